@@ -1,0 +1,1 @@
+"""Manifold unwrapping by density ridges."""

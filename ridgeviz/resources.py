@@ -1,0 +1,21 @@
+"""Where the shipped files and the cache live."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def shipped(folder: str) -> Path:
+    """Return "assets" or "datasets": inside the package when installed, beside it in a checkout."""
+    installed = _PACKAGE / folder
+    return installed if installed.is_dir() else _PACKAGE.parent / folder
+
+
+def cache_folder() -> Path:
+    """Return the cache folder, made private to the user if it is new."""
+    folder = Path(os.environ.get("RIDGEVIZ_CACHE") or platformdirs.user_cache_dir("ridgeviz"))
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder

@@ -1,0 +1,21 @@
+"""Type names shared by every layer."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+#: Named arrays with no Python objects in them: what an npz file holds.
+Arrays = dict[str, NDArray[Any]]
+
+#: Told the stage that is running and the share of that stage, from 0 to 1, that is done.
+Progress = Callable[[str, float], None]
+
+
+def silent(stage: str, done: float) -> None:
+    """The progress callback that reports nothing."""

@@ -1,0 +1,21 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Keep every test, and every process that one starts, out of the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RIDGEVIZ_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of public data files that the project may read but does not ship."""
+    folder = os.environ.get("RIDGEVIZ_DATA", "")
+    if not folder or not (Path(folder) / "exp_train.txt").is_file():
+        pytest.skip("RIDGEVIZ_DATA does not name a folder with the public data files (see docs/development.md)")
+    return Path(folder).resolve()
