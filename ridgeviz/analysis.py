@@ -1,0 +1,115 @@
+"""Frozen settings in, frozen result out: the one path to the numerics for the page and the command line."""
+
+import time
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ridgeviz.ridge import checks
+from ridgeviz.ridge.bandwidth import BandwidthScan, scan_cloud
+from ridgeviz.ridge.cloud import make_cloud
+from ridgeviz.stages import Stages
+from ridgeviz.types import Arrays, Floats, Ints, Mask, Progress, silent
+from ridgeviz.unwrap.estimator import RidgeUnwrapper
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What to compute. The fields are `RidgeUnwrapper`'s parameters, with `dim` for `n_components`."""
+
+    dim: int
+    bandwidth: float | str = "auto"
+    method: str = "global"
+    solver: str = "scms"
+    hessian: str = "log"
+    debias: bool = True
+    reference_mode: int | None = None
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a fitted `RidgeUnwrapper` and its `DensityRidge` hold, as plain arrays with a row per point."""
+
+    bandwidth: float
+    ridge: Floats
+    tangents: Floats
+    converged: Mask
+    density: Floats
+    modes: Floats
+    basins: Ints
+    pieces: Ints
+    branches: Ints
+    periods: Floats
+    embedding: Floats
+    mode_embedding: Floats
+    stretch: Floats
+    offsets: Floats
+    reference_mode: int
+    notes: tuple[str, ...]
+    seconds: float
+
+    def to_arrays(self) -> Arrays:
+        arrays = {field.name: np.asarray(getattr(self, field.name)) for field in fields(self)}
+        return arrays | {"notes": np.array(self.notes, dtype=str)}
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> "Result":
+        values: dict[str, Any] = {field.name: arrays[field.name] for field in fields(cls)}
+        values |= {name: values[name].item() for name in ("bandwidth", "reference_mode", "seconds")}
+        return cls(**values | {"notes": tuple(arrays["notes"].tolist())})
+
+
+def scan(points: ArrayLike, dim: int, *, stages: Stages | None = None) -> BandwidthScan:
+    """The scores behind the automatic bandwidth, shared with any fit that uses the same `stages`."""
+    points = checks.check_points(points)
+    dim = checks.check_dimension(dim, points.shape[1])
+    return scan_cloud(make_cloud(points, np.ones(len(points)), dim, drop_noise=True), dim, stages=stages)
+
+
+def fit(
+    points: ArrayLike, settings: Settings, *, progress: Progress = silent, stages: Stages | None = None
+) -> RidgeUnwrapper:
+    """Fit a model, reusing cached stages. Its doubts are in `notes_`, and are not given as warnings."""
+    parameters = dict(vars(settings))
+    return RidgeUnwrapper(parameters.pop("dim"), **parameters)._fit(points, None, progress, stages)
+
+
+def analyse(
+    points: ArrayLike, settings: Settings, *, progress: Progress = silent, stages: Stages | None = None
+) -> Result:
+    began = time.perf_counter()
+    return result_of(fit(points, settings, progress=progress, stages=stages), began)
+
+
+def result_of(model: RidgeUnwrapper, began: float) -> Result:
+    """What a model holds. `began` is when its fit began, by `time.perf_counter`."""
+    ridge = model.ridge_
+    return Result(
+        bandwidth=ridge.bandwidth_,
+        ridge=ridge.points_,
+        tangents=ridge.tangents_,
+        converged=ridge.converged_,
+        density=ridge.density_,
+        modes=ridge.modes_,
+        basins=ridge.labels_,
+        pieces=model.piece_labels_,
+        branches=model.branch_labels_,
+        periods=model.periods_,
+        embedding=model.embedding_,
+        mode_embedding=model.transform(ridge.modes_),
+        stretch=model.stretch_,
+        offsets=model.offsets_,
+        reference_mode=model.reference_mode_,
+        notes=model.notes_,
+        seconds=time.perf_counter() - began,
+    )
+
+
+def warm_up(progress: Progress = silent) -> None:
+    """Compile every kernel, or load it from numba's cache, by unwrapping a small arc. No thread is left behind."""
+    stages = {"Choosing the bandwidth": 0.05, "Projecting": 0.7, "Finding modes": 0.7, "Unwrapping": 0.95}
+    angles = np.linspace(0, 3, 60)
+    arc = np.column_stack([np.cos(angles), np.sin(angles)])
+    fit(arc, Settings(1), progress=lambda stage, _: progress("Compiling the kernels, once", stages[stage]))

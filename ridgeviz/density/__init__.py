@@ -1,0 +1,1 @@
+"""The Gaussian kernel density of a point cloud, and walks over it."""

@@ -1,0 +1,76 @@
+"""Run a compiled loop over chunks of points, on threads or on the joblib backend that the caller configured."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+import joblib
+import numpy as np
+from joblib.parallel import ThreadingBackend, get_active_backend
+from numpy.typing import NDArray
+
+from ridgeviz.density import loops
+from ridgeviz.density.loops import Tree
+from ridgeviz.types import Floats
+
+Outputs = tuple[NDArray[Any], ...]
+Report = Callable[[float], None]
+
+SMALLEST = 128  # points: fewer do not repay starting a thread
+LARGEST = 16_384  # points: bounds a chunk's memory, and the time between progress reports
+
+
+def in_chunks(
+    loop: Callable[..., Outputs], tree: Tree, points: Floats, *options: Any, n_jobs: int | None, report: Report | None
+) -> Outputs:
+    """Return ``loop(tree, points, *options)``, computed chunk by chunk. `n_jobs=None` uses every core."""
+    backend, configured = get_active_backend(prefer="threads")
+    threaded = isinstance(backend, ThreadingBackend)
+    n_jobs = n_jobs or configured or -1
+    workers = max(1, n_jobs if n_jobs > 0 else (_cores() if threaded else joblib.effective_n_jobs(-1)) + 1 + n_jobs)
+    count = max(1, min(workers, len(points) // SMALLEST), -(-len(points) // LARGEST))
+    chunks = np.array_split(points, count)
+
+    def run(chunk: Floats) -> Outputs:
+        return _call(loop.__name__, tree, chunk, *options)
+
+    if count == 1 or workers == 1:
+        return _join(map(run, chunks), len(points), report)
+    if threaded:
+        # joblib looks for results every 10 ms, which is longer than a small projection takes. The pool lives for one
+        # call, because a process forked while a pool exists hangs on it.
+        with ThreadPoolExecutor(workers) as pool:
+            return _join(pool.map(run, chunks), len(points), report)
+    parallel = joblib.Parallel(n_jobs, return_as="generator" if backend.supports_return_generator else "list")
+    return _join(
+        parallel(joblib.delayed(_call)(loop.__name__, tree, chunk, *options) for chunk in chunks), len(points), report
+    )
+
+
+@cache
+def _cores() -> int:
+    return int(joblib.cpu_count())
+
+
+def _call(name: str, tree: Tree, *arguments: Any) -> Outputs:
+    """Loops travel to other processes by name: a pickled one would be compiled again there."""
+    return getattr(loops, name)(Tree(*map(_writable, tree)), *map(_writable, arguments))
+
+
+def _writable(value: Any) -> Any:
+    """Arrays from a memory map or another machine are read-only, for which numba would compile the loop again."""
+    return np.require(value, requirements="CWE") if isinstance(value, np.ndarray) else value
+
+
+def _join(results: Iterable[Outputs], total: int, report: Report | None) -> Outputs:
+    joined: Outputs = ()
+    done = 0
+    for parts in results:
+        joined = joined or tuple(np.empty((total, *part.shape[1:]), part.dtype) for part in parts)
+        for whole, part in zip(joined, parts, strict=True):
+            whole[done : done + len(part)] = part
+        done += len(parts[0])
+        if report:
+            report(done / max(total, 1))
+    return joined

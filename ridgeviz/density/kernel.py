@@ -1,0 +1,87 @@
+"""The Gaussian kernel density (the paper's equations 2 to 4), with lengths in bandwidths.
+
+At a point, the gradient of the log density is the mean shift, and its Hessian is the local covariance less the
+identity. So the eigenvalues of the covariance, here called spreads, say how the density curves: it falls away along
+a direction whose spread is under 1.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.fft import dct
+
+from ridgeviz.density import loops
+from ridgeviz.density.chunks import Report, in_chunks
+from ridgeviz.density.loops import Rule
+from ridgeviz.density.tree import build_tree, group_means, thin
+from ridgeviz.types import Floats, Ints, Mask
+
+MANY = 20_000  # points: above this, close ones are pooled
+POOL_RADIUS = 0.4  # bandwidths: pooling within this moves the ridge by a few thousandths of one
+SPARE_VECTORS = 4  # eigenvectors iterated beyond those needed, which speeds their convergence
+
+
+class Walk(NamedTuple):
+    """Where each of k walkers ended, and the density there."""
+
+    points: Floats  # (k, D)
+    log_density: Floats  # (k,) without the Gaussian's normalising constant
+    steps: Floats  # (k, D) the last step, or the first if none was allowed
+    spreads: Floats  # (k, first + count + 1) falling; 0 where there is no such axis
+    tangents: Floats  # (k, D, count)
+    stopped: Mask  # (k,)
+    taken: Ints  # (k,) steps
+
+
+class KernelDensity:
+    """The density of weighted points under a Gaussian kernel of unit width.
+
+    Among many points, close ones are replaced by their centroid, and the kernel widens by the variance that this removes.
+    """
+
+    def __init__(self, points: Floats, weights: Floats, *, n_jobs: int | None = None):
+        self.n_jobs = n_jobs
+        self._width = 1.0
+        if len(points) > MANY:
+            _, groups = thin(points, POOL_RADIUS)
+            totals, centroids = group_means(groups, weights, points)
+            self._width = np.sqrt(1 + np.average(((points - centroids[groups]) ** 2).mean(axis=1), weights=weights))
+            points, weights = centroids, totals
+        self._tree, self.order = build_tree(points / self._width, weights)
+        self._log_scale = np.log(weights.max() / weights.sum()) - points.shape[1] * np.log(self._width)
+
+    def walk(self, starts: Floats, rule: Rule, report: Report | None = None) -> Walk:
+        """Walk from each start by the rule. It is quickest when neighbouring starts follow each other."""
+        seed = _seed_basis(starts.shape[1], rule.first + rule.dim)
+        found = Walk(
+            *in_chunks(loops.walk, self._tree, starts / self._width, rule, seed, n_jobs=self.n_jobs, report=report)
+        )
+        found.points[...] *= self._width
+        found.steps[...] *= self._width
+        found.log_density[...] += self._log_scale
+        return found
+
+    def look(self, points: Floats, count: int = 0) -> Walk:
+        """The density at the points, with its `count` leading directions; `steps` is the mean shift across them."""
+        return self.walk(points, Rule(loops.PROJECT, 0, count, False, 0.0, 0))
+
+
+class KernelAverage:
+    """Values known at weighted points, averaged anywhere under a Gaussian kernel of unit width."""
+
+    def __init__(self, points: Floats, weights: Floats, values: Floats, *, n_jobs: int | None = None):
+        self._tree, _ = build_tree(points, weights, values)
+        self._n_jobs = n_jobs
+
+    def __call__(self, points: Floats) -> Floats:
+        return in_chunks(loops.average, self._tree, points, n_jobs=self._n_jobs, report=None)[0]
+
+
+@cache
+def _seed_basis(dim: int, needed: int) -> Floats:
+    """Where the search for eigenvectors starts: all axes, or a few directions that lean on every axis."""
+    size = needed + SPARE_VECTORS
+    if dim <= max(size, loops.DIRECT):
+        return np.eye(dim)
+    return np.ascontiguousarray(dct(np.eye(size, dim), type=4, norm="ortho"))

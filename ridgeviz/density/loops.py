@@ -1,0 +1,478 @@
+"""The compiled loops. Every length here is in bandwidths.
+
+They share one file because numba notices a stale cache only in the file that defines the calling function. None uses
+``parallel=True``, which aborts in a forked process: they release the GIL, and `chunks` gives them threads.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from ridgeviz.types import Floats, Ints
+
+Singles = NDArray[np.float32]
+
+#: What a walker does at each step: subspace constrained mean shift, or the gradient flow towards a mode.
+PROJECT, CLIMB = 0, 1
+
+CUTOFF = 4.4  # beyond this the kernel is under 1e-4 of the nearest point's, wherever in its cell a query lies
+CELL_RADIUS = 1.1  # queries in one grid cell share their neighbours; wider cells gather less and sum more
+FAR = 8.0  # farther than this from all data, weights change too fast across a cell to share in float32
+LANES = 16  # neighbour lists are padded to whole vector registers
+SLOTS = 512  # cells remembered at a time
+ARENA = 1 << 18  # float32 values of remembered neighbours: about a core's second-level cache
+STRIDE = 0.3  # a climbing step: short enough to stay in its basin
+DIRECT = 6  # up to this many axes, finding all eigenvectors is cheaper than iterating for the leading ones
+
+_LOG2_E = math.log2(math.e)
+_NEGLIGIBLE = np.float32(-60)  # the least exponent of two: keeps products clear of slow denormal numbers
+_C0, _C1, _C2, _C3, _C4, _C5 = (
+    np.polynomial.Chebyshev.interpolate(np.exp2, 5, domain=(-0.5, 0.5))
+    .convert(kind=np.polynomial.Polynomial)
+    .coef.astype(np.float32)
+)
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "nnan"}}
+_entry = njit(cache=True, **_OPTIONS)
+# Inner functions allocate nothing, so they need no reference counting, which would cost more than their work.
+_inner = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+
+
+class Tree(NamedTuple):
+    """Rows in k-d-tree order. Node i holds rows start[i]:stop[i] inside a box, and has children 2i + 1 and 2i + 2."""
+
+    rows: Floats  # (n, D + V): D coordinates, then any values to average
+    log_weights: Floats
+    start: Ints
+    stop: Ints
+    low: Floats
+    high: Floats
+
+
+class Rule(NamedTuple):
+    """How to walk. Eigenvectors first:first + dim, by falling eigenvalue, are the tangents."""
+
+    kind: int
+    first: int
+    dim: int
+    density_hessian: bool
+    tol: float
+    max_steps: int
+
+
+class _Cells(NamedTuple):
+    """The neighbour lists of recently visited cells, and scratch space."""
+
+    arena: Singles  # per list: a row of exponents at the cell's centre, then a row of offsets per column
+    used: Ints  # (1,) how much of the arena is taken
+    centres: Floats  # (SLOTS, D)
+    nearest: Floats  # (SLOTS,) squared distance from the centre to its nearest row, the origin of the offsets
+    lists: Ints  # (SLOTS, 3) place in the arena, padded length (0 if empty), and the origin's row
+    centre: Floats
+    found: Ints
+    squares: Floats
+    weights: Singles
+    weighted: Singles
+
+
+@_entry
+def _new_cells(tree: Tree) -> _Cells:
+    n, dim = len(tree.rows) + LANES, tree.low.shape[1]
+    return _Cells(
+        np.empty(ARENA + n * (max(tree.rows.shape[1], 3) + 1), np.float32),
+        np.zeros(1, np.intp),
+        np.empty((SLOTS, dim)),
+        np.empty(SLOTS),
+        np.zeros((SLOTS, 3), np.intp),
+        np.empty(dim),
+        np.empty(n, np.intp),
+        np.empty(n),
+        np.empty(n, np.float32),
+        np.empty(n, np.float32),
+    )
+
+
+@_inner
+def _exp2(exponent: np.float32) -> np.float32:
+    """Two to a power, to a relative 3e-7, in a form that vectorises as the library's exp does not."""
+    exponent = max(exponent, _NEGLIGIBLE)
+    whole = np.rint(exponent)
+    part = exponent - whole
+    power = np.int32((np.int32(whole) + 127) << 23).view(np.float32)
+    return power * (_C0 + part * (_C1 + part * (_C2 + part * (_C3 + part * (_C4 + part * _C5)))))
+
+
+@_inner
+def _box_square(tree: Tree, node: int, centre: Floats) -> float:
+    square = 0.0
+    for axis in range(len(centre)):
+        square += max(tree.low[node, axis] - centre[axis], centre[axis] - tree.high[node, axis], 0.0) ** 2
+    return square
+
+
+@_inner
+def _row_square(tree: Tree, row: int, centre: Floats) -> float:
+    rows = tree.rows
+    if len(centre) == 3:
+        return (rows[row, 0] - centre[0]) ** 2 + (rows[row, 1] - centre[1]) ** 2 + (rows[row, 2] - centre[2]) ** 2
+    square = 0.0
+    for axis in range(len(centre)):
+        square += (rows[row, axis] - centre[axis]) ** 2
+    return square
+
+
+@_inner
+def _next_leaf(tree: Tree, node: int, centre: Floats, limit: float) -> int:
+    """The first leaf after `node` (-1 to begin) whose box is within a squared distance, or -1."""
+    descend = node < 0
+    node = max(node, 0)
+    while True:
+        if not descend:
+            while node > 0 and node % 2 == 0:
+                node = (node - 1) // 2
+            if node == 0:
+                return -1
+            node += 1
+        descend = _box_square(tree, node, centre) <= limit
+        if descend:
+            if 2 * node + 1 >= len(tree.start):
+                return node
+            node = 2 * node + 1
+
+
+@_inner
+def _nearest(tree: Tree, centre: Floats) -> tuple[int, float]:
+    leaf = 0
+    while 2 * leaf + 1 < len(tree.start):
+        leaf = 2 * leaf + 1
+        leaf += _box_square(tree, leaf + 1, centre) < _box_square(tree, leaf, centre)
+    best, least = tree.start[leaf], _row_square(tree, tree.start[leaf], centre)
+    first = True
+    while leaf >= 0:
+        for row in range(tree.start[leaf], tree.stop[leaf]):
+            square = _row_square(tree, row, centre)
+            if square < least:
+                best, least = row, square
+        leaf, first = _next_leaf(tree, -1 if first else leaf, centre, least), False
+    return best, least
+
+
+@_inner
+def _gather(tree: Tree, cells: _Cells, slot: int, query: Floats) -> None:
+    """List the rows that matter to the cell at `cells.centre`, as float32 offsets from the nearest of them."""
+    centre, margin = cells.centre, CELL_RADIUS
+    origin, least = _nearest(tree, centre)
+    if least > FAR**2:
+        centre, margin = query, 0.0
+        origin, least = _nearest(tree, centre)
+    limit = (math.sqrt((math.sqrt(least) + margin) ** 2 + CUTOFF**2) + margin) ** 2 * (1 + 1e-12)
+    count = 0
+    leaf = _next_leaf(tree, -1, centre, limit)
+    while leaf >= 0:
+        for row in range(np.uintp(tree.start[leaf]), np.uintp(tree.stop[leaf])):
+            square = _row_square(tree, row, centre)
+            cells.found[np.uintp(count)], cells.squares[np.uintp(count)] = row, square
+            count += square <= limit
+        leaf = _next_leaf(tree, leaf, centre, limit)
+
+    length, columns = -(-count // LANES) * LANES, tree.rows.shape[1]
+    size = length * (max(columns, 3) + 1)
+    if cells.used[0] + size > len(cells.arena) or cells.used[0] > ARENA:
+        cells.used[0] = 0
+        for stale in range(SLOTS):
+            cells.lists[stale, 1] = 0
+    place = cells.used[0]
+    cells.used[0] += size
+    cells.lists[slot, 0], cells.lists[slot, 1], cells.lists[slot, 2], cells.nearest[slot] = place, length, origin, least
+    for axis in range(len(centre)):
+        cells.centres[slot, axis] = centre[axis]
+    exponents = cells.arena[place : place + length]
+    for k in range(count):
+        exponents[k] = (tree.log_weights[np.uintp(cells.found[k])] - max(cells.squares[k] - least, 0.0) / 2) * _LOG2_E
+    for k in range(count, length):
+        exponents[k] = _NEGLIGIBLE
+    for column in range(max(columns, 3)):
+        offsets = _column(cells, slot, column)
+        filled = count if column < columns else 0
+        for k in range(filled):
+            offsets[k] = tree.rows[np.uintp(cells.found[k]), column] - tree.rows[origin, column]
+        for k in range(filled, length):
+            offsets[k] = 0
+
+
+@njit(inline="always")
+def _column(cells: _Cells, slot: int, column: int) -> Singles:
+    """A cell's offsets in one column; column -1 holds its exponents."""
+    begin = cells.lists[slot, 0] + (column + 1) * cells.lists[slot, 1]
+    return cells.arena[begin : begin + cells.lists[slot, 1]]
+
+
+@_inner
+def _visit(tree: Tree, cells: _Cells, query: Floats) -> int:
+    """The slot with the query's neighbours. They depend on its cell alone, so no query depends on its batch."""
+    side = 2 * CELL_RADIUS / math.sqrt(len(query))
+    code = 0
+    for axis in range(len(query)):
+        index = np.rint(query[axis] / side)
+        cells.centre[axis] = index * side
+        code = code * 43 + int(index % SLOTS)
+    slot = code % SLOTS
+    known = cells.lists[slot, 1] > 0
+    for axis in range(len(query)):
+        known = known and cells.centres[slot, axis] == cells.centre[axis]
+    if not known:
+        _gather(tree, cells, slot, query)
+    return slot
+
+
+@_inner
+def _tilt(cells: _Cells, slot: int, query: Floats, axis: int) -> np.float32:
+    """How fast the exponents change with the offsets on one axis, for a query off the cell's centre."""
+    return np.float32((query[axis] - cells.centres[slot, axis]) * _LOG2_E if axis < len(query) else 0.0)
+
+
+@_inner
+def _fused_sums(cells: _Cells, slot: int, query: Floats, sums: Floats, products: Floats) -> float:
+    """The weights' total, and their first and second moments, in one pass over up to three axes."""
+    exponents = _column(cells, slot, -1)
+    xs, ys, zs = _column(cells, slot, 0), _column(cells, slot, 1), _column(cells, slot, 2)
+    qx, qy, qz = _tilt(cells, slot, query, 0), _tilt(cells, slot, query, 1), _tilt(cells, slot, query, 2)
+    total = sx = sy = sz = xx = xy = xz = yy = yz = zz = np.float32(0)
+    for k in range(len(exponents)):
+        x, y, z = xs[k], ys[k], zs[k]
+        weight = _exp2(exponents[k] + x * qx + y * qy + z * qz)
+        wx, wy, wz = weight * x, weight * y, weight * z
+        total, sx, sy, sz = total + weight, sx + wx, sy + wy, sz + wz
+        xx, xy, xz, yy, yz, zz = xx + wx * x, xy + wx * y, xz + wx * z, yy + wy * y, yz + wy * z, zz + wz * z
+    sums[0], sums[1], sums[2] = sx, sy, sz
+    products[0, 0], products[1, 0], products[2, 0] = xx, xy, xz
+    products[1, 1], products[2, 1], products[2, 2] = yy, yz, zz
+    return total
+
+
+@_inner
+def _weigh(cells: _Cells, slot: int, query: Floats) -> float:
+    """Put each neighbour's kernel weight in `cells.weights`, and return their total."""
+    exponents, weights = _column(cells, slot, -1), cells.weights
+    for k in range(len(exponents)):
+        weights[k] = exponents[k]
+    for axis in range(len(query)):
+        offsets, tilt = _column(cells, slot, axis), _tilt(cells, slot, query, axis)
+        for k in range(len(offsets)):
+            weights[k] += offsets[k] * tilt
+    total = np.float32(0)
+    for k in range(len(exponents)):
+        weights[k] = _exp2(weights[k])
+        total += weights[k]
+    return total
+
+
+@_inner
+def _dot(first: Singles, second: Singles) -> float:
+    total = np.float32(0)
+    for k in range(len(first)):
+        total += first[k] * second[k]
+    return total
+
+
+@_inner
+def _moments(tree: Tree, cells: _Cells, query: Floats, shift: Floats, covariance: Floats) -> float:
+    """Fill in the mean shift and the local covariance, and return the log of the kernel sum."""
+    slot, dim = _visit(tree, cells, query), len(query)
+    if dim <= 3:
+        total = _fused_sums(cells, slot, query, shift, covariance)
+    else:
+        total = _weigh(cells, slot, query)
+        for row in range(dim):
+            offsets = _column(cells, slot, row)
+            for k in range(len(offsets)):
+                cells.weighted[k] = cells.weights[k] * offsets[k]
+            shift[row] = _dot(offsets, cells.weights)
+            for column in range(row + 1):
+                covariance[row, column] = _dot(_column(cells, slot, column), cells.weighted)
+    scale = 1 / np.float64(total)
+    for row in range(dim):
+        shift[row] *= scale
+        for column in range(row + 1):
+            covariance[row, column] = covariance[row, column] * scale - shift[row] * shift[column]
+            covariance[column, row] = covariance[row, column]
+    origin = cells.lists[slot, 2]
+    for axis in range(dim):
+        shift[axis] += tree.rows[origin, axis] - query[axis]
+    return math.log(np.float64(total)) - _row_square(tree, origin, query) / 2
+
+
+@_inner
+def _rotate(rows: Floats, first: int, second: int, cos: float, sin: float) -> None:
+    for k in range(rows.shape[1]):
+        a, b = rows[first, k], rows[second, k]
+        rows[first, k], rows[second, k] = cos * a - sin * b, sin * a + cos * b
+
+
+@_inner
+def _diagonalise(matrix: Floats, basis: Floats, values: Floats) -> None:
+    """Jacobi's method: turn the rows of `basis`, in which `matrix` is written, into eigenvectors in falling order."""
+    size = len(basis)
+    for _ in range(30):
+        turned = False
+        for p in range(size):
+            for q in range(p):
+                off, spread = matrix[p, q], matrix[q, q] - matrix[p, p]
+                if abs(off) <= 1e-7 * abs(spread) + 1e-12 * abs(matrix[p, p]) + 1e-100:
+                    continue
+                turned = True
+                tan = 2 * off / (spread + math.copysign(math.sqrt(spread**2 + 4 * off**2), spread))
+                cos = 1 / math.sqrt(1 + tan**2)
+                at_p, at_q = matrix[p, p] - tan * off, matrix[q, q] + tan * off
+                _rotate(matrix, p, q, cos, tan * cos)
+                _rotate(basis, p, q, cos, tan * cos)
+                for k in range(size):
+                    matrix[k, p], matrix[k, q] = matrix[p, k], matrix[q, k]
+                matrix[p, p], matrix[q, q], matrix[p, q], matrix[q, p] = at_p, at_q, 0.0, 0.0
+        if not turned:
+            break
+    for p in range(size):
+        values[p] = matrix[p, p]
+        for q in range(p, 0, -1):
+            if values[q] > values[q - 1]:
+                values[q], values[q - 1] = values[q - 1], values[q]
+                _rotate(basis, q, q - 1, 0.0, 1.0)
+
+
+@_inner
+def _inner_product(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for axis in range(len(first)):
+        total += first[axis] * second[axis]
+    return total
+
+
+@_inner
+def _add(target: Floats, amount: float, vector: Floats) -> None:
+    for axis in range(len(vector)):
+        target[axis] += amount * vector[axis]
+
+
+@_inner
+def _leading(covariance: Floats, needed: int, basis: Floats, values: Floats, images: Floats, small: Floats) -> None:
+    """Refine `basis` to the leading eigenvectors, by subspace iteration unless it spans all axes."""
+    size, dim = basis.shape
+    for _ in range(50):
+        for p in range(size):
+            for axis in range(dim):
+                images[p, axis] = _inner_product(basis[p], covariance[axis])
+            for q in range(p + 1):
+                small[p, q] = small[q, p] = _inner_product(basis[q], images[p])
+        _diagonalise(small, basis, values)
+        if size == dim:
+            return
+        error = 0.0
+        for p in range(size):
+            for axis in range(dim):
+                images[p, axis] = _inner_product(basis[p], covariance[axis])
+                error += (images[p, axis] - values[p] * basis[p, axis]) ** 2 if p < needed else 0.0
+        if error <= (1e-5 * values[0]) ** 2 or values[0] <= 1e-50:
+            return
+        for p in range(size):
+            _add(images[p], 1e-4 * values[0], basis[p])  # keeps the basis whole where the covariance has low rank
+            for q in range(p):
+                _add(images[p], -_inner_product(basis[q], images[p]), basis[q])
+            length = math.sqrt(_inner_product(images[p], images[p]))
+            for axis in range(dim):
+                basis[p, axis] = images[p, axis] / length
+
+
+@_inner
+def _climbing_step(shift: Floats, basis: Floats, values: Floats, stride: float, step: Floats) -> None:
+    """Follow the linearised gradient flow exactly for about one stride. Near a mode this is Newton's step."""
+    slope, rise = math.sqrt(_inner_product(step, step)), values[0] - 1
+    if slope < 1e-5 and rise > 1e-3:  # exactly on a saddle, as on a regular grid
+        _add(step, stride / 4, basis[0])
+        return
+    time = max(1.0, min(stride / (slope + 1e-12), 1 / max(rise, 1e-3)))
+    for p in range(len(basis)):
+        rate = values[p] - 1
+        gain = math.expm1(min(rate * time, 1.0)) / rate if abs(rate) > 1e-9 else time
+        _add(step, (gain - 1) * _inner_product(basis[p], shift), basis[p])
+
+
+@_entry
+def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> tuple[NDArray[Any], ...]:
+    """Walk each start until its step is under the tolerance; with no steps allowed, only look.
+
+    `seed` is the orthonormal basis that the search for eigenvectors begins with. Returns the ends, and as last seen:
+    the log kernel sum, the next step, the eigenvalues up to the first normal, the tangents, whether it stopped, and
+    after how many steps.
+    """
+    (count, dim), size, needed = starts.shape, len(seed), rule.first + rule.dim
+    ends, steps, log_sums = starts.copy(), np.empty((count, dim)), np.empty(count)
+    spreads, tangents = np.zeros((count, needed + 1)), np.empty((count, dim, rule.dim))
+    stopped, taken = np.zeros(count, np.bool_), np.zeros(count, np.int32)
+    cells, padded = _new_cells(tree), max(dim, 3)
+    shift, covariance, values = np.empty(padded), np.empty((padded, padded)), np.empty(size)
+    basis, images, small = np.empty((size, dim)), np.empty((size, dim)), np.empty((size, size))
+    for i in range(count):
+        here, step, stride = ends[i], steps[i], STRIDE
+        for p in range(size):
+            for axis in range(dim):
+                basis[p, axis] = seed[p, axis]
+        while taken[i] < max(rule.max_steps, 1):
+            log_sum = _moments(tree, cells, here, shift, covariance)
+            if taken[i] and log_sum < log_sums[i] - 1e-5:
+                stride /= 2
+            log_sums[i], taken[i] = log_sum, taken[i] + 1
+            for axis in range(dim):
+                step[axis] = shift[axis]
+                if rule.density_hessian:
+                    _add(covariance[axis], shift[axis], shift)
+            _leading(covariance, needed, basis, values, images, small)
+            if rule.kind == CLIMB:
+                _climbing_step(shift, basis, values, stride, step)
+            else:
+                for p in range(rule.first, needed):
+                    _add(step, -_inner_product(basis[p], shift), basis[p])
+            if rule.max_steps:
+                _add(here, 1.0, step)
+            if _inner_product(step, step) < rule.tol**2:
+                stopped[i] = True
+                break
+        for p in range(min(needed + 1, size)):
+            spreads[i, p] = values[p]
+        for p in range(rule.dim):
+            for axis in range(dim):
+                tangents[i, axis, p] = basis[rule.first + p, axis]
+    return ends, log_sums, steps, spreads, tangents, stopped, taken
+
+
+@_entry
+def average(tree: Tree, queries: Floats) -> tuple[Floats]:
+    """The kernel-weighted mean, at each query, of the values that follow the coordinates in the tree's rows."""
+    (count, dim), cells = queries.shape, _new_cells(tree)
+    means = np.empty((count, tree.rows.shape[1] - dim))
+    for i in range(count):
+        slot = _visit(tree, cells, queries[i])
+        total = _weigh(cells, slot, queries[i])
+        for column in range(dim, tree.rows.shape[1]):
+            offset = _dot(_column(cells, slot, column), cells.weights) / total
+            means[i, column - dim] = tree.rows[cells.lists[slot, 2], column] + offset
+    return (means,)
+
+
+@_entry
+def cover(tree: Tree, order: Ints, radius: float) -> Ints:
+    """Visit rows in order; each that is still free claims the free rows within the radius. Returns their owners."""
+    owners = np.full(len(order), -1, np.intp)
+    for chosen in order:
+        if owners[chosen] >= 0:
+            continue
+        centre = tree.rows[chosen]
+        leaf = _next_leaf(tree, -1, centre, radius**2)
+        while leaf >= 0:
+            for row in range(tree.start[leaf], tree.stop[leaf]):
+                if owners[row] < 0 and _row_square(tree, row, centre) <= radius**2:
+                    owners[row] = chosen
+            leaf = _next_leaf(tree, leaf, centre, radius**2)
+    return owners

@@ -1,0 +1,43 @@
+"""A k-d tree that the compiled loops can read, and thinning with it."""
+
+import numpy as np
+from sklearn.neighbors import KDTree
+
+from ridgeviz.density import loops
+from ridgeviz.density.loops import Tree
+from ridgeviz.types import Floats, Ints
+
+LEAF_SIZE = 16  # leaves hold between this many rows and twice as many
+
+
+def build_tree(points: Floats, weights: Floats | None = None, values: Floats | None = None) -> tuple[Tree, Ints]:
+    """Return the tree, and the row of `points` that each of its rows came from."""
+    _, order, nodes, boxes = KDTree(points, LEAF_SIZE).get_arrays()
+    rows = points[order] if values is None else np.hstack([points[order], values[order]])
+    log_weights = np.zeros(len(points)) if weights is None else np.log(weights[order] / weights.max())
+    return Tree(rows, log_weights, nodes["idx_start"].copy(), nodes["idx_end"].copy(), *boxes.copy()), order
+
+
+def spatial_order(points: Floats) -> Ints:
+    """An order of the rows in which neighbours mostly follow each other."""
+    return KDTree(points, LEAF_SIZE).get_arrays()[1] if len(points) else np.arange(0)
+
+
+def thin(points: Floats, radius: float, priority: Floats | None = None) -> tuple[Ints, Ints]:
+    """Choose rows more than `radius` apart, highest priority first, so that each row is within it of a chosen one.
+
+    Returns the chosen rows, and for every row the index among them of the one that stands for it.
+    """
+    tree, order = build_tree(points)
+    visits = np.arange(len(points)) if priority is None else np.argsort(-priority[order], kind="stable")
+    owners = loops.cover(tree, visits, float(radius))
+    chosen = owners == np.arange(len(points))
+    groups = np.empty(len(points), np.intp)
+    groups[order] = (np.cumsum(chosen) - 1)[owners]
+    return order[chosen], groups
+
+
+def group_means(groups: Ints, weights: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Each group's total weight, and its weighted mean of every column."""
+    totals = np.bincount(groups, weights)
+    return totals, np.column_stack([np.bincount(groups, weights * column) for column in values.T]) / totals[:, None]

@@ -1,0 +1,42 @@
+"""Move the ridge back out of the bends.
+
+Smoothing and noise pull the ridge inside a bend, by (h^2 + noise^2) / 2 times the curvature, so that every length on it
+is short. The data still scatter about the manifold, so their mean offset from the ridge measures the pull.
+"""
+
+import numpy as np
+
+from ridgeviz.density.kernel import KernelAverage, Walk
+from ridgeviz.density.tree import group_means
+from ridgeviz.types import Floats, Ints
+
+OUTLYING = 4.0  # median offsets: a point this far from the ridge counts half, and farther ones hardly at all
+
+
+def across(vectors: Floats, tangents: Floats) -> Floats:
+    """The part of each vector that is normal to its tangents."""
+    return vectors - along(vectors, tangents)
+
+
+def along(vectors: Floats, tangents: Floats) -> Floats:
+    return np.einsum("nij,nj->ni", tangents, np.einsum("nij,ni->nj", tangents, vectors))
+
+
+class BiasCorrection:
+    """The mean offset of `data` from their ridge points, pooled by `groups`, as a field near the ridge."""
+
+    def __init__(self, data: Floats, weights: Floats, ridge: Walk, groups: Ints, n_jobs: int | None):
+        offsets = data - ridge.points
+        squares = np.einsum("nd,nd->n", offsets, offsets)
+        weights = weights / (1 + (squares / max(OUTLYING**2 * np.median(squares), 1)) ** 3)
+        totals, means = group_means(groups, weights, np.column_stack([ridge.points, offsets, squares]))
+        columns = data.shape[1]
+        self._average = KernelAverage(means[:, :columns], totals, means[:, columns:], n_jobs=n_jobs)
+
+    def __call__(self, points: Floats, tangents: Floats) -> Floats:
+        """Correct points of the uncorrected ridge."""
+        means = self._average(points)
+        offsets, (columns, dim) = means[:, :-1], tangents.shape[1:]
+        noise = (means[:, -1] - np.einsum("nd,nd->n", offsets, offsets)).clip(0) / max(columns - dim, 1)
+        # Noise also puts the data's mean outside the bend, by noise^2 / 2 times the curvature: leave that share out.
+        return points + across(offsets, tangents) * ((1 + noise) / (1 + 2 * noise))[:, None]

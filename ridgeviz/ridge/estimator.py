@@ -1,0 +1,204 @@
+"""`DensityRidge`: the ridge as a scikit-learn estimator, in the data's own coordinates."""
+
+import warnings
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from ridgeviz.errors import RidgeWarning
+from ridgeviz.ridge import checks
+from ridgeviz.ridge.bandwidth import check_bandwidth, choose_bandwidth
+from ridgeviz.ridge.cloud import make_cloud, workable
+from ridgeviz.ridge.doubts import ridge_doubts
+from ridgeviz.ridge.geodesics import geodesics
+from ridgeviz.ridge.model import Ridge
+from ridgeviz.ridge.modes import climb_stepwise
+from ridgeviz.ridge.out_of_sample import project_on_tangents
+from ridgeviz.ridge.projection import Projector
+from ridgeviz.stages import Stages
+from ridgeviz.types import Floats, Mask, Progress, silent
+
+LOG_RANGE = 700  # the exponential of more than this overflows
+
+
+class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """The ridge of a Gaussian kernel density: the smooth manifold that noisy points scatter about.
+
+    Parameters
+    ----------
+    n_components : int, default=1
+        The ridge's dimension d: 1 for a curve, 2 for a surface, up to the data's D.
+    bandwidth : float, "auto" or "knn", default="auto"
+        The kernel's standard deviation in data units. "auto" takes the scale at which the data look most like a
+        ridge, and "knn" the mean distance to the 12th neighbour, as the paper does.
+    solver : {"scms", "rkf45"}, default="scms"
+        Subspace constrained mean shift, or the paper's Runge-Kutta-Fehlberg flow.
+    hessian : {"log", "density"}, default="log"
+        Whose Hessian gives the tangents: the log density's or, as in the paper, the density's.
+    debias : bool, default=True
+        Move the ridge back out of the bends, and ignore axes that hold only noise. With False, `points_` is what
+        `project_to_ridge` gives.
+    tol : float, default=1e-4
+        A point has arrived when its step is under this many bandwidths.
+    max_iter : int, default=200
+        The most steps that a point takes.
+    n_jobs : int, optional
+        How many threads, or workers of the configured joblib backend. The default is all.
+
+    Attributes
+    ----------
+    bandwidth_ : float
+    points_ : ndarray of shape (n, D)
+        Each row on the ridge.
+    tangents_ : ndarray of shape (n, D, d)
+        Orthonormal columns.
+    converged_ : ndarray of shape (n,)
+        Whether the point stopped, and where the density falls away along every normal.
+    density_ : ndarray of shape (n,)
+        The kernel density on the uncorrected ridge.
+    modes_ : ndarray of shape (m, D)
+        The density's maxima, largest basin first. They lie on the uncorrected ridge.
+    labels_ : ndarray of shape (n,)
+        Each row's basin, as an index into `modes_`.
+    n_iter_ : int
+        The most steps that any point took.
+    notes_ : tuple of str
+        Reasons to doubt the result. `fit` gives each as a `RidgeWarning` too.
+    """
+
+    def __init__(
+        self,
+        n_components: int = 1,
+        *,
+        bandwidth: float | str = "auto",
+        solver: str = "scms",
+        hessian: str = "log",
+        debias: bool = True,
+        tol: float = 1e-4,
+        max_iter: int = 200,
+        n_jobs: int | None = None,
+    ):
+        self.n_components = n_components
+        self.bandwidth = bandwidth
+        self.solver = solver
+        self.hessian = hessian
+        self.debias = debias
+        self.tol = tol
+        self.max_iter = max_iter
+        self.n_jobs = n_jobs
+
+    def fit(
+        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
+    ) -> Self:
+        """Find the ridge of X's density, and its modes. `progress` is told each stage and the share of it done."""
+        self._fit(X, sample_weight, progress, None)
+        for note in self.notes_:
+            warnings.warn(note, RidgeWarning, stacklevel=2)
+        return self
+
+    def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, stages: Stages | None) -> Self:
+        X = checks.check_data(self, X, fitting=True)
+        projector = Projector.checked(X.shape[1], self.n_components, self.solver, self.hessian, self.tol, self.max_iter)
+        bandwidth, n_jobs = check_bandwidth(self.bandwidth), checks.check_jobs(self.n_jobs)
+        debias = checks.check_flag("debias", self.debias)
+        cloud = make_cloud(X, checks.check_weights(sample_weight, len(X)), projector.dim, drop_noise=debias)
+        if isinstance(bandwidth, str):
+            bandwidth = choose_bandwidth(
+                cloud, projector.dim, bandwidth, n_jobs=n_jobs, progress=progress, stages=stages
+            )
+        self.bandwidth_ = bandwidth
+        self._ridge = ridge = Ridge(
+            cloud,
+            workable(bandwidth, cloud.radius),
+            projector,
+            debias=debias,
+            n_jobs=n_jobs,
+            progress=progress,
+            stages=stages,
+        )
+        landing, rows = ridge.land_rows(X)
+        self.points_ = ridge.frame.outward(landing.points)[rows]
+        self.tangents_ = ridge.frame.directions_outward(landing.tangents)[rows]
+        self.converged_ = landing.converged[rows]
+        self.density_ = np.exp(self._normalised(landing.log_density).clip(-LOG_RANGE, LOG_RANGE))[rows]
+        self.modes_ = ridge.frame.outward(ridge.modes)
+        self.labels_ = ridge.basins_of(landing)[rows]
+        self.n_iter_ = ridge.most_steps
+        self.notes_ = tuple(ridge_doubts(ridge, cloud))
+        return self
+
+    def fit_transform(
+        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
+    ) -> Floats:
+        """Fit, and return `points_`."""
+        return self.fit(X, y, sample_weight, progress=progress).points_.copy()
+
+    def transform(self, X: ArrayLike) -> Floats:
+        """Move any points, of shape (k, D), onto the ridge."""
+        starts = self._inward(X)
+        return self._ridge.frame.outward(self._ridge.land(starts).points)
+
+    def project_on_tangents(self, X: ArrayLike) -> tuple[Floats, Mask]:
+        """Drop points onto the nearest tangent space, which is quicker than `transform` and rougher.
+
+        Returns
+        -------
+        points : ndarray of shape (k, D)
+        outside : ndarray of shape (k,)
+            True for a point past the ridge's edge or over a hole, which has no ridge beneath it.
+        """
+        starts = self._inward(X)
+        feet, outside = project_on_tangents(self._ridge.graph, starts)
+        return self._ridge.frame.outward(feet), outside
+
+    def score_samples(self, X: ArrayLike) -> Floats:
+        """The log of the kernel density at each point."""
+        starts = self._inward(X)
+        return self._normalised(self._ridge.density.look(starts).log_density)
+
+    def geodesic(self, a: ArrayLike, b: ArrayLike) -> Floats:
+        """The shortest path on the ridge, of shape (k, D), from the projection of point `a` to that of `b`."""
+        starts = np.vstack([self._one_inward(a, "a"), self._one_inward(b, "b")])
+        ridge = self._ridge
+        ends = ridge.land(starts).points
+        paths = geodesics(ridge, ridge.graph, ends, ridge.graph.tree.query(ends)[1], np.zeros(2, np.intp))
+        return ridge.frame.outward(paths[1])
+
+    def trace(self, x: ArrayLike) -> tuple[Floats, Floats]:
+        """The path from one point to the ridge, and the path from there along it to its mode, each of shape (k, D)."""
+        start, ridge = self._one_inward(x, "x"), self._ridge
+        to_ridge = ridge.projector.path(ridge.density, start)
+        to_mode = np.vstack([to_ridge[-1:], *(points for _, points in climb_stepwise(ridge.density, to_ridge[-1:]))])
+        corrected = ridge.correct(to_mode)
+        if ridge.debiased:  # the modes are those of the density, so the path leaves the corrected ridge at its end
+            to_ridge, to_mode = np.vstack([to_ridge[:-1], corrected[:1]]), np.vstack([corrected, to_mode[-1:]])
+        return ridge.frame.outward(to_ridge), ridge.frame.outward(to_mode)
+
+    def orthogonal_ridges(self, X: ArrayLike | None = None) -> Floats:
+        """The points (by default those fitted) on the uncorrected curve along each of the leading eigenvectors.
+
+        Returns
+        -------
+        ndarray of shape (min(D, 3), k, D)
+        """
+        check_is_fitted(self)
+        ridge = self._ridge
+        starts = ridge.fitted.starts[ridge.rows[ridge.rows >= 0]] if X is None else self._inward(X)
+        curves = (replace(ridge.projector, dim=1, first=first) for first in range(min(starts.shape[1], 3)))
+        return np.stack([ridge.frame.outward(project(ridge.density, starts).points) for project in curves])
+
+    def _inward(self, X: ArrayLike) -> Floats:
+        X = checks.check_data(self, X, fitting=False)
+        return self._ridge.frame.inward(X)
+
+    def _one_inward(self, x: ArrayLike, name: str) -> Floats:
+        check_is_fitted(self)
+        return self._ridge.frame.inward(checks.check_point(x, name, self.n_features_in_))
+
+    def _normalised(self, log_density: Floats) -> Floats:
+        frame = self._ridge.frame
+        return log_density - frame.kept * np.log(np.sqrt(2 * np.pi) * frame.unit)

@@ -1,0 +1,25 @@
+"""The paper's fast projection of new points (its equation 10), which needs no density. Lengths are in bandwidths."""
+
+import numpy as np
+
+from ridgeviz.ridge.bias import along
+from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.types import Floats, Mask
+
+ROUNDS = 3  # each finds the landmark nearest to the last round's foot
+OVERHANG = 0.3  # bandwidths: how far past the outermost landmarks a foot may lie and still count as on the ridge
+
+
+def project_on_tangents(graph: RidgeGraph, points: Floats) -> tuple[Floats, Mask]:
+    """Drop each point onto the tangent space of the ridge beneath it, and flag those with no ridge beneath them."""
+    feet = points
+    for _ in range(ROUNDS):
+        nearest = graph.tree.query(feet)[1]
+        feet = graph.points[nearest] + along(points - graph.points[nearest], graph.tangents[nearest])
+
+    # Past an edge, all nearby landmarks lie to one side: behind the foot, as seen from their centre.
+    count = min(8 * graph.tangents.shape[2], len(graph.points))
+    around = graph.points[graph.tree.query(feet, np.arange(1, count + 1))[1]]
+    outward = along(feet - around.mean(axis=1), graph.tangents[nearest])
+    overhang = np.einsum("nkd,nd->nk", feet[:, None] - around, outward).min(axis=1)
+    return feet, (overhang > OVERHANG * norms(outward)) | (norms(feet - graph.points[nearest]) > 2 * graph.reach)

@@ -1,0 +1,111 @@
+"""Move points onto the ridge (the paper's equation 1), by mean shift or by integrating the flow."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ridgeviz.density.chunks import Report
+from ridgeviz.density.kernel import KernelDensity, Walk
+from ridgeviz.density.loops import PROJECT, Rule
+from ridgeviz.ridge import checks
+from ridgeviz.types import Floats
+
+SOLVERS = ("scms", "rkf45")
+HESSIANS = ("log", "density")
+
+FINEST_TOL = 2e-6  # bandwidths: the float32 sums cannot resolve a shorter step
+FLOW_ERROR = 1e-4  # bandwidths: the local error that a Runge-Kutta step may make
+FLOW_TIMES = (0.02, 2.0)  # a step is never so short as to stall where eigenvalues cross, nor so long as to be unstable
+
+# Fehlberg's tableau: the stages, the fifth-order step, and that less the fourth-order step.
+_STAGES = (
+    (1 / 4,),
+    (3 / 32, 9 / 32),
+    (1932 / 2197, -7200 / 2197, 7296 / 2197),
+    (439 / 216, -8, 3680 / 513, -845 / 4104),
+    (-8 / 27, 2, -3544 / 2565, 1859 / 4104, -11 / 40),
+)
+_STEP = (16 / 135, 0, 6656 / 12825, 28561 / 56430, -9 / 50, 2 / 55)
+_ERROR = (1 / 360, 0, -128 / 4275, -2197 / 75240, 1 / 50, 2 / 55)
+
+
+@dataclass(frozen=True)
+class Projector:
+    """How points reach a ridge whose tangents are eigenvectors ``first:first + dim`` of the Hessian."""
+
+    dim: int
+    solver: str = "scms"
+    hessian: str = "log"
+    tol: float = 1e-4
+    max_iter: int = 200
+    first: int = 0
+
+    @classmethod
+    def checked(
+        cls, columns: int, n_components: Any, solver: Any, hessian: Any, tol: Any, max_iter: Any
+    ) -> "Projector":
+        return cls(
+            checks.check_dimension(n_components, columns),
+            checks.check_choice("solver", solver, SOLVERS),
+            checks.check_choice("hessian", hessian, HESSIANS),
+            max(checks.check_positive("tol", tol), FINEST_TOL),
+            checks.check_integer("max_iter", max_iter, 1),
+        )
+
+    def __call__(self, density: KernelDensity, starts: Floats, report: Report | None = None) -> Walk:
+        if self.solver == "rkf45":
+            return self._flow(density, starts, report)
+        return density.walk(starts, self._rule(self.max_iter), report)
+
+    def look(self, density: KernelDensity, points: Floats) -> Walk:
+        """The tangents at the points, and the mean shift across them, with no step taken."""
+        return density.walk(points, self._rule(0))
+
+    def path(self, density: KernelDensity, start: Floats) -> Floats:
+        """The positions that one start, given as a row, passes through."""
+        visited = [start]
+        if self.solver == "rkf45":
+            self._flow(density, start, None, visited)
+        else:
+            for _ in range(self.max_iter):
+                step = density.walk(visited[-1], self._rule(1))
+                visited.append(step.points)
+                if step.stopped[0]:
+                    break
+        return np.vstack(visited)
+
+    def _rule(self, max_steps: int) -> Rule:
+        return Rule(PROJECT, self.first, self.dim, self.hessian == "density", self.tol, max_steps)
+
+    def _flow(
+        self, density: KernelDensity, starts: Floats, report: Report | None, visited: list[Floats] | None = None
+    ) -> Walk:
+        """Runge-Kutta-Fehlberg 4(5), with a step size per point.
+
+        The field is the paper's divided by the density. The curves are the same, and the tails take no longer.
+        """
+        points, times = starts.copy(), np.full(len(starts), 0.5)
+        moving, taken = np.arange(len(points)), np.zeros(len(points), np.intp)
+        for _ in range(self.max_iter):
+            here = self.look(density, points[moving])
+            taken[moving] += 1
+            moving, slopes = moving[~here.stopped], [here.steps[~here.stopped]]
+            if report:
+                report(1 - len(moving) / len(points))
+            if not len(moving):
+                break
+            time = times[moving]
+            for stage in _STAGES:
+                slopes.append(self.look(density, points[moving] + _combine(stage, slopes, time)).steps)
+            excess = np.linalg.norm(_combine(_ERROR, slopes, time), axis=1) / FLOW_ERROR
+            accepted = (excess <= 1) | (time <= FLOW_TIMES[0])
+            points[moving[accepted]] += _combine(_STEP, slopes, time)[accepted]
+            times[moving] = np.clip(time * np.clip(0.9 * (excess + 1e-9) ** -0.2, 0.2, 4), *FLOW_TIMES)
+            if visited is not None and accepted.any():
+                visited.append(points.copy())
+        return self.look(density, points)._replace(taken=taken)
+
+
+def _combine(coefficients: tuple[float, ...], slopes: list[Floats], time: Floats) -> Floats:
+    return time[:, None] * sum(coefficient * slope for coefficient, slope in zip(coefficients, slopes, strict=True))

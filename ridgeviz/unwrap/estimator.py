@@ -1,0 +1,161 @@
+"""`RidgeUnwrapper`: flat coordinates as a scikit-learn estimator, in the data's own units."""
+
+import warnings
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from ridgeviz.errors import InputError, RidgeWarning
+from ridgeviz.ridge import checks
+from ridgeviz.ridge.estimator import DensityRidge
+from ridgeviz.stages import Stages
+from ridgeviz.types import Floats, Ints, Progress, silent
+from ridgeviz.unwrap.doubts import unwrapping_doubts
+from ridgeviz.unwrap.model import METHODS, Unwrapping
+
+
+class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+    """Flat coordinates, true to length, for points that scatter about a curved manifold.
+
+    Parameters
+    ----------
+    n_components : int, default=2
+        The manifold's dimension d.
+    method : {"global", "charts", "orthogonal"}, default="global"
+        "global" lays the whole ridge flat at once. "charts" is the paper's Algorithms 1 to 4. "orthogonal" is the
+        paper's orthogonal local principal curves: its ridge is a curve, and coordinate k is the length along the curve
+        that follows eigenvector k.
+    reference_mode : int, optional
+        An index into ``ridge_.modes_``: the mode that charts are carried to, and opposite which a closed ridge is cut.
+        The default is the mode nearest the middle, with the cut at the widest gap.
+    bandwidth, solver, hessian, debias, n_jobs
+        As for `DensityRidge`.
+
+    Attributes
+    ----------
+    embedding_ : ndarray of shape (n, d)
+        In data units and centred. Except with "orthogonal", the first coordinate varies most.
+    ridge_ : DensityRidge
+    piece_labels_ : ndarray of shape (n,)
+        The connected piece, 0 for the largest. Pieces lie side by side along the first coordinate.
+    branch_labels_ : ndarray of shape (n,)
+        The part that was unwrapped as one, 0 for the largest: a piece, or an arm of one that branches.
+    periods_ : ndarray of shape (pieces, d)
+        The length of each closed direction of the piece's largest branch; inf for an open one.
+    stretch_ : ndarray of shape (n,)
+        The largest factor by which lengths near the point are stretched or shrunk; 1 is true to length.
+    offsets_ : ndarray of shape (n, D - ridge_.n_components)
+        Where the point lies across the ridge, in a normal frame carried along it.
+    reference_mode_ : int
+    notes_ : tuple of str
+        Reasons to doubt the result. `fit` gives each as a `RidgeWarning` too.
+    """
+
+    def __init__(
+        self,
+        n_components: int = 2,
+        *,
+        method: str = "global",
+        bandwidth: float | str = "auto",
+        solver: str = "scms",
+        hessian: str = "log",
+        debias: bool = True,
+        reference_mode: int | None = None,
+        n_jobs: int | None = None,
+    ):
+        self.n_components = n_components
+        self.method = method
+        self.bandwidth = bandwidth
+        self.solver = solver
+        self.hessian = hessian
+        self.debias = debias
+        self.reference_mode = reference_mode
+        self.n_jobs = n_jobs
+
+    def fit(
+        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
+    ) -> Self:
+        """Find the ridge of X and lay it flat. `progress` is told each stage and the share of it done."""
+        self._fit(X, sample_weight, progress, None)
+        for note in self.notes_:
+            warnings.warn(note, RidgeWarning, stacklevel=2)
+        return self
+
+    def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, stages: Stages | None) -> Self:
+        points = checks.check_data(self, X, fitting=True)
+        method = checks.check_choice("method", self.method, METHODS)
+        self._n_features_out = count = checks.check_dimension(self.n_components, points.shape[1])
+        self.ridge_ = DensityRidge(
+            1 if method == "orthogonal" else count,
+            bandwidth=self.bandwidth,
+            solver=self.solver,
+            hessian=self.hessian,
+            debias=self.debias,
+            n_jobs=self.n_jobs,
+        )._fit(points, sample_weight, progress, stages)
+        ridge = self.ridge_._ridge
+        if count > ridge.frame.kept:
+            raise InputError(f"The data have only {ridge.frame.kept} axes that are more than noise. Ask for no more.")
+
+        progress("Unwrapping", 0.0)
+        self._unwrapping = unwrapping = Unwrapping(ridge, method, count, self._checked_reference())
+        landing, rows = ridge.land_rows(points)
+        placement = unwrapping.placement if landing is ridge.fitted else unwrapping.place(landing)
+        self.embedding_ = unwrapping.layout(placement)[rows] * ridge.frame.unit
+        self._label(placement.branches[rows])
+        self.stretch_ = unwrapping.stretch[placement.anchors[rows]]
+        offsets = unwrapping.atlas.offsets(landing, placement.anchors)[rows] * ridge.frame.unit
+        self.offsets_ = np.hstack([offsets, ridge.frame.left_out(points)])
+        self.reference_mode_ = unwrapping.reference
+        self.notes_ = (*self.ridge_.notes_, *unwrapping_doubts(unwrapping))
+        progress("Unwrapping", 1.0)
+        return self
+
+    def _checked_reference(self) -> int | None:
+        if self.reference_mode is None:
+            return None
+        reference, count = checks.check_integer("reference_mode", self.reference_mode, 0), len(self.ridge_.modes_)
+        if reference >= count:
+            raise InputError(
+                f"reference_mode is {reference}, but at this bandwidth the modes are numbered from 0 to {count - 1}."
+            )
+        return reference
+
+    def _label(self, branches: Ints) -> None:
+        """Number branches and pieces by falling weight, and give each piece its periods."""
+        unwrapping = self._unwrapping
+        pieces = unwrapping.atlas.branch_pieces
+        masses = np.bincount(unwrapping.placement.branches, unwrapping.ridge.weights, len(pieces))
+        by_mass, pieces_by_mass = _heaviest_first(masses), _heaviest_first(np.bincount(pieces, masses))
+        self.branch_labels_ = np.argsort(by_mass)[branches]
+        self.piece_labels_ = np.argsort(pieces_by_mass)[pieces[branches]]
+        largest = by_mass[np.unique(pieces[by_mass], return_index=True)[1]][pieces_by_mass]
+        self.periods_ = unwrapping.layout.periods[largest[: self.piece_labels_.max() + 1]] * unwrapping.ridge.frame.unit
+
+    def fit_transform(
+        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
+    ) -> Floats:
+        """Fit, and return `embedding_`."""
+        return self.fit(X, y, sample_weight, progress=progress).embedding_.copy()
+
+    def transform(self, X: ArrayLike) -> Floats:
+        """The flat coordinates, of shape (k, d), of any points. No row's result depends on the others."""
+        points = checks.check_data(self, X, fitting=False)
+        unwrapping, ridge = self._unwrapping, self._unwrapping.ridge
+        return unwrapping.layout(unwrapping.place(ridge.land(ridge.frame.inward(points)))) * ridge.frame.unit
+
+    def inverse_transform(self, X: ArrayLike) -> Floats:
+        """The points on the ridge, of shape (k, D), that have these flat coordinates.
+
+        With "orthogonal" the ridge is the main curve, so only the first coordinate counts.
+        """
+        check_is_fitted(self)
+        frame = self._unwrapping.ridge.frame
+        return frame.outward(self._unwrapping.lift(checks.check_points(X, "U", self._n_features_out) / frame.unit))
+
+
+def _heaviest_first(masses: Floats) -> Ints:
+    return np.argsort(-masses.astype(np.float32), kind="stable")  # rounded, so that equal masses tie

@@ -1,0 +1,79 @@
+"""Compare and carry orthonormal frames between the landmarks of a graph."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.linalg import SuperLU, splu
+
+from ridgeviz.ridge.graph import RidgeGraph
+from ridgeviz.types import Floats, Ints
+
+SMOOTHINGS = 3  # inverse iterations towards the connection Laplacian's lowest eigenvectors
+
+
+def nearest_rotation(matrices: Floats) -> Floats:
+    """The orthogonal matrix closest to each square one: its polar factor."""
+    if matrices.shape[-1] == 1:
+        return np.where(matrices < 0, -1.0, 1.0)
+    if matrices.shape[-1] == 2:  # in closed form, at a twentieth of the cost of many small decompositions
+        a, b, c, d = np.moveaxis(matrices.reshape(*matrices.shape[:-2], 4), -1, 0)
+        sign = np.where(a * d < b * c, -1.0, 1.0)
+        angle = np.arctan2(c - sign * b, a + sign * d)
+        cos, sin = np.cos(angle), np.sin(angle)
+        return np.stack([cos, -sign * sin, sin, sign * cos], axis=-1).reshape(matrices.shape)
+    left, _, right = np.linalg.svd(matrices)
+    return left @ right
+
+
+def turn_towards(frames: Floats, targets: Floats) -> Floats:
+    """The rotations that, applied on the right, bring each frame nearest to its target."""
+    return nearest_rotation(frames.transpose(0, 2, 1) @ targets)
+
+
+def spanning_forest(graph: RidgeGraph, costs: Floats, roots: Ints) -> Ints:
+    """Each landmark's parent on its cheapest way to a root. A root is its own parent."""
+    parents = dijkstra(graph.matrix(costs), False, roots, return_predecessors=True, min_only=True)[1]
+    parents[roots] = roots
+    return parents
+
+
+def carry(frames: Floats, parents: Ints) -> Floats:
+    """Parallel transport over a forest: turn each frame to follow its parent's. A root is its own parent."""
+    turns = turn_towards(frames, frames[parents])
+    while (parents[parents] != parents).any():
+        turns, parents = turns @ turns[parents], parents[parents]
+    return frames @ turns
+
+
+def accumulate(steps: Floats, parents: Ints) -> Floats:
+    """The sum of the steps from its root to each node of a forest. A root's own step is 0."""
+    while (parents[parents] != parents).any():
+        steps, parents = steps + steps[parents], parents[parents]
+    return steps
+
+
+def align(graph: RidgeGraph, weights: Floats, roots: Ints) -> Floats:
+    """Turn all tangent frames at once to agree with their neighbours', starting from the roots'."""
+    count, _, dim = graph.tangents.shape
+    first, second = graph.edges.T
+    blocks = turn_towards(graph.tangents[first], graph.tangents[second]) * weights[:, None, None]
+    solver = factor_laplacian(graph, weights, blocks, np.full(count, 1e-9))
+    field = np.zeros((count, dim, dim))
+    field[roots] = np.eye(dim)
+    for _ in range(SMOOTHINGS):
+        field = nearest_rotation(solver.solve(field.reshape(-1, dim)).reshape(field.shape))
+    return graph.tangents @ field
+
+
+def factor_laplacian(graph: RidgeGraph, weights: Floats, blocks: Floats, anchors: Floats) -> SuperLU:
+    """Factor the Laplacian that has `blocks` (E, k, k) on its edges, with `anchors` (L,) added to the diagonal."""
+    count, size = len(graph.points), blocks.shape[1]
+    rows, columns = np.broadcast_arrays(
+        graph.edges[:, 0, None, None] * size + np.arange(size)[:, None],
+        graph.edges[:, 1, None, None] * size + np.arange(size),
+    )
+    rows, columns, own = rows.ravel(), columns.ravel(), np.arange(count * size)
+    degrees = np.bincount(graph.edges.ravel(), weights.repeat(2), count) + anchors
+    values = np.concatenate([-blocks.ravel(), -blocks.ravel(), degrees.repeat(size)])
+    matrix = sparse.csc_array((values, (np.concatenate([rows, columns, own]), np.concatenate([columns, rows, own]))))
+    return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
