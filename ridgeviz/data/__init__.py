@@ -1,0 +1,1 @@
+"""Where points come from and go to: built-in datasets, people's files, and export. It knows no ridge numerics."""

@@ -1,0 +1,92 @@
+"""The points to analyse, with everything that is known about them."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ridgeviz.types import Arrays, Floats, Mask
+
+_OPTIONAL_ARRAYS = ("clean", "truth", "truth_periods", "images")
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Points ready for analysis. The input had N rows, of which the n complete ones are in `points`.
+
+    Attributes
+    ----------
+    name : str
+        The built-in name, or the file's.
+    points : ndarray of shape (n, D)
+        Finite coordinates, after any standardising and PCA.
+    axes : tuple of D str
+        The coordinates' names.
+    dim : int
+        The default ridge dimension.
+    kept : ndarray of shape (N,)
+        The input rows that are in `points`. The others had a missing or infinite coordinate.
+    clean : ndarray of shape (n, D) or None
+        The points before noise.
+    truth : ndarray of shape (n, k) or None
+        The true coordinates on the manifold, in data units.
+    truth_periods : ndarray of shape (k,) or None
+        The length of each closed true coordinate, inf for an open one.
+    flat : bool
+        Whether `truth` keeps lengths. On a curved surface it does not, and serves only for colour.
+    images : ndarray of shape (n, height, width) or None
+        An 8-bit grey picture of each point.
+    columns : dict of str to ndarray of shape (N,)
+        The input's other columns, numbers or text.
+    notes : tuple of str
+        What was done to the input, and hints about it.
+    """
+
+    name: str
+    points: Floats = field(repr=False)
+    axes: tuple[str, ...]
+    dim: int
+    kept: Mask = field(repr=False)
+    clean: Floats | None = field(default=None, repr=False)
+    truth: Floats | None = field(default=None, repr=False)
+    truth_periods: Floats | None = field(default=None, repr=False)
+    flat: bool = False
+    images: NDArray[np.uint8] | None = field(default=None, repr=False)
+    columns: dict[str, NDArray[Any]] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = ()
+
+    def to_arrays(self) -> Arrays:
+        """Return everything as plain arrays. Users' column names are values there, never keys."""
+        about = {
+            "name": self.name,
+            "axes": self.axes,
+            "dim": self.dim,
+            "flat": self.flat,
+            "columns": list(self.columns),
+            "notes": self.notes,
+        }
+        return {
+            "about": np.frombuffer(json.dumps(about).encode(), dtype=np.uint8),
+            "points": self.points,
+            "kept": self.kept,
+            **{name: array for name in _OPTIONAL_ARRAYS if (array := getattr(self, name)) is not None},
+            **{f"column_{index}": column for index, column in enumerate(self.columns.values())},
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> Self:
+        """Rebuild what `to_arrays` took apart."""
+        about = json.loads(arrays["about"].tobytes())
+        return cls(
+            name=str(about["name"]),
+            points=arrays["points"],
+            axes=tuple(map(str, about["axes"])),
+            dim=int(about["dim"]),
+            kept=arrays["kept"],
+            flat=bool(about["flat"]),
+            columns={str(name): arrays[f"column_{index}"] for index, name in enumerate(about["columns"])},
+            notes=tuple(map(str, about["notes"])),
+            **{name: arrays.get(name) for name in _OPTIONAL_ARRAYS},
+        )

@@ -1,0 +1,184 @@
+"""Manifolds whose true coordinates are known. Each draws true coordinates, and maps them to points in space."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from ridgeviz.types import Floats, Mask
+
+#: Chords in a curve's table of arc lengths: enough for a relative error under 1e-6 on the helix.
+_CHORDS = 20_000
+#: Grid lines of an outline along its longer and its shorter side: smooth on a screen, and small to send.
+_OUTLINE_LONG, _OUTLINE_SHORT = 400, 43
+
+
+class Shape(Protocol):
+    """A manifold that can be sampled."""
+
+    @property
+    def periods(self) -> Floats:
+        """The length of each closed true coordinate, inf for an open one."""
+
+    @property
+    def flat(self) -> bool:
+        """Whether the true coordinates keep lengths."""
+
+    def draw(self, size: int, rng: Generator) -> Floats:
+        """Draw true coordinates, of shape (size, d)."""
+
+    def embed(self, truth: Floats) -> Floats:
+        """Map true coordinates to points of shape (n, D)."""
+
+    def scatter(self, clean: Floats, rng: Generator) -> Floats:
+        """Draw noise of unit standard deviation for the given points."""
+        return rng.standard_normal(clean.shape)
+
+    def outline(self) -> Floats:
+        """A grid for drawing the manifold: (k, D) for a curve, (rows, columns, 3) for a surface, NaN in a hole."""
+
+
+@dataclass(frozen=True)
+class Curve(Shape):
+    """A curve given by any parameter, and sampled uniformly in arc length."""
+
+    position: Callable[[Floats], Floats]
+    start: float
+    stop: float
+    closed: bool = False
+
+    @cached_property
+    def _arc_table(self) -> tuple[Floats, Floats]:
+        parameters = np.linspace(self.start, self.stop, _CHORDS)
+        chords = np.linalg.norm(np.diff(self.position(parameters), axis=0), axis=1)
+        return np.r_[0, chords.cumsum()], parameters
+
+    @property
+    def length(self) -> float:
+        return float(self._arc_table[0][-1])
+
+    @property
+    def periods(self) -> Floats:
+        return np.array([self.length if self.closed else np.inf])
+
+    @property
+    def flat(self) -> bool:
+        return True
+
+    def draw(self, size: int, rng: Generator) -> Floats:
+        return rng.uniform(0, self.length, (size, 1))
+
+    def embed(self, truth: Floats) -> Floats:
+        return self.position(np.interp(truth[:, 0], *self._arc_table))
+
+    def outline(self) -> Floats:
+        return self.embed(np.linspace(0, self.length, _OUTLINE_LONG)[:, None])
+
+
+class Crescent(Curve):
+    """A curve whose points thin out from its middle, so that the density has one mode."""
+
+    def draw(self, size: int, rng: Generator) -> Floats:
+        return self.length * rng.beta(4, 4, (size, 1))  # a bell that ends where the curve does
+
+
+class Band(Curve):
+    """An arc of a circle about the origin, whose noise fills a band around it evenly."""
+
+    def scatter(self, clean: Floats, rng: Generator) -> Floats:
+        outwards = clean / np.linalg.norm(clean, axis=1, keepdims=True)
+        return outwards * rng.uniform(-np.sqrt(3), np.sqrt(3), (len(clean), 1))
+
+
+@dataclass(frozen=True)
+class Sheet(Shape):
+    """A plane curve swept along a third axis, which gives a flat surface. It may have a rectangular hole."""
+
+    profile: Curve
+    height: float
+    hole_centre: tuple[float, float] = (0, 0)
+    hole_reach: tuple[float, float] = (0, 0)
+
+    @property
+    def periods(self) -> Floats:
+        return np.r_[self.profile.periods, np.inf]
+
+    @property
+    def flat(self) -> bool:
+        return True
+
+    def _in_hole(self, truth: Floats) -> Mask:
+        return (abs(truth - self.hole_centre) < self.hole_reach).all(axis=1)
+
+    def draw(self, size: int, rng: Generator) -> Floats:
+        truth = np.c_[self.profile.draw(size, rng), rng.uniform(0, self.height, size)]
+        if (lost := self._in_hole(truth)).any():
+            truth[lost] = self.draw(int(lost.sum()), rng)
+        return truth
+
+    def embed(self, truth: Floats) -> Floats:
+        return np.c_[self.profile.embed(truth), truth[:, 1]]
+
+    def outline(self) -> Floats:
+        along = np.linspace(0, self.profile.length, _OUTLINE_LONG // 2)
+        truth = np.stack(np.meshgrid(along, np.linspace(0, self.height, _OUTLINE_SHORT)), axis=-1).reshape(-1, 2)
+        points = np.where(self._in_hole(truth)[:, None], np.nan, self.embed(truth))
+        return points.reshape(_OUTLINE_SHORT, -1, 3)
+
+
+@dataclass(frozen=True)
+class Cap(Shape):
+    """The unit sphere from its pole down to a polar angle, sampled uniformly in area.
+
+    Its true coordinates are the azimuthal equidistant map, which keeps only the distance and bearing from the pole.
+    """
+
+    angle: float
+
+    @property
+    def periods(self) -> Floats:
+        return np.full(2, np.inf)
+
+    @property
+    def flat(self) -> bool:
+        return False
+
+    def draw(self, size: int, rng: Generator) -> Floats:
+        polar = np.arccos(rng.uniform(np.cos(self.angle), 1, size))
+        return polar[:, None] * circle(rng.uniform(0, 2 * np.pi, size))
+
+    def embed(self, truth: Floats) -> Floats:
+        polar = np.linalg.norm(truth, axis=1)
+        return np.c_[truth * np.sinc(polar / np.pi)[:, None], np.cos(polar)]
+
+    def outline(self) -> Floats:
+        bearings = circle(np.linspace(0, 2 * np.pi, 2 * _OUTLINE_SHORT))
+        return np.stack([self.embed(polar * bearings) for polar in np.linspace(0, self.angle, _OUTLINE_SHORT)])
+
+
+def circle(t: Floats) -> Floats:
+    return np.c_[np.cos(t), np.sin(t)]
+
+
+def _archimedean(t: Floats) -> Floats:
+    return t[:, None] * circle(t)
+
+
+def _toroidal_helix(t: Floats) -> Floats:
+    return np.c_[(2 + np.cos(8 * t))[:, None] * circle(t), np.sin(8 * t)]
+
+
+_ROLL_PROFILE = Curve(_archimedean, 1.5 * np.pi, 4.5 * np.pi)
+
+SPIRAL = Curve(lambda t: _archimedean(t) / np.pi, 0, 2 * np.pi)
+HELIX = Curve(_toroidal_helix, 0, 2 * np.pi, closed=True)
+CRESCENT = Crescent(lambda t: 3 * circle(t), -0.2 * np.pi, 1.2 * np.pi)
+ARC = Band(lambda t: 3 * circle(t), 0.1 * np.pi, 0.9 * np.pi)
+HALF_CYLINDER = Sheet(Curve(circle, 0, np.pi), height=2)
+SWISS_ROLL = Sheet(_ROLL_PROFILE, height=21)
+SWISS_ROLL_HOLE = Sheet(_ROLL_PROFILE, height=21, hole_centre=(45, 10.5), hole_reach=(18, 5))
+HEMISPHERE = Cap(np.pi / 2)
+SPHERE = Cap(np.pi)
