@@ -6,6 +6,7 @@ The network is 784-512-256-64-3 and its mirror image, with a linear code layer, 
 seeded and uses one thread. Another processor or PyTorch release may round differently, and end at other codes.
 """
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +24,7 @@ SEED = 0
 def stack(widths: tuple[int, ...]) -> nn.Sequential:
     """Dense layers with a smooth activation between them, and none after the last."""
     layers = [nn.Linear(widths[0], widths[1])]
-    for inputs, outputs in zip(widths[1:-1], widths[2:], strict=True):
+    for inputs, outputs in pairwise(widths[1:]):
         layers += [nn.ELU(), nn.Linear(inputs, outputs)]
     return nn.Sequential(*layers)
 

@@ -42,6 +42,8 @@ class Dataset:
         The input's other columns, numbers or text.
     notes : tuple of str
         What was done to the input, and hints about it.
+    recipe : dict or None
+        The keyword arguments with which `read_dataset` gives these points, if they were read from a file.
     """
 
     name: str
@@ -56,6 +58,7 @@ class Dataset:
     images: NDArray[np.uint8] | None = field(default=None, repr=False)
     columns: dict[str, NDArray[Any]] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = ()
+    recipe: dict[str, Any] | None = None
 
     def to_arrays(self) -> Arrays:
         """Return everything as plain arrays. Users' column names are values there, never keys."""
@@ -66,9 +69,10 @@ class Dataset:
             "flat": self.flat,
             "columns": list(self.columns),
             "notes": self.notes,
+            "recipe": self.recipe,
         }
         return {
-            "about": np.frombuffer(json.dumps(about).encode(), dtype=np.uint8),
+            "about": np.frombuffer(json.dumps(about, default=int).encode(), dtype=np.uint8),
             "points": self.points,
             "kept": self.kept,
             **{name: array for name in _OPTIONAL_ARRAYS if (array := getattr(self, name)) is not None},
@@ -88,5 +92,6 @@ class Dataset:
             flat=bool(about["flat"]),
             columns={str(name): arrays[f"column_{index}"] for index, name in enumerate(about["columns"])},
             notes=tuple(map(str, about["notes"])),
+            recipe=about["recipe"],
             **{name: arrays.get(name) for name in _OPTIONAL_ARRAYS},
         )

@@ -1,0 +1,82 @@
+"""CSV that is safe to open in a spreadsheet, with numbers written so that they read back exactly."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.table import Column, distinct_names
+from ridgeviz.types import Floats, Ints, Mask
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|\.\d+)([eE][+-]?\d+)?")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+#: Cells formatted at a time, which bounds the memory held as Python strings.
+_CHUNK = 1 << 18
+
+
+class Unwrapped(Protocol):
+    """The part of an analysis's result that is exported."""
+
+    @property
+    def embedding(self) -> Floats: ...
+    @property
+    def basins(self) -> Ints: ...
+    @property
+    def pieces(self) -> Ints: ...
+    @property
+    def converged(self) -> Mask: ...
+    @property
+    def ridge(self) -> Floats: ...
+
+
+def coordinates_csv(dataset: Dataset, result: Unwrapped) -> bytes:
+    return b"".join(coordinate_chunks(dataset, result))
+
+
+def coordinate_chunks(dataset: Dataset, result: Unwrapped) -> Iterator[bytes]:
+    """Yield the export in pieces: a row for each input row, with empty results where that was incomplete."""
+    results: dict[str, Column] = {
+        **{f"u{index + 1}": column for index, column in enumerate(result.embedding.T)},
+        "basin": result.basins,
+        "piece": result.pieces,
+        "converged": result.converged.astype(np.uint8),
+        **{f"ridge{index + 1}": column for index, column in enumerate(result.ridge.T)},
+    }
+    names = distinct_names([*results, *dataset.columns])
+    yield _lines([list(map(cell, names))])
+    step, done = max(1, _CHUNK // len(names)), 0
+    for start in range(0, len(dataset.kept), step):
+        kept = dataset.kept[start : start + step]
+        analysed = slice(done, done := done + int(kept.sum()))
+        cells = np.full((len(kept), len(names)), "", dtype=object)
+        for index, column in enumerate(results.values()):
+            cells[kept, index] = _cells(column[analysed])
+        for index, column in enumerate(dataset.columns.values(), len(results)):
+            cells[:, index] = _cells(column[start : start + step])
+        yield _lines(cells.tolist())
+
+
+def table_csv(rows: Sequence[Mapping[str, Any]]) -> bytes:
+    """A small table, such as one of scores. None and NaN are empty cells."""
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    return _lines([list(map(cell, names)), *([cell(row.get(name)) for name in names] for row in rows)])
+
+
+def cell(value: object) -> str:
+    """Format one value. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if not isinstance(value, str):
+        return "" if value is None or value != value else str(value).removesuffix(".0")
+    if _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+        value = "'" + value
+    return '"' + value.replace('"', '""') + '"' if _NEEDS_QUOTES.search(value) else value
+
+
+def _cells(column: Column) -> list[str]:
+    return list(map(cell, column.tolist()))
+
+
+def _lines(rows: Sequence[Sequence[str]]) -> bytes:
+    return "".join(",".join(row) + "\n" for row in rows).encode(errors="replace")

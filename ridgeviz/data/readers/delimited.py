@@ -1,0 +1,110 @@
+"""Delimited text: find the delimiter, and split the lines with the csv module."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ridgeviz.data.limits import Limits
+from ridgeviz.data.readers.cells import Cells, gather
+from ridgeviz.data.readers.columns import tabulate
+from ridgeviz.data.readers.encoding import decode
+from ridgeviz.data.readers.layout import COMMENT_MARKS
+from ridgeviz.data.table import ReadOptions, Table, quoted
+from ridgeviz.errors import InputError
+
+#: Any run of blanks; and a run of two or more, for aligned columns whose text has single spaces in it.
+_BLANKS, _GAPS = " ", "  "
+#: In order of preference where two explain a file equally well.
+_DELIMITERS = ("\t", ";", ",", "|", _BLANKS, _GAPS)
+DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "space": _BLANKS, "\\t": "\t"}
+#: The delimiter is judged on this many lines, each cut to this many characters.
+_SAMPLE_LINES, _SAMPLE_WIDTH = 400, 2000
+#: No real line has more characters than this for each column allowed.
+_LINE_PER_COLUMN = 200
+_MARKUP = re.compile(r'\s*(\[\s*[\[{]|\{\s*"|<\?xml|<!doctype|<html)', re.IGNORECASE)
+
+
+def read_text(content: bytes, options: ReadOptions, limits: Limits) -> Table:
+    text, notes = decode(content, options.encoding)
+    if not text or text.isspace():
+        raise InputError("The file is empty.")
+    if _MARKUP.match(text):
+        raise InputError("This file holds JSON, XML or a web page, not a table. Save the points as CSV.")
+    limits.check_shape([text.count("\n") // 2])  # every other line may be empty
+    skipped, delimiter = options.skip_rows, _given_delimiter(options.delimiter)
+    if declared := re.match(r'"?sep=([^\w"\n])"?[,;]*\n', text):  # Excel's way to declare it
+        skipped, delimiter = max(skipped, 1), delimiter or declared[1]
+    skipped = min(skipped, len(text))
+    delimiter = delimiter or _find_delimiter(islice(_lines(text, limits), skipped, None), limits)
+    cells = _split(text, skipped, delimiter, options, limits)
+    table = tabulate(cells, options, limits, delimiter=delimiter)
+    return replace(table, notes=(*notes, *table.notes))
+
+
+def _given_delimiter(name: str | None) -> str | None:
+    delimiter = DELIMITER_NAMES.get(name or "", name)
+    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n\0'):
+        raise InputError(f"--delimiter is comma, semicolon, tab, space or one character, not {quoted(delimiter)}.")
+    return delimiter
+
+
+def _lines(text: str, limits: Limits) -> Iterator[str]:
+    for line in re.finditer(r"[^\n]*\n|[^\n]+", text):
+        if line.end() - line.start() > _LINE_PER_COLUMN * limits.columns:
+            raise InputError(f"The file has a line longer than the limit of {_LINE_PER_COLUMN * limits.columns:,}.")
+        yield line[0]
+
+
+def _records(lines: Iterable[str], delimiter: str, *, multiline: bool) -> Iterator[tuple[int, list[str]]]:
+    """Yield each record with the number of its line. With `multiline`, quotes must pair up and may span lines."""
+    if delimiter == _BLANKS:
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    elif delimiter == _GAPS:
+        lines, delimiter = (re.sub(r"[ \t]{2,}", "\t", line.strip()) + "\n" for line in lines), "\t"
+    if multiline:
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        return ((reader.line_num, record) for record in reader)
+    return enumerate((next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines), 1)
+
+
+def _split(text: str, skipped: int, delimiter: str, options: ReadOptions, limits: Limits) -> Cells:
+    def split(multiline: bool) -> Cells:
+        records = _records(islice(_lines(text, limits), skipped, None), delimiter, multiline=multiline)
+        return gather(records, options.missing, limits)
+
+    try:
+        try:
+            cells = split(multiline=True)
+        except csv.Error:  # a stray quote, which must not swallow the lines after it
+            cells = split(multiline=False)
+    except csv.Error as error:
+        raise InputError(f"The text cannot be split into cells ({error}). Set --delimiter.") from error
+    return replace(cells, lines=cells.lines + skipped)
+
+
+def _find_delimiter(lines: Iterator[str], limits: Limits) -> str:
+    """Choose the delimiter that leaves the most digits in cells that are numbers, in rows of one length."""
+    head = list(islice(lines, _SAMPLE_LINES))
+    sample = (line for line in chain(head, lines) if line.strip() and not line.lstrip().startswith(COMMENT_MARKS))
+    cut = [line[:_SAMPLE_WIDTH] for line in islice(sample, _SAMPLE_LINES)] or [line[:_SAMPLE_WIDTH] for line in head]
+    whole = all(len(line) < _SAMPLE_WIDTH for line in cut)
+    joined = "".join(cut).replace("\t", " \t")
+    scores = {mark: _fit(cut, mark, whole, limits) for mark in _DELIMITERS if mark in joined}
+    best = max(scores, key=scores.__getitem__, default=",")
+    return best if scores.get(best) or not scores else next(iter(scores))
+
+
+def _fit(lines: list[str], delimiter: str, whole: bool, limits: Limits) -> float:
+    cells = gather(_records(lines, delimiter, multiline=False), None, limits)
+    if not cells.numeric.any():
+        return 0
+    digits = np.asarray(pc.count_substring_regex(cells.text, r"\d")) * cells.numeric
+    per_row = np.add.reduceat(digits[:-1], cells.starts) * (cells.lengths > 1)
+    by_length = np.bincount(cells.lengths, weights=per_row)
+    # Rows of other lengths count for a little, so that a few ragged rows do not hand the file to a wrong delimiter.
+    return float(by_length.max() + per_row.sum() if whole else per_row.sum())

@@ -1,0 +1,76 @@
+"""From bytes to text."""
+
+import codecs
+import re
+
+from ridgeviz.data.table import quoted
+from ridgeviz.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+#: What Windows and old Macs write, the commonest first.
+_CODE_PAGES = [
+    *("cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950", "cp1253", "cp1254", "cp1255", "cp1256"),
+    *("cp1257", "cp874", "cp850", "cp866", "koi8_r", "mac_roman"),
+]
+#: Bytes from which an encoding is guessed.
+_SAMPLE = 1 << 20
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
+    """Return the text, with every line ending as a newline, and a note if the encoding was a guess."""
+    notes = []
+    encoding = encoding or _marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except (LookupError, ValueError) as error:
+        if encoding:
+            cause = f"byte {error.start:,} does not fit" if isinstance(error, UnicodeDecodeError) else "unknown name"
+            raise InputError(
+                f"The file cannot be read as {quoted(encoding)} ({cause}). Name its encoding with --encoding."
+            ) from error
+        encoding = _code_page(content)
+        text = content.decode(encoding, errors="replace")
+        notes.append(f"The text is not UTF-8, and was read as {encoding}. If names look wrong, set --encoding.")
+    text = text.rstrip("\x1a\0")  # DOS's end-of-file mark, and padding
+    if "\0" in text or not (text.isascii() or _is_unicode(text)):
+        raise InputError(
+            "This is not a table that ridgeviz reads, or it is damaged. "
+            "The formats are delimited text, xlsx, npy, npz, MATLAB .mat and Parquet."
+        )
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"), notes
+
+
+def _is_unicode(text: str) -> bool:
+    """Escape codecs can give half a surrogate pair, which nothing downstream can store."""
+    return re.search("[\ud800-\udfff]", text) is None
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark declares, or that the zero bytes of UTF-16 give away."""
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[:_SAMPLE:2].count(0), content[1:_SAMPLE:2].count(0)
+    if max(even, odd) > max(10 * min(even, odd), min(len(content), _SAMPLE) / 4):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _code_page(content: bytes) -> str:
+    """Guess a legacy code page from the cells that are not ASCII, since a sea of digits drowns the evidence."""
+    from charset_normalizer import from_bytes
+
+    cells = [cell for cell in re.split(rb"[\n\r\t,;]", content[:_SAMPLE]) if not cell.isascii()]
+    sample = b" ".join(dict.fromkeys(cells))
+    # Western words have a few accents among plain letters. The detector mistakes such short samples for other pages.
+    western = sample.decode("cp1252", errors="replace")
+    if not re.search(r"\ufffd|[^\0-\x7f]{3}|[a-z][¹³¿£¥][a-z]", western):
+        return "cp1252"
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,115 @@
+"""Which of a table's columns are coordinates, and hints where the choice looks unwise."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ridgeviz.data.table import Column, Table, is_numeric, listing, quoted
+from ridgeviz.errors import InputError
+from ridgeviz.types import Floats
+
+_INDEX_NAME = re.compile(
+    r"|unnamed: \d+|__index_level_\d+__|level_0|\.\.\.1|#"
+    r"|(.+[ _.])?(id|idx|index)|row|row.?(names?|num|number)|n[or]\.?",
+    re.IGNORECASE,
+)
+#: Columns whose spreads differ more than this cannot share one bandwidth: the smaller would all be noise.
+_SCALE_RATIO = 30
+#: Above this many coordinates, distances are mostly noise, and fitting is slow.
+_MANY_COORDINATES = 20
+#: A column of whole numbers with at most this many values, beside measurements, is probably a class.
+_FEW_VALUES = 12
+
+
+def is_row_number(column: Column, least: int = 5) -> bool:
+    """Whether a column counts up in ones, give or take a few rows that were removed."""
+    if len(column) < least or not _is_whole(column):
+        return False
+    steps = np.diff(column.astype(np.float64))
+    return bool((steps != 0).all() and (steps == 1).mean() > 0.7)
+
+
+def _is_whole(column: Column) -> bool:
+    return is_numeric(column) and bool(np.isfinite(column).all() and (column == np.round(column)).all())
+
+
+def index_columns(columns: dict[str, Column], header: Sequence[str] | None) -> frozenset[str]:
+    """The columns that only number the rows: named as an index is, or first in a file with no names."""
+    numeric = {name for name, column in columns.items() if is_numeric(column)}
+    if header is None or not any(header):
+        first = list(columns)[:1]
+        return frozenset(name for name in first if len(numeric) > 2 and is_row_number(columns[name]))
+    found = frozenset(
+        name
+        for position, ((name, column), given) in enumerate(zip(columns.items(), header, strict=False))
+        if _INDEX_NAME.fullmatch(given) and _is_whole(column)
+        if is_row_number(column) or ((given or position == 0) and len(np.unique(column)) == len(column))
+    )
+    return found if numeric - found else frozenset()
+
+
+def default_columns(table: Table) -> list[str]:
+    """Every column of numbers, but for labels and those that are mostly empty."""
+    return [
+        name
+        for name, column in table.columns.items()
+        if name in table.problems
+        or (is_numeric(column) and name not in table.labels and 2 * np.isfinite(column).sum() >= len(column))
+    ]
+
+
+def find_columns(table: Table, wanted: str | Sequence[str | int]) -> list[str]:
+    """Resolve names, 1-based positions and ranges of positions such as "2-10". A name wins over a position."""
+    names = list(table.columns)
+    if isinstance(wanted, str):
+        wanted = [wanted] if wanted in table.columns else wanted.split(",")
+    found = [name for item in wanted for name in _find(table, names, item)]
+    if len(set(found)) < len(found):
+        raise InputError("--columns names a column twice. Name each once.")
+    return found
+
+
+def _find(table: Table, names: list[str], item: str | int) -> list[str]:
+    text = " ".join(str(item).split())
+    if isinstance(item, str) and text in table.columns:
+        return [text]
+    if span := re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", text):
+        first, last = int(span[1]), int(span[2] or span[1])
+        if 1 <= first <= last <= len(names):
+            return names[first - 1 : last]
+    if len(alike := [name for name in names if name.casefold() == text.casefold()]) == 1:
+        return alike
+    raise InputError(
+        f"There is no column {quoted(text)}. --columns takes positions from 1 to {len(names):,}, "
+        f"or names: {listing(names, 25)}."
+    )
+
+
+def hints(points: Floats, names: Sequence[str], *, standardized: bool, reduced: bool) -> list[str]:
+    """Say what about these coordinates is likely to spoil the result."""
+    found = []
+    whole = (points == np.round(points)).all(axis=0)
+    counters = [index for index in np.flatnonzero(whole) if is_row_number(points[:, index])]
+    if counters:
+        shown = listing([names[index] for index in counters])
+        found.append(f"{shown} looks like a row number. If it is no coordinate, leave it out with --columns.")
+    if whole.mean() <= 0.5 and len(points) > 4 * _FEW_VALUES:
+        classes = [names[i] for i in np.flatnonzero(whole) if 1 < len(np.unique(points[:, i])) <= _FEW_VALUES]
+        if classes:
+            found.append(f"{listing(classes)} has few values, like a label. If it is one, leave it out with --columns.")
+    spreads = points.std(axis=0)
+    varying = np.flatnonzero(np.ptp(points, axis=0) > 0)
+    widest, narrowest = varying[spreads[varying].argmax()], varying[spreads[varying].argmin()]
+    # Among many columns, such as pixels or genes, some always hardly vary. There only one that dominates matters.
+    compared = spreads[narrowest] if len(varying) <= _MANY_COORDINATES else np.quantile(spreads[varying], 0.75)
+    if not standardized and spreads[widest] > _SCALE_RATIO * compared:
+        found.append(
+            f"The columns differ greatly in scale: {quoted(names[widest])} has a spread of {spreads[widest]:.3g}, and "
+            f"{quoted(names[narrowest])} of {spreads[narrowest]:.3g}. If their units differ, use --standardize."
+        )
+    if len(names) > len(points):
+        found.append("There are more coordinates than points. If each column is a point, use --transpose.")
+    if len(names) > _MANY_COORDINATES and not reduced:
+        found.append(f"With {len(names):,} coordinates, a few principal components (--pca) often show a clearer ridge.")
+    return found

@@ -1,0 +1,98 @@
+"""What a reader is told, and what it returns."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ridgeviz.errors import InputError
+
+Column = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user has settled about a file. Whatever is None is worked out. `read_dataset` describes each."""
+
+    key: str | None = None
+    transpose: bool = False
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    skip_rows: int = 0
+    missing: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("key", "encoding", "delimiter", "missing"):
+            if not isinstance(getattr(self, name), str | None):
+                raise InputError(f"--{name} takes text, not {getattr(self, name)!r}.")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal is '.' or ',', not {self.decimal!r}.")
+        if self.header not in (None, True, False):
+            raise InputError(f"--header is true or false, not {self.header!r}.")
+        if not isinstance(self.skip_rows, int) or self.skip_rows < 0:
+            raise InputError(f"--skip-rows is a whole number, 0 or more, not {self.skip_rows!r}.")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A file's contents, with a point in each row.
+
+    `columns` are numbers or text, under distinct names. `labels` name those that describe the points and are no
+    coordinates by default, such as an index. `problems` says, for a column of numbers that had to stay text, why.
+    `keys` are the file's variables or sheets, of which `key` was read.
+    """
+
+    columns: dict[str, Column]
+    labels: frozenset[str] = frozenset()
+    problems: dict[str, str] = field(default_factory=dict)
+    images: NDArray[np.uint8] | None = None
+    keys: tuple[str, ...] = ()
+    key: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def rows(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+
+class KeyNeeded(InputError):
+    """A file has several variables or sheets, and the user has not named one of them."""
+
+    def __init__(self, cause: str, keys: Sequence[str] = ()) -> None:
+        super().__init__(f"{cause} Choose one with --key: {listing(keys, 20)}." if keys else cause)
+        self.keys = tuple(keys)
+
+
+def is_numeric(column: Column) -> bool:
+    return column.dtype.kind in "iuf"
+
+
+def distinct_names(names: Iterable[str]) -> list[str]:
+    """Name an unnamed column by its position, and number the repeats: x, x (2), column 3."""
+    wanted = [" ".join(name.split()) or f"column {index + 1}" for index, name in enumerate(names)]
+    taken, seen, distinct = set(wanted), Counter[str](), []
+    for name in wanted:
+        seen[name] += 1
+        while seen[name] > 1 and f"{name} ({seen[name]})" in taken:
+            seen[name] += 1
+        distinct.append(f"{name} ({seen[name]})" if seen[name] > 1 else name)
+    return distinct
+
+
+def quoted(text: str) -> str:
+    """A user's text as it stands in a message: short, and with no control character to upset a terminal."""
+    return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def listing(names: Sequence[str], most: int = 6) -> str:
+    shown = ", ".join(map(quoted, names[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

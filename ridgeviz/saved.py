@@ -1,0 +1,128 @@
+"""An analysis as one file: an npz archive of plain arrays, with a format version and no pickle."""
+
+import io
+import json
+import os
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ridgeviz.analysis import Result, Settings, analyse
+from ridgeviz.data.atomic import atomic_write
+from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.limits import LOCAL, Limits
+from ridgeviz.data.readers import damage_reported, file_content, is_zip, zip_members
+from ridgeviz.data.readers.arrays import npz_variables
+from ridgeviz.errors import InputError
+from ridgeviz.types import Arrays
+
+VERSION = 1
+SUFFIX = ".ridgeviz"
+#: The member that marks the archive as ours. It holds the version and the settings, as JSON.
+_MANIFEST = "ridgeviz"
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """A dataset, the settings that it was unwrapped with, and the result."""
+
+    dataset: Dataset
+    settings: Settings
+    result: Result
+
+
+def analyse_dataset(dataset: Dataset, *, dim: int | None = None, **settings: Any) -> Analysis:
+    """Unwrap a dataset as the page and the command do. Reasons for doubt are in `result.notes`.
+
+    `dim` defaults to the dataset's own. The other settings are `RidgeUnwrapper`'s bandwidth, method, solver,
+    hessian, debias and reference_mode.
+    """
+    chosen = Settings(dataset.dim if dim is None else dim, **settings)
+    return Analysis(dataset, chosen, analyse(dataset.points, chosen))
+
+
+def save_analysis(path: str | os.PathLike[str], analysis: Analysis) -> None:
+    """Write an analysis to one file, whole or not at all. The usual suffix is ".ridgeviz"."""
+    with atomic_write(path) as stream:
+        stream.write(analysis_bytes(analysis.dataset, analysis.settings, analysis.result))
+
+
+def load_analysis(path: str | os.PathLike[str]) -> Analysis:
+    """Open a file written by `save_analysis`, by `ridgeviz unwrap --save`, or by the page. Nothing is recomputed."""
+    return read_analysis(file_content(path))
+
+
+def analysis_bytes(dataset: Dataset, settings: Settings, result: Result) -> bytes:
+    manifest = json.dumps({"version": VERSION, "settings": asdict(settings)}, default=lambda value: value.item())
+    arrays: dict[str, Any] = {_MANIFEST: np.frombuffer(manifest.encode(), dtype=np.uint8)}
+    for part, members in (("dataset", dataset.to_arrays()), ("result", result.to_arrays())):
+        arrays |= {f"{part}.{name}": array for name, array in members.items()}
+    stream = io.BytesIO()
+    np.savez_compressed(stream, **arrays)
+    return stream.getvalue()
+
+
+def is_analysis(content: bytes, limits: Limits = LOCAL) -> bool:
+    with damage_reported("compressed"):
+        return is_zip(content) and f"{_MANIFEST}.npy" in zip_members(content, limits)
+
+
+def read_analysis(content: bytes, limits: Limits = LOCAL) -> Analysis:
+    limits.check_file(len(content))
+    if not is_analysis(content, limits):
+        raise InputError("This file is not a saved ridgeviz analysis. Open a file of points with read_dataset.")
+    with damage_reported("analysis"):
+        variables = npz_variables(content)
+        manifest = json.loads(variables[_MANIFEST].read(limits).tobytes())
+        if manifest["version"] != VERSION:
+            raise InputError(
+                f"This analysis has format version {int(manifest['version'])}, and this ridgeviz reads version "
+                f"{VERSION}. Upgrade ridgeviz to open it."
+            )
+
+        def part(prefix: str) -> Arrays:
+            return {
+                name.removeprefix(prefix): v.read(limits) for name, v in variables.items() if name.startswith(prefix)
+            }
+
+        dataset = replace(Dataset.from_arrays(part("dataset.")), recipe=None)
+        analysis = Analysis(dataset, Settings(**manifest["settings"]), Result.from_arrays(part("result.")))
+        limits.check_shape([len(dataset.kept), len(dataset.axes) + len(dataset.columns)])
+        _check_consistent(analysis)
+    return analysis
+
+
+def _check_consistent(analysis: Analysis) -> None:
+    """Arrays that do not fit together would otherwise fail far from here, or draw a wrong picture."""
+    data, result = analysis.dataset, analysis.result
+    n, width, dim = int(data.kept.sum()), len(data.axes), analysis.settings.dim
+    modes, pieces = len(result.modes), len(result.periods)
+    expected: list[tuple[Any, str, tuple[int | None, ...]]] = [
+        (data.kept, "b", (None,)),
+        *((array, "f", (n, width)) for array in (data.points, data.clean, result.ridge)),
+        (data.truth, "f", (n, None)),
+        (data.truth_periods, "f", (None,) if data.truth is None else data.truth.shape[1:]),
+        (data.images, "u", (n, None, None)),
+        *((column, "iufU", (len(data.kept),)) for column in data.columns.values()),
+        (result.embedding, "f", (n, dim)),
+        (result.tangents, "f", (n, width, None)),
+        (result.offsets, "f", (n, None)),
+        (result.modes, "f", (modes, width)),
+        (result.mode_embedding, "f", (modes, dim)),
+        (result.periods, "f", (pieces, dim)),
+        (result.converged, "b", (n,)),
+        *((array, "f", (n,)) for array in (result.density, result.stretch)),
+        *((array, "i", (n,)) for array in (result.basins, result.pieces, result.branches)),
+    ]
+    for array, kinds, shape in expected:
+        if array is not None and (
+            array.dtype.kind not in kinds
+            or array.ndim != len(shape)
+            or any(side not in (None, found) for side, found in zip(shape, array.shape, strict=True))
+        ):
+            raise ValueError("its arrays do not fit together")
+    finite = all(np.isfinite(array).all() for array in (data.points, result.ridge, result.embedding, result.bandwidth))
+    labelled = result.basins.max() < modes and result.pieces.max() < pieces and 0 <= result.reference_mode < modes
+    if not (finite and labelled and result.bandwidth > 0 and all(isinstance(note, str) for note in result.notes)):
+        raise ValueError("it holds impossible values")
