@@ -21,8 +21,8 @@ PROBES = 300  # points projected at each bandwidth of the ladder
 RUNG = 2**0.5  # the ratio between bandwidths on the ladder, unless that would take too many
 MOST_RUNGS = 24
 ROUGHLY = {"tol": 0.03, "max_iter": 6}  # scoring needs the probes near the ridge, not on it
-CROWD = 3.5  # points under the kernel: among fewer, any handful looks like a ridge
-CLEAR = 0.6  # a score that chance does not reach even then
+CHANCE = 1.05  # shapeless data score about 0.7 over the root of the number of points under the kernel; this is more
+CLEAR = 0.6  # a score that chance does not reach however few they are
 FAINT = 0.25  # a score that shapeless data reach
 MOST_DIMENSIONS = 5  # that are tried when suggesting one
 RIVAL = 0.8  # the finest peak wins if it reaches this share of the highest: from afar, a coil is a line
@@ -107,7 +107,7 @@ def _scan(whole: Cloud, dim: int, n_jobs: int | None, progress: Progress) -> Arr
         landed = Projector(dim, **ROUGHLY)(density, cloud.points[probes] / bandwidth)
         scores[index] = np.average(eigenvalue_gap(landed.spreads, dim), weights=cloud.weights[probes])
         crowds[index] = np.median(np.exp(landed.log_density)) * len(cloud.points)
-    peak = _best_peak(scores, (crowds >= CROWD) | (scores >= CLEAR))
+    peak = _best_peak(scores, (scores * np.sqrt(crowds) >= CHANCE) | (scores >= CLEAR))
     knn = knn if len(sample) == len(whole.points) else knn_bandwidth(whole)
     return {"bandwidths": bandwidths, "scores": scores, "auto": np.array(low * rung**peak), "knn": np.array(knn)}
 

@@ -31,7 +31,10 @@ class BiasCorrection:
         weights = weights / (1 + (squares / max(OUTLYING**2 * np.median(squares), 1)) ** 3)
         totals, means = group_means(groups, weights, np.column_stack([ridge.points, offsets, squares]))
         columns = data.shape[1]
-        self._average = KernelAverage(means[:, :columns], totals, means[:, columns:], n_jobs=n_jobs)
+        centres, values = means[:, :columns], means[:, columns:]
+        # Averaging flattens the offsets of a tight bend too. Adding what a first average misses makes up for it.
+        values[:, :-1] += values[:, :-1] - KernelAverage(centres, totals, values[:, :-1], n_jobs=n_jobs)(centres)
+        self._average = KernelAverage(centres, totals, values, n_jobs=n_jobs)
 
     def __call__(self, points: Floats, tangents: Floats) -> Floats:
         """Correct points of the uncorrected ridge."""

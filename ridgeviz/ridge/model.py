@@ -12,7 +12,8 @@ from ridgeviz.density.tree import spatial_order, thin
 from ridgeviz.ridge.bandwidth import eigenvalue_gap
 from ridgeviz.ridge.bias import BiasCorrection
 from ridgeviz.ridge.cloud import Cloud
-from ridgeviz.ridge.graph import RidgeGraph, build_graph
+from ridgeviz.ridge.graph import RidgeGraph
+from ridgeviz.ridge.landmarks import build_graph
 from ridgeviz.ridge.modes import climb, find_modes
 from ridgeviz.ridge.projection import Projector
 from ridgeviz.stages import Stages, remembered
@@ -119,6 +120,6 @@ class Ridge:
             self.fitted.points[chosen],
             self.fitted.tangents[chosen],
             np.bincount(self.groups, self.weights),
-            self.fitted.log_density[chosen] + np.log(len(self.weights)),
+            np.exp(self.fitted.log_density[chosen]) * len(self.weights),
             np.where(self.fitted.converged, self.gaps, 0)[chosen],
         )

@@ -8,10 +8,13 @@ from ridgeviz.ridge.bias import across
 from ridgeviz.ridge.graph import RidgeGraph, norms
 from ridgeviz.ridge.model import Landing
 from ridgeviz.types import Floats, Ints, Mask
-from ridgeviz.unwrap.flatten import flatten, misfits
+from ridgeviz.unwrap.flatten import close_up, flatten, misfits
 from ridgeviz.unwrap.frames import carry, spanning_forest
-from ridgeviz.unwrap.topology import best_of_each, find_periods, find_pieces, split_forks
+from ridgeviz.unwrap.topology import SAME_JUMP, best_of_each, find_periods, find_pieces, split_forks
 
+CANDIDATES = 48  # landmarks searched for the ridge beneath a stray point
+LATERAL = 0.5  # in that search, what a distance along the ridge counts for
+PARALLEL = 0.6  # the cosine between axes on the two sides of a seam
 BATCH = 400_000  # coordinates handled at a time, which bounds memory
 ASTRAY = 0.3  # bandwidths off its landmark's tangent space: the point has landed on some other ridge
 DISAGREE = 1.0  # bandwidths: a landmark that places a point this differently from the nearest is across a cut
@@ -42,24 +45,33 @@ class Atlas:
         else:
             self.frames, self.positions, whole = flatten(graph, roots)
         self.graph = graph.subgraph(edges=whole)
-        self.periods = self._find_periods(graph.subgraph(edges=~whole))
-        self.cut_open = set(self.branches[graph.edges[~whole, 0]]) - set(self.periods)
+        self.periods: dict[int, Floats] = {}
+        cut = np.unique(self.branches[graph.edges[~whole, 0]]).tolist()
+        for branch in cut:
+            self._close(graph, whole, branch)
+        # A sheet loses a few doubtful edges to any outlier between its layers, which is not worth a word.
+        firm = np.bincount(self.branches[graph.edges[~whole, 0]], graph.quality[~whole] > 0.5, len(roots))
+        self.cut_open = [
+            branch for branch in cut if branch not in self.periods and firm[branch] > 10 ** (self.dim > 1) - 1
+        ]
         normals = np.linalg.qr(self.frames, mode="complete")[0][:, :, self.dim :]
         self.normals = carry(normals, spanning_forest(self.graph, self.graph.costs, roots)) if normals.size else normals
 
-    def _find_periods(self, seams: RidgeGraph) -> dict[int, Floats]:
-        first, second = seams.edges.T
-        jumps = misfits(seams, self.frames, self.positions)
+    def _close(self, graph: RidgeGraph, whole: Mask, branch: int) -> None:
+        """If a branch that was cut is closed by translations, record them, and refit it across its seams."""
+        part = self.branches == branch
+        graph, whole = graph.subgraph(nodes=part), whole[part[graph.edges[:, 0]]]
+        frames, positions = self.frames[part], self.positions[part]
+        jumps = misfits(graph, frames, positions)
         # Across the seam of a cone or a Moebius strip the axes turn, so that no translation closes it.
-        parallel = np.einsum("nij,nij->nj", self.frames[first], self.frames[second]).min(axis=1) > 0.6
-        periods = {}
-        for branch in np.unique(self.branches[first[parallel]]):
-            seam, part = parallel & (self.branches[first] == branch), self.branches == branch
-            edges = self.graph.subgraph(nodes=part).edges
-            found = find_periods(self.positions[part], edges, jumps[seam], seams.trust[seam])
-            if len(found):
-                periods[int(branch)] = found
-        return periods
+        seam = ~whole & (np.einsum("nij,nij->nj", *frames[graph.edges.T]).min(axis=1) > PARALLEL)
+        periods = find_periods(positions, graph.edges[whole], jumps[seam], graph.trust[seam])
+        if len(periods):
+            windings = np.rint(jumps @ np.linalg.pinv(periods))
+            fits = whole | (seam & (norms(jumps - windings @ periods) < SAME_JUMP * norms(jumps)))
+            self.frames[part], self.positions[part], self.periods[branch] = close_up(
+                graph.subgraph(edges=fits), windings[fits] * ~whole[fits, None], int(graph.masses.argmax())
+            )
 
     def place(self, landing: Landing) -> Placement:
         """Blend what each point's nearest landmarks say of it."""
@@ -71,7 +83,7 @@ class Atlas:
         distances, near = self.graph.tree.query(points, ranks)
         astray = self._astray(points, near[:, 0], distances[:, 0])
         points = np.where(astray[:, None], starts, points)
-        distances[astray], near[astray] = self.graph.tree.query(starts[astray], ranks)
+        distances[astray], near[astray] = self._beneath(starts[astray], len(ranks))
 
         chords = points[:, None] - self.graph.points[near]
         steps = np.einsum("nkij,nki->nkj", self.frames[near], chords)
@@ -84,10 +96,18 @@ class Atlas:
         coordinates = np.einsum("nk,nkj->nj", weights / weights.sum(axis=1, keepdims=True), guesses)
         return Placement(coordinates, self.branches[near[:, 0]], near[:, 0])
 
+    def _beneath(self, points: Floats, count: int) -> tuple[Floats, Ints]:
+        """The nearest landmarks, with distance along the ridge discounted: data may thin out, but noise is bounded."""
+        distances, near = self.graph.tree.query(points, np.arange(1, min(CANDIDATES, len(self.positions)) + 1))
+        lateral = norms(np.einsum("nkij,nki->nkj", self.frames[near], points[:, None] - self.graph.points[near]))
+        distances = np.sqrt((distances**2 - (1 - LATERAL**2) * lateral**2).clip(0))
+        order = np.argsort(distances, axis=1)[:, :count]
+        return np.take_along_axis(distances, order, 1), np.take_along_axis(near, order, 1)
+
     def _astray(self, points: Floats, nearest: Ints, distances: Floats) -> Mask:
         """Which points are not on the landmarks' ridge. They are placed from where they started instead."""
         heights = norms(across(points - self.graph.points[nearest], self.frames[nearest]))
-        return heights > ASTRAY + 0.2 * np.minimum(distances, 2)
+        return (heights > ASTRAY) | (distances > self.graph.reach)
 
     def on_ridge(self, points: Floats, anchors: Ints) -> Floats:
         """The points, with each that has landed on some other ridge replaced by its landmark."""

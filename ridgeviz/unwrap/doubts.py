@@ -36,7 +36,9 @@ def unwrapping_doubts(unwrapping: Unwrapping) -> list[str]:
             "is curved like a sphere, or rough. Check the stretch per point before you measure distances."
         )
     if _overlap(unwrapping) > OVERLAPPING:
-        doubts.append("Distant parts of the ridge overlap when laid flat. Try another bandwidth or a higher dimension.")
+        doubts.append(
+            "Distant parts of the ridge overlap when laid flat: it may branch. Try another bandwidth or dimension."
+        )
     starts = unwrapping.ridge.fitted.starts
     remote = np.average(norms(starts - atlas.graph.points[placement.anchors]) > REMOTE, weights=weights)
     if remote > MANY_REMOTE:
@@ -53,4 +55,4 @@ def _overlap(unwrapping: Unwrapping) -> float:
     if len(flat) < 2:
         return 0.0
     distances, nearest = (column[:, 0] for column in KDTree(flat).query(flat, [2]))
-    return float(np.mean(norms(graph.points - graph.points[nearest]) > 2 * (distances + graph.reach)))
+    return float(np.mean(norms(graph.points - graph.points[nearest]) > 2 * distances + REMOTE))

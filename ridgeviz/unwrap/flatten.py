@@ -1,4 +1,9 @@
-"""The "global" method: lay all landmarks flat at once, by least squares over the edges of the ridge graph."""
+"""The "global" method: lay all landmarks flat at once, by least squares over the edges of the ridge graph.
+
+Align the tangent frames, write each edge in them at its true length, and solve for the positions that match the edges
+best. A loop that cannot lie flat would shrink under least squares, so such loops are found and cut first. Lengths are
+in bandwidths.
+"""
 
 from typing import NamedTuple
 
@@ -6,9 +11,14 @@ import numpy as np
 
 from ridgeviz.ridge.graph import RidgeGraph, norms
 from ridgeviz.types import Floats, Ints, Mask
-from ridgeviz.unwrap.frames import accumulate, align, carry, factor_laplacian, spanning_forest
+from ridgeviz.unwrap.frames import accumulate, align, factor_laplacian, spanning_forest
 
-Q = dict(rounds=4, soft=0.3, torn=3.0, wind=4.0, short=1.0, calm=0.5)
+ROUNDS = 4  # of reweighting: enough to move all of a false bridge's misfit onto the bridge
+SOFT = 0.3  # an edge with this misfit counts half in the next round
+CALM = 0.5  # if no edge has a larger misfit, there is nothing to reweight
+TORN = 3.0  # an edge with a larger misfit is where a loop gives way
+LEAST_JUMP = 4.0  # a loop that misses closing by less is left to least squares
+WINDING = 0.3  # as is one that misses by less than this share of its length, which is drift round a hole
 
 
 class Flat(NamedTuple):
@@ -18,27 +28,38 @@ class Flat(NamedTuple):
 
 
 def flatten(graph: RidgeGraph, roots: Ints) -> Flat:
-    weights = graph.trust
-    frames = align(graph, weights, roots)
-    positions, misfit = _fit(graph, frames, weights, roots, Q["rounds"])
-    winding = _winding_edges(graph, frames, roots, misfit > Q["torn"])
+    """Lay each connected part flat, with its root at the origin."""
+    frames = align(graph, roots)
+    positions, misfit = _fit(graph, frames, roots)
+    winding = _winding_edges(graph, frames, roots, misfit > TORN)
     if winding.any():
         cut = graph.subgraph(edges=~winding)
-        frames = align(cut, weights[~winding], roots)
-        positions, _ = _fit(cut, frames, weights[~winding], roots, 2)
+        frames = align(cut, roots)
+        positions, _ = _fit(cut, frames, roots)
     return Flat(frames, positions, ~winding)
 
 
+def close_up(graph: RidgeGraph, windings: Floats, root: int) -> tuple[Floats, Floats, Floats]:
+    """Refit one closed branch across its seams. `windings` (E, p) counts the periods that each edge jumps.
+
+    Returns its frames, positions and periods.
+    """
+    roots, count = np.array([root]), windings.shape[1]
+    frames = align(graph, roots)
+    wanted = np.hstack([windings, flat_steps(graph.points, frames, *graph.edges.T)])
+    fields = _integrate(graph, graph.trust, roots, wanted)
+    left = (wanted - np.diff(fields[graph.edges], axis=1)[:, 0]) * np.sqrt(graph.trust)[:, None]
+    periods = np.linalg.lstsq(left[:, :count], -left[:, count:])[0]
+    return frames, fields[:, count:] + fields[:, :count] @ periods, periods
+
+
 def flat_steps(points: Floats, frames: Floats, first: Ints, second: Ints) -> Floats:
-    """The way from each first landmark to the second in flat coordinates, at its length along the ridge."""
-    chords = points[second] - points[first]
-    seen, back = np.einsum("nij,ni->nj", frames[first], chords), np.einsum("nij,ni->nj", frames[second], chords)
-    steps = (seen + back) / 2
+    """The way from each first point to the second in flat coordinates, at its length along the ridge."""
+    chords, before, after = points[second] - points[first], frames[first], frames[second]
+    steps = np.einsum("nij,ni->nj", before + after, chords)
     directions = steps / (norms(steps)[:, None] + 1e-300)
-    # The chord of an arc that turns by an angle a is shorter than the arc by a^2 / 24, and its shadow on the tangents
-    # at the ends by a^2 / 6.
-    turn = norms(np.einsum("nij,nj->ni", frames[second] - frames[first], directions))
-    return directions * (norms(chords) * (1 + turn**2 / 24))[:, None]
+    turns = norms(np.einsum("nij,nj->ni", after - before, directions))
+    return directions * (norms(chords) * (1 + turns**2 / 24))[:, None]  # an arc is this much longer than its chord
 
 
 def misfits(graph: RidgeGraph, frames: Floats, positions: Floats) -> Floats:
@@ -46,25 +67,46 @@ def misfits(graph: RidgeGraph, frames: Floats, positions: Floats) -> Floats:
     return positions[second] - positions[first] - flat_steps(graph.points, frames, first, second)
 
 
-def _fit(graph: RidgeGraph, frames: Floats, weights: Floats, roots: Ints, rounds: int) -> tuple[Floats, Floats]:
+def _fit(graph: RidgeGraph, frames: Floats, roots: Ints) -> tuple[Floats, Floats]:
+    """Reweighted least squares. Returns the positions and each edge's misfit."""
     first, second = graph.edges.T
-    steps, count = flat_steps(graph.points, frames, first, second), len(graph.points)
-    anchors = np.bincount(roots, minlength=count).astype(float)
-    trust = weights
-    for _ in range(rounds):
-        pulls = [np.bincount(second, pull, count) - np.bincount(first, pull, count) for pull in steps.T * trust]
-        positions = factor_laplacian(graph, trust, trust[:, None, None], anchors).solve(
-            np.column_stack(pulls).astype(float)
-        )
+    steps, weights = flat_steps(graph.points, frames, first, second), graph.trust
+    for _ in range(ROUNDS):
+        positions = _integrate(graph, weights, roots, steps)
         misfit = norms(positions[second] - positions[first] - steps)
-        if misfit.max(initial=0) < Q["calm"]:
+        if misfit.max(initial=0) < CALM:
             break
-        trust = weights / (1 + (misfit / Q["soft"]) ** 2)
+        weights = graph.trust / (1 + (misfit / SOFT) ** 2)
     return positions, misfit
 
 
+def _integrate(graph: RidgeGraph, weights: Floats, roots: Ints, steps: Floats) -> Floats:
+    """The values at the landmarks, 0 at the roots, whose differences best match the steps along the edges."""
+    (first, second), count = graph.edges.T, len(graph.points)
+    pulls = [np.bincount(second, pull, count) - np.bincount(first, pull, count) for pull in steps.T * weights]
+    solver = factor_laplacian(graph, weights, weights[:, None, None], np.bincount(roots, minlength=count) + 1e-15)
+    return solver.solve(np.column_stack(pulls).astype(float))
+
+
 def _winding_edges(graph: RidgeGraph, frames: Floats, roots: Ints, torn: Mask) -> Mask:
+    """Unroll a spanning forest that avoids the torn edges, and find the edges whose ends then lie far apart."""
     parents = spanning_forest(graph, graph.costs * np.where(torn, 1e6, 1), roots)
-    frames = carry(frames, parents)
     positions = accumulate(flat_steps(graph.points, frames, parents, np.arange(len(parents))), parents)
-    return norms(misfits(graph, frames, positions)) > Q["wind"] * np.maximum(graph.lengths / 2, 1)
+    jumps = norms(misfits(graph, frames, positions))
+    winding = jumps > LEAST_JUMP
+    winding[winding] = jumps[winding] > WINDING * _loop_lengths(graph, parents, graph.edges[winding])
+    # Along a ragged seam some loops take long detours, but their jumps are like the others'.
+    return winding | (jumps > max(LEAST_JUMP, 0.7 * np.median(jumps[winding]))) if winding.any() else winding
+
+
+def _loop_lengths(graph: RidgeGraph, parents: Ints, edges: Ints) -> Floats:
+    """How far it is through the forest from one end of each edge to the other."""
+    depths = accumulate(norms(graph.points - graph.points[parents]), parents)
+    first, second = edges.T
+    while (first != second).any():
+        deeper = (depths[first] >= depths[second]) & (first != second)
+        first, second = (
+            np.where(deeper, parents[first], first),
+            np.where(depths[first] < depths[second], parents[second], second),
+        )
+    return depths[edges].sum(axis=1) - 2 * depths[first]

@@ -52,10 +52,10 @@ def accumulate(steps: Floats, parents: Ints) -> Floats:
     return steps
 
 
-def align(graph: RidgeGraph, weights: Floats, roots: Ints) -> Floats:
+def align(graph: RidgeGraph, roots: Ints) -> Floats:
     """Turn all tangent frames at once to agree with their neighbours', starting from the roots'."""
     count, _, dim = graph.tangents.shape
-    first, second = graph.edges.T
+    (first, second), weights = graph.edges.T, graph.trust
     blocks = turn_towards(graph.tangents[first], graph.tangents[second]) * weights[:, None, None]
     solver = factor_laplacian(graph, weights, blocks, np.full(count, 1e-9))
     field = np.zeros((count, dim, dim))

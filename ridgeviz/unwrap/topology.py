@@ -1,5 +1,7 @@
 """What shape the ridge graph has: its pieces, the branches of a curve, and the directions in which it closes."""
 
+from itertools import permutations
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra, minimum_spanning_tree
@@ -60,7 +62,7 @@ def find_periods(positions: Floats, edges: Ints, jumps: Floats, weights: Floats)
         candidates = jumps[:: len(jumps) // 50 + 1, None]
         signs = np.sign((candidates * jumps).sum(axis=2))
         alike = norms(signs[:, :, None] * jumps - candidates) < SAME_JUMP * norms(candidates)
-        best = np.argmax(alike @ weights)
+        best = np.argmax(alike @ weights / norms(candidates[:, 0]) ** 2)
         seam = alike[best]
         if not seam.any():
             break
@@ -69,6 +71,15 @@ def find_periods(positions: Floats, edges: Ints, jumps: Floats, weights: Floats)
         if is_new and _closes(positions, edges, period, seam.sum()):
             periods = np.vstack([periods, period])
         jumps, weights = jumps[~seam], weights[~seam]
+    return _shortest_basis(periods)
+
+
+def _shortest_basis(periods: Floats) -> Floats:
+    """A seam may wind both ways round a torus. Take whole periods off each other until none gets shorter."""
+    for first, second in list(permutations(range(len(periods)), 2)) * 3:
+        periods[first] -= (
+            np.rint(periods[first] @ periods[second] / (periods[second] @ periods[second])) * periods[second]
+        )
     return periods
 
 
