@@ -7,31 +7,49 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ridgeviz.data.builtin import load_dataset
+    from ridgeviz.data.dataset import Dataset
+    from ridgeviz.data.prepare import read_dataset
     from ridgeviz.errors import InputError, RidgeWarning
     from ridgeviz.ridge.bandwidth import BandwidthScan
     from ridgeviz.ridge.estimator import DensityRidge
     from ridgeviz.ridge.functions import project_to_ridge, scan_bandwidth, suggest_dimension
+    from ridgeviz.saved import Analysis, analyse_dataset, load_analysis, save_analysis
     from ridgeviz.unwrap.estimator import RidgeUnwrapper
 
 # Each name is imported on first use, so that `ridgeviz --help` does not wait for numba and scikit-learn.
 _HOMES = {
+    "Analysis": "saved",
     "BandwidthScan": "ridge.bandwidth",
+    "Dataset": "data.dataset",
     "DensityRidge": "ridge.estimator",
     "InputError": "errors",
     "RidgeUnwrapper": "unwrap.estimator",
     "RidgeWarning": "errors",
+    "analyse_dataset": "saved",
+    "load_analysis": "saved",
+    "load_dataset": "data.builtin",
     "project_to_ridge": "ridge.functions",
+    "read_dataset": "data.prepare",
+    "save_analysis": "saved",
     "scan_bandwidth": "ridge.functions",
     "suggest_dimension": "ridge.functions",
 }
 
 __all__ = [
+    "Analysis",
     "BandwidthScan",
+    "Dataset",
     "DensityRidge",
     "InputError",
     "RidgeUnwrapper",
     "RidgeWarning",
+    "analyse_dataset",
+    "load_analysis",
+    "load_dataset",
     "project_to_ridge",
+    "read_dataset",
+    "save_analysis",
     "scan_bandwidth",
     "suggest_dimension",
 ]

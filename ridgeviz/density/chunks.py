@@ -25,7 +25,7 @@ def in_chunks(
     loop: Callable[..., Outputs], tree: Tree, points: Floats, *options: Any, n_jobs: int | None, report: Report | None
 ) -> Outputs:
     """Return ``loop(tree, points, *options)``, computed chunk by chunk. `n_jobs=None` uses every core."""
-    backend, configured = get_active_backend(prefer="threads")
+    backend, configured = get_active_backend(prefer="threads")[0], get_active_backend()[1]
     threaded = isinstance(backend, ThreadingBackend)
     n_jobs = n_jobs or configured or -1
     workers = max(1, n_jobs if n_jobs > 0 else (_cores() if threaded else joblib.effective_n_jobs(-1)) + 1 + n_jobs)

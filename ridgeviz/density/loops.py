@@ -22,7 +22,7 @@ CUTOFF = 4.4  # beyond this the kernel is under 1e-4 of the nearest point's, whe
 CELL_RADIUS = 1.1  # queries in one grid cell share their neighbours; wider cells gather less and sum more
 FAR = 8.0  # farther than this from all data, weights change too fast across a cell to share in float32
 LANES = 16  # neighbour lists are padded to whole vector registers
-SLOTS = 512  # cells remembered at a time
+SLOTS = 512  # cells remembered at a time: a power of two
 ARENA = 1 << 18  # float32 values of remembered neighbours: about a core's second-level cache
 STRIDE = 0.3  # a climbing step: short enough to stay in its basin
 DIRECT = 6  # up to this many axes, finding all eigenvectors is cheaper than iterating for the leading ones
@@ -39,6 +39,7 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {
 _entry = njit(cache=True, **_OPTIONS)
 # Inner functions allocate nothing, so they need no reference counting, which would cost more than their work.
 _inner = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+_inlined = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)
 
 
 class Tree(NamedTuple):
@@ -105,7 +106,7 @@ def _exp2(exponent: np.float32) -> np.float32:
     return power * (_C0 + part * (_C1 + part * (_C2 + part * (_C3 + part * (_C4 + part * _C5)))))
 
 
-@_inner
+@_inlined
 def _box_square(tree: Tree, node: int, centre: Floats) -> float:
     square = 0.0
     for axis in range(len(centre)):
@@ -113,7 +114,7 @@ def _box_square(tree: Tree, node: int, centre: Floats) -> float:
     return square
 
 
-@_inner
+@_inlined
 def _row_square(tree: Tree, row: int, centre: Floats) -> float:
     rows = tree.rows
     if len(centre) == 3:
@@ -124,7 +125,7 @@ def _row_square(tree: Tree, row: int, centre: Floats) -> float:
     return square
 
 
-@_inner
+@_inlined
 def _next_leaf(tree: Tree, node: int, centre: Floats, limit: float) -> int:
     """The first leaf after `node` (-1 to begin) whose box is within a squared distance, or -1."""
     descend = node < 0
@@ -210,7 +211,7 @@ def _column(cells: _Cells, slot: int, column: int) -> Singles:
     return cells.arena[begin : begin + cells.lists[slot, 1]]
 
 
-@_inner
+@_inlined
 def _visit(tree: Tree, cells: _Cells, query: Floats) -> int:
     """The slot with the query's neighbours. They depend on its cell alone, so no query depends on its batch."""
     side = 2 * CELL_RADIUS / math.sqrt(len(query))
@@ -218,8 +219,8 @@ def _visit(tree: Tree, cells: _Cells, query: Floats) -> int:
     for axis in range(len(query)):
         index = np.rint(query[axis] / side)
         cells.centre[axis] = index * side
-        code = code * 43 + int(index % SLOTS)
-    slot = code % SLOTS
+        code = code * 43 + (int(min(max(index, -1e15), 1e15)) & (SLOTS - 1))
+    slot = code & (SLOTS - 1)
     known = cells.lists[slot, 1] > 0
     for axis in range(len(query)):
         known = known and cells.centres[slot, axis] == cells.centre[axis]
@@ -228,22 +229,35 @@ def _visit(tree: Tree, cells: _Cells, query: Floats) -> int:
     return slot
 
 
-@_inner
+@_inlined
 def _tilt(cells: _Cells, slot: int, query: Floats, axis: int) -> np.float32:
     """How fast the exponents change with the offsets on one axis, for a query off the cell's centre."""
     return np.float32((query[axis] - cells.centres[slot, axis]) * _LOG2_E if axis < len(query) else 0.0)
 
 
 @_inner
-def _fused_sums(cells: _Cells, slot: int, query: Floats, sums: Floats, products: Floats) -> float:
-    """The weights' total, and their first and second moments, in one pass over up to three axes."""
-    exponents = _column(cells, slot, -1)
+def _weigh(cells: _Cells, slot: int, query: Floats) -> None:
+    """Put each neighbour's kernel weight in `cells.weights`."""
+    exponents, weights = _column(cells, slot, -1), cells.weights
     xs, ys, zs = _column(cells, slot, 0), _column(cells, slot, 1), _column(cells, slot, 2)
     qx, qy, qz = _tilt(cells, slot, query, 0), _tilt(cells, slot, query, 1), _tilt(cells, slot, query, 2)
+    for k in range(len(xs)):
+        weights[k] = exponents[k] + xs[k] * qx + ys[k] * qy + zs[k] * qz
+    for axis in range(3, len(query)):
+        offsets, tilt = _column(cells, slot, axis), _tilt(cells, slot, query, axis)
+        for k in range(len(offsets)):
+            weights[k] += offsets[k] * tilt
+    for k in range(len(xs)):
+        weights[k] = _exp2(weights[k])
+
+
+@_inner
+def _sums_in_space(cells: _Cells, slot: int, sums: Floats, products: Floats) -> float:
+    """The weights' total, and their first and second moments, in one pass over up to three axes."""
+    xs, ys, zs = _column(cells, slot, 0), _column(cells, slot, 1), _column(cells, slot, 2)
     total = sx = sy = sz = xx = xy = xz = yy = yz = zz = np.float32(0)
-    for k in range(len(exponents)):
-        x, y, z = xs[k], ys[k], zs[k]
-        weight = _exp2(exponents[k] + x * qx + y * qy + z * qz)
+    for k in range(len(xs)):
+        weight, x, y, z = cells.weights[k], xs[k], ys[k], zs[k]
         wx, wy, wz = weight * x, weight * y, weight * z
         total, sx, sy, sz = total + weight, sx + wx, sy + wy, sz + wz
         xx, xy, xz, yy, yz, zz = xx + wx * x, xy + wx * y, xz + wx * z, yy + wy * y, yz + wy * z, zz + wz * z
@@ -253,24 +267,15 @@ def _fused_sums(cells: _Cells, slot: int, query: Floats, sums: Floats, products:
     return total
 
 
-@_inner
-def _weigh(cells: _Cells, slot: int, query: Floats) -> float:
-    """Put each neighbour's kernel weight in `cells.weights`, and return their total."""
-    exponents, weights = _column(cells, slot, -1), cells.weights
-    for k in range(len(exponents)):
-        weights[k] = exponents[k]
-    for axis in range(len(query)):
-        offsets, tilt = _column(cells, slot, axis), _tilt(cells, slot, query, axis)
-        for k in range(len(offsets)):
-            weights[k] += offsets[k] * tilt
+@_inlined
+def _total(cells: _Cells, slot: int) -> float:
     total = np.float32(0)
-    for k in range(len(exponents)):
-        weights[k] = _exp2(weights[k])
-        total += weights[k]
+    for k in range(cells.lists[slot, 1]):
+        total += cells.weights[k]
     return total
 
 
-@_inner
+@_inlined
 def _dot(first: Singles, second: Singles) -> float:
     total = np.float32(0)
     for k in range(len(first)):
@@ -282,10 +287,11 @@ def _dot(first: Singles, second: Singles) -> float:
 def _moments(tree: Tree, cells: _Cells, query: Floats, shift: Floats, covariance: Floats) -> float:
     """Fill in the mean shift and the local covariance, and return the log of the kernel sum."""
     slot, dim = _visit(tree, cells, query), len(query)
+    _weigh(cells, slot, query)
     if dim <= 3:
-        total = _fused_sums(cells, slot, query, shift, covariance)
+        total = _sums_in_space(cells, slot, shift, covariance)
     else:
-        total = _weigh(cells, slot, query)
+        total = _total(cells, slot)
         for row in range(dim):
             offsets = _column(cells, slot, row)
             for k in range(len(offsets)):
@@ -305,7 +311,7 @@ def _moments(tree: Tree, cells: _Cells, query: Floats, shift: Floats, covariance
     return math.log(np.float64(total)) - _row_square(tree, origin, query) / 2
 
 
-@_inner
+@_inlined
 def _rotate(rows: Floats, first: int, second: int, cos: float, sin: float) -> None:
     for k in range(rows.shape[1]):
         a, b = rows[first, k], rows[second, k]
@@ -342,7 +348,7 @@ def _diagonalise(matrix: Floats, basis: Floats, values: Floats) -> None:
                 _rotate(basis, q, q - 1, 0.0, 1.0)
 
 
-@_inner
+@_inlined
 def _inner_product(first: Floats, second: Floats) -> float:
     total = 0.0
     for axis in range(len(first)):
@@ -350,7 +356,7 @@ def _inner_product(first: Floats, second: Floats) -> float:
     return total
 
 
-@_inner
+@_inlined
 def _add(target: Floats, amount: float, vector: Floats) -> None:
     for axis in range(len(vector)):
         target[axis] += amount * vector[axis]
@@ -454,7 +460,8 @@ def average(tree: Tree, queries: Floats) -> tuple[Floats]:
     means = np.empty((count, tree.rows.shape[1] - dim))
     for i in range(count):
         slot = _visit(tree, cells, queries[i])
-        total = _weigh(cells, slot, queries[i])
+        _weigh(cells, slot, queries[i])
+        total = _total(cells, slot)
         for column in range(dim, tree.rows.shape[1]):
             offset = _dot(_column(cells, slot, column), cells.weights) / total
             means[i, column - dim] = tree.rows[cells.lists[slot, 2], column] + offset

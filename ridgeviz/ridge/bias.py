@@ -6,8 +6,8 @@ is short. The data still scatter about the manifold, so their mean offset from t
 
 import numpy as np
 
-from ridgeviz.density.kernel import KernelAverage, Walk
-from ridgeviz.density.tree import group_means
+from ridgeviz.density.kernel import POOL_RADIUS, KernelAverage, Walk
+from ridgeviz.density.tree import group_means, thin
 from ridgeviz.types import Floats, Ints
 
 OUTLYING = 4.0  # median offsets: a point this far from the ridge counts half, and farther ones hardly at all
@@ -23,7 +23,7 @@ def along(vectors: Floats, tangents: Floats) -> Floats:
 
 
 class BiasCorrection:
-    """The mean offset of `data` from their ridge points, pooled by `groups`, as a field near the ridge."""
+    """The mean offset of `data` from their ridge points, as a field near the ridge. `groups` are points that lie close."""
 
     def __init__(self, data: Floats, weights: Floats, ridge: Walk, groups: Ints, n_jobs: int | None):
         offsets = data - ridge.points
@@ -31,6 +31,7 @@ class BiasCorrection:
         weights = weights / (1 + (squares / max(OUTLYING**2 * np.median(squares), 1)) ** 3)
         totals, means = group_means(groups, weights, np.column_stack([ridge.points, offsets, squares]))
         columns = data.shape[1]
+        totals, means = group_means(thin(means[:, :columns], POOL_RADIUS)[1], totals, means)
         centres, values = means[:, :columns], means[:, columns:]
         # Averaging flattens the offsets of a tight bend too. Adding what a first average misses makes up for it.
         values[:, :-1] += values[:, :-1] - KernelAverage(centres, totals, values[:, :-1], n_jobs=n_jobs)(centres)

@@ -10,7 +10,8 @@ from ridgeviz.density.loops import CLIMB, Rule
 from ridgeviz.density.tree import thin
 from ridgeviz.types import Floats, Ints
 
-SAME_MODE = 0.1  # bandwidths: climbs that end this close have reached one mode
+SAME_MODE = 0.1  # bandwidths: paths that come this close go on as one
+LEGS = (3, 3, 8, 400)  # steps between merges: paths run together long before they end
 
 _CLIMB = Rule(CLIMB, 0, 1, False, tol=1e-3, max_steps=400)
 
@@ -33,8 +34,12 @@ def climb_stepwise(density: KernelDensity, starts: Floats) -> Iterator[tuple[Int
 
 def find_modes(density: KernelDensity, starts: Floats, weights: Floats, report: Report) -> tuple[Floats, Ints]:
     """Return the modes, heaviest basin first, and the index of each start's mode."""
-    ends = density.walk(starts, _CLIMB, report)
-    chosen, basins = thin(ends.points, SAME_MODE, ends.log_density)
+    walkers, basins = starts, np.arange(len(starts))
+    for done, steps in enumerate(LEGS):
+        report(done / len(LEGS))
+        ends = density.walk(walkers, _CLIMB._replace(max_steps=steps))
+        chosen, merged = thin(ends.points, SAME_MODE, ends.log_density.astype(np.float32))
+        walkers, basins = ends.points[chosen], merged[basins]
     masses = np.bincount(basins, weights).astype(np.float32)  # rounded, so that equal basins tie
-    order = np.lexsort((chosen, -masses))
-    return ends.points[chosen[order]], np.argsort(order)[basins]
+    order = np.argsort(-masses, kind="stable")
+    return walkers[order], np.argsort(order)[basins]
