@@ -83,7 +83,7 @@ BUILTINS: dict[str, Builtin] = {
     ),
     "arc": Builtin(
         "Uniform arc",
-        "An evenly filled band, bent into an arc. Its modes come by chance.",
+        "An evenly filled band, bent into an arc. It unwraps to a rectangle.",
         dim=1, ambient_dim=2, size=1000, noise=0.25, shape=shapes.ARC,
     ),
     "mnist-ones": Builtin(

@@ -1,0 +1,98 @@
+"""The commands' arguments. Their values are checked where they are used, by the library."""
+
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from collections.abc import Sequence
+from difflib import get_close_matches
+from pathlib import Path
+
+_SOURCE_HELP = (
+    "a file (text, xlsx, npy, npz, mat, Parquet or a saved analysis), - for standard input, or a built-in: "
+    "swiss-roll, swiss-roll-hole, half-cylinder, hemisphere, sphere, spiral, helix, crescent, arc, mnist-ones, "
+    "mnist-ones-autoencoder, frey-faces"
+)
+
+
+def parse(argv: Sequence[str]) -> Namespace:
+    """Parse a command. With none named, the command is `serve`."""
+    parser = ArgumentParser(
+        prog="ridgeviz",
+        description="See a noisy manifold and lay it flat. With no command, or with only a FILE, the app opens.",
+        epilog="Example: ridgeviz unwrap points.csv --dim 1 -o flat.csv",
+    )
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, summary: str) -> ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    _add_serving(command("serve", "open the app in a browser (the default)"))
+    unwrap = command("unwrap", "write each point's flat coordinates as CSV")
+    _add_analysis(unwrap)
+    unwrap.add_argument("--save", metavar="FILE", help="also save the data, settings and result as one file")
+
+    first = argv[0] if argv else ""
+    if first == "--version":
+        from importlib.metadata import version
+
+        print(f"ridgeviz {version('ridgeviz')}")
+        parser.exit()
+    if first not in (*commands.choices, "-h", "--help"):
+        if (meant := get_close_matches(first, commands.choices, 1)) and not Path(first).exists():
+            parser.error(f"{first!r} is neither a file nor a command. Did you mean {meant[0]!r}?")
+        argv = ["serve", *argv]
+    return parser.parse_args(argv)
+
+
+def _add_serving(parser: ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a file of points, or a saved analysis, to open")
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
+    parser.add_argument("--port", type=_port, default=8050, help="default: %(default)s")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def _add_analysis(parser: ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SOURCE", help=_SOURCE_HELP)
+    parser.add_argument("-o", "--output", metavar="OUT.csv", help="write here instead of to standard output")
+    parser.add_argument("-q", "--quiet", action="store_true", help="print only warnings and errors")
+
+    add = parser.add_argument_group("the ridge").add_argument
+    add("--dim", type=int, metavar="D", help="its dimension (default: a built-in's own, or estimated for a file)")
+    add("--bandwidth", type=_bandwidth, metavar="H", help="a number in data units, auto (the default) or knn")
+    add("--method", choices=("global", "charts", "orthogonal"), help="how to unwrap it (default: global)")
+    add("--solver", choices=("scms", "rkf45"), help="how points move to it (default: scms)")
+    add("--hessian", choices=("log", "density"), help="whose Hessian defines it (default: log)")
+    add("--debias", action=BooleanOptionalAction, help="correct its pull into bends (default: on)")
+    add("--reference-mode", type=int, metavar="M", help="the mode that charts are carried to, counted from 0")
+
+    add = parser.add_argument_group("the coordinates").add_argument
+    add("--columns", metavar="A,B,C", help="names, 1-based positions or ranges such as 2-10 (default: all numbers)")
+    add("--standardize", action="store_true", default=None, help="give each mean 0 and standard deviation 1")
+    add("--pca", type=int, metavar="K", help="keep K principal components")
+
+    add = parser.add_argument_group("a file", "What is not given is worked out from the file.").add_argument
+    add("--transpose", action="store_true", default=None, help="its points are columns")
+    add("--key", metavar="NAME", help="the variable of a .mat or .npz file, or the sheet")
+    add("--encoding", metavar="NAME", help="such as cp1251")
+    add("--delimiter", metavar="MARK", help="comma, semicolon, tab, space or one character")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--header", action=BooleanOptionalAction, help="whether the first row holds names")
+    add("--skip-rows", type=int, metavar="N", help="lines to pass over at the top")
+    add("--missing", metavar="TEXT", help="a further mark for no value, such as -999")
+
+    add = parser.add_argument_group("a built-in").add_argument
+    add("--size", type=int, metavar="N", help="the number of points")
+    add("--noise", type=float, metavar="SD", help="the noise's standard deviation")
+    add("--seed", type=int, help="seeds the sample and the noise (default: 0)")
+
+
+def _bandwidth(text: str) -> float | str:
+    try:
+        return text if text in ("auto", "knn") else float(text)
+    except ValueError:
+        raise ArgumentTypeError(f"takes a number, auto or knn, not {text!r}") from None
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise ArgumentTypeError(f"takes a number from 0 to 65535, not {text!r}")
+    return int(text)

@@ -1,0 +1,121 @@
+"""A function for each command. Results go to standard output, and everything else to standard error."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from ridgeviz.analysis import Result, analyse
+from ridgeviz.cli.source import load_source
+from ridgeviz.data.atomic import atomic_write
+from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.export import coordinate_chunks
+from ridgeviz.data.table import counted
+from ridgeviz.errors import InputError
+from ridgeviz.saved import analysis_bytes
+from ridgeviz.types import Progress
+
+#: Seconds between redraws of the progress bar: on a terminal, and in a log, which keeps every one.
+_REDRAW, _REDRAW_IN_LOG = 0.1, 2.0
+#: Clears the progress bar from a terminal, before a line is printed over it.
+_ERASE_LINE = "\r\x1b[K"
+
+
+def serve(arguments: Namespace) -> None:
+    if arguments.file is not None and not Path(arguments.file).is_file():
+        raise InputError(f"{arguments.file!r} is neither a file nor a command. See ridgeviz --help.")
+    from ridgeviz.web.serve import serve as run_server
+
+    run_server(arguments.host, arguments.port, not arguments.no_browser, file=arguments.file)
+
+
+def unwrap(arguments: Namespace) -> None:
+    _check_destinations(arguments.source, arguments.output, arguments.save)
+    with _progress_bar(arguments.quiet) as progress:
+        dataset, settings = load_source(arguments)
+        _report_input(dataset, arguments.quiet)
+        result = analyse(dataset.points, settings, progress=progress)
+    _say(_facts(result), arguments.quiet)
+    _say(f"warning: {note}" for note in result.notes)
+    if arguments.save:
+        _write([analysis_bytes(dataset, settings, result)], arguments.save)
+    _write(coordinate_chunks(dataset, result), arguments.output)
+
+
+def _check_destinations(source: str, *destinations: str | None) -> None:
+    """Refuse before the work what could not be written after it, or would destroy the input."""
+    taken = {Path(source).resolve()} if Path(source).is_file() else set()
+    for name in destinations:
+        if name is None or name == "-" or Path(name).is_char_device() or Path(name).is_fifo():
+            continue
+        path = Path(name).resolve()
+        if path in taken:
+            raise InputError(f"Writing {name!r} would overwrite the input or the other output. Choose another name.")
+        if path.is_dir():
+            raise InputError(f"Cannot write {name!r}: it is a folder. Name a file.")
+        if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+            raise InputError(f"Cannot write {name!r}: its folder does not exist, or is read-only.")
+        taken.add(path)
+
+
+def _write(chunks: Iterable[bytes], destination: str | None) -> None:
+    if destination is None or destination == "-":
+        sys.stdout.buffer.writelines(chunks)
+        sys.stdout.buffer.flush()
+        return
+    try:
+        with atomic_write(destination) as stream:
+            stream.writelines(chunks)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"Cannot write {destination!r}: {error.strerror}.") from error
+
+
+@contextmanager
+def _progress_bar(quiet: bool) -> Iterator[Progress]:
+    """A bar for the stage that is running. It leaves no trace, and in a log it appears only if the work is slow."""
+    interval = _REDRAW if sys.stderr.isatty() else _REDRAW_IN_LOG
+    with tqdm(
+        desc="Reading",
+        total=1,
+        bar_format="{desc}: {percentage:3.0f}%|{bar}| {elapsed}",
+        disable=quiet,
+        leave=False,
+        miniters=0,
+        mininterval=interval,
+        delay=0 if sys.stderr.isatty() else interval,
+    ) as bar:
+
+        def progress(stage: str, done: float) -> None:
+            bar.set_description_str(stage, refresh=False)
+            bar.n = done
+            bar.update(0)
+
+        yield progress
+
+
+def _say(lines: Iterable[str], quiet: bool = False) -> None:
+    for line in () if quiet else lines:
+        print(_ERASE_LINE * sys.stderr.isatty() + line, file=sys.stderr)
+
+
+def _report_input(dataset: Dataset, quiet: bool) -> None:
+    _say([f"{counted(len(dataset.points), 'point')} in {counted(len(dataset.axes), 'dimension')}"], quiet)
+    _say((f"note: {note}" for note in dataset.notes), quiet and bool(dataset.kept.all()))
+
+
+def _facts(result: Result) -> Iterator[str]:
+    yield (
+        f"ridge dimension {result.embedding.shape[1]}, bandwidth {result.bandwidth:.4g}, "
+        f"{counted(len(result.modes), 'mode')}, {counted(len(result.periods), 'piece')}, "
+        f"{result.converged.mean():.1%} converged, {result.seconds:.2f} s"
+    )
+    for piece, axis in np.argwhere(np.isfinite(result.periods))[:5]:
+        period = result.periods[piece, axis]
+        yield f"note: Piece {piece} is closed, and was cut: u{axis + 1} has the period {period:.6g}."
