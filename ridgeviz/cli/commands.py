@@ -79,14 +79,14 @@ def _write(chunks: Iterable[bytes], destination: str | None) -> None:
 
 @contextmanager
 def _progress_bar(quiet: bool) -> Iterator[Progress]:
-    """A bar for the stage that is running. It leaves no trace, and in a log it appears only if the work is slow."""
+    """A bar for the stage that is running. On a terminal it leaves no trace. In a log it appears only if the work is slow."""
     interval = _REDRAW if sys.stderr.isatty() else _REDRAW_IN_LOG
     with tqdm(
         desc="Reading",
         total=1,
         bar_format="{desc}: {percentage:3.0f}%|{bar}| {elapsed}",
         disable=quiet,
-        leave=False,
+        leave=not sys.stderr.isatty(),
         miniters=0,
         mininterval=interval,
         delay=0 if sys.stderr.isatty() else interval,

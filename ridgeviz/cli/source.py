@@ -77,4 +77,5 @@ def _prepared_again(dataset: Dataset, preparation: Preparation) -> Dataset:
     table = Table(columns, images=dataset.images)
     chosen = replace(preparation, columns=preparation.columns or axes)
     prepared = prepare(table, dataset.name, ReadOptions(), chosen)
-    return replace(prepared, dim=min(dataset.dim, len(prepared.axes)), recipe=None)
+    notes = tuple(note for note in prepared.notes if "--transpose" not in note)
+    return replace(prepared, dim=min(dataset.dim, len(prepared.axes)), notes=notes, recipe=None)

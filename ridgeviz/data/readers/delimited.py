@@ -21,6 +21,8 @@ from ridgeviz.errors import InputError
 _BLANKS, _GAPS = " ", "  "
 #: In order of preference where two explain a file equally well.
 _DELIMITERS = ("\t", ";", ",", "|", _BLANKS, _GAPS)
+#: Equally well means this share of the best score, since the digits in a title can add a little to a wrong one.
+_AS_GOOD = 0.9
 DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "space": _BLANKS, "\\t": "\t"}
 #: The delimiter is judged on this many lines, each cut to this many characters.
 _SAMPLE_LINES, _SAMPLE_WIDTH = 400, 2000
@@ -69,7 +71,13 @@ def _records(lines: Iterable[str], delimiter: str, *, multiline: bool) -> Iterat
     if multiline:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
         return ((reader.line_num, record) for record in reader)
-    return enumerate((next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines), 1)
+    return enumerate((_single_record(line, delimiter) for line in lines), 1)
+
+
+def _single_record(line: str, delimiter: str) -> list[str]:
+    """Split one line. If its quotes do not pair up, they are ordinary characters."""
+    quote = None if line.count('"') % 2 else '"'
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, quotechar=quote))
 
 
 def _split(text: str, skipped: int, delimiter: str, options: ReadOptions, limits: Limits) -> Cells:
@@ -95,8 +103,7 @@ def _find_delimiter(lines: Iterator[str], limits: Limits) -> str:
     whole = all(len(line) < _SAMPLE_WIDTH for line in cut)
     joined = "".join(cut).replace("\t", " \t")
     scores = {mark: _fit(cut, mark, whole, limits) for mark in _DELIMITERS if mark in joined}
-    best = max(scores, key=scores.__getitem__, default=",")
-    return best if scores.get(best) or not scores else next(iter(scores))
+    return next((mark for mark, score in scores.items() if score >= _AS_GOOD * max(scores.values())), ",")
 
 
 def _fit(lines: list[str], delimiter: str, whole: bool, limits: Limits) -> float:

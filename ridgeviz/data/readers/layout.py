@@ -14,6 +14,7 @@ from ridgeviz.types import Ints, Mask
 COMMENT_MARKS = ("#", "%", "//")
 _UNIT = re.compile(r"[(\[].*[)\]]|[kcmnµμu]?(m|s|g|V|A|Hz|Pa)(/s)?|°[CF]?|K|%|deg|rad|px|units?|-|")
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
+_UNSPLIT = re.compile(r"\d[,;|\s]+[+-]?\d+[.,]\d|^[\d,;|\s.+-]+$")
 #: A header is looked for in this many rows above the data.
 _HEADER_REACH = 50
 
@@ -43,7 +44,7 @@ def find_layout(cells: Cells, options: ReadOptions, limits: Limits, delimiter: s
         remedy = "Check --delimiter, --decimal and --skip-rows." if delimiter else "Formulas need saved values."
         raise InputError(f"The table has no numbers. {remedy}")
     rows = _survey(cells, limits)
-    header, names, notes = _find_header(cells, rows, options)
+    header, names, notes = _find_header(cells, rows, options, delimiter)
     used = _data_rows(cells, rows, header, options)
     width = max(rows.width, len(names or ()))
     if names is None and len(used):
@@ -82,13 +83,15 @@ def _survey(cells: Cells, limits: Limits) -> _Rows:
     return _Rows(width, numbers, words, comment, complete if complete.any() else numbers == numbers.max())
 
 
-def _find_header(cells: Cells, rows: _Rows, options: ReadOptions) -> tuple[int, list[str] | None, list[str]]:
+def _find_header(
+    cells: Cells, rows: _Rows, options: ReadOptions, delimiter: str | None
+) -> tuple[int, list[str] | None, list[str]]:
     """Return the header's row (-1 if none), its names, and any note."""
     if options.header is False:
         return -1, None, []
     first = int(rows.complete.argmax())
     above = {row: _names(cells, rows, row) for row in range(max(0, first - _HEADER_REACH), first)}
-    fitting = [row for row, names in above.items() if _fits(names, rows, row)]
+    fitting = [row for row, names in above.items() if _fits(names, rows, row, delimiter)]
     plain = [row for row in fitting if not rows.comment[row]]
     worded = [row for row in plain if not rows.numbers[row] and 2 * sum(map(bool, above[row])) >= rows.width]
     if len(worded) > 1 and worded[-2] == worded[-1] - 1 and _are_units(above[worded[-1]], above[worded[-2]]):
@@ -117,11 +120,12 @@ def _names(cells: Cells, rows: _Rows, row: int) -> list[str]:
     return names
 
 
-def _fits(names: list[str], rows: _Rows, row: int) -> bool:
+def _fits(names: list[str], rows: _Rows, row: int, delimiter: str | None) -> bool:
     """Whether a row is about as long as the data's. It may lack one name, or name columns that are mostly empty."""
     if len(names) == rows.width - 1:
         return len(names) > 1
-    return len(names) == rows.width or (len(names) > rows.width and row + 1 == rows.complete.argmax())
+    may_be_longer = delimiter != " " and row + 1 == rows.complete.argmax()
+    return len(names) == rows.width or (len(names) > rows.width and may_be_longer)
 
 
 def _are_units(row: list[str], above: list[str]) -> bool:
@@ -159,6 +163,9 @@ def _data_rows(cells: Cells, rows: _Rows, header: int, options: ReadOptions) -> 
     lone = (cells.count(~cells.blank) == 1) & cells.wordy[cells.starts]
     used &= ~(before & (prose | (~full & (header < 0))))
     used &= ~(after & (prose | (lone & ~full))) & ~(lone & prose)
+    # A line of numbers with another delimiter is one cell of text, but no title: keep it, so that it is reported.
+    unsplit = np.flatnonzero(lone & ~used & ~rows.comment & (index > header) & ~(before & (header < 0)))
+    used[unsplit] = [bool(_UNSPLIT.search(text)) for text in cells.strings(cells.starts[unsplit])]
     if header >= 0:
         names = cells.strings(cells.row(header))
         repeats = np.flatnonzero(used & (rows.words > 0) & (cells.lengths == len(names)))[: _HEADER_REACH * 100]

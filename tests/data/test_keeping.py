@@ -1,0 +1,66 @@
+import csv
+import io
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ridgeviz import InputError, analyse_dataset, load_analysis, load_dataset, save_analysis, saved
+from ridgeviz.data.atomic import atomic_write
+from ridgeviz.data.export import coordinates_csv
+
+SAMPLE = Path(__file__).with_name("version1.ridgeviz")
+
+
+def test_version_1_still_opens():
+    analysis = load_analysis(SAMPLE)
+    assert (analysis.dataset.name, analysis.settings.dim, analysis.result.bandwidth) == ("spiral", 1, 0.3)
+    assert abs(np.corrcoef(analysis.result.embedding[:, 0], analysis.dataset.truth[:, 0])[0, 1]) > 0.99
+
+
+def test_an_analysis_comes_back_whole(tmp_path):
+    before = analyse_dataset(load_dataset("mnist-ones", size=200), bandwidth=np.float64(1))
+    save_analysis(tmp_path / "ones", before)
+    after = load_analysis(tmp_path / "ones")
+    for part in ("dataset", "settings", "result"):
+        np.testing.assert_equal(vars(getattr(after, part)), vars(getattr(before, part)))
+
+
+def test_unusable_analyses_are_refused(monkeypatch):
+    data, settings, result = vars(load_analysis(SAMPLE)).values()
+    with pytest.raises(InputError, match="damaged"):
+        saved.read_analysis(SAMPLE.read_bytes()[:-50])
+    with pytest.raises(InputError, match="do not fit"):
+        saved.read_analysis(saved.analysis_bytes(data, settings, replace(result, ridge=result.ridge[1:])))
+    with pytest.raises(InputError, match="unpickling"):
+        saved.read_analysis(saved.analysis_bytes(data, settings, replace(result, ridge=result.ridge.astype(object))))
+    with monkeypatch.context() as patch:
+        patch.setattr(saved, "VERSION", 2)
+        newer = saved.analysis_bytes(data, settings, result)
+    with pytest.raises(InputError, match="Upgrade"):
+        saved.read_analysis(newer)
+
+
+def test_the_export_has_every_row_exact_numbers_and_no_formula():
+    analysis = load_analysis(SAMPLE)
+    kept = np.insert(analysis.dataset.kept, 2, False)
+    texts = np.resize(["=1+1", "-2.5", 'a,"b"\nc', "@x", "-cmd"], len(kept))
+    data = replace(analysis.dataset, kept=kept, columns={"=name": texts, "u1": -np.arange(len(kept))})
+    header, *rows = csv.reader(io.StringIO(coordinates_csv(data, analysis.result).decode()))
+    assert header == ["u1", "basin", "piece", "converged", "ridge1", "ridge2", "'=name", "u1 (2)"]
+    assert rows.pop(2) == [""] * 6 + ['a,"b"\nc', "-2"]
+    assert [row[6] for row in rows[:4]] == ["'=1+1", "-2.5", "'@x", "'-cmd"]
+    assert [float(row[0]) for row in rows] == analysis.result.embedding[:, 0].tolist()
+
+
+def test_an_interrupted_write_leaves_the_old_file(tmp_path):
+    def interrupted():
+        with atomic_write(tmp_path / "out") as stream:
+            stream.write(b"new")
+            raise KeyboardInterrupt
+
+    (tmp_path / "out").write_text("old")
+    with pytest.raises(KeyboardInterrupt):
+        interrupted()
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
