@@ -79,7 +79,7 @@ def _write(chunks: Iterable[bytes], destination: str | None) -> None:
 
 @contextmanager
 def _progress_bar(quiet: bool) -> Iterator[Progress]:
-    """A bar for the stage that is running. On a terminal it leaves no trace. In a log it appears only if the work is slow."""
+    """A bar for the stage that is running. In a log, it appears only if the work is slow."""
     interval = _REDRAW if sys.stderr.isatty() else _REDRAW_IN_LOG
     with tqdm(
         desc="Reading",

@@ -92,7 +92,7 @@ def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparat
     if not chosen:
         raise InputError(f"No column of numbers is chosen. Choose among {listing(list(table.columns))} with --columns.")
     points = np.column_stack([_numbers(table, column) for column in chosen])
-    kept = np.isfinite(points).all(axis=1)
+    kept = np.all(np.isfinite(points), axis=1)
     coordinates = set(chosen)
     others = {name: column for name, column in table.columns.items() if name not in coordinates}
     notes = list(table.notes)

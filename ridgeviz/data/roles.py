@@ -89,13 +89,13 @@ def _find(table: Table, names: list[str], item: str | int) -> list[str]:
 def hints(points: Floats, names: Sequence[str], *, standardized: bool, reduced: bool) -> list[str]:
     """Say what about these coordinates is likely to spoil the result."""
     found = []
-    whole = (points == np.round(points)).all(axis=0)
-    counters = [index for index in np.flatnonzero(whole) if is_row_number(points[:, index])]
+    whole = np.flatnonzero(np.all(points == np.round(points), axis=0)).tolist()
+    counters = [index for index in whole if is_row_number(points[:, index])]
     if counters:
         shown = listing([names[index] for index in counters])
         found.append(f"{shown} looks like a row number. If it is no coordinate, leave it out with --columns.")
-    if whole.mean() <= 0.5 and len(points) > 4 * _FEW_VALUES:
-        classes = [names[i] for i in np.flatnonzero(whole) if 1 < len(np.unique(points[:, i])) <= _FEW_VALUES]
+    if 2 * len(whole) <= len(names) and len(points) > 4 * _FEW_VALUES:
+        classes = [names[i] for i in whole if 1 < len(np.unique(points[:, i])) <= _FEW_VALUES]
         if classes:
             found.append(f"{listing(classes)} has few values, like a label. If it is one, leave it out with --columns.")
     spreads = points.std(axis=0)

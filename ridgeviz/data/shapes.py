@@ -111,7 +111,7 @@ class Sheet(Shape):
         return True
 
     def _in_hole(self, truth: Floats) -> Mask:
-        return (abs(truth - self.hole_centre) < self.hole_reach).all(axis=1)
+        return np.all(abs(truth - self.hole_centre) < self.hole_reach, axis=1)
 
     def draw(self, size: int, rng: Generator) -> Floats:
         truth = np.c_[self.profile.draw(size, rng), rng.uniform(0, self.height, size)]

@@ -20,6 +20,8 @@ MISSING = (
 )
 #: Leads a number that its file stores as one, so that no decimal mark applies. Text files cannot hold it.
 NATIVE = "\0"
+#: A cell of several numbers, which a wrong delimiter leaves.
+UNSPLIT = r"\d[,;|\s]+[+-]?\d+[.,]\d|^[\d,;|\s.+-]+$"
 
 _PLAIN = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
 _SPACERS = " '\u2019\u00a0\u2009\u202f"
@@ -107,7 +109,7 @@ def text_column(text: pa.Array, limits: Limits) -> Column:
     return np.array(text.fill_null("").to_pylist(), dtype=str)
 
 
-def _matches(text: pa.Array, pattern: str) -> Mask:
+def matches(text: pa.Array, pattern: str) -> Mask:
     return np.asarray(pc.match_substring_regex(text, pattern))
 
 
@@ -118,12 +120,14 @@ def _parse(strings: list[str], own_mark: str | None) -> tuple[pa.Array, Floats, 
     marks = [*MISSING, (own_mark or "").strip().lower()]
     missing = np.array(pc.is_in(pc.utf8_lower(text), pa.array(marks, pa.large_string())))
     with_point = _plain_numbers(text)
-    whole = _matches(text, r"^[+-]?\d+$")
+    whole = matches(text, r"^[+-]?\d+$")
     with_comma = np.where(whole | native | np.isinf(with_point), with_point, np.nan)
     # Most cells are plain numbers that only a point explains. Those like 1.234, and all others, need a closer look.
-    unsure = np.isnan(with_point) | _matches(text, r"^[+-]?\d{1,3}\.\d{3}$")
+    unsure = np.isnan(with_point) | matches(text, r"^[+-]?\d{1,3}\.\d{3}$")
     if len(others := np.flatnonzero(unsure & ~missing & ~native)):
         respelled = text.take(others)
+        if (full_width := matches(respelled, "^[\uff0b-\uff19]+$")).any():  # as East Asian keyboards type them
+            respelled = pc.if_else(full_width, pc.utf8_normalize(respelled, "NFKC"), respelled)
         for pattern, replacement in _SPELLINGS:
             respelled = pc.replace_substring_regex(respelled, pattern, replacement)
         with_point[others] = _local_numbers(respelled, decimal=".", group=",")
@@ -136,7 +140,7 @@ def _parse(strings: list[str], own_mark: str | None) -> tuple[pa.Array, Floats, 
 
 def _plain_numbers(text: pa.Array) -> Floats:
     values = np.full(len(text), np.nan)
-    plain = _matches(text, _PLAIN)
+    plain = matches(text, _PLAIN)
     values[plain] = np.asarray(text.filter(plain).cast(pa.float64()))
     return values
 
@@ -145,7 +149,7 @@ def _local_numbers(text: pa.Array, decimal: str, group: str) -> Floats:
     """Read numbers whose digits may be grouped in threes, or in the Indian way (12,34,567)."""
     spacer = f"[{group}{_SPACERS}]"
     grouped = rf"[1-9]\d{{0,2}}({spacer}\d{{3}})+|[1-9]\d?({spacer}\d\d)+{spacer}\d{{3}}"
-    valid = _matches(text, rf"^[+-]?((\d*|{grouped})([{decimal}]\d*)?|\d*[{decimal}]?\d*[eE][+-]?\d+|inf)$")
+    valid = matches(text, rf"^[+-]?((\d*|{grouped})([{decimal}]\d*)?|\d*[{decimal}]?\d*[eE][+-]?\d+|inf)$")
     plain = pc.replace_substring(pc.replace_substring_regex(text.filter(valid), spacer, ""), decimal, ".")
     values = np.full(len(text), np.nan)
     values[valid] = _plain_numbers(plain)

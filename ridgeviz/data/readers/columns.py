@@ -55,7 +55,7 @@ def _marks_shown(cells: Cells, grid: Ints) -> set[str]:
     measured = cells.numeric[grid].sum(axis=0) > cells.wordy[grid].sum(axis=0)
     no_point, no_comma = np.isnan(cells.with_point), np.isnan(cells.with_comma)
     proofs = {".": no_comma & ~no_point, ",": no_point & ~no_comma}
-    return {mark for mark, proof in proofs.items() if proof[grid].any(axis=0)[measured].any()}
+    return {mark for mark, proof in proofs.items() if proof[grid[:, measured]].any()}
 
 
 @dataclass
@@ -87,7 +87,7 @@ class _Typist:
         if wordy.any():
             return self._text(indices), (
                 f"has {self._cite(indices, wordy)}, which is not a number. If it means no value, name it with "
-                "--missing. Otherwise mend it, or choose other columns with --columns."
+                "--missing. If it is a name, use --header. Otherwise mend it, or choose other --columns."
             )
         if (unread := numeric & np.isnan(values)).any():
             return self._text(indices), (

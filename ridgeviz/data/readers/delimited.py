@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from ridgeviz.data.limits import Limits
-from ridgeviz.data.readers.cells import Cells, gather
+from ridgeviz.data.readers.cells import UNSPLIT, Cells, gather, matches
 from ridgeviz.data.readers.columns import tabulate
 from ridgeviz.data.readers.encoding import decode
 from ridgeviz.data.readers.layout import COMMENT_MARKS
@@ -96,7 +96,7 @@ def _split(text: str, skipped: int, delimiter: str, options: ReadOptions, limits
 
 
 def _find_delimiter(lines: Iterator[str], limits: Limits) -> str:
-    """Choose the delimiter that leaves the most digits in cells that are numbers, in rows of one length."""
+    """Choose the delimiter that leaves the most digits in numbers and labels, in rows of one length."""
     head = list(islice(lines, _SAMPLE_LINES))
     sample = (line for line in chain(head, lines) if line.strip() and not line.lstrip().startswith(COMMENT_MARKS))
     cut = [line[:_SAMPLE_WIDTH] for line in islice(sample, _SAMPLE_LINES)] or [line[:_SAMPLE_WIDTH] for line in head]
@@ -110,8 +110,10 @@ def _fit(lines: list[str], delimiter: str, whole: bool, limits: Limits) -> float
     cells = gather(_records(lines, delimiter, multiline=False), None, limits)
     if not cells.numeric.any():
         return 0
-    digits = np.asarray(pc.count_substring_regex(cells.text, r"\d")) * cells.numeric
-    per_row = np.add.reduceat(digits[:-1], cells.starts) * (cells.lengths > 1)
+    # A label such as "site 12" is as well explained as a number. Otherwise blanks would gain by splitting it.
+    labels = matches(cells.text, r"\pL") & ~matches(cells.text, UNSPLIT)
+    digits = np.asarray(pc.count_substring_regex(cells.text, r"\d")) * (cells.numeric | labels)
+    per_row = np.add.reduceat(digits[:-1], cells.starts) * (cells.lengths > 1) * (cells.count(cells.numeric) > 0)
     by_length = np.bincount(cells.lengths, weights=per_row)
     # Rows of other lengths count for a little, so that a few ragged rows do not hand the file to a wrong delimiter.
     return float(by_length.max() + per_row.sum() if whole else per_row.sum())

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ridgeviz.data.limits import Limits
-from ridgeviz.data.readers.cells import Cells
+from ridgeviz.data.readers.cells import UNSPLIT, Cells, matches
 from ridgeviz.data.table import ReadOptions, counted
 from ridgeviz.errors import InputError
 from ridgeviz.types import Ints, Mask
@@ -14,7 +14,6 @@ from ridgeviz.types import Ints, Mask
 COMMENT_MARKS = ("#", "%", "//")
 _UNIT = re.compile(r"[(\[].*[)\]]|[kcmnµμu]?(m|s|g|V|A|Hz|Pa)(/s)?|°[CF]?|K|%|deg|rad|px|units?|-|")
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
-_UNSPLIT = re.compile(r"\d[,;|\s]+[+-]?\d+[.,]\d|^[\d,;|\s.+-]+$")
 #: A header is looked for in this many rows above the data.
 _HEADER_REACH = 50
 
@@ -96,19 +95,25 @@ def _find_header(
     worded = [row for row in plain if not rows.numbers[row] and 2 * sum(map(bool, above[row])) >= rows.width]
     if len(worded) > 1 and worded[-2] == worded[-1] - 1 and _are_units(above[worded[-1]], above[worded[-2]]):
         worded.pop()
-    mixed = [row for row in plain if rows.words[row]]
-    for candidates in (worded[:1] if options.transpose else worded, mixed):
-        if candidates:
-            return candidates[-1], above[candidates[-1]], []
+    if worded:
+        row = worded[0 if options.transpose else -1]
+        return row, above[row], []
+    # Names may be years or stages. A row with a word among measurements is rather a point with a faulty cell.
+    measured = cells.count(cells.numeric & ~cells.whole) > 0
+    if mixed := [row for row in plain if rows.words[row] and (options.header or not measured[row])]:
+        return mixed[-1], above[mixed[-1]], _names_note(cells, mixed[-1]) * bool(rows.numbers[mixed[-1]])
     top = next((row for row in plain if rows.numbers[row]), first)
     if options.header:
         return top, cells.strings(cells.row(top)), []
     if _are_numbered_names(cells, top, rows.width):
-        note = f"The numbers in line {cells.lines[top]} were taken as column names. If they are a point: --no-header."
-        return top, cells.strings(cells.row(top)), [note]
+        return top, cells.strings(cells.row(top)), _names_note(cells, top)
     if commented := [row for row in fitting if rows.comment[row] and len(above[row]) == rows.width]:
         return commented[-1], above[commented[-1]], []
     return -1, None, []
+
+
+def _names_note(cells: Cells, row: int) -> list[str]:
+    return [f"The numbers in line {cells.lines[row]} were taken as column names. If they are a point, use --no-header."]
 
 
 def _names(cells: Cells, rows: _Rows, row: int) -> list[str]:
@@ -154,6 +159,7 @@ def _data_rows(cells: Cells, rows: _Rows, header: int, options: ReadOptions) -> 
     """Every row but the titles, comments, units, repeats of the header, and footers."""
     index = np.arange(len(cells.lengths))
     full = cells.lengths >= rows.width
+    misfit = ~full | ((cells.lengths > rows.width) & (rows.words > 0))
     prose = (rows.numbers == 0) & (rows.words > 0)
     if options.transpose:  # a full row of words is then a column of labels
         prose &= 2 * cells.count(~cells.blank) <= rows.width
@@ -161,11 +167,11 @@ def _data_rows(cells: Cells, rows: _Rows, header: int, options: ReadOptions) -> 
     before = index < rows.complete.argmax()
     after = index > np.flatnonzero(rows.numbers)[-1]
     lone = (cells.count(~cells.blank) == 1) & cells.wordy[cells.starts]
-    used &= ~(before & (prose | (~full & (header < 0))))
+    used &= ~(before & (prose | (misfit & (header < 0))))
     used &= ~(after & (prose | (lone & ~full))) & ~(lone & prose)
     # A line of numbers with another delimiter is one cell of text, but no title: keep it, so that it is reported.
     unsplit = np.flatnonzero(lone & ~used & ~rows.comment & (index > header) & ~(before & (header < 0)))
-    used[unsplit] = [bool(_UNSPLIT.search(text)) for text in cells.strings(cells.starts[unsplit])]
+    used[unsplit] = matches(cells.texts(cells.starts[unsplit]), UNSPLIT)
     if header >= 0:
         names = cells.strings(cells.row(header))
         repeats = np.flatnonzero(used & (rows.words > 0) & (cells.lengths == len(names)))[: _HEADER_REACH * 100]
