@@ -12,15 +12,13 @@ from ridgeviz.analysis import Result, Settings, analyse
 from ridgeviz.data.atomic import atomic_write
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.limits import LOCAL, Limits
-from ridgeviz.data.readers import damage_reported, file_content, is_zip, zip_members
+from ridgeviz.data.readers import MANIFEST, damage_reported, file_content, is_analysis
 from ridgeviz.data.readers.arrays import npz_variables
 from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays
 
 VERSION = 1
 SUFFIX = ".ridgeviz"
-#: The member that marks the archive as ours. It holds the version and the settings, as JSON.
-_MANIFEST = "ridgeviz"
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,17 +53,12 @@ def load_analysis(path: str | os.PathLike[str]) -> Analysis:
 
 def analysis_bytes(dataset: Dataset, settings: Settings, result: Result) -> bytes:
     manifest = json.dumps({"version": VERSION, "settings": asdict(settings)}, default=lambda value: value.item())
-    arrays: dict[str, Any] = {_MANIFEST: np.frombuffer(manifest.encode(), dtype=np.uint8)}
+    arrays: dict[str, Any] = {MANIFEST: np.frombuffer(manifest.encode(), dtype=np.uint8)}
     for part, members in (("dataset", dataset.to_arrays()), ("result", result.to_arrays())):
         arrays |= {f"{part}.{name}": array for name, array in members.items()}
     stream = io.BytesIO()
     np.savez_compressed(stream, **arrays)
     return stream.getvalue()
-
-
-def is_analysis(content: bytes, limits: Limits = LOCAL) -> bool:
-    with damage_reported("compressed"):
-        return is_zip(content) and f"{_MANIFEST}.npy" in zip_members(content, limits)
 
 
 def read_analysis(content: bytes, limits: Limits = LOCAL) -> Analysis:
@@ -74,7 +67,7 @@ def read_analysis(content: bytes, limits: Limits = LOCAL) -> Analysis:
         raise InputError("This file is not a saved ridgeviz analysis. Open a file of points with read_dataset.")
     with damage_reported("analysis"):
         variables = npz_variables(content)
-        manifest = json.loads(variables[_MANIFEST].read(limits).tobytes())
+        manifest = json.loads(variables[MANIFEST].read(limits).tobytes())
         if manifest["version"] != VERSION:
             raise InputError(
                 f"This analysis has format version {int(manifest['version'])}, and this ridgeviz reads version "

@@ -14,7 +14,7 @@ from ridgeviz.data.builtin import BUILTINS, load_dataset
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.limits import LOCAL
 from ridgeviz.data.prepare import Preparation, prepare
-from ridgeviz.data.readers import file_content, read_bounded, read_table
+from ridgeviz.data.readers import file_content, is_analysis, read_bounded, read_table
 from ridgeviz.data.table import ReadOptions, Table, distinct_names
 from ridgeviz.errors import InputError
 from ridgeviz.ridge.functions import suggest_dimension
@@ -34,7 +34,7 @@ def load_source(arguments: Namespace) -> tuple[Dataset, Settings]:
         return dataset, Settings(**{"dim": dataset.dim} | chosen)
     content = _content(arguments.source)
     _refuse(sampling, "a file")
-    if saved.is_analysis(content):
+    if is_analysis(content):
         _refuse(reading | preparing, "a saved analysis")
         analysis = saved.read_analysis(content)
         return analysis.dataset, replace(analysis.settings, **chosen)

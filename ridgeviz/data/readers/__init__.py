@@ -17,6 +17,8 @@ from ridgeviz.data.limits import LOCAL, Limits
 from ridgeviz.data.table import ReadOptions, Table, quoted
 from ridgeviz.errors import InputError
 
+#: The member that marks an archive as a saved analysis. It holds the version and the settings, as JSON.
+MANIFEST = "ridgeviz"
 #: A format's name in messages, and its reader. Each is imported when needed, since their libraries load slowly.
 _READERS = {
     "text": ("delimited", "read_text"),
@@ -67,6 +69,8 @@ def read_table(content: bytes, options: ReadOptions | None = None, limits: Limit
     """Read a file of any supported format."""
     options = options or ReadOptions()
     limits.check_file(len(content))
+    if is_analysis(content, limits):
+        raise InputError("This file is a saved analysis. Open it with load_analysis.")
     with damage_reported("compressed"):
         content = _unpacked(content, limits)
         kind = _format_of(content, limits)
@@ -107,8 +111,13 @@ def zip_members(content: bytes, limits: Limits) -> list[str]:
     return [m.filename for m in members if not m.is_dir() and not m.filename.startswith("__MACOSX/")]
 
 
-def is_zip(content: bytes) -> bool:
+def _is_zip(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def is_analysis(content: bytes, limits: Limits = LOCAL) -> bool:
+    with damage_reported("compressed"):
+        return _is_zip(content) and f"{MANIFEST}.npy" in zip_members(content, limits)
 
 
 def _unpacked(content: bytes, limits: Limits) -> bytes:
@@ -116,7 +125,7 @@ def _unpacked(content: bytes, limits: Limits) -> bytes:
     for signature, opener in _COMPRESSORS.items():
         if content.startswith(signature):
             return read_bounded(opener(io.BytesIO(content)), limits.check_unpacked)
-    if is_zip(content) and len(names := zip_members(content, limits)) == 1 and not names[0].endswith(".npy"):
+    if _is_zip(content) and len(names := zip_members(content, limits)) == 1 and not names[0].endswith(".npy"):
         return read_bounded(zipfile.ZipFile(io.BytesIO(content)).open(names[0]), limits.check_unpacked)
     return content
 
@@ -125,7 +134,7 @@ def _format_of(content: bytes, limits: Limits) -> str:
     for signature, what in _REFUSED.items():
         if content.startswith(signature):
             raise InputError(f"This file is {what}.")
-    if is_zip(content):
+    if _is_zip(content):
         names = zip_members(content, limits)
         if any(name.startswith("xl/") and name.endswith(".xml") for name in names):
             return "xlsx"
