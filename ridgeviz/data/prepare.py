@@ -91,7 +91,9 @@ def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparat
     chosen = default_columns(table) if preparation.columns is None else find_columns(table, preparation.columns)
     if not chosen:
         raise InputError(f"No column of numbers is chosen. Choose among {listing(list(table.columns))} with --columns.")
-    points = np.column_stack([_numbers(table, column) for column in chosen])
+    points = np.empty((table.rows, len(chosen)), order="F")  # every step from here goes column by column
+    for index, column in enumerate(chosen):
+        points[:, index] = _numbers(table, column)
     kept = np.all(np.isfinite(points), axis=1)
     coordinates = set(chosen)
     others = {name: column for name, column in table.columns.items() if name not in coordinates}
@@ -112,7 +114,7 @@ def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparat
         notes.append(f"PCA to {counted(len(axes), 'component')} keeps {share:.1%} of the variance.")
     return Dataset(
         name=name,
-        points=points,
+        points=np.ascontiguousarray(points),
         axes=axes,
         dim=1 if len(axes) <= 2 else 2,
         kept=kept,

@@ -89,7 +89,7 @@ def _find(table: Table, names: list[str], item: str | int) -> list[str]:
 def hints(points: Floats, names: Sequence[str], *, standardized: bool, reduced: bool) -> list[str]:
     """Say what about these coordinates is likely to spoil the result."""
     found = []
-    whole = np.flatnonzero(np.all(points == np.round(points), axis=0)).tolist()
+    whole = [index for index, column in enumerate(points.T) if _is_whole(column)]
     counters = [index for index in whole if is_row_number(points[:, index])]
     if counters:
         shown = listing([names[index] for index in counters])
@@ -98,7 +98,7 @@ def hints(points: Floats, names: Sequence[str], *, standardized: bool, reduced: 
         classes = [names[i] for i in whole if 1 < len(np.unique(points[:, i])) <= _FEW_VALUES]
         if classes:
             found.append(f"{listing(classes)} has few values, like a label. If it is one, leave it out with --columns.")
-    spreads = points.std(axis=0)
+    spreads = np.array([column.std() for column in points.T])
     varying = np.flatnonzero(np.ptp(points, axis=0) > 0)
     widest, narrowest = varying[spreads[varying].argmax()], varying[spreads[varying].argmin()]
     # Among many columns, such as pixels or genes, some always hardly vary. There only one that dominates matters.

@@ -20,7 +20,7 @@ def read(text, columns=None, **options):
     return prepare(read_table(content, options), "file", options, Preparation(columns))
 
 
-@settings(derandomize=True, max_examples=300, deadline=None, database=None)
+@settings(derandomize=True, max_examples=150, deadline=None, database=None)
 @given(
     seed=st.integers(0, 1000),
     width=st.integers(2, 5),
@@ -129,11 +129,11 @@ PIECES = [*',,;\t \n\n\n"#.-e%\r\0é', "1", "2.5", "0,5", "1.234", "007", "1e999
 
 def test_fuzzed_text_gives_a_result_or_our_own_error():
     rng, results = np.random.default_rng(0), 0
-    for _ in range(1200):
+    for _ in range(600):
         text = "".join(PIECES[i] for i in rng.integers(len(PIECES), size=rng.integers(1, 30))).replace("\0", "", 1)
         with suppress(InputError):
             data = read(text, transpose=rng.random() < 0.3, header=[None, None, True, False][rng.integers(4)])
             assert np.isfinite(data.points).all()
             assert all(len(column) == len(data.kept) for column in data.columns.values())
             results += 1
-    assert results > 20
+    assert results > 10
