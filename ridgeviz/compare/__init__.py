@@ -1,0 +1,1 @@
+"""Other embedding methods, and the scores that set them beside ridge unwrapping."""

@@ -1,0 +1,131 @@
+"""How good an embedding is: against true coordinates, and against the data's own neighbourhoods."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
+
+from ridgeviz.errors import InputError
+from ridgeviz.types import Floats
+
+NEIGHBOURHOOD = 12  # the size of the neighbourhoods that are scored
+MAX_QUERIES = 500  # neighbourhoods are scored around this many rows, which gives about two decimals
+MAX_PAIRS = 5_000_000  # fewer rows at large n, to bound time and memory
+MIN_QUERIES = 20
+CUTS = 48  # cuts tried per round; three rounds place one to within a 25,000th of the rows
+
+
+def align(embedding: ArrayLike, target: ArrayLike, *, rescale: bool = False) -> Floats:
+    """Move, turn and mirror `embedding` onto `target`; with `rescale`, also by the best single scale."""
+    found, wanted = _pair(embedding, target)
+    centre = wanted.mean(axis=0)
+    found = found - found.mean(axis=0)
+    left, overlap, right = np.linalg.svd(found.T @ (wanted - centre))
+    spread = np.sum(found**2)
+    scale = overlap.sum() / spread if rescale and spread > 0 else 1.0
+    return scale * found @ left @ right + centre
+
+
+def truth_error(
+    embedding: ArrayLike, truth: ArrayLike, *, periods: ArrayLike | None = None, rescale: bool = False
+) -> float:
+    """The RMS distance to `truth` after `align`, over the truth's RMS radius.
+
+    A column of `truth` with a finite entry in `periods` is closed: it may be cut anywhere, and a point
+    beside the cut may lie on either side of it.
+    """
+    found, wanted = _pair(embedding, truth)
+    if not np.ptp(wanted, axis=0).any():
+        raise InputError("The true coordinates are all equal, so there is no error to measure.")
+    lengths = np.array([]) if periods is None else np.asarray(periods, dtype=float).ravel()
+    closed = np.flatnonzero(np.isfinite(lengths))
+    for axis in np.tile(closed, len(closed)):
+        wanted = _best_cut(found, wanted, axis, lengths[axis], rescale)
+    radius = _radius(wanted)
+    for axis in np.tile(closed, 3):
+        turns = np.round((align(found, wanted, rescale=rescale) - wanted)[:, axis] / lengths[axis])
+        wanted[:, axis] += lengths[axis] * turns
+    return float(np.linalg.norm(align(found, wanted, rescale=rescale) - wanted) / radius)
+
+
+def trustworthiness(points: ArrayLike, embedding: ArrayLike, neighbours: int = NEIGHBOURHOOD) -> float:
+    """1 when neighbours in the embedding are neighbours in the data; about 0.5 for a random layout."""
+    data, layout = _pair(points, embedding, pad=False)
+    count = len(data)
+    neighbours = max(1, min(neighbours, (count - 1) // 2))
+    ranked, near = _distances(data), _nearest(_distances(layout), neighbours)
+    limits = np.take_along_axis(ranked, near, axis=1)
+    ranks = np.array([np.searchsorted(np.sort(row), limit) + 1 for row, limit in zip(ranked, limits, strict=True)])
+    worst = neighbours * max(2 * count - 3 * neighbours - 1, 1) / 2
+    return float(1 - np.maximum(ranks - neighbours, 0).sum(axis=1).mean() / worst)
+
+
+def continuity(points: ArrayLike, embedding: ArrayLike, neighbours: int = NEIGHBOURHOOD) -> float:
+    """1 when neighbours in the data stay neighbours in the embedding."""
+    return trustworthiness(embedding, points, neighbours)
+
+
+def distortion(
+    points: ArrayLike, embedding: ArrayLike, neighbours: int = NEIGHBOURHOOD, *, rescale: bool = False
+) -> float:
+    """The RMS change in the distances between the data's neighbours, over their RMS distance."""
+    data, layout = _pair(points, embedding, pad=False)
+    distances = _distances(data)
+    distances[distances == 0] = np.inf  # a repeated row has no distance to keep
+    near = _nearest(distances, min(neighbours, len(data) - 1))
+    before, after = (np.take_along_axis(each, near, axis=1) for each in (distances, _distances(layout)))
+    before, after = before[np.isfinite(before)], after[np.isfinite(before)]
+    if not before.size:
+        raise InputError("The points are all equal, so there are no distances to compare.")
+    if rescale and after.any():
+        after = after * (before @ after) / (after @ after)
+    return float(np.linalg.norm(after - before) / np.linalg.norm(before))
+
+
+def _pair(first: ArrayLike, second: ArrayLike, *, pad: bool = True) -> list[Floats]:
+    """Two finite tables with the same rows; with `pad`, the narrower gains columns of zeros."""
+    tables = [np.array(each, dtype=float) for each in (first, second)]
+    tables = [table.reshape(len(table), -1) for table in tables]
+    if len(tables[0]) != len(tables[1]):
+        raise InputError(f"Cannot score {len(tables[0])} rows against {len(tables[1])}.")
+    if not all(np.isfinite(table).all() for table in tables):
+        raise InputError("Cannot score coordinates that are missing or infinite.")
+    width = max(table.shape[1] for table in tables)
+    return [np.pad(table, ((0, 0), (0, width - table.shape[1]))) for table in tables] if pad else tables
+
+
+def _radius(table: Floats) -> float:
+    return float(np.linalg.norm(table - table.mean(axis=0)))
+
+
+def _best_cut(found: Floats, wanted: Floats, axis: int, period: float, rescale: bool) -> Floats:
+    """`wanted` with its closed `axis` opened where that suits `found` best."""
+    starts = np.sort(wanted[:, axis] % period)
+
+    def opened(row: int) -> Floats:
+        result = wanted.copy()
+        result[:, axis] = (wanted[:, axis] % period - starts[row % len(starts)]) % period
+        return result
+
+    def misfit(row: int) -> float:
+        target = opened(row)
+        return float(np.linalg.norm(align(found, target, rescale=rescale) - target))
+
+    best, reach = 0, len(starts) / 2
+    for _ in range(3):
+        best = min(np.unique(np.linspace(best - reach, best + reach, CUTS + 1).round().astype(int)), key=misfit)
+        reach *= 2 / CUTS
+    return opened(best)
+
+
+def _distances(table: Floats) -> Floats:
+    """From a fixed sample of the rows to all rows; infinite from a row to itself."""
+    count = len(table)
+    size = min(count, MAX_QUERIES, max(MAX_PAIRS // count, MIN_QUERIES))
+    rows = np.random.default_rng(0).choice(count, size, replace=False)
+    distances = cdist(table[rows], table)
+    distances[np.arange(size), rows] = np.inf
+    return distances
+
+
+def _nearest(distances: Floats, count: int) -> np.ndarray:
+    return np.argpartition(distances, count - 1, axis=1)[:, :count]
