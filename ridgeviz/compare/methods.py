@@ -1,0 +1,128 @@
+"""The table of methods that can be compared. Adding one is a single entry."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+from sklearn.decomposition import PCA
+from sklearn.manifold import TSNE, Isomap, LocallyLinearEmbedding, SpectralEmbedding
+from sklearn.neighbors import kneighbors_graph
+
+from ridgeviz import analysis
+from ridgeviz.compare.mvu import unfold
+from ridgeviz.errors import InputError
+from ridgeviz.stages import Stages
+from ridgeviz.types import Floats
+from ridgeviz.unwrap.estimator import RidgeUnwrapper
+
+COUNTS = (5, 8, 12, 20, 40)  # from barely connected to well past where a roll's layers are bridged
+DENSE_LIMIT = 10_000  # an n by n matrix of doubles takes 0.8 GB here, and Isomap holds several
+SPARSE_LIMIT = 50_000  # beyond this one sparse factorisation or descent takes many minutes
+
+
+@dataclass
+class Problem:
+    """What a method is given, and the remarks that it leaves."""
+
+    points: Floats
+    settings: analysis.Settings
+    stages: Stages | None = None
+    notes: tuple[str, ...] = ()
+
+    def fit(self, method: str) -> RidgeUnwrapper:
+        return analysis.fit(self.points, replace(self.settings, method=method), stages=self.stages)
+
+
+@dataclass(frozen=True)
+class Method:
+    title: str
+    embed: Callable[[Problem, int], Floats]
+    #: The neighbour counts to try; empty for a method that takes none.
+    counts: tuple[int, ...] = ()
+    #: Whether its output has no scale, and so is scored at its best one.
+    rescaled: bool = False
+    max_points: int | None = None
+
+
+#: Takes distinct points, the dimension and a neighbour count.
+GraphMethod = Callable[[Floats, int, int], Floats]
+
+
+def _unwrap(method: str, problem: Problem, _: int) -> Floats:
+    model = problem.fit(method)
+    problem.notes = model.notes_
+    return model.embedding_
+
+
+def _on_graph(embed: GraphMethod, *, ridge: bool = False, connected: bool = True) -> Callable[[Problem, int], Floats]:
+    """Run `embed` on the distinct rows, since repeats fill up neighbourhoods, and refuse a broken graph."""
+
+    def run(problem: Problem, neighbours: int) -> Floats:
+        points = problem.fit("global").ridge_.points_ if ridge else problem.points
+        distinct, rows = np.unique(points, axis=0, return_inverse=True)
+        if neighbours >= len(distinct):
+            raise InputError(f"{neighbours} neighbours need more than the {len(distinct)} distinct points here.")
+        distinct = distinct - distinct.mean(axis=0)
+        unit = distinct.std()
+        distinct /= unit
+        if connected and (pieces := connected_components(kneighbors_graph(distinct, neighbours), False)[0]) > 1:
+            raise InputError(f"The graph of {neighbours} neighbours is disconnected: it has {pieces} pieces.")
+        if repeats := len(points) - len(distinct):
+            problem.notes = (f"{repeats:,} repeated rows were given the place of their first copy.",)
+        return unit * embed(distinct, problem.settings.dim, neighbours)[rows.ravel()].astype(float)
+
+    return run
+
+
+def _isomap(points: Floats, dim: int, neighbours: int) -> Floats:
+    return Isomap(n_neighbors=neighbours, n_components=dim).fit_transform(points)
+
+
+def _lle(variant: str, points: Floats, dim: int, neighbours: int) -> Floats:
+    model = LocallyLinearEmbedding(n_neighbors=neighbours, n_components=dim, method=variant, random_state=0)
+    return model.fit_transform(points)
+
+
+def _laplacian(points: Floats, dim: int, neighbours: int) -> Floats:
+    # scikit-learn counts a point among its own neighbours here.
+    return SpectralEmbedding(dim, n_neighbors=neighbours + 1, random_state=0).fit_transform(points)
+
+
+def _mvu(points: Floats, dim: int, neighbours: int) -> Floats:
+    return unfold(points, neighbours, dim)[:, :dim]
+
+
+def _pca(problem: Problem, _: int) -> Floats:
+    return PCA(problem.settings.dim, random_state=0).fit_transform(problem.points - problem.points.mean(axis=0))
+
+
+def _tsne(points: Floats, dim: int, neighbours: int) -> Floats:
+    if dim > 3:
+        raise InputError(f"t-SNE gives at most 3 coordinates, not {dim}.")
+    return TSNE(dim, perplexity=neighbours, random_state=0).fit_transform(points)
+
+
+def _umap(points: Floats, dim: int, neighbours: int) -> Floats:
+    try:
+        from umap import UMAP
+    except ImportError as error:
+        raise InputError("UMAP is an optional extra. Install it with: pip install 'ridgeviz[umap]'") from error
+    return UMAP(n_neighbors=neighbours, n_components=dim, random_state=0, n_jobs=1).fit_transform(points)
+
+
+METHODS: dict[str, Method] = {
+    "global": Method("Ridge, global", partial(_unwrap, "global")),
+    "charts": Method("Ridge, charts", partial(_unwrap, "charts")),
+    "orthogonal": Method("Ridge, orthogonal curves", partial(_unwrap, "orthogonal")),
+    "isomap": Method("Isomap", _on_graph(_isomap), COUNTS, False, DENSE_LIMIT),
+    "lle": Method("LLE", _on_graph(partial(_lle, "standard")), COUNTS, True, SPARSE_LIMIT),
+    "ltsa": Method("LTSA", _on_graph(partial(_lle, "ltsa")), COUNTS, True, DENSE_LIMIT),
+    "laplacian": Method("Laplacian eigenmaps", _on_graph(_laplacian), COUNTS, True, SPARSE_LIMIT),
+    "mvu": Method("Maximum variance unfolding", _on_graph(_mvu), COUNTS[:4], False, DENSE_LIMIT),
+    "pca": Method("PCA", _pca),
+    "tsne": Method("t-SNE", _on_graph(_tsne, connected=False), (15, 40), True, SPARSE_LIMIT),
+    "umap": Method("UMAP", _on_graph(_umap, connected=False), (15, 40), True, SPARSE_LIMIT),
+    "ridge-isomap": Method("Ridge, then Isomap", _on_graph(_isomap, ridge=True), COUNTS, False, DENSE_LIMIT),
+}

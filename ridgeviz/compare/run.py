@@ -1,0 +1,168 @@
+"""Run methods on the same points and score them alike. One method's failure spoils no other."""
+
+import time
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
+
+from ridgeviz.analysis import Settings
+from ridgeviz.compare import scores
+from ridgeviz.compare.methods import METHODS, Problem
+from ridgeviz.errors import InputError
+from ridgeviz.ridge import checks
+from ridgeviz.ridge.bandwidth import check_bandwidth
+from ridgeviz.stages import Stages
+from ridgeviz.types import Arrays, Floats
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One method's embedding and scores. What is unknown is None.
+
+    `message` says why there is no embedding, or holds remarks on the one there is. `rescaled` says that the method
+    has no scale, so that `error` and `distortion` allow it its best. `seconds` is the time of the run that was kept.
+    """
+
+    method: str
+    embedding: Floats | None = None
+    message: str = ""
+    neighbours: int | None = None
+    rescaled: bool = False
+    error: float | None = None
+    trustworthiness: float | None = None
+    continuity: float | None = None
+    distortion: float | None = None
+    seconds: float | None = None
+
+    def to_arrays(self) -> Arrays:
+        return {name: np.asarray(value) for name, value in vars(self).items() if value is not None}
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> "Outcome":
+        known = {field.name: arrays[field.name] for field in fields(cls) if field.name in arrays}
+        values: dict[str, Any] = {name: array if array.ndim else array.item() for name, array in known.items()}
+        return cls(**values)
+
+
+def compare_embeddings(
+    X: ArrayLike,
+    n_components: int,
+    *,
+    methods: Iterable[str] | None = None,
+    truth: ArrayLike | None = None,
+    periods: ArrayLike | None = None,
+    n_neighbors: int | None = None,
+    bandwidth: float | str = "auto",
+) -> list[Outcome]:
+    """Embed `X` by several methods, and return an `Outcome` for each, in order.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, D)
+    n_components : int
+    methods : iterable of str, optional
+        From "global", "charts", "orthogonal", "isomap", "lle", "ltsa", "laplacian", "mvu", "pca", "tsne", "umap"
+        and "ridge-isomap". The default is all.
+    truth : array-like of shape (n, k), optional
+        True coordinates, in data units.
+    periods : array-like of shape (k,), optional
+        The length of each closed direction of `truth`; infinite for an open one.
+    n_neighbors : int, optional
+        By default each method tries several counts and keeps its best: by error where `truth` is given, and
+        otherwise by trustworthiness plus continuity.
+    bandwidth : float, "auto" or "knn", default="auto"
+        For the methods that use the ridge.
+    """
+    names = list(METHODS) if methods is None else [methods] if isinstance(methods, str) else list(methods)
+    for name in names:
+        checks.check_choice("method", name, METHODS)
+    check_bandwidth(bandwidth)
+    settings = Settings(n_components, bandwidth)
+    return [run_method(name, X, settings, truth=truth, periods=periods, neighbours=n_neighbors) for name in names]
+
+
+def run_method(
+    name: str,
+    points: ArrayLike,
+    settings: Settings,
+    *,
+    truth: ArrayLike | None = None,
+    periods: ArrayLike | None = None,
+    neighbours: int | None = None,
+    stages: Stages | None = None,
+) -> Outcome:
+    """Run one method. Bad arguments raise `InputError`; the method's own failure becomes its message."""
+    method = METHODS[checks.check_choice("method", name, METHODS)]
+    points = checks.check_points(points)
+    checks.check_dimension(settings.dim, points.shape[1])
+    counts = method.counts if neighbours is None else (checks.check_integer("The neighbour count", neighbours, 1),)
+    truth = None if truth is None else _check_truth(truth, periods, len(points))
+    if method.max_points and len(points) > method.max_points:
+        return Outcome(
+            name,
+            message=f"{method.title} takes at most {method.max_points:,} points, as its cost grows steeply, and "
+            f"there are {len(points):,}. Compare on a sample.",
+            rescaled=method.rescaled,
+        )
+    problem = Problem(points, settings, stages)
+    attempts = [_attempt(name, problem, count, truth, periods) for count in (counts if method.counts else (None,))]
+    best = min((each for each in attempts if each.embedding is not None), key=_badness, default=None)
+    if best is None:
+        return next((each for each in attempts[::-1] if (each.neighbours or 0) < len(points)), attempts[0])
+    return best
+
+
+def _check_truth(truth: ArrayLike, periods: ArrayLike | None, count: int) -> Floats:
+    table = np.asarray(truth)
+    table = checks.check_points(table[:, None] if table.ndim == 1 else table, "truth")
+    if len(table) != count:
+        raise InputError(f"truth has {len(table)} rows, but there are {count} points.")
+    if periods is not None and (np.size(periods) != table.shape[1] or not (np.asarray(periods) > 0).all()):
+        raise InputError(f"periods needs a positive length, or infinity, for each of truth's {table.shape[1]} columns.")
+    return table
+
+
+def _attempt(
+    name: str, problem: Problem, neighbours: int | None, truth: Floats | None, periods: ArrayLike | None
+) -> Outcome:
+    method, points = METHODS[name], problem.points
+    blank = Outcome(name, neighbours=neighbours, rescaled=method.rescaled)
+    try:
+        embedding, seconds = _embed(name, problem, neighbours)
+        rescale = method.rescaled
+        return replace(
+            blank,
+            embedding=embedding,
+            message=" ".join(problem.notes),
+            error=None if truth is None else scores.truth_error(embedding, truth, periods=periods, rescale=rescale),
+            trustworthiness=scores.trustworthiness(points, embedding),
+            continuity=scores.continuity(points, embedding),
+            distortion=scores.distortion(points, embedding, rescale=rescale),
+            seconds=seconds,
+        )
+    except InputError as error:
+        return replace(blank, message=str(error))
+    except Exception as error:  # other libraries' solvers fail in many ways, and none may stop the comparison
+        return replace(blank, message=f"{method.title} failed: {str(error) or type(error).__name__}")
+
+
+def _embed(name: str, problem: Problem, neighbours: int | None) -> tuple[Floats, float]:
+    # The matrices are thin, and threads in BLAS only slow them.
+    with warnings.catch_warnings(action="ignore"), threadpool_limits(1, "blas"):
+        began = time.perf_counter()
+        embedding = METHODS[name].embed(problem, neighbours or 0)
+        seconds = time.perf_counter() - began
+    if not np.isfinite(embedding).all():
+        raise InputError(f"{METHODS[name].title} gave coordinates that are not finite.")
+    return embedding, seconds
+
+
+def _badness(outcome: Outcome) -> float:
+    if outcome.error is not None:
+        return outcome.error
+    return -(outcome.trustworthiness or 0) - (outcome.continuity or 0)
