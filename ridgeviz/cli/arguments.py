@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
+UNWRAPPINGS = ("global", "charts", "orthogonal")
 _SOURCE_HELP = (
     "a file (text, xlsx, npy, npz, mat, Parquet or a saved analysis), - for standard input, or a built-in: "
     "swiss-roll, swiss-roll-hole, half-cylinder, hemisphere, sphere, spiral, helix, crescent, arc, mnist-ones, "
@@ -29,6 +30,10 @@ def parse(argv: Sequence[str]) -> Namespace:
     unwrap = command("unwrap", "write each point's flat coordinates as CSV")
     _add_analysis(unwrap)
     unwrap.add_argument("--save", metavar="FILE", help="also save the data, settings and result as one file")
+    compare = command("compare", "score ridge unwrapping beside other methods, and write the scores as CSV")
+    _add_analysis(compare)
+    compare.add_argument("--methods", metavar="A,B,C", help="such as global,isomap,pca (default: all)")
+    compare.add_argument("--neighbours", "--neighbors", type=int, metavar="K", help="default: each method's best")
 
     first = argv[0] if argv else ""
     if first == "--version":
@@ -58,7 +63,7 @@ def _add_analysis(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the ridge").add_argument
     add("--dim", type=int, metavar="D", help="its dimension (default: a built-in's own, or estimated for a file)")
     add("--bandwidth", type=_bandwidth, metavar="H", help="a number in data units, auto (the default) or knn")
-    add("--method", choices=("global", "charts", "orthogonal"), help="how to unwrap it (default: global)")
+    add("--method", choices=UNWRAPPINGS, help="how to unwrap it (default: global)")
     add("--solver", choices=("scms", "rkf45"), help="how points move to it (default: scms)")
     add("--hessian", choices=("log", "density"), help="whose Hessian defines it (default: log)")
     add("--debias", action=BooleanOptionalAction, help="correct its pull into bends (default: on)")

@@ -11,15 +11,20 @@ import numpy as np
 from tqdm import tqdm
 
 from ridgeviz.analysis import Result, analyse
+from ridgeviz.cli.arguments import UNWRAPPINGS
 from ridgeviz.cli.source import load_source
 from ridgeviz.data.atomic import atomic_write
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.export import coordinate_chunks
+from ridgeviz.data.export import coordinate_chunks, table_csv
 from ridgeviz.data.table import counted
 from ridgeviz.errors import InputError
 from ridgeviz.saved import analysis_bytes
 from ridgeviz.types import Progress
 
+_SCORE_COLUMNS = (
+    *("method", "error", "trustworthiness", "continuity", "distortion"),
+    *("seconds", "neighbours", "rescaled", "message"),
+)
 #: Seconds between redraws of the progress bar: on a terminal, and in a log, which keeps every one.
 _REDRAW, _REDRAW_IN_LOG = 0.1, 2.0
 #: Clears the progress bar from a terminal, before a line is printed over it.
@@ -45,6 +50,39 @@ def unwrap(arguments: Namespace) -> None:
     if arguments.save:
         _write([analysis_bytes(dataset, settings, result)], arguments.save)
     _write(coordinate_chunks(dataset, result), arguments.output)
+
+
+def compare(arguments: Namespace) -> None:
+    from ridgeviz.compare.methods import METHODS
+    from ridgeviz.compare.run import run_method
+
+    _check_destinations(arguments.source, arguments.output)
+    names = _method_names(arguments, list(METHODS))
+    rows = []
+    with _progress_bar(arguments.quiet) as progress:
+        dataset, settings = load_source(arguments)
+        _report_input(dataset, arguments.quiet)
+        truth, periods = (dataset.truth, dataset.truth_periods) if dataset.flat else (None, None)
+        for index, name in enumerate(names):
+            progress(METHODS[name].title, index / len(names))
+            outcome = run_method(
+                name, dataset.points, settings, truth=truth, periods=periods, neighbours=arguments.neighbours
+            )
+            rows.append({column: getattr(outcome, column) for column in _SCORE_COLUMNS})
+        progress("Compared", 1)
+    if any(row["rescaled"] for row in rows):
+        _say(["note: A method marked rescaled has no scale of its own, and is scored at its best."], arguments.quiet)
+    _write([table_csv(rows)], arguments.output)
+
+
+def _method_names(arguments: Namespace, known: list[str]) -> list[str]:
+    """Those in --methods, or else all. --method narrows our own unwrappings to one."""
+    if arguments.methods is None:
+        return [name for name in known if name not in UNWRAPPINGS or arguments.method in (None, name)]
+    names = [name.strip() for name in arguments.methods.split(",")]
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(f"There is no method {unknown[0]!r}. --methods takes {', '.join(known)}.")
+    return list(dict.fromkeys([arguments.method, *names] if arguments.method else names))
 
 
 def _check_destinations(source: str, *destinations: str | None) -> None:

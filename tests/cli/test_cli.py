@@ -57,6 +57,14 @@ def test_a_file_gets_its_dimension_estimated_and_keeps_incomplete_rows(run, tmp_
     assert np.flatnonzero(np.isnan(column((tmp_path / "flat.csv").read_text(), "u1"))).tolist() == [7]
 
 
+def test_compare_scores_each_method_against_the_truth(run):
+    status, out, _ = run("compare", "spiral", "--size", 300, "--methods", "global,pca,isomap", "--neighbours", 1)
+    ours, pca, disconnected = column(out, "error")
+    assert status == 0
+    assert ours < 0.1 < pca
+    assert np.isnan(disconnected)
+
+
 def test_pca_replaces_an_image_sets_own(run):
     assert "ridge5,slant,ink,image" in run("unwrap", "mnist-ones", "--size", 200, "--pca", 5)[1]
 
@@ -95,6 +103,7 @@ def test_public_files(run, shared_data, name, options, rows):
         ("unwrap in.csv --columns x,w", "no column 'w'"),
         ("unwrap in.csv --noise 1", "does not apply"),
         ("unwrap in.csv -o in.csv", "overwrite"),
+        ("compare spiral --methods magic", "isomap"),
         ("--port 70000", "65535"),
     ],
 )
