@@ -1,6 +1,7 @@
 """A function for each command. Results go to standard output, and everything else to standard error."""
 
 import os
+import signal
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
@@ -106,6 +107,8 @@ def _write(chunks: Iterable[bytes], destination: str | None) -> None:
         sys.stdout.buffer.writelines(chunks)
         sys.stdout.buffer.flush()
         return
+    # Only here does SIGTERM raise, so that a half-written file is removed. Compilers can swallow the exception.
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         with atomic_write(destination) as stream:
             stream.writelines(chunks)
@@ -113,6 +116,8 @@ def _write(chunks: Iterable[bytes], destination: str | None) -> None:
         raise
     except OSError as error:
         raise InputError(f"Cannot write {destination!r}: {error.strerror}.") from error
+    finally:
+        signal.signal(signal.SIGTERM, previous)
 
 
 @contextmanager
