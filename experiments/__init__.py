@@ -1,0 +1,1 @@
+"""The experiments of "Manifold unwrapping using density ridges". Run them with `python -m experiments`."""

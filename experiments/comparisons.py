@@ -1,0 +1,48 @@
+"""The paper's two comparisons with other methods."""
+
+from experiments.common import Numbers, Report, Run, Sheet, digit_scores, truth_of
+from ridgeviz.analysis import Settings
+from ridgeviz.compare.methods import METHODS
+from ridgeviz.compare.run import Outcome, run_method
+from ridgeviz.compare.scores import align
+
+#: The neighbour counts that the paper shows for the digits. It has none for Laplacian eigenmaps or PCA.
+DIGIT_COUNTS = {"charts": None, "global": None, "isomap": 20, "lle": 20, "ltsa": 150, "mvu": 12}
+SURFACE_METHODS = ("charts", "global", "ridge-isomap", "isomap", "lle", "ltsa", "laplacian", "mvu")
+
+
+def _scores(outcome: Outcome) -> Numbers:
+    return {name: value for name, value in vars(outcome).items() if name not in ("method", "embedding") and value}
+
+
+def compare_mnist(run: Run) -> Report:
+    data, sheet, numbers = run.load("mnist-ones"), Sheet(3, 2, height=2.8), {}
+    for name, count in DIGIT_COUNTS.items():
+        outcome = run_method(name, data.points, Settings(2), neighbours=12 if run.quick else count)
+        numbers[name] = _scores(outcome)
+        if outcome.embedding is not None:
+            numbers[name] |= digit_scores(outcome.embedding, data)
+            sheet.pictures(METHODS[name].title, outcome.embedding, data)
+    return sheet.figure, numbers
+
+
+def _compare_surface(run: Run, dataset: str, noise: float, size: int) -> Report:
+    data, sheet, numbers = run.load(dataset, noise, size), Sheet(4, 2, height=2.4), {}
+    truth = truth_of(data)
+    for name in SURFACE_METHODS:
+        outcome = run_method(name, data.points, Settings(2), truth=truth, neighbours=12 if run.quick else None)
+        numbers[name] = _scores(outcome)
+        if outcome.neighbours and not run.quick:
+            numbers[name]["error at 12"] = run_method(name, data.points, Settings(2), truth=truth, neighbours=12).error
+        if outcome.embedding is not None:
+            layout = align(outcome.embedding, truth, rescale=outcome.rescaled)
+            sheet.scatter(f"{METHODS[name].title}: error {outcome.error:.3f}", (layout, truth[:, 0]))
+    return sheet.figure, numbers
+
+
+def compare_cylinder(run: Run) -> Report:
+    return _compare_surface(run, "half-cylinder", 0.2, 1500)
+
+
+def compare_roll(run: Run) -> Report:
+    return _compare_surface(run, "swiss-roll", 0.6, 2000)

@@ -1,0 +1,108 @@
+import sys
+
+import cvxpy
+import numpy as np
+import pytest
+from sklearn import manifold
+
+from ridgeviz.analysis import Settings
+from ridgeviz.compare import mvu, scores
+from ridgeviz.compare.methods import METHODS
+from ridgeviz.compare.run import Outcome, compare_embeddings, run_method
+from ridgeviz.data.builtin import load_dataset
+from ridgeviz.errors import InputError
+
+SHEET = load_dataset("half-cylinder", size=250, noise=0.02)
+
+
+def test_error_ignores_rigid_motion_and_scale_only_on_request():
+    moved = SHEET.truth @ [[0.6, 0.8], [0.8, -0.6]] + 7
+    assert scores.align(moved, SHEET.truth) == pytest.approx(SHEET.truth)
+    assert scores.truth_error(1.5 * moved, SHEET.truth) == pytest.approx(0.5)
+    assert scores.truth_error(1.5 * moved, SHEET.truth, rescale=True) == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("cut", [0, 1.234, 5])
+def test_a_closed_direction_may_be_cut_anywhere(cut):
+    truth = np.random.default_rng(0).uniform(0, [10, 2], (900, 2))
+    opened = np.column_stack([truth[:, 1], -((truth[:, 0] - cut) % 10)])
+    assert scores.truth_error(opened, truth, periods=[10, np.inf]) < 1e-9
+    assert scores.truth_error(np.abs(opened + 5), truth, periods=[10, np.inf]) > 0.3
+
+
+def test_neighbourhood_scores_match_their_definitions():
+    points, shadow = SHEET.points, SHEET.points[:, :2]
+    assert scores.trustworthiness(points, shadow) == pytest.approx(
+        manifold.trustworthiness(points, shadow, n_neighbors=12)
+    )
+    assert scores.continuity(points, shadow) == pytest.approx(manifold.trustworthiness(shadow, points, n_neighbors=12))
+    assert scores.distortion(points, 1.25 * points) == pytest.approx(0.25)
+    assert scores.distortion(points, 1.25 * points, rescale=True) == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", ["half-cylinder", "hemisphere"])
+def test_mvu_solves_the_semidefinite_programme(name):
+    points = load_dataset(name, size=40).points
+    edges = mvu.incidence(points, 5).toarray()
+    lengths = np.linalg.norm(edges @ points, axis=1)
+    gram = cvxpy.Variable((40, 40), PSD=True)
+    kept = cvxpy.sum(cvxpy.multiply(edges @ gram, edges), axis=1) <= lengths**2
+    best = cvxpy.Problem(cvxpy.Maximize(cvxpy.trace(gram)), [kept, cvxpy.sum(gram) == 0]).solve(cvxpy.CLARABEL)
+    layout = mvu.unfold(points, 5, 2)
+    assert np.sum(layout**2) == pytest.approx(best, rel=0.002)
+    assert np.linalg.norm(layout @ layout.T - gram.value) < 0.02 * np.linalg.norm(gram.value)
+    assert (np.linalg.norm(edges @ layout, axis=1) < 1.01 * lengths).all()
+
+
+@pytest.mark.parametrize("name", [name for name in METHODS if name != "umap"])
+def test_each_method_lays_out_a_sheet(name):
+    outcome = run_method(name, SHEET.points, Settings(2), truth=SHEET.truth, neighbours=12)
+    assert outcome.embedding.shape == (250, 2)
+    assert outcome.trustworthiness > 0.7
+    if name in {"global", "isomap", "mvu", "ridge-isomap"}:
+        assert outcome.error < 0.15
+    copy = Outcome.from_arrays(outcome.to_arrays())
+    np.testing.assert_equal(vars(copy), vars(outcome))
+
+
+def test_the_best_neighbour_count_is_kept():
+    def error(count):
+        return run_method("isomap", SHEET.points, Settings(2), truth=SHEET.truth, neighbours=count).error
+
+    assert error(None) == pytest.approx(min(filter(None, map(error, METHODS["isomap"].counts))))
+
+
+def test_a_failure_spoils_no_other_method(monkeypatch):
+    def fail(*_):
+        raise RuntimeError("no convergence")
+
+    monkeypatch.setitem(sys.modules, "umap", None)
+    monkeypatch.setattr(manifold.TSNE, "fit_transform", fail)
+    apart = np.vstack([SHEET.points, SHEET.points + 100])
+    isomap, umap, tsne, pca = compare_embeddings(apart, 2, methods=["isomap", "umap", "tsne", "pca"])
+    assert "disconnected" in isomap.message
+    assert "ridgeviz[umap]" in umap.message
+    assert "no convergence" in tsne.message
+    assert pca.embedding.shape == (500, 2)
+    assert Outcome.from_arrays(isomap.to_arrays()) == isomap
+
+
+def test_repeated_rows_share_a_place():
+    (outcome,) = compare_embeddings(np.tile(SHEET.points, (3, 1)), 2, methods=["ltsa"], n_neighbors=12)
+    assert "500 repeated rows" in outcome.message
+    assert (outcome.embedding[:250] == outcome.embedding[500:]).all()
+
+
+def test_a_quadratic_method_refuses_large_data():
+    outcome = run_method("isomap", np.zeros((10_001, 2)), Settings(1))
+    assert outcome.embedding is None
+    assert "at most 10,000" in outcome.message
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [({"methods": ["som"]}, "som"), ({"truth": [1, 2]}, "2 rows"), ({"n_neighbors": 0}, "neighbour count")],
+)
+def test_bad_arguments_are_named(options, cause):
+    with pytest.raises(InputError, match=cause):
+        compare_embeddings(SHEET.points, 2, **options)
