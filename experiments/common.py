@@ -90,7 +90,7 @@ class Sheet:
         """The embedding, with the picture nearest to each node of a grid."""
         assert data.images is not None
         axes = self.scatter(title, (embedding, DATA))
-        step = np.ptp(embedding, axis=0).max() / 11
+        step = np.max(np.ptp(embedding, axis=0) / (11, 7))  # as many pictures as fit across and down
         cells = np.unique(np.round(embedding / step), axis=0) * step
         gaps, rows = KDTree(embedding).query(cells)
         for row in rows[gaps < step / 4]:
