@@ -7,16 +7,9 @@ from scipy.spatial import KDTree
 
 from experiments.common import DATA, END_ON, RIDGE, SECOND, TRUTH, Report, Run, Sheet, off_sphere, truth_of
 from ridgeviz import DensityRidge, project_to_ridge
+from ridgeviz.compare.table1 import KERNEL_VARIANCES, PUBLISHED, RADIUS
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.types import Floats
-
-VARIANCES = (0.1, 0.25, 0.5, 0.7, 1, 2)
-#: Table 1 as printed: for each noise level, the error at each of VARIANCES.
-PRINTED = {
-    0.05: (0.0103, 0.0079, 0.0140, 0.0347, 0.1256, 0.2046),
-    0.1: (0.0973, 0.0909, 0.0969, 0.1267, 0.1901, 0.2738),
-}
-RADIUS = 5  # the paper gives none; this one reproduces its first column's shape
 
 
 def _paper_ridge(points: Floats, bandwidth: float, dim: int) -> Floats:
@@ -68,9 +61,9 @@ def half_cylinder(run: Run) -> Report:
 
 def table_1(run: Run) -> Report:
     sheet, numbers = Sheet(2), {}
-    for noise, printed in PRINTED.items():
+    for noise, printed in PUBLISHED.items():
         points = RADIUS * run.load("sphere", np.sqrt(noise) / RADIUS).points
-        fits = [DensityRidge(2, bandwidth=variance**0.5).fit(points) for variance in VARIANCES]
+        fits = [DensityRidge(2, bandwidth=variance**0.5).fit(points) for variance in KERNEL_VARIANCES]
         rows = {
             "printed": printed,
             "paper's ridge": [off_sphere(_paper_ridge(points, fit.bandwidth_, 2), RADIUS) for fit in fits],
@@ -78,9 +71,9 @@ def table_1(run: Run) -> Report:
         }
         axes = sheet.plot(f"Noise variance {noise}", xlabel="h²", ylabel="mean squared error", yscale="log")
         for (label, row), colour in zip(rows.items(), (TRUTH, RIDGE, SECOND), strict=True):
-            axes.plot(VARIANCES, row, "o-", color=colour, label=label)
+            axes.plot(KERNEL_VARIANCES, row, "o-", color=colour, label=label)
         axes.legend(fontsize=8)
-        numbers[f"noise variance {noise}"] = {"h²": VARIANCES} | rows
+        numbers[f"noise variance {noise}"] = {"h²": KERNEL_VARIANCES} | rows
     return sheet.figure, numbers
 
 

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ridgeviz.compare.run import Outcome, compare_embeddings
     from ridgeviz.data.builtin import load_dataset
     from ridgeviz.data.dataset import Dataset
     from ridgeviz.data.prepare import read_dataset
@@ -24,9 +25,11 @@ _HOMES = {
     "Dataset": "data.dataset",
     "DensityRidge": "ridge.estimator",
     "InputError": "errors",
+    "Outcome": "compare.run",
     "RidgeUnwrapper": "unwrap.estimator",
     "RidgeWarning": "errors",
     "analyse_dataset": "saved",
+    "compare_embeddings": "compare.run",
     "load_analysis": "saved",
     "load_dataset": "data.builtin",
     "project_to_ridge": "ridge.functions",
@@ -42,9 +45,11 @@ __all__ = [
     "Dataset",
     "DensityRidge",
     "InputError",
+    "Outcome",
     "RidgeUnwrapper",
     "RidgeWarning",
     "analyse_dataset",
+    "compare_embeddings",
     "load_analysis",
     "load_dataset",
     "project_to_ridge",

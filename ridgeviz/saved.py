@@ -61,18 +61,26 @@ def analysis_bytes(dataset: Dataset, settings: Settings, result: Result) -> byte
     return stream.getvalue()
 
 
-def read_analysis(content: bytes, limits: Limits = LOCAL) -> Analysis:
-    limits.check_file(len(content))
+def saved_settings(content: bytes, limits: Limits) -> Settings | None:
+    """The settings in a saved analysis, without reading the rest; None for any other file."""
     if not is_analysis(content, limits):
-        raise InputError("This file is not a saved ridgeviz analysis. Open a file of points with read_dataset.")
+        return None
     with damage_reported("analysis"):
-        variables = npz_variables(content)
-        manifest = json.loads(variables[MANIFEST].read(limits).tobytes())
+        manifest = json.loads(npz_variables(content)[MANIFEST].read(limits).tobytes())
         if manifest["version"] != VERSION:
             raise InputError(
                 f"This analysis has format version {int(manifest['version'])}, and this ridgeviz reads version "
                 f"{VERSION}. Upgrade ridgeviz to open it."
             )
+        return Settings(**manifest["settings"])
+
+
+def read_analysis(content: bytes, limits: Limits = LOCAL) -> Analysis:
+    limits.check_file(len(content))
+    if (settings := saved_settings(content, limits)) is None:
+        raise InputError("This file is not a saved ridgeviz analysis. Open a file of points with read_dataset.")
+    with damage_reported("analysis"):
+        variables = npz_variables(content)
 
         def part(prefix: str) -> Arrays:
             return {
@@ -80,7 +88,7 @@ def read_analysis(content: bytes, limits: Limits = LOCAL) -> Analysis:
             }
 
         dataset = replace(Dataset.from_arrays(part("dataset.")), recipe=None)
-        analysis = Analysis(dataset, Settings(**manifest["settings"]), Result.from_arrays(part("result.")))
+        analysis = Analysis(dataset, settings, Result.from_arrays(part("result.")))
         limits.check_shape([len(dataset.kept), len(dataset.axes) + len(dataset.columns)])
         _check_consistent(analysis)
     return analysis

@@ -44,6 +44,7 @@ class Method:
     #: Whether its output has no scale, and so is scored at its best one.
     rescaled: bool = False
     max_points: int | None = None
+    uses_ridge: bool = False
 
 
 #: Takes distinct points, the dimension and a neighbour count.
@@ -108,14 +109,14 @@ def _umap(points: Floats, dim: int, neighbours: int) -> Floats:
     try:
         from umap import UMAP
     except ImportError as error:
-        raise InputError("UMAP is an optional extra. Install it with: pip install 'ridgeviz[umap]'") from error
+        raise InputError("UMAP is an optional extra. Install it from a clone with: pip install '.[umap]'") from error
     return UMAP(n_neighbors=neighbours, n_components=dim, random_state=0, n_jobs=1).fit_transform(points)
 
 
 METHODS: dict[str, Method] = {
-    "global": Method("Ridge, global", partial(_unwrap, "global")),
-    "charts": Method("Ridge, charts", partial(_unwrap, "charts")),
-    "orthogonal": Method("Ridge, orthogonal curves", partial(_unwrap, "orthogonal")),
+    "global": Method("Ridge, global", partial(_unwrap, "global"), uses_ridge=True),
+    "charts": Method("Ridge, charts", partial(_unwrap, "charts"), uses_ridge=True),
+    "orthogonal": Method("Ridge, orthogonal curves", partial(_unwrap, "orthogonal"), uses_ridge=True),
     "isomap": Method("Isomap", _on_graph(_isomap), COUNTS, False, DENSE_LIMIT),
     "lle": Method("LLE", _on_graph(partial(_lle, "standard")), COUNTS, True, SPARSE_LIMIT),
     "ltsa": Method("LTSA", _on_graph(partial(_lle, "ltsa")), COUNTS, True, DENSE_LIMIT),
@@ -124,5 +125,5 @@ METHODS: dict[str, Method] = {
     "pca": Method("PCA", _pca),
     "tsne": Method("t-SNE", _on_graph(_tsne, connected=False), (15, 40), True, SPARSE_LIMIT),
     "umap": Method("UMAP", _on_graph(_umap, connected=False), (15, 40), True, SPARSE_LIMIT),
-    "ridge-isomap": Method("Ridge, then Isomap", _on_graph(_isomap, ridge=True), COUNTS, False, DENSE_LIMIT),
+    "ridge-isomap": Method("Ridge, then Isomap", _on_graph(_isomap, ridge=True), COUNTS, False, DENSE_LIMIT, True),
 }

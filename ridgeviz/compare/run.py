@@ -58,6 +58,9 @@ def compare_embeddings(
     periods: ArrayLike | None = None,
     n_neighbors: int | None = None,
     bandwidth: float | str = "auto",
+    solver: str = "scms",
+    hessian: str = "log",
+    debias: bool = True,
 ) -> list[Outcome]:
     """Embed `X` by several methods, and return an `Outcome` for each, in order.
 
@@ -75,14 +78,14 @@ def compare_embeddings(
     n_neighbors : int, optional
         By default each method tries several counts and keeps its best: by error where `truth` is given, and
         otherwise by trustworthiness plus continuity.
-    bandwidth : float, "auto" or "knn", default="auto"
-        For the methods that use the ridge.
+    bandwidth, solver, hessian, debias
+        As for `DensityRidge`, for the methods that use the ridge.
     """
     names = list(METHODS) if methods is None else [methods] if isinstance(methods, str) else list(methods)
     for name in names:
         checks.check_choice("method", name, METHODS)
     check_bandwidth(bandwidth)
-    settings = Settings(n_components, bandwidth)
+    settings = Settings(n_components, bandwidth, solver=solver, hessian=hessian, debias=debias)
     return [run_method(name, X, settings, truth=truth, periods=periods, neighbours=n_neighbors) for name in names]
 
 

@@ -81,7 +81,7 @@ def test_a_failure_spoils_no_other_method(monkeypatch):
     apart = np.vstack([SHEET.points, SHEET.points + 100])
     isomap, umap, tsne, pca = compare_embeddings(apart, 2, methods=["isomap", "umap", "tsne", "pca"])
     assert "disconnected" in isomap.message
-    assert "ridgeviz[umap]" in umap.message
+    assert "[umap]" in umap.message
     assert "no convergence" in tsne.message
     assert pca.embedding.shape == (500, 2)
     assert Outcome.from_arrays(isomap.to_arrays()) == isomap

@@ -1,0 +1,57 @@
+// Small helpers for the document and for what the server sends.
+
+export const byId = (id) => document.getElementById(id);
+export const setProps = (id, props) => window.dash_clientside.set_props(id, props);
+export const visible = (selector, within = document) =>
+  [...within.querySelectorAll(selector)].filter((node) => node.getClientRects().length);
+
+/** Children that are strings become text, never markup. */
+export function element(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+export function onClick(selector, act) {
+  document.addEventListener("click", (event) => {
+    const target = event.target.closest?.(selector);
+    if (target) act(target, event);
+  });
+}
+
+const swatch = document.body.appendChild(element("span", { hidden: true }));
+
+/** The font, or a colour as the light or dark scheme has it now. */
+export function theme(name) {
+  swatch.style.color = `var(${name})`;
+  return getComputedStyle(swatch)[name === "--font" ? "fontFamily" : "color"];
+}
+
+export const onTheme = (act) => matchMedia("(prefers-color-scheme: dark)").addEventListener("change", act);
+
+/** A deep copy, in which `replace` may put something else in the place of any part. */
+function rebuilt(value, replace) {
+  const other = replace(value);
+  if (other !== undefined) return other;
+  if (Array.isArray(value)) return value.map((part) => rebuilt(part, replace));
+  if (value?.constructor !== Object) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, part]) => [name, rebuilt(part, replace)]));
+}
+
+export const themed = (value) =>
+  rebuilt(value, (part) => (typeof part === "string" && /^var\(--\w+\)$/.test(part) ? theme(part.slice(4, -1)) : undefined));
+
+const TYPES = { f4: Float32Array, i4: Int32Array, u1: Uint8Array };
+
+/** Undo `packed` of ridgeviz/web/figures/plots.py. */
+export const unpacked = (value) => rebuilt(value, (part) => (part?.bdata === undefined ? undefined : typed(part)));
+
+function typed({ dtype, bdata, shape }) {
+  const text = atob(bdata);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  const values = new TYPES[dtype](bytes.buffer);
+  if (!shape) return values;
+  const [rows, width] = shape.split(",").map(Number);
+  return Array.from({ length: rows }, (_, row) => values.subarray(row * width, (row + 1) * width));
+}

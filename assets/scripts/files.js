@@ -1,0 +1,43 @@
+// Opens a file that is chosen, or dropped anywhere on the page.
+
+import * as address from "./address.js";
+import { byId, element } from "./dom.js";
+import * as status from "./status.js";
+
+const input = element("input", { type: "file", id: "file-input", className: "unseen" });
+byId("file-picker").append(element("label", { className: "button" }, input, "Open your own file…"));
+
+async function open(file) {
+  if (!file) return;
+  const limit = address.config.fileBytes;
+  if (file.size > limit) {
+    return status.say(`This file is larger than the limit of ${limit / 1e6} MB. The command ridgeviz unwrap takes larger ones.`);
+  }
+  status.say(`Sending ${file.name}…`);
+  try {
+    const headers = { "X-File-Name": encodeURIComponent(file.name.toWellFormed()) };
+    const response = await fetch("/upload", { method: "POST", body: file, headers });
+    const text = await response.text();
+    if (response.ok) address.go(text);
+    else status.say(text);
+  } catch {
+    status.say("The file could not be sent. It may be a folder, or the server may have stopped.");
+  }
+}
+
+input.addEventListener("change", async () => {
+  await open(input.files[0]);
+  input.value = ""; // so that the same file can be chosen again
+});
+
+function onFiles(type, act) {
+  document.addEventListener(type, (event) => {
+    if (!event.dataTransfer?.types.includes("Files")) return;
+    event.preventDefault();
+    document.body.classList.toggle("dropping", type === "dragover");
+    act?.(event);
+  });
+}
+onFiles("dragover");
+onFiles("dragleave");
+onFiles("drop", (event) => open(event.dataTransfer.files[0]));

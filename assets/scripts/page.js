@@ -1,0 +1,118 @@
+// The page's one loop: the address changes, the server is asked for a picture, and the picture names the jobs that
+// it still needs. When a job ends, the server is asked again. Only the answer to the newest question is shown.
+
+import * as address from "./address.js";
+import * as controls from "./controls.js";
+import { byId, onClick, setProps, unpacked } from "./dom.js";
+import "./downloads.js";
+import "./files.js";
+import * as jobs from "./jobs.js";
+import * as plots from "./plots.js";
+import * as pointing from "./pointing.js";
+import "./scrubber.js";
+import * as status from "./status.js";
+import * as tiles from "./tiles.js";
+
+const QUIET_MS = 3_000; // without a word from a busy server: time to see whether it is there
+const LOST_MS = 60_000;
+
+const flags = document.body.dataset;
+let number = 0;
+let askedAt = 0;
+let asked = null; // the remote part of the address that was last asked for
+let drawn = null; // the address that the plots show
+
+export function start() {
+  flags.webgl = plots.hasWebGL;
+  address.onChange(follow);
+  jobs.onAnswer(ask);
+  onClick("#cancel", cancel);
+  onClick("#retry", retry);
+  setInterval(watchServer, QUIET_MS);
+  follow();
+}
+
+function follow() {
+  if (address.remote() === asked) {
+    if (!flags.stale) drawn = address.whole();
+    return plots.refresh();
+  }
+  if (flags.view !== address.view()) {
+    flags.stale = "view";
+    flags.view = address.view();
+    plots.clear();
+    tiles.show({});
+  }
+  flags.stale ??= "settings";
+  asked = address.remote();
+  retry();
+}
+
+function retry() {
+  status.clear();
+  jobs.forgetFailures();
+  ask();
+}
+
+function ask() {
+  askedAt = performance.now();
+  if (flags.activity !== "working") status.setActivity("drawing");
+  const question = { view: address.view(), query: location.search, failures: jobs.failures, webgl: plots.hasWebGL };
+  setProps("question", { data: { number: ++number, ...structuredClone(question) } });
+}
+
+export async function show(reply) {
+  if (reply.number !== number) return;
+  if (reply.refused) return refuse(reply.refused);
+  jobs.need(reply.needed);
+  if (reply.needed.length) status.setActivity("working");
+  if (reply.error) status.say(reply.error, "failure");
+  else status.clear("failure");
+  controls.show(reply.props);
+  if (reply.drawn) {
+    const picture = unpacked({ ...reply, props: null });
+    drawn = address.whole();
+    delete flags.stale;
+    pointing.setSamples(picture.samples);
+    tiles.show(picture.tiles, picture.paints);
+    await plots.show(picture.figures);
+  }
+  if (reply.number === number && !reply.needed.length) status.setActivity("done");
+}
+
+/** A bad value that was typed here undoes itself. A bad link gives the defaults. */
+function refuse(reason) {
+  const typed = drawn !== null;
+  address.go(drawn ?? location.pathname, { replace: true });
+  if (asked === address.remote()) ask();
+  status.say(typed ? reason : `This link is damaged, so the page shows the defaults. ${reason}`);
+}
+
+/** Go back to the settings of the picture that is there, if there is one. */
+function cancel() {
+  jobs.giveUp("Cancelled.");
+  if (flags.stale !== "settings") return ask();
+  address.go(drawn, { replace: true });
+  status.say("Cancelled. The settings are again those of this picture.");
+}
+
+async function watchServer() {
+  const silence = () => performance.now() - Math.max(askedAt, jobs.lastHeard);
+  if (document.hidden) askedAt = performance.now(); // a hidden tab hardly polls
+  if (!status.isBusy() || silence() < QUIET_MS) return;
+  const alive = await fetch("/health").then((response) => response.ok, () => false);
+  if (!status.isBusy() || (alive && silence() < LOST_MS)) return;
+  jobs.need([]);
+  status.setActivity("done");
+  status.say("The server does not answer. If it was stopped, start it again.", "failure");
+}
+
+onClick("#copy-link", async () => {
+  try {
+    await navigator.clipboard.writeText(location.href);
+    byId("copy-link").classList.add("copied");
+    setTimeout(() => byId("copy-link").classList.remove("copied"), 1500);
+  } catch {
+    status.say(`The browser does not allow copying here. The link is ${location.href}`);
+  }
+});

@@ -1,0 +1,104 @@
+// Pointing at a sample marks it in every plot. In Explore, a click picks it, or makes a mode the reference.
+
+import * as address from "./address.js";
+import { element, visible } from "./dom.js";
+import { pointsOf } from "./figure.js";
+import { projector } from "./projection.js";
+import * as tiles from "./tiles.js";
+
+const REACH = 12; // pixels from the pointer
+const ON_TOP = 4; // within this, the point nearest the camera wins
+const MODE_REACH = 6;
+const STILL = 4; // a press that moves no farther is a click
+
+const overlay = document.body.appendChild(element("div", { id: "pointing", ariaHidden: "true" }));
+let samples = null;
+let pressed = null;
+
+export function setSamples(next) {
+  samples = next;
+  overlay.replaceChildren();
+}
+
+function graphs() {
+  return visible(".js-plotly-plot").flatMap((node) => {
+    const [points, modes] = [pointsOf(node), node.data.find((trace) => trace.name === "modes")];
+    const shown = points?.visible === false ? node.data.find((trace) => trace.name === "data") : points;
+    if (!shown) return [];
+    const project = projector(node);
+    const spots = (trace) => ({ count: trace.x.length, locate: (at) => project(trace, at) });
+    return [{ node, ...spots(shown), modes: modes && modes.visible !== false ? spots(modes) : null }];
+  });
+}
+
+function nearest({ count, locate }, event, reach) {
+  let [best, least] = [null, Infinity];
+  for (let at = 0; at < count; at++) {
+    const [x, y, depth] = locate(at);
+    const distance = Math.hypot(x - event.clientX, y - event.clientY);
+    const rank = distance < ON_TOP ? 10 * depth + distance / 10 : 1e9 + distance;
+    if (distance <= reach && depth >= 0 && rank < least) [best, least] = [at, rank];
+  }
+  return best;
+}
+
+/** What is under the pointer: a mode's index, a drawn sample's, or neither. */
+function target(event, node) {
+  if (!samples || !node || document.body.dataset.stale) return {};
+  const surfaces = [...graphs(), ...tiles.surfaces()];
+  const surface = surfaces.find((each) => each.node === node);
+  const mode = surface?.modes ? nearest(surface.modes, event, MODE_REACH) : null;
+  if (mode !== null) return { mode, surfaces };
+  const sample = surface ? nearest(surface, event, REACH) : null;
+  return sample === null ? {} : { sample, surfaces };
+}
+
+const plotUnder = (event) => event.target.closest?.(".js-plotly-plot, canvas[data-tile]");
+
+function point(event) {
+  const { mode, sample, surfaces } = event.buttons ? {} : target(event, plotUnder(event));
+  if (!surfaces) return overlay.replaceChildren();
+  const rings = surfaces.flatMap(({ node, locate, modes }) => {
+    const [x, y] = (sample === undefined ? modes?.locate(mode) : locate(sample)) ?? [];
+    const box = node.getBoundingClientRect();
+    return x >= box.left && x <= box.right && y >= box.top && y <= box.bottom ? [placed("ring", x, y)] : [];
+  });
+  const tip = placed("tip", event.clientX, event.clientY);
+  tip.classList.toggle("leftwards", event.clientX > innerWidth - 260);
+  tip.append(...(sample === undefined ? [`Mode ${mode}: click to make it the reference`] : about(sample)));
+  overlay.replaceChildren(...rings, tip);
+}
+
+function placed(className, x, y) {
+  const node = element("div", { className });
+  Object.assign(node.style, { left: `${x}px`, top: `${y}px` });
+  return node;
+}
+
+function about(at) {
+  const { rows, lines, title, values, images } = samples;
+  const value = typeof values[at] === "string" ? values[at] : Number(values[at].toPrecision(4));
+  return [
+    ...(images ? [element("img", { src: images + rows[at], alt: "" })] : []),
+    element("b", {}, `Row ${lines[at]}`),
+    element("span", {}, `${title}: ${Number.isNaN(value) ? "none" : value}`),
+  ];
+}
+
+function pick(event) {
+  const start = pressed;
+  pressed = null;
+  if (!start || address.view() !== "explore") return;
+  if (Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) > STILL) return;
+  const { mode, sample } = target(event, plotUnder(start));
+  if (mode !== undefined) return address.change({ ref: mode });
+  if (sample === undefined) return;
+  const [picked, row] = [address.numbers("pick"), samples.rows[sample]];
+  const next = picked.length !== 1 ? [row] : picked[0] === row ? null : [picked[0], row];
+  address.change({ pick: next });
+}
+
+document.addEventListener("pointermove", point);
+document.addEventListener("pointerdown", (event) => (pressed = event.button ? null : event), true);
+document.addEventListener("pointerup", pick, true);
+for (const type of ["wheel", "scroll"]) document.addEventListener(type, () => overlay.replaceChildren(), true);

@@ -1,0 +1,1 @@
+"""The Dash app. Nothing is imported here, so that a job loads its tasks without loading Dash."""

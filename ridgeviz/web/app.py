@@ -1,0 +1,49 @@
+"""Put the app together."""
+
+import mimetypes
+from typing import Any
+
+from dash import Dash
+from plotly.offline import get_plotlyjs_version
+
+from ridgeviz.errors import InputError
+from ridgeviz.resources import shipped
+from ridgeviz.web import callbacks, shell
+from ridgeviz.web.jobs.local import LocalJobs
+from ridgeviz.web.jobs.store import broker_url
+from ridgeviz.web.routes import routes
+
+
+def create_app() -> tuple[Dash, Any]:
+    """The Dash app, and the manager of its jobs, which has to be closed."""
+    mimetypes.add_type("text/javascript", ".js")  # Windows may say otherwise, and then no module loads
+    jobs = _job_manager()
+    app = Dash(
+        __name__,
+        title="ridgeviz",
+        update_title="",
+        assets_folder=str(shipped("assets")),
+        assets_path_ignore=["scripts"],  # they are modules, which the callbacks import
+        external_scripts=[f"/plotly.js?{get_plotlyjs_version()}"],
+        background_callback_manager=jobs,
+        meta_tags=[{"name": "color-scheme", "content": "light dark"}],
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+    app.layout = page = shell.layout()
+    app.server.register_blueprint(routes)
+    callbacks.register(app, page)
+    return app, jobs
+
+
+def _job_manager() -> Any:
+    if not (url := broker_url()):
+        return LocalJobs()
+    if not url.startswith(("redis://", "rediss://")):
+        raise InputError("RIDGEVIZ_BROKER must be a Redis URL, such as redis://localhost:6379/0.")
+    try:
+        from ridgeviz.web.jobs.broker import BrokerJobs
+    except ImportError as error:
+        raise InputError(
+            'RIDGEVIZ_BROKER is set, which needs Celery: install the extra with pip install ".[celery]".'
+        ) from error
+    return BrokerJobs()

@@ -1,0 +1,73 @@
+"""The app's callbacks: one that draws, a background one per lane that computes, and those that call the scripts."""
+
+from contextlib import suppress
+from typing import Any
+
+from dash import Dash, Input, Output
+from dash.development.base_component import Component
+
+from ridgeviz.errors import InputError
+from ridgeviz.web import controls
+from ridgeviz.web.drawing import Pending, Picture, Results
+from ridgeviz.web.figures.plots import Json, packed
+from ridgeviz.web.jobs.work import run_job
+from ridgeviz.web.shell import LANES, lane_id
+from ridgeviz.web.state import read_state
+from ridgeviz.web.views import VIEWS
+from ridgeviz.web.views.file import in_page_terms
+from ridgeviz.web.widgets import PREFIX
+
+POLL_MILLISECONDS = 1  # the server holds each poll open, so there is no need to wait between them
+
+
+def register(app: Dash, page: Component) -> None:
+    app.callback(Output("picture", "data"), Input("question", "data"), prevent_initial_call=True)(draw)
+    _script(app, "page.start", "page", "id", at_start=True)
+    _script(app, "page.show", "picture", "data")
+    for lane in range(LANES):
+        app.callback(
+            Output(lane_id(lane, "answer"), "data"),
+            Input(lane_id(lane, "order"), "data"),
+            background=True,
+            progress=[Output(lane_id(lane, "status"), "data")],
+            cancel=[Input(lane_id(lane, "cancel"), "data")],
+            interval=POLL_MILLISECONDS,
+            prevent_initial_call=True,
+        )(run_job)
+        _script(app, "jobs.answered", lane_id(lane, "answer"), "data")
+        _script(app, "jobs.progressed", lane_id(lane, "status"), "data")
+    for name in page:
+        if name.startswith(PREFIX):
+            _script(app, "controls.changed", name, "value")
+    _script(app, "controls.dragged", f"{PREFIX}h", "drag_value")
+
+
+def _script(app: Dash, function: str, component: str, prop: str, *, at_start: bool = False) -> None:
+    """Call a function in assets/scripts with a property's new value and its component's id."""
+    module, name = function.split(".")
+    source = f"async (value) => {{ (await import('/assets/scripts/{module}.js')).{name}(value, {component!r}); }}"
+    app.clientside_callback(source, Input(component, prop), prevent_initial_call=not at_start)
+
+
+def draw(question: Any) -> Json:
+    """Draw a view from what is in the store, and say which jobs it still needs."""
+    question = question if isinstance(question, dict) else {}
+    reply: Json = {"number": question.get("number")}
+    try:
+        state = read_state(question.get("query"))
+    except InputError as error:
+        return reply | {"refused": str(error)}
+    failures = question.get("failures")
+    failures = {key: str(message) for key, message in failures.items()} if isinstance(failures, dict) else {}
+    results, picture = Results(failures, webgl=question.get("webgl") is not False), Picture()
+    picture.set("doubts", children=[])
+    try:
+        controls.show_state(state, picture)
+        with suppress(Pending):
+            VIEWS.get(str(question.get("view")), VIEWS["explore"]).draw(state, results, picture)
+    except InputError as error:
+        reply["error"] = in_page_terms(str(error))
+    if not picture.drawn:
+        del picture.props["doubts"]
+    needed = [{"key": request.key, "task": request.task, "query": request.query} for request in results.needed]
+    return reply | packed(vars(picture)) | {"needed": needed}

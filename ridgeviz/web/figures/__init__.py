@@ -1,0 +1,1 @@
+"""Plotly figures and small pictures, built as plain data."""

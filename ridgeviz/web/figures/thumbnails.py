@@ -1,0 +1,35 @@
+"""Small pictures of samples, and which samples to show."""
+
+import base64
+import io
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from ridgeviz.types import Floats, Ints
+
+LARGEST_SIDE = 96  # pixels
+
+
+def png(image: NDArray[np.uint8]) -> bytes:
+    picture, content = Image.fromarray(image), io.BytesIO()
+    picture.thumbnail((LARGEST_SIDE, LARGEST_SIDE))
+    picture.save(content, "png")
+    return content.getvalue()
+
+
+def thumbnail(image: NDArray[np.uint8]) -> str:
+    return "data:image/png;base64," + base64.b64encode(png(image)).decode()
+
+
+def spread(points: Floats) -> Ints:
+    """One point near the middle of each unit cell that has one there, so that pictures of unit size hardly overlap."""
+    cells = np.rint(points)
+    misses = np.abs(points - cells).max(axis=1)
+    order = np.argsort(misses)[: int((misses < 0.2).sum())]
+    return order[np.unique(cells[order], axis=0, return_index=True)[1]]
+
+
+def nearest(points: Floats, stations: Floats) -> Ints:
+    return np.array([np.linalg.norm(points - station, axis=1).argmin() for station in stations])

@@ -1,0 +1,118 @@
+"""What the server answers besides Dash's own routes: health, uploads, downloads and samples' images."""
+
+import re
+from functools import lru_cache
+from typing import Any
+from urllib.parse import unquote
+
+from flask import Blueprint, Response, abort, request
+from plotly.offline import get_plotlyjs
+
+from ridgeviz.analysis import Result
+from ridgeviz.data.limits import UPLOAD
+from ridgeviz.errors import InputError
+from ridgeviz.saved import analysis_bytes, saved_settings
+from ridgeviz.web import limits
+from ridgeviz.web.drawing import Pending, Results
+from ridgeviz.web.figures.thumbnails import png
+from ridgeviz.web.jobs.store import results
+from ridgeviz.web.state import State, read_state
+from ridgeviz.web.tasks.datasets import keep_upload
+from ridgeviz.web.tasks.workbench import settings_of
+from ridgeviz.web.views import VIEWS
+
+routes = Blueprint("ridgeviz", __name__)
+
+GONE = "This result is not in the server's cache. Let the page finish drawing it, or reload the page, and try again."
+
+
+def _plain(text: str, status: int) -> Response:
+    return Response(text, status, mimetype="text/plain")
+
+
+@routes.before_app_request
+def refuse_large_requests() -> Response | None:
+    request.max_content_length = UPLOAD.file_bytes if request.path == "/upload" else limits.CALLBACK_BYTES
+    if (request.content_length or 0) > request.max_content_length:
+        return _plain(f"The request is larger than the limit of {request.max_content_length / 1e6:g} MB.", 413)
+    return None
+
+
+@routes.after_app_request
+def guard(response: Response) -> Response:
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers["Referrer-Policy"] = "no-referrer"  # an address may name an upload
+    return response
+
+
+@routes.errorhandler(InputError)
+def bad_input(error: InputError) -> Response:
+    return _plain(str(error), 400)
+
+
+@routes.errorhandler(Pending)
+def gone(error: Pending) -> Response:
+    return _plain(GONE, 410)
+
+
+@routes.get("/health")
+def health() -> Response:
+    return _plain("ok", 200)
+
+
+@routes.get("/plotly.js")
+def plotly_script() -> Response:
+    """The page asks for it with its version in the query, so a browser may keep it."""
+    return Response(get_plotlyjs(), mimetype="text/javascript", headers={"Cache-Control": "max-age=31536000"})
+
+
+@routes.post("/upload")
+def upload() -> Response:
+    """The body is the file. Another site's form cannot send the header that names it."""
+    if "X-File-Name" not in request.headers:
+        raise InputError("An upload needs its file's name in the header X-File-Name.")
+    return _plain(opening_address(unquote(request.headers["X-File-Name"]), request.get_data(), preview=True), 200)
+
+
+def opening_address(name: str, content: bytes, *, preview: bool) -> str:
+    """Keep a file, and return the address that shows it. A saved analysis opens with its own settings."""
+    settings = saved_settings(content, UPLOAD)
+    dataset = keep_upload(name, content)
+    if settings is None:
+        return f"{'/file' if preview else '/'}?{State(dataset).query()}"
+    same = {name: getattr(settings, name) for name in ("dim", "method", "solver", "hessian", "debias")}
+    return f"/?{State(dataset, h=settings.bandwidth, ref=settings.reference_mode, **same).query()}"
+
+
+@routes.get("/download/<view_name>.<kind>")
+def download(view_name: str, kind: str) -> Response:
+    view, found = VIEWS.get(view_name), Results()
+    if view is None or view.table is None or view.snippet is None or kind not in ("csv", "py", "ridgeviz"):
+        abort(404)
+    state = view.shown(read_state(request.query_string.decode(errors="replace")))
+    dataset = found.dataset(state)
+    if kind == "csv":
+        response = Response(view.table(state, found), mimetype="text/csv")
+    elif kind == "py":
+        response = _plain(view.snippet(state, dataset), 200)
+    else:
+        result = Result.from_arrays(found.get("unwrap", state))
+        response = Response(analysis_bytes(dataset, settings_of(state, dataset), result), mimetype="application/zip")
+    stem = re.sub(r"[^A-Za-z0-9]+", "-", dataset.name.rsplit(".", 1)[0]).strip("-")[:60] or "data"
+    response.headers["Content-Disposition"] = f'attachment; filename="{stem}-{view.name}.{kind}"'
+    return response
+
+
+@routes.get("/image/<key>/<int:row>")
+def image(key: str, row: int) -> Response:
+    try:
+        return Response(
+            png(_images(key)[row]), mimetype="image/png", headers={"Cache-Control": "private, max-age=3600"}
+        )
+    except (KeyError, IndexError):
+        abort(404)
+
+
+@lru_cache(maxsize=4)
+def _images(key: str) -> Any:
+    return (results().get(key) or {})["images"]

@@ -1,0 +1,85 @@
+"""The frame around the views: header, controls, status and the stores that the browser's scripts use."""
+
+import json
+
+from dash import dcc, html
+
+from ridgeviz.data.limits import UPLOAD
+from ridgeviz.web import controls
+from ridgeviz.web.state import LESSONS, LOCAL, RESETS, VERSION
+from ridgeviz.web.views import VIEWS
+
+#: How many jobs one page may have going. A browser opens six connections to a server, and each job holds one.
+LANES = 4
+LANE_PARTS = ("order", "cancel", "status", "answer")
+
+DOWNLOADS = {
+    "csv": "Coordinates (CSV)",
+    "png": "Figure (PNG)",
+    "html": "Figure (HTML)",
+    "py": "Python code",
+    "ridgeviz": "Analysis, to open again",
+}
+
+
+def lane_id(lane: int, part: str) -> str:
+    return f"lane-{lane}-{part}"
+
+
+def layout() -> html.Div:
+    config = {
+        "version": VERSION,
+        "views": {view.path: view.name for view in VIEWS.values()},
+        "local": LOCAL,
+        "resets": RESETS,
+        "lessons": LESSONS,
+        "lanes": LANES,
+        "fileBytes": UPLOAD.file_bytes,
+    }
+    stores = ["question", "picture", *(lane_id(lane, part) for lane in range(LANES) for part in LANE_PARTS)]
+    views = [html.Section(view.layout(), className="view", **{"data-views": view.name}) for view in VIEWS.values()]
+    footer = [
+        html.Div([html.P(id="facts"), html.P(id="legend")], className="under"),
+        html.Div(id="doubts", role="status"),
+    ]
+    return html.Div(
+        [
+            _header(),
+            controls.layout(),
+            html.Main([_status(), *views, html.Div(footer, id="footer")]),
+            html.Div([dcc.Store(id=name) for name in stores], hidden=True),
+        ],
+        id="page",
+        **{"data-config": json.dumps(config)},
+    )
+
+
+def _header() -> html.Header:
+    tabs = [html.A(view.title, href=view.path, id=f"tab-{name}", hidden=name == "file") for name, view in VIEWS.items()]
+    downloads = [html.Button(label, **{"data-download": kind}) for kind, label in DOWNLOADS.items()]
+    return html.Header(
+        [
+            html.H1(["ridge", html.Span("viz")]),
+            html.Nav(tabs, id="tabs", **{"aria-label": "Views"}),
+            html.Button("Copy link", id="copy-link", title="The address holds everything on this page"),
+            html.Details([html.Summary("Download"), html.Div(downloads, className="menu")], id="downloads"),
+        ]
+    )
+
+
+def _status() -> html.Div:
+    """The scripts write these texts themselves, since they change faster than callbacks would."""
+    busy = [
+        html.Span(id="stage"),
+        html.Progress(id="progress", **{"aria-label": "Progress"}),
+        html.Button("Cancel", id="cancel"),
+    ]
+    trouble = [html.Span(id="message"), html.Button("Try again", id="retry"), html.Button("Close", id="dismiss")]
+    return html.Div(
+        [
+            html.P("This browser has no WebGL, so the views are flat.", id="no-webgl", className="banner"),
+            html.Div(trouble, id="trouble", className="banner", role="alert"),
+            html.Div(busy, id="busy", role="status"),
+        ],
+        id="status",
+    )

@@ -1,0 +1,37 @@
+"""The few lines of Python that reproduce what the page shows. Users' text goes in only through `ascii`."""
+
+from typing import Any
+
+from ridgeviz.analysis import Settings
+from ridgeviz.data.dataset import Dataset
+from ridgeviz.web.state import State
+from ridgeviz.web.tasks.datasets import upload_name
+from ridgeviz.web.tasks.workbench import settings_of
+
+
+def call(function: str, *arguments: str, **options: Any) -> str:
+    """A call with these expressions, then those keyword values that are not None."""
+    keywords = [f"{name}={value!a}" for name, value in options.items() if value is not None]
+    return f"{function}({', '.join([*arguments, *keywords])})"
+
+
+def opening(state: State, dataset: Dataset) -> str:
+    if not state.is_file:
+        source = call("load_dataset", ascii(state.dataset), size=state.size, noise=state.noise, seed=state.seed)
+    elif dataset.recipe is None:
+        source = call("load_analysis", ascii(upload_name(state.dataset))) + ".dataset"
+    else:
+        source = call("read_dataset", ascii(dataset.name), **dataset.recipe)
+    return f"import ridgeviz\n\ndata = ridgeviz.{source}\n"
+
+
+def changed_settings(state: State, dataset: Dataset) -> dict[str, Any]:
+    """The estimator's parameters: the dimension, and those that differ from their defaults."""
+    settings = settings_of(state, dataset)
+    defaults = vars(Settings(settings.dim))
+    return {"n_components": settings.dim} | {name: x for name, x in vars(settings).items() if x != defaults[name]}
+
+
+def unwrapping(state: State, dataset: Dataset) -> str:
+    model = call("ridgeviz.RidgeUnwrapper", **changed_settings(state, dataset))
+    return f"{opening(state, dataset)}model = {model}\ncoordinates = model.fit_transform(data.points)\n"

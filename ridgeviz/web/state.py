@@ -1,0 +1,214 @@
+"""The page's whole state, which is its address. Reading one checks every value, wherever it came from."""
+
+import math
+import re
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field, fields
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+from ridgeviz.data.builtin import BUILTINS
+from ridgeviz.data.limits import UPLOAD
+from ridgeviz.data.table import quoted
+from ridgeviz.errors import InputError
+from ridgeviz.web import limits
+
+VERSION = 1
+FILE_ID = re.compile(r"file-[0-9a-f]{32}")
+
+METHODS = {"global": "Global (ours)", "charts": "Charts (the paper's)", "orthogonal": "Orthogonal curves"}
+SOLVERS = {"scms": "Mean shift", "rkf45": "Runge-Kutta flow"}
+HESSIANS = {"log": "Of the log density", "density": "Of the density"}
+LAYERS = {
+    "data": "Data",
+    "ridge": "Ridge",
+    "modes": "Modes",
+    "geodesics": "Geodesics",
+    "truth": "True manifold",
+    "flow": "Flow lines",
+    "frames": "Tangent frames",
+    "charts": "Basin charts",
+    "orthogonal": "Orthogonal ridges",
+    "contours": "Density contours",
+    "height": "Density height",
+    "images": "Thumbnails",
+}
+SCORES = ("method", "error", "trustworthiness", "continuity", "distortion", "seconds")
+LADDERS = ("around", "table1", "table1-noisy")
+LESSONS = 7
+
+Reader = Callable[[str], Any]
+
+
+def _whole(low: int, high: int) -> Reader:
+    def read(text: str) -> int:
+        if not re.fullmatch(r"\d{1,12}", text, re.ASCII) or not low <= int(text) <= high:
+            raise ValueError(f"a whole number from {low:,} to {high:,}")
+        return int(text)
+
+    return read
+
+
+def _number(low: float, high: float) -> Reader:
+    def read(text: str) -> float:
+        plain = re.fullmatch(r"-?(\d{1,30}\.?\d{0,30}|\.\d{1,30})(e[+-]?\d{1,3})?", text, re.ASCII)
+        if not low <= (float(text) if plain else math.nan) <= high:
+            raise ValueError(f"a number from {low:g} to {high:g}")
+        return float(text)
+
+    return read
+
+
+def _choice(choices: Collection[str], otherwise: Reader | None = None) -> Reader:
+    def read(text: str) -> Any:
+        if text in choices:
+            return text
+        if otherwise is None:
+            raise ValueError(f"one of {', '.join(choices)}")
+        return otherwise(text)
+
+    return read
+
+
+def _list(item: Reader, lengths: Collection[int]) -> Reader:
+    def read(text: str) -> tuple[Any, ...]:
+        parts = text.split(",") if text else []
+        if len(parts) not in lengths:
+            raise ValueError(f"a list of up to {max(lengths)} values")
+        return tuple(map(item, parts))
+
+    return read
+
+
+def _flag(text: str) -> bool:
+    return _choice(("0", "1"))(text) == "1"
+
+
+def _text(text: str) -> str:
+    if len(text) > limits.LONGEST_TEXT:
+        raise ValueError(f"at most {limits.LONGEST_TEXT} characters")
+    return text
+
+
+def _dataset(text: str) -> str:
+    return text if FILE_ID.fullmatch(text) else _choice(BUILTINS)(text)
+
+
+def _positions(text: str) -> str:
+    if not re.fullmatch(r"0|\d{1,6}(-\d{1,6})?(,\d{1,6}(-\d{1,6})?)*", text, re.ASCII):
+        raise ValueError("positions of columns, such as 1,3-5")
+    return text
+
+
+def _read_by(reader: Reader, default: Any = None) -> Any:
+    return field(default=default, metadata={"read": reader})
+
+
+_COORDINATE = _number(-1e101, 1e101)
+
+
+@dataclass(frozen=True)
+class State:
+    """Format version 1. A field that an address leaves out has its default, so no default may ever change."""
+
+    dataset: str = _read_by(_dataset, "swiss-roll")
+    size: int | None = _read_by(_whole(*limits.SIZES))
+    noise: float | None = _read_by(_number(*limits.NOISES))
+    seed: int = _read_by(_whole(*limits.SEEDS), 0)
+
+    key: str | None = _read_by(_text)
+    transpose: bool = _read_by(_flag, False)
+    encoding: str | None = _read_by(_text)
+    delimiter: str | None = _read_by(_text)
+    decimal: str | None = _read_by(_choice((".", ",")))
+    header: bool | None = _read_by(_flag)
+    skip_rows: int = _read_by(_whole(0, UPLOAD.rows), 0)
+    missing: str | None = _read_by(_text)
+    columns: str | None = _read_by(_positions)
+    standardize: bool = _read_by(_flag, False)
+    pca: int | None = _read_by(_whole(*limits.COMPONENTS))
+
+    dim: int | None = _read_by(_whole(*limits.DIMENSIONS))
+    h: float | str = _read_by(_choice(("auto", "knn"), _number(*limits.BANDWIDTHS)), "auto")
+    method: str = _read_by(_choice(METHODS), "global")
+    solver: str = _read_by(_choice(SOLVERS), "scms")
+    hessian: str = _read_by(_choice(HESSIANS), "log")
+    debias: bool = _read_by(_flag, True)
+    ref: int | None = _read_by(_whole(0, UPLOAD.rows))
+
+    colour: str | None = _read_by(_text)
+    layers: tuple[str, ...] = _read_by(
+        _list(_choice(LAYERS), range(len(LAYERS) + 1)), ("data", "ridge", "modes", "images")
+    )
+    pick: tuple[int, ...] = _read_by(_list(_whole(0, UPLOAD.rows), range(3)), ())
+    drop: int = _read_by(_whole(*limits.SEEDS), 0)
+
+    t: float = _read_by(_number(0, 2), 1.0)
+    camera: tuple[float, ...] = _read_by(_list(_COORDINATE, (9,)), ())
+    pan: tuple[float, ...] = _read_by(_list(_COORDINATE, (4,)), ())
+    zoom: tuple[float, ...] = _read_by(_list(_COORDINATE, (4,)), ())
+    lasso: tuple[float, ...] = _read_by(_list(_COORDINATE, range(6, 130, 2)), ())
+
+    ladder: str = _read_by(_choice(LADDERS), "around")
+    k: int | None = _read_by(_whole(*limits.NEIGHBOURS))
+    sort: str | None = _read_by(_choice([sign + score for score in SCORES for sign in ("", "-")]))
+    rival: str | None = _read_by(_text)
+    lesson: int = _read_by(_whole(1, LESSONS), 1)
+    knob: int | None = _read_by(_whole(0, 20))
+
+    @property
+    def is_file(self) -> bool:
+        return self.dataset not in BUILTINS
+
+    def query(self, names: Iterable[str] | None = None) -> str:
+        """The address's query for the named fields, by default all. Equal states give equal text."""
+        chosen = set(_READERS if names is None else names)
+        changed = [f.name for f in fields(self) if f.name in chosen and getattr(self, f.name) != f.default]
+        return urlencode([("v", VERSION), *((name, _written(getattr(self, name))) for name in changed)], safe=",")
+
+
+_READERS = {entry.name: entry.metadata["read"] for entry in fields(State)}
+
+READING = ("key", "transpose", "encoding", "delimiter", "decimal", "header", "skip_rows", "missing")
+DATA = ("dataset", "size", "noise", "seed", *READING, "columns", "standardize", "pca")
+RIDGE = ("dim", "h", "solver", "hessian", "debias")
+FIT = (*DATA, *RIDGE, "method", "ref")
+
+#: What the browser draws by itself, with no word to the server.
+LOCAL = ("t", "camera", "pan", "zoom", "lasso")
+
+_MARKS = ("ref", "lasso", "zoom")
+_PLACES = (*_MARKS, "pick", "drop", "pan")
+#: Changing a field returns these others to their defaults, since they would no longer mean the same.
+RESETS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(RIDGE, _MARKS),
+    **dict.fromkeys(("size", "noise", "seed"), (*_PLACES, "ladder")),
+    **dict.fromkeys(("columns", "standardize", "pca"), (*_PLACES, "h", "dim")),
+    **dict.fromkeys(READING, (*_PLACES, "h", "dim", "columns", "colour")),
+    "dataset": (*DATA[1:], *_PLACES, "h", "dim", "colour", "ladder"),
+    "method": _MARKS,
+    "ref": ("lasso", "zoom"),
+    "lesson": ("knob",),
+}
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(_written, value))
+    return str(int(value) if isinstance(value, bool) else value)
+
+
+def read_state(query: Any) -> State:
+    """Read an address's query. Names that are not ours, such as a mail program's tracking, are passed over."""
+    if not isinstance(query, str) or len(query) > limits.LONGEST_ADDRESS:
+        raise InputError(f"An address is text of at most {limits.LONGEST_ADDRESS:,} characters.")
+    texts = dict(parse_qsl(query.removeprefix("?").encode(errors="replace").decode(), keep_blank_values=True))
+    if texts.get("v", str(VERSION)) != str(VERSION):
+        raise InputError(f"Its format version is {quoted(texts['v'])}, and this ridgeviz reads version {VERSION}.")
+    values = {}
+    for name in [name for name in texts if name in _READERS]:
+        try:
+            values[name] = _READERS[name](texts[name])
+        except ValueError as expected:
+            raise InputError(f"The setting {name} must be {expected}, not {quoted(texts[name])}.") from None
+    return State(**values)

@@ -1,0 +1,62 @@
+"""Everything that the page computes. A task takes a state and gives arrays, which are cached under its request."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ridgeviz.errors import InputError
+from ridgeviz.types import Arrays, Progress, silent
+from ridgeviz.web.jobs.store import results
+from ridgeviz.web.state import DATA, FIT, READING, RIDGE, State, read_state
+from ridgeviz.web.tasks import compare, datasets, explore, sweep
+from ridgeviz.web.tasks.workbench import Workbench
+
+#: Each task, and the fields of the state that its result depends on.
+TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] = {
+    "preview": (datasets.preview, ("dataset", *READING)),
+    "dataset": (datasets.load, DATA),
+    "scan": (sweep.scan, (*DATA, "dim")),
+    "unwrap": (explore.unwrap, FIT),
+    "probe": (explore.probe, (*FIT, "pick", "drop")),
+    "rung": (sweep.rung, (*DATA, *RIDGE, "method")),
+    "rival": (compare.rival, (*DATA, *RIDGE, "rival", "k")),
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    task: str
+    query: str
+
+    @classmethod
+    def of(cls, task: str, state: State) -> "Request":
+        return cls(task, state.query(TASKS[task][1]))
+
+    @classmethod
+    def read(cls, order: Any) -> "Request":
+        if not isinstance(order, dict) or not isinstance(order.get("task"), str) or order["task"] not in TASKS:
+            raise InputError(f"A job is one of {', '.join(TASKS)}.")
+        return cls.of(order["task"], read_state(order.get("query")))
+
+    @cached_property
+    def key(self) -> str:
+        return hashlib.sha256(f"{self.task}?{self.query}".encode()).hexdigest()
+
+
+def compute(request: Request, progress: Progress = silent) -> Arrays:
+    """The request's result, from the store if it is there."""
+    store = results()
+    arrays = store.get(request.key)
+    if arrays is None:
+        bench = Workbench(progress, store, lambda task, state: compute(Request.of(task, state), progress))
+        arrays = TASKS[request.task][0](read_state(request.query), bench)
+        store.put(request.key, arrays)
+    return arrays
+
+
+def rehearse() -> None:
+    """Run a small job with no store, so that whatever it imports or sets up on first use is done."""
+    bench = Workbench(silent, None, lambda task, state: TASKS[task][0](state, bench))
+    explore.unwrap(State(size=200), bench)

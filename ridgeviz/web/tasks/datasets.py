@@ -1,0 +1,112 @@
+"""The tasks that load a built-in dataset or read an uploaded file, and the keeping of uploads."""
+
+import json
+import secrets
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from ridgeviz.data.builtin import load_dataset
+from ridgeviz.data.export import cell
+from ridgeviz.data.limits import UPLOAD
+from ridgeviz.data.prepare import Preparation, prepare
+from ridgeviz.data.readers import read_table
+from ridgeviz.data.roles import default_columns
+from ridgeviz.data.table import KeyNeeded, ReadOptions, is_numeric
+from ridgeviz.errors import InputError
+from ridgeviz.saved import Analysis, is_analysis, read_analysis
+from ridgeviz.types import Arrays
+from ridgeviz.web import limits
+from ridgeviz.web.jobs.store import uploads
+from ridgeviz.web.state import READING, State
+from ridgeviz.web.tasks.workbench import Workbench
+
+PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_TEXT = 8, 60, 40
+
+EXPIRED = (
+    f"This uploaded file has expired: the server keeps one for at most {limits.UPLOAD_SECONDS // 86400} days. "
+    "Open the file again, or choose another dataset."
+)
+
+
+def keep_upload(name: str, content: bytes) -> str:
+    """Store a file, and return the name that no one can guess, by which the address refers to it."""
+    UPLOAD.check_file(len(content))
+    dataset = f"file-{secrets.token_hex(16)}"
+    name = "".join(filter(str.isprintable, PurePosixPath(name.replace("\\", "/")).name))[:120] or "file"
+    uploads().put(dataset, {"content": np.frombuffer(content, np.uint8)})
+    uploads().put(f"{dataset}:name", {"name": np.array(name)})
+    return dataset
+
+
+def upload_name(dataset: str) -> str | None:
+    found = uploads().get(f"{dataset}:name")
+    return None if found is None else str(found["name"])
+
+
+def _content(state: State) -> bytes:
+    if (found := uploads().get(state.dataset)) is None:
+        raise InputError(EXPIRED)
+    return found["content"].tobytes()
+
+
+def saved_analysis(state: State) -> Analysis | None:
+    """The upload, if it is a saved analysis."""
+    content = _content(state)
+    return read_analysis(content, UPLOAD) if is_analysis(content, UPLOAD) else None
+
+
+def _options(state: State) -> ReadOptions:
+    return ReadOptions(**{name: getattr(state, name) for name in READING})
+
+
+def load(state: State, bench: Workbench) -> Arrays:
+    bench.progress("Loading the data", 0.0)
+    if not state.is_file:
+        return load_dataset(state.dataset, size=state.size, noise=state.noise, seed=state.seed).to_arrays()
+    if saved := saved_analysis(state):
+        return saved.dataset.to_arrays() | {"saved": np.array(True)}
+    table = read_table(_content(state), _options(state), UPLOAD)
+    names = list(table.columns)
+    columns = None if state.columns is None else [names[at - 1] for at in positions(state.columns, len(names))]
+    preparation = Preparation(columns, state.standardize, state.pca)
+    return prepare(table, upload_name(state.dataset) or "file", _options(state), preparation).to_arrays()
+
+
+def positions(text: str, count: int) -> list[int]:
+    """The columns that "1,3-5" names, among so many. "0" names none."""
+    spans = [list(map(int, part.split("-"))) for part in text.split(",") if part != "0"]
+    if any(not 1 <= span[0] <= span[-1] <= count for span in spans):
+        raise InputError(f"The file's columns are numbered from 1 to {count}. Choose the coordinates again.")
+    return sorted({at for span in spans for at in range(span[0], span[-1] + 1)})
+
+
+def preview(state: State, bench: Workbench) -> Arrays:
+    """What was understood of a file, as JSON."""
+    bench.progress("Reading the file", 0.0)
+    if saved := saved_analysis(state):
+        return _as_json(saved=vars(saved.settings))
+    try:
+        table = read_table(_content(state), _options(state), UPLOAD)
+    except KeyNeeded as error:
+        return _as_json(problem=str(error), keys=error.keys)
+    shown, chosen = list(table.columns.values())[:PREVIEW_COLUMNS], set(default_columns(table))
+    return _as_json(
+        names=list(table.columns),
+        numeric=[is_numeric(column) or name in table.problems for name, column in table.columns.items()],
+        chosen=[at for at, name in enumerate(table.columns, 1) if name in chosen],
+        cells=[[_shown(column[row].item()) for column in shown] for row in range(min(table.rows, PREVIEW_ROWS))],
+        rows=table.rows,
+        keys=table.keys,
+        key=table.key,
+    )
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, str):
+        return value[:PREVIEW_TEXT]
+    return f"{value:.6g}" if isinstance(value, float) and value == value else cell(value)
+
+
+def _as_json(**values: object) -> Arrays:
+    return {"json": np.frombuffer(json.dumps(values).encode(), np.uint8)}

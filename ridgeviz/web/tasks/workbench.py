@@ -1,0 +1,34 @@
+"""What a task has to work with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ridgeviz import analysis
+from ridgeviz.analysis import Settings
+from ridgeviz.data.dataset import Dataset
+from ridgeviz.stages import Stages
+from ridgeviz.types import Arrays, Progress
+from ridgeviz.unwrap.estimator import RidgeUnwrapper
+from ridgeviz.web.state import State
+
+
+@dataclass(frozen=True)
+class Workbench:
+    progress: Progress
+    stages: Stages | None
+    need: Callable[[str, State], Arrays]  # another task's result
+
+    def dataset(self, state: State) -> Dataset:
+        return Dataset.from_arrays(self.need("dataset", state))
+
+    def fit(self, dataset: Dataset, settings: Settings) -> RidgeUnwrapper:
+        return analysis.fit(dataset.points, settings, progress=self.progress, stages=self.stages)
+
+
+def settings_of(state: State, dataset: Dataset) -> Settings:
+    dim = state.dim or (min(2, len(dataset.axes)) if state.method == "orthogonal" else dataset.dim)
+    return Settings(dim, state.h, state.method, state.solver, state.hessian, state.debias, state.ref)
+
+
+def ridge_dimension(settings: Settings) -> int:
+    return 1 if settings.method == "orthogonal" else settings.dim

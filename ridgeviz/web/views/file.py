@@ -1,0 +1,130 @@
+"""File: what was understood of an upload, and what to make of it."""
+
+import json
+import re
+from typing import Any
+
+from dash import dcc, html
+
+from ridgeviz.data.table import counted
+from ridgeviz.errors import InputError
+from ridgeviz.web.drawing import Picture, Results, View
+from ridgeviz.web.state import State
+from ridgeviz.web.tasks.datasets import positions, upload_name
+from ridgeviz.web.widgets import entry, field_id, labelled, menu, options, setter, switch
+
+MOST_LISTED = 300  # columns that get a box of their own
+
+DELIMITERS = {"": "Detect", "comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "space": "Spaces"}
+DECIMALS = {"": "Detect", ".": "Point", ",": "Comma"}
+HEADERS = {"": "Detect", "1": "Names", "0": "Data"}
+
+
+def layout() -> list[Any]:
+    shortcuts = [
+        setter("Every number", {"columns": None}, id="columns-all"),
+        setter("None", {"columns": "0"}, id="columns-none"),
+    ]
+    columns = labelled(
+        "columns",
+        "Coordinates",
+        "The columns that place each point. Any other can colour the plots.",
+        dcc.Checklist(id=field_id("columns"), options=[], value=[]),
+        aside=html.Span(shortcuts, className="rules"),
+    )
+    shaping = [
+        menu("key", "Key", "The variable or sheet to read.", {}),
+        switch("transpose", "Transpose", "The points are the file's columns."),
+        switch("standardize", "Standardise", "Give every coordinate the same spread."),
+        entry("pca", "PCA", "Keep this many principal components.", placeholder="all", inputMode="numeric"),
+    ]
+    reading = [
+        menu("delimiter", "Delimiter", "What parts the columns.", DELIMITERS),
+        menu("decimal", "Decimal", "The decimal mark.", DECIMALS),
+        menu("header", "Header", "What the first row holds.", HEADERS),
+        entry("skip_rows", "Skip rows", "Lines to pass over at the top.", placeholder="0", inputMode="numeric"),
+        entry("encoding", "Encoding", "Such as cp1251.", placeholder="detect"),
+        entry("missing", "Missing", "A further mark for no value, such as -999."),
+    ]
+    more = html.Details([html.Summary("If it was misread"), html.Div(reading, className="fields")], id="fold-reading")
+    go = setter("Unwrap", {}, path="/", id="unwrap-file", className="primary")
+    return [
+        html.Div(
+            [
+                html.Div([html.H2(id="file-name"), html.Span(id="file-shape"), go], className="file-head"),
+                html.Div(id="file-notes"),
+                html.Div(
+                    [html.Div(id="file-table", tabIndex=0), columns, html.Div(shaping, className="fields"), more],
+                    id="file-form",
+                    className="group",
+                ),
+            ],
+            className="panel sheet",
+        )
+    ]
+
+
+def draw(state: State, results: Results, picture: Picture) -> None:
+    picture.set("file-form", hidden=not state.is_file)
+    picture.set("file-name", children=(upload_name(state.dataset) or "An expired file") if state.is_file else "No file")
+    picture.set("file-notes", children=[])
+    picture.set("file-shape", children="" if state.is_file else "Drop one anywhere on the page.")
+    picture.set("unwrap-file", disabled=True)
+    picture.drawn = True
+    if not state.is_file:
+        return
+    _show_options(state, picture)
+    try:
+        _show_preview(state, json.loads(results.get("preview", state)["json"].tobytes()), picture)
+    except InputError:
+        picture.set("file-table", children=[])
+        picture.set("fold-reading", open=True)
+        raise
+    dataset = results.dataset(state)
+    picture.set("file-shape", children=f"{len(dataset.points):,} points in {counted(len(dataset.axes), 'dimension')}")
+    picture.set("file-notes", children=[html.P(in_page_terms(note)) for note in dataset.notes])
+    picture.set("unwrap-file", disabled=False)
+
+
+def _show_options(state: State, picture: Picture) -> None:
+    for name in ("transpose", "standardize"):
+        picture.set(field_id(name), value=["1"] * getattr(state, name))
+    for name in ("pca", "skip_rows", "encoding", "missing", "delimiter", "decimal"):
+        picture.set(field_id(name), value=str(getattr(state, name) or ""))
+    picture.set(field_id("header"), value="" if state.header is None else str(int(state.header)))
+
+
+def _show_preview(state: State, preview: dict[str, Any], picture: Picture) -> None:
+    picture.set("file-form", hidden="saved" in preview)
+    picture.set("control-key", hidden=len(preview.get("keys", ())) < 2)
+    picture.set(
+        field_id("key"), options=options({key: key for key in preview.get("keys", ())}), value=preview.get("key")
+    )
+    if "problem" in preview:
+        raise InputError(preview["problem"])
+    if "saved" in preview:
+        return
+    names = preview["names"]
+    chosen = preview["chosen"] if state.columns is None else positions(state.columns, len(names))
+    numeric = {at: name[:40] for at, name in enumerate(names, 1) if preview["numeric"][at - 1]}
+    picture.set(field_id("columns"), options=options(dict(list(numeric.items())[:MOST_LISTED])), value=chosen)
+    kinds = (
+        ["chosen" if at in chosen else "" for at in range(1, len(preview["cells"][0]) + 1)] if preview["cells"] else []
+    )
+    head = html.Tr([html.Th(name[:40], className=kind) for name, kind in zip(names, kinds, strict=False)])
+    rows = [
+        html.Tr([html.Td(x, className=kind) for x, kind in zip(row, kinds, strict=True)]) for row in preview["cells"]
+    ]
+    caption = html.Caption(f"The first of {counted(preview['rows'], 'row')} and {counted(len(names), 'column')}.")
+    picture.set("file-table", children=html.Table([caption, html.Thead(head), html.Tbody(rows)]))
+
+
+def in_page_terms(message: str) -> str:
+    """The reader's messages name the command's options. Here each is a control of the File view."""
+    labels = {"columns": "Coordinates", "standardize": "Standardise", "pca": "PCA", "skip-rows": "Skip rows"}
+    return re.sub(
+        r"(?<![\w'-])--([a-z]+(?:-[a-z]+)?)", lambda flag: f"“{labels.get(flag[1], flag[1].title())}”", message
+    )
+
+
+VIEW = View("file", "/file", "File", layout, draw)

@@ -1,0 +1,195 @@
+"""Sweep: the same data at a ladder of bandwidths."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from ridgeviz.compare import table1
+from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.export import table_csv
+from ridgeviz.data.table import counted
+from ridgeviz.ridge.cloud import evenly
+from ridgeviz.types import Arrays
+from ridgeviz.web import controls, limits, snippets
+from ridgeviz.web.drawing import Picture, Results, View
+from ridgeviz.web.figures import plots
+from ridgeviz.web.figures.colours import colouring
+from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, Json
+from ridgeviz.web.figures.scene import Viewpoint, sample_note
+from ridgeviz.web.figures.tiles import paints, tile, tile_canvas
+from ridgeviz.web.state import RESETS, State
+from ridgeviz.web.tasks.workbench import ridge_dimension, settings_of
+from ridgeviz.web.widgets import facts, panel, setter
+
+FACTORS = 2 ** (np.arange(-4, 4) / 2)  # of the automatic bandwidth
+#: The noise variance of each preset. Table 1's sphere is ours enlarged, so its lengths are divided by its radius.
+PRESETS = dict(zip(("table1", "table1-noisy"), table1.PUBLISHED, strict=True))
+CURVES = {"modes": "Modes", "pieces": "Pieces", "score": "The automatic rule's score", "error": "Error to the truth"}
+
+
+def layout() -> list[Any]:
+    presets = [setter("Around the automatic value", {"ladder": None}, id="ladder-around")]
+    for name, variance in PRESETS.items():
+        sphere = {"dataset": "sphere", "size": table1.SIZE, "noise": np.sqrt(variance) / table1.RADIUS, "ladder": name}
+        changes = dict.fromkeys(RESETS["dataset"]) | sphere
+        presets.append(setter(f"The paper's Table 1, ε = {variance:g}", changes, id=f"ladder-{name}"))
+    return [
+        html.Div(
+            [*presets, html.Span("Click a result, or a curve, to open it in Explore.", className="hint")],
+            className="tools",
+        ),
+        html.Div(id="rungs", className="tiles"),
+        html.Div([panel(f"curve-{name}", title) for name, title in CURVES.items()], className="curves"),
+        html.Div(id="table1", tabIndex=0),
+    ]
+
+
+def _scan(state: State, results: Results) -> tuple[Dataset, Arrays]:
+    dataset = results.dataset(state)
+    return dataset, results.get("scan", replace(state, dim=ridge_dimension(settings_of(state, dataset))))
+
+
+def _ladder(state: State, auto: float) -> list[float]:
+    if state.ladder in PRESETS:
+        return [float(np.sqrt(variance) / table1.RADIUS) for variance in table1.KERNEL_VARIANCES]
+    return [float(f"{auto * factor:.3g}") for factor in FACTORS]
+
+
+def draw(state: State, results: Results, picture: Picture) -> None:
+    for name in ("around", *PRESETS):
+        picture.set(f"ladder-{name}", **{"aria-pressed": str(state.ladder == name).lower()})
+    controls.show_dataset(state, results.dataset(state), picture)
+    dataset, scan = _scan(state, results)
+    rungs = {h: results.find("rung", replace(state, h=h)) for h in _ladder(state, float(scan["auto"]))}
+    done = {h: rung for h, rung in rungs.items() if isinstance(rung, dict)}
+
+    rows = evenly(len(dataset.points), limits.DRAWN_FLAT_POINTS)
+    colours = colouring(state.colour, dataset, None, rows)
+    see = Viewpoint.of(dataset.points[rows], dataset.axes, 3)
+    for h, rung in done.items():
+        picture.tiles[f"ridge-{h}"] = tile(see(rung["ridge"]), dust=see(dataset.points[rows]))
+        picture.tiles[f"flat-{h}"] = tile(rung["flat"], equal=settings_of(state, dataset).dim > 1)
+    picture.paints, picture.figures = paints(colours), _curves(list(rungs), done, scan)
+    controls.show_colours(dataset, colours, picture, fitted=False)
+    picture.set("rungs", children=[_card(h, rung) for h, rung in rungs.items()])
+    picture.set("curve-error-note", children="" if dataset.clean is not None else "unknown for these data")
+    picture.set("table1", children=_table1(state, list(rungs), done), hidden=state.ladder not in PRESETS)
+    rules = {"auto": f"{scan['auto']:.3g}", "knn": f"{scan['knn']:.3g}"}
+    picture.set("facts", children=facts(rules | {"drawn": sample_note(len(rows), len(dataset.points))}))
+    picture.drawn = True
+
+
+def _card(h: float, rung: Arrays | str | None) -> html.Button:
+    if isinstance(rung, dict):
+        body = [
+            tile_canvas(f"ridge-{h}", "The ridge over the data"),
+            tile_canvas(f"flat-{h}", "The unwrapped coordinates"),
+            html.Small(f"{counted(int(rung['modes']), 'mode')}, {counted(int(rung['pieces']), 'piece')}"),
+        ]
+    else:
+        body = [html.Small(rung or "Computing…", className="blank")]
+    return setter([html.B(f"h = {h:.3g}"), *body], {"h": h}, path="/", className="panel card")
+
+
+def _curves(ladder: list[float], done: Mapping[float, Arrays], scan: Arrays) -> dict[str, Json]:
+    def measured(name: str, colour: str = ACCENT) -> Json:
+        known = {h: float(rung[name]) for h, rung in done.items() if np.isfinite(rung[name])}
+        return _line(name, list(known), list(known.values()), colour)
+
+    span = np.log10([min(*ladder, scan["knn"], scan["auto"]) / 1.2, max(*ladder, scan["knn"], scan["auto"]) * 1.2])
+    score = _line("score", scan["bandwidths"].tolist(), scan["scores"].tolist(), ACCENT)
+    key = {"orientation": "h", "x": 0, "y": -0.28, "yanchor": "top", "font": {"size": 12}, "itemclick": False}
+    errors = [measured("uncorrected", MARK), measured("corrected")]
+    return {
+        "curve-modes": _curve([measured("modes")], plots.axis("count", type="log", dtick="D2"), span, scan),
+        "curve-pieces": _curve(
+            [measured("pieces")], plots.axis("count", rangemode="tozero", tickformat="d"), span, scan
+        ),
+        "curve-score": _curve([score], plots.axis("eigenvalue gap", range=[0, 1]), span, scan),
+        "curve-error": _curve(
+            errors, plots.axis("squared distance", type="log", dtick=1), span, scan, showlegend=True, legend=key
+        ),
+    }
+
+
+def _line(name: str, bandwidths: list[float], values: list[float], colour: str) -> Json:
+    style = {"line": {"color": colour, "width": 2.5}, "marker": {"size": 8}}
+    hover = "h = %{x:.3g}: %{y:.3g}<extra></extra>"
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": name,
+        "x": bandwidths,
+        "y": values,
+        "hovertemplate": hover,
+    } | style
+
+
+def _curve(traces: list[Json], vertical: Json, span: Any, scan: Arrays, **layout: Any) -> Json:
+    rules = [(float(scan[rule]), rule, dash) for rule, dash in (("auto", "solid"), ("knn", "dot"))]
+    upright = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    above = {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False, "font": {"color": INK, "size": 12}}
+    return plots.figure(
+        traces,
+        xaxis=plots.axis(
+            "bandwidth", type="log", range=span.tolist(), dtick="D2", minorloglabels="complete", fixedrange=True
+        ),
+        yaxis=vertical | {"fixedrange": True, "minorloglabels": "complete"},
+        shapes=[
+            upright | {"x0": h, "x1": h, "line": {"color": MUTED, "width": 1.2, "dash": dash}} for h, _, dash in rules
+        ],
+        annotations=[
+            above | {"x": np.log10(h), "text": rule, "xanchor": "right" if h == min(rules)[0] else "left"}
+            for h, rule, _ in rules
+        ],
+        margin={"l": 58, "r": 10, "t": 22, "b": 44},
+        hovermode="closest",
+        **layout,
+    )
+
+
+def _table1(state: State, ladder: list[float], done: Mapping[float, Arrays]) -> list[Any]:
+    if state.ladder not in PRESETS:
+        return []
+
+    def ours(name: str) -> list[str]:
+        return [f"{done[h][name] * table1.RADIUS**2:.4f}" if h in done else "…" for h in ladder]
+
+    rows = {
+        "The paper": [f"{error:.4f}" for error in table1.PUBLISHED[PRESETS[state.ladder]]],
+        "Ours, uncorrected": ours("uncorrected"),
+        "Ours, corrected": ours("corrected"),
+    }
+    head = html.Tr([html.Th("Kernel variance"), *(html.Th(f"{variance:g}") for variance in table1.KERNEL_VARIANCES)])
+    body = [html.Tr([html.Th(name, scope="row"), *map(html.Td, cells)]) for name, cells in rows.items()]
+    caption = (
+        f"Mean squared distance to a sphere of radius {table1.RADIUS:g}, from {table1.SIZE:,} points. The paper gives "
+        "neither number, so this set-up is our reading. The plots above are of the same sphere at radius 1."
+    )
+    return [html.Table([html.Caption(caption), html.Thead(head), html.Tbody(body)])]
+
+
+def table(state: State, results: Results) -> Iterable[bytes]:
+    ladder = _ladder(state, float(_scan(state, results)[1]["auto"]))
+    rungs = {h: results.get("rung", replace(state, h=h)) for h in ladder}
+    names = ("modes", "pieces", "error", "uncorrected", "corrected")
+    return [table_csv([{"bandwidth": h} | {name: rung[name].item() for name in names} for h, rung in rungs.items()])]
+
+
+def snippet(state: State, dataset: Dataset) -> str:
+    settings = snippets.changed_settings(replace(state, h="auto", ref=None), dataset)
+    model = snippets.call("ridgeviz.RidgeUnwrapper", **settings).removesuffix(")")
+    scan = f"scan = ridgeviz.scan_bandwidth(data.points, {ridge_dimension(settings_of(state, dataset))})\n"
+    around = '[float(f"{scan.auto * 2 ** (step / 2):.3g}") for step in range(-4, 4)]'
+    ladder = _ladder(state, 1.0) if state.ladder in PRESETS else around
+    return (
+        f"{snippets.opening(state, dataset)}{scan}for h in {ladder}:\n"
+        f"    model = {model}, bandwidth=h).fit(data.points)\n"
+        "    print(h, len(model.ridge_.modes_), len(model.periods_))\n"
+    )
+
+
+VIEW = View("sweep", "/sweep", "Sweep", layout, draw, table, snippet)

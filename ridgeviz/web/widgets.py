@@ -1,0 +1,60 @@
+"""Labelled controls, each bound to one field of the state, and the other small parts that views share."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from dash import dcc, html
+
+PREFIX = "field-"
+
+
+def field_id(name: str) -> str:
+    return PREFIX + name
+
+
+def options(choices: Mapping[Any, str]) -> list[dict[str, Any]]:
+    return [{"label": label, "value": value} for value, label in choices.items()]
+
+
+def labelled(name: str, label: str, about: str, *controls: Any, aside: Any = None) -> html.Div:
+    """The browser ties the label and the help to whatever takes the focus inside."""
+    head = html.Div([html.Span(label, id=f"label-{name}", className="label"), aside], className="control-head")
+    return html.Div(
+        [head, *controls, html.P(about, id=f"help-{name}", className="help")], f"control-{name}", className="control"
+    )
+
+
+def menu(name: str, label: str, about: str, choices: Mapping[Any, str], **more: Any) -> html.Div:
+    settings = {"clearable": False, "searchable": False, "maxHeight": 460} | more
+    return labelled(name, label, about, dcc.Dropdown(options(choices), id=field_id(name), **settings))
+
+
+def entry(name: str, label: str, about: str, **more: Any) -> html.Div:
+    """A box for a number or a word. It is plain text, so that the server's check is the only one, and says why."""
+    return labelled(name, label, about, dcc.Input(id=field_id(name), type="text", debounce=True, value="", **more))
+
+
+def switch(name: str, label: str, about: str) -> html.Div:
+    box = dcc.Checklist(options({"1": label}), [], id=field_id(name), className="switch")
+    return html.Div([box, html.P(about, id=f"help-{name}", className="help")], f"control-{name}", className="control")
+
+
+def slider(name: str, **more: Any) -> dcc.Slider:
+    return dcc.Slider(id=field_id(name), allow_direct_input=False, updatemode="mouseup", included=False, **more)
+
+
+def setter(label: Any, changes: Mapping[str, Any], *, path: str | None = None, **more: Any) -> html.Button:
+    """A button that changes the state, and perhaps the view. None returns a field to its default."""
+    data = {"data-set": json.dumps(changes), "data-path": path}
+    return html.Button(label, **data, **more)
+
+
+def panel(name: str, title: str = "", *more: Any) -> html.Figure:
+    """A place for a plotly graph, under its caption. The page's scripts draw it."""
+    caption = html.Figcaption([html.B(title, id=f"{name}-title"), html.Span(id=f"{name}-note")])
+    return html.Figure([caption, html.Div(id=name, className="graph"), *more], className="panel")
+
+
+def facts(pairs: Mapping[str, str]) -> list[html.Span]:
+    return [html.Span([f"{name} ", html.B(value)], **{"data-fact": name}) for name, value in pairs.items()]
