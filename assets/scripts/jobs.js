@@ -8,7 +8,6 @@ const FORGETFUL = "The server's cache did not keep this result. It may be full. 
 const MOST_TRIES = 3;
 
 const lanes = Array.from({ length: config.lanes }, (_, index) => ({ id: `lane-${index}`, job: null }));
-const laneOf = (store) => lanes.find((lane) => store.startsWith(`${lane.id}-`));
 let wanted = [];
 let tickets = 0;
 let finishes = {};
@@ -28,6 +27,9 @@ export function forgetFailures() {
 /** Start what is needed, in order, and stop whatever is not. */
 export function need(jobs) {
   wanted = jobs;
+  if (lanes[0].job?.guessed && jobs[0]?.task === lanes[0].job.task && lanes[0].job.query === location.search) {
+    lanes[0].job = { ...jobs[0], ticket: lanes[0].job.ticket };
+  }
   const waiting = jobs.filter((job) => !lanes.some((lane) => lane.job?.key === job.key));
   for (const lane of lanes) {
     if (jobs.some((job) => job.key === lane.job?.key)) continue;
@@ -43,23 +45,35 @@ export function need(jobs) {
   }
 }
 
+/** Start a job on the address as it is, before the server has said that it is needed. */
+export function guess(task) {
+  lanes[0].job = { task, query: location.search, guessed: true, ticket: String(++tickets) };
+  setProps("lane-0-order", { data: lanes[0].job });
+}
+
 export function giveUp(reason) {
   for (const job of wanted) failures[job.key] = reason;
   need([]);
 }
 
-export function answered(answer, store) {
-  const lane = laneOf(store);
+/** A lane's callback has given its status or its answer. */
+export function heard(news, store) {
+  const [, index, part] = store.split("-");
+  lastHeard = performance.now();
+  if (news) (part === "answer" ? answered : progressed)(news, lanes[index]);
+}
+
+function answered(answer, lane) {
   if (!lane.job || (answer.ticket ?? lane.job.ticket) !== lane.job.ticket) return;
-  const { key } = lane.job;
+  const { key, guessed } = lane.job;
   lane.job = null;
+  if (guessed) return listener();
   finishes[key] = (finishes[key] ?? 0) + 1;
   if (answer.error || finishes[key] >= MOST_TRIES) failures[key] = answer.error ?? FORGETFUL;
   listener();
 }
 
-export function progressed(status, store) {
-  lastHeard = performance.now();
-  if (!status || laneOf(store) !== lanes.find((lane) => lane.job)) return;
+function progressed(status, lane) {
+  if (lane !== lanes.find((each) => each.job)) return;
   showProgress(status.stage + (wanted.length > 1 ? ` (${wanted.length} to go)` : ""), status.done);
 }

@@ -17,9 +17,12 @@ const QUIET_MS = 3_000; // without a word from a busy server: time to see whethe
 const LOST_MS = 60_000;
 
 const flags = document.body.dataset;
+const seen = new Set(); // remote addresses
 let number = 0;
 let askedAt = 0;
 let asked = null; // the remote part of the address that was last asked for
+let bandwidth = null; // in that address
+let firstTask = null; // what a new bandwidth needs, if the view says
 let drawn = null; // the address that the plots show
 
 export function start() {
@@ -42,9 +45,13 @@ function follow() {
     flags.view = address.view();
     plots.clear();
     tiles.show({});
+    firstTask = null;
   }
   flags.stale ??= "settings";
-  asked = address.remote();
+  // A new bandwidth nearly always needs a job. Ordering it now saves a round trip.
+  if (firstTask && bandwidth !== address.field("h") && !seen.has(address.remote())) jobs.guess(firstTask);
+  bandwidth = address.field("h");
+  seen.add((asked = address.remote()));
   retry();
 }
 
@@ -65,6 +72,7 @@ export async function show(reply) {
   if (reply.number !== number) return;
   if (reply.refused) return refuse(reply.refused);
   jobs.need(reply.needed);
+  firstTask = reply.task;
   if (reply.needed.length) status.setActivity("working");
   if (reply.error) status.say(reply.error, "failure");
   else status.clear("failure");

@@ -2,20 +2,28 @@
 
 import { byId, onClick } from "./dom.js";
 
+const QUICK_MS = 600; // work that is done by then needs no notice
+
 const flags = document.body.dataset;
+let patience;
 
 /** One of "drawing", "working" and "done". */
 export function setActivity(activity) {
-  if (flags.activity === "done") showProgress("Drawing");
+  if (activity === "done") {
+    clearTimeout(patience);
+    delete flags.slow;
+  } else if (!isBusy()) {
+    showProgress("Drawing");
+    patience = setTimeout(() => (flags.slow = ""), QUICK_MS);
+  }
   flags.activity = activity;
 }
 
-export const isBusy = () => flags.activity !== "done";
+export const isBusy = () => ["drawing", "working"].includes(flags.activity);
 
-export function showProgress(stage, done = null) {
+export function showProgress(stage, done = 0) {
   if (byId("stage").textContent !== stage) byId("stage").textContent = stage;
-  if (done) byId("progress").value = done;
-  else byId("progress").removeAttribute("value");
+  byId("progress").value = done ?? 0;
 }
 
 /** A failure can be tried again. A notice is only closed. */

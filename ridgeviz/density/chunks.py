@@ -41,6 +41,9 @@ def in_chunks(
         # joblib looks for results every 10 ms, which is longer than a small projection takes. The pool lives for one
         # call, because a process forked while a pool exists hangs on it.
         with ThreadPoolExecutor(workers) as pool:
+            if count <= workers:  # this thread has no progress to report meanwhile, so it takes a chunk
+                others = pool.map(run, chunks[1:])
+                return _join([run(chunks[0]), *others], len(points), report)
             return _join(pool.map(run, chunks), len(points), report)
     parallel = joblib.Parallel(n_jobs, return_as="generator" if backend.supports_return_generator else "list")
     return _join(

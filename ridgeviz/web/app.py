@@ -2,6 +2,7 @@
 
 import mimetypes
 from typing import Any
+from urllib.parse import quote
 
 from dash import Dash
 from plotly.offline import get_plotlyjs_version
@@ -28,11 +29,16 @@ def create_app() -> tuple[Dash, Any]:
         background_callback_manager=jobs,
         meta_tags=[{"name": "color-scheme", "content": "light dark"}],
     )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace("{%favicon%}", _icon())
     app.layout = page = shell.layout()
     app.server.register_blueprint(routes)
     callbacks.register(app, page)
     return app, jobs
+
+
+def _icon() -> str:
+    """The icon is in the page, since a browser asks again for a linked one whenever the address changes."""
+    return f'<link rel="icon" href="data:image/svg+xml,{quote((shipped("assets") / "icon.svg").read_text())}">'
 
 
 def _job_manager() -> Any:

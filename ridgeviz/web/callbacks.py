@@ -22,8 +22,11 @@ POLL_MILLISECONDS = 1  # the server holds each poll open, so there is no need to
 
 def register(app: Dash, page: Component) -> None:
     app.callback(Output("picture", "data"), Input("question", "data"), prevent_initial_call=True)(draw)
-    _script(app, "page.start", "page", "id", at_start=True)
-    _script(app, "page.show", "picture", "data")
+    _script(app, "page.start", ["page"], "id", at_start=True)
+    _script(app, "page.show", ["picture"], "data")
+    _script(app, "controls.changed", [name for name in page if name.startswith(PREFIX)], "value")
+    _script(app, "controls.dragged", [f"{PREFIX}h"], "drag_value")
+    _script(app, "jobs.heard", [lane_id(lane, part) for lane in range(LANES) for part in ("answer", "status")], "data")
     for lane in range(LANES):
         app.callback(
             Output(lane_id(lane, "answer"), "data"),
@@ -34,19 +37,17 @@ def register(app: Dash, page: Component) -> None:
             interval=POLL_MILLISECONDS,
             prevent_initial_call=True,
         )(run_job)
-        _script(app, "jobs.answered", lane_id(lane, "answer"), "data")
-        _script(app, "jobs.progressed", lane_id(lane, "status"), "data")
-    for name in page:
-        if name.startswith(PREFIX):
-            _script(app, "controls.changed", name, "value")
-    _script(app, "controls.dragged", f"{PREFIX}h", "drag_value")
 
 
-def _script(app: Dash, function: str, component: str, prop: str, *, at_start: bool = False) -> None:
-    """Call a function in assets/scripts with a property's new value and its component's id."""
+def _script(app: Dash, function: str, components: list[str], prop: str, *, at_start: bool = False) -> None:
+    """Call a function in assets/scripts with the new value, and the id, of each component whose property changes."""
     module, name = function.split(".")
-    source = f"async (value) => {{ (await import('/assets/scripts/{module}.js')).{name}(value, {component!r}); }}"
-    app.clientside_callback(source, Input(component, prop), prevent_initial_call=not at_start)
+    source = f"""async () => {{
+        const changes = dash_clientside.callback_context.triggered;
+        const {{ {name} }} = await import("/assets/scripts/{module}.js");
+        {f"{name}();" if at_start else f"for (const each of changes) {name}(each.value, each.prop_id.split('.')[0]);"}
+    }}"""
+    app.clientside_callback(source, [Input(each, prop) for each in components], prevent_initial_call=not at_start)
 
 
 def draw(question: Any) -> Json:

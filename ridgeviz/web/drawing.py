@@ -15,6 +15,7 @@ from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.jobs.store import results
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks import Request
+from ridgeviz.web.tasks.layers import COMPUTED_LAYERS
 
 
 class Pending(Exception):
@@ -47,6 +48,11 @@ class Results:
             raise InputError(found)
         return found
 
+    def unwrapping(self, state: State) -> Arrays:
+        """The unwrap task's result, with the layers task's if the state shows any of that."""
+        first = self.get(task := unwrapping_task(state), state)
+        return first if task == "unwrap" else first | self.get("unwrap", state)
+
     def dataset(self, state: State) -> Dataset:
         return Dataset.from_arrays(self.get("dataset", state))
 
@@ -60,6 +66,7 @@ class Picture:
     tiles: dict[str, Json] = field(default_factory=dict)
     paints: Json | None = None  # the tiles' colours
     samples: Json | None = None
+    task: str | None = None  # what the browser may order for a new bandwidth without asking first
     drawn: bool = False  # whether the page now shows this state's results
 
     def set(self, component: str, **props: Any) -> None:
@@ -77,6 +84,10 @@ class View:
     snippet: Callable[[State, Dataset], str] | None = None
     #: The state whose results the view shows, where that is not the page's own.
     shown: Callable[[State], State] = lambda state: state
+
+
+def unwrapping_task(state: State) -> str:
+    return "layers" if COMPUTED_LAYERS.intersection(state.layers) else "unwrap"
 
 
 def images_address(state: State, dataset: Dataset) -> str | None:

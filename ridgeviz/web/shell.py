@@ -71,7 +71,7 @@ def _status() -> html.Div:
     """The scripts write these texts themselves, since they change faster than callbacks would."""
     busy = [
         html.Span(id="stage"),
-        html.Progress(id="progress", **{"aria-label": "Progress"}),
+        html.Progress(id="progress", value="0", **{"aria-label": "Progress"}),
         html.Button("Cancel", id="cancel"),
     ]
     trouble = [html.Span(id="message"), html.Button("Try again", id="retry"), html.Button("Close", id="dismiss")]

@@ -17,8 +17,9 @@ def flat_figure(scene: Scene) -> Json:
     bounds, equal = plots.ranges(flat), is_to_scale(scene)
     traces = [canvas.dots("ridge", flat, plots.dot_size(len(flat)), **scene.colours.marker())]
     if "height" in layers and has_layer(scene, "height"):
-        traces.append(canvas.lines("height", _height(scene, bounds), INK, 2.5))
-        bounds[1, 1] += np.ptp(bounds[1]) * 1.05
+        band = np.ptp(bounds[0]) / 3 if equal else np.ptp(bounds[1])
+        traces.append(canvas.lines("height", _height(scene, bounds[1, 1], band), INK, 2.5))
+        bounds[1, 1] += band * 1.05
     if "geodesics" in layers:
         traces.append(canvas.lines("geodesics", plane_of(scene.arrays["flat_geodesics"]), INK, 2))
     if "modes" in layers:
@@ -40,11 +41,11 @@ def is_to_scale(scene: Scene) -> bool:
     return scene.result.embedding.shape[1] > 1 or width < plots.LONGEST_ASPECT * height
 
 
-def _height(scene: Scene, bounds: Floats) -> Floats:
+def _height(scene: Scene, floor: float, band: float) -> Floats:
     """The density along a curve, drawn in a band above the points, and parted between branches."""
     rows = scene.rows[np.argsort(scene.flat[scene.rows, 0])]
     heights = scene.result.density[rows] / scene.result.density[rows].max()
-    line = np.column_stack([scene.flat[rows, 0], bounds[1, 1] + heights * np.ptp(bounds[1])])
+    line = np.column_stack([scene.flat[rows, 0], floor + heights * band])
     return np.insert(line, np.flatnonzero(np.diff(scene.result.branches[rows])) + 1, np.nan, axis=0)
 
 
@@ -54,7 +55,7 @@ def _thumbnails(scene: Scene, flat: Floats, bounds: Floats, equal: bool) -> list
     sides = np.ptp(bounds, axis=1)
     cell = (np.full(2, sides.max()) if equal else sides) / THUMBNAILS_ACROSS
     place = {"xref": "x", "yref": "y", "xanchor": "center", "yanchor": "middle", "layer": "above"}
-    size = {"sizex": 0.8 * cell[0], "sizey": 0.8 * cell[1]}
+    size = {"sizex": 0.68 * cell[0], "sizey": 0.68 * cell[1]}
     return [
         {"source": thumbnail(scene.dataset.images[scene.rows[row]]), "x": flat[row, 0], "y": flat[row, 1]}
         | place

@@ -98,7 +98,7 @@ def space(traces: Sequence[Json], titles: Sequence[str], bounds: Floats) -> Json
         **axes,
         "aspectmode": "manual",
         "aspectratio": dict(zip("xyz", (1.75 * sides / np.linalg.norm(sides)).tolist(), strict=True)),
-        "camera": {"eye": {"x": 0.75, "y": -1.05, "z": 1.45}, "center": {"x": 0, "y": 0, "z": -0.1}},
+        "camera": {"eye": {"x": 0.12, "y": -0.72, "z": 2.0}, "center": {"x": 0, "y": 0, "z": 0}},
         "hovermode": False,
     }
     return figure(traces, scene=scene, margin=dict.fromkeys("lrtb", 0))

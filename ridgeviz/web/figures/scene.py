@@ -57,7 +57,7 @@ def sample_note(shown: int, count: int) -> str:
 class Scene:
     state: State
     dataset: Dataset
-    arrays: Arrays  # the unwrap task's
+    arrays: Arrays  # the unwrap task's, and perhaps the layers task's
     probe: Arrays  # the probe task's, or empty
     webgl: bool
 

@@ -21,7 +21,7 @@ def space_figure(scene: Scene) -> Json:
     layers, data = scene.state.layers, scene.see(scene.dataset.points[scene.rows])
     size, colours = plots.dot_size(len(data)), scene.colours.marker()
     ridge = scene.see(scene.result.ridge[scene.rows])
-    bounds = plots.ranges(data)
+    bounds = plots.ranges(data, margin=0.12 if "contours" in layers and has_layer(scene, "contours") else 0.04)
     flat = _laid_in_space(scene, ridge)
     moving = scene.canvas.dots("ridge", ridge, size, **colours) | {
         "visible": "ridge" in layers,
@@ -41,7 +41,7 @@ def space_figure(scene: Scene) -> Json:
 
 def has_layer(scene: Scene, name: str) -> bool:
     if name in ("contours", "height"):
-        return "grid" in scene.arrays and (name == "contours" or scene.result.tangents.shape[2] == 1)
+        return len(scene.dataset.axes) == 2 and (name == "contours" or scene.result.tangents.shape[2] == 1)
     if name == "truth":
         return shape_of(scene.dataset) is not None
     return name != "images" or scene.dataset.images is not None

@@ -20,6 +20,7 @@ from ridgeviz.web import limits
 from ridgeviz.web.jobs import work
 from ridgeviz.web.jobs.manager import POLL_SECONDS, PlainJobs
 from ridgeviz.web.jobs.store import StoreError, ask_redis, broker_url
+from ridgeviz.web.tasks import finish_leftovers
 
 BEAT_SECONDS = 0.5
 SILENCE_SECONDS = 10  # a job not heard from for this long has died
@@ -71,6 +72,7 @@ def job_task(key: str, order: Any) -> None:
             _set("answer", key, work.run_job(set_progress, order), ABANDONED_SECONDS)
     finally:
         ended.set()
+    finish_leftovers()
 
 
 def _beat(key: str, order: Any, status: list[work.Status], ended: threading.Event) -> None:

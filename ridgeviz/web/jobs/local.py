@@ -4,7 +4,6 @@ Dash's own manager forks the threaded server, kills inside SQLite transactions, 
 nothing when one dies. This one forks from a warm, single-threaded process, queues jobs, and always answers.
 """
 
-import multiprocessing
 import os
 import threading
 import time
@@ -22,10 +21,12 @@ from dash.background_callback.managers import BaseBackgroundCallbackManager
 from ridgeviz.web import limits
 from ridgeviz.web.jobs import work
 from ridgeviz.web.jobs.manager import POLL_SECONDS, PlainJobs
-from ridgeviz.web.jobs.processes import CONTEXT, run_in_child
+from ridgeviz.web.jobs.processes import JobProcess
 from ridgeviz.web.jobs.store import DiskStore, results
 
 ABANDONED_SECONDS = 90  # without a poll; a browser lets a hidden tab poll once a minute
+QUICK_SECONDS = 0.3  # before a job reports its progress, which costs the page a render
+LEFTOVER_SECONDS = 10  # that a job may go on after it has answered
 
 
 @dataclass
@@ -33,10 +34,23 @@ class _Job:
     order: Any
     status: work.Status | None = None  # None until it leaves the queue
     answer: work.Answer | None = None
-    process: Any = None
+    process: JobProcess | None = None
     cancelled: bool = False
+    ordered: float = field(default_factory=time.monotonic)
     polled: float = field(default_factory=time.monotonic)
     finished: threading.Event = field(default_factory=threading.Event)
+    lock: threading.Lock = field(default_factory=threading.Lock)  # so that no cancel kills the process's next job
+
+    def finish(self, answer: work.Answer | None) -> None:
+        with self.lock:
+            self.answer, self.process = self.answer or answer, None
+        self.finished.set()
+
+    def cancel(self) -> None:
+        with self.lock:
+            self.cancelled = not self.answer
+            if self.process:
+                self.process.kill()
 
 
 class LocalJobs(PlainJobs, DiskcacheManager):
@@ -45,6 +59,7 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         BaseBackgroundCallbackManager.__init__(self, None)
         self._jobs: dict[str, _Job] = {}
         self._pool = ThreadPoolExecutor(limits.RUNNING_JOBS, "job")
+        self._idle: list[JobProcess] = []
         self._warm = False
 
     def get_or_create_signing_secret(self, generate: Callable[[], bytes]) -> bytes:
@@ -61,8 +76,7 @@ class LocalJobs(PlainJobs, DiskcacheManager):
                 self.terminate_job(name)
         self._jobs[key] = job = _Job(args[0])
         if len(self._jobs) > limits.RUNNING_JOBS + limits.WAITING_JOBS:
-            job.answer = work.answer(job.order, work.BUSY)
-            job.finished.set()
+            job.finish(work.answer(job.order, work.BUSY))
         else:
             self._pool.submit(self._supervise, job, job_fn)
         return key
@@ -70,40 +84,46 @@ class LocalJobs(PlainJobs, DiskcacheManager):
     def _supervise(self, job: _Job, job_fn: Callable[..., work.Answer]) -> None:
         if job.cancelled:
             return
-        job.status, error = work.status("Starting"), work.DIED
+        job.status, process, reusable = work.status("Starting"), None, False
         try:
-            receiver, sender = multiprocessing.Pipe(duplex=False)
-            with receiver:
-                with sender:
-                    process = CONTEXT.Process(target=run_in_child, args=(job_fn, job.order, sender), daemon=True)
-                    process.start()
-                job.process, self._warm, deadline = process, True, time.monotonic() + limits.JOB_SECONDS
-                while not (job.cancelled or job.answer):
-                    if not receiver.poll(max(deadline - time.monotonic(), 0)):
-                        error = work.OVERDUE
-                        break
-                    job.status, job.answer = receiver.recv()
+            job.process = process = self._idle_process() or JobProcess(job_fn)
+            self._warm = True
+            reusable = self._follow(job, process)
         except (EOFError, OSError):
             pass
         finally:
-            job.answer = job.answer or work.answer(job.order, error)
-            job.finished.set()
-            if job.process:
-                job.process.kill()
-                job.process.join()
+            job.finish(work.answer(job.order, work.DIED))
+            if process and reusable and process.is_fit():
+                self._idle.append(process)
+            elif process:
+                process.close()
+
+    def _idle_process(self) -> JobProcess | None:
+        with suppress(IndexError):
+            while not (process := self._idle.pop()).is_fit():
+                process.close()
+            return process
+        return None
+
+    def _follow(self, job: _Job, process: JobProcess) -> bool:
+        """Run the job, and say whether its process came through."""
+        process.pipe.send(job.order)
+        deadline, answer = time.monotonic() + limits.JOB_SECONDS, None
+        while not (answer or job.cancelled):
+            if not process.pipe.poll(max(deadline - time.monotonic(), 0)):
+                job.finish(work.answer(job.order, work.OVERDUE))
+                return False
+            status, answer = process.pipe.recv()
+            job.status = status or job.status
+        job.finish(answer)
+        return not job.cancelled and process.pipe.poll(LEFTOVER_SECONDS) and process.pipe.recv() is None
 
     def get_progress(self, key: str) -> list[work.Status] | None:
-        if (job := self._jobs.get(key)) is None:
+        if (job := self._jobs.get(key)) is None or time.monotonic() - job.ordered < QUICK_SECONDS:
             return None
         if job.status is None:
-            return [
-                work.waiting(
-                    sum(
-                        not other.answer
-                        for other in takewhile(lambda other: other is not job, list(self._jobs.values()))
-                    )
-                )
-            ]
+            earlier = takewhile(lambda other: other is not job, list(self._jobs.values()))
+            return [work.waiting(sum(not other.answer for other in earlier))]
         if not self._warm:
             done = (results().get("warming") or {}).get("done", 1.0)
             return [work.status("Compiling the kernels, once", float(done)) if done < 1 else job.status]
@@ -125,11 +145,11 @@ class LocalJobs(PlainJobs, DiskcacheManager):
 
     def terminate_job(self, job: str | None) -> None:
         if found := self._jobs.pop(job or "", None):
-            found.cancelled = True
-            if found.process:
-                found.process.kill()
+            found.cancel()
 
     def close(self) -> None:
         for name in list(self._jobs):
             self.terminate_job(name)
         self._pool.shutdown(wait=False, cancel_futures=True)
+        while process := self._idle_process():
+            process.close()

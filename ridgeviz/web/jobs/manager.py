@@ -9,7 +9,7 @@ import secrets
 from collections.abc import Callable
 from typing import Any
 
-POLL_SECONDS = 0.2
+POLL_SECONDS = 0.4
 
 
 class PlainJobs:

@@ -17,7 +17,7 @@ def _report(stage: str, done: float) -> None:
         results().put("warming", {"done": np.array(done)})
 
 
-threadpool_limits(1, "blas")  # our matrices are small, and a forked job could hang on a pool that was used
+threadpool_limits(1)  # of BLAS and OpenMP: jobs share the cores, and a forked one could hang on a used pool
 warm_up(_report)
 rehearse()
 _report("", 1.0)

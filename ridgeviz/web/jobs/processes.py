@@ -3,10 +3,16 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
+
+import psutil
+
+LARGEST_KEPT = 700_000_000  # bytes
 
 _CAN_FORK = "forkserver" in multiprocessing.get_all_start_methods()
 
@@ -23,11 +29,49 @@ def start_warming() -> None:
         forkserver.ensure_running()
 
 
-def run_in_child(job_fn: Callable[..., Any], order: Any, sender: Connection) -> None:
-    """Send (status, None) as the job goes on, and (None, answer) at its end."""
+class JobProcess:
+    """A process that runs one job after another until it is killed. A used one is quicker than a fresh fork."""
+
+    def __init__(self, job_fn: Callable[..., Any]):
+        self.pipe, far_end = multiprocessing.Pipe()
+        with far_end:
+            self._process = CONTEXT.Process(target=_serve_jobs, args=(job_fn, far_end), daemon=True)
+            self._process.start()
+
+    def is_fit(self) -> bool:
+        """Whether it is alive, and has not grown so much that its memory is better given back."""
+        try:
+            return self._process.is_alive() and psutil.Process(self._process.pid).memory_info().rss < LARGEST_KEPT
+        except psutil.Error:
+            return False
+
+    def kill(self) -> None:
+        self._process.kill()
+
+    def close(self) -> None:
+        self.kill()
+        self._process.join()
+        self.pipe.close()
+
+
+def _serve_jobs(job_fn: Callable[..., Any], pipe: Connection) -> None:
+    """For each order, send (status, None) as the job goes on, (None, answer) at its end, and None when free again."""
+    from ridgeviz.web.tasks import finish_leftovers
+
+    def finish_politely() -> None:
+        if sys.platform == "linux":  # where each thread has its own priority
+            os.nice(19)
+        finish_leftovers()
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends its jobs
     threading.Thread(target=_die_with_server, daemon=True).start()
-    sender.send((None, job_fn(lambda status: sender.send((status, None)), order)))
+    with suppress(EOFError, ConnectionError):
+        while True:
+            pipe.send((None, job_fn(lambda status: pipe.send((status, None)), pipe.recv())))
+            finisher = threading.Thread(target=finish_politely)
+            finisher.start()
+            finisher.join()
+            pipe.send(None)
 
 
 def _die_with_server() -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -19,6 +20,7 @@ TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] =
     "dataset": (datasets.load, DATA),
     "scan": (sweep.scan, (*DATA, "dim")),
     "unwrap": (explore.unwrap, FIT),
+    "layers": (explore.layers, FIT),
     "probe": (explore.probe, (*FIT, "pick", "drop")),
     "rung": (sweep.rung, (*DATA, *RIDGE, "method")),
     "rival": (compare.rival, (*DATA, *RIDGE, "rival", "k")),
@@ -45,18 +47,35 @@ class Request:
         return hashlib.sha256(f"{self.task}?{self.query}".encode()).hexdigest()
 
 
+_leftovers: list[tuple[Request, Callable[[], Arrays]]] = []
+
+
 def compute(request: Request, progress: Progress = silent) -> Arrays:
     """The request's result, from the store if it is there."""
-    store = results()
+    store, state = results(), read_state(request.query)
     arrays = store.get(request.key)
     if arrays is None:
-        bench = Workbench(progress, store, lambda task, state: compute(Request.of(task, state), progress))
-        arrays = TASKS[request.task][0](read_state(request.query), bench)
+        bench = Workbench(
+            progress,
+            store,
+            need=lambda task, other: compute(Request.of(task, other), progress),
+            keep=lambda task, found: store.put(Request.of(task, state).key, found),
+            later=lambda task, finish: _leftovers.append((Request.of(task, state), finish)),
+        )
+        arrays = TASKS[request.task][0](state, bench)
         store.put(request.key, arrays)
     return arrays
 
 
+def finish_leftovers() -> None:
+    """Store what the tasks put off. If that fails, the page orders the result when it needs it, and hears why."""
+    while _leftovers:
+        request, finish = _leftovers.pop()
+        with suppress(Exception):
+            results().put(request.key, finish())
+
+
 def rehearse() -> None:
     """Run a small job with no store, so that whatever it imports or sets up on first use is done."""
-    bench = Workbench(silent, None, lambda task, state: TASKS[task][0](state, bench))
-    explore.unwrap(State(size=200), bench)
+    bench = Workbench(silent, None, lambda task, state: TASKS[task][0](state, bench), lambda *_: None, lambda *_: None)
+    bench.need("layers", State(size=200))

@@ -1,19 +1,21 @@
 """The Explore view's tasks: the unwrapping with its layers, and the answers to clicks."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
 from ridgeviz import analysis
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.errors import InputError
+from ridgeviz.ridge.geodesics import path_length
 from ridgeviz.ridge.graph import norms
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.unwrap.estimator import RidgeUnwrapper
 from ridgeviz.web import limits
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import saved_analysis
-from ridgeviz.web.tasks.layers import layers, unwrapped_lines
+from ridgeviz.web.tasks.layers import layer_arrays, unwrapped_lines
 from ridgeviz.web.tasks.truth import true_distance, unwrapping_error
 from ridgeviz.web.tasks.workbench import Workbench, ridge_dimension, settings_of
 
@@ -21,7 +23,20 @@ FRESH_NOISE = 1.0  # bandwidths of noise on fresh points: enough that some fall 
 
 
 def unwrap(state: State, bench: Workbench) -> Arrays:
-    """The result, with every layer, so that choosing a layer needs no job."""
+    """The result. Its layers follow while the page draws it, so that choosing one needs no job."""
+    model, dataset, arrays = _fitted(state, bench)
+    bench.later("layers", lambda: layer_arrays(model, dataset.points))
+    return arrays
+
+
+def layers(state: State, bench: Workbench) -> Arrays:
+    """The layers, for a page that shows some. It will want the result too."""
+    model, dataset, arrays = _fitted(state, bench)
+    bench.keep("unwrap", arrays)
+    return layer_arrays(model, dataset.points)
+
+
+def _fitted(state: State, bench: Workbench) -> tuple[RidgeUnwrapper, Dataset, Arrays]:
     loaded = bench.need("dataset", state)
     dataset = Dataset.from_arrays(loaded)
     settings, began = settings_of(state, dataset), time.perf_counter()
@@ -29,9 +44,9 @@ def unwrap(state: State, bench: Workbench) -> Arrays:
     result = analysis.result_of(model, began)
     if "saved" in loaded and (saved := saved_analysis(state)) and saved.settings == settings:
         result = saved.result
-    scan = analysis.scan(dataset.points, ridge_dimension(settings), stages=bench.stages)
-    extras = {"auto": scan.auto, "knn": scan.knn, "error": unwrapping_error(dataset, result)}
-    return result.to_arrays() | layers(model, dataset.points) | {name: np.array(x) for name, x in extras.items()}
+    scan = bench.need("scan", replace(state, dim=ridge_dimension(settings)))
+    extras = {"auto": scan["auto"], "knn": scan["knn"], "error": unwrapping_error(dataset, result)}
+    return model, dataset, result.to_arrays() | {name: np.array(x) for name, x in extras.items()}
 
 
 def probe(state: State, bench: Workbench) -> Arrays:
@@ -58,7 +73,7 @@ def _geodesic(model: RidgeUnwrapper, dataset: Dataset, state: State) -> dict[str
     return {
         "path": path,
         "flat_path": unwrapped_lines(model, path),
-        "lengths": [norms(np.diff(path, axis=0)).sum(), norms(path[-1] - path[0]), true_distance(dataset, *state.pick)],
+        "lengths": [path_length(path), norms(path[-1] - path[0]), true_distance(dataset, path[0], path[-1])],
     }
 
 

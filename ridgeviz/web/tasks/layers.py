@@ -13,13 +13,15 @@ from ridgeviz.ridge.modes import climb_stepwise
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.unwrap.estimator import RidgeUnwrapper
 
+COMPUTED_LAYERS = {"flow", "geodesics", "orthogonal", "contours"}
+
 FLOW_LINES, FLOW_STEPS = 160, 20
 GEODESICS = 6
 CURVE_POINTS, CURVE_STEPS = 300, 30
 GRID = 70  # points along each side of the density's contour plot
 
 
-def layers(model: RidgeUnwrapper, points: Floats) -> Arrays:
+def layer_arrays(model: RidgeUnwrapper, points: Floats) -> Arrays:
     ridge = model.ridge_._ridge
     paths = _geodesics(ridge, model.reference_mode_)
     found = {
@@ -81,7 +83,7 @@ def _orthogonal_curves(ridge: Ridge) -> Floats:
 
 
 def _density_grid(model: RidgeUnwrapper, points: Floats) -> Arrays:
-    margin = 0.08 * np.ptp(points, axis=0).max()
+    margin = min(2 * model.ridge_.bandwidth_, np.ptp(points, axis=0).max())
     axes = np.linspace(points.min(axis=0) - margin, points.max(axis=0) + margin, GRID).T
     log_density = model.ridge_.score_samples(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2))
     return {"grid_axes": axes, "grid": np.exp(log_density - log_density.max()).reshape(GRID, GRID)}

@@ -9,12 +9,13 @@ from ridgeviz.compare.scores import truth_error
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.shapes import Cap, Shape, Sheet
-from ridgeviz.ridge.bias import across
 from ridgeviz.ridge.cloud import evenly
+from ridgeviz.ridge.graph import norms
 from ridgeviz.types import Floats
 
 SURFACE_POINTS = 20_000  # that stand for the true manifold
 MEASURED_POINTS = 5_000
+NUDGE = 0.01  # data units, for the slopes of a shape
 
 
 def shape_of(dataset: Dataset) -> Shape | None:
@@ -41,21 +42,26 @@ def ridge_error(dataset: Dataset, ridge: Floats) -> float:
     ridge = ridge[evenly(len(ridge), MEASURED_POINTS)]
     if isinstance(shape, Cap):
         return float(np.mean((np.linalg.norm(ridge, axis=1) - 1) ** 2))
+    return float(np.mean(norms(ridge - shape.embed(_beneath(shape, ridge))) ** 2))
+
+
+def _beneath(shape: Shape, points: Floats) -> Floats:
+    """The true coordinates of the place on the shape under each point: the nearest sample's, and a step along it."""
     truth = shape.draw(SURFACE_POINTS, np.random.default_rng(0))
-    truth = truth[KDTree(shape.embed(truth)).query(ridge)[1]]
-    nudges = np.diag(1e-3 * np.ptp(truth, axis=0).clip(1e-3))
-    slopes = np.stack([shape.embed(truth + nudge) - shape.embed(truth - nudge) for nudge in nudges], axis=2)
-    return float((across(ridge - shape.embed(truth), np.linalg.qr(slopes)[0]) ** 2).sum(axis=1).mean())
+    truth = truth[KDTree(shape.embed(truth)).query(points)[1]]
+    slopes = np.stack(
+        [shape.embed(truth + nudge) - shape.embed(truth - nudge) for nudge in NUDGE * np.eye(truth.shape[1])], axis=2
+    )
+    return truth + 2 * NUDGE * np.einsum("nij,nj->ni", np.linalg.pinv(slopes), points - shape.embed(truth))
 
 
-def true_distance(dataset: Dataset, first: int, second: int) -> float:
-    """Along the true manifold, between the places that two points had before noise."""
-    shape = shape_of(dataset)
-    if shape is None or dataset.truth is None or dataset.clean is None:
+def true_distance(dataset: Dataset, first: Floats, second: Floats) -> float:
+    """Along the true manifold, between the places under two points."""
+    if (shape := shape_of(dataset)) is None:
         return np.nan
     if isinstance(shape, Cap):
-        return float(np.arccos(np.clip(dataset.clean[first] @ dataset.clean[second], -1, 1)))
-    ends = dataset.truth[[first, second]]
+        return float(np.arccos(np.clip(first @ second / norms(first) / norms(second), -1, 1)))
+    ends = _beneath(shape, np.stack([first, second]))
     if isinstance(shape, Sheet) and any(shape.hole_reach):
         return _round_hole(ends, np.array(shape.hole_centre), np.array(shape.hole_reach))
     apart = np.abs(ends[1] - ends[0])
@@ -65,6 +71,7 @@ def true_distance(dataset: Dataset, first: int, second: int) -> float:
 def _round_hole(ends: Floats, centre: Floats, reach: Floats) -> float:
     """The shortest way in the plane that keeps out of a rectangle: straight, or by its corners."""
     stops = np.vstack([ends, centre + reach * [[-1, -1], [-1, 1], [1, 1], [1, -1]]])
+    reach = reach * min(1, np.abs((ends - centre) / reach).max(axis=1).min())  # noise may put an end over the hole
     along = np.linspace(stops[:, None], stops[None], 400)
     blocked = (np.abs(along - centre) < reach * (1 - 1e-9)).all(axis=3).any(axis=0)
     return float(dijkstra(np.where(blocked, 0, np.linalg.norm(stops[:, None] - stops, axis=2)), indices=0)[1])

@@ -16,7 +16,12 @@ from ridgeviz.web.state import State
 class Workbench:
     progress: Progress
     stages: Stages | None
-    need: Callable[[str, State], Arrays]  # another task's result
+    #: Gives another task's result.
+    need: Callable[[str, State], Arrays]
+    #: Stores another task's result for the same state, which this one came by on its way.
+    keep: Callable[[str, Arrays], object]
+    #: The same for a result that is quick to finish, which is done once this job has answered.
+    later: Callable[[str, Callable[[], Arrays]], object]
 
     def dataset(self, state: State) -> Dataset:
         return Dataset.from_arrays(self.need("dataset", state))

@@ -126,7 +126,7 @@ def _scores(state: State, outcomes: Mapping[str, Outcome | str | None]) -> html.
     rows = [
         html.Tr(
             [
-                html.Th(METHODS[x.method].title + " *" * x.rescaled, scope="row", title=x.message),
+                html.Th(METHODS[x.method].title + "*" * x.rescaled, scope="row", title=x.message),
                 *(
                     html.Td(text := _score(name, getattr(x, name)), className="best" * (text == best[name]))
                     for name in best

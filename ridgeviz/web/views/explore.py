@@ -12,7 +12,7 @@ from ridgeviz.data.export import coordinate_chunks
 from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.web import controls, snippets
-from ridgeviz.web.drawing import Picture, Results, View, images_address
+from ridgeviz.web.drawing import Picture, Results, View, images_address, unwrapping_task
 from ridgeviz.web.figures.flat import flat_figure, is_to_scale
 from ridgeviz.web.figures.scene import Scene, sample_note
 from ridgeviz.web.figures.space import has_layer, space_figure
@@ -49,8 +49,9 @@ def layout() -> list[Any]:
 
 
 def draw(state: State, results: Results, picture: Picture) -> None:
+    picture.task = unwrapping_task(state)
     try:
-        arrays = results.get("unwrap", state)
+        arrays = results.unwrapping(state)
     except InputError:
         if results.peek("dataset", state):  # so that the dimension that failed can be changed
             controls.show_dataset(state, results.dataset(state), picture)

@@ -55,7 +55,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.set(field_id("knob"), max=len(lesson.stops) - 1, marks=dict(enumerate(lesson.stops)), value=inner.knob)
     picture.set("lesson-steps", children=_steps(state.lesson))
 
-    arrays = results.get("unwrap", inner)
+    arrays = results.unwrapping(inner)
     scene = Scene(inner, results.dataset(inner), arrays, {}, results.webgl)
     drawn = [FIGURES[name](scene, results) for name in lesson.figures]
     for name, (title, note, figure) in zip(PANELS, drawn, strict=False):
