@@ -92,6 +92,7 @@ function describe() {
       node.removeAttribute("aria-selected");
     }
     if (list && list.role !== "group") list.role = "group";
+    ensure(control.querySelector(".dash-dropdown-focus-target"), "tabindex", "-1"); // hidden, and so no tab stop
     const target = control.querySelector(FOCUSABLE);
     const own = target?.matches("button") ? ` ${target.id}` : "";
     if (byId(`label-${name}`)) ensure(target, "aria-labelledby", `label-${name}${own}`);

@@ -88,7 +88,7 @@ async function html() {
   copy.querySelectorAll(".tools, .scrubber, .hint, .control, nav").forEach((tool) => tool.remove());
 
   const figures = visible(".js-plotly-plot").map(({ id, data, layout }) => {
-    return [id, data, { ...layout, width: undefined, height: undefined, autosize: true, dragmode: layout.scene ? "turntable" : "pan" }];
+    return [id, data, { ...layout, width: undefined, height: undefined, autosize: true, dragmode: layout.scene ? "orbit" : "pan" }];
   });
   const plain = (_, value) => (ArrayBuffer.isView(value) ? Array.from(value) : value);
   const calls = JSON.stringify([figures, { ...OPTIONS, responsive: true }], plain).replaceAll("<", "\\u003c");
@@ -98,7 +98,7 @@ async function html() {
   const scheme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
   const page = `<!doctype html><html lang="en" style="color-scheme: ${scheme}"><meta charset="utf-8"><title>ridgeviz</title>
 <meta name="viewport" content="width=device-width"><link rel="icon" href="data:,"><style>${styles.join("\n")}</style>
-<body class="alone">${copy.outerHTML}<script>${library}</script>
+<body class="alone" data-view="${address.view()}">${copy.outerHTML}<script>${library}</script>
 <script>const [figures, options] = ${calls}; for (const figure of figures) Plotly.newPlot(...figure, options);</script>`;
   return [new Blob([page], { type: "text/html" })];
 }

@@ -8,7 +8,7 @@ export function projector(graph) {
   if (!layout.scene) {
     const { xaxis, yaxis } = layout;
     const [left, top] = [box.left + xaxis._offset, box.top + yaxis._offset];
-    return ({ x, y }, at) => [left + xaxis.l2p(x[at]), top + yaxis.l2p(y[at]), 0];
+    return ({ x, y }, at) => [left + xaxis.c2p(x[at]), top + yaxis.c2p(y[at]), 0];
   }
   const { glplot, dataScale, container } = layout.scene._scene;
   const { model, view, projection } = glplot.cameraParams;

@@ -26,7 +26,7 @@ def register(app: Dash, page: Component) -> None:
     _script(app, "page.show", ["picture"], "data")
     _script(app, "controls.changed", [name for name in page if name.startswith(PREFIX)], "value")
     _script(app, "controls.dragged", [f"{PREFIX}h"], "drag_value")
-    _script(app, "jobs.heard", [lane_id(lane, part) for lane in range(LANES) for part in ("answer", "status")], "data")
+    _script(app, "jobs.heard", [lane_id(lane, "status") for lane in range(LANES)], "data")
     for lane in range(LANES):
         app.callback(
             Output(lane_id(lane, "answer"), "data"),
@@ -37,6 +37,8 @@ def register(app: Dash, page: Component) -> None:
             interval=POLL_MILLISECONDS,
             prevent_initial_call=True,
         )(run_job)
+        # One each, because Dash holds a callback back for as long as any of its inputs is being computed.
+        _script(app, "jobs.heard", [lane_id(lane, "answer")], "data")
 
 
 def _script(app: Dash, function: str, components: list[str], prop: str, *, at_start: bool = False) -> None:

@@ -1,5 +1,6 @@
 """A tab of Chromium on the app, with ways to read what it shows."""
 
+import json
 import re
 import shutil
 from collections.abc import Iterator
@@ -8,7 +9,7 @@ from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Request, sync_playwright
 
 from tests.harness.servers import PATIENCE
 
@@ -26,15 +27,27 @@ def chromium() -> Iterator[Browser]:
 
 
 class Tab:
-    """`faults` collects console errors, and requests to anywhere but the server, which are blocked."""
+    """`faults` collects console errors, and requests to anywhere but the server, which are blocked.
+
+    `requests` holds every URL that was asked for, and `orders` every job.
+    """
 
     def __init__(self, browser: Browser, url: str, size: tuple[int, int] = (1366, 768), **options: Any):
         self.url, self.faults = url, list[str]()
+        self.requests, self.orders = list[str](), list[dict[str, str]]()
         self.page = page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
-        page.set_default_timeout(1000 * PATIENCE)
+        page.set_default_timeout(1000 * int(__import__("os").environ.get("TT", PATIENCE)))
         page.on("console", lambda message: self.faults.append(message.text) if message.type == "error" else None)
         page.on("pageerror", lambda error: self.faults.append(f"{error}\n{error.stack}"))
+        page.on("request", self._note)
         page.route(re.compile(f"^(?!{re.escape(url)}/|file:)"), self._block)
+
+    def _note(self, request: Request) -> None:
+        self.requests.append(request.url)
+        if "cacheKey" not in request.url and '-order"' in (
+            request.url.endswith("component") and request.post_data or ""
+        ):
+            self.orders.append(json.loads(request.post_data or "")["inputs"][0]["value"])
 
     def _block(self, route: Any) -> None:
         self.faults.append(f"Outside request: {route.request.url}")
@@ -43,6 +56,11 @@ class Tab:
     def open(self, address: str = "/") -> "Tab":
         self.page.goto(self.url + address)
         return self.settle()
+
+    def go(self, address: str, *, wait: bool = True) -> "Tab":
+        """Change the address without loading the page again, which is much quicker."""
+        self.page.evaluate("async to => (await import('/assets/scripts/address.js')).go(to)", address)
+        return self.settle() if wait else self
 
     def settle(self) -> "Tab":
         """Wait until nothing is being computed or drawn."""

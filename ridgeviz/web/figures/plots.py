@@ -99,6 +99,7 @@ def space(traces: Sequence[Json], titles: Sequence[str], bounds: Floats) -> Json
         "aspectmode": "manual",
         "aspectratio": dict(zip("xyz", (1.75 * sides / np.linalg.norm(sides)).tolist(), strict=True)),
         "camera": {"eye": {"x": 0.12, "y": -0.72, "z": 2.0}, "center": {"x": 0, "y": 0, "z": 0}},
+        "dragmode": "orbit",  # data have no upright, and a turntable's camera forgets its heading at the pole
         "hovermode": False,
     }
     return figure(traces, scene=scene, margin=dict.fromkeys("lrtb", 0))

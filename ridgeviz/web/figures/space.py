@@ -27,7 +27,7 @@ def space_figure(scene: Scene) -> Json:
         "visible": "ridge" in layers,
         "meta": {"data": list(data.T), "flat": list(flat.T), "bounds": plots.ranges(flat).tolist()},
     }
-    dust = scene.canvas.dots("data", data, size * 0.7, color=DUST) if "ridge" in layers else None
+    dust = scene.canvas.dots("data", data, size * 0.6, color=DUST) if "ridge" in layers else None
     traces = [
         *([dust or scene.canvas.dots("data", data, size, **colours)] if "data" in layers else []),
         moving,

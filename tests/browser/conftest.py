@@ -1,0 +1,47 @@
+import pytest
+
+from tests.harness.browser import Tab, chromium, find_chromium
+from tests.harness.servers import Server
+
+
+@pytest.fixture(scope="package")
+def browser(require):
+    require(find_chromium(), "Chromium")
+    with chromium() as opened:
+        yield opened
+
+
+@pytest.fixture(scope="package")
+def server(browser, private_cache):
+    with Server() as started:
+        yield started
+        assert "Traceback" not in started.log
+
+
+@pytest.fixture(scope="package")
+def lasting_tab(browser, server):
+    return Tab(browser, server.url).open()
+
+
+@pytest.fixture
+def tab(lasting_tab):
+    """One tab serves many tests, since loading the page takes seconds without a graphics card."""
+    for record in (lasting_tab.faults, lasting_tab.orders, lasting_tab.requests):
+        record.clear()
+    lasting_tab.page.mouse.move(0, 0)
+    yield lasting_tab
+    assert not lasting_tab.faults
+
+
+@pytest.fixture
+def new_tab(browser, server):
+    tabs = []
+
+    def make(url=server.url, **options):
+        tabs.append(Tab(browser, url, **options))
+        return tabs[-1]
+
+    yield make
+    for each in tabs:
+        each.page.close()
+    assert not [fault for each in tabs for fault in each.faults]

@@ -1,0 +1,186 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from scipy.spatial.distance import cdist
+
+from ridgeviz import RidgeUnwrapper, load_dataset
+
+pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
+
+
+def clear_of_modes(tab, graph, rows):
+    """The first of these rows that is drawn apart from every mode and every other point."""
+    points = tab.pixels(graph)
+    gaps = np.sort(cdist(points[rows], points), axis=1)[:, 1]
+    row = rows[np.argmax((cdist(points[rows], tab.pixels(graph, "modes")).min(axis=1) > 12) & (gaps > 4.5))]
+    return int(row), points[row]
+
+
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [
+        ("Spiral", "spiral"),
+        ("Helix", "helix"),
+        ("Swiss roll", "swiss-roll"),
+        ("Hemisphere", "hemisphere"),
+        ("MNIST ones", "mnist-ones"),
+        ("Frey faces", "frey-faces"),
+    ],
+)
+def test_each_dataset_is_drawn_as_the_library_unwraps_it(tab, request, title, name):
+    if name == "frey-faces":
+        request.getfixturevalue("shared_data")
+    tab.go("/?dataset=arc&size=100").choose("dataset", title)
+    data = load_dataset(name)
+    model = RidgeUnwrapper(data.dim).fit(data.points)
+    assert np.allclose(tab.points("flat")[:, : data.dim], model.embedding_, atol=1e-3)
+    assert np.allclose(tab.points("space"), model.ridge_.points_, atol=1e-3)
+    assert tab.facts["modes"] == str(len(model.ridge_.modes_))
+    assert tab.facts["bandwidth"] == f"{model.ridge_.bandwidth_:.3g}"
+
+
+def test_the_scrubber_moves_the_points_with_no_request(tab):
+    tab.go("/?size=600")
+    ridge, data = tab.points("space"), tab.points("space", "data")
+    tab.requests.clear()
+    tab.drag(tab.within("#time"), tab.within("#time", -0.05))
+    assert np.allclose(tab.until(t="0").points("space"), data, atol=1e-4)
+    tab.page.click("#play")
+    tab.until(t="2")
+    flat = tab.points("space")
+    assert np.ptp(flat[:, 2]) < 1e-3
+    assert np.allclose(np.ptp(flat[:, :2], axis=0), np.ptp(tab.points("flat"), axis=0), rtol=1e-3)
+    tab.page.click("#reset-view")
+    assert np.allclose(tab.settle().points("space"), ridge)
+    assert not tab.requests
+
+
+def test_layers_and_colours_start_no_job(tab):
+    tab.go("/?dataset=spiral&seed=4")
+    tab.page.click("#fold-layers summary")
+    tab.orders.clear()
+    layers = {
+        "True manifold": "truth",
+        "Tangent frames": "frames",
+        "Basin charts": "charts",
+        "Geodesics": "geodesics",
+        "Flow lines": "flow",
+        "Orthogonal ridges": "orthogonal",
+        "Density contours": "contours",
+    }
+    for label, trace in layers.items():
+        assert trace not in tab.traces("space")
+        tab.page.get_by_label(label).click()
+        tab.page.wait_for_function("name => location.search.includes(name)", arg=trace)
+        assert trace in tab.settle().traces("space")
+    tab.page.get_by_label("Density height").click()
+    tab.page.wait_for_function("location.search.includes('height')")
+    assert "height" in tab.settle().traces("flat")
+    tab.page.click("#fold-layers summary")
+    shades = "graph => Array.from(graph.data.find(trace => trace.name === 'ridge').marker.color).join()"
+    seen = set()
+    for label in ("Basin", "Density", "Piece", "Stretch", "Offset from the ridge"):
+        tab.choose("colour", label)
+        expect(tab.page.locator("#legend")).to_contain_text(label)
+        left, right = (tab.page.locator(graph).evaluate(shades) for graph in ("#space", "#flat"))
+        assert left == right
+        seen.add(left)
+    assert len(seen) >= 4
+    assert not tab.orders
+
+
+def test_clicks_show_a_path_then_a_geodesic_and_choose_the_reference(tab):
+    tab.go("/?noise=0.3&method=charts")
+    order = np.argsort(tab.points("flat")[:, 0])
+    first, place = clear_of_modes(tab, "space", order[200:])
+    tab.page.mouse.click(*place)
+    assert {"to-ridge", "path", "picked"} <= set(tab.until(pick=str(first)).traces("space"))
+    assert cdist(tab.points("space", "path")[-1:], tab.points("space", "modes")).min() < 0.2
+
+    second, place = clear_of_modes(tab, "flat", order[1400:])
+    tab.page.mouse.click(*place)
+    assert "path" in tab.until(pick=f"{first},{second}").traces("flat")
+    assert float(tab.facts["geodesic"]) == pytest.approx(float(tab.facts["true length"]), rel=0.02)
+    assert float(tab.facts["straight line"]) < 0.7 * float(tab.facts["geodesic"])
+
+    tab.page.mouse.click(*tab.pixels("flat", "modes")[3])
+    assert np.array_equal(tab.until(ref="3").points("space", "reference")[0], tab.points("space", "modes")[3])
+
+
+def test_hovering_marks_the_point_in_the_other_view_with_its_image(tab):
+    tab.go("/?dataset=mnist-ones&size=500")
+    row, place = clear_of_modes(tab, "flat", np.arange(500))
+    tab.page.mouse.move(*place)
+    expect(tab.page.locator(".tip")).to_contain_text(f"Row {row + 1}")
+    tab.page.wait_for_function("document.querySelector('.tip img').naturalWidth === 28")
+    ring = tab.page.locator(".ring").first.bounding_box()
+    assert np.allclose([ring["x"] + 8, ring["y"] + 8], tab.pixels("space")[row], atol=1)
+    assert tab.page.locator("#flat image").count() > 10
+    assert tab.page.locator("[data-strip=u1] img").count() == tab.page.locator("[data-strip=u2] img").count() > 5
+    assert tab.go("/?dataset=mnist-ones&size=500&pick=1,2").page.locator("[data-strip=geodesic] img").count() > 5
+
+
+def test_a_lasso_marks_its_points_in_3d(tab):
+    tab.go("/?size=600")
+    left, top = tab.within("#flat", 0.3, 0.2)
+    right, bottom = tab.within("#flat", 0.6, 0.8)
+    tab.drag((left, top), (right, top), (right, bottom), (left, bottom), (left, top + 5))
+    tab.until(lasso=None)
+    x = tab.pixels("flat")[:, 0]
+    marked = cdist(tab.points("space"), tab.points("space", "lassoed")).min(axis=1) == 0
+    assert marked[(x > left + 3) & (x < right - 3)].all()
+    assert not marked[(x < left - 3) | (x > right + 3)].any()
+    assert "pick" not in tab.state
+    tab.page.click("#clear")
+    assert "lassoed" not in tab.settle().traces("space")
+
+
+def test_fresh_points_land_or_fall_off(tab):
+    tab.go("/?dataset=hemisphere&size=800").page.click("#drop-points")
+    landed, fallen = (tab.until(drop="1").points("space", trace) for trace in ("landed", "fallen"))
+    assert np.abs(np.linalg.norm(landed, axis=1) - 1).mean() < 0.05
+    assert len(fallen) == int(tab.facts["fell off ✕"]) > 0
+    assert fallen[:, 2].max() < 0.1
+
+
+def test_the_camera_stays_through_changes_and_a_reload(new_tab):
+    tab = new_tab().open("/?size=600")
+
+    def camera():
+        return np.array(
+            tab.page.evaluate("async () => (await import('/assets/scripts/projection.js')).cameraOf(space)")
+        )
+
+    for end, change in [((0.8, 0.6), "Basin"), ((1.3, 0.3), "Density")]:  # the second turn ends outside the plot
+        before = camera()
+        tab.drag(tab.within("#space"), tab.within("#space", *end))
+        turned = (tab.settle(), camera())[1]
+        assert np.abs(turned - before).max() > 0.2
+        tab.choose("colour", change).page.locator("#field-h [role=slider]").press("ArrowLeft")
+        tab.until(h=None)
+        assert np.allclose(camera(), turned, atol=0.02)
+    assert "pick" not in tab.state
+    tab.page.reload()
+    assert np.allclose((tab.settle(), camera())[1], turned, atol=0.02)
+
+
+def test_a_large_dataset_is_drawn_as_a_sample(tab):
+    tab.go("/?size=30000")
+    expect(tab.page.locator("#space-note")).to_contain_text("10,000 of 30,000 points")
+    with tab.page.expect_download() as download:
+        tab.page.click("#downloads summary")
+        tab.page.get_by_text("Coordinates (CSV)").click()
+    assert len(download.value.path().read_text().splitlines()) == 30_001
+
+
+def test_without_webgl_the_views_are_flat(new_tab):
+    tab = new_tab()
+    tab.page.add_init_script("""
+        const original = HTMLCanvasElement.prototype.getContext;
+        HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+          return kind.includes("webgl") ? null : original.call(this, kind, ...rest);
+        };""")
+    tab.open("/?size=600")
+    expect(tab.page.locator("#no-webgl")).to_be_visible()
+    expect(tab.page.locator("#space-note")).to_contain_text("first 2 principal components")
+    assert tab.page.locator("#flat .scatterlayer .point").count() >= 600

@@ -1,0 +1,87 @@
+"""People's own files, through the page."""
+
+from pathlib import Path
+from urllib.parse import urlencode
+
+import numpy as np
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+from scipy.stats import spearmanr
+
+from ridgeviz import load_analysis, load_dataset
+from tests.harness.servers import Server
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def upload(tab, path):
+    before = tab.state.get("dataset")
+    tab.page.set_input_files("#file-input", path)
+    tab.page.wait_for_function("before => new URLSearchParams(location.search).get('dataset') != before", arg=before)
+    return tab.settle()
+
+
+def awkward_table(folder):
+    points = load_dataset("half-cylinder", size=300).points
+    rows = [
+        ";".join([*(f"{x:.5f}".replace(".", ",") for x in row), f"<b>{at % 2}</b>"]) for at, row in enumerate(points)
+    ]
+    rows[7] = ";1,0;2,0;<b>0</b>"
+    (path := folder / "<i>messung.txt").write_text("\r\n".join([f"Titel\r\n{MARKUP};y;z;$kind$", *rows]), "utf-16")
+    return path
+
+
+def test_a_file_is_previewed_and_its_text_stays_text(tab, tmp_path):
+    page = upload(tab.go("/?size=600"), awkward_table(tmp_path)).page
+    expect(page.locator("#file-name")).to_have_text("<i>messung.txt")
+    expect(page.locator("#file-shape")).to_have_text("299 points in 3 dimensions")
+    expect(page.locator("#file-table th.chosen")).to_have_text([MARKUP, "y", "z"])
+    assert not [v["id"] for v in Axe().run(page).response["violations"] if v["impact"] in ("serious", "critical")]
+    page.locator("#field-columns").get_by_label("z", exact=True).click()
+    tab.until(columns="1-2").page.get_by_label("Standardise").click()
+    tab.until(standardize="1").page.click("#unwrap-file")
+    assert np.allclose(tab.settle().points("space", "data").std(axis=0), 1, atol=0.01)
+    expect(page.locator("#space .xtitle")).to_have_text(MARKUP)
+    expect(page.locator("#doubts")).to_contain_text("1 of 300 rows")
+    tab.choose("colour", "$kind$").go(f"/?{urlencode(tab.state)}&layers=ridge")
+    page.mouse.move(*tab.pixels("flat")[8])
+    expect(page.locator(".tip")).to_have_text("Row 10$kind$: <b>1</b>")
+    expect(page.locator("#legend")).to_contain_text("<b>0</b>")
+    assert page.locator("img[src=x]").count() == 0
+    assert tab.go(f"/sweep?dataset={tab.state['dataset']}").page.locator("#rungs canvas").count() == 16
+
+
+def test_cells_in_columns_are_ordered_by_their_time(tab, shared_data):
+    upload(tab.go("/?size=600"), shared_data / "exp_train.txt").page.get_by_label("Transpose").click()
+    pca = tab.until(transpose="1").page.get_by_role("textbox", name="PCA")
+    pca.fill("3")
+    pca.press("Enter")
+    tab.until(pca="3").page.click("#unwrap-file")
+    tab.settle().page.locator("#field-dim").get_by_label("1").click()
+    times = np.loadtxt(shared_data / "time_train.txt", usecols=1)
+    assert abs(spearmanr(tab.until(dim="1").points("flat")[:, 0], times).statistic) >= 0.92
+
+
+def test_a_dropped_file_that_is_damaged_gets_a_plain_error(tab):
+    transfer = tab.go("/?size=600").page.evaluate_handle("""() => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File(["PK\\x03\\x04 torn"], "book.xlsx"));
+        return transfer;
+    }""")
+    tab.page.dispatch_event("#space", "drop", {"dataTransfer": transfer})
+    expect(tab.page.locator("#message")).to_contain_text("damaged", timeout=30_000)
+    tab.faults[:] = [fault for fault in tab.faults if "400" not in fault]
+
+
+def test_a_saved_analysis_opens_as_it_was_and_an_expired_link_says_so(tab):
+    path = Path(__file__).parents[1] / "data" / "version1.ridgeviz"
+    upload(tab.go("/?size=600"), path)
+    assert np.allclose(tab.points("flat")[:, :1], load_analysis(path).result.embedding, atol=1e-5)
+    assert "has expired" in tab.go(f"/?dataset=file-{'0' * 32}").message
+
+
+def test_the_command_opens_the_page_on_a_file(new_tab, tmp_path):
+    np.save(path := tmp_path / "wide.npy", np.pad(load_dataset("half-cylinder", size=300).points, ((0, 0), (0, 3))))
+    with Server(str(path)) as server:
+        tab = new_tab(server.url).open(server.opening)
+        expect(tab.page.locator("#space-note")).to_contain_text("first 3 principal components of 6 dimensions")
