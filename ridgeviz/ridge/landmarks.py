@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ridgeviz.density.kernel import KernelAverage
-from ridgeviz.density.tree import thin
+from ridgeviz.density.tree import group_means, thin
 from ridgeviz.ridge.bias import across
 from ridgeviz.ridge.graph import RidgeGraph, norms
 from ridgeviz.types import Floats, Ints, Mask
@@ -30,6 +30,9 @@ BEND_TOLERANCE = (0.3, 0.2)  # likewise, the sine of the angle between their tan
 LEAST_QUALITY = 0.02
 JURY_RADIUS = 2.0  # the landmarks within this judge whether one lies on their ridge
 LEAST_SUPPORT = 0.4  # the share of their weight that must agree; a tight bend gets about 0.6
+HAZE_CROWD = 0.25  # of the mean number of points under the kernel: a region with fewer is sparse
+HAZE_AGREEMENT = 0.75  # of the mean agreement between neighbours: a thinly sampled part of the ridge keeps about 0.9
+HAZE_SHARE = 0.05  # a region with more of the data is no haze
 SHEET_REACH = 3.5  # the longest edge on a surface: a gap can be walked round, so it need not be crossed
 CURVE_REACH = (2.5, 8.0)  # the longest edge on a curve is a gap that chance could leave, within these bounds
 UNLIKELY = 5.0  # chance leaves a wider gap anywhere on the curve with a probability of exp(-UNLIKELY)
@@ -51,7 +54,10 @@ def build_graph(points: Floats, tangents: Floats, weights: Floats, crowds: Float
         spacing *= 1.5
     sources = usable[chosen]
     graph = RidgeGraph(points[sources], tangents[sources], np.bincount(groups, weights[usable]), sources)
-    graph = graph.subgraph(nodes=_supported(graph, gaps[sources]))
+    pairs = graph.tree.query_pairs(JURY_RADIUS, output_type="ndarray")
+    jury = replace(graph, edges=pairs, quality=_quality(graph, pairs))
+    jury = jury.subgraph(nodes=_supported(jury, gaps[sources]))
+    graph = jury.subgraph(nodes=~_in_haze(jury, crowds[jury.sources]))
 
     reach = _chance_gaps(graph, crowds[graph.sources]) if dim == 1 else np.full(len(graph.points), SHEET_REACH)
     edges = _neighbours(graph.tree, mesh.neighbours, np.maximum(reach, 3 * spacing))
@@ -72,18 +78,32 @@ def _quality(graph: RidgeGraph, edges: Ints) -> Floats:
     return np.exp(-(step**2 + bend**2) / 2)
 
 
-def _supported(graph: RidgeGraph, gaps: Floats) -> Mask:
+def _supported(jury: RidgeGraph, gaps: Floats) -> Mask:
     """Which landmarks lie on the same ridge as most of those around them.
 
     Noise raises small ridges that stand across the true one. Unlike a bar on low density, this test spares the thinly
     sampled parts of the true ridge.
     """
-    pairs = graph.tree.query_pairs(JURY_RADIUS, output_type="ndarray")
-    say = graph.masses * gaps.clip(0.01) ** 2
+    pairs, say = jury.edges, jury.masses * gaps.clip(0.01) ** 2
     votes = say[pairs[:, ::-1]]
-    agreeing = np.bincount(pairs.ravel(), (votes * _quality(graph, pairs)[:, None]).ravel(), len(say))
+    agreeing = np.bincount(pairs.ravel(), (votes * jury.quality[:, None]).ravel(), len(say))
     support = (say + agreeing) / (say + np.bincount(pairs.ravel(), votes.ravel(), len(say)))
     return support >= min(LEAST_SUPPORT, np.median(support))
+
+
+def _in_haze(jury: RidgeGraph, crowds: Floats) -> Mask:
+    """Which landmarks lie in a small region that is both far sparser and far rougher than the rest.
+
+    Outliers that gather beside a manifold raise a ridge of their own, which would unroll as a flap on its edge.
+    """
+    ends, count = jury.edges.ravel(), len(crowds)
+    jurors = np.bincount(ends, minlength=count)
+    agreement = np.bincount(ends, jury.quality.repeat(2), count) / jurors.clip(1)
+    sparse = crowds < HAZE_CROWD * np.average(crowds, weights=jury.masses)
+    regions = jury.components(sparse[jury.edges].all(axis=1) & (jury.quality > LEAST_QUALITY))
+    masses, means = group_means(regions, jury.masses, agreement[:, None])
+    rough = means[:, 0] < HAZE_AGREEMENT * np.average(agreement, weights=jury.masses)
+    return sparse & (jurors > 0) & (rough & (masses < HAZE_SHARE * masses.sum()))[regions]
 
 
 def _chance_gaps(graph: RidgeGraph, crowds: Floats) -> Floats:

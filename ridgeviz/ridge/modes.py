@@ -41,5 +41,5 @@ def find_modes(density: KernelDensity, starts: Floats, weights: Floats, report: 
         chosen, merged = thin(ends.points, SAME_MODE, ends.log_density.astype(np.float32))
         walkers, basins = ends.points[chosen], merged[basins]
     masses = np.bincount(basins, weights).astype(np.float32)  # rounded, so that equal basins tie
-    order = np.argsort(-masses, kind="stable")
+    order = np.lexsort((-ends.log_density[chosen].astype(np.float32), -masses))  # and then the higher comes first
     return walkers[order], np.argsort(order)[basins]

@@ -157,10 +157,14 @@ def test_orthogonal_curves_straighten_a_crescent():
     assert agreement(across, np.linalg.norm(data.points, axis=1)) > 0.8
 
 
+@pytest.mark.parametrize("bandwidth", ["auto", 0.85])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_first_coordinate_of_the_ones_is_their_slant(seed):
+def test_the_first_coordinate_of_the_ones_is_their_slant(seed, bandwidth):
+    """The few ones with serifs lie in a haze beside the rest, which must not unroll as part of the sheet."""
     ones = load_dataset("mnist-ones", seed=seed)
-    assert agreement(RidgeUnwrapper().fit_transform(ones.points)[:, 0], ones.columns["slant"]) >= 0.985
+    assert (
+        agreement(RidgeUnwrapper(bandwidth=bandwidth).fit_transform(ones.points)[:, 0], ones.columns["slant"]) >= 0.985
+    )
 
 
 def test_cells_keep_their_order_in_time_across_a_gap(shared_data):
