@@ -1,6 +1,6 @@
 """Time and peak memory of reading a usual file and one ten times as long, each in a fresh process.
 
-python benchmarks/reading.py [--rows 20000]
+python -m benchmarks.reading [--rows 20000]
 """
 
 import argparse

@@ -1,0 +1,161 @@
+"""The server as a class would share it, through the requests that the page makes and some that it never would."""
+
+import json
+import shutil
+import signal
+from types import SimpleNamespace
+from urllib.parse import quote
+
+import numpy as np
+import pytest
+
+from ridgeviz import RidgeUnwrapper, load_dataset
+from ridgeviz.web import limits
+from tests.harness.servers import Server, wait_for
+from tests.harness.visitor import Visitor, flat_points
+
+pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
+
+SLOW = {"task": "unwrap", "query": "size=1000000&solver=rkf45"}
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with Server(RIDGEVIZ_CACHE=str(cache := tmp_path_factory.mktemp("own"))) as started:
+        started.cache = cache
+        yield started
+        assert "Traceback" not in started.log
+
+
+@pytest.fixture
+def visitor(server):
+    return Visitor(server.url)
+
+
+def csv_of(points, header):
+    return "\n".join([header, *(",".join(map(str, row)) for row in points)]).encode()
+
+
+def test_it_listens_on_loopback_with_debug_off(server, visitor):
+    assert server.url.startswith("http://127.0.0.1:")
+    assert visitor.fetch("/health") == (200, b"ok")
+    assert b'"ui":false' in visitor.fetch("/")[1]
+
+
+def test_a_deleted_cache_costs_a_recomputation(server, visitor):
+    wanted = RidgeUnwrapper().fit_transform(load_dataset("swiss-roll", size=700).points)
+    for _ in range(2):
+        assert np.allclose(flat_points(visitor.see("size=700")), wanted, atol=1e-3)
+        shutil.rmtree(server.cache, ignore_errors=True)
+    assert visitor.fetch("/download/explore.csv?size=700")[0] == 410
+
+
+@pytest.mark.parametrize(
+    ("order", "cause"),
+    [
+        (None, "A job is one of"),
+        ({"task": ["unwrap"]}, "A job is one of"),
+        ({"task": "unwrap", "query": "size=2000000000"}, "size must be"),
+        ({"task": "unwrap", "query": 5}, "An address is text"),
+        ({"task": "rival", "query": "rival=none"}, "The methods are"),
+        ({"task": "probe", "query": "size=50&pick=50"}, "not among the 50"),
+        ({"task": "unwrap", "query": "dataset=spiral&dim=3"}, "from 1 to 2"),
+    ],
+)
+def test_a_hand_made_order_is_checked(visitor, order, cause):
+    visitor.order(order)
+    assert cause in visitor.wait()["error"]
+
+
+def test_hand_made_questions_and_large_requests_are_refused(visitor):
+    assert "refused" in visitor.ask([1])
+    assert "refused" in visitor.ask({"query": "h=" + "1" * limits.LONGEST_ADDRESS})
+    assert visitor.ask({"query": "", "view": {}, "failures": 3})["needed"]
+    assert visitor.fetch("/upload", b"1,2")[0] == 400
+    assert visitor.fetch("/_dash-update-component", b" " * (limits.CALLBACK_BYTES + 1))[0] == 413
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "dataset=spiral&size=20&dim=2",
+        "dataset=sphere&size=60&dim=3&noise=0",
+        "dataset=helix&size=200&h=1e-90",
+        "dataset=arc&size=200&h=1e90&method=orthogonal",
+        "dataset=swiss-roll-hole&size=400&method=orthogonal&colour=offset",
+    ],
+)
+def test_every_layer_and_probe_draws_at_the_extremes(visitor, query):
+    everything = "layers=data,ridge,modes,geodesics,truth,flow,frames,charts,orthogonal,contours,height&drop=1"
+    for pick in ("3", "3,11"):
+        picture = visitor.see(f"{query}&{everything}&pick={pick}")
+        assert np.isfinite(flat_points(picture)).all()
+        assert "failed" not in json.dumps(picture["props"]["probe-line"])
+
+
+@pytest.mark.parametrize("columns", [1, 2, 7])
+def test_a_file_of_any_width_gets_every_view(visitor, columns):
+    points = load_dataset("spiral", size=80).points @ np.random.default_rng(0).normal(size=(2, columns)) + 5e6
+    query = visitor.upload("points.csv", csv_of(points, ",".join("abcdefg"[:columns])))
+    for view in ("file", "explore", "sweep"):
+        picture = visitor.see(query, view)
+        assert picture["drawn"]
+        assert "error" not in picture
+    assert len(picture["tiles"]) == 16
+
+
+def test_a_files_names_stay_text_in_every_download(visitor, tmp_path, monkeypatch):
+    name, points = "a'\");print(1)#é.csv", load_dataset("spiral", size=80).points
+    content = csv_of([[*row, "=1+1"] for row in points], "x,'y\\,@label")
+    query = visitor.upload(quote(name), content) + "&columns=1-2"
+    drawn = flat_points(visitor.see(query))
+    table = visitor.fetch(f"/download/explore.csv?{query}")[1].decode().splitlines()
+    assert table[0].endswith(",'@label")
+    assert table[1].endswith(",'=1+1")
+    assert visitor.headers["Content-Disposition"] == 'attachment; filename="a-print-1-explore.csv"'
+    (tmp_path / name).write_bytes(content)
+    monkeypatch.chdir(tmp_path)
+    exec(visitor.fetch(f"/download/explore.py?{query}")[1], script := {})
+    assert np.allclose(script["coordinates"], drawn[:, :1], atol=1e-5)
+
+
+def test_the_sweeps_and_the_comparisons_code_reproduce_them(visitor, monkeypatch):
+    query, lines = "dataset=spiral&size=100&k=8&debias=0", []
+    visitor.see(query, "sweep")
+    table = visitor.fetch(f"/download/sweep.csv?{query}")[1].decode().splitlines()[1:]
+    exec(visitor.fetch(f"/download/sweep.py?{query}")[1], {"print": lambda *values: lines.append(values)})
+    assert lines == [tuple(map(float, row.split(",")[:3])) for row in table]
+
+    monkeypatch.setattr("ridgeviz.compare.run.run_method", lambda name, X, settings, **options: SimpleNamespace(
+        method=name, error=settings.debias, trustworthiness=options["neighbours"], message=len(options["truth"])
+    ))  # fmt: skip
+    exec(visitor.fetch(f"/download/compare.py?{query}")[1], {"print": lambda *values: lines.append(values)})
+    assert ("isomap", False, 8, 100) in lines
+
+
+def test_the_same_file_twice_gets_two_names_that_cannot_be_guessed(visitor):
+    first, second = (visitor.upload("a.csv", b"1,2\n3,4") for _ in range(2))
+    assert first != second
+    assert len(first.rpartition("-")[2]) == 32
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_in_mid_job_leaves_no_process(how):
+    with Server() as server:
+        visitor = Visitor(server.url)
+        visitor.order(SLOW)
+        wait_for(server.jobs, "the job to start")
+        assert not server.stop(how)
+        assert "Traceback" not in server.log
+
+
+def test_jobs_are_bounded_and_whoever_waits_is_told(server):
+    visitors = [Visitor(server.url) for _ in range(limits.RUNNING_JOBS + 2)]
+    for seed, visitor in enumerate(visitors):
+        visitor.order({"task": "rival", "query": f"rival=mvu&seed={seed}"})
+    wait_for(lambda: visitors[-1].poll() or visitors[-1].stages, "a status")
+    assert visitors[-1].stages[-1].startswith("Waiting for the server")
+    assert len(server.jobs()) <= limits.RUNNING_JOBS
+    for visitor in visitors:
+        visitor.order({"task": "dataset", "query": ""})
+    assert not any(visitor.wait()["error"] for visitor in visitors)
