@@ -57,7 +57,7 @@ def projection(report: Report) -> None:
 
 
 def inner_loop(report: Report) -> None:
-    """Every point is every query's neighbour, so the operations can be counted. A matrix product stands for the peak."""
+    """All points are neighbours, so the operations can be counted. A matrix product stands for the peak."""
     rng = np.random.default_rng(0)
     data, queries = rng.uniform(-1, 1, (4096, 3)), rng.uniform(-0.5, 0.5, (20_000, 3))
     density, matrix = KernelDensity(data, np.ones(len(data)), n_jobs=1), np.ones((2000, 2000), np.float32)

@@ -1,15 +1,18 @@
 """Frozen settings in, frozen result out: the one path to the numerics for the page and the command line."""
 
 import time
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ridgeviz.data.dataset import Dataset
+from ridgeviz.density.compiling import compiling_reported
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.bandwidth import BandwidthScan, scan_cloud
 from ridgeviz.ridge.cloud import make_cloud
+from ridgeviz.ridge.functions import suggest_dimension
 from ridgeviz.stages import Stages
 from ridgeviz.types import Arrays, Floats, Ints, Mask, Progress, silent
 from ridgeviz.unwrap.estimator import RidgeUnwrapper
@@ -61,6 +64,15 @@ class Result:
         return cls(**values | {"notes": tuple(arrays["notes"].tolist())})
 
 
+def with_estimated_dimension(dataset: Dataset) -> Dataset:
+    """A file's points with the ridge dimension that suits them best, below their own, and a note that says so."""
+    if len(dataset.axes) <= 2:
+        return dataset
+    dim = min(suggest_dimension(dataset.points), len(dataset.axes) - 1)
+    note = f"The ridge dimension was estimated as {dim}. To choose another, use --dim."
+    return replace(dataset, dim=dim, notes=(*dataset.notes, note))
+
+
 def scan(points: ArrayLike, dim: int, *, stages: Stages | None = None) -> BandwidthScan:
     """The scores behind the automatic bandwidth, shared with any fit that uses the same `stages`."""
     points = checks.check_points(points)
@@ -109,7 +121,6 @@ def result_of(model: RidgeUnwrapper, began: float) -> Result:
 
 def warm_up(progress: Progress = silent) -> None:
     """Compile every kernel, or load it from numba's cache, by unwrapping a small arc. No thread is left behind."""
-    stages = {"Choosing the bandwidth": 0.05, "Projecting": 0.7, "Finding modes": 0.7, "Unwrapping": 0.95}
     angles = np.linspace(0, 3, 60)
-    arc = np.column_stack([np.cos(angles), np.sin(angles)])
-    fit(arc, Settings(1), progress=lambda stage, _: progress("Compiling the kernels, once", stages[stage]))
+    with compiling_reported(progress):
+        fit(np.column_stack([np.cos(angles), np.sin(angles)]), Settings(1))

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from ridgeviz.analysis import Result, analyse
+from ridgeviz.analysis import Result, analyse, warm_up
 from ridgeviz.cli.arguments import UNWRAPPINGS
 from ridgeviz.cli.source import load_source
 from ridgeviz.data.atomic import atomic_write
@@ -45,6 +45,7 @@ def unwrap(arguments: Namespace) -> None:
     with _progress_bar(arguments.quiet) as progress:
         dataset, settings = load_source(arguments)
         _report_input(dataset, arguments.quiet)
+        warm_up(progress)
         result = analyse(dataset.points, settings, progress=progress)
     _say(_facts(result), arguments.quiet)
     _say(f"warning: {note}" for note in result.notes)
@@ -63,6 +64,7 @@ def compare(arguments: Namespace) -> None:
     with _progress_bar(arguments.quiet) as progress:
         dataset, settings = load_source(arguments)
         _report_input(dataset, arguments.quiet)
+        warm_up(progress)  # or the first method would be timed with the compiling
         truth, periods = (dataset.truth, dataset.truth_periods) if dataset.flat else (None, None)
         for index, name in enumerate(names):
             progress(METHODS[name].title, index / len(names))

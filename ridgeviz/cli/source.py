@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ridgeviz import saved
-from ridgeviz.analysis import Settings
+from ridgeviz.analysis import Settings, with_estimated_dimension
 from ridgeviz.data.builtin import BUILTINS, load_dataset
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.limits import LOCAL
@@ -17,7 +17,6 @@ from ridgeviz.data.prepare import Preparation, prepare
 from ridgeviz.data.readers import file_content, is_analysis, read_bounded, read_table
 from ridgeviz.data.table import ReadOptions, Table, distinct_names
 from ridgeviz.errors import InputError
-from ridgeviz.ridge.functions import suggest_dimension
 
 _SAMPLING = ("size", "noise", "seed")
 
@@ -39,10 +38,7 @@ def load_source(arguments: Namespace) -> tuple[Dataset, Settings]:
         analysis = saved.read_analysis(content)
         return analysis.dataset, replace(analysis.settings, **chosen)
     dataset = prepare(read_table(content, options), Path(arguments.source).name, options, preparation)
-    if "dim" not in chosen and len(dataset.axes) > 2:
-        dim = min(suggest_dimension(dataset.points), len(dataset.axes) - 1)
-        note = f"The ridge dimension was estimated as {dim}. To choose another, use --dim."
-        dataset = replace(dataset, dim=dim, notes=(*dataset.notes, note))
+    dataset = dataset if "dim" in chosen else with_estimated_dimension(dataset)
     return dataset, Settings(**{"dim": dataset.dim} | chosen)
 
 

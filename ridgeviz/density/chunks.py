@@ -63,7 +63,7 @@ def _call(name: str, tree: Tree, *arguments: Any) -> Outputs:
 
 def _writable(value: Any) -> Any:
     """Arrays from a memory map or another machine are read-only, for which numba would compile the loop again."""
-    return np.require(value, requirements="CWE") if isinstance(value, np.ndarray) else value
+    return np.require(value, requirements=["C", "W", "E"]) if isinstance(value, np.ndarray) else value
 
 
 def _join(results: Iterable[Outputs], total: int, report: Report | None) -> Outputs:

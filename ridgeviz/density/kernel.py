@@ -37,7 +37,7 @@ class Walk(NamedTuple):
 class KernelDensity:
     """The density of weighted points under a Gaussian kernel of unit width.
 
-    Among many points, close ones are replaced by their centroid, and the kernel widens by the variance that this removes.
+    Among many points, close ones are replaced by their centroid, and the kernel widens by the variance so removed.
     """
 
     def __init__(self, points: Floats, weights: Floats, *, n_jobs: int | None = None):

@@ -38,8 +38,9 @@ _C0, _C1, _C2, _C3, _C4, _C5 = (
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "nnan"}}
 _entry = njit(cache=True, **_OPTIONS)
 # Inner functions allocate nothing, so they need no reference counting, which would cost more than their work.
-_inner = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-_inlined = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)
+_BARE = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_inner = njit(**_BARE)
+_inlined = njit(**_BARE | {"forceinline": True})
 
 
 class Tree(NamedTuple):
@@ -252,7 +253,7 @@ def _weigh(cells: _Cells, slot: int, query: Floats) -> None:
 
 
 @_inner
-def _sums_in_space(cells: _Cells, slot: int, sums: Floats, products: Floats) -> float:
+def _sums_in_space(cells: _Cells, slot: int, sums: Floats, products: Floats) -> np.float32:
     """The weights' total, and their first and second moments, in one pass over up to three axes."""
     xs, ys, zs = _column(cells, slot, 0), _column(cells, slot, 1), _column(cells, slot, 2)
     total = sx = sy = sz = xx = xy = xz = yy = yz = zz = np.float32(0)
@@ -268,7 +269,7 @@ def _sums_in_space(cells: _Cells, slot: int, sums: Floats, products: Floats) -> 
 
 
 @_inlined
-def _total(cells: _Cells, slot: int) -> float:
+def _total(cells: _Cells, slot: int) -> np.float32:
     total = np.float32(0)
     for k in range(cells.lists[slot, 1]):
         total += cells.weights[k]
@@ -276,7 +277,7 @@ def _total(cells: _Cells, slot: int) -> float:
 
 
 @_inlined
-def _dot(first: Singles, second: Singles) -> float:
+def _dot(first: Singles, second: Singles) -> np.float32:
     total = np.float32(0)
     for k in range(len(first)):
         total += first[k] * second[k]

@@ -23,7 +23,7 @@ def along(vectors: Floats, tangents: Floats) -> Floats:
 
 
 class BiasCorrection:
-    """The mean offset of `data` from their ridge points, as a field near the ridge. `groups` are points that lie close."""
+    """The mean offset of `data` from their ridge points, as a field near the ridge. `groups` lie close."""
 
     def __init__(self, data: Floats, weights: Floats, ridge: Walk, groups: Ints, n_jobs: int | None):
         offsets = data - ridge.points

@@ -58,8 +58,8 @@ class RidgeGraph:
         nodes = np.ones(len(self.points), bool) if nodes is None else nodes
         kept = nodes[self.edges].all(axis=1) & (True if edges is None else edges)
         renumbered = (np.cumsum(nodes) - 1)[self.edges[kept]]
-        columns = (self.points, self.tangents, self.masses, self.sources)
-        return RidgeGraph(*(column[nodes] for column in columns), edges=renumbered, quality=self.quality[kept])
+        landmarks = self.points[nodes], self.tangents[nodes], self.masses[nodes], self.sources[nodes]
+        return RidgeGraph(*landmarks, renumbered, self.quality[kept])
 
 
 def norms(vectors: Floats) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ridgeviz.density.kernel import KernelAverage
-from ridgeviz.density.tree import group_means, thin
+from ridgeviz.density.tree import group_means, group_sums, thin
 from ridgeviz.ridge.bias import across
 from ridgeviz.ridge.graph import RidgeGraph, norms
 from ridgeviz.types import Floats, Ints, Mask
@@ -53,7 +53,7 @@ def build_graph(points: Floats, tangents: Floats, weights: Floats, crowds: Float
             break
         spacing *= 1.5
     sources = usable[chosen]
-    graph = RidgeGraph(points[sources], tangents[sources], np.bincount(groups, weights[usable]), sources)
+    graph = RidgeGraph(points[sources], tangents[sources], group_sums(groups, weights[usable]), sources)
     pairs = graph.tree.query_pairs(JURY_RADIUS, output_type="ndarray")
     jury = replace(graph, edges=pairs, quality=_quality(graph, pairs))
     jury = jury.subgraph(nodes=_supported(jury, gaps[sources]))

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ridgeviz.density.kernel import MANY, KernelDensity, Walk
-from ridgeviz.density.tree import spatial_order, thin
+from ridgeviz.density.tree import group_sums, spatial_order, thin
 from ridgeviz.ridge.bandwidth import eigenvalue_gap
 from ridgeviz.ridge.bias import BiasCorrection
 from ridgeviz.ridge.cloud import Cloud
@@ -71,7 +71,7 @@ class Ridge:
         if len(delegates) > MANY:
             delegates, groups = thin(walk.points, DELEGATE_RADIUS)
         modes, basins = find_modes(
-            self.density, walk.points[delegates], np.bincount(groups, self.weights), partial(progress, "Finding modes")
+            self.density, walk.points[delegates], group_sums(groups, self.weights), partial(progress, "Finding modes")
         )
         return {"modes": modes, "basins": basins, "delegates": delegates, "groups": groups}
 
@@ -80,7 +80,7 @@ class Ridge:
         order = spatial_order(starts)
         landing = self._landing(starts[order], self.projector(self.density, starts[order]))
         back = np.argsort(order)
-        return Landing(*(field[back] for field in landing))
+        return Landing._make(field[back] for field in landing)
 
     def land_rows(self, X: Floats) -> tuple[Landing, Ints]:
         """A landing that holds every row of the data that were fitted, and each row's place in it."""
@@ -119,7 +119,7 @@ class Ridge:
         return build_graph(
             self.fitted.points[chosen],
             self.fitted.tangents[chosen],
-            np.bincount(self.groups, self.weights),
+            group_sums(self.groups, self.weights),
             np.exp(self.fitted.log_density[chosen]) * len(self.weights),
             np.where(self.fitted.converged, self.gaps, 0)[chosen],
         )

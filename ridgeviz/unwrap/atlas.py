@@ -27,6 +27,9 @@ class Placement(NamedTuple):
     branches: Ints
     anchors: Ints  # the nearest landmark
 
+    def take(self, rows: Ints) -> "Placement":
+        return Placement._make(field[rows] for field in self)
+
 
 class Atlas:
     """The "global" method's result. The paper's methods take their pieces, branches and periods from it too."""

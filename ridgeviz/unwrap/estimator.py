@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
+from ridgeviz.density.tree import group_sums
 from ridgeviz.errors import InputError, RidgeWarning
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.estimator import DensityRidge
@@ -128,8 +129,8 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         """Number branches and pieces by falling weight, and give each piece its periods."""
         unwrapping = self._unwrapping
         pieces = unwrapping.atlas.branch_pieces
-        masses = np.bincount(unwrapping.placement.branches, unwrapping.ridge.weights, len(pieces))
-        by_mass, pieces_by_mass = _heaviest_first(masses), _heaviest_first(np.bincount(pieces, masses))
+        masses = group_sums(unwrapping.placement.branches, unwrapping.ridge.weights, len(pieces))
+        by_mass, pieces_by_mass = _heaviest_first(masses), _heaviest_first(group_sums(pieces, masses))
         self.branch_labels_ = np.argsort(by_mass)[branches]
         self.piece_labels_ = np.argsort(pieces_by_mass)[pieces[branches]]
         largest = by_mass[np.unique(pieces[by_mass], return_index=True)[1]][pieces_by_mass]

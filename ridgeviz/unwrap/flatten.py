@@ -49,7 +49,7 @@ def close_up(graph: RidgeGraph, windings: Floats, root: int) -> tuple[Floats, Fl
     wanted = np.hstack([windings, flat_steps(graph.points, frames, *graph.edges.T)])
     fields = _integrate(graph, graph.trust, roots, wanted)
     left = (wanted - np.diff(fields[graph.edges], axis=1)[:, 0]) * np.sqrt(graph.trust)[:, None]
-    periods = np.linalg.lstsq(left[:, :count], -left[:, count:])[0]
+    periods = np.linalg.lstsq(left[:, :count], -left[:, count:])[0].astype(float)
     return frames, fields[:, count:] + fields[:, :count] @ periods, periods
 
 
@@ -84,7 +84,8 @@ def _integrate(graph: RidgeGraph, weights: Floats, roots: Ints, steps: Floats) -
     """The values at the landmarks, 0 at the roots, whose differences best match the steps along the edges."""
     (first, second), count = graph.edges.T, len(graph.points)
     pulls = [np.bincount(second, pull, count) - np.bincount(first, pull, count) for pull in steps.T * weights]
-    solver = factor_laplacian(graph, weights, weights[:, None, None], np.bincount(roots, minlength=count) + 1e-15)
+    anchors = np.where(np.isin(np.arange(count), roots), 1.0, 1e-15)
+    solver = factor_laplacian(graph, weights, weights[:, None, None], anchors)
     return solver.solve(np.column_stack(pulls).astype(float))
 
 
@@ -96,7 +97,7 @@ def _winding_edges(graph: RidgeGraph, frames: Floats, roots: Ints, torn: Mask) -
     winding = jumps > LEAST_JUMP
     winding[winding] = jumps[winding] > WINDING * _loop_lengths(graph, parents, graph.edges[winding])
     # Along a ragged seam some loops take long detours, but their jumps are like the others'.
-    return winding | (jumps > max(LEAST_JUMP, 0.7 * np.median(jumps[winding]))) if winding.any() else winding
+    return winding | (jumps > max(LEAST_JUMP, 0.7 * float(np.median(jumps[winding])))) if winding.any() else winding
 
 
 def _loop_lengths(graph: RidgeGraph, parents: Ints, edges: Ints) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ridgeviz.density.tree import group_sums
 from ridgeviz.ridge.cloud import principal_axes, tail_signs
 from ridgeviz.ridge.graph import norms
 from ridgeviz.types import Floats, Ints
@@ -53,8 +54,8 @@ def lay_out(atlas: Atlas, placement: Placement, weights: Floats, *, turn: bool, 
 
     order = np.argsort(placement.branches, kind="stable")
     members = np.split(order, np.searchsorted(placement.branches[order], np.arange(1, count)))
-    spans, masses = np.zeros((count, 2)), np.bincount(placement.branches, weights, count)
-    for branch in np.flatnonzero(masses):
+    spans, masses = np.zeros((count, 2)), group_sums(placement.branches, weights, count)
+    for branch in np.flatnonzero(masses).tolist():
         middle = focus.coordinates[0] if focus is not None and focus.branches[0] == branch else None
         periods = np.pad(atlas.periods.get(branch, np.empty((0, atlas.dim))), ((0, 0), (0, size - atlas.dim)))
         rows = members[branch]

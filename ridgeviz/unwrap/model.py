@@ -45,11 +45,9 @@ class Unwrapping:
         self.reference = int(references[0]) if reference is None else reference
         self.method = METHODS[method](ridge, atlas, modes, references, count)
         self.placement = self.method.place(ridge.fitted)
-        focus = (
-            None if reference is None else Placement(*(field[[reference]] for field in self.place(ridge.landed_modes)))
-        )
+        focus = None if reference is None else self.place(ridge.landed_modes).take(np.array([reference]))
         self.layout = lay_out(atlas, self.placement, ridge.weights, turn=method != "orthogonal", focus=focus)
-        self._landmarks = Placement(*(field[ridge.delegates[atlas.graph.sources]] for field in self.placement))
+        self._landmarks = self.placement.take(ridge.delegates[atlas.graph.sources])
         self.flat_landmarks = self.layout(self._landmarks)
         self._jacobians = self._fit_jacobians()
         gains = np.linalg.svd(self._jacobians, compute_uv=False).clip(1 / MOST_STRETCH, MOST_STRETCH)
@@ -87,7 +85,7 @@ class Unwrapping:
         )
         inputs += (ends @ np.einsum("ni,nj->nij", weighted, steps).reshape(-1, dim * dim)).reshape(inputs.shape)
         outputs += (ends @ np.einsum("ni,nj->nij", weighted, moved).reshape(-1, dim * dim)).reshape(inputs.shape)
-        return np.linalg.solve(inputs, outputs)
+        return np.linalg.solve(inputs, outputs).astype(float, copy=False)
 
     def lift(self, targets: Floats) -> Floats:
         """The points of the ridge with these coordinates, by Newton's method from the nearest landmark."""

@@ -13,7 +13,7 @@ from ridgeviz.web.figures.colours import Colouring, colour_options
 from ridgeviz.web.state import HESSIANS, LAYERS, METHODS, SOLVERS, State
 from ridgeviz.web.tasks.datasets import upload_name
 from ridgeviz.web.tasks.workbench import settings_of
-from ridgeviz.web.widgets import entry, field_id, labelled, menu, options, setter, slider, switch
+from ridgeviz.web.widgets import attributes, entry, field_id, labelled, menu, options, setter, slider, switch
 
 SLIDER_REACH = 1.0  # decades on each side of the automatic bandwidth
 SLIDER_STEP = 0.02
@@ -23,7 +23,7 @@ DATASETS = {name: builtin.title for name, builtin in BUILTINS.items()}
 
 
 def _only(views: str, *children: Any) -> html.Div:
-    return html.Div(children, className="group", **{"data-views": views})
+    return html.Div(children, className="group", **attributes(data_views=views))
 
 
 def _folded(title: str, *children: Any, **more: Any) -> html.Details:
@@ -87,7 +87,7 @@ def layout() -> html.Aside:
             ),
         ],
         id="controls",
-        **{"aria-label": "Settings", "data-views": "explore sweep compare file"},
+        **attributes(aria_label="Settings", data_views="explore sweep compare file"),
     )
 
 
@@ -110,12 +110,12 @@ def show_state(state: State, picture: Picture) -> None:
     counts = {str(count): str(count) for count in sorted({*NEIGHBOUR_COUNTS, state.k or NEIGHBOUR_COUNTS[0]})}
     picture.set(field_id("k"), options=options({"": "Best for each"} | counts), value=str(state.k or ""))
     for rule in ("auto", "knn"):
-        picture.set(f"rule-{rule}", **{"aria-pressed": str(state.h == rule).lower()})
+        picture.set(f"rule-{rule}", **attributes(aria_pressed=str(state.h == rule).lower()))
 
 
 def show_dataset(state: State, dataset: Dataset, picture: Picture) -> None:
     dim = settings_of(state, dataset).dim
-    most = max(dim, min(len(dataset.axes), 4))
+    most = max(dim, min(len(dataset.axes), 5))
     picture.set(field_id("dim"), options=options({d: str(d) for d in range(1, most + 1)}), value=dim)
 
 
@@ -125,8 +125,9 @@ def show_bandwidth(state: State, auto: float, knn: float, picture: Picture) -> N
     middle, value = (round(math.log10(h) / SLIDER_STEP) * SLIDER_STEP for h in (auto, float(bandwidth)))
     low, high = round(min(middle - SLIDER_REACH, value), 2), round(max(middle + SLIDER_REACH, value), 2)
     marks = {low: f"{10**low:.2g}", round(middle, 2): "auto", high: f"{10**high:.2g}"}
-    marks = {f"{place:g}": label for place, label in marks.items()}
-    picture.set(field_id("h"), min=low, max=high, marks=marks, value=round(value, 2))
+    picture.set(
+        field_id("h"), min=low, max=high, marks={f"{at:g}": text for at, text in marks.items()}, value=round(value, 2)
+    )
     picture.set("bandwidth-value", children=f"{bandwidth:.3g}")
 
 

@@ -8,6 +8,7 @@ from ridgeviz.data.limits import UPLOAD
 from ridgeviz.web import controls
 from ridgeviz.web.state import LESSONS, LOCAL, RESETS, VERSION
 from ridgeviz.web.views import VIEWS
+from ridgeviz.web.widgets import attributes
 
 #: How many jobs one page may have going. A browser opens six connections to a server, and each job holds one.
 LANES = 4
@@ -37,7 +38,9 @@ def layout() -> html.Div:
         "fileBytes": UPLOAD.file_bytes,
     }
     stores = ["question", "picture", *(lane_id(lane, part) for lane in range(LANES) for part in LANE_PARTS)]
-    views = [html.Section(view.layout(), className="view", **{"data-views": view.name}) for view in VIEWS.values()]
+    views = [
+        html.Section(view.layout(), className="view", **attributes(data_views=view.name)) for view in VIEWS.values()
+    ]
     footer = [
         html.Div([html.P(id="facts"), html.P(id="legend")], className="under"),
         html.Div(id="doubts", role="status"),
@@ -50,17 +53,17 @@ def layout() -> html.Div:
             html.Div([dcc.Store(id=name) for name in stores], hidden=True),
         ],
         id="page",
-        **{"data-config": json.dumps(config)},
+        **attributes(data_config=json.dumps(config)),
     )
 
 
 def _header() -> html.Header:
     tabs = [html.A(view.title, href=view.path, id=f"tab-{name}", hidden=name == "file") for name, view in VIEWS.items()]
-    downloads = [html.Button(label, **{"data-download": kind}) for kind, label in DOWNLOADS.items()]
+    downloads = [html.Button(label, **attributes(data_download=kind)) for kind, label in DOWNLOADS.items()]
     return html.Header(
         [
             html.H1(["ridge", html.Span("viz")]),
-            html.Nav(tabs, id="tabs", **{"aria-label": "Views"}),
+            html.Nav(tabs, id="tabs", **attributes(aria_label="Views")),
             html.Button("Copy link", id="copy-link", title="The address holds everything on this page"),
             html.Details([html.Summary("Download"), html.Div(downloads, className="menu")], id="downloads"),
         ]
@@ -71,7 +74,7 @@ def _status() -> html.Div:
     """The scripts write these texts themselves, since they change faster than callbacks would."""
     busy = [
         html.Span(id="stage"),
-        html.Progress(id="progress", value="0", **{"aria-label": "Progress"}),
+        html.Progress(id="progress", value="0", **attributes(aria_label="Progress")),
         html.Button("Cancel", id="cancel"),
     ]
     trouble = [html.Span(id="message"), html.Button("Try again", id="retry"), html.Button("Close", id="dismiss")]

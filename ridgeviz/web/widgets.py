@@ -13,6 +13,11 @@ def field_id(name: str) -> str:
     return PREFIX + name
 
 
+def attributes(**values: str | None) -> dict[str, Any]:
+    """Keywords for a component's aria-* and data-* attributes, which Python cannot spell."""
+    return {name.replace("_", "-"): value for name, value in values.items()}
+
+
 def options(choices: Mapping[Any, str]) -> list[dict[str, Any]]:
     return [{"label": label, "value": value} for value, label in choices.items()]
 
@@ -46,8 +51,7 @@ def slider(name: str, **more: Any) -> dcc.Slider:
 
 def setter(label: Any, changes: Mapping[str, Any], *, path: str | None = None, **more: Any) -> html.Button:
     """A button that changes the state, and perhaps the view. None returns a field to its default."""
-    data = {"data-set": json.dumps(changes), "data-path": path}
-    return html.Button(label, **data, **more)
+    return html.Button(label, **attributes(data_set=json.dumps(changes), data_path=path), **more)
 
 
 def panel(name: str, title: str = "", *more: Any) -> html.Figure:
@@ -57,4 +61,4 @@ def panel(name: str, title: str = "", *more: Any) -> html.Figure:
 
 
 def facts(pairs: Mapping[str, str]) -> list[html.Span]:
-    return [html.Span([f"{name} ", html.B(value)], **{"data-fact": name}) for name, value in pairs.items()]
+    return [html.Span([f"{name} ", html.B(value)], **attributes(data_fact=name)) for name, value in pairs.items()]

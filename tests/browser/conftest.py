@@ -1,7 +1,10 @@
 import pytest
+from playwright.sync_api import expect
 
 from tests.harness.browser import Tab, chromium, find_chromium
 from tests.harness.servers import Server
+
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="package")

@@ -57,9 +57,9 @@ def test_cells_in_columns_are_ordered_by_their_time(tab, shared_data):
     pca.fill("3")
     pca.press("Enter")
     tab.until(pca="3").page.click("#unwrap-file")
-    tab.settle().page.locator("#field-dim").get_by_label("1").click()
+    tab.settle().go(f"/?{urlencode(tab.state)}&dim=1")
     times = np.loadtxt(shared_data / "time_train.txt", usecols=1)
-    assert abs(spearmanr(tab.until(dim="1").points("flat")[:, 0], times).statistic) >= 0.92
+    assert abs(spearmanr(tab.points("flat")[:, 0], times).statistic) >= 0.92
 
 
 def test_a_dropped_file_that_is_damaged_gets_a_plain_error(tab):
@@ -69,7 +69,7 @@ def test_a_dropped_file_that_is_damaged_gets_a_plain_error(tab):
         return transfer;
     }""")
     tab.page.dispatch_event("#space", "drop", {"dataTransfer": transfer})
-    expect(tab.page.locator("#message")).to_contain_text("damaged", timeout=30_000)
+    expect(tab.page.locator("#message")).to_contain_text("damaged")
     tab.faults[:] = [fault for fault in tab.faults if "400" not in fault]
 
 

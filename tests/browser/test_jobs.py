@@ -49,7 +49,7 @@ def test_a_cached_result_starts_no_job(tab):
 
 def test_cancel_ends_the_job_and_restores_the_settings(tab, server):
     tab.go("/?size=900&seed=3&h=2").go(SLOW, wait=False)
-    expect(tab.page.locator("#stage")).to_have_text("Projecting", timeout=60_000)
+    expect(tab.page.locator("#stage")).to_have_text("Projecting")
     job = busy_job(server)
     tab.page.click("#cancel")
     assert "Cancelled" in tab.settle().message
@@ -60,7 +60,7 @@ def test_cancel_ends_the_job_and_restores_the_settings(tab, server):
 
 def test_a_job_that_dies_gives_a_message_and_can_be_tried_again(tab, server):
     tab.go("/?size=60000&solver=rkf45&seed=9", wait=False)
-    expect(tab.page.locator("#stage")).to_have_text("Projecting", timeout=60_000)
+    expect(tab.page.locator("#stage")).to_have_text("Projecting")
     for job in server.jobs():
         job.kill()
     assert "stopped unexpectedly" in tab.settle().message

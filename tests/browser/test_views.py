@@ -70,7 +70,7 @@ def test_compare_sorts_and_marks_a_sample_in_every_panel(tab):
 
 def test_a_method_that_fails_says_so_in_its_own_panel(tab):
     tab.go("/compare?dataset=helix&size=300&k=3", wait=False)
-    expect(tab.page.locator("#rival-isomap")).to_contain_text("disconnected", timeout=60_000)
+    expect(tab.page.locator("#rival-isomap")).to_contain_text("disconnected")
     expect(tab.page.locator("#rival-pca canvas")).to_be_visible(timeout=60_000)
 
 

@@ -36,7 +36,7 @@ class Tab:
         self.url, self.faults = url, list[str]()
         self.requests, self.orders = list[str](), list[dict[str, str]]()
         self.page = page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
-        page.set_default_timeout(1000 * int(__import__("os").environ.get("TT", PATIENCE)))
+        page.set_default_timeout(1000 * PATIENCE)
         page.on("console", lambda message: self.faults.append(message.text) if message.type == "error" else None)
         page.on("pageerror", lambda error: self.faults.append(f"{error}\n{error.stack}"))
         page.on("request", self._note)
@@ -44,10 +44,10 @@ class Tab:
 
     def _note(self, request: Request) -> None:
         self.requests.append(request.url)
-        if "cacheKey" not in request.url and '-order"' in (
-            request.url.endswith("component") and request.post_data or ""
-        ):
-            self.orders.append(json.loads(request.post_data or "")["inputs"][0]["value"])
+        if "_dash-update-component" in request.url and "cacheKey" not in request.url:
+            (source,) = json.loads(request.post_data or "")["inputs"]
+            if source["id"].endswith("-order"):
+                self.orders.append(source["value"])
 
     def _block(self, route: Any) -> None:
         self.faults.append(f"Outside request: {route.request.url}")

@@ -107,7 +107,7 @@ class Redis(Service):
 
 
 class Worker(Service):
-    def __init__(self, redis: Redis, name: str, concurrency: int = 1, **environment: str):
-        options = ["--concurrency", str(concurrency), "--hostname", name, "--loglevel", "info", "--without-mingle"]
+    def __init__(self, redis: Redis, name: str, **environment: str):
+        options = ["--concurrency", "1", "--hostname", name, "--loglevel", "info", "--without-mingle"]
         command = [sys.executable, "-m", "celery", "-A", "ridgeviz.worker", "worker", *options]
         super().__init__(command, r" ready\.", RIDGEVIZ_BROKER=redis.url, **environment)

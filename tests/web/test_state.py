@@ -21,8 +21,9 @@ VERSION_1 = {
     ),
     f"v=1&dataset=file-{'a' * 32}&key=Sheet+1&transpose=1&encoding=cp1251&delimiter=tab&decimal=,&header=0&skip_rows=2"
     "&missing=-999&columns=1,3-5&standardize=1&pca=3&h=knn&camera=1,1,1,0,0,0,0,0,1": State(
-        f"file-{'a' * 32}", key="Sheet 1", transpose=True, encoding="cp1251", delimiter="tab", decimal=",", header=False,
-        skip_rows=2, missing="-999", columns="1,3-5", standardize=True, pca=3, h="knn", camera=(1, 1, 1, 0, 0, 0, 0, 0, 1),
+        f"file-{'a' * 32}", key="Sheet 1", transpose=True, encoding="cp1251", delimiter="tab", decimal=",",
+        header=False, skip_rows=2, missing="-999", columns="1,3-5", standardize=True, pca=3, h="knn",
+        camera=(1, 1, 1, 0, 0, 0, 0, 0, 1),
     ),
     "v=1&ladder=table1&k=20&sort=-error&lesson=5&knob=2&utm_source=mail": State(
         ladder="table1", k=20, sort="-error", lesson=5, knob=2

@@ -9,6 +9,7 @@ from ridgeviz.web.figures.colours import Colouring
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.figures.scene import plane_of
 from ridgeviz.web.figures.thumbnails import spread
+from ridgeviz.web.widgets import attributes
 
 THUMBNAILS_ACROSS = 7
 
@@ -32,7 +33,7 @@ def tile(points: Floats, *, dust: Floats | None = None, equal: bool = True, pict
 
 
 def tile_canvas(name: str, description: str) -> html.Canvas:
-    return html.Canvas(className="tile", role="img", **{"data-tile": name, "aria-label": description})
+    return html.Canvas(className="tile", role="img", **attributes(data_tile=name, aria_label=description))
 
 
 def paints(colours: Colouring) -> Json:

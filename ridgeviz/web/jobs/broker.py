@@ -76,7 +76,7 @@ def job_task(key: str, order: Any) -> None:
 
 
 def _beat(key: str, order: Any, status: list[work.Status], ended: threading.Event) -> None:
-    """Report that the job lives. End its process if it is overdue, or unwanted and deaf to that: Celery makes another."""
+    """Report that the job lives. If it is overdue, or unwanted and deaf, end its process: Celery makes another."""
     deadline = time.monotonic() + limits.JOB_SECONDS
     while not ended.wait(BEAT_SECONDS):
         with suppress(StoreError):

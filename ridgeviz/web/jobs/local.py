@@ -18,6 +18,7 @@ import psutil
 from dash import DiskcacheManager
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
+from ridgeviz.density.compiling import COMPILING
 from ridgeviz.web import limits
 from ridgeviz.web.jobs import work
 from ridgeviz.web.jobs.manager import POLL_SECONDS, PlainJobs
@@ -126,7 +127,7 @@ class LocalJobs(PlainJobs, DiskcacheManager):
             return [work.waiting(sum(not other.answer for other in earlier))]
         if not self._warm:
             done = (results().get("warming") or {}).get("done", 1.0)
-            return [work.status("Compiling the kernels, once", float(done)) if done < 1 else job.status]
+            return [work.status(COMPILING, float(done)) if done < 1 else job.status]
         return [job.status]
 
     def get_result(self, key: str, job: str | None) -> Any:

@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
+from ridgeviz.analysis import with_estimated_dimension
 from ridgeviz.data.builtin import load_dataset
 from ridgeviz.data.export import cell
 from ridgeviz.data.limits import UPLOAD
@@ -70,7 +71,9 @@ def load(state: State, bench: Workbench) -> Arrays:
     names = list(table.columns)
     columns = None if state.columns is None else [names[at - 1] for at in positions(state.columns, len(names))]
     preparation = Preparation(columns, state.standardize, state.pca)
-    return prepare(table, upload_name(state.dataset) or "file", _options(state), preparation).to_arrays()
+    dataset = prepare(table, upload_name(state.dataset) or "file", _options(state), preparation)
+    bench.progress("Estimating the dimension", 0.0)
+    return with_estimated_dimension(dataset).to_arrays()
 
 
 def positions(text: str, count: int) -> list[int]:

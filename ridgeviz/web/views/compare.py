@@ -23,7 +23,7 @@ from ridgeviz.web.figures.tiles import paints, samples, tile, tile_canvas
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.truth import flat_truth
 from ridgeviz.web.tasks.workbench import settings_of
-from ridgeviz.web.widgets import facts, setter
+from ridgeviz.web.widgets import attributes, facts, setter
 
 #: Each score's heading, what it means, and the order in which the best comes first.
 COLUMNS = {
@@ -152,7 +152,7 @@ def _heading(name: str, sort: str | None) -> html.Th:
     title, about, best_first = COLUMNS[name]
     order = {name: "ascending", f"-{name}": "descending"}.get(sort or "", "none")
     following = best_first if sort != best_first else name if sort != name else f"-{name}"
-    return html.Th(setter(title, {"sort": following}, title=about, id=f"sort-{name}"), **{"aria-sort": order})
+    return html.Th(setter(title, {"sort": following}, title=about, id=f"sort-{name}"), **attributes(aria_sort=order))
 
 
 def table(state: State, results: Results) -> Iterable[bytes]:

@@ -19,7 +19,7 @@ from ridgeviz.web.figures.space import has_layer, space_figure
 from ridgeviz.web.figures.thumbnails import nearest, thumbnail
 from ridgeviz.web.figures.tiles import samples
 from ridgeviz.web.state import LAYERS, State
-from ridgeviz.web.widgets import facts, panel, setter
+from ridgeviz.web.widgets import attributes, facts, panel, setter
 
 STRIP = 14  # images
 HINT = "Click a point for its path, two for their geodesic, a diamond to make it the reference. Lasso on the right."
@@ -144,7 +144,7 @@ def _strips(scene: Scene) -> list[html.Div]:
         html.Div(
             [html.Span(f"along {name}"), *(html.Img(src=thumbnail(images[row]), alt="") for row in chosen)],
             className="strip",
-            **{"data-strip": name},
+            **attributes(data_strip=name),
         )
         for name, chosen in rows.items()
     ]
@@ -152,7 +152,8 @@ def _strips(scene: Scene) -> list[html.Div]:
 
 def _axis_line(embedding: Floats, axis: int) -> Floats:
     stations = np.tile(np.median(embedding, axis=0), (STRIP, 1))
-    stations[:, axis] = np.linspace(*np.quantile(embedding[:, axis], [0.01, 0.99]), STRIP)
+    low, high = np.quantile(embedding[:, axis], [0.01, 0.99])
+    stations[:, axis] = np.linspace(low, high, STRIP)
     return stations
 
 

@@ -120,8 +120,14 @@ def _show_preview(state: State, preview: dict[str, Any], picture: Picture) -> No
 
 
 def in_page_terms(message: str) -> str:
-    """The reader's messages name the command's options. Here each is a control of the File view."""
-    labels = {"columns": "Coordinates", "standardize": "Standardise", "pca": "PCA", "skip-rows": "Skip rows"}
+    """The reader's messages name the command's options. Here each is a control."""
+    labels = {
+        "columns": "Coordinates",
+        "dim": "Ridge dimension",
+        "standardize": "Standardise",
+        "pca": "PCA",
+        "skip-rows": "Skip rows",
+    }
     return re.sub(
         r"(?<![\w'-])--([a-z]+(?:-[a-z]+)?)", lambda flag: f"“{labels.get(flag[1], flag[1].title())}”", message
     )

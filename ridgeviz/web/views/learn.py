@@ -20,7 +20,7 @@ from ridgeviz.web.figures.space import space_figure
 from ridgeviz.web.state import FIT, State
 from ridgeviz.web.views import explore
 from ridgeviz.web.views.lessons import LESSONS
-from ridgeviz.web.widgets import facts, field_id, labelled, panel, setter, slider
+from ridgeviz.web.widgets import attributes, facts, field_id, labelled, panel, setter, slider
 
 PANELS = ("lesson-left", "lesson-right")
 
@@ -31,7 +31,7 @@ def layout() -> list[Any]:
         html.H2(id="lesson-title"),
         html.Div(id="lesson-text"),
         knob,
-        html.Nav(id="lesson-steps", **{"aria-label": "Lessons"}),
+        html.Nav(id="lesson-steps", **attributes(aria_label="Lessons")),
     ]
     figures = html.Div([panel(name) for name in PANELS], id="lesson-figures")
     return [html.Div([html.Article(text), figures], className="lesson")]
@@ -74,7 +74,7 @@ def _steps(current: int) -> list[html.Button]:
         return setter(label, {"lesson": number}, disabled=not 1 <= number <= len(LESSONS), title=title, **more)
 
     numbers = [
-        step(str(number), number, lesson.title, **{"aria-pressed": str(number == current).lower()})
+        step(str(number), number, lesson.title, **attributes(aria_pressed=str(number == current).lower()))
         for number, lesson in enumerate(LESSONS, 1)
     ]
     back = step("←", current - 1, "Previous lesson (left arrow)", id="lesson-back")

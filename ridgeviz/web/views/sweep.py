@@ -22,7 +22,7 @@ from ridgeviz.web.figures.scene import Viewpoint, sample_note
 from ridgeviz.web.figures.tiles import paints, tile, tile_canvas
 from ridgeviz.web.state import RESETS, State
 from ridgeviz.web.tasks.workbench import ridge_dimension, settings_of
-from ridgeviz.web.widgets import facts, panel, setter
+from ridgeviz.web.widgets import attributes, facts, panel, setter
 
 FACTORS = 2 ** (np.arange(-4, 4) / 2)  # of the automatic bandwidth
 #: The noise variance of each preset. Table 1's sphere is ours enlarged, so its lengths are divided by its radius.
@@ -60,7 +60,7 @@ def _ladder(state: State, auto: float) -> list[float]:
 
 def draw(state: State, results: Results, picture: Picture) -> None:
     for name in ("around", *PRESETS):
-        picture.set(f"ladder-{name}", **{"aria-pressed": str(state.ladder == name).lower()})
+        picture.set(f"ladder-{name}", **attributes(aria_pressed=str(state.ladder == name).lower()))
     controls.show_dataset(state, results.dataset(state), picture)
     dataset, scan = _scan(state, results)
     rungs = {h: results.find("rung", replace(state, h=h)) for h in _ladder(state, float(scan["auto"]))}
@@ -99,7 +99,8 @@ def _curves(ladder: list[float], done: Mapping[float, Arrays], scan: Arrays) -> 
         known = {h: float(rung[name]) for h, rung in done.items() if np.isfinite(rung[name])}
         return _line(name, list(known), list(known.values()), colour)
 
-    span = np.log10([min(*ladder, scan["knn"], scan["auto"]) / 1.2, max(*ladder, scan["knn"], scan["auto"]) * 1.2])
+    marked = [*ladder, float(scan["knn"]), float(scan["auto"])]
+    span = np.log10([min(marked) / 1.2, max(marked) * 1.2])
     score = _line("score", scan["bandwidths"].tolist(), scan["scores"].tolist(), ACCENT)
     key = {"orientation": "h", "x": 0, "y": -0.28, "yanchor": "top", "font": {"size": 12}, "itemclick": False}
     errors = [measured("uncorrected", MARK), measured("corrected")]

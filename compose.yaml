@@ -1,0 +1,21 @@
+x-ridgeviz: &ridgeviz
+  build: .
+  init: true
+  restart: unless-stopped
+  depends_on: [redis]
+  environment:
+    RIDGEVIZ_BROKER: redis://redis:6379/0
+
+services:
+  web:
+    <<: *ridgeviz
+    ports: ["127.0.0.1:8050:8050"] # "8050:8050" lets other machines in
+  worker:
+    <<: *ridgeviz
+    command: celery -A ridgeviz.worker worker --concurrency 4
+    healthcheck: { disable: true }
+  redis:
+    image: redis:7-alpine
+    restart: unless-stopped
+    # When it is full, the results that expire soonest go first, and uploads last.
+    command: redis-server --save "" --maxmemory 2gb --maxmemory-policy volatile-ttl
