@@ -12,29 +12,42 @@ export const pointsOf = (figure) => figure?.data.find((trace) => trace.name === 
 export function travel(figure, time) {
   const moving = pointsOf(figure);
   if (!moving?.meta) return;
-  const { data, flat, bounds } = moving.meta;
+  const { data, frames, bounds } = moving.meta;
   delete moving.meta;
   if (time === 1) return;
-  const share = Math.abs(time - 1);
-  (time < 1 ? data : flat).forEach((ends, axis) => (moving[AXES[axis]] = mix(moving[AXES[axis]], ends, share)));
+  const names = AXES.slice(0, data.length);
+  const ridge = names.map((name) => moving[name]);
+  between(time < 1 ? [ridge, data] : [ridge, ...frames], Math.abs(time - 1)).forEach((x, at) => (moving[names[at]] = x));
   moving.visible = true;
   for (const trace of figure.data) {
     if (trace !== moving && (time > 1 || !BACKDROP.includes(trace.name))) trace.visible = false;
   }
-  if (time > 1) widen(figure.layout, bounds, share);
+  if (time > 1) widen(figure.layout, names, bounds, time - 1);
 }
 
-const mix = (starts, ends, share) => starts.map((start, at) => start + share * (ends[at] - start));
+/** The arrays at a share of the way through some keyframes, each of which is a list of arrays. */
+function between(frames, share) {
+  const place = share * (frames.length - 1);
+  const before = Math.min(Math.floor(place), frames.length - 2);
+  const [starts, ends] = frames.slice(before);
+  return starts.map((values, axis) => values.map((start, at) => start + (place - before) * (ends[axis][at] - start)));
+}
 
-/** The axes follow the points towards their flat bounds, and keep one scale. */
-function widen(layout, bounds, share) {
-  const axes = bounds.map((_, axis) => (layout.scene ?? layout)[`${AXES[axis]}axis`]);
-  axes.forEach((axis, index) => (axis.range = mix(axis.range, bounds[index], share)));
+/** The axes follow the points' bounds, and keep one scale. */
+function widen(layout, names, bounds, share) {
+  const axes = names.map((name) => (layout.scene ?? layout)[`${name}axis`]);
+  between([axes.map(({ range }) => range), ...bounds], share).forEach((range, at) => (axes[at].range = range));
   if (!layout.scene) return;
   const sides = axes.map(({ range }) => range[1] - range[0]);
-  const scale = Math.hypot(...Object.values(layout.scene.aspectratio)) / Math.hypot(...sides);
-  layout.scene.aspectratio = vector(sides.map((side) => side * scale));
-  if (sides[2] < 0.1 * Math.max(...sides)) axes[2].visible = false; // its ticks would pile up
+  const diagonal = Math.hypot(...Object.values(layout.scene.aspectratio)) * (1 - 0.12 * share); // a long sheet needs room
+  layout.scene.aspectratio = vector(sides.map((side) => (side * diagonal) / Math.hypot(...sides)));
+  for (const [at, axis] of axes.entries()) axis.visible = sides[at] > 0.1 * Math.max(...sides); // or its ticks pile up
+}
+
+/** Plotly fits a scene to the graph's height only. */
+export function fitWidth({ scene, width, height }) {
+  const share = Math.min(width / height, 1);
+  if (scene) scene.aspectratio = vector(AXES.map((axis) => scene.aspectratio[axis] * share));
 }
 
 const vector = ([x, y, z]) => ({ x, y, z });

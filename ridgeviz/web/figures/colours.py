@@ -84,7 +84,7 @@ def colouring(name: str | None, dataset: Dataset, result: Result | None, rows: I
     if palette is SIGNED:
         low, high = -max(-low, high), max(-low, high)
     if name == "stretch":  # so that a true sheet's slight noise does not look dramatic
-        low, high = 1.0, max(high, 1.3)
+        low, high = 1.0, max(float(np.quantile(values, 0.95)), 1.3)
     shares = (np.where(known, values, low) - low) / ((high - low) or 1)
     shades = np.where(known, np.rint(shares.clip(0, 1) * (SHADES - 1)), SHADES).astype(np.uint8)
     return Colouring(name, options[name], shades, [*palette, GREY], values, ends=(low, high))

@@ -88,7 +88,7 @@ def plane(traces: Sequence[Json], titles: Sequence[str], bounds: Floats, *, equa
 
 
 def space(traces: Sequence[Json], titles: Sequence[str], bounds: Floats) -> Json:
-    quiet = {"showbackground": False, "showspikes": False, "nticks": 5}
+    quiet = {"showbackground": False, "showspikes": False, "nticks": 4, "tickangle": 0}
     axes = {
         f"{name}axis": axis(title, range=side.tolist(), **quiet)
         for name, title, side in zip("xyz", titles, bounds, strict=True)
@@ -97,8 +97,8 @@ def space(traces: Sequence[Json], titles: Sequence[str], bounds: Floats) -> Json
     scene = {
         **axes,
         "aspectmode": "manual",
-        "aspectratio": dict(zip("xyz", (1.75 * sides / np.linalg.norm(sides)).tolist(), strict=True)),
-        "camera": {"eye": {"x": 0.12, "y": -0.72, "z": 2.0}, "center": {"x": 0, "y": 0, "z": 0}},
+        "aspectratio": dict(zip("xyz", (1.8 * sides / np.linalg.norm(sides)).tolist(), strict=True)),
+        "camera": {"eye": {"x": 0, "y": -0.8, "z": 1.95}, "center": {"x": 0, "y": 0, "z": 0}},
         "dragmode": "orbit",  # data have no upright, and a turntable's camera forgets its heading at the pole
         "hovermode": False,
     }

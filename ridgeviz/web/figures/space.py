@@ -10,6 +10,7 @@ from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import colouring
 from ridgeviz.web.figures.plots import DUST, INK, MARK, MUTED, PAGE, Json
 from ridgeviz.web.figures.scene import Scene, sample_rows
+from ridgeviz.web.figures.unrolling import unrolling
 from ridgeviz.web.tasks.layers import joined
 from ridgeviz.web.tasks.truth import shape_of
 
@@ -22,10 +23,14 @@ def space_figure(scene: Scene) -> Json:
     size, colours = plots.dot_size(len(data)), scene.colours.marker()
     ridge = scene.see(scene.result.ridge[scene.rows])
     bounds = plots.ranges(data, margin=0.12 if "contours" in layers and has_layer(scene, "contours") else 0.04)
-    flat = _laid_in_space(scene, ridge)
+    frames = unrolling(ridge, scene.result.embedding[scene.rows], bend=not scene.result.branches.any())
     moving = scene.canvas.dots("ridge", ridge, size, **colours) | {
         "visible": "ridge" in layers,
-        "meta": {"data": list(data.T), "flat": list(flat.T), "bounds": plots.ranges(flat).tolist()},
+        "meta": {
+            "data": list(data.T),
+            "frames": [list(frame.T) for frame in frames],
+            "bounds": [plots.ranges(frame).tolist() for frame in frames],
+        },
     }
     dust = scene.canvas.dots("data", data, size * 0.6, color=DUST) if "ridge" in layers else None
     traces = [
@@ -45,16 +50,6 @@ def has_layer(scene: Scene, name: str) -> bool:
     if name == "truth":
         return shape_of(scene.dataset) is not None
     return name != "images" or scene.dataset.images is not None
-
-
-def _laid_in_space(scene: Scene, ridge: Floats) -> Floats:
-    """The flat coordinates, set in the view's space as near to the ridge as a rigid motion brings them."""
-    flat = scene.result.embedding[scene.rows, : ridge.shape[1]]
-    left, _, right = np.linalg.svd(flat.T @ (ridge - ridge.mean(axis=0)), full_matrices=False)
-    turn = left @ right
-    if ridge.shape[1] == 3:  # face the camera, which looks mostly down, the short way round
-        turn = np.eye(len(turn), 3) * np.where(np.diag(turn) < 0, -1, 1)[:, None]
-    return ridge.mean(axis=0) + flat @ turn
 
 
 def _truth(scene: Scene) -> list[Json]:

@@ -62,7 +62,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
         picture.figures[name] = figure | {"journey": {"scene": inner.query(FIT), "time": inner.t}}
         picture.set(f"{name}-title", children=title)
         picture.set(f"{name}-note", children=note)
-    picture.set("lesson-figures", className="pair" if len(drawn) == 2 else "pair single")
+    picture.set("lesson-figures", className=f"pair {lesson.arrangement}")
     picture.set("facts", children=facts(explore.result_facts(scene.result, float(arrays["error"]))))
     picture.set("legend", children=scene.colours.legend())
     picture.set("doubts", children=[html.P(note) for note in scene.result.notes[:2]])

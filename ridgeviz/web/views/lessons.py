@@ -1,7 +1,7 @@
 """What each lesson says, and what its one control changes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from ridgeviz.web.state import State
@@ -17,7 +17,9 @@ class Lesson:
     stops: Mapping[str, Mapping[str, Any]]
     start: int = 0
     #: The figures, by their names in `learn.FIGURES`.
-    figures: tuple[str, ...] = field(default=("space", "flat"))
+    figures: tuple[str, ...] = ("space", "flat")
+    #: How they share the room: a class of the style sheet.
+    arrangement: str = "stacked"
 
 
 def _stops(name: str, *values: float) -> dict[str, dict[str, Any]]:
@@ -42,6 +44,7 @@ LESSONS = (
         "Walk the points uphill",
         _journey(0, "cloud", "ridge"),
         figures=("space",),
+        arrangement="single",
     ),
     Lesson(
         "Too small, too large",
@@ -104,11 +107,12 @@ LESSONS = (
         _stops("noise", 0.0, 0.2, 0.4, 0.6, 0.8),
         start=3,
         figures=("isomap", "flat"),
+        arrangement="halves",
     ),
     Lesson(
         "Where this method fails",
         (
-            "A sphere has no true flat map, so some lengths must stretch. Noise as wide as the gap between two layers "
+            "A dome has no true flat map, so some lengths must stretch. Noise as wide as the gap between two layers "
             "merges them. With too few points there is no density to speak of. And no choice of bandwidth mends a "
             "wrong dimension.",
             "In each case the line under the figure says what looks wrong.",
@@ -116,10 +120,11 @@ LESSONS = (
         State(layers=("data", "ridge")),
         "What goes wrong",
         {
-            "curved": {"dataset": "sphere", "colour": "stretch"},
-            "noisy": {"noise": 1.6},
+            "curved": {"dataset": "hemisphere", "colour": "stretch"},
+            "noisy": {"noise": 2.5},
             "sparse": {"size": 150},
             "wrong d": {"dim": 1},
         },
+        arrangement="beside",
     ),
 )
