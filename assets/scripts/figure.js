@@ -5,6 +5,7 @@ import * as address from "./address.js";
 const AXES = ["x", "y", "z"];
 const BACKDROP = ["data", "contours", "truth"]; // these stay while the points are on their way to the ridge
 const FADED = 0.12;
+const USUAL_WINDOW = 1366; // pixels of width
 
 export const pointsOf = (figure) => figure?.data.find((trace) => trace.name === "ridge");
 
@@ -44,10 +45,13 @@ function widen(layout, names, bounds, share) {
   for (const [at, axis] of axes.entries()) axis.visible = sides[at] > 0.1 * Math.max(...sides); // or its ticks pile up
 }
 
-/** Plotly fits a scene to the graph's height only. */
-export function fitWidth({ scene, width, height }) {
-  const share = Math.min(width / height, 1);
-  if (scene) scene.aspectratio = vector(AXES.map((axis) => scene.aspectratio[axis] * share));
+/** Marks and type grow with the window, for a projector. Plotly fits a scene to the graph's height only. */
+export function fitSize({ data, layout }, width, height) {
+  const scale = Math.min(Math.max(innerWidth / USUAL_WINDOW, 0.75), 1.5);
+  Object.assign(layout, { width, height, font: { ...layout.font, size: 12 * Math.max(scale, 1) ** 0.7 } });
+  for (const { marker } of data) if (marker) marker.size *= scale;
+  const { scene } = layout;
+  if (scene) scene.aspectratio = vector(AXES.map((axis) => scene.aspectratio[axis] * Math.min(width / height, 1)));
 }
 
 const vector = ([x, y, z]) => ({ x, y, z });

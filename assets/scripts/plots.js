@@ -2,7 +2,7 @@
 
 import * as address from "./address.js";
 import { byId, onTheme, themed } from "./dom.js";
-import { aim, emphasise, fitWidth, lassoed, outlineLasso, outlookField, travel } from "./figure.js";
+import { aim, emphasise, fitSize, lassoed, outlineLasso, outlookField, travel } from "./figure.js";
 import { cameraOf } from "./projection.js";
 
 export const OPTIONS = {
@@ -95,8 +95,8 @@ async function draw(id, chosen) {
   if (chosen) emphasise(figure, chosen);
   if (chosen && id === "flat") outlineLasso(figure);
   aim(id, figure);
-  const layout = { ...themed(figure.layout), width: graph.clientWidth, height: graph.clientHeight };
-  fitWidth(layout);
+  fitSize(figure, graph.clientWidth, graph.clientHeight);
+  const layout = themed(figure.layout);
   if (graph.layout && Boolean(graph.layout.scene) !== Boolean(layout.scene)) purge(graph);
   const isNew = !graph.layout;
   await Plotly.react(graph, figure.data, layout, { ...OPTIONS, scrollZoom: Boolean(outlookField(id, layout)) });

@@ -36,7 +36,10 @@ range.addEventListener("change", keep);
 onClick("#play", async (button) => {
   if (run) return keep();
   const mine = (run = {});
-  const goOn = (time) => run === mine && (range.value = time) !== null;
+  const goOn = (time) => {
+    if (run === mine) range.value = time;
+    return run === mine;
+  };
   button.textContent = "Pause";
   for (let from = Number.isInteger(range.valueAsNumber) ? 0 : range.valueAsNumber; from < 2 && run === mine; ) {
     const to = Math.floor(from) + 1;

@@ -53,7 +53,7 @@ class Colouring:
         title = html.Span(self.title, className="legend-title")
         if self.ends:
             ramp = [html.I(style={"background": colour}) for colour in self.palette[:-1:3]]
-            low, high = (html.Span(f"{end:.3g}") for end in self.ends)
+            low, high = (html.Span(f"{end:,.0f}" if 1e3 <= abs(end) < 1e9 else f"{end:.3g}") for end in self.ends)
             return [title, low, html.Span(ramp, className="ramp"), high]
         named = self.classes if len(self.classes) <= MOST_NAMED else [""] * len(CLASSES)
         keys = [

@@ -59,8 +59,8 @@ def dot_size(count: int) -> float:
 
 
 def axis(title: str, **more: Any) -> Json:
-    quiet = {"gridcolor": GRID, "zeroline": False, "tickfont": {"size": 12}, "nticks": 7, "exponentformat": "e"}
-    return {"title": {"text": as_text(title), "font": {"size": 13}, "standoff": 6}, **quiet, **more}
+    quiet = {"gridcolor": GRID, "zeroline": False, "nticks": 7, "exponentformat": "e"}
+    return {"title": {"text": as_text(title), "standoff": 6}, **quiet, **more}
 
 
 def figure(traces: Sequence[Json], **layout: Any) -> Json:

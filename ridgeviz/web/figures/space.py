@@ -97,9 +97,10 @@ def _contours(scene: Scene) -> list[Json]:
 
 
 def mode_traces(scene: Scene, modes: Floats) -> list[Json]:
+    size = float(np.clip(50 / np.sqrt(len(modes)), 4, 9))  # many must not hide the points
     edge = {"symbol": "diamond", "line": {"color": PAGE, "width": 1}}
     return [
-        scene.canvas.dots("modes", modes[:MOST_MODES], 9, color=INK, **edge),
+        scene.canvas.dots("modes", modes[:MOST_MODES], size, color=INK, **edge),
         scene.canvas.dots("reference", modes[[scene.result.reference_mode]], 14, color=MARK, **edge),
     ]
 

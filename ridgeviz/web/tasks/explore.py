@@ -19,7 +19,8 @@ from ridgeviz.web.tasks.layers import layer_arrays, unwrapped_lines
 from ridgeviz.web.tasks.truth import true_distance, unwrapping_error
 from ridgeviz.web.tasks.workbench import Workbench, ridge_dimension, settings_of
 
-FRESH_NOISE = 1.0  # bandwidths of noise on fresh points: enough that some fall past the edge
+FRESH_NOISE = 0.7  # bandwidths of noise on fresh points
+FRESH_DRIFT = 2.0  # bandwidths more along the ridge, so that some fall past its edge
 
 
 def unwrap(state: State, bench: Workbench) -> Arrays:
@@ -79,7 +80,9 @@ def _geodesic(model: RidgeUnwrapper, dataset: Dataset, state: State) -> dict[str
 
 def _fresh_points(model: RidgeUnwrapper, rng: np.random.Generator) -> dict[str, object]:
     ridge = model.ridge_
-    fresh = rng.choice(ridge.points_, limits.FRESH_POINTS)
+    rows = rng.integers(len(ridge.points_), size=limits.FRESH_POINTS)
+    drift = rng.normal(0, FRESH_DRIFT * ridge.bandwidth_, (len(rows), ridge.n_components))
+    fresh = ridge.points_[rows] + np.einsum("nij,nj->ni", ridge.tangents_[rows], drift)
     fresh += rng.normal(0, FRESH_NOISE * ridge.bandwidth_ * min(1, np.sqrt(3 / fresh.shape[1])), fresh.shape)
     feet, outside = ridge.project_on_tangents(fresh)
     return {"fresh": fresh, "feet": feet, "outside": outside, "flat_feet": model.transform(feet)}

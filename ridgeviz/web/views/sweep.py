@@ -17,7 +17,7 @@ from ridgeviz.web import controls, limits, snippets
 from ridgeviz.web.drawing import Picture, Results, View
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import colouring
-from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, Json
+from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
 from ridgeviz.web.figures.scene import Viewpoint, sample_note
 from ridgeviz.web.figures.tiles import paints, tile, tile_canvas
 from ridgeviz.web.state import RESETS, State
@@ -102,13 +102,12 @@ def _curves(ladder: list[float], done: Mapping[float, Arrays], scan: Arrays) -> 
     marked = [*ladder, float(scan["knn"]), float(scan["auto"])]
     span = np.log10([min(marked) / 1.2, max(marked) * 1.2])
     score = _line("score", scan["bandwidths"].tolist(), scan["scores"].tolist(), ACCENT)
-    key = {"orientation": "h", "x": 0, "y": -0.28, "yanchor": "top", "font": {"size": 12}, "itemclick": False}
+    key = {"x": 0.02, "y": 1, "bgcolor": PAGE, "itemclick": False, "itemdoubleclick": False}
+    most = max([5, *(int(rung["pieces"]) for rung in done.values())])  # so that every tick is whole
     errors = [measured("uncorrected", MARK), measured("corrected")]
     return {
         "curve-modes": _curve([measured("modes")], plots.axis("count", type="log", dtick="D2"), span, scan),
-        "curve-pieces": _curve(
-            [measured("pieces")], plots.axis("count", rangemode="tozero", tickformat="d"), span, scan
-        ),
+        "curve-pieces": _curve([measured("pieces")], plots.axis("count", range=[0, 1.1 * most], nticks=5), span, scan),
         "curve-score": _curve([score], plots.axis("eigenvalue gap", range=[0, 1]), span, scan),
         "curve-error": _curve(
             errors, plots.axis("squared distance", type="log", dtick=1), span, scan, showlegend=True, legend=key
@@ -132,7 +131,7 @@ def _line(name: str, bandwidths: list[float], values: list[float], colour: str) 
 def _curve(traces: list[Json], vertical: Json, span: Any, scan: Arrays, **layout: Any) -> Json:
     rules = [(float(scan[rule]), rule, dash) for rule, dash in (("auto", "solid"), ("knn", "dot"))]
     upright = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    above = {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False, "font": {"color": INK, "size": 12}}
+    above = {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False, "font": {"color": INK}}
     return plots.figure(
         traces,
         xaxis=plots.axis(
