@@ -67,7 +67,7 @@ function answered(answer, lane) {
   if (!lane.job || (answer.ticket ?? lane.job.ticket) !== lane.job.ticket) return;
   const { key, guessed } = lane.job;
   lane.job = null;
-  if (guessed) return listener();
+  if (guessed) return; // the question that went with it is still open
   finishes[key] = (finishes[key] ?? 0) + 1;
   if (answer.error || finishes[key] >= MOST_TRIES) failures[key] = answer.error ?? FORGETFUL;
   listener();

@@ -30,7 +30,7 @@ export function start() {
   address.onChange(follow);
   jobs.onAnswer(ask);
   onClick("#cancel", cancel);
-  onClick("#retry", retry);
+  onClick("#retry", () => retry());
   setInterval(watchServer, QUIET_MS);
   follow();
 }
@@ -48,24 +48,25 @@ function follow() {
     firstTask = null;
   }
   flags.stale ??= "settings";
-  // A new bandwidth nearly always needs a job. Ordering it now saves a round trip.
-  if (firstTask && bandwidth !== address.field("h") && !seen.has(address.remote())) jobs.guess(firstTask);
+  // A new bandwidth nearly always needs a job. Ordering it now, and having the server expect it, saves two round trips.
+  const expected = bandwidth !== address.field("h") && !seen.has(address.remote()) ? firstTask : null;
+  if (expected) jobs.guess(expected);
   bandwidth = address.field("h");
   seen.add((asked = address.remote()));
-  retry();
+  retry(expected);
 }
 
-function retry() {
+function retry(expected) {
   status.clear();
   jobs.forgetFailures();
-  ask();
+  ask(expected);
 }
 
-function ask() {
+function ask(expected) {
   askedAt = performance.now();
   if (flags.activity !== "working") status.setActivity("drawing");
   const question = { view: address.view(), query: location.search, failures: jobs.failures, webgl: plots.hasWebGL };
-  setProps("question", { data: { number: ++number, ...structuredClone(question) } });
+  setProps("question", { data: { number: ++number, expected, ...structuredClone(question) } });
 }
 
 export async function show(reply) {

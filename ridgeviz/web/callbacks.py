@@ -65,6 +65,8 @@ def draw(question: Any) -> Json:
     results, picture = Results(failures, webgl=question.get("webgl") is not False), Picture()
     picture.set("doubts", children=[])
     try:
+        if question.get("expected") in ("unwrap", "layers"):
+            results.expect(question["expected"], state)
         controls.show_state(state, picture)
         with suppress(Pending):
             VIEWS.get(str(question.get("view")), VIEWS["explore"]).draw(state, results, picture)

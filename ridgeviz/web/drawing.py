@@ -4,6 +4,7 @@ A view never computes. It asks `Results` for what it needs; whatever is not in t
 it computed by a background callback, and the view is then drawn again.
 """
 
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -16,6 +17,8 @@ from ridgeviz.web.jobs.store import results
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks import Request
 from ridgeviz.web.tasks.layers import COMPUTED_LAYERS
+
+EXPECTING_SECONDS = 0.4
 
 
 class Pending(Exception):
@@ -31,6 +34,12 @@ class Results:
     def peek(self, task: str, state: State) -> Arrays | None:
         """The result if it is there. No job is asked for."""
         return results().get(Request.of(task, state).key)
+
+    def expect(self, task: str, state: State) -> None:
+        """Wait a moment for a result whose job the browser has just ordered."""
+        until = time.monotonic() + EXPECTING_SECONDS
+        while self.peek(task, state) is None and time.monotonic() < until:
+            time.sleep(0.008)
 
     def find(self, task: str, state: State) -> Arrays | str | None:
         """The result, or why its job failed, or None while it is being computed."""
