@@ -11,6 +11,18 @@ from ridgeviz.density.tree import group_means, thin
 from ridgeviz.types import Floats, Ints
 
 OUTLYING = 4.0  # median offsets: a point this far from the ridge counts half, and farther ones hardly at all
+WIGGLE = 0.43  # measured on straight lines and planes of any noise and density: see `excess_length`
+MOST_EXCESS = 0.03  # beyond this the ridge is too rough for that rule
+
+
+def excess_length(offsets: Floats, crowds: Floats, weights: Floats) -> float:
+    """The share by which noise lengthens the corrected ridge, since a mean of few points wiggles.
+
+    It grows as the squared offsets, over the number of points under the kernel. On a long curve it outgrows the noise.
+    """
+    squares = np.einsum("nd,nd->n", offsets, offsets)
+    squares = np.minimum(squares, OUTLYING**2 * np.median(squares))
+    return min(WIGGLE * float(weights @ squares / (weights @ crowds)), MOST_EXCESS)
 
 
 def across(vectors: Floats, tangents: Floats) -> Floats:

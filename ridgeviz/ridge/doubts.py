@@ -12,7 +12,7 @@ UNCONVERGED = 0.1  # the share of points that is worth a word
 
 def ridge_doubts(ridge: Ridge, cloud: Cloud) -> list[str]:
     doubts = []
-    if np.exp(np.median(ridge.fitted.log_density)) * len(cloud.points) < LONELY:
+    if np.median(ridge.crowds) < LONELY:
         doubts.append("The bandwidth is so small that most points see no neighbours. Try a larger one.")
     elif ridge.frame.unit > 1.5 * cloud.radius:
         doubts.append("The bandwidth is wider than the data, so the ridge is flat, as in PCA. Try a smaller one.")

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from ridgeviz.density.kernel import MANY, KernelDensity, Walk
 from ridgeviz.density.tree import group_sums, spatial_order, thin
 from ridgeviz.ridge.bandwidth import eigenvalue_gap
-from ridgeviz.ridge.bias import BiasCorrection
+from ridgeviz.ridge.bias import BiasCorrection, excess_length
 from ridgeviz.ridge.cloud import Cloud
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.landmarks import build_graph
@@ -114,12 +114,23 @@ class Ridge:
         return KDTree(self.modes).query(climb(self.density, landing.raw))[1]
 
     @cached_property
+    def crowds(self) -> Floats:
+        """How many points lie under the kernel at each fitted one's place on the ridge."""
+        return np.exp(self.fitted.log_density) * len(self.weights)
+
+    @cached_property
+    def true_unit(self) -> float:
+        """The length on the manifold, in data units, that one bandwidth along the ridge stands for."""
+        offsets = self.fitted.starts - self.fitted.points
+        return self.frame.unit / (1 + self.debiased * excess_length(offsets, self.crowds, self.weights))
+
+    @cached_property
     def graph(self) -> RidgeGraph:
         chosen = self.delegates
         return build_graph(
             self.fitted.points[chosen],
             self.fitted.tangents[chosen],
             group_sums(self.groups, self.weights),
-            np.exp(self.fitted.log_density[chosen]) * len(self.weights),
+            self.crowds[chosen],
             np.where(self.fitted.converged, self.gaps, 0)[chosen],
         )

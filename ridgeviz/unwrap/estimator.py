@@ -105,7 +105,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         self._unwrapping = unwrapping = Unwrapping(ridge, method, count, self._checked_reference())
         landing, rows = ridge.land_rows(points)
         placement = unwrapping.placement if landing is ridge.fitted else unwrapping.place(landing)
-        self.embedding_ = unwrapping.layout(placement)[rows] * ridge.frame.unit
+        self.embedding_ = unwrapping.layout(placement)[rows] * ridge.true_unit
         self._label(placement.branches[rows])
         self.stretch_ = unwrapping.stretch[placement.anchors[rows]]
         offsets = unwrapping.atlas.offsets(landing, placement.anchors)[rows] * ridge.frame.unit
@@ -134,7 +134,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         self.branch_labels_ = np.argsort(by_mass)[branches]
         self.piece_labels_ = np.argsort(pieces_by_mass)[pieces[branches]]
         largest = by_mass[np.unique(pieces[by_mass], return_index=True)[1]][pieces_by_mass]
-        self.periods_ = unwrapping.layout.periods[largest[: self.piece_labels_.max() + 1]] * unwrapping.ridge.frame.unit
+        self.periods_ = unwrapping.layout.periods[largest[: self.piece_labels_.max() + 1]] * unwrapping.ridge.true_unit
 
     def fit_transform(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
@@ -146,7 +146,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         """The flat coordinates, of shape (k, d), of any points. No row's result depends on the others."""
         points = checks.check_data(self, X, fitting=False)
         unwrapping, ridge = self._unwrapping, self._unwrapping.ridge
-        return unwrapping.layout(unwrapping.place(ridge.land(ridge.frame.inward(points)))) * ridge.frame.unit
+        return unwrapping.layout(unwrapping.place(ridge.land(ridge.frame.inward(points)))) * ridge.true_unit
 
     def inverse_transform(self, X: ArrayLike) -> Floats:
         """The points on the ridge, of shape (k, D), that have these flat coordinates.
@@ -154,8 +154,8 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         With "orthogonal" the ridge is the main curve, so only the first coordinate counts.
         """
         check_is_fitted(self)
-        frame = self._unwrapping.ridge.frame
-        return frame.outward(self._unwrapping.lift(checks.check_points(X, "U", self._n_features_out) / frame.unit))
+        flat, ridge = checks.check_points(X, "U", self._n_features_out), self._unwrapping.ridge
+        return ridge.frame.outward(self._unwrapping.lift(flat / ridge.true_unit))
 
 
 def _heaviest_first(masses: Floats) -> Ints:

@@ -59,6 +59,13 @@ def test_a_roll_whose_layers_nearly_touch_still_unrolls(seed):
     assert truth_error(RidgeUnwrapper().fit_transform(X), truth) <= 0.1
 
 
+def test_noise_does_not_lengthen_a_long_curve():
+    along = np.random.default_rng(0).uniform(0, 400, 4000)
+    X = np.c_[along, np.zeros((4000, 2))] + np.random.default_rng(1).normal(0, 0.4, (4000, 3))
+    slope = np.polyfit(along, RidgeUnwrapper(1, bandwidth=1).fit_transform(X)[:, 0], 1)[0]
+    assert abs(slope) == pytest.approx(1, abs=0.002)
+
+
 def test_a_clean_roll_unrolls_almost_exactly():
     X, truth = shapes.sample(shapes.roll, 2000, 0)
     assert truth_error(RidgeUnwrapper().fit_transform(X), truth) <= 0.006
