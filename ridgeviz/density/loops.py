@@ -38,9 +38,8 @@ _C0, _C1, _C2, _C3, _C4, _C5 = (
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "nnan"}}
 _entry = njit(cache=True, **_OPTIONS)
 # Inner functions allocate nothing, so they need no reference counting, which would cost more than their work.
-_BARE = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_inner = njit(**_BARE)
-_inlined = njit(**_BARE | {"forceinline": True})
+# They are inlined, since a call would reach another copy, which rounds differently, in the run that compiled them.
+_inner = njit(**_OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True})
 
 
 class Tree(NamedTuple):
@@ -107,7 +106,7 @@ def _exp2(exponent: np.float32) -> np.float32:
     return power * (_C0 + part * (_C1 + part * (_C2 + part * (_C3 + part * (_C4 + part * _C5)))))
 
 
-@_inlined
+@_inner
 def _box_square(tree: Tree, node: int, centre: Floats) -> float:
     square = 0.0
     for axis in range(len(centre)):
@@ -115,7 +114,7 @@ def _box_square(tree: Tree, node: int, centre: Floats) -> float:
     return square
 
 
-@_inlined
+@_inner
 def _row_square(tree: Tree, row: int, centre: Floats) -> float:
     rows = tree.rows
     if len(centre) == 3:
@@ -126,7 +125,7 @@ def _row_square(tree: Tree, row: int, centre: Floats) -> float:
     return square
 
 
-@_inlined
+@_inner
 def _next_leaf(tree: Tree, node: int, centre: Floats, limit: float) -> int:
     """The first leaf after `node` (-1 to begin) whose box is within a squared distance, or -1."""
     descend = node < 0
@@ -212,7 +211,7 @@ def _column(cells: _Cells, slot: int, column: int) -> Singles:
     return cells.arena[begin : begin + cells.lists[slot, 1]]
 
 
-@_inlined
+@_inner
 def _visit(tree: Tree, cells: _Cells, query: Floats) -> int:
     """The slot with the query's neighbours. They depend on its cell alone, so no query depends on its batch."""
     side = 2 * CELL_RADIUS / math.sqrt(len(query))
@@ -230,7 +229,7 @@ def _visit(tree: Tree, cells: _Cells, query: Floats) -> int:
     return slot
 
 
-@_inlined
+@_inner
 def _tilt(cells: _Cells, slot: int, query: Floats, axis: int) -> np.float32:
     """How fast the exponents change with the offsets on one axis, for a query off the cell's centre."""
     return np.float32((query[axis] - cells.centres[slot, axis]) * _LOG2_E if axis < len(query) else 0.0)
@@ -268,7 +267,7 @@ def _sums_in_space(cells: _Cells, slot: int, sums: Floats, products: Floats) -> 
     return total
 
 
-@_inlined
+@_inner
 def _total(cells: _Cells, slot: int) -> np.float32:
     total = np.float32(0)
     for k in range(cells.lists[slot, 1]):
@@ -276,7 +275,7 @@ def _total(cells: _Cells, slot: int) -> np.float32:
     return total
 
 
-@_inlined
+@_inner
 def _dot(first: Singles, second: Singles) -> np.float32:
     total = np.float32(0)
     for k in range(len(first)):
@@ -312,7 +311,7 @@ def _moments(tree: Tree, cells: _Cells, query: Floats, shift: Floats, covariance
     return math.log(np.float64(total)) - _row_square(tree, origin, query) / 2
 
 
-@_inlined
+@_inner
 def _rotate(rows: Floats, first: int, second: int, cos: float, sin: float) -> None:
     for k in range(rows.shape[1]):
         a, b = rows[first, k], rows[second, k]
@@ -349,7 +348,7 @@ def _diagonalise(matrix: Floats, basis: Floats, values: Floats) -> None:
                 _rotate(basis, q, q - 1, 0.0, 1.0)
 
 
-@_inlined
+@_inner
 def _inner_product(first: Floats, second: Floats) -> float:
     total = 0.0
     for axis in range(len(first)):
@@ -357,7 +356,7 @@ def _inner_product(first: Floats, second: Floats) -> float:
     return total
 
 
-@_inlined
+@_inner
 def _add(target: Floats, amount: float, vector: Floats) -> None:
     for axis in range(len(vector)):
         target[axis] += amount * vector[axis]

@@ -94,7 +94,7 @@ def test_bad_input_names_its_cause(options, X, cause):
 def test_a_dask_cluster_does_the_work_and_gives_the_same_result():
     X, _ = shapes.sample(shapes.s_sheet, 800, 0.06)
     wanted = RidgeUnwrapper(bandwidth=0.3).fit_transform(X)
-    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
         with joblib.parallel_config(backend="dask"):
             found = RidgeUnwrapper(bandwidth=0.3).fit_transform(X)
         assert all(cluster.run(lambda dask_worker: dask_worker.state.executed_count).values())
