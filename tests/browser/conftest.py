@@ -7,21 +7,21 @@ from tests.harness.servers import Server
 expect.set_options(timeout=60_000)
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def browser(require):
     require(find_chromium(), "Chromium")
     with chromium() as opened:
         yield opened
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def server(browser, private_cache):
     with Server() as started:
         yield started
         assert "Traceback" not in started.log
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def lasting_tab(browser, server):
     return Tab(browser, server.url).open()
 

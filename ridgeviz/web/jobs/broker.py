@@ -23,7 +23,7 @@ from ridgeviz.web.jobs.store import StoreError, ask_redis, broker_url
 from ridgeviz.web.tasks import finish_leftovers
 
 BEAT_SECONDS = 0.5
-SILENCE_SECONDS = 10  # a job not heard from for this long has died
+SILENCE_SECONDS = 6  # a job not heard from for this long has died
 ABANDONED_SECONDS = 90
 UNREACHABLE = "The server cannot reach its job queue. Try again."
 UNSERVED = "No worker took this job. Try again, or ask whoever runs the server to start one."
