@@ -23,6 +23,7 @@ let askedAt = 0;
 let asked = null; // the remote part of the address that was last asked for
 let bandwidth = null; // in that address
 let firstTask = null; // what a new bandwidth needs, if the view says
+let accepted = null; // the last address that the server did not refuse
 let drawn = null; // the address that the plots show
 
 export function start() {
@@ -72,6 +73,7 @@ function ask(expected) {
 export async function show(reply) {
   if (reply.number !== number) return;
   if (reply.refused) return refuse(reply.refused);
+  accepted = address.whole();
   jobs.need(reply.needed);
   firstTask = reply.task;
   if (reply.needed.length) status.setActivity("working");
@@ -91,10 +93,9 @@ export async function show(reply) {
 
 /** A bad value that was typed here undoes itself. A bad link gives the defaults. */
 function refuse(reason) {
-  const typed = drawn !== null;
-  address.go(drawn ?? location.pathname, { replace: true });
-  if (asked === address.remote()) ask();
-  status.say(typed ? reason : `This link is damaged, so the page shows the defaults. ${reason}`);
+  address.go(accepted ?? location.pathname, { replace: true });
+  ask();
+  status.say(accepted ? reason : `This link is damaged, so the page shows the defaults. ${reason}`);
 }
 
 /** Go back to the settings of the picture that is there, if there is one. */

@@ -13,7 +13,7 @@ from ridgeviz.web.figures.colours import Colouring, colour_options
 from ridgeviz.web.state import HESSIANS, LAYERS, METHODS, SOLVERS, State
 from ridgeviz.web.tasks.datasets import upload_name
 from ridgeviz.web.tasks.workbench import settings_of
-from ridgeviz.web.widgets import attributes, entry, field_id, labelled, menu, options, setter, slider, switch
+from ridgeviz.web.widgets import attributes, entry, field_id, labelled, menu, options, setter, short, slider, switch
 
 SLIDER_REACH = 1.0  # decades on each side of the automatic bandwidth
 SLIDER_STEP = 0.02
@@ -39,7 +39,7 @@ def layout() -> html.Aside:
         ],
         className="rules",
     )
-    bandwidth = slider("h", min=-1, max=1, step=SLIDER_STEP, value=0, marks={})
+    bandwidth = slider("h", min=-1, max=1, step=SLIDER_STEP, value=0, marks=None, disabled=True)
     return html.Aside(
         [
             menu("dataset", "Dataset", "", DATASETS),
@@ -124,11 +124,16 @@ def show_bandwidth(state: State, auto: float, knn: float, picture: Picture) -> N
     bandwidth = {"auto": auto, "knn": knn}.get(state.h, state.h) if isinstance(state.h, str) else state.h
     middle, value = (round(math.log10(h) / SLIDER_STEP) * SLIDER_STEP for h in (auto, float(bandwidth)))
     low, high = round(min(middle - SLIDER_REACH, value), 2), round(max(middle + SLIDER_REACH, value), 2)
-    marks = {low: f"{10**low:.2g}", round(middle, 2): "auto", high: f"{10**high:.2g}"}
+    marks = {low: short(10**low, 2), round(middle, 2): "auto", high: short(10**high, 2)}
     picture.set(
-        field_id("h"), min=low, max=high, marks={f"{at:g}": text for at, text in marks.items()}, value=round(value, 2)
+        field_id("h"),
+        disabled=False,
+        min=low,
+        max=high,
+        marks={f"{at:g}": text for at, text in marks.items()},
+        value=round(value, 2),
     )
-    picture.set("bandwidth-value", children=f"{bandwidth:.3g}")
+    picture.set("bandwidth-value", children=short(float(bandwidth)))
 
 
 def show_colours(dataset: Dataset, colours: Colouring, picture: Picture, *, fitted: bool) -> None:

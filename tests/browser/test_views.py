@@ -1,5 +1,7 @@
 """Sweep, Compare and Learn, and what holds for every view."""
 
+from urllib.parse import urlencode
+
 import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -65,6 +67,9 @@ def test_compare_sorts_and_marks_a_sample_in_every_panel(tab):
         expect(tab.page.locator("th:has(#sort-error)")).to_have_attribute("aria-sort", order)
         errors = np.array(tab.page.locator("#scores tbody td:nth-child(2)").all_text_contents(), float)
         assert (sign * np.diff(errors) >= 0).all()
+    table = tab.page.request.get(f"{tab.url}/download/compare.csv?{urlencode(tab.state)}").text().splitlines()
+    assert len(table) == 251
+    assert {"row", "global_u1", "isomap_u2"} <= set(table[0].split(","))
     assert all("rival=umap" in order["query"] for order in tab.orders)
 
 

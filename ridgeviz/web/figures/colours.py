@@ -12,6 +12,7 @@ from plotly.colors import cyclical, diverging, sample_colorscale, sequential
 from ridgeviz.analysis import Result
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.types import Floats, Ints
+from ridgeviz.web.widgets import short
 
 SHADES = 48
 MOST_NAMED = 10  # classes that a legend names
@@ -53,7 +54,7 @@ class Colouring:
         title = html.Span(self.title, className="legend-title")
         if self.ends:
             ramp = [html.I(style={"background": colour}) for colour in self.palette[:-1:3]]
-            low, high = (html.Span(f"{end:,.0f}" if 1e3 <= abs(end) < 1e9 else f"{end:.3g}") for end in self.ends)
+            low, high = (html.Span(short(end)) for end in self.ends)
             return [title, low, html.Span(ramp, className="ramp"), high]
         named = self.classes if len(self.classes) <= MOST_NAMED else [""] * len(CLASSES)
         keys = [

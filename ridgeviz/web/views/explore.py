@@ -19,7 +19,7 @@ from ridgeviz.web.figures.space import has_layer, space_figure
 from ridgeviz.web.figures.thumbnails import nearest, thumbnail
 from ridgeviz.web.figures.tiles import samples
 from ridgeviz.web.state import LAYERS, State
-from ridgeviz.web.widgets import attributes, facts, panel, setter
+from ridgeviz.web.widgets import attributes, facts, panel, setter, short
 
 STRIP = 14  # images
 HINT = "Click a point for its path, two for their geodesic, a diamond to make it the reference. Lasso on the right."
@@ -81,7 +81,7 @@ def result_facts(result: Result, error: float) -> dict[str, str]:
     periods = result.periods[0][np.isfinite(result.periods[0])]
     branches = result.branches.max() + 1
     pairs = {
-        "bandwidth": f"{result.bandwidth:.3g}",
+        "bandwidth": short(result.bandwidth),
         "modes": f"{len(result.modes):,}",
         "pieces": f"{len(result.periods):,}",
         "branches": f"{branches:,}" if branches > len(result.periods) else "",

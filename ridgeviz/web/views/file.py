@@ -78,6 +78,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
         _show_preview(state, json.loads(results.get("preview", state)["json"].tobytes()), picture)
     except InputError:
         picture.set("file-table", children=[])
+        picture.set(field_id("columns"), options=[], value=[])
         picture.set("fold-reading", open=True)
         raise
     dataset = results.dataset(state)

@@ -22,7 +22,7 @@ from ridgeviz.web.figures.scene import Viewpoint, sample_note
 from ridgeviz.web.figures.tiles import paints, tile, tile_canvas
 from ridgeviz.web.state import RESETS, State
 from ridgeviz.web.tasks.workbench import ridge_dimension, settings_of
-from ridgeviz.web.widgets import attributes, facts, panel, setter
+from ridgeviz.web.widgets import attributes, facts, panel, setter, short
 
 FACTORS = 2 ** (np.arange(-4, 4) / 2)  # of the automatic bandwidth
 #: The noise variance of each preset. Table 1's sphere is ours enlarged, so its lengths are divided by its radius.
@@ -77,7 +77,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.set("rungs", children=[_card(h, rung) for h, rung in rungs.items()])
     picture.set("curve-error-note", children="" if dataset.clean is not None else "unknown for these data")
     picture.set("table1", children=_table1(state, list(rungs), done), hidden=state.ladder not in PRESETS)
-    rules = {"auto": f"{scan['auto']:.3g}", "knn": f"{scan['knn']:.3g}"}
+    rules = {rule: short(float(scan[rule])) for rule in ("auto", "knn")}
     picture.set("facts", children=facts(rules | {"drawn": sample_note(len(rows), len(dataset.points))}))
     picture.drawn = True
 
@@ -91,7 +91,7 @@ def _card(h: float, rung: Arrays | str | None) -> html.Button:
         ]
     else:
         body = [html.Small(rung or "Computing…", className="blank")]
-    return setter([html.B(f"h = {h:.3g}"), *body], {"h": h}, path="/", className="panel card")
+    return setter([html.B(f"h = {short(h)}"), *body], {"h": h}, path="/", className="panel card")
 
 
 def _curves(ladder: list[float], done: Mapping[float, Arrays], scan: Arrays) -> dict[str, Json]:
