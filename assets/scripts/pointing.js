@@ -65,6 +65,7 @@ function point(event) {
   });
   const tip = placed("tip", event.clientX, event.clientY);
   tip.classList.toggle("leftwards", event.clientX > innerWidth - 260);
+  tip.classList.toggle("downwards", event.clientY < 200);
   tip.append(...(sample === undefined ? [`Mode ${mode}: click to make it the reference`] : about(sample)));
   overlay.replaceChildren(...rings, tip);
 }

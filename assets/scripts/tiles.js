@@ -3,7 +3,7 @@
 import { onTheme, theme, visible } from "./dom.js";
 
 const MARGIN = 4; // pixels
-const THUMBNAIL = 0.11; // of the longer side of the points
+const THUMBNAIL = 0.085; // of the longer side of the points
 
 let tiles = {};
 let paints = null;

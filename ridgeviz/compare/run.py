@@ -151,7 +151,7 @@ def _attempt(
     except InputError as error:
         return replace(blank, message=str(error))
     except Exception as error:  # other libraries' solvers fail in many ways, and none may stop the comparison
-        return replace(blank, message=f"{method.title} failed: {str(error) or type(error).__name__}")
+        return replace(blank, message=f"{method.title} failed: {str(error).partition('. ')[0] or type(error).__name__}")
 
 
 def _embed(name: str, problem: Problem, neighbours: int | None) -> tuple[Floats, float]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from dash import html
 from numpy.typing import NDArray
-from plotly.colors import cyclical, diverging, sample_colorscale, sequential
+from plotly.colors import diverging, hex_to_rgb, sample_colorscale, sequential
 
 from ridgeviz.analysis import Result
 from ridgeviz.data.dataset import Dataset
@@ -21,7 +21,9 @@ GREY = "#8a8f98"
 CLASSES = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#c9bb2a", "#7b68d9", "#aa4499", "#44aa99"]
 # The ends of viridis are left off: one fades into a dark page and the other into a light one.
 RISING = sample_colorscale(sequential.Viridis, np.linspace(0.1, 0.95, SHADES).tolist())
-CYCLING = sample_colorscale(cyclical.Phase, np.linspace(0, 1, SHADES).tolist())
+CYCLING = sample_colorscale(
+    [f"rgb{hex_to_rgb(CLASSES[at])}" for at in (0, 4, 6, 5, 8, 0)], np.linspace(0, 1, SHADES).tolist()
+)
 SIGNED = sample_colorscale([diverging.RdBu[9], "rgb(178,178,178)", "rgb(213,94,0)"], np.linspace(0, 1, SHADES).tolist())
 
 RESULT_COLOURS = {

@@ -13,7 +13,6 @@ from ridgeviz.compare.scores import align
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.export import table_csv
 from ridgeviz.ridge.cloud import evenly
-from ridgeviz.types import Floats
 from ridgeviz.web import controls, limits, snippets
 from ridgeviz.web.drawing import Picture, Results, View, images_address
 from ridgeviz.web.figures.colours import colouring
@@ -78,7 +77,9 @@ def draw(state: State, results: Results, picture: Picture) -> None:
         embeddings = {"truth": truth[rows]} | embeddings
 
     for name, embedding in embeddings.items():
-        aligned = _spread_out(align(embedding, next(iter(embeddings.values())), rescale=True))
+        aligned = align(embedding, reference := next(iter(embeddings.values())), rescale=True)
+        if dim == 1:  # alone, a coordinate would draw as a line that hides its own disorder
+            aligned = np.hstack([reference, aligned])
         picture.tiles[name] = tile(aligned, equal=dim > 1, pictured=dataset.images is not None)
         if dataset.images is not None:
             picture.tiles[name]["images"] = [
@@ -91,19 +92,17 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     cards = [_card(name, outcome) for name, outcome in outcomes.items()]
     picture.set("rivals", children=[_figure("truth", "The truth", ""), *cards] if truth is not None else cards)
     picture.set("scores", children=_scores(state, outcomes))
-    spread = {"upwards": "points are spread at random"} if dim == 1 else {}
-    picture.set("facts", children=facts({"compared on": sample_note(len(rows), len(dataset.points))} | spread))
+    axes = {"across": "the first panel's coordinate", "up": "each panel's own"} if dim == 1 else {}
+    picture.set("facts", children=facts({"compared on": sample_note(len(rows), len(dataset.points))} | axes))
     picture.drawn = True
 
 
-def _spread_out(embedding: Floats) -> Floats:
-    """A single coordinate would draw as a line that hides its own disorder."""
-    jitter = np.random.default_rng(0).uniform(size=(len(embedding), 1))
-    return embedding if embedding.shape[1] > 1 else np.hstack([embedding, jitter])
-
-
 def _figure(name: str, title: str, note: str, blank: str = "") -> html.Figure:
-    body = html.Small(blank, className="blank") if blank else tile_canvas(name, f"{title}: the embedded points")
+    body = (
+        html.Small(blank, className="blank", title=blank)
+        if blank
+        else tile_canvas(name, f"{title}: the embedded points")
+    )
     return html.Figure([html.Figcaption([html.B(title), html.Span(note)]), body], className="panel", id=f"rival-{name}")
 
 
