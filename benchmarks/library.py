@@ -49,9 +49,17 @@ def projection(report: Report) -> None:
             X[:, :, None], X[:, :, None].copy(), D=3, h=BANDWIDTH, d=2, eps=1e-3, weights=np.ones(2000), ncpu=cores
         )
 
-    ours = best_time(lambda: project_to_ridge(X, bandwidth=BANDWIDTH, n_components=2), 20)
-    theirs, cores = min((best_time(partial(crispy, cores), 2), cores) for cores in {1, os.cpu_count() or 1})
-    report.at_least(f"projection, crispy-learn ({cores} cores) {theirs:.2f} s over {ours:.4f} s", theirs / ours, 300)
+    # In turns, so that each has the same chances of a quiet moment on the machine.
+    turns = [
+        (
+            best_time(lambda: project_to_ridge(X, bandwidth=BANDWIDTH, n_components=2), 50),
+            best_time(partial(crispy, cores), 1),
+            cores,
+        )
+        for cores in [1, os.cpu_count() or 1] * 3
+    ]
+    ours, (theirs, cores) = min(turns)[0], min(turn[1:] for turn in turns)
+    report.at_least(f"projection, crispy-learn (ncpu={cores}) {theirs:.2f} s over {ours:.4f} s", theirs / ours, 300)
     theirs = best_time(lambda: SCMSLog(X.copy(), X, d=2, h=BANDWIDTH, eps=1e-3), 1)
     report.say(f"projection, sconce-scms {theirs:.1f} s over {ours:.4f} s: {theirs / ours:.0f}")
 

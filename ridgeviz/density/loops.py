@@ -196,10 +196,10 @@ def _gather(tree: Tree, cells: _Cells, slot: int, query: Floats) -> None:
     for k in range(count, length):
         exponents[k] = _NEGLIGIBLE
     for column in range(max(columns, 3)):
-        offsets = _column(cells, slot, column)
-        filled = count if column < columns else 0
+        offsets, filled = _column(cells, slot, column), count if column < columns else 0
+        base = tree.rows[origin, min(column, columns - 1)]
         for k in range(filled):
-            offsets[k] = tree.rows[np.uintp(cells.found[k]), column] - tree.rows[origin, column]
+            offsets[k] = tree.rows[np.uintp(cells.found[k]), column] - base
         for k in range(filled, length):
             offsets[k] = 0
 
@@ -407,11 +407,11 @@ def _climbing_step(shift: Floats, basis: Floats, values: Floats, stride: float, 
 
 @_entry
 def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> tuple[NDArray[Any], ...]:
-    """Walk each start until its step is under the tolerance; with no steps allowed, only look.
+    """Walk each start until its step, or all that remains of its way, is under the tolerance.
 
-    `seed` is the orthonormal basis that the search for eigenvectors begins with. Returns the ends, and as last seen:
-    the log kernel sum, the next step, the eigenvalues up to the first normal, the tangents, whether it stopped, and
-    after how many steps.
+    With no steps allowed, only look. `seed` is the orthonormal basis that the search for eigenvectors begins with.
+    Returns the ends, and as last seen: the log kernel sum, the next step, the eigenvalues up to the first normal, the
+    tangents, whether it stopped, and after how many steps.
     """
     (count, dim), size, needed = starts.shape, len(seed), rule.first + rule.dim
     ends, steps, log_sums = starts.copy(), np.empty((count, dim)), np.empty(count)
@@ -421,7 +421,7 @@ def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> tuple[NDArray[
     shift, covariance, values = np.empty(padded), np.empty((padded, padded)), np.empty(size)
     basis, images, small = np.empty((size, dim)), np.empty((size, dim)), np.empty((size, size))
     for i in range(count):
-        here, step, stride = ends[i], steps[i], STRIDE
+        here, step, stride, last = ends[i], steps[i], STRIDE, 0.0
         for p in range(size):
             for axis in range(dim):
                 basis[p, axis] = seed[p, axis]
@@ -442,7 +442,10 @@ def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> tuple[NDArray[
                     _add(step, -_inner_product(basis[p], shift), basis[p])
             if rule.max_steps:
                 _add(here, 1.0, step)
-            if _inner_product(step, step) < rule.tol**2:
+            length = math.sqrt(_inner_product(step, step))
+            # Near the ridge each step is a share of the last, so the sum of those to come is known.
+            share, last = max(length / (last + 1e-300), values[min(needed, size - 1)]), length
+            if length < rule.tol or (rule.kind == PROJECT and length * share < rule.tol * (1 - share)):
                 stopped[i] = True
                 break
         for p in range(min(needed + 1, size)):

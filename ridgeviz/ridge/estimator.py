@@ -43,7 +43,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         Move the ridge back out of the bends, and ignore axes that hold only noise. With False, `points_` is what
         `project_to_ridge` gives.
     tol : float, default=1e-4
-        A point has arrived when its step is under this many bandwidths.
+        A point has arrived when its step, or the rest of its way, is under this many bandwidths.
     max_iter : int, default=200
         The most steps that a point takes.
     n_jobs : int, optional

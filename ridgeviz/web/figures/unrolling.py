@@ -26,7 +26,7 @@ def unrolling(ridge: Floats, flat: Floats, *, bend: bool) -> Floats:
     points, flat = (np.pad(x - x.mean(axis=0), ((0, 0), (0, 3 - x.shape[1]))) for x in (ridge, flat[:, :width]))
     frames = _straightened(points, flat) if bend and np.ptp(flat[:, 0]) else np.tile(points, (len(SHARES), 1, 1))
     frames -= frames.mean(axis=1, keepdims=True)
-    mirrors = [flat * signs for signs in product((1, -1), repeat=3)]
+    mirrors = [flat * signs for signs in product(*((1, -1) if spans else (1,) for spans in flat.any(axis=0)))]
     turn, flat = min(((_turn(frames[-1], each), each) for each in mirrors), key=lambda pair: _cost(frames[-1], *pair))
     frames = frames @ Rotation.from_rotvec(SHARES[:, None] * turn.as_rotvec()).as_matrix().transpose(0, 2, 1)
     return centre + (frames + SHARES[:, None, None] * (flat - frames[-1]))[..., :width]
@@ -66,7 +66,7 @@ def _straightened(points: Floats, flat: Floats) -> Floats:
 def _spine(points: Floats, places: Floats, count: int) -> Floats:
     """Where the line u2 = 0 runs, at each end of each segment, by local linear regression."""
     stations = np.arange(count + 1.0)
-    weights = 1 / (1 + (places[:, 0] - stations[:, None]) ** 2) ** 4
+    weights = np.square(np.square(1 / (1 + np.square(places[:, 0] - stations[:, None]))))
     inputs = np.column_stack([np.ones(len(points)), places])
     sums = (weights @ np.einsum("ni,nj->nij", inputs, np.hstack([inputs, points])).reshape(-1, 18)).reshape(-1, 3, 6)
     fits = np.linalg.solve(sums[..., :3] + 0.01 * sums[:, :1, :1] * np.diag([0, 1, 1]), sums[..., 3:])
