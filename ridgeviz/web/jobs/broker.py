@@ -72,7 +72,7 @@ def job_task(key: str, order: Any) -> None:
             _set("answer", key, work.run_job(set_progress, order), ABANDONED_SECONDS)
     finally:
         ended.set()
-    finish_leftovers()
+    finish_leftovers(idle=not ask_redis("zcard", "waiting"))
 
 
 def _beat(key: str, order: Any, status: list[work.Status], ended: threading.Event) -> None:
@@ -120,7 +120,7 @@ class BrokerJobs(PlainJobs, CeleryManager):
             return work.answer(None, work.DIED)
         until = time.monotonic() + POLL_SECONDS
         while not (answer := _get("answer", key)) and time.monotonic() < until:
-            time.sleep(0.01)
+            time.sleep(0.015 if _get("started", key) else 0.1)  # many who wait must not take the workers' time
         if answer:
             return answer
         queued, started = ask_redis("zscore", "waiting", key), _get("started", key)

@@ -117,6 +117,7 @@ class LocalJobs(PlainJobs, DiskcacheManager):
             status, answer = process.pipe.recv()
             job.status = status or job.status
         job.finish(answer)
+        process.pipe.send(all(other.status for other in list(self._jobs.values())))  # whether none is waiting
         return not job.cancelled and process.pipe.poll(LEFTOVER_SECONDS) and process.pipe.recv() is None
 
     def get_progress(self, key: str) -> list[work.Status] | None:

@@ -55,20 +55,23 @@ class JobProcess:
 
 
 def _serve_jobs(job_fn: Callable[..., Any], pipe: Connection) -> None:
-    """For each order, send (status, None) as the job goes on, (None, answer) at its end, and None when free again."""
+    """For each order, send (status, None) as the job goes on, and (None, answer) at its end.
+
+    Then hear whether the server is idle, and send None when free again.
+    """
     from ridgeviz.web.tasks import finish_leftovers
 
-    def finish_politely() -> None:
+    def finish_politely(idle: bool) -> None:
         if sys.platform == "linux":  # where each thread has its own priority
             os.nice(19)
-        finish_leftovers()
+        finish_leftovers(idle=idle)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends its jobs
     threading.Thread(target=_die_with_server, daemon=True).start()
     with suppress(EOFError, ConnectionError):
         while True:
             pipe.send((None, job_fn(lambda status: pipe.send((status, None)), pipe.recv())))
-            finisher = threading.Thread(target=finish_politely)
+            finisher = threading.Thread(target=finish_politely, args=(pipe.recv(),))
             finisher.start()
             finisher.join()
             pipe.send(None)

@@ -67,8 +67,10 @@ def compute(request: Request, progress: Progress = silent) -> Arrays:
     return arrays
 
 
-def finish_leftovers() -> None:
-    """Store what the tasks put off. If that fails, the page orders the result when it needs it, and hears why."""
+def finish_leftovers(*, idle: bool) -> None:
+    """Store what the tasks put off, unless other jobs wait. The page orders whatever it then finds missing."""
+    if not idle:
+        _leftovers.clear()
     while _leftovers:
         request, finish = _leftovers.pop()
         with suppress(Exception):
