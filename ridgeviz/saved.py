@@ -18,7 +18,6 @@ from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays
 
 VERSION = 1
-SUFFIX = ".ridgeviz"
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,10 +32,6 @@ class Unwrapped(Protocol):
     def ridge(self) -> Floats: ...
 
 
-def coordinates_csv(dataset: Dataset, result: Unwrapped) -> bytes:
-    return b"".join(coordinate_chunks(dataset, result))
-
-
 def coordinate_chunks(dataset: Dataset, result: Unwrapped) -> Iterator[bytes]:
     """Yield the export in pieces: a row for each input row, with empty results where that was incomplete."""
     results: dict[str, Column] = {

@@ -8,7 +8,7 @@ import pytest
 
 from ridgeviz import InputError, analyse_dataset, load_analysis, load_dataset, save_analysis, saved
 from ridgeviz.data.atomic import atomic_write
-from ridgeviz.data.export import coordinates_csv
+from ridgeviz.data.export import coordinate_chunks
 
 SAMPLE = Path(__file__).with_name("version1.ridgeviz")
 
@@ -47,7 +47,7 @@ def test_the_export_has_every_row_exact_numbers_and_no_formula():
     kept = np.insert(analysis.dataset.kept, 2, False)
     texts = np.resize(["=1+1", "-2.5", 'a,"b"\nc', "@x", "-cmd"], len(kept))
     data = replace(analysis.dataset, kept=kept, columns={"=name": texts, "u1": -np.arange(len(kept))})
-    header, *rows = csv.reader(io.StringIO(coordinates_csv(data, analysis.result).decode()))
+    header, *rows = csv.reader(io.StringIO(b"".join(coordinate_chunks(data, analysis.result)).decode()))
     assert header == ["u1", "basin", "piece", "converged", "ridge1", "ridge2", "'=name", "u1 (2)"]
     assert rows.pop(2) == [""] * 6 + ['a,"b"\nc', "-2"]
     assert [row[6] for row in rows[:4]] == ["'=1+1", "-2.5", "'@x", "'-cmd"]

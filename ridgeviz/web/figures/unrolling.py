@@ -26,7 +26,7 @@ def unrolling(ridge: Floats, flat: Floats, *, bend: bool) -> Floats:
     points, flat = (np.pad(x - x.mean(axis=0), ((0, 0), (0, 3 - x.shape[1]))) for x in (ridge, flat[:, :width]))
     frames = _straightened(points, flat) if bend and np.ptp(flat[:, 0]) else np.tile(points, (len(SHARES), 1, 1))
     frames -= frames.mean(axis=1, keepdims=True)
-    mirrors = [flat * signs for signs in product(*((1, -1) if spans else (1,) for spans in flat.any(axis=0)))]
+    mirrors = [flat * signs for signs in product(*((1, -1) if axis.any() else (1,) for axis in flat.T))]
     turn, flat = min(((_turn(frames[-1], each), each) for each in mirrors), key=lambda pair: _cost(frames[-1], *pair))
     frames = frames @ Rotation.from_rotvec(SHARES[:, None] * turn.as_rotvec()).as_matrix().transpose(0, 2, 1)
     return centre + (frames + SHARES[:, None, None] * (flat - frames[-1]))[..., :width]
