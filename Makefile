@@ -1,5 +1,7 @@
 # Each target makes its own environment in .venv.
 PYTHON ?= python3
+# The test tools are installed uncompiled, which is quick only if Python may keep the bytecode that it makes.
+unexport PYTHONDONTWRITEBYTECODE
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
 
