@@ -12,31 +12,30 @@ if TYPE_CHECKING:
     from ridgeviz.data.dataset import Dataset
     from ridgeviz.data.prepare import read_dataset
     from ridgeviz.errors import InputError, RidgeWarning
-    from ridgeviz.ridge.bandwidth import BandwidthScan
-    from ridgeviz.ridge.estimator import DensityRidge
-    from ridgeviz.ridge.functions import project_to_ridge, scan_bandwidth, suggest_dimension
+    from ridgeviz.estimators.functions import BandwidthScan, project_to_ridge, scan_bandwidth, suggest_dimension
+    from ridgeviz.estimators.ridge import DensityRidge
+    from ridgeviz.estimators.unwrapper import RidgeUnwrapper
     from ridgeviz.saved import Analysis, analyse_dataset, load_analysis, save_analysis
-    from ridgeviz.unwrap.estimator import RidgeUnwrapper
 
 # Each name is imported on first use, so that `ridgeviz --help` does not wait for numba and scikit-learn.
 _HOMES = {
     "Analysis": "saved",
-    "BandwidthScan": "ridge.bandwidth",
+    "BandwidthScan": "estimators.functions",
     "Dataset": "data.dataset",
-    "DensityRidge": "ridge.estimator",
+    "DensityRidge": "estimators.ridge",
     "InputError": "errors",
     "Outcome": "compare.run",
-    "RidgeUnwrapper": "unwrap.estimator",
+    "RidgeUnwrapper": "estimators.unwrapper",
     "RidgeWarning": "errors",
     "analyse_dataset": "saved",
     "compare_embeddings": "compare.run",
     "load_analysis": "saved",
     "load_dataset": "data.builtin",
-    "project_to_ridge": "ridge.functions",
+    "project_to_ridge": "estimators.functions",
     "read_dataset": "data.prepare",
     "save_analysis": "saved",
-    "scan_bandwidth": "ridge.functions",
-    "suggest_dimension": "ridge.functions",
+    "scan_bandwidth": "estimators.functions",
+    "suggest_dimension": "estimators.functions",
 }
 
 __all__ = [

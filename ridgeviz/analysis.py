@@ -8,14 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.density import loops
 from ridgeviz.density.compiling import compiling_reported
-from ridgeviz.ridge import checks
-from ridgeviz.ridge.bandwidth import BandwidthScan, scan_cloud
-from ridgeviz.ridge.cloud import make_cloud
-from ridgeviz.ridge.functions import suggest_dimension
-from ridgeviz.stages import Stages
+from ridgeviz.estimators import functions
+from ridgeviz.estimators.unwrapper import RidgeUnwrapper
+from ridgeviz.stages import Context, Stages
 from ridgeviz.types import Arrays, Floats, Ints, Mask, Progress, silent
-from ridgeviz.unwrap.estimator import RidgeUnwrapper
 
 
 @dataclass(frozen=True)
@@ -68,16 +66,18 @@ def with_estimated_dimension(dataset: Dataset) -> Dataset:
     """A file's points with the ridge dimension that suits them best, below their own, and a note that says so."""
     if len(dataset.axes) <= 2:
         return dataset
-    dim = min(suggest_dimension(dataset.points), len(dataset.axes) - 1)
-    note = f"The ridge dimension was estimated as {dim}. To choose another, use --dim."
+    dim, clear = functions.estimate_dimension(dataset.points)
+    dim = min(dim, len(dataset.axes) - 1)
+    doubt = "" if clear else ", which is only a guess: no dimension stands out"
+    note = f"The ridge dimension was estimated as {dim}{doubt}. To choose another, use --dim."
     return replace(dataset, dim=dim, notes=(*dataset.notes, note))
 
 
-def scan(points: ArrayLike, dim: int, *, stages: Stages | None = None) -> BandwidthScan:
-    """The scores behind the automatic bandwidth, shared with any fit that uses the same `stages`."""
-    points = checks.check_points(points)
-    dim = checks.check_dimension(dim, points.shape[1])
-    return scan_cloud(make_cloud(points, np.ones(len(points)), dim, drop_noise=True), dim, stages=stages)
+def scan(
+    points: ArrayLike, dim: int, *, debias: bool = True, progress: Progress = silent, stages: Stages | None = None
+) -> functions.BandwidthScan:
+    """The automatic bandwidth and the scores behind it, shared with any fit that uses the same `stages`."""
+    return functions.scan(points, dim, None, debias, Context(None, progress, stages))
 
 
 def fit(
@@ -124,3 +124,4 @@ def warm_up(progress: Progress = silent) -> None:
     angles = np.linspace(0, 3, 60)
     with compiling_reported(progress):
         fit(np.column_stack([np.cos(angles), np.sin(angles)]), Settings(1))
+        loops.smallest(np.eye(2), 1)  # which only wide data reach

@@ -1,14 +1,20 @@
 """Type names shared by every layer."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, Union
 
 import numpy as np
 from numpy.typing import NDArray
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+
+#: Points as rows, dense or sparse.
+Matrix = Union[Floats, "csr_array"]
 
 #: Named arrays with no Python objects in them: what an npz file holds.
 Arrays = dict[str, NDArray[Any]]

@@ -13,9 +13,9 @@ from sklearn.neighbors import kneighbors_graph
 from ridgeviz import analysis
 from ridgeviz.compare.mvu import unfold
 from ridgeviz.errors import InputError
+from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.stages import Stages
 from ridgeviz.types import Floats
-from ridgeviz.unwrap.estimator import RidgeUnwrapper
 
 COUNTS = (5, 8, 12, 20, 40)  # from barely connected to well past where a roll's layers are bridged
 DENSE_LIMIT = 10_000  # an n by n matrix of doubles takes 0.8 GB here, and Isomap holds several

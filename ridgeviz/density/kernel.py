@@ -38,13 +38,15 @@ class KernelDensity:
     """The density of weighted points under a Gaussian kernel of unit width.
 
     Among many points, close ones are replaced by their centroid, and the kernel widens by the variance so removed.
+    `groups` says which to pool; by default, those within `POOL_RADIUS`.
     """
 
-    def __init__(self, points: Floats, weights: Floats, *, n_jobs: int | None = None):
+    def __init__(self, points: Floats, weights: Floats, *, groups: Ints | None = None, n_jobs: int | None = None):
         self.n_jobs = n_jobs
         self._width = 1.0
-        if len(points) > MANY:
+        if groups is None and len(points) > MANY:
             _, groups = thin(points, POOL_RADIUS)
+        if groups is not None:
             totals, centroids = group_means(groups, weights, points)
             self._width = np.sqrt(1 + np.average(((points - centroids[groups]) ** 2).mean(axis=1), weights=weights))
             points, weights = centroids, totals
@@ -82,6 +84,6 @@ class KernelAverage:
 def _seed_basis(dim: int, needed: int) -> Floats:
     """Where the search for eigenvectors starts: all axes, or a few directions that lean on every axis."""
     size = needed + SPARE_VECTORS
-    if dim <= max(size, loops.DIRECT):
+    if dim <= max(size, loops.FEW_AXES):
         return np.eye(dim)
     return np.ascontiguousarray(dct(np.eye(size, dim), type=4, norm="ortho"))

@@ -25,7 +25,7 @@ LANES = 16  # neighbour lists are padded to whole vector registers
 SLOTS = 512  # cells remembered at a time: a power of two
 ARENA = 1 << 18  # float32 values of remembered neighbours: about a core's second-level cache
 STRIDE = 0.3  # a climbing step: short enough to stay in its basin
-DIRECT = 6  # up to this many axes, finding all eigenvectors is cheaper than iterating for the leading ones
+FEW_AXES = 6  # up to this many, queries share grid cells, and finding all eigenvectors is cheaper than iterating
 
 _LOG2_E = math.log2(math.e)
 _NEGLIGIBLE = np.float32(-60)  # the least exponent of two: keeps products clear of slow denormal numbers
@@ -76,7 +76,6 @@ class _Cells(NamedTuple):
     found: Ints
     squares: Floats
     weights: Singles
-    weighted: Singles
 
 
 @_entry
@@ -91,7 +90,6 @@ def _new_cells(tree: Tree) -> _Cells:
         np.empty(dim),
         np.empty(n, np.intp),
         np.empty(n),
-        np.empty(n, np.float32),
         np.empty(n, np.float32),
     )
 
@@ -212,8 +210,31 @@ def _column(cells: _Cells, slot: int, column: int) -> Singles:
 
 
 @_inner
+def _begin_query(cells: _Cells) -> None:
+    """Forget a list that followed the last query, so that no query depends on its batch."""
+    if len(cells.centre) > FEW_AXES:
+        cells.used[0] = 0
+
+
+@_inner
+def _follow(tree: Tree, cells: _Cells, query: Floats) -> int:
+    """In many dimensions no two queries share a grid cell. Each keeps one list until it has moved too far for it."""
+    moved = 0.0
+    for axis in range(len(query)):
+        moved += (query[axis] - cells.centre[axis]) ** 2
+    if not cells.used[0] or moved > CELL_RADIUS**2:
+        cells.used[0] = 0
+        for axis in range(len(query)):
+            cells.centre[axis] = query[axis]
+        _gather(tree, cells, 0, query)
+    return 0
+
+
+@_inner
 def _visit(tree: Tree, cells: _Cells, query: Floats) -> int:
     """The slot with the query's neighbours. They depend on its cell alone, so no query depends on its batch."""
+    if len(query) > FEW_AXES:
+        return _follow(tree, cells, query)
     side = 2 * CELL_RADIUS / math.sqrt(len(query))
     code = 0
     for axis in range(len(query)):
@@ -284,6 +305,31 @@ def _dot(first: Singles, second: Singles) -> np.float32:
 
 
 @_inner
+def _sums_in_many(cells: _Cells, slot: int, sums: Floats, products: Floats) -> np.float32:
+    """The same for more axes: a matrix product, three rows by three columns at a time to reuse what is loaded."""
+    last = len(sums) - 1
+    for axis in range(last + 1):
+        sums[axis] = _dot(_column(cells, slot, axis), cells.weights)
+    for i0 in range(0, last + 1, 3):
+        i1, i2 = min(i0 + 1, last), min(i0 + 2, last)
+        xs, ys, zs = _column(cells, slot, i0), _column(cells, slot, i1), _column(cells, slot, i2)
+        for j0 in range(0, i0 + 1, 3):
+            j1, j2 = min(j0 + 1, last), min(j0 + 2, last)
+            us, vs, ws = _column(cells, slot, j0), _column(cells, slot, j1), _column(cells, slot, j2)
+            xu = xv = xw = yu = yv = yw = zu = zv = zw = np.float32(0)
+            for k in range(len(xs)):
+                weight, u, v, w = cells.weights[k], us[k], vs[k], ws[k]
+                x, y, z = weight * xs[k], weight * ys[k], weight * zs[k]
+                xu, xv, xw = xu + x * u, xv + x * v, xw + x * w
+                yu, yv, yw = yu + y * u, yv + y * v, yw + y * w
+                zu, zv, zw = zu + z * u, zv + z * v, zw + z * w
+            products[i0, j0], products[i0, j1], products[i0, j2] = xu, xv, xw
+            products[i1, j0], products[i1, j1], products[i1, j2] = yu, yv, yw
+            products[i2, j0], products[i2, j1], products[i2, j2] = zu, zv, zw
+    return _total(cells, slot)
+
+
+@_inner
 def _moments(tree: Tree, cells: _Cells, query: Floats, shift: Floats, covariance: Floats) -> float:
     """Fill in the mean shift and the local covariance, and return the log of the kernel sum."""
     slot, dim = _visit(tree, cells, query), len(query)
@@ -291,14 +337,7 @@ def _moments(tree: Tree, cells: _Cells, query: Floats, shift: Floats, covariance
     if dim <= 3:
         total = _sums_in_space(cells, slot, shift, covariance)
     else:
-        total = _total(cells, slot)
-        for row in range(dim):
-            offsets = _column(cells, slot, row)
-            for k in range(len(offsets)):
-                cells.weighted[k] = cells.weights[k] * offsets[k]
-            shift[row] = _dot(offsets, cells.weights)
-            for column in range(row + 1):
-                covariance[row, column] = _dot(_column(cells, slot, column), cells.weighted)
+        total = _sums_in_many(cells, slot, shift, covariance)
     scale = 1 / np.float64(total)
     for row in range(dim):
         shift[row] *= scale
@@ -422,6 +461,7 @@ def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> tuple[NDArray[
     basis, images, small = np.empty((size, dim)), np.empty((size, dim)), np.empty((size, size))
     for i in range(count):
         here, step, stride, last = ends[i], steps[i], STRIDE, 0.0
+        _begin_query(cells)
         for p in range(size):
             for axis in range(dim):
                 basis[p, axis] = seed[p, axis]
@@ -462,6 +502,7 @@ def average(tree: Tree, queries: Floats) -> tuple[Floats]:
     (count, dim), cells = queries.shape, _new_cells(tree)
     means = np.empty((count, tree.rows.shape[1] - dim))
     for i in range(count):
+        _begin_query(cells)
         slot = _visit(tree, cells, queries[i])
         _weigh(cells, slot, queries[i])
         total = _total(cells, slot)
@@ -486,3 +527,23 @@ def cover(tree: Tree, order: Ints, radius: float) -> Ints:
                     owners[row] = chosen
             leaf = _next_leaf(tree, leaf, centre, radius**2)
     return owners
+
+
+@_entry
+def smallest(values: Floats, count: int) -> Ints:
+    """The columns of the `count` smallest values in each row, smallest first: several times sooner than a partition."""
+    columns, least = np.zeros((len(values), count), np.intp), np.empty(count)
+    for row in range(len(values)):
+        for rank in range(count):
+            least[rank] = np.inf
+        bar = np.inf
+        for column in range(values.shape[1]):
+            value = values[row, column]
+            if value < bar:
+                rank = count - 1
+                while rank > 0 and least[rank - 1] > value:
+                    least[rank], columns[row, rank] = least[rank - 1], columns[row, rank - 1]
+                    rank -= 1
+                least[rank], columns[row, rank] = value, column
+                bar = least[count - 1]
+    return columns

@@ -6,23 +6,29 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from ridgeviz.errors import InputError
-from ridgeviz.types import Floats
+from ridgeviz.types import Floats, Matrix
 
 LARGEST_VALUE = 1e100  # sums of squares of larger coordinates could overflow
 
-_AS_FLOATS: dict[str, Any] = {"dtype": np.float64, "ensure_all_finite": False}
+_AS_FLOATS: dict[str, Any] = {"dtype": np.float64, "ensure_all_finite": False, "accept_sparse": "csr"}
 
 
-def check_points(X: ArrayLike, name: str = "X", columns: int | None = None) -> Floats:
-    """Return a matrix of finite points."""
+def check_matrix(X: ArrayLike, name: str = "X", columns: int | None = None) -> Matrix:
+    """Return a matrix of finite points, which is sparse if X is."""
     points = _check_finite(check_array(X, input_name=name, **_AS_FLOATS), name)
     if columns is not None and points.shape[1] != columns:
         raise InputError(f"{name} has {points.shape[1]} columns, but {columns} are needed.")
     return points
+
+
+def check_points(X: ArrayLike, name: str = "X", columns: int | None = None) -> Floats:
+    """Return a dense matrix of finite points."""
+    return dense(check_matrix(X, name, columns))
 
 
 def check_point(x: ArrayLike, name: str, columns: int) -> Floats:
@@ -30,19 +36,27 @@ def check_point(x: ArrayLike, name: str, columns: int) -> Floats:
     return check_points(np.reshape(x, (1, -1)), name, columns)
 
 
-def check_data(estimator: BaseEstimator, X: ArrayLike, *, fitting: bool) -> Floats:
+def check_data(estimator: BaseEstimator, X: ArrayLike, *, fitting: bool) -> Matrix:
     """Return finite points, and record their columns on the estimator or hold them to the recorded ones."""
     if not fitting:
         check_is_fitted(estimator)
     return _check_finite(validate_data(estimator, X, reset=fitting, **_AS_FLOATS), "X")
 
 
-def _check_finite(points: Floats, name: str) -> Floats:
+def dense(points: Matrix) -> Floats:
+    return points if isinstance(points, np.ndarray) else points.toarray()
+
+
+def _check_finite(points: Matrix, name: str) -> Matrix:
+    if not isinstance(points, np.ndarray):
+        points = sparse.csr_array(points, copy=True)
+        points.sum_duplicates()
     if not max(points.max(), -points.min()) <= LARGEST_VALUE:
-        rows = np.flatnonzero(~np.isfinite(points).all(axis=1))
+        with np.errstate(invalid="ignore"):  # only a finite row times zero is zero
+            rows = np.flatnonzero((points * 0).sum(axis=1))
         if len(rows):
             raise InputError(
-                f"{name} has NaN or infinity in {len(rows)} of {len(points)} rows, first in row {rows[0]}. "
+                f"{name} has NaN or infinity in {len(rows)} of {points.shape[0]} rows, first in row {rows[0]}. "
                 "Remove those rows or fill them in."
             )
         raise InputError(f"{name} has values beyond {LARGEST_VALUE:g}. Rescale it.")

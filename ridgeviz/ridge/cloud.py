@@ -5,62 +5,86 @@ landmark, and why repeating a row is the same as weighting it.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
+from ridgeviz.density.kernel import MANY
+from ridgeviz.density.neighbours import TREE_AXES, Neighbours
 from ridgeviz.density.tree import spatial_order
+from ridgeviz.density.voids import Voids
 from ridgeviz.errors import InputError
-from ridgeviz.types import Floats, Ints
+from ridgeviz.ridge.axes import MOST_AXES, Frame, leading_axes, principal_axes, signal_axes
+from ridgeviz.ridge.checks import dense
+from ridgeviz.types import Floats, Ints, Matrix
 
 SMALLEST_RADIUS = 1e-100  # squares of smaller distances could underflow
 BANDWIDTH_RANGE = (1e-9, 1e6)  # in radii: beyond these the ridge no longer changes, and only rounding would
-NOISE_SLACK = 1.15  # how far above the Marchenko-Pastur edge a variance may lie and still be taken for noise
-UNPREDICTABLE = 0.8  # neighbours differ along a noise axis by at least this share of what strangers do
-MOST_AXES = 64  # kernel distances in more dimensions than this say little, and cost their square
+DENSE_SIDE = 1000  # a table with more rows and more columns than this is not decomposed whole
+FEW = 1200  # points: enough to judge axes and fits by, and all that a kernel sums where no tree can prune
+HEAVY = 0.95  # in judging the shape, no point counts for more than this quantile of the weights
 
 
-@dataclass(frozen=True)
-class Frame:
-    """Coordinates on the data's principal axes, of which the first `kept` are used, in units of `unit`."""
+class Survey(NamedTuple):
+    """A sample of a cloud, against which results are checked."""
 
-    origin: Floats
-    axes: Floats  # (D, K) orthonormal columns; K is under D only if there are fewer points than dimensions
-    kept: int
-    unit: float = 1.0
-
-    def inward(self, points: Floats) -> Floats:
-        # einsum, unlike BLAS, rounds a row in the same way whatever batch it is in.
-        return np.einsum("nd,dk->nk", points - self.origin, self.axes[:, : self.kept] / self.unit)
-
-    def outward(self, points: Floats) -> Floats:
-        return self.origin + points @ (self.axes[:, : self.kept].T * self.unit)
-
-    def directions_outward(self, directions: Floats) -> Floats:
-        return self.axes[:, : self.kept] @ directions
-
-    def left_out(self, points: Floats) -> Floats:
-        """The coordinates on the axes that are not kept, in data units."""
-        rest = (points - self.origin) @ self.axes[:, self.kept :]
-        return np.pad(rest, ((0, 0), (0, len(self.axes) - self.axes.shape[1])))
+    rows: Ints
+    neighbours: Ints  # (rows, k) within the sample. Few points get few, or each would neighbour much of the shape
+    voids: Voids
+    radii: Floats
 
 
 @dataclass(frozen=True)
 class Cloud:
     frame: Frame
     points: Floats  # (m, kept) in data units, neighbours mostly following each other
-    weights: Floats  # (m,) positive, with mean 1
+    weights: Floats  # (m,) positive, and about 1 for an ordinary point
     rows: Ints  # (n,) the point that each input row became; -1 for a row of no weight
-    lost_variance: float  # the share on axes that were left out though they are more than noise
 
-    @property
+    @cached_property
+    def masses(self) -> Floats:
+        """The weights, capped: a row that is repeated a thousand times says no more about the shape than another."""
+        return _capped(self.weights)
+
+    @cached_property
     def radius(self) -> float:
         """The root mean square distance from the centre."""
-        return float(np.sqrt(np.einsum("n,nd,nd->", self.weights, self.points, self.points) / len(self.points)))
+        return float(np.sqrt(np.einsum("n,nd,nd->", self.masses, self.points, self.points) / self.masses.sum()))
+
+    @property
+    def wide(self) -> bool:
+        """Whether there are so many axes that every point is every other's neighbour to a k-d tree."""
+        return self.points.shape[1] > TREE_AXES
 
     def sample(self, count: int) -> Ints:
         """At most `count` of the points, spread evenly over the cloud."""
         return evenly(len(self.points), count)
+
+    @cached_property
+    def _thinned(self) -> "Cloud | None":
+        rows = self.sample(FEW if self.wide else MANY)
+        return Cloud(self.frame, self.points[rows], self.weights[rows], rows) if len(rows) < len(self.points) else None
+
+    @property
+    def thinned(self) -> "Cloud":
+        """The cloud itself, or a sample of it that is quick to fit many times, whose `rows` are those of this one."""
+        return self._thinned or self
+
+    @cached_property
+    def voids(self) -> Voids:
+        return self._thinned.voids if self._thinned else Voids(self.points)
+
+    @cached_property
+    def survey(self) -> Survey:
+        """The same points for this cloud and the thinned one, so that results for the two can be compared."""
+        if self._thinned:
+            return self._thinned.survey._replace(rows=self._thinned.rows[self._thinned.survey.rows])
+        rows = self.sample(FEW)
+        points = self.points[rows]
+        voids = Voids(points)
+        neighbours = Neighbours(points).others(voids.count if len(rows) >= 200 else 3)[1]
+        return Survey(rows, neighbours, voids, voids.radii(points))
 
 
 def evenly(total: int, count: int) -> Ints:
@@ -73,77 +97,50 @@ def workable(bandwidth: float, radius: float) -> float:
     return float(np.clip(bandwidth, *np.multiply(BANDWIDTH_RANGE, radius)))
 
 
-def make_cloud(X: Floats, weights: Floats, dim: int, *, drop_noise: bool) -> Cloud:
-    """With `drop_noise`, axes along which the data vary no more than noise does are left out."""
+def make_cloud(X: Matrix, weights: Floats, dim: int, *, drop_noise: bool) -> Cloud:
+    """With `drop_noise`, only the leading axes are kept, and none along which the data vary no more than noise does."""
     points, weights, rows = _distinct(X, weights)
-    if len(points) == 1 < len(X):
+    count = len(weights)
+    if count == 1 < len(rows):
         raise InputError("All points are the same, so they have no shape. Choose columns that vary.")
-    if len(points) < dim + 2:
+    if count < dim + 2:
         raise InputError(
-            f"A ridge of dimension {dim} needs at least {dim + 2} distinct points, and there are {len(points)} "
-            f"(n_samples={len(X)}). Give more rows, or choose a lower dimension."
+            f"A ridge of dimension {dim} needs at least {dim + 2} distinct points, and there are {count} "
+            f"(n_samples={len(rows)}). Give more rows, or choose a lower dimension."
         )
-    origin = points[0] + np.average(points - points[0], axis=0, weights=weights)
-    if np.abs(points - origin).max() < SMALLEST_RADIUS:
+    if dense(points.max(axis=0) - points.min(axis=0)).max() < SMALLEST_RADIUS:
         raise InputError(f"The points lie within {SMALLEST_RADIUS:g} of each other. Rescale them.")
-    variances, axes = principal_axes(points - origin, weights)
-    frame, lost = Frame(origin, axes, axes.shape[1]), 0.0
+    masses, leading = _capped(weights), 2 * max(MOST_AXES, dim + 1)
+    if drop_noise and min(points.shape) > max(leading, DENSE_SIDE if isinstance(points, np.ndarray) else 0):
+        origin = masses @ points / masses.sum()
+        variances, axes = leading_axes(points, origin, masses, leading)
+    else:
+        points = dense(points)
+        origin = points[0] + np.average(points - points[0], axis=0, weights=masses)
+        variances, axes = principal_axes(points - origin, masses, leading if drop_noise else None)
+    frame = Frame(origin, axes, axes.shape[1])
     points = frame.inward(points)
     order = np.argsort(points[:, 0])
     if drop_noise:
-        signal = _signal_axes(points, order, variances, dim)
-        frame = replace(frame, kept=min(signal, max(MOST_AXES, dim + 1)))
-        lost = float(variances[frame.kept : signal].sum() / variances.sum())
+        frame = replace(frame, kept=signal_axes(points[order[evenly(count, FEW)]], variances, count, dim))
         points = points[:, : frame.kept]
     order = order[spatial_order(points[order])]
-    places = np.full(len(order) + 1, -1)
-    places[order] = np.arange(len(order))
-    return Cloud(frame, points[order], weights[order], places[rows], lost)
+    places = np.full(count + 1, -1)
+    places[order] = np.arange(count)
+    return Cloud(frame, points[order], weights[order] / masses.mean(), places[rows])
 
 
-def principal_axes(centred: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Falling variances and their axes, each pointing to the side of its longer tail."""
-    scaled = centred * np.sqrt(weights / weights.sum())[:, None]
-    if len(scaled) < scaled.shape[1]:
-        _, lengths, directions = np.linalg.svd(scaled, full_matrices=False)
-        variances, axes = lengths**2, directions.T
-    else:
-        variances, axes = np.linalg.eigh(scaled.T @ scaled)
-        variances, axes = variances[::-1].clip(0), axes[:, ::-1]
-    return variances, axes * tail_signs(centred @ axes, weights)
+def _capped(weights: Floats) -> Floats:
+    return np.minimum(weights, np.quantile(weights, HEAVY, method="lower"))
 
 
-def tail_signs(centred: Floats, weights: Floats) -> Floats:
-    """Per column, -1 if the values are skewed to the left and otherwise 1."""
-    return np.where(weights @ (centred * np.abs(centred)) < 0, -1.0, 1.0)
-
-
-def _distinct(X: Floats, weights: Floats) -> tuple[Floats, Floats, Ints]:
+def _distinct(X: Matrix, weights: Floats) -> tuple[Matrix, Floats, Ints]:
     """Merge equal rows. Sorting along one skew direction brings them together far sooner than `numpy.unique` does."""
-    weighty = np.flatnonzero(weights > 0)
-    order = weighty[np.argsort(np.einsum("nd,d->n", X[weighty], np.sqrt(np.pi + np.arange(X.shape[1]))))]
+    weighty, skew = np.flatnonzero(weights > 0), np.sqrt(np.pi + np.arange(X.shape[1]))
+    keys = np.einsum("nd,d->n", X, skew) if isinstance(X, np.ndarray) else X @ skew
+    order = weighty[np.argsort(keys[weighty])]
     points = X[order]
-    new = np.r_[True, (points[1:] != points[:-1]).any(axis=1)]
-    rows = np.full(len(X), -1)
+    new = np.r_[True, (points[1:] != points[:-1]).sum(axis=1) > 0]
+    rows = np.full(len(weights), -1)
     rows[order] = np.cumsum(new) - 1
-    merged = np.bincount(rows[order], weights[order])
-    return points[new], merged / merged.mean(), rows
-
-
-def _signal_axes(points: Floats, order: Ints, variances: Floats, dim: int) -> int:
-    """How many leading axes are more than noise.
-
-    Where a manifold lies in a subspace and the noise is the same in all directions, the ridge lies in that subspace
-    too, and the other axes only blur the kernel's distances. They show as a flat tail of variances on which neighbours
-    are no closer than strangers.
-    """
-    least = max(dim + 1, 3)
-    rank = int((variances > 1e-14 * variances[0]).sum())
-    for kept in range(least, rank - 1):
-        tail = variances[kept:rank]
-        if tail[0] <= NOISE_SLACK * tail.mean() * (1 + np.sqrt(len(tail) / len(points))) ** 2:
-            sample = points[order[evenly(len(order), 2000)], :rank]
-            neighbours = KDTree(sample[:, :kept]).query(sample[:, :kept], [2])[1][:, 0]
-            if np.mean((sample[:, kept:] - sample[neighbours, kept:]) ** 2) >= UNPREDICTABLE * 2 * tail.mean():
-                return kept
-    return min(max(rank, least), len(variances))
+    return points[new], np.bincount(rows[order], weights[order]).astype(float), rows

@@ -2,11 +2,11 @@
 
 import numpy as np
 from scipy.linalg import solve_banded
-from scipy.sparse.csgraph import dijkstra
 
 from ridgeviz.errors import InputError
 from ridgeviz.ridge.bias import along
-from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.ridge.forests import grow_forest, way_to_root
+from ridgeviz.ridge.graph import RidgeGraph, arc_lengths, norms, points_along
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.types import Floats, Ints, Mask
 
@@ -24,16 +24,19 @@ def geodesics(ridge: Ridge, graph: RidgeGraph, points: Floats, anchors: Ints, or
     `anchors` holds a landmark beside each point.
     """
     starts, ends, sources, targets = points[origins], points, anchors[origins], anchors
-    parents = dijkstra(graph.matrix(graph.costs), False, np.unique(sources), return_predecessors=True, min_only=True)[1]
+    parents = grow_forest(graph.matrix(graph.costs), np.unique(sources))[1]
     routes = []
     for start, end, source, target in zip(starts, ends, sources, targets, strict=True):
-        landmarks = _route(parents, target)
+        landmarks = way_to_root(parents, target)[::-1]
         if landmarks[0] != source:
             raise InputError(
-                "No path on the ridge joins these points: they lie on separate pieces or branches. "
+                "No path on the ridge joins these points: they lie on separate pieces. "
                 "Choose other points, or a larger bandwidth."
             )
-        routes.append(_resample(np.vstack([start, graph.points[landmarks[1:-1]], end])))
+        routes.append(np.vstack([start, graph.points[landmarks[1:-1]], end]))
+    if ridge.dim == 1:  # there is only one way along a curve, and projecting it would round its corners again
+        return routes
+    routes = [_resample(route) for route in routes]
     stops = np.cumsum([len(route) for route in routes])
     pinned = np.zeros(stops[-1], bool)
     pinned[stops - 1] = pinned[stops % stops[-1]] = True
@@ -41,20 +44,12 @@ def geodesics(ridge: Ridge, graph: RidgeGraph, points: Floats, anchors: Ints, or
 
 
 def path_length(path: Floats) -> float:
-    return float(norms(np.diff(path, axis=0)).sum())
-
-
-def _route(parents: Ints, target: int) -> list[int]:
-    route = [target]
-    while parents[route[-1]] >= 0:
-        route.append(parents[route[-1]])
-    return route[::-1]
+    return float(arc_lengths(path)[-1])
 
 
 def _resample(path: Floats) -> Floats:
-    travelled = np.r_[0, norms(np.diff(path, axis=0)).cumsum()]
-    stations = np.linspace(0, travelled[-1], int(np.clip(travelled[-1] / STEP, 1, 10 * len(path))) + 2)
-    return np.column_stack([np.interp(stations, travelled, column) for column in path.T])
+    length = path_length(path)
+    return points_along(path, np.linspace(0, length, int(np.clip(length / STEP, 1, 10 * len(path))) + 2))
 
 
 def _shorten(ridge: Ridge, graph: RidgeGraph, points: Floats, pinned: Mask) -> Floats:
@@ -68,8 +63,8 @@ def _shorten(ridge: Ridge, graph: RidgeGraph, points: Floats, pinned: Mask) -> F
         free = np.flatnonzero(~pinned)
         landed = ridge.land(points[free] + moves[free])
         held = norms(landed.points - landed.starts) < 2 * LONGEST_MOVE
-        if done and ridge.dim > 1:
-            held &= graph.tree.query(landed.points)[0] <= graph.reach
+        if done:
+            held &= graph.index.nearest(landed.points)[0] <= graph.reach
         moved = norms(landed.points - points[free])[held].max(initial=0)
         points[free[held]], tangents[free[held]], pinned[free[~held]] = landed.points[held], landed.tangents[held], True
         if pinned.all() or (done and moved < SETTLED):

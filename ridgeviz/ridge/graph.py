@@ -1,14 +1,18 @@
 """The ridge as a graph: landmarks spread over it, joined to their neighbours along it. Lengths are in bandwidths."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
+from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.ridge.forests import components, edge_matrix
 from ridgeviz.types import Floats, Ints, Mask
+
+NEAR = 2.5  # bandwidths: the kernel blurs what lies closer into one, so the ridge may break or bend over this much
+DETOUR = 6.0  # an edge closes a loop if the way round is this many times as long; a shorter way skirts a chance hole
 
 
 @dataclass(frozen=True)
@@ -16,13 +20,12 @@ class RidgeGraph:
     points: Floats  # (L, D) the landmarks
     tangents: Floats  # (L, D, d)
     masses: Floats  # (L,) about how many points each stands for
-    sources: Ints  # (L,) which of the candidates each is
-    edges: Ints = field(default_factory=lambda: np.empty((0, 2), np.intp))  # (E, 2) with the lower index first
+    edges: Ints = field(default_factory=lambda: np.empty((0, 2), np.intp))  # (E, 2) each pair once
     quality: Floats = field(default_factory=lambda: np.empty(0))  # (E,) from 0 to 1: how smoothly each joins its ends
 
     @cached_property
-    def tree(self) -> KDTree:
-        return KDTree(self.points)
+    def index(self) -> Neighbours:
+        return Neighbours(self.points)
 
     @cached_property
     def chords(self) -> Floats:
@@ -45,22 +48,59 @@ class RidgeGraph:
     @cached_property
     def reach(self) -> float:
         """No part of the ridge that has data on it is farther than this from a landmark."""
-        return max(1.0, 2 * float(np.median(self.tree.query(self.points, [2])[0].clip(max=2))))
+        return max(1.0, 2 * float(np.median(self.index(self.points, 2)[0][:, -1].clip(max=2))))
 
-    def matrix(self, values: Floats, keep: Mask | slice = slice(None)) -> sparse.csr_array:
-        """A value per edge, as the upper triangle of a sparse matrix."""
-        return sparse.csr_array((values[keep], tuple(self.edges[keep].T)), shape=(len(self.points),) * 2)
+    def matrix(self, values: Floats) -> sparse.csr_array:
+        """A value per edge, as a sparse matrix."""
+        return edge_matrix(len(self.points), self.edges, values)
 
-    def components(self, keep: Mask | slice = slice(None)) -> Ints:
-        return connected_components(self.matrix(self.quality, keep), directed=False)[1].astype(np.intp)
+    def components(self) -> Ints:
+        return components(len(self.points), self.edges)
+
+    def degrees(self) -> Ints:
+        return np.bincount(self.edges.ravel(), minlength=len(self.points))
+
+    def at_landmarks(self, values: Floats) -> Floats:
+        """The sum over each landmark's edges of an array per edge."""
+        count = len(self.edges)
+        ends = sparse.csr_array(
+            (np.ones(2 * count), (self.edges.ravel(), np.arange(count).repeat(2))), shape=(len(self.points), count)
+        )
+        return (ends @ values.reshape(count, math.prod(values.shape[1:]))).reshape(-1, *values.shape[1:])
+
+    def joined(self, edges: Ints) -> "RidgeGraph":
+        """The same landmarks with these edges, all trusted alike."""
+        return replace(self, edges=edges, quality=np.ones(len(edges)))
 
     def subgraph(self, nodes: Mask | None = None, edges: Mask | None = None) -> "RidgeGraph":
         nodes = np.ones(len(self.points), bool) if nodes is None else nodes
         kept = nodes[self.edges].all(axis=1) & (True if edges is None else edges)
         renumbered = (np.cumsum(nodes) - 1)[self.edges[kept]]
-        landmarks = self.points[nodes], self.tangents[nodes], self.masses[nodes], self.sources[nodes]
-        return RidgeGraph(*landmarks, renumbered, self.quality[kept])
+        return RidgeGraph(self.points[nodes], self.tangents[nodes], self.masses[nodes], renumbered, self.quality[kept])
 
 
 def norms(vectors: Floats) -> Floats:
     return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+
+
+def unit_vectors(vectors: Floats) -> Floats:
+    """Each vector at length 1; a vector of zeros stays so."""
+    return vectors / (norms(vectors)[..., None] + 1e-300)
+
+
+def arc_lengths(path: Floats) -> Floats:
+    """The length of a polyline up to each of its vertices."""
+    return np.r_[0, norms(np.diff(path, axis=0)).cumsum()]
+
+
+def points_along(path: Floats, stations: Floats) -> Floats:
+    """The points of a polyline at these arc lengths."""
+    travelled = arc_lengths(path)
+    return np.column_stack([np.interp(stations, travelled, column) for column in path.T])
+
+
+def drop_on_segments(points: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
+    """How far along its segment each point falls, from 0 to 1 within it, and its distance from the segment."""
+    chords, offsets = ends - starts, points - starts
+    shares = np.einsum("...i,...i->...", offsets, chords) / (norms(chords) ** 2 + 1e-300)
+    return shares, norms(offsets - shares.clip(0, 1)[..., None] * chords)

@@ -5,21 +5,20 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ridgeviz.density.kernel import MANY, KernelDensity, Walk
-from ridgeviz.density.tree import group_sums, spatial_order, thin
-from ridgeviz.ridge.bandwidth import eigenvalue_gap
+from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.density.tree import group_means, spatial_order, thin
+from ridgeviz.density.voids import Voids
 from ridgeviz.ridge.bias import BiasCorrection, excess_length
-from ridgeviz.ridge.cloud import Cloud
+from ridgeviz.ridge.cloud import FEW, Cloud, workable
 from ridgeviz.ridge.graph import RidgeGraph
-from ridgeviz.ridge.landmarks import build_graph
-from ridgeviz.ridge.modes import climb, find_modes
-from ridgeviz.ridge.projection import Projector
-from ridgeviz.stages import Stages, remembered
-from ridgeviz.types import Arrays, Floats, Ints, Mask, Progress
+from ridgeviz.ridge.landmarks import Landmarks
+from ridgeviz.ridge.projection import Projector, eigenvalue_gap
+from ridgeviz.stages import Context
+from ridgeviz.types import Arrays, Floats, Ints, Mask, Matrix
 
-DELEGATE_RADIUS = 0.2  # bandwidths: among many points, one climbs to its mode for all those this close to it
+DELEGATE_RADIUS = 0.2  # bandwidths: among many points, one stands for all those this close to it on the ridge
 
 
 class Landing(NamedTuple):
@@ -34,46 +33,30 @@ class Landing(NamedTuple):
 
 
 class Ridge:
-    """The density of a cloud, the cloud on its ridge, and the modes."""
+    """The density of a cloud, and the cloud on its ridge."""
 
-    def __init__(
-        self,
-        cloud: Cloud,
-        bandwidth: float,
-        projector: Projector,
-        *,
-        debias: bool,
-        n_jobs: int | None,
-        progress: Progress,
-        stages: Stages | None,
-    ):
-        self.frame = replace(cloud.frame, unit=bandwidth)
-        self.weights, self.projector, self.dim = cloud.weights, projector, projector.dim
-        self.rows, self.debiased = cloud.rows, debias
-        data, inputs = cloud.points / bandwidth, (cloud.points, cloud.weights, bandwidth, projector)
-        progress("Projecting", 0.0)
-        self.density = KernelDensity(data, cloud.weights, n_jobs=n_jobs)
+    def __init__(self, cloud: Cloud, bandwidth: float, projector: Projector, debias: bool, context: Context):
+        self.cloud, self.bandwidth, self.debiased = cloud, bandwidth, debias
+        self.projector, self.dim = projector, projector.dim
+        self.frame = replace(cloud.frame, unit=workable(bandwidth, cloud.radius))
+        #: All that the uncorrected ridge depends on, as a key to cached stages.
+        self.inputs = (cloud.points, cloud.weights, self.frame.unit, projector, debias and cloud.wide)
+        context.progress("Projecting", 0.0)
+        data, pools = cloud.points / self.frame.unit, None
+        if debias and cloud.wide and len(data) > FEW:
+            pools = np.unique(Neighbours(data[cloud.sample(FEW)]).nearest(data)[1], return_inverse=True)[1]
+        self.density = KernelDensity(data, cloud.weights, groups=pools, n_jobs=context.n_jobs)
 
         def project() -> Arrays:
-            return projector(self.density, data, partial(progress, "Projecting"))._asdict()
+            return projector(self.density, data, partial(context.progress, "Projecting"))._asdict()
 
-        walk = Walk(**remembered(stages, ("projection", *inputs), project))
-        progress("Finding modes", 0.0)
-        found = remembered(stages, ("modes", *inputs), lambda: self._find_modes(walk, progress))
-        self.modes, self.delegates, self.groups = found["modes"], found["delegates"], found["groups"]
-        self.basins: Ints = found["basins"][self.groups]
-        self._correction = BiasCorrection(data, cloud.weights, walk, self.groups, n_jobs) if debias else None
+        walk = Walk(**context.remembered(("projection", *self.inputs), project))
+        self.delegates = self.groups = np.arange(len(data))
+        if len(data) > MANY:
+            self.delegates, self.groups = thin(walk.points, DELEGATE_RADIUS)
+        self._correction = BiasCorrection(data, cloud.masses, walk, self.groups, context.n_jobs) if debias else None
         self.fitted = self._landing(data, walk)
         self.gaps, self.most_steps = eigenvalue_gap(walk.spreads, self.dim), int(walk.taken.max())
-
-    def _find_modes(self, walk: Walk, progress: Progress) -> Arrays:
-        delegates = groups = np.arange(len(walk.points))
-        if len(delegates) > MANY:
-            delegates, groups = thin(walk.points, DELEGATE_RADIUS)
-        modes, basins = find_modes(
-            self.density, walk.points[delegates], group_sums(groups, self.weights), partial(progress, "Finding modes")
-        )
-        return {"modes": modes, "basins": basins, "delegates": delegates, "groups": groups}
 
     def land(self, starts: Floats) -> Landing:
         """Project any points."""
@@ -82,15 +65,11 @@ class Ridge:
         back = np.argsort(order)
         return Landing._make(field[back] for field in landing)
 
-    def land_rows(self, X: Floats) -> tuple[Landing, Ints]:
+    def land_rows(self, X: Matrix) -> tuple[Landing, Ints]:
         """A landing that holds every row of the data that were fitted, and each row's place in it."""
-        if self.rows.min() >= 0:
-            return self.fitted, self.rows
-        return self.land(self.frame.inward(X)), np.arange(len(X))
-
-    @cached_property
-    def landed_modes(self) -> Landing:
-        return self.land(self.modes)
+        if self.cloud.rows.min() >= 0:
+            return self.fitted, self.cloud.rows
+        return self.land(self.frame.inward(X)), np.arange(X.shape[0])
 
     def _landing(self, starts: Floats, walk: Walk) -> Landing:
         # On a ridge the density falls away along every normal. With the density's own Hessian the test is the same,
@@ -105,32 +84,24 @@ class Ridge:
             return raw
         return self._correction(raw, self.projector.look(self.density, raw).tangents if tangents is None else tangents)
 
-    def basins_of(self, landing: Landing) -> Ints:
-        """The mode that each point flows to, or the nearest one where it finds a mode that no fitted point did."""
-        if landing is self.fitted:
-            return self.basins
-        if len(self.delegates) < len(self.groups):
-            return self.basins[KDTree(self.fitted.raw).query(landing.raw)[1]]
-        return KDTree(self.modes).query(climb(self.density, landing.raw))[1]
-
     @cached_property
     def crowds(self) -> Floats:
         """How many points lie under the kernel at each fitted one's place on the ridge."""
-        return np.exp(self.fitted.log_density) * len(self.weights)
+        return np.exp(self.fitted.log_density) * self.cloud.weights.sum()
 
     @cached_property
     def true_unit(self) -> float:
         """The length on the manifold, in data units, that one bandwidth along the ridge stands for."""
         offsets = self.fitted.starts - self.fitted.points
-        return self.frame.unit / (1 + self.debiased * excess_length(offsets, self.crowds, self.weights))
+        return self.frame.unit / (1 + self.debiased * excess_length(offsets, self.crowds, self.cloud.masses))
 
-    @cached_property
-    def graph(self) -> RidgeGraph:
-        chosen = self.delegates
-        return build_graph(
-            self.fitted.points[chosen],
-            self.fitted.tangents[chosen],
-            group_sums(self.groups, self.weights),
-            self.crowds[chosen],
-            np.where(self.fitted.converged, self.gaps, 0)[chosen],
-        )
+    @property
+    def voids(self) -> Voids:
+        return self.cloud.voids.in_units(self.frame.unit)
+
+    def candidates(self) -> Landmarks:
+        """The ridge points from which landmarks are chosen."""
+        chosen, fitted = self.delegates, self.fitted
+        masses, origins = group_means(self.groups, self.cloud.masses, fitted.starts)
+        graph = RidgeGraph(fitted.points[chosen], fitted.tangents[chosen], masses)
+        return Landmarks(graph, self.crowds[chosen], np.where(fitted.converged, self.gaps, 0)[chosen], origins)

@@ -1,14 +1,17 @@
 """Modes and their basins: follow the gradient flow (the paper's equation 5) until it stops."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
-from ridgeviz.density.chunks import Report
 from ridgeviz.density.kernel import KernelDensity
 from ridgeviz.density.loops import CLIMB, Rule
+from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import thin
-from ridgeviz.types import Floats, Ints
+from ridgeviz.ridge.model import Landing, Ridge
+from ridgeviz.stages import Context
+from ridgeviz.types import Arrays, Floats, Ints, Progress
 
 SAME_MODE = 0.1  # bandwidths: paths that come this close go on as one
 LEGS = (3, 3, 8, 400)  # steps between merges: paths run together long before they end
@@ -32,14 +35,37 @@ def climb_stepwise(density: KernelDensity, starts: Floats) -> Iterator[tuple[Int
             return
 
 
-def find_modes(density: KernelDensity, starts: Floats, weights: Floats, report: Report) -> tuple[Floats, Ints]:
-    """Return the modes, heaviest basin first, and the index of each start's mode."""
-    walkers, basins = starts, np.arange(len(starts))
+class Basins:
+    """The modes of a ridge's density, heaviest basin first, and the one that each fitted point flows to."""
+
+    def __init__(self, ridge: Ridge, context: Context):
+        self.ridge = ridge
+        found = context.remembered(("modes", *ridge.inputs), lambda: _find_modes(ridge, context.progress))
+        self.modes: Floats = found["modes"]
+        self.labels: Ints = found["basins"][ridge.groups]
+
+    @cached_property
+    def landed(self) -> Landing:
+        """The modes on the corrected ridge."""
+        return self.ridge.land(self.modes)
+
+    def of(self, landing: Landing) -> Ints:
+        """The mode that each point flows to, or the nearest one where it finds a mode that no fitted point did."""
+        ridge = self.ridge
+        if landing is ridge.fitted:
+            return self.labels
+        if len(ridge.delegates) < len(ridge.groups):
+            return self.labels[Neighbours(ridge.fitted.raw).nearest(landing.raw)[1]]
+        return Neighbours(self.modes).nearest(climb(ridge.density, landing.raw))[1]
+
+
+def _find_modes(ridge: Ridge, progress: Progress) -> Arrays:
+    walkers, basins = ridge.fitted.raw[ridge.delegates], np.arange(len(ridge.delegates))
     for done, steps in enumerate(LEGS):
-        report(done / len(LEGS))
-        ends = density.walk(walkers, _CLIMB._replace(max_steps=steps))
+        progress("Finding modes", done / len(LEGS))
+        ends = ridge.density.walk(walkers, _CLIMB._replace(max_steps=steps))
         chosen, merged = thin(ends.points, SAME_MODE, ends.log_density.astype(np.float32))
         walkers, basins = ends.points[chosen], merged[basins]
-    masses = np.bincount(basins, weights).astype(np.float32)  # rounded, so that equal basins tie
+    masses = np.bincount(basins[ridge.groups], ridge.cloud.weights).astype(np.float32)  # rounded, so equal ones tie
     order = np.lexsort((-ends.log_density[chosen].astype(np.float32), -masses))  # and then the higher comes first
-    return walkers[order], np.argsort(order)[basins]
+    return {"modes": walkers[order], "basins": np.argsort(order)[basins]}

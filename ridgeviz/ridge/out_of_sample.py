@@ -14,12 +14,11 @@ def project_on_tangents(graph: RidgeGraph, points: Floats) -> tuple[Floats, Mask
     """Drop each point onto the tangent space of the ridge beneath it, and flag those with no ridge beneath them."""
     feet = points
     for _ in range(ROUNDS):
-        nearest = graph.tree.query(feet)[1]
+        nearest = graph.index.nearest(feet)[1]
         feet = graph.points[nearest] + along(points - graph.points[nearest], graph.tangents[nearest])
 
     # Past an edge, all nearby landmarks lie to one side: behind the foot, as seen from their centre.
-    count = min(8 * graph.tangents.shape[2], len(graph.points))
-    around = graph.points[graph.tree.query(feet, np.arange(1, count + 1))[1]]
+    around = graph.points[graph.index(feet, 8 * graph.tangents.shape[2])[1]]
     outward = along(feet - around.mean(axis=1), graph.tangents[nearest])
     overhang = np.einsum("nkd,nd->nk", feet[:, None] - around, outward).min(axis=1)
     return feet, (overhang > OVERHANG * norms(outward)) | (norms(feet - graph.points[nearest]) > 2 * graph.reach)

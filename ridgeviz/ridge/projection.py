@@ -107,5 +107,10 @@ class Projector:
         return self.look(density, points)._replace(taken=taken)
 
 
+def eigenvalue_gap(spreads: Floats, dim: int) -> Floats:
+    """How much wider the data are along the last tangent than along the first normal."""
+    return np.minimum(spreads[:, dim - 1], 1) - spreads[:, dim]
+
+
 def _combine(coefficients: tuple[float, ...], slopes: list[Floats], time: Floats) -> Floats:
     return time[:, None] * sum(coefficient * slope for coefficient, slope in zip(coefficients, slopes, strict=True))

@@ -7,7 +7,7 @@ import numpy as np
 from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.graph import norms
 from ridgeviz.ridge.model import Landing, Ridge
-from ridgeviz.ridge.modes import climb, climb_stepwise
+from ridgeviz.ridge.modes import Basins, climb, climb_stepwise
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Atlas, Placement
 from ridgeviz.unwrap.flatten import flat_steps
@@ -25,23 +25,26 @@ class Flow(NamedTuple):
 class Charts:
     """Where each mode's chart lies in the flat coordinates, and which way it faces."""
 
-    def __init__(self, ridge: Ridge, atlas: Atlas, modes: Placement, references: Ints):
-        """`references` holds, for each mode, the reference mode of its branch."""
-        self.ridge, self.atlas, self.modes = ridge, atlas, modes
-        self.centres = ridge.landed_modes.points
-        ends = atlas.on_ridge(self.centres, modes.anchors)
-        paths = geodesics(ridge, atlas.graph, ends, modes.anchors, references)
-        self.frames, self.origins = unfold(ridge, paths, atlas.frames[modes.anchors[references]])
-        self.origins += modes.coordinates[references] + np.einsum("nij,ni->nj", self.frames, self.centres - ends)
+    def __init__(self, basins: Basins, atlas: Atlas, modes: Placement, references: Ints):
+        """`references` holds, for each mode, the reference mode of its part."""
+        self.ridge, self.basins, self.atlas, self.modes = basins.ridge, basins, atlas, modes
+        self.centres, self.frames = basins.landed.points, atlas.graph.tangents[modes.anchors]
+        if atlas.dim == 1:  # Algorithm 2: the signed length of the geodesic from the reference mode is the arc length
+            self.origins = modes.coordinates
+            return
+        paths = geodesics(self.ridge, atlas.graph, modes.feet, modes.anchors, references)
+        self.frames, self.origins = unfold(self.ridge, paths, self.frames[references])
+        self.origins += modes.coordinates[references] + np.einsum("nij,ni->nj", self.frames, self.centres - modes.feet)
 
     def place(self, landing: Landing) -> Placement:
-        """Add each point's coordinates in its chart to the chart's origin: for a curve, Algorithm 2."""
-        basins = self.ridge.basins_of(landing)
+        """Add each point's coordinates in its chart to the chart's origin."""
+        basins = self.basins.of(landing)
         if self.ridge.dim == 1:
             local = signed_lengths(self.ridge, landing.raw, self.frames[basins, :, 0])[:, None]
         else:
             local = tangent_chart(landing.points, self.centres[basins], self.frames[basins])
-        return Placement(self.origins[basins] + local, self.modes.branches[basins], self.atlas.place(landing).anchors)
+        placed = self.atlas.place(landing)
+        return placed._replace(coordinates=self.origins[basins] + local, parts=self.modes.parts[basins])
 
 
 def signed_lengths(ridge: Ridge, starts: Floats, axes: Floats) -> Floats:

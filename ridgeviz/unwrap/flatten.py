@@ -1,4 +1,4 @@
-"""The "global" method: lay all landmarks flat at once, by least squares over the edges of the ridge graph.
+"""Lay all landmarks of a sheet flat at once, by least squares over the edges of the ridge graph.
 
 Align the tangent frames, write each edge in them at its true length, and solve for the positions that match the edges
 best. A loop that cannot lie flat would shrink under least squares, so such loops are found and cut first. Lengths are
@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.ridge.forests import accumulate, grow_forest, ways_round
+from ridgeviz.ridge.graph import RidgeGraph, norms, unit_vectors
 from ridgeviz.types import Floats, Ints, Mask
-from ridgeviz.unwrap.frames import accumulate, align, factor_laplacian, spanning_forest
+from ridgeviz.unwrap.frames import align, factor_laplacian
 
 ROUNDS = 4  # of reweighting: enough to move all of a false bridge's misfit onto the bridge
 SOFT = 0.3  # an edge with this misfit counts half in the next round
@@ -40,7 +41,7 @@ def flatten(graph: RidgeGraph, roots: Ints) -> Flat:
 
 
 def close_up(graph: RidgeGraph, windings: Floats, root: int) -> tuple[Floats, Floats, Floats]:
-    """Refit one closed branch across its seams. `windings` (E, p) counts the periods that each edge jumps.
+    """Refit one closed part across its seams. `windings` (E, p) counts the periods that each edge jumps.
 
     Returns its frames, positions and periods.
     """
@@ -56,8 +57,7 @@ def close_up(graph: RidgeGraph, windings: Floats, root: int) -> tuple[Floats, Fl
 def flat_steps(points: Floats, frames: Floats, first: Ints, second: Ints) -> Floats:
     """The way from each first point to the second in flat coordinates, at its length along the ridge."""
     chords, before, after = points[second] - points[first], frames[first], frames[second]
-    steps = np.einsum("nij,ni->nj", before + after, chords)
-    directions = steps / (norms(steps)[:, None] + 1e-300)
+    directions = unit_vectors(np.einsum("nij,ni->nj", before + after, chords))
     turns = norms(np.einsum("nij,nj->ni", after - before, directions))
     return directions * (norms(chords) * (1 + turns**2 / 24))[:, None]  # an arc is this much longer than its chord
 
@@ -91,23 +91,11 @@ def _integrate(graph: RidgeGraph, weights: Floats, roots: Ints, steps: Floats) -
 
 def _winding_edges(graph: RidgeGraph, frames: Floats, roots: Ints, torn: Mask) -> Mask:
     """Unroll a spanning forest that avoids the torn edges, and find the edges whose ends then lie far apart."""
-    parents = spanning_forest(graph, graph.costs * np.where(torn, 1e6, 1), roots)
+    parents = grow_forest(graph.matrix(graph.costs * np.where(torn, 1e6, 1)), roots)[1]
     positions = accumulate(flat_steps(graph.points, frames, parents, np.arange(len(parents))), parents)
     jumps = norms(misfits(graph, frames, positions))
     winding = jumps > LEAST_JUMP
-    winding[winding] = jumps[winding] > WINDING * _loop_lengths(graph, parents, graph.edges[winding])
+    depths = accumulate(norms(graph.points - graph.points[parents]), parents)
+    winding[winding] = jumps[winding] > WINDING * ways_round(depths, parents, graph.edges[winding])
     # Along a ragged seam some loops take long detours, but their jumps are like the others'.
     return winding | (jumps > max(LEAST_JUMP, 0.7 * float(np.median(jumps[winding])))) if winding.any() else winding
-
-
-def _loop_lengths(graph: RidgeGraph, parents: Ints, edges: Ints) -> Floats:
-    """How far it is through the forest from one end of each edge to the other."""
-    depths = accumulate(norms(graph.points - graph.points[parents]), parents)
-    first, second = edges.T
-    while (first != second).any():
-        deeper = (depths[first] >= depths[second]) & (first != second)
-        first, second = (
-            np.where(deeper, parents[first], first),
-            np.where(depths[first] < depths[second], parents[second], second),
-        )
-    return depths[edges].sum(axis=1) - 2 * depths[first]

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import SuperLU, splu
 
 from ridgeviz.ridge.graph import RidgeGraph
@@ -30,26 +29,12 @@ def turn_towards(frames: Floats, targets: Floats) -> Floats:
     return nearest_rotation(frames.transpose(0, 2, 1) @ targets)
 
 
-def spanning_forest(graph: RidgeGraph, costs: Floats, roots: Ints) -> Ints:
-    """Each landmark's parent on its cheapest way to a root. A root is its own parent."""
-    parents = dijkstra(graph.matrix(costs), False, roots, return_predecessors=True, min_only=True)[1]
-    parents[roots] = roots
-    return parents
-
-
 def carry(frames: Floats, parents: Ints) -> Floats:
     """Parallel transport over a forest: turn each frame to follow its parent's. A root is its own parent."""
     turns = turn_towards(frames, frames[parents])
     while (parents[parents] != parents).any():
         turns, parents = turns @ turns[parents], parents[parents]
     return frames @ turns
-
-
-def accumulate(steps: Floats, parents: Ints) -> Floats:
-    """The sum of the steps from its root to each node of a forest. A root's own step is 0."""
-    while (parents[parents] != parents).any():
-        steps, parents = steps + steps[parents], parents[parents]
-    return steps
 
 
 def align(graph: RidgeGraph, roots: Ints) -> Floats:

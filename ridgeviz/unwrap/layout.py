@@ -1,4 +1,4 @@
-"""Turn each branch to its own main axes, wrap it at its periods, and set the branches side by side."""
+"""Turn each part to its own main axes, wrap it at its periods, and set the parts side by side."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -6,20 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from ridgeviz.density.tree import group_sums
-from ridgeviz.ridge.cloud import principal_axes, tail_signs
+from ridgeviz.ridge.axes import principal_axes, tail_signs
+from ridgeviz.ridge.forests import best_of_each
 from ridgeviz.ridge.graph import norms
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Atlas, Placement
 from ridgeviz.unwrap.frames import nearest_rotation
-from ridgeviz.unwrap.topology import best_of_each
 
-MARGIN = 2.0  # bandwidths between branches, at least
+MARGIN = 2.0  # bandwidths between parts, at least
 WIDEST_GAP = 0.25  # as a share of the longest curve: curves farther apart than this are drawn nearer
 
 
 @dataclass(frozen=True)
 class Layout:
-    """For each of B branches, how its own coordinates become the common ones."""
+    """For each of B parts, how its own coordinates become the common ones."""
 
     rotations: Floats  # (B, c, c)
     periods: Floats  # (B, c) inf for an open axis
@@ -27,15 +27,21 @@ class Layout:
     shifts: Floats  # (B, c)
 
     def __call__(self, placement: Placement) -> Floats:
-        branches = placement.branches
-        turned = np.einsum("ni,nij->nj", placement.coordinates, self.rotations[branches])
-        return _wrap(turned - self.cuts[branches], self.periods[branches]) + self.shifts[branches]
+        parts = placement.parts
+        turned = np.einsum("ni,nij->nj", placement.coordinates, self.rotations[parts])
+        return _wrap(turned - self.cuts[parts], self.periods[parts]) + self.shifts[parts]
 
-    def difference(self, ends: Floats, starts: Floats, branches: Ints) -> Floats:
+    def difference(self, ends: Floats, starts: Floats, parts: Ints) -> Floats:
         """From each start to its end, the short way round a closed axis."""
-        periods = self.periods[branches]
+        periods = self.periods[parts]
         half = np.where(np.isfinite(periods), periods / 2, 0)
         return _wrap(ends - starts + half, periods) - half
+
+    def distances(self, placement: Placement, others: Ints) -> Floats:
+        """From each of n points to the (n, k) others, the short way round a closed axis within one part."""
+        flat, parts = self(placement), placement.parts[:, None]
+        within = norms(self.difference(flat[others], flat[:, None], parts))
+        return np.where(placement.parts[others] == parts, within, norms(flat[others] - flat[:, None]))
 
 
 def _wrap(values: Floats, periods: Floats) -> Floats:
@@ -43,36 +49,40 @@ def _wrap(values: Floats, periods: Floats) -> Floats:
 
 
 def lay_out(atlas: Atlas, placement: Placement, weights: Floats, *, turn: bool, focus: Placement | None) -> Layout:
-    """Fit the layout to the placed data. A closed branch is cut opposite the `focus`, or else at its widest gap."""
-    count, size = atlas.branches.max() + 1, placement.coordinates.shape[1]
+    """Fit the layout to the placed data. A closed part is cut opposite the `focus`, or else at its widest gap."""
+    count, size = atlas.parts.max() + 1, placement.coordinates.shape[1]
     layout = Layout(np.tile(np.eye(size), (count, 1, 1)), np.full((count, size), np.inf), *np.zeros((2, count, size)))
-    if atlas.dim == atlas.frames.shape[1]:  # nothing was bent, so everything keeps its place
+    if atlas.dim == atlas.graph.tangents.shape[1]:  # nothing was bent, so everything keeps its place
         centre = np.average(placement.coordinates, axis=0, weights=weights)
         layout.rotations[:] = principal_axes(placement.coordinates - centre, weights)[1]
         layout.shifts[:] = -centre @ layout.rotations[0]
         return layout
 
-    order = np.argsort(placement.branches, kind="stable")
-    members = np.split(order, np.searchsorted(placement.branches[order], np.arange(1, count)))
-    spans, masses = np.zeros((count, 2)), group_sums(placement.branches, weights, count)
-    for branch in np.flatnonzero(masses).tolist():
-        middle = focus.coordinates[0] if focus is not None and focus.branches[0] == branch else None
-        periods = np.pad(atlas.periods.get(branch, np.empty((0, atlas.dim))), ((0, 0), (0, size - atlas.dim)))
-        rows = members[branch]
-        layout.rotations[branch], layout.periods[branch], layout.cuts[branch], flat = _orient(
+    order = np.argsort(placement.parts, kind="stable")
+    members = np.split(order, np.searchsorted(placement.parts[order], np.arange(1, count)))
+    spans, masses = np.zeros((count, 2)), group_sums(placement.parts, weights, count)
+    for part in np.flatnonzero(masses).tolist():
+        middle = focus.coordinates[0] if focus is not None and focus.parts[0] == part else None
+        periods = np.pad(atlas.periods.get(part, np.empty((0, atlas.dim))), ((0, 0), (0, size - atlas.dim)))
+        rows = members[part]
+        layout.rotations[part], layout.periods[part], layout.cuts[part], flat = _orient(
             placement.coordinates[rows], weights[rows], periods, middle, turn
         )
         centre = np.average(flat, axis=0, weights=weights[rows])
-        layout.shifts[branch], spans[branch] = -centre, np.quantile(flat[:, 0], [0, 1]) - centre[0]
+        layout.shifts[part], spans[part] = -centre, np.quantile(flat[:, 0], [0, 1]) - centre[0]
+
+    # A part on which no point lies keeps its length, for the sake of new points.
+    for part in np.flatnonzero(masses == 0).tolist():
+        spans[part] = np.quantile(atlas.positions[atlas.parts == part, 0], [0, 1])
 
     row = _chain(atlas, layout, masses, spans) if atlas.dim == 1 else _by_size(atlas, masses)
     places, end = np.zeros(count), 0.0
-    for branch, gap, backwards in row:
+    for part, gap, backwards in row:
         if backwards:
-            _mirror(layout, branch)
-            spans[branch] = -spans[branch, ::-1]
-        places[branch] = end + gap - spans[branch, 0]
-        end = places[branch] + spans[branch, 1]
+            _mirror(layout, part)
+            spans[part] = -spans[part, ::-1]
+        places[part] = end + gap - spans[part, 0]
+        end = places[part] + spans[part, 1]
     layout.shifts[:, 0] += places - np.average(places, weights=masses)
     return layout
 
@@ -80,14 +90,14 @@ def lay_out(atlas: Atlas, placement: Placement, weights: Floats, *, turn: bool, 
 def _orient(
     coordinates: Floats, weights: Floats, periods: Floats, middle: Floats | None, turn: bool
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """One branch's rotation, period per axis and cuts, and its points under them."""
+    """One part's rotation, period per axis and cuts, and its points under them."""
     size, closed = coordinates.shape[1], len(periods)
     centred = coordinates - np.average(coordinates, axis=0, weights=weights)
     axes = np.linalg.svd(periods)[2].T if turn and closed else np.eye(size)
     if closed:
         axes[:, :closed] = axes[:, :closed] @ nearest_rotation(axes[:, :closed].T @ periods.T)
     if turn and closed < size:
-        padded = np.vstack([centred @ axes[:, closed:], np.zeros((size, size - closed))])  # for branches of one point
+        padded = np.vstack([centred @ axes[:, closed:], np.zeros((size, size - closed))])  # for parts of one point
         axes[:, closed:] = axes[:, closed:] @ principal_axes(padded, np.r_[weights, np.zeros(size)])[1]
     lengths, cuts = np.r_[norms(periods), np.full(size - closed, np.inf)], np.zeros(size)
     turned = coordinates @ axes
@@ -111,41 +121,45 @@ def _widest_gap(values: Floats, period: float) -> float:
     return float(around[gaps.argmax()] + gaps.max() / 2)
 
 
-def _mirror(layout: Layout, branch: int) -> None:
-    period = layout.periods[branch, 0]
-    layout.rotations[branch, :, 0] *= -1
-    layout.cuts[branch, 0] *= -1
-    layout.shifts[branch, 0] = -layout.shifts[branch, 0] - (period if np.isfinite(period) else 0)
+def _mirror(layout: Layout, part: int) -> None:
+    period = layout.periods[part, 0]
+    layout.rotations[part, :, 0] *= -1
+    layout.cuts[part, 0] *= -1
+    layout.shifts[part, 0] = -layout.shifts[part, 0] - (period if np.isfinite(period) else 0)
 
 
 def _by_size(atlas: Atlas, masses: Floats) -> list[tuple[int, float, bool]]:
-    pieces = atlas.branch_pieces
+    pieces = atlas.part_pieces
     order = np.lexsort((-masses, pieces, -np.bincount(pieces, masses)[pieces]))
-    return [(branch, MARGIN, False) for branch in order if masses[branch]]
+    return [(part, MARGIN, False) for part in order]
 
 
 def _chain(atlas: Atlas, layout: Layout, masses: Floats, spans: Floats) -> list[tuple[int, float, bool]]:
     """Order curves as they follow each other in space, so that one broken by gaps keeps its order and its length.
 
-    Starting from the heaviest, add the curve with the nearest end to either end of the row, a piece at a time. Returns
-    each branch with the gap before it and whether it runs backwards.
+    Starting from the heaviest piece, add the piece whose main strand has the nearest end to either end of the row. Its
+    other strands follow it, each running as it was walked. Returns each part with the gap before it and whether it
+    runs backwards.
     """
-    along = layout(
-        Placement(np.pad(atlas.positions, ((0, 0), (0, layout.cuts.shape[1] - 1))), atlas.branches, atlas.branches)
-    )[:, 0]
-    tips = np.column_stack([best_of_each(atlas.branches, -along), best_of_each(atlas.branches, along)])
+    landmarks, pieces = atlas.landmarks, atlas.part_pieces
+    padding = (0, 0), (0, layout.cuts.shape[1] - 1)
+    along = layout(landmarks._replace(coordinates=np.pad(landmarks.coordinates, padding)))[:, 0]
+    tips = np.column_stack([best_of_each(atlas.parts, -along), best_of_each(atlas.parts, along)])
     ends, overhangs = atlas.graph.points[tips], np.abs(spans - along[tips])
     widest = max(MARGIN, WIDEST_GAP * np.ptp(spans, axis=1).max())
-    first, waiting, pieces = int(masses.argmax()), masses > 0, atlas.branch_pieces
+    waiting = np.isin(np.arange(len(pieces)), atlas.main_parts)
+    first = int(atlas.main_parts[np.bincount(pieces, masses).argmax()])
     row, gaps, waiting[first] = deque([(first, False)]), deque[float](), False
     while waiting.any():
         outer = [(row[0][0], int(row[0][1])), (row[-1][0], int(not row[-1][1]))]
-        unfinished = np.array([waiting & (pieces == pieces[branch]) for branch, _ in outer])
-        allowed = unfinished if unfinished.any() else np.array([waiting, waiting])
-        distances = np.where(allowed[:, :, None], norms(np.array([ends - ends[tip] for tip in outer])), np.inf)
-        side, branch, end = map(int, np.unravel_index(distances.argmin(), distances.shape))
-        gap = np.clip(distances.min() - overhangs[branch, end] - overhangs[outer[side]], MARGIN / 2, widest)
-        (row.append if side else row.appendleft)((branch, end == side))
+        distances = np.where(waiting[:, None], norms(np.array([ends - ends[tip] for tip in outer])), np.inf)
+        side, part, end = map(int, np.unravel_index(distances.argmin(), distances.shape))
+        gap = np.clip(distances.min() - overhangs[part, end] - overhangs[outer[side]], MARGIN / 2, widest)
+        (row.append if side else row.appendleft)((part, end == side))
         (gaps.append if side else gaps.appendleft)(gap)
-        waiting[branch] = False
-    return [(branch, gap, backwards) for (branch, backwards), gap in zip(row, [0.0, *gaps], strict=True)]
+        waiting[part] = False
+    chained = []
+    for (main, backwards), gap in zip(row, [0.0, *gaps], strict=True):
+        arms = np.flatnonzero(pieces == pieces[main])[1:]
+        chained += [(main, gap, backwards), *((arm, MARGIN, layout.rotations[arm, 0, 0] < 0) for arm in arms)]
+    return chained

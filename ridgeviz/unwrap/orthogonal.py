@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
+from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.ridge.model import Landing
 from ridgeviz.unwrap.atlas import Placement
 from ridgeviz.unwrap.charts import Charts, flow_lengths
@@ -15,7 +15,7 @@ class OrthogonalCurves:
 
     def __init__(self, charts: Charts, count: int):
         self.charts, self.count = charts, count
-        self.axes = charts.ridge.density.look(charts.ridge.modes, count).tangents[:, :, 1:]
+        self.axes = charts.ridge.density.look(charts.basins.modes, count).tangents[:, :, 1:]
         # Eigenvectors come with any sign. Make each agree, in the frame carried along the main curve, with the first
         # mode's.
         carried = charts.atlas.normals[charts.modes.anchors].transpose(0, 2, 1) @ self.axes
@@ -27,7 +27,7 @@ class OrthogonalCurves:
         for first in range(1, self.count):
             on_curve = replace(ridge.projector, first=first)(ridge.density, landing.starts).points
             flow = flow_lengths(ridge, on_curve, corrected=False)
-            basins = KDTree(ridge.modes).query(flow.ends)[1]
+            basins = Neighbours(self.charts.basins.modes).nearest(flow.ends)[1]
             # Every path bends into the main curve as it nears the mode, so the side shows best at its start.
             sides = np.einsum("nd,nd->n", on_curve - flow.ends, self.axes[basins, :, first - 1])
             coordinates.append(np.copysign(flow.lengths, sides))

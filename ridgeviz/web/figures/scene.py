@@ -7,7 +7,7 @@ import numpy as np
 
 from ridgeviz.analysis import Result
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.ridge.cloud import principal_axes
+from ridgeviz.ridge.axes import principal_axes
 from ridgeviz.types import Arrays, Floats, Ints
 from ridgeviz.web import limits
 from ridgeviz.web.figures.colours import Colouring, colouring

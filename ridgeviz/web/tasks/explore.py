@@ -8,10 +8,10 @@ import numpy as np
 from ridgeviz import analysis
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.errors import InputError
+from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.ridge.geodesics import path_length
 from ridgeviz.ridge.graph import norms
 from ridgeviz.types import Arrays, Floats
-from ridgeviz.unwrap.estimator import RidgeUnwrapper
 from ridgeviz.web import limits
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import saved_analysis

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from ridgeviz.errors import InputError
+from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.ridge.cloud import evenly
 from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.graph import norms
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.modes import climb_stepwise
 from ridgeviz.types import Arrays, Floats
-from ridgeviz.unwrap.estimator import RidgeUnwrapper
+from ridgeviz.unwrap.model import Unwrapping
 
 COMPUTED_LAYERS = {"flow", "geodesics", "orthogonal", "contours"}
 
@@ -23,7 +24,7 @@ GRID = 70  # points along each side of the density's contour plot
 
 def layer_arrays(model: RidgeUnwrapper, points: Floats) -> Arrays:
     ridge = model.ridge_._ridge
-    paths = _geodesics(ridge, model.reference_mode_)
+    paths = _geodesics(model._unwrapping)
     found = {
         "flow": ridge.frame.outward(_flow_lines(ridge)),
         "geodesics": ridge.frame.outward(paths),
@@ -49,7 +50,7 @@ def unwrapped_lines(model: RidgeUnwrapper, lines: Floats) -> Floats:
 
 
 def _flow_lines(ridge: Ridge) -> Floats:
-    starts = ridge.fitted.raw[evenly(len(ridge.weights), FLOW_LINES)]
+    starts = ridge.fitted.raw[evenly(len(ridge.cloud.weights), FLOW_LINES)]
     lines = np.full((len(starts), FLOW_STEPS + 1, starts.shape[1]), np.nan)
     lines[:, 0] = starts
     for step, (moving, points) in zip(range(FLOW_STEPS), climb_stepwise(ridge.density, starts), strict=False):
@@ -57,12 +58,14 @@ def _flow_lines(ridge: Ridge) -> Floats:
     return joined(lines)
 
 
-def _geodesics(ridge: Ridge, reference: int) -> Floats:
+def _geodesics(unwrapping: Unwrapping) -> Floats:
     """From the reference mode to a few others, each as far as can be from those before."""
-    graph, modes = ridge.graph, ridge.landed_modes.points
-    distances, anchors = graph.tree.query(modes)
+    ridge, atlas, reference = unwrapping.ridge, unwrapping.atlas, unwrapping.reference
+    placed, graph = atlas.place(unwrapping.basins.landed), atlas.whole
+    modes, anchors = placed.feet, atlas.nodes[placed.anchors]
     parts = graph.components()[anchors]
-    chosen, gaps = [reference], np.where((parts == parts[reference]) & (distances < graph.reach), np.inf, 0)
+    chosen = [reference]
+    gaps = np.where((parts == parts[reference]) & (norms(modes - graph.points[anchors]) < graph.reach), np.inf, 0)
     while len(chosen) <= GEODESICS and (gaps := np.minimum(gaps, norms(modes - modes[chosen[-1]]))).any():
         chosen.append(int(gaps.argmax()))
     try:
@@ -74,7 +77,7 @@ def _geodesics(ridge: Ridge, reference: int) -> Floats:
 
 def _orthogonal_curves(ridge: Ridge) -> Floats:
     """Points on the curves along the first two eigenvectors; NaN for those that did not get there."""
-    starts, curves = ridge.fitted.starts[evenly(len(ridge.weights), CURVE_POINTS)], []
+    starts, curves = ridge.fitted.starts[evenly(len(ridge.cloud.weights), CURVE_POINTS)], []
     for first in range(min(starts.shape[1], 2)):
         project = replace(ridge.projector, dim=1, first=first, solver="scms", tol=0.01, max_iter=CURVE_STEPS)
         walk = project(ridge.density, starts)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from ridgeviz import analysis
 from ridgeviz.analysis import Settings
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.stages import Stages
 from ridgeviz.types import Arrays, Progress
-from ridgeviz.unwrap.estimator import RidgeUnwrapper
 from ridgeviz.web.state import State
 
 

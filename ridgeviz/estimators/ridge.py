@@ -2,25 +2,28 @@
 
 import warnings
 from dataclasses import replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ridgeviz.errors import RidgeWarning
 from ridgeviz.ridge import checks
-from ridgeviz.ridge.bandwidth import check_bandwidth, choose_bandwidth
-from ridgeviz.ridge.cloud import make_cloud, workable
-from ridgeviz.ridge.doubts import ridge_doubts
+from ridgeviz.ridge.bandwidth import check_bandwidth, knn_bandwidth
+from ridgeviz.ridge.cloud import make_cloud
+from ridgeviz.ridge.doubts import bandwidth_note, unconverged_note
 from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.model import Ridge
-from ridgeviz.ridge.modes import climb_stepwise
+from ridgeviz.ridge.modes import Basins, climb_stepwise
 from ridgeviz.ridge.out_of_sample import project_on_tangents
 from ridgeviz.ridge.projection import Projector
-from ridgeviz.stages import Stages
+from ridgeviz.stages import Context, Stages
 from ridgeviz.types import Floats, Mask, Progress, silent
+from ridgeviz.unwrap.search import Search
 
 LOG_RANGE = 700  # the exponential of more than this overflows
 
@@ -34,14 +37,15 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         The ridge's dimension d: 1 for a curve, 2 for a surface, up to the data's D.
     bandwidth : float, "auto" or "knn", default="auto"
         The kernel's standard deviation in data units. "auto" takes the scale at which the data look most like a
-        ridge, and "knn" the mean distance to the 12th neighbour, as the paper does.
+        ridge, or one nearby if that unwraps better. "knn" takes the mean distance to the 12th neighbour, as the paper
+        does. A number is always used as given.
     solver : {"scms", "rkf45"}, default="scms"
         Subspace constrained mean shift, or the paper's Runge-Kutta-Fehlberg flow.
     hessian : {"log", "density"}, default="log"
         Whose Hessian gives the tangents: the log density's or, as in the paper, the density's.
     debias : bool, default=True
-        Move the ridge back out of the bends, and ignore axes that hold only noise. With False, `points_` is what
-        `project_to_ridge` gives.
+        Move the ridge back out of the bends, and find it within the leading principal axes: at most 20, and none that
+        holds only noise. With False, `points_` is what `project_to_ridge` gives.
     tol : float, default=1e-4
         A point has arrived when its step, or the rest of its way, is under this many bandwidths.
     max_iter : int, default=200
@@ -100,36 +104,48 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             warnings.warn(note, RidgeWarning, stacklevel=2)
         return self
 
-    def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, stages: Stages | None) -> Self:
-        X = checks.check_data(self, X, fitting=True)
-        projector = Projector.checked(X.shape[1], self.n_components, self.solver, self.hessian, self.tol, self.max_iter)
-        bandwidth, n_jobs = check_bandwidth(self.bandwidth), checks.check_jobs(self.n_jobs)
-        debias = checks.check_flag("debias", self.debias)
-        cloud = make_cloud(X, checks.check_weights(sample_weight, len(X)), projector.dim, drop_noise=debias)
+    def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, stages: Stages | None) -> Search:
+        """Returns the search for the automatic bandwidth, which has run only if that was asked for."""
+        points = checks.check_data(self, X, fitting=True)
+        count, columns = points.shape
+        projector = Projector.checked(columns, self.n_components, self.solver, self.hessian, self.tol, self.max_iter)
+        bandwidth, debias = check_bandwidth(self.bandwidth), checks.check_flag("debias", self.debias)
+        context = Context(checks.check_jobs(self.n_jobs), progress, stages)
+        cloud = make_cloud(points, checks.check_weights(sample_weight, count), projector.dim, drop_noise=debias)
+        search = Search(cloud, projector.dim, context)
         if isinstance(bandwidth, str):
-            bandwidth = choose_bandwidth(
-                cloud, projector.dim, bandwidth, n_jobs=n_jobs, progress=progress, stages=stages
-            )
-        self.bandwidth_ = bandwidth
-        self._ridge = ridge = Ridge(
-            cloud,
-            workable(bandwidth, cloud.radius),
-            projector,
-            debias=debias,
-            n_jobs=n_jobs,
-            progress=progress,
-            stages=stages,
-        )
-        landing, rows = ridge.land_rows(X)
-        self.points_ = ridge.frame.outward(landing.points)[rows]
-        self.tangents_ = ridge.frame.directions_outward(landing.tangents)[rows]
+            bandwidth = knn_bandwidth(cloud) if bandwidth == "knn" else search.choice.bandwidth
+        self.bandwidth_, self._fitted = bandwidth, search.fit(bandwidth, projector, debias)
+        ridge = self._ridge
+        self._basins = Basins(ridge, context)
+        self._landing, self._rows = landing, rows = ridge.land_rows(points)
+        for stale in ("points_", "tangents_"):
+            self.__dict__.pop(stale, None)
         self.converged_ = landing.converged[rows]
         self.density_ = np.exp(self._normalised(landing.log_density).clip(-LOG_RANGE, LOG_RANGE))[rows]
-        self.modes_ = ridge.frame.outward(ridge.modes)
-        self.labels_ = ridge.basins_of(landing)[rows]
+        self.modes_ = ridge.frame.outward(self._basins.modes)
+        self.labels_ = self._basins.of(landing)[rows]
         self.n_iter_ = ridge.most_steps
-        self.notes_ = tuple(ridge_doubts(ridge, cloud))
-        return self
+        self.notes_ = (*(bandwidth_note(ridge) if self.bandwidth != "auto" else ()), *unconverged_note(ridge))
+        return search
+
+    # These two are dense and as wide as the data, so a large sparse matrix should not pay for them unasked.
+    @cached_property
+    def points_(self) -> Floats:
+        return self._ridge.frame.outward(self._landing.points)[self._rows]
+
+    @cached_property
+    def tangents_(self) -> Floats:
+        return self._ridge.frame.directions_outward(self._landing.tangents)[self._rows]
+
+    @property
+    def _ridge(self) -> Ridge:
+        return self._fitted.ridge
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
 
     def fit_transform(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
@@ -152,7 +168,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             True for a point past the ridge's edge or over a hole, which has no ridge beneath it.
         """
         starts = self._inward(X)
-        feet, outside = project_on_tangents(self._ridge.graph, starts)
+        feet, outside = project_on_tangents(self._fitted.flattening.atlas.whole, starts)
         return self._ridge.frame.outward(feet), outside
 
     def score_samples(self, X: ArrayLike) -> Floats:
@@ -163,9 +179,9 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def geodesic(self, a: ArrayLike, b: ArrayLike) -> Floats:
         """The shortest path on the ridge, of shape (k, D), from the projection of point `a` to that of `b`."""
         starts = np.vstack([self._one_inward(a, "a"), self._one_inward(b, "b")])
-        ridge = self._ridge
-        ends = ridge.land(starts).points
-        paths = geodesics(ridge, ridge.graph, ends, ridge.graph.tree.query(ends)[1], np.zeros(2, np.intp))
+        ridge, atlas = self._ridge, self._fitted.flattening.atlas
+        ends = atlas.place(ridge.land(starts))
+        paths = geodesics(ridge, atlas.whole, ends.feet, atlas.nodes[ends.anchors], np.zeros(2, np.intp))
         return ridge.frame.outward(paths[1])
 
     def trace(self, x: ArrayLike) -> tuple[Floats, Floats]:
@@ -186,14 +202,14 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         ndarray of shape (min(D, 3), k, D)
         """
         check_is_fitted(self)
-        ridge = self._ridge
-        starts = ridge.fitted.starts[ridge.rows[ridge.rows >= 0]] if X is None else self._inward(X)
+        ridge, rows = self._ridge, self._ridge.cloud.rows
+        starts = ridge.fitted.starts[rows[rows >= 0]] if X is None else self._inward(X)
         curves = (replace(ridge.projector, dim=1, first=first) for first in range(min(starts.shape[1], 3)))
         return np.stack([ridge.frame.outward(project(ridge.density, starts).points) for project in curves])
 
     def _inward(self, X: ArrayLike) -> Floats:
-        X = checks.check_data(self, X, fitting=False)
-        return self._ridge.frame.inward(X)
+        points = checks.check_data(self, X, fitting=False)
+        return self._ridge.frame.inward(points)
 
     def _one_inward(self, x: ArrayLike, name: str) -> Floats:
         check_is_fitted(self)

@@ -1,21 +1,24 @@
 """`RidgeUnwrapper`: flat coordinates as a scikit-learn estimator, in the data's own units."""
 
 import warnings
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ridgeviz.density.tree import group_sums
 from ridgeviz.errors import InputError, RidgeWarning
+from ridgeviz.estimators.ridge import DensityRidge
 from ridgeviz.ridge import checks
-from ridgeviz.ridge.estimator import DensityRidge
+from ridgeviz.ridge.distances import distances_along
 from ridgeviz.stages import Stages
 from ridgeviz.types import Floats, Ints, Progress, silent
-from ridgeviz.unwrap.doubts import unwrapping_doubts
 from ridgeviz.unwrap.model import METHODS, Unwrapping
+from ridgeviz.unwrap.verdict import judge
 
 
 class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
@@ -43,16 +46,22 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     piece_labels_ : ndarray of shape (n,)
         The connected piece, 0 for the largest. Pieces lie side by side along the first coordinate.
     branch_labels_ : ndarray of shape (n,)
-        The part that was unwrapped as one, 0 for the largest: a piece, or an arm of one that branches.
+        The stretch between junctions, 0 for the largest. Along the first coordinate, a curve's longest way through
+        comes first, in order, and each side arm follows it.
     periods_ : ndarray of shape (pieces, d)
-        The length of each closed direction of the piece's largest branch; inf for an open one.
+        The length of each closed direction of the piece's main part; inf for an open one.
     stretch_ : ndarray of shape (n,)
         The largest factor by which lengths near the point are stretched or shrunk; 1 is true to length.
     offsets_ : ndarray of shape (n, D - ridge_.n_components)
         Where the point lies across the ridge, in a normal frame carried along it.
     reference_mode_ : int
+    sound_ : bool
+        False if the result should not be trusted: it folds, tears or misses the data, or it disagrees with the result
+        at the automatic bandwidth.
+    suggested_bandwidth_ : float or None
+        A bandwidth that would do better, if one was found.
     notes_ : tuple of str
-        Reasons to doubt the result. `fit` gives each as a `RidgeWarning` too.
+        At most three reasons to doubt the result, the main one first. `fit` gives each as a `RidgeWarning` too.
     """
 
     def __init__(
@@ -96,24 +105,39 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
             hessian=self.hessian,
             debias=self.debias,
             n_jobs=self.n_jobs,
-        )._fit(points, sample_weight, progress, stages)
-        ridge = self.ridge_._ridge
-        if count > ridge.frame.kept:
-            raise InputError(f"The data have only {ridge.frame.kept} axes that are more than noise. Ask for no more.")
+        )
+        search = self.ridge_._fit(points, sample_weight, progress, stages)
+        ridge, landing, rows = self.ridge_._ridge, self.ridge_._landing, self.ridge_._rows
+        if count > (kept := ridge.frame.kept):
+            raise InputError(f"The data have only {kept} axes that are more than noise. Use n_components <= {kept}.")
 
         progress("Unwrapping", 0.0)
-        self._unwrapping = unwrapping = Unwrapping(ridge, method, count, self._checked_reference())
-        landing, rows = ridge.land_rows(points)
-        placement = unwrapping.placement if landing is ridge.fitted else unwrapping.place(landing)
+        unwrapping = Unwrapping(self.ridge_._fitted, self.ridge_._basins, method, count, self._checked_reference())
+        self._unwrapping = unwrapping
+        self._placement = placement = (
+            unwrapping.flattening.placement if landing is ridge.fitted else unwrapping.place(landing)
+        )
         self.embedding_ = unwrapping.layout(placement)[rows] * ridge.true_unit
-        self._label(placement.branches[rows])
+        self._label(rows)
         self.stretch_ = unwrapping.stretch[placement.anchors[rows]]
-        offsets = unwrapping.atlas.offsets(landing, placement.anchors)[rows] * ridge.frame.unit
-        self.offsets_ = np.hstack([offsets, ridge.frame.left_out(points)])
+        self._wider = points.copy() if kept < points.shape[1] else None
+        self.__dict__.pop("offsets_", None)
         self.reference_mode_ = unwrapping.reference
-        self.notes_ = (*self.ridge_.notes_, *unwrapping_doubts(unwrapping))
+        self.sound_, self.suggested_bandwidth_, self.notes_ = judge(unwrapping, search.choice)
         progress("Unwrapping", 1.0)
         return self
+
+    @cached_property
+    def offsets_(self) -> Floats:
+        # Dense and as wide as the data, so that a large sparse matrix should not pay for it unasked.
+        frame = self._unwrapping.ridge.frame
+        across = self._unwrapping.atlas.offsets(self.ridge_._landing.starts, self._placement)[self.ridge_._rows]
+        return np.hstack([across * frame.unit, *([] if self._wider is None else [frame.left_out(self._wider)])])
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
 
     def _checked_reference(self) -> int | None:
         if self.reference_mode is None:
@@ -125,16 +149,16 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
             )
         return reference
 
-    def _label(self, branches: Ints) -> None:
+    def _label(self, rows: Ints) -> None:
         """Number branches and pieces by falling weight, and give each piece its periods."""
-        unwrapping = self._unwrapping
-        pieces = unwrapping.atlas.branch_pieces
-        masses = group_sums(unwrapping.placement.branches, unwrapping.ridge.weights, len(pieces))
-        by_mass, pieces_by_mass = _heaviest_first(masses), _heaviest_first(group_sums(pieces, masses))
-        self.branch_labels_ = np.argsort(by_mass)[branches]
-        self.piece_labels_ = np.argsort(pieces_by_mass)[pieces[branches]]
-        largest = by_mass[np.unique(pieces[by_mass], return_index=True)[1]][pieces_by_mass]
-        self.periods_ = unwrapping.layout.periods[largest[: self.piece_labels_.max() + 1]] * unwrapping.ridge.true_unit
+        unwrapping, placed = self._unwrapping, self._placement
+        atlas, fitted, weights = unwrapping.atlas, unwrapping.flattening.placement, unwrapping.ridge.cloud.weights
+        branches = _heaviest_first(group_sums(atlas.branches[fitted.anchors], weights, atlas.branches.max() + 1))
+        pieces = _heaviest_first(group_sums(atlas.part_pieces[fitted.parts], weights, len(atlas.main_parts)))
+        self.branch_labels_ = np.argsort(branches)[atlas.branches[placed.anchors[rows]]]
+        self.piece_labels_ = np.argsort(pieces)[atlas.part_pieces[placed.parts[rows]]]
+        mains = atlas.main_parts[pieces[: self.piece_labels_.max() + 1]]
+        self.periods_ = unwrapping.layout.periods[mains] * unwrapping.ridge.true_unit
 
     def fit_transform(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
@@ -156,6 +180,19 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         check_is_fitted(self)
         flat, ridge = checks.check_points(X, "U", self._n_features_out), self._unwrapping.ridge
         return ridge.frame.outward(self._unwrapping.lift(flat / ridge.true_unit))
+
+    def distance_from(self, x: ArrayLike) -> Floats:
+        """The length along the ridge, of shape (n,), from the place of one point `x` to that of each fitted row.
+
+        It follows corners, junctions and loops, and crosses a gap between pieces in a straight line, so it is always
+        finite. From a root cell it is pseudotime.
+        """
+        check_is_fitted(self)
+        atlas, ridge, placed = self._unwrapping.atlas, self._unwrapping.ridge, self._placement
+        start = atlas.place(ridge.land(self.ridge_._one_inward(x, "x")))
+        nodes = atlas.nodes[start.anchors], atlas.nodes[placed.anchors]
+        distances = distances_along(atlas.whole, start.feet, nodes[0], placed.feet, nodes[1])
+        return distances[0, self.ridge_._rows] * ridge.true_unit
 
 
 def _heaviest_first(masses: Floats) -> Ints:

@@ -1,0 +1,48 @@
+"""Nearest neighbours, by a k-d tree in few dimensions and by blocks of matrix products in many."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ridgeviz.density import loops
+from ridgeviz.types import Floats, Ints
+
+TREE_AXES = 8  # with more axes than this, a k-d tree prunes too little to beat a matrix product
+BLOCK = 200_000  # distances held at a time
+
+
+class Neighbours:
+    """An index of points that finds those nearest to any query."""
+
+    def __init__(self, points: Floats):
+        self.points = points
+        self._tree = KDTree(points) if points.shape[1] <= TREE_AXES else None
+
+    def __call__(self, queries: Floats, count: int) -> tuple[Floats, Ints]:
+        """Distances and rows, nearest first, each of shape (queries, count), or narrower for fewer points."""
+        count = min(count, len(self.points))
+        if self._tree is not None:
+            return self._tree.query(queries, np.arange(1, count + 1))
+        distances, rows = np.empty((len(queries), count)), np.empty((len(queries), count), np.intp)
+        # With one more column, the product is half the squared distance, less a constant for each query.
+        points = np.column_stack([-self.points, np.einsum("nd,nd->n", self.points, self.points) / 2]).T
+        lifted, size = np.column_stack([queries, np.ones(len(queries))]), max(1, BLOCK // len(self.points))
+        for block in (slice(begin, begin + size) for begin in range(0, len(queries), size)):
+            rows[block] = loops.smallest(lifted[block] @ points, count)
+            # Measured again by differences, which lose no digits and do not depend on the rest of the block.
+            chords = self.points[rows[block]] - queries[block, None]
+            distances[block] = np.sqrt(np.einsum("nkd,nkd->nk", chords, chords))
+        return distances, rows
+
+    def nearest(self, queries: Floats) -> tuple[Floats, Ints]:
+        """The distance to the nearest point, and its row."""
+        distances, rows = self(queries, 1)
+        return distances[:, 0], rows[:, 0]
+
+    def others(self, count: int) -> tuple[Floats, Ints]:
+        """Each point's own neighbours, without itself."""
+        distances, rows = self(self.points, count + 1)
+        return distances[:, 1:], rows[:, 1:]
+
+    def pairs(self, radius: float) -> Ints:
+        """All pairs of rows within this distance, with the lower first."""
+        return (self._tree or KDTree(self.points)).query_pairs(radius, output_type="ndarray")

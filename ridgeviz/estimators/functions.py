@@ -1,0 +1,149 @@
+"""The library's plain functions."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ridgeviz.density.kernel import KernelDensity
+from ridgeviz.density.tree import spatial_order
+from ridgeviz.errors import RidgeWarning
+from ridgeviz.ridge import checks
+from ridgeviz.ridge.bandwidth import check_bandwidth, knn_bandwidth
+from ridgeviz.ridge.cloud import Cloud, make_cloud, workable
+from ridgeviz.ridge.dimension import best_dimension
+from ridgeviz.ridge.doubts import UNCONVERGED
+from ridgeviz.ridge.projection import Projector
+from ridgeviz.stages import Context
+from ridgeviz.types import Floats
+from ridgeviz.unwrap.search import Search
+
+
+@dataclass(frozen=True)
+class BandwidthScan:
+    """How much the data look like a ridge at each of a ladder of bandwidths.
+
+    Attributes
+    ----------
+    bandwidths : ndarray of shape (k,)
+        The ladder, rising, in data units.
+    scores : ndarray of shape (k,)
+        Near 1 for a thin, even ridge, and near 0 for none.
+    auto, knn : float
+        The bandwidths that the two rules choose. "auto" is at a peak of the scores, unless one nearby unwraps better.
+    """
+
+    bandwidths: Floats
+    scores: Floats
+    auto: float
+    knn: float
+
+
+def project_to_ridge(
+    X: ArrayLike,
+    *,
+    bandwidth: float | str,
+    n_components: int,
+    points: ArrayLike | None = None,
+    solver: str = "scms",
+    hessian: str = "log",
+    tol: float = 1e-4,
+    max_iter: int = 200,
+    sample_weight: ArrayLike | None = None,
+    n_jobs: int | None = None,
+) -> Floats:
+    """Move points onto the plain, uncorrected ridge of the kernel density of X.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, D)
+        The data that make the density.
+    points : array-like of shape (m, D), optional
+        Where to start from. The default is X.
+    sample_weight : array-like of shape (n,), optional
+    bandwidth, n_components, solver, hessian, tol, max_iter, n_jobs
+        As for `DensityRidge`.
+
+    Returns
+    -------
+    ndarray of shape (m, D)
+    """
+    X = checks.check_points(X)
+    starts = X if points is None else checks.check_points(points, "points", X.shape[1])
+    weights, n_jobs = checks.check_weights(sample_weight, len(X)), checks.check_jobs(n_jobs)
+    projector = Projector.checked(X.shape[1], n_components, solver, hessian, tol, max_iter)
+    width = check_bandwidth(bandwidth)
+    if isinstance(width, str):
+        cloud = make_cloud(X, weights, projector.dim, drop_noise=False)
+        width = (
+            knn_bandwidth(cloud) if width == "knn" else Search(cloud, projector.dim, Context(n_jobs)).choice.bandwidth
+        )
+
+    origin = X.mean(axis=0)
+    data = X[weights > 0] - origin
+    width = workable(width, np.abs(data).max() or width)
+    density = KernelDensity(data / width, weights[weights > 0], n_jobs=n_jobs)
+    order = density.order if points is None and len(density.order) == len(X) else spatial_order(starts)
+    walk = projector(density, (starts[order] - origin) / width)
+    if (missed := 1 - walk.stopped.mean()) > UNCONVERGED:
+        message = f"{missed:.0%} of the points were still moving after {max_iter} steps. Raise max_iter or tol."
+        warnings.warn(message, RidgeWarning, stacklevel=2)
+    projected = np.empty_like(walk.points)
+    projected[order] = origin + walk.points * width
+    return projected
+
+
+def scan_bandwidth(
+    X: ArrayLike, n_components: int, *, sample_weight: ArrayLike | None = None, debias: bool = True
+) -> BandwidthScan:
+    """Score a ladder of bandwidths, as ``bandwidth="auto"`` does, and report what both rules choose.
+
+    Parameters
+    ----------
+    X : {array-like, sparse matrix} of shape (n, D)
+    n_components : int
+        The ridge's dimension.
+    sample_weight : array-like of shape (n,), optional
+    debias : bool, default=True
+        As for `DensityRidge`. It matters only where the data have axes that the kernel would leave out.
+    """
+    return scan(X, n_components, sample_weight, debias, Context())
+
+
+def scan(
+    X: ArrayLike, n_components: int, sample_weight: ArrayLike | None, debias: bool, context: Context
+) -> BandwidthScan:
+    cloud = _cloud(X, n_components, sample_weight, checks.check_flag("debias", debias))
+    choice = Search(cloud, int(n_components), context).choice
+    return BandwidthScan(choice.ladder.bandwidths, choice.ladder.scores, choice.bandwidth, knn_bandwidth(cloud))
+
+
+def suggest_dimension(X: ArrayLike, *, sample_weight: ArrayLike | None = None) -> int:
+    """The dimension, up to 5, in which the data look most like a ridge; D if they fill their space.
+
+    Where no dimension stands out, a `RidgeWarning` says so, and the result is a guess.
+
+    Parameters
+    ----------
+    X : {array-like, sparse matrix} of shape (n, D)
+    sample_weight : array-like of shape (n,), optional
+    """
+    dim, clear = estimate_dimension(X, sample_weight)
+    if not clear:
+        warnings.warn(f"Cannot tell the dimension of these data: {dim} is only a guess.", RidgeWarning, stacklevel=2)
+    return dim
+
+
+def estimate_dimension(X: ArrayLike, sample_weight: ArrayLike | None = None) -> tuple[int, bool]:
+    """The best dimension, and whether it stands out."""
+    return best_dimension(_cloud(X, 1, sample_weight, True).thinned)
+
+
+def _cloud(X: ArrayLike, n_components: int, sample_weight: ArrayLike | None, drop_noise: bool) -> Cloud:
+    points = checks.check_matrix(X)
+    dim, weights = (
+        checks.check_dimension(n_components, points.shape[1]),
+        checks.check_weights(sample_weight, points.shape[0]),
+    )
+    return make_cloud(points, weights, dim, drop_noise=drop_noise)

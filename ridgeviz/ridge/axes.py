@@ -1,0 +1,103 @@
+"""The data's principal axes, and how many of them the kernel uses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import qr
+from scipy.linalg.lapack import dormqr
+from scipy.sparse.linalg import LinearOperator, svds
+
+from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.ridge.checks import dense
+from ridgeviz.types import Floats, Matrix
+
+MOST_AXES = 20  # in the kernel: on pictures and genes, more bring no better neighbours, and cost their square
+NOISE_SLACK = 1.15  # how far above the Marchenko-Pastur edge a variance may lie and still be taken for noise
+UNPREDICTABLE = 0.8  # neighbours differ along a noise axis by at least this share of what strangers do
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Coordinates on the data's principal axes, of which the first `kept` are used, in units of `unit`."""
+
+    origin: Floats
+    axes: Floats  # (D, K) orthonormal columns; K is under D for few points, or if only the leading axes were found
+    kept: int
+    unit: float = 1.0
+
+    def inward(self, points: Matrix) -> Floats:
+        axes = self.axes[:, : self.kept] / self.unit
+        if isinstance(points, np.ndarray):
+            # einsum, unlike BLAS, rounds a row in the same way whatever batch it is in.
+            return np.einsum("nd,dk->nk", points - self.origin, axes)
+        return points @ axes - self.origin @ axes
+
+    def outward(self, points: Floats) -> Floats:
+        return self.origin + points @ (self.axes[:, : self.kept].T * self.unit)
+
+    def directions_outward(self, directions: Floats) -> Floats:
+        return self.axes[:, : self.kept] @ directions
+
+    def left_out(self, points: Matrix) -> Floats:
+        """The coordinates on the D - kept other axes, in data units. Reflections supply any that were not found."""
+        centred = dense(points) - self.origin
+        if self.axes.shape[1] == len(self.axes):
+            return centred @ self.axes[:, self.kept :]
+        reflections = qr(self.axes, mode="raw")[0]
+        return dormqr("L", "T", *reflections, centred.T, 64 * len(centred), overwrite_c=True)[0][self.kept :].T
+
+
+def principal_axes(centred: Floats, weights: Floats, count: int | None = None) -> tuple[Floats, Floats]:
+    """All variances, falling, and the first `count` axes, each pointing to the side of its longer tail."""
+    scaled = centred * np.sqrt(weights / weights.sum())[:, None]
+    if len(scaled) < scaled.shape[1]:
+        _, lengths, directions = np.linalg.svd(scaled, full_matrices=False)
+        variances, axes = lengths**2, directions.T
+    else:
+        variances, axes = np.linalg.eigh(scaled.T @ scaled)
+        variances, axes = variances[::-1].clip(0), axes[:, ::-1]
+    return variances, axes[:, :count] * tail_signs(centred @ axes[:, :count], weights)
+
+
+def leading_axes(points: Matrix, origin: Floats, weights: Floats, count: int) -> tuple[Floats, Floats]:
+    """The first of the `principal_axes`, by products with the uncentred points, so that sparse ones stay sparse.
+
+    The variance that these axes leave is shared evenly among the others.
+    """
+    roots = np.sqrt(weights / weights.sum())
+    scaled = LinearOperator(
+        points.shape,
+        lambda vector: roots * (points @ vector.ravel() - origin @ vector.ravel()),
+        lambda vector: (roots * vector.ravel()) @ points - (roots @ vector.ravel()) * origin,
+        dtype=float,
+    )
+    start = np.random.default_rng(0).standard_normal(min(points.shape))
+    _, lengths, directions = svds(scaled, count, v0=start)
+    variances, axes = lengths[::-1] ** 2, directions[::-1].T
+    rest = roots**2 @ (points * points).sum(axis=1) - origin @ origin - variances.sum()
+    others = min(points.shape) - count
+    signs = tail_signs(points @ axes - origin @ axes, weights)
+    return np.r_[variances, np.full(others, max(rest, 0) / others)], axes * signs
+
+
+def tail_signs(centred: Floats, weights: Floats) -> Floats:
+    """Per column, -1 if the values are skewed to the left and otherwise 1."""
+    return np.where(weights @ (centred * np.abs(centred)) < 0, -1.0, 1.0)
+
+
+def signal_axes(sample: Floats, variances: Floats, count: int, dim: int) -> int:
+    """How many leading axes are more than noise, up to `MOST_AXES`. `sample` has some of the `count` points on them.
+
+    Where a manifold lies in a subspace and the noise is the same in all directions, the ridge lies in that subspace
+    too, and the other axes only blur the kernel's distances. They show as a flat tail of variances on which neighbours
+    are no closer than strangers.
+    """
+    least = max(dim + 1, 3)
+    rank = int((variances > 1e-14 * variances[0]).sum())
+    for kept in range(least, min(rank - 1, MOST_AXES)):
+        tail = variances[kept:rank]
+        if tail[0] <= NOISE_SLACK * tail.mean() * (1 + np.sqrt(len(tail) / count)) ** 2:
+            neighbours, rest = Neighbours(sample[:, :kept]).others(1)[1][:, 0], sample[:, kept:rank]
+            if np.mean((rest - rest[neighbours]) ** 2) >= UNPREDICTABLE * 2 * tail[: rest.shape[1]].mean():
+                return kept
+    return min(max(min(rank, MOST_AXES), least), len(variances))

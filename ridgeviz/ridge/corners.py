@@ -1,0 +1,98 @@
+"""Restore the corners and junctions of a skeleton, which the kernel rounds off. Lengths are in bandwidths.
+
+A rounded triangle is a tenth too short, and a rounded crossing is two junctions. Around each sharp turn and junction,
+straight spokes from one apex are fitted to the data, and replace the ridge there if they lie closer to the data.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from ridgeviz.density.tree import group_sums
+from ridgeviz.ridge.forests import stretches
+from ridgeviz.ridge.graph import NEAR, RidgeGraph, arc_lengths, drop_on_segments, norms, points_along, unit_vectors
+from ridgeviz.ridge.landmarks import HANDFUL, SPACING
+from ridgeviz.types import Floats, Ints
+
+SHARP = 0.7  # the cosine of a turn, within `NEAR`, that may be a corner
+ROUNDS = 6  # of sharing the data among the spokes and moving the apex
+
+
+def sharpen(graph: RidgeGraph, data: Floats, masses: Floats) -> RidgeGraph:
+    """The skeleton with its corners and junctions fitted to these points, and with tangents that follow its edges."""
+    anchors, matrix = graph.index.nearest(data)[1], graph.matrix(graph.lengths)
+    points, edges = graph.points, graph.edges
+    replaced, pinned = np.zeros((2, len(points)), bool)
+    pinned[graph.degrees() == 1] = True
+    for centre in _candidates(graph):
+        inside = (dijkstra(matrix, False, centre, limit=NEAR) < NEAR) & ~pinned & ~replaced
+        around = graph.subgraph(edges=inside[graph.edges].all(axis=1)).components()
+        inside &= around == around[centre]
+        touching = graph.edges[inside[graph.edges].any(axis=1)]
+        ends, near = touching[~inside[touching]], inside[anchors]
+        is_tree = len(touching) == inside.sum() + len(np.unique(ends)) - 1
+        if not inside[centre] or not is_tree or near.sum() < HANDFUL * len(ends):
+            continue
+        apex = _apex(graph.points[centre], graph.points[ends], data[near], masses[near])
+        before = drop_on_segments(data[near, None], *graph.points[touching.T])[1].min(axis=1)
+        after = drop_on_segments(data[near, None], apex, graph.points[ends])[1].min(axis=1)
+        # A longer line passes closer to any cloud, so it must gain more.
+        longer = norms(graph.points[ends] - apex).sum() / norms(np.subtract(*graph.points[touching.T])).sum()
+        if np.sqrt(longer) * masses[near] @ after < masses[near] @ before:
+            points, edges = _with_spokes(points, edges, apex, ends)
+            replaced[inside], pinned[ends] = True, True
+    added = len(points) - len(replaced)
+    unshaped = RidgeGraph(points, np.zeros((*points.shape, 1)), np.ones(len(points))).joined(edges)
+    return _shaped(unshaped.subgraph(nodes=~np.r_[replaced, np.zeros(added, bool)]), graph)
+
+
+def _candidates(graph: RidgeGraph) -> Ints:
+    """The junctions, and then the landmarks where the curve turns sharply and more than just before or after."""
+    cosines = np.ones(len(graph.points))
+    for run in stretches(len(cosines), graph.edges):
+        path = graph.points[run]
+        places = arc_lengths(path)
+        period = places[-1] if run[0] == run[-1] else np.inf
+        before, after = (
+            unit_vectors(points_along(path, (places + step) % period if period < np.inf else places + step) - path)
+            for step in (-NEAR / 2, NEAR / 2)
+        )
+        cosines[run] = -np.einsum("nd,nd->n", before, after)
+    degrees, least = graph.degrees(), cosines.copy()
+    np.minimum.at(least, graph.edges.ravel(), cosines[graph.edges[:, ::-1].ravel()])
+    corners = np.flatnonzero((degrees == 2) & (cosines < SHARP) & (cosines == least))
+    return np.r_[np.flatnonzero(degrees > 2), corners[np.argsort(cosines[corners], kind="stable")]]
+
+
+def _apex(apex: Floats, ends: Floats, data: Floats, masses: Floats) -> Floats:
+    """Where the spokes from these ends meet, each aimed through the mean of the data nearest to it."""
+    for _ in range(ROUNDS):
+        spokes = drop_on_segments(data[:, None], apex, ends)[1].argmin(axis=1)
+        aims = np.zeros_like(ends)
+        np.add.at(aims, spokes, masses[:, None] * (data - ends[spokes]))
+        aims = unit_vectors(aims)
+        normals = np.eye(len(apex)) - aims[:, :, None] * aims[:, None]
+        normals[~aims.any(axis=1)] = 0
+        misses = np.einsum("kij,kj->i", normals, ends - apex)
+        apex = apex + np.linalg.lstsq(normals.sum(axis=0), misses, rcond=1e-3)[0]
+    return apex
+
+
+def _with_spokes(points: Floats, edges: Ints, apex: Floats, ends: Ints) -> tuple[Floats, Ints]:
+    hub, points = len(points), np.vstack([points, apex])
+    for end in ends:
+        steps = int(np.clip(norms(points[end] - apex), 2 * SPACING, 2 * NEAR) / SPACING)
+        run = np.r_[hub, len(points) + np.arange(steps - 1), end]
+        points = np.vstack([points, np.linspace(apex, points[end], steps + 1)[1:-1]])
+        edges = np.vstack([edges, np.column_stack([run[:-1], run[1:]])])
+    return points, edges
+
+
+def _shaped(graph: RidgeGraph, before: RidgeGraph) -> RidgeGraph:
+    """Give the landmarks their tangents, and the masses of those that were nearest before."""
+    tangents = np.empty_like(graph.points)
+    for run in stretches(len(tangents), graph.edges):
+        tangents[run] = unit_vectors(np.gradient(graph.points[run], axis=0))
+    masses = group_sums(graph.index.nearest(before.points)[1], before.masses, len(tangents))
+    return replace(graph, tangents=tangents[:, :, None], masses=masses.clip(1e-3 * before.masses.min()))

@@ -1,0 +1,118 @@
+"""Spanning trees and walks over them. A forest is each node's parent, and a root is its own."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components, dijkstra, minimum_spanning_tree
+
+from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.types import Floats, Ints
+
+
+def edge_matrix(count: int, edges: Ints, values: Floats) -> sparse.csr_array:
+    """A value for each edge, as the matrix that `scipy.sparse.csgraph` takes. Some versions need 32-bit indices."""
+    return sparse.csr_array((values, tuple(edges.T.astype(np.int32))), shape=(count, count))
+
+
+def components(count: int, edges: Ints) -> Ints:
+    return connected_components(edge_matrix(count, edges, np.ones(len(edges))), directed=False)[1].astype(np.intp)
+
+
+def distinct_edges(first: Ints, second: Ints) -> Ints:
+    """Each pair of different nodes once, with the lower index first."""
+    low, high = np.minimum(first, second).ravel(), np.maximum(first, second).ravel()
+    count = int(high.max(initial=0)) + 1
+    return np.column_stack(np.divmod(np.unique((low * count + high)[low != high]), count))
+
+
+def spanning_edges(count: int, edges: Ints, costs: Floats) -> Ints:
+    """Which of the edges, by index, make the cheapest spanning forest."""
+    order = np.argsort(costs, kind="stable")
+    edges = np.sort(edges[order], axis=1)
+    ranks = np.unique(edges[:, 0] * count + edges[:, 1], return_index=True)[1]  # of parallel edges, the cheapest
+    return order[minimum_spanning_tree(edge_matrix(count, edges[ranks], ranks + 1.0)).data.astype(np.intp) - 1]
+
+
+def bridges(points: Floats, labels: Ints) -> Ints:
+    """The shortest edges that join all labelled groups into one, by Boruvka's method."""
+    found = np.empty((0, 2), np.intp)
+    while labels.any():
+        gaps, others = np.full(len(points), np.inf), np.zeros(len(points), np.intp)
+        # Two labels differ in some bit, so splitting by each bit in turn finds every point's nearest foreign one.
+        for bit in range(int(labels.max()).bit_length()):
+            for side in (0, 1):
+                here, there = np.flatnonzero(labels >> bit & 1 == side), np.flatnonzero(labels >> bit & 1 != side)
+                distances, nearest = Neighbours(points[there]).nearest(points[here])
+                closer = distances < gaps[here]
+                gaps[here[closer]], others[here[closer]] = distances[closer], there[nearest[closer]]
+        starts = best_of_each(labels, -gaps)
+        edges = np.column_stack([starts, others[starts]])
+        found, labels = np.vstack([found, edges]), components(labels.max() + 1, labels[edges])[labels]
+    return distinct_edges(*found.T)
+
+
+def best_of_each(labels: Ints, scores: Floats) -> Ints:
+    """For each label that occurs, in order, the index with the highest score."""
+    order = np.lexsort((-scores, labels))
+    return order[np.r_[True, np.diff(labels[order]) > 0]]
+
+
+def grow_forest(matrix: sparse.csr_array, roots: Ints) -> tuple[Floats, Ints]:
+    """Each node's distance from the nearest root, and its parent on the way there."""
+    depths, parents, _ = dijkstra(matrix, False, roots, return_predecessors=True, min_only=True)
+    return depths, np.where(parents < 0, np.arange(len(parents)), parents)
+
+
+def way_to_root(parents: Ints, node: int) -> Ints:
+    way = [node]
+    while parents[way[-1]] != way[-1]:
+        way.append(parents[way[-1]])
+    return np.array(way)
+
+
+def accumulate(steps: Floats, parents: Ints) -> Floats:
+    """The sum of the steps from its root to each node. A root's own step is 0."""
+    while (parents[parents] != parents).any():
+        steps, parents = steps + steps[parents], parents[parents]
+    return steps
+
+
+def ways_round(depths: Floats, parents: Ints, edges: Ints) -> Floats:
+    """How far it is through the forest from one end of each edge to the other. Both must lie in one tree."""
+    levels = accumulate((parents != np.arange(len(parents))).astype(float), parents)
+    ancestors = [parents]  # one, two, four and more generations up
+    while 2 ** len(ancestors) <= levels.max():
+        ancestors.append(ancestors[-1][ancestors[-1]])
+    high, low = np.take_along_axis(edges, np.argsort(levels[edges], axis=1), 1).T
+    for up in reversed(ancestors):
+        low = np.where(levels[up[low]] >= levels[high], up[low], low)
+    for up in reversed(ancestors):
+        apart = up[low] != up[high]
+        low, high = np.where(apart, up[low], low), np.where(apart, up[high], high)
+    return depths[edges].sum(axis=1) - 2 * depths[np.where(low == high, low, parents[low])]
+
+
+def longest_ways(matrix: sparse.csr_array, labels: Ints, scores: Floats) -> list[Ints]:
+    """In each labelled component, the way between the nodes that lie farthest apart; exactly so in a tree.
+
+    The search begins at the node with the best score.
+    """
+    tips = best_of_each(labels, grow_forest(matrix, best_of_each(labels, scores))[0])
+    depths, parents = grow_forest(matrix, tips)
+    return [way_to_root(parents, end) for end in best_of_each(labels, depths)]
+
+
+def stretches(count: int, edges: Ints) -> list[Ints]:
+    """The runs of nodes from one tip or junction to the next. A run that closes on itself ends where it began."""
+    exits: list[list[int]] = [[] for _ in range(count)]
+    for first, second in edges.tolist():
+        exits[first].append(second)
+        exits[second].append(first)
+    passing, runs = [len(each) == 2 for each in exits], []
+    for start in np.argsort(passing, kind="stable").tolist():
+        while exits[start]:
+            run = [start]
+            while len(run) == 1 or (passing[run[-1]] and exits[run[-1]]):
+                run.append(exits[run[-1]].pop())
+                exits[run[-1]].remove(run[-2])
+            runs.append(np.array(run))
+    return runs

@@ -1,0 +1,145 @@
+"""The shape of a one-dimensional ridge: a path, a loop, a tree or a network. Lengths are in bandwidths.
+
+At a corner or a fork the ridge breaks, or grows a spur, and its tangents mislead. So the shape comes from a minimum
+spanning tree of the landmarks, which uses no tangent. Whether a gap is a break, a loop is a loop and a spur is an arm
+is then one question, put to the data: is there a void?
+"""
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from ridgeviz.density.tree import group_sums
+from ridgeviz.density.voids import LEAST_RADIUS, VOID, Voids
+from ridgeviz.ridge import forests
+from ridgeviz.ridge.graph import DETOUR, NEAR, RidgeGraph, norms
+from ridgeviz.ridge.landmarks import SPACING, Landmarks, neighbour_edges, substantial
+from ridgeviz.types import Floats, Ints, Mask
+
+SURROUNDINGS = 16  # landmarks: on a curve they reach about `NEAR` each way
+STRAY = 1 / 8  # of the mass of the landmarks around it: a lighter one is off the curve, or past its end
+OPENING = 1.5  # the contrast in a loop, or beside an arm. Beside the spur at a corner it is 0.8 to 1.3
+WIDEST_GAP = 1.6  # a loop is closed across at most this many times its widest other gap
+MOST_LOOPS = 500  # that are tried, each with a search of the whole graph
+
+
+def find_skeleton(candidates: Landmarks, voids: Voids) -> RidgeGraph:
+    """The landmarks that lie on the curve, joined along it."""
+    landmarks = candidates.thinned()
+    graph, crowds, *_ = landmarks.take(
+        landmarks.graph.masses >= STRAY * _around(landmarks.graph, landmarks.graph.masses)
+    )
+    graph = graph.joined(neighbour_edges(graph.index, SURROUNDINGS))
+    graph = graph.joined(np.vstack([graph.edges, forests.bridges(graph.points, graph.components())]))
+    usual = _around(graph, voids.radii(graph.points)).clip(LEAST_RADIUS)
+
+    tree = forests.spanning_edges(len(usual), graph.edges, graph.lengths)
+    tree = tree[(graph.lengths[tree] <= NEAR) | ~_broken(graph, graph.edges[tree], voids, usual)]
+    loops = _closing_edges(graph, tree, voids, usual)
+    graph = graph.joined(graph.edges[np.r_[tree, loops]])
+    kept = substantial(graph, crowds)
+    graph, usual = graph.subgraph(nodes=kept), usual[kept]
+    return _without_lone_landmarks(graph.subgraph(nodes=_with_arms(graph, _backbone(graph), voids, usual)))
+
+
+def _around(graph: RidgeGraph, values: Floats) -> Floats:
+    """The mean of a value over each landmark's surroundings, by mass."""
+    near = graph.index(graph.points, SURROUNDINGS)[1]
+    return np.average(values[near], axis=1, weights=graph.masses[near])
+
+
+def _broken(graph: RidgeGraph, edges: Ints, voids: Voids, usual: Floats) -> Mask:
+    """Which edges pass through a void, or end in one."""
+    first, second = graph.points[edges.T]
+    radii = np.max([voids.radii(places) for places in (first, (first + second) / 2, second)], axis=0)
+    return voids.contrast(radii, usual[edges].min(axis=1)) > VOID
+
+
+def _closing_edges(graph: RidgeGraph, tree: Ints, voids: Voids, usual: Floats) -> Ints:
+    """Which other edges close a loop: the data cross the edge, and go round a hole."""
+    forest = graph.joined(graph.edges[tree])
+    pieces = forest.components()
+    depths, parents = forests.grow_forest(forest.matrix(forest.lengths), forests.best_of_each(pieces, graph.masses))
+    waiting = np.argsort(graph.lengths, kind="stable")
+    waiting = waiting[np.equal(*pieces[graph.edges[waiting].T])]
+    ways, least = forests.ways_round(depths, parents, graph.edges[waiting]), DETOUR * graph.lengths.clip(1)
+    waiting, ways = waiting[ways > least[waiting]], ways[ways > least[waiting]]
+    crossed = ~_broken(graph, graph.edges[waiting], voids, usual)
+    waiting, ways, tried, closing = waiting[crossed], ways[crossed], tree, []
+    while len(waiting) and len(tried) < len(tree) + MOST_LOOPS:
+        edge, known = waiting[0], graph.joined(graph.edges[tried])
+        distances, previous = dijkstra(known.matrix(known.lengths), False, graph.edges[edge], return_predecessors=True)
+        first, last = graph.edges[edge]
+        previous[0, first] = first
+        loop = graph.points[forests.way_to_root(previous[0], last)]
+        if graph.lengths[edge] <= max(NEAR, WIDEST_GAP * norms(np.diff(loop, axis=0)).max()) and _hollow(loop, voids):
+            closing.append(edge)
+        # Taken or not, this edge answers for all others that would close the same loop.
+        tried, (starts, ends) = np.r_[tried, edge], graph.edges[waiting].T
+        through = graph.lengths[edge] + (distances[:, starts] + distances[::-1, ends]).min(axis=0)
+        ways = np.minimum(ways, through)
+        waiting, ways = waiting[ways > least[waiting]], ways[ways > least[waiting]]
+    return np.array(closing, np.intp)
+
+
+def _hollow(loop: Floats, voids: Voids) -> bool:
+    """Whether most chords across a loop pass over a void. With many chords, a radius of three points will do."""
+    radii, shift = voids.radii(loop, 3), len(loop) // 3
+    usual = np.maximum(radii, np.roll(radii, shift))
+    return bool(np.median(voids.between(loop, np.roll(loop, shift, axis=0), usual, 3)) > OPENING)
+
+
+def _spans(graph: RidgeGraph) -> Floats:
+    """Each edge's length, by the root of its density: the main way passes the most data, not the most outliers."""
+    return np.sqrt(graph.lengths * graph.masses[graph.edges].mean(axis=1))
+
+
+def _backbone(graph: RidgeGraph) -> Mask:
+    """The loops and the ways between them; in a piece with no loop, its longest way through."""
+    core = graph
+    while not (inner := (core.degrees() > 1)[core.edges].all(axis=1)).all():
+        core = core.joined(core.edges[inner])
+    chosen, pieces = core.degrees() > 0, graph.components()
+    ways = forests.longest_ways(graph.matrix(_spans(graph)), pieces, graph.masses)
+    for way, looped in zip(ways, np.bincount(pieces, chosen), strict=True):
+        chosen[way] |= not looped
+    return chosen
+
+
+def _with_arms(graph: RidgeGraph, chosen: Mask, voids: Voids, usual: Floats) -> Mask:
+    """Add to the chosen landmarks each side chain that has a void between its tip and the rest, longest first.
+
+    The spur at a corner has none, since the two sides run on to its tip. Nor has a chain within the cloud's width.
+    A chain far sparser than the backbone is outliers.
+    """
+    depths, parents = forests.grow_forest(graph.matrix(_spans(graph)), np.flatnonzero(chosen))
+    tips, pieces = np.flatnonzero((graph.degrees() == 1) & ~chosen), graph.components()
+    on_backbone = graph.lengths * chosen[graph.edges].all(axis=1)
+    densities = np.bincount(pieces, graph.masses * chosen) / group_sums(
+        pieces[graph.edges[:, 0]], on_backbone, pieces.max() + 1
+    ).clip(SPACING)
+    chosen, seen = chosen.copy(), chosen.copy()
+    for tip in tips[np.argsort(-depths[tips], kind="stable")]:
+        chain = [tip]
+        while not seen[parents[chain[-1]]]:
+            chain.append(parents[chain[-1]])
+        seen[chain] = True
+        mass, length = graph.masses[chain].sum(), norms(graph.points[chain] - graph.points[parents[chain]]).sum()
+        if chosen[parents[chain[-1]]] and mass >= max(voids.count, STRAY * densities[pieces[tip]] * length):
+            # The very tip lies in the tail of the noise, where the data are always sparse.
+            end = graph.points[chain[np.searchsorted(graph.masses[chain].cumsum(), voids.count / 2)]]
+            rest = np.flatnonzero(chosen & (pieces == pieces[tip]))
+            distances = norms(graph.points[rest] - end)
+            rest = rest[distances <= np.sqrt(2) * distances.min()]  # up to 45 degrees to each side of a straight stem
+            own = np.average(usual[chain], weights=graph.masses[chain])
+            contrasts = voids.between(graph.points[rest], end, np.maximum(usual[rest], own))
+            chosen[chain] = contrasts.max() > OPENING
+    return chosen
+
+
+def _without_lone_landmarks(graph: RidgeGraph) -> RidgeGraph:
+    """Give a piece of one landmark a second, a step along its tangent, so that it has a direction."""
+    lone = np.flatnonzero(graph.degrees() == 0)
+    rows = np.r_[np.arange(len(graph.points)), lone]
+    points = np.vstack([graph.points, graph.points[lone] + SPACING * graph.tangents[lone, :, 0]])
+    added = np.column_stack([lone, len(graph.points) + np.arange(len(lone))])
+    return RidgeGraph(points, graph.tangents[rows], graph.masses[rows]).joined(np.vstack([graph.edges, added]))

@@ -1,0 +1,106 @@
+"""Score flat coordinates against their own data, with no truth. Lengths are in bandwidths.
+
+A fold lays points together that the data keep apart, and a tear parts points that are neighbours in the data.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.density.voids import LEAST_RADIUS, VOID
+from ridgeviz.ridge.graph import NEAR, norms
+from ridgeviz.ridge.model import Ridge
+from ridgeviz.types import Floats, Ints
+from ridgeviz.unwrap.atlas import Atlas, Placement
+from ridgeviz.unwrap.layout import Layout
+
+FEW_POINTS = 0.03  # the share of the points that may be folded, or stray, without spoiling a result
+TORN = 0.006  # the share of neighbours torn apart that does spoil it: one seam across a sheet tears about a hundredth
+MISSING = 0.25  # the share of points whose place on the ridge is in a void that does
+SHAPELESS = 0.4  # the share of the variance that is left across the ridge: a round blob leaves a half or more
+BLEMISH = 1.1  # folds or tears this far beyond what the noise explains are worth another try
+
+
+class Check(NamedTuple):
+    """Ratios are 1 at best. Noise raises them, so they only rank results for the same data. Shares are 0 at best."""
+
+    folds: float  # how far flat neighbours lie in the data, over how far the data's own neighbours do
+    tears: float  # how far the data's neighbours lie in the flat, over how far flat neighbours do
+    excess: float  # the larger of the two, over what the noise about this ridge would give alone
+    folded: float  # the share of flat neighbours with a void between them
+    torn: float  # the share of the data's neighbours that are close on the ridge, and far apart in the flat
+    missed: float  # the share of points whose place on the ridge is in a void
+    unexplained: float  # the share of the data's variance that flat neighbours still have
+
+    @property
+    def fault(self) -> str:
+        """What is plainly wrong, whatever the noise; empty if nothing is."""
+        faults = {
+            "the ridge misses the data": self.missed > MISSING,
+            "separate parts of the data are folded together": self.folded > FEW_POINTS,
+            "neighbours are torn apart": self.torn > TORN,
+            "the data are about as wide across the ridge as along it": self.unexplained > SHAPELESS,
+        }
+        return next((words for words, found in faults.items() if found), "")
+
+    @property
+    def flawless(self) -> bool:
+        return self.excess < BLEMISH and not self.fault
+
+    def rank(self, handicap: float = 1.0) -> tuple[bool, float]:
+        """A key that sorts the better result first."""
+        return bool(self.fault), self.folds * self.tears * handicap
+
+
+def check_layout(ridge: Ridge, atlas: Atlas, placement: Placement, layout: Layout) -> Check:
+    survey, unit = ridge.cloud.survey, ridge.frame.unit
+    data, placed, voids = ridge.fitted.starts[survey.rows], placement.take(survey.rows), survey.voids.in_units(unit)
+    flat, rows = layout(placed), np.arange(len(data))[:, None]
+    data_near = survey.neighbours
+    flat_near = Neighbours(_rolled_up(flat, placed.parts, layout)).others(data_near.shape[1])[1]
+    flat_near = np.where(placed.parts[flat_near] == placed.parts[rows], flat_near, data_near)  # in a part of few points
+
+    near_in_data, folded_in_data = (norms(data[near] - data[rows]) for near in (data_near, flat_near))
+    torn_in_flat, near_in_flat = (_flat_distances(atlas, placed, layout, near) for near in (data_near, flat_near))
+    # Noise puts some points beside those of the next layer. They move apart on their way to the ridge, and are no tear.
+    on_ridge = norms(placed.feet[data_near] - placed.feet[rows])
+    torn_in_flat = np.where(on_ridge > near_in_data + 1, on_ridge, torn_in_flat)
+    # Beside a corner the way round is longer than the way across, by as much as the kernel blurs.
+    far = 3 * near_in_data + max(2 * NEAR, np.sqrt(flat.var(axis=0).sum()) / 4)
+    noisy = np.hypot(_rms(near_in_flat), np.sqrt(2) * _rms(norms(data - placed.feet)))
+
+    radii = (survey.radii / unit).clip(LEAST_RADIUS)
+    partners = flat_near[rows[:, 0], rows[:, 0] % flat_near.shape[1]]
+    return Check(
+        folds=_rms(folded_in_data) / _rms(near_in_data),
+        tears=_rms(torn_in_flat) / _rms(near_in_flat),
+        excess=max(_rms(folded_in_data) / noisy, _rms(torn_in_flat) / _rms(near_in_data)),
+        folded=float(np.mean(voids.between(data, data[partners], np.maximum(radii, radii[partners])) > VOID)),
+        torn=float(np.mean((torn_in_flat > far) & (on_ridge < NEAR))),
+        missed=float(np.mean(voids.contrast(voids.radii(placed.feet), radii) > VOID)),
+        unexplained=float((_rms(folded_in_data) ** 2 - _rms(near_in_data) ** 2) / 2 / data.var(axis=0).sum()),
+    )
+
+
+def _rolled_up(flat: Floats, parts: Ints, layout: Layout) -> Floats:
+    """Coordinates in which each closed axis is a circle, and no two parts are near."""
+    closed = np.isfinite(layout.periods[parts])
+    radii = np.where(closed, layout.periods[parts], 1) / (2 * np.pi)
+    sines = (closed * radii * np.sin(flat / radii))[:, closed.any(axis=0)]
+    return np.column_stack([np.where(closed, radii * np.cos(flat / radii), flat), sines, parts * 2 * np.ptp(flat)])
+
+
+def _flat_distances(atlas: Atlas, placed: Placement, layout: Layout, others: Ints) -> Floats:
+    """From each point to some others. Where strands meet at a junction, the layout's cut between them is no tear."""
+    distances = layout.distances(placed, others)
+    junctions = atlas.whole.points[atlas.whole.degrees() > 2]
+    if atlas.dim == 1 and len(junctions):
+        across = norms(placed.feet[others] - placed.feet[:, None])
+        meeting = Neighbours(junctions).nearest(placed.feet)[0][:, None] < across + NEAR
+        distances = np.where(meeting, across, distances)
+    return distances
+
+
+def _rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2))) + 1e-150

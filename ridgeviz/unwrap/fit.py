@@ -1,0 +1,98 @@
+"""A ridge at one bandwidth, laid flat in whichever way suits its data best."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeviz.density.kernel import MANY
+from ridgeviz.ridge.cloud import evenly
+from ridgeviz.ridge.corners import sharpen
+from ridgeviz.ridge.distances import distances_along
+from ridgeviz.ridge.model import Ridge
+from ridgeviz.ridge.sheet import nearness_graph, tangent_graph
+from ridgeviz.ridge.skeleton import find_skeleton
+from ridgeviz.types import Floats
+from ridgeviz.unwrap.atlas import Atlas, Placement
+from ridgeviz.unwrap.check import FEW_POINTS, Check, check_layout
+from ridgeviz.unwrap.curves import lay_curve
+from ridgeviz.unwrap.layout import Layout, lay_out
+from ridgeviz.unwrap.sheets import lay_as_it_is, lay_by_distances, lay_by_tangents
+
+ORIGINS = 6  # points from which distances are measured, to compare two results
+SAME_SHAPE = 0.12  # the relative difference of those distances, at the best scale, up to which two results agree
+SAME_SIZE = 1.3  # and the factor between their scales
+
+
+class Outline(NamedTuple):
+    """Enough of a result to tell whether another of the same data agrees with it."""
+
+    distances: Floats  # in data units, from a few of the surveyed points to all of them
+    branches: int  # that hold more than a few of the points
+    loops: int  # that close a curve
+
+    def same_shape(self, other: "Outline") -> bool:
+        return (self.branches, self.loops) == (other.branches, other.loops)
+
+    def agrees(self, other: "Outline") -> bool:
+        sizes = np.linalg.norm(self.distances) + 1e-150, np.linalg.norm(other.distances) + 1e-150
+        difference = np.linalg.norm(self.distances / sizes[0] - other.distances / sizes[1])
+        return bool(self.same_shape(other) and difference < SAME_SHAPE and max(sizes) < SAME_SIZE * min(sizes))
+
+
+@dataclass(frozen=True)
+class Flattening:
+    """The fitted points in flat coordinates. `turn` and `focus` are `lay_out`'s."""
+
+    ridge: Ridge
+    atlas: Atlas
+    placement: Placement
+    turn: bool = True
+    focus: Placement | None = None
+
+    @cached_property
+    def layout(self) -> Layout:
+        return lay_out(self.atlas, self.placement, self.ridge.cloud.weights, turn=self.turn, focus=self.focus)
+
+    @cached_property
+    def check(self) -> Check:
+        return check_layout(self.ridge, self.atlas, self.placement, self.layout)
+
+    @cached_property
+    def outline(self) -> Outline:
+        atlas, placed = self.atlas, self.placement.take(self.ridge.cloud.survey.rows)
+        count = len(placed.parts)
+        origins, loops = evenly(count, ORIGINS), 0
+        if atlas.dim == 1:  # along the skeleton, since which arm is laid first is a matter of chance
+            nodes, graph = atlas.nodes[placed.anchors], atlas.whole
+            distances = distances_along(graph, placed.feet[origins], nodes[origins], placed.feet, nodes)
+            loops = len(graph.edges) - len(graph.points) + len(atlas.main_parts)
+        else:
+            distances = self.layout.distances(placed, np.tile(origins, (count, 1))).T
+        branches = int(np.sum(np.bincount(atlas.branches[placed.anchors]) > FEW_POINTS * count))
+        return Outline(distances * self.ridge.true_unit, branches, loops)
+
+
+class Fit:
+    """A ridge, which is laid flat when that is first needed."""
+
+    def __init__(self, ridge: Ridge):
+        self.ridge = ridge
+
+    @cached_property
+    def flattening(self) -> Flattening:
+        ridge, candidates = self.ridge, self.ridge.candidates()
+        if ridge.dim == ridge.frame.kept:
+            return self._placed(lay_as_it_is(nearness_graph(candidates, ridge.voids).graph))
+        if ridge.dim == 1:
+            skeleton, rows = find_skeleton(candidates, ridge.voids), ridge.cloud.sample(MANY)
+            return self._placed(lay_curve(sharpen(skeleton, ridge.fitted.starts[rows], ridge.cloud.masses[rows])))
+        first = self._placed(lay_by_tangents(tangent_graph(candidates)))
+        if first.check.flawless:
+            return first
+        second = self._placed(lay_by_distances(nearness_graph(candidates, ridge.voids)))
+        return min(first, second, key=lambda each: each.check.rank())
+
+    def _placed(self, atlas: Atlas) -> Flattening:
+        return Flattening(self.ridge, atlas, atlas.place(self.ridge.fitted))

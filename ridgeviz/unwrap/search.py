@@ -1,0 +1,98 @@
+"""The automatic bandwidth: the scale at which the data look most like a ridge, or another if that result is poor."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeviz.ridge.bandwidth import RUNG, Ladder, score_ladder
+from ridgeviz.ridge.cloud import Cloud
+from ridgeviz.ridge.model import Ridge
+from ridgeviz.ridge.projection import Projector
+from ridgeviz.stages import Context
+from ridgeviz.types import Arrays
+from ridgeviz.unwrap.check import BLEMISH, Check
+from ridgeviz.unwrap.fit import Fit, Flattening, Outline
+
+
+class Choice(NamedTuple):
+    """The automatic bandwidth, and its result, by which those at other bandwidths are judged."""
+
+    bandwidth: float
+    ladder: Ladder
+    check: Check
+    outline: Outline
+
+
+class Search:
+    """Chooses the bandwidth for a cloud and a dimension. The choice is the same for every method and solver."""
+
+    def __init__(self, cloud: Cloud, dim: int, context: Context):
+        self.cloud, self.dim, self.context = cloud, dim, context
+        self._best: Fit | None = None
+
+    @cached_property
+    def choice(self) -> Choice:
+        cloud = self.cloud.thinned
+        found = self.context.remembered(("choice", cloud.points, cloud.weights, self.dim), self._search)
+        outline = Outline(found["distances"], *found["counts"].tolist())
+        return Choice(float(found["bandwidth"]), Ladder(*found["ladder"]), Check(*found["check"].tolist()), outline)
+
+    def fit(self, bandwidth: float, projector: Projector, debias: bool) -> Fit:
+        """The fit with these settings, which the search may have made already."""
+        best = self._best
+        if (
+            best
+            and best.ridge.cloud is self.cloud
+            and (best.ridge.bandwidth, best.ridge.projector, True) == (bandwidth, projector, debias)
+        ):
+            return best
+        return Fit(Ridge(self.cloud, bandwidth, projector, debias, self.context))
+
+    def _search(self) -> Arrays:
+        cloud = self.cloud.thinned
+        ladder, quiet = score_ladder(cloud, self.dim, self.context), replace(self.context, progress=self._trying)
+
+        @cache
+        def attempt(rung: int) -> Fit:
+            return Fit(Ridge(cloud, ladder.peak() * RUNG**rung, Projector(self.dim), True, quiet))
+
+        self._best = attempt(_best_rung(lambda rung: attempt(rung).flattening))
+        best = self._best.flattening
+        return {
+            "bandwidth": np.array(best.ridge.bandwidth),
+            "ladder": np.array(ladder),
+            "check": np.array(best.check),
+            "distances": best.outline.distances,
+            "counts": np.array([best.outline.branches, best.outline.loops]),
+        }
+
+    def _trying(self, stage: str, done: float) -> None:
+        self.context.progress("Checking the bandwidth", done)
+
+
+def _best_rung(result: Callable[[int], Flattening]) -> int:
+    """How many rungs from the first guess the best result lies.
+
+    Folds and tears favour a ridge that follows the noise, so a first result with no fault gives way only to a clearly
+    better one, or to a curve of another shape that outlasts a change of bandwidth.
+    """
+    first = result(0)
+    if first.atlas.dim == first.ridge.frame.kept:
+        return 0
+    if first.atlas.dim == 1 and not first.check.fault:
+        finer = result(-1)
+        better = not finer.outline.same_shape(first.outline) and finer.check.rank() < first.check.rank()
+        return -1 if better and finer.outline.same_shape(result(-2).outline) else 0
+    if first.check.flawless and len(first.atlas.part_pieces) == 1:
+        return 0
+
+    def rank(rung: int) -> tuple[bool, float]:
+        return result(rung).check.rank(BLEMISH ** abs(rung))
+
+    best = min((0, -1, 1), key=rank)
+    if best == -1 or result(best).check.fault:  # a kernel that is too wide hides more than one that is too narrow
+        best = min((best, -2), key=rank)
+    return 0 if result(best).check.fault else best

@@ -1,0 +1,79 @@
+"""Whether to trust an unwrapping, and if not, why and what to try."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeviz.ridge.doubts import is_lonely, unconverged_note
+from ridgeviz.ridge.graph import NEAR, norms
+from ridgeviz.unwrap.check import FEW_POINTS
+from ridgeviz.unwrap.fit import Flattening
+from ridgeviz.unwrap.model import Unwrapping
+from ridgeviz.unwrap.search import Choice
+
+MOST_NOTES = 3
+ABSURD = 10.0  # times the automatic bandwidth, or as much under it: the ridge is then PCA, or the data themselves
+STRETCHED = 1.25  # lengths off by this factor, at a tenth of the points, show in a picture
+
+
+class Verdict(NamedTuple):
+    sound: bool
+    suggested_bandwidth: float | None
+    notes: tuple[str, ...]  # the main cause first
+
+
+def judge(unwrapping: Unwrapping, choice: Choice) -> Verdict:
+    """A result is sound if it has no fault, and agrees with that at the automatic bandwidth unless that has one."""
+    flattening, ridge = unwrapping.flattening, unwrapping.ridge
+    fault, ratio = flattening.check.fault, ridge.bandwidth / choice.bandwidth
+    if ridge.dim == ridge.frame.kept:  # the coordinates are the data's own, whatever the bandwidth
+        return Verdict(True, None, tuple(_remarks(unwrapping)))
+
+    def agrees(each: Flattening) -> bool:
+        return bool(choice.check.fault) or each.outline.agrees(choice.outline)
+
+    # The paper's methods fail in ways of their own. The bandwidth is to blame only if "global" fails with it too.
+    plain = unwrapping.fit.flattening
+    absurd = not 1 / ABSURD < ratio < ABSURD
+    plain_sound = not plain.check.fault and (ratio == 1 or agrees(plain)) and not absurd
+    sound = plain_sound and (flattening is plain or (not fault and agrees(flattening)))
+    mends = ratio != 1 and (absurd or not choice.check.fault)
+    notes, suggestion = [], None
+    if mends and (not plain_sound or (is_lonely(ridge) and ratio < 1 / 2)):
+        suggestion = choice.bandwidth
+        size, usual = ("small", "the ridge follows the noise") if ratio < 1 else ("large", "the ridge blurs the shape")
+        symptom = "most points see no neighbours" if is_lonely(ridge) and ratio < 1 else plain.check.fault or usual
+        notes.append(f"The bandwidth is too {size}: {symptom}. Try {suggestion:.3g}.")
+    elif not plain_sound:
+        notes.append(
+            f"These data do not lie flat in dimension {ridge.dim} at any bandwidth that was tried: "
+            f"{plain.check.fault}. They may be closed like a sphere, or need another dimension."
+        )
+    elif not sound:
+        notes.append(f'With this method, {fault or "the shape is distorted"}. Try the method "global".')
+    return Verdict(sound, suggestion, (*notes, *_remarks(unwrapping))[:MOST_NOTES])
+
+
+def _remarks(unwrapping: Unwrapping) -> Iterator[str]:
+    """What to know of the result, sound or not. None advises on the bandwidth, so that no two notes disagree."""
+    atlas, placement, ridge = unwrapping.atlas, unwrapping.flattening.placement, unwrapping.ridge
+    parts = np.flatnonzero(np.bincount(placement.parts))
+    pieces = len(np.unique(atlas.part_pieces[parts]))
+    if pieces > 1:
+        yield f"The ridge has {pieces} separate pieces{', laid side by side' * (ridge.dim < ridge.frame.kept)}."
+    if len(parts) > pieces and 1 < ridge.dim < ridge.frame.kept:
+        yield f"The surface branches: its {len(parts)} branches are unwrapped one by one and laid side by side."
+    if (stretch := np.quantile(unwrapping.stretch[placement.anchors], 0.9)) > STRETCHED and ridge.dim > 1:
+        yield (
+            f"Lengths are stretched or shrunk by a factor of {stretch:.2g} or more at a tenth of the points: the ridge "
+            "is curved like a sphere, or rough. Check the stretch per point before you measure distances."
+        )
+    if atlas.cut_open:
+        yield "The surface meets itself, and was cut to lie flat."
+    yield from unconverged_note(ridge)
+    distances = norms(ridge.fitted.starts - atlas.graph.points[placement.anchors])
+    if (
+        remote := np.average(distances > max(2 * NEAR, 4 * np.median(distances)), weights=ridge.cloud.masses)
+    ) > FEW_POINTS:
+        yield f"{remote:.0%} of the points lie far from the ridge, and take the coordinates of its nearest part."
