@@ -12,7 +12,7 @@ import numpy as np
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.types import Floats
 
-SPARE_NEIGHBOURS = 4  # random sampling leaves gaps of log(n) spacings on a curve; k is this many more
+SPARE_NEIGHBOURS = 6  # random sampling leaves gaps of log(n) spacings on a curve; k is this many more
 VOID = 2.0  # a `contrast` this high is more than a chance gap on a curve gives
 LEAST_RADIUS = 0.18  # bandwidths: a ridge may miss clean data by a little, which is no void
 

@@ -12,7 +12,7 @@ from ridgeviz.ridge import checks
 from ridgeviz.ridge.cloud import Cloud
 from ridgeviz.ridge.projection import Projector, eigenvalue_gap
 from ridgeviz.stages import Context
-from ridgeviz.types import Floats
+from ridgeviz.types import Floats, Mask
 
 RULES = ("auto", "knn")
 
@@ -22,6 +22,7 @@ RUNG = 2**0.5  # the ratio between bandwidths on the ladder, unless that would t
 MOST_RUNGS = 24
 ROUGHLY: dict[str, Any] = {"tol": 0.03, "max_iter": 6}  # scoring needs the probes near the ridge, not on it
 CHANCE = 1.05  # shapeless data score about 0.7 over the root of the number of points under the kernel; this is more
+CLEAR = 0.45  # a score that chance does not reach however few the points: shapeless data give up to 0.39
 RIVAL = 0.8  # prefer the smallest peak that reaches this share of the highest: a wide kernel merges a helix's turns
 
 
@@ -44,11 +45,20 @@ class Ladder(NamedTuple):
         peaks = peaks[scores[peaks] >= scores.max() / 2]
         if not len(peaks):
             return float(self.bandwidths[scores.argmax()])
-        credible = peaks[scores[peaks] * np.sqrt(self.crowds[peaks]) >= CHANCE]
+        credible = peaks[beyond_chance(scores[peaks], self.crowds[peaks])]
         peaks = credible if len(credible) else peaks
         peak = peaks[np.argmax(scores[peaks] >= RIVAL * scores[peaks].max())]
         shift = (rises[peak - 1] - falls[peak - 1]) / (rises[peak - 1] + falls[peak - 1]) / 2
         return float(self.bandwidths[peak] * (self.bandwidths[1] / self.bandwidths[0]) ** shift)
+
+    def at_peak(self) -> tuple[float, float]:
+        """The score and the crowd there."""
+        score, crowd = (float(np.interp(self.peak(), self.bandwidths, each)) for each in (self.scores, self.crowds))
+        return score, crowd
+
+
+def beyond_chance(scores: Floats | float, crowds: Floats | float) -> Mask:
+    return (scores * np.sqrt(crowds) >= CHANCE) | (scores >= CLEAR)
 
 
 def check_bandwidth(bandwidth: Any) -> float | str:

@@ -23,6 +23,7 @@ SMALLEST_RADIUS = 1e-100  # squares of smaller distances could underflow
 BANDWIDTH_RANGE = (1e-9, 1e6)  # in radii: beyond these the ridge no longer changes, and only rounding would
 DENSE_SIDE = 1000  # a table with more rows and more columns than this is not decomposed whole
 FEW = 1200  # points: enough to judge axes and fits by, and all that a kernel sums where no tree can prune
+SURVEYED_NEIGHBOURS = 4  # in sparse data, farther ones lie on the next layer of a roll
 HEAVY = 0.95  # in judging the shape, no point counts for more than this quantile of the weights
 
 
@@ -30,7 +31,7 @@ class Survey(NamedTuple):
     """A sample of a cloud, against which results are checked."""
 
     rows: Ints
-    neighbours: Ints  # (rows, k) within the sample. Few points get few, or each would neighbour much of the shape
+    neighbours: Ints  # (rows, k) within the sample
     voids: Voids
     radii: Floats
 
@@ -83,7 +84,7 @@ class Cloud:
         rows = self.sample(FEW)
         points = self.points[rows]
         voids = Voids(points)
-        neighbours = Neighbours(points).others(voids.count if len(rows) >= 200 else 3)[1]
+        neighbours = Neighbours(points).others(SURVEYED_NEIGHBOURS)[1]
         return Survey(rows, neighbours, voids, voids.radii(points))
 
 

@@ -10,16 +10,19 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from ridgeviz.density.tree import group_sums
+from ridgeviz.density.voids import VOID, Voids
+from ridgeviz.ridge.axes import MOST_AXES
 from ridgeviz.ridge.forests import stretches
 from ridgeviz.ridge.graph import NEAR, RidgeGraph, arc_lengths, drop_on_segments, norms, points_along, unit_vectors
 from ridgeviz.ridge.landmarks import HANDFUL, SPACING
 from ridgeviz.types import Floats, Ints
 
 SHARP = 0.7  # the cosine of a turn, within `NEAR`, that may be a corner
+CROSSING_SLACK = 1.25  # one junction replaces several even if it lies this much farther from the data: it is simpler
 ROUNDS = 6  # of sharing the data among the spokes and moving the apex
 
 
-def sharpen(graph: RidgeGraph, data: Floats, masses: Floats) -> RidgeGraph:
+def sharpen(graph: RidgeGraph, data: Floats, masses: Floats, voids: Voids) -> RidgeGraph:
     """The skeleton with its corners and junctions fitted to these points, and with tangents that follow its edges."""
     anchors, matrix = graph.index.nearest(data)[1], graph.matrix(graph.lengths)
     points, edges = graph.points, graph.edges
@@ -30,16 +33,19 @@ def sharpen(graph: RidgeGraph, data: Floats, masses: Floats) -> RidgeGraph:
         around = graph.subgraph(edges=inside[graph.edges].all(axis=1)).components()
         inside &= around == around[centre]
         touching = graph.edges[inside[graph.edges].any(axis=1)]
-        ends, near = touching[~inside[touching]], inside[anchors]
+        ends, near = touching[~inside[touching]], np.flatnonzero(inside[anchors])
         is_tree = len(touching) == inside.sum() + len(np.unique(ends)) - 1
-        if not inside[centre] or not is_tree or near.sum() < HANDFUL * len(ends):
+        if not inside[centre] or not is_tree or len(near) < HANDFUL * len(ends):
             continue
+        radii = voids.radii(data[near])
+        near = near[radii <= VOID * np.median(radii)]  # outliers would pull the apex away
         apex = _apex(graph.points[centre], graph.points[ends], data[near], masses[near])
         before = drop_on_segments(data[near, None], *graph.points[touching.T])[1].min(axis=1)
         after = drop_on_segments(data[near, None], apex, graph.points[ends])[1].min(axis=1)
-        # A longer line passes closer to any cloud, so it must gain more.
+        # The data's density about a line falls with its length, and with their distance from it along each normal.
         longer = norms(graph.points[ends] - apex).sum() / norms(np.subtract(*graph.points[touching.T])).sum()
-        if np.sqrt(longer) * masses[near] @ after < masses[near] @ before:
+        farther = min(masses[near] @ after / (masses[near] @ before + 1e-300), 2) ** min(len(apex) - 1, MOST_AXES)
+        if np.sqrt(longer) * farther < (CROSSING_SLACK if np.sum(graph.degrees()[inside] > 2) > 1 else 1):
             points, edges = _with_spokes(points, edges, apex, ends)
             replaced[inside], pinned[ends] = True, True
     added = len(points) - len(replaced)

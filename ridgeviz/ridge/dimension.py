@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ridgeviz.ridge.bandwidth import CHANCE, score_ladder
+from ridgeviz.ridge.bandwidth import CLEAR, beyond_chance, score_ladder
 from ridgeviz.ridge.cloud import Cloud
 from ridgeviz.stages import Context
 
 MOST_DIMENSIONS = 5  # that are tried
-CLEAR = 0.4  # shapeless data score up to a third
 
 
 def best_dimension(cloud: Cloud) -> tuple[int, bool]:
@@ -15,11 +14,10 @@ def best_dimension(cloud: Cloud) -> tuple[int, bool]:
     fills = min(len(cloud.frame.axes), MOST_DIMENSIONS)
     scores, credible = [], []
     for dim in range(1, min(cloud.frame.kept - 1, MOST_DIMENSIONS, len(cloud.points) - 2) + 1):
-        ladder = score_ladder(cloud, dim, Context())
-        score, crowd = (np.interp(ladder.peak(), ladder.bandwidths, each) for each in (ladder.scores, ladder.crowds))
+        score, crowd = score_ladder(cloud, dim, Context()).at_peak()
         # The gap is that of the weakest tangent, which chance makes weaker the more there are.
         scores.append(score * np.sqrt(dim))
-        credible.append(score * np.sqrt(crowd) >= CHANCE)
+        credible.append(beyond_chance(score, crowd))
     if not scores:
         return fills, True
     best = int(np.argmax(scores))

@@ -17,7 +17,9 @@ def distances_along(graph: RidgeGraph, starts: Floats, beside: Ints, points: Flo
     adjacent = adjacent + adjacent.T + sparse.eye_array(count)
     # A path along a sheet's edges zigzags, and is a few hundredths too long. Edges that skip a landmark straighten it.
     reached = adjacent @ adjacent if graph.tangents.shape[2] > 1 else adjacent
-    edges = np.vstack([distinct_edges(*np.array(reached.nonzero(), np.intp)), bridges(graph.points, graph.components())])
+    edges = np.vstack(
+        [distinct_edges(*np.array(reached.nonzero(), np.intp)), bridges(graph.points, graph.components())]
+    )
     # Each start is a further node, which can be left but not entered.
     edges = np.vstack([edges, edges[:, ::-1], np.column_stack(reached[beside].nonzero()) + np.array([count, 0])])
     nodes = np.vstack([graph.points, starts])

@@ -17,8 +17,8 @@ from ridgeviz.types import Floats, Ints, Mask
 
 SURROUNDINGS = 16  # landmarks: on a curve they reach about `NEAR` each way
 STRAY = 1 / 8  # of the mass of the landmarks around it: a lighter one is off the curve, or past its end
-OPENING = 1.5  # the contrast in a loop, or beside an arm. Beside the spur at a corner it is 0.8 to 1.3
-WIDEST_GAP = 1.6  # a loop is closed across at most this many times its widest other gap
+OPENING = 1.3  # the contrast beside an arm. Beside the spur at a corner it is 0.6 to 1.15
+HOLLOW = 1.5  # the contrast within a loop. Within one that noise drew it is about 1.25
 MOST_LOOPS = 500  # that are tried, each with a search of the whole graph
 
 
@@ -33,7 +33,10 @@ def find_skeleton(candidates: Landmarks, voids: Voids) -> RidgeGraph:
     usual = _around(graph, voids.radii(graph.points)).clip(LEAST_RADIUS)
 
     tree = forests.spanning_edges(len(usual), graph.edges, graph.lengths)
-    tree = tree[(graph.lengths[tree] <= NEAR) | ~_broken(graph, graph.edges[tree], voids, usual)]
+    # A long edge is judged by its denser end, which parts a curve from the outliers around it.
+    tree = tree[
+        (graph.lengths[tree] <= NEAR) | ~_broken(graph, graph.edges[tree], voids, usual[graph.edges[tree]].min(axis=1))
+    ]
     loops = _closing_edges(graph, tree, voids, usual)
     graph = graph.joined(graph.edges[np.r_[tree, loops]])
     kept = substantial(graph, crowds)
@@ -48,10 +51,10 @@ def _around(graph: RidgeGraph, values: Floats) -> Floats:
 
 
 def _broken(graph: RidgeGraph, edges: Ints, voids: Voids, usual: Floats) -> Mask:
-    """Which edges pass through a void, or end in one."""
+    """Which edges pass through a void, or end in one, by the usual radius for each."""
     first, second = graph.points[edges.T]
     radii = np.max([voids.radii(places) for places in (first, (first + second) / 2, second)], axis=0)
-    return voids.contrast(radii, usual[edges].min(axis=1)) > VOID
+    return voids.contrast(radii, usual) > VOID
 
 
 def _closing_edges(graph: RidgeGraph, tree: Ints, voids: Voids, usual: Floats) -> Ints:
@@ -63,7 +66,7 @@ def _closing_edges(graph: RidgeGraph, tree: Ints, voids: Voids, usual: Floats) -
     waiting = waiting[np.equal(*pieces[graph.edges[waiting].T])]
     ways, least = forests.ways_round(depths, parents, graph.edges[waiting]), DETOUR * graph.lengths.clip(1)
     waiting, ways = waiting[ways > least[waiting]], ways[ways > least[waiting]]
-    crossed = ~_broken(graph, graph.edges[waiting], voids, usual)
+    crossed = ~_broken(graph, graph.edges[waiting], voids, usual[graph.edges[waiting]].max(axis=1))
     waiting, ways, tried, closing = waiting[crossed], ways[crossed], tree, []
     while len(waiting) and len(tried) < len(tree) + MOST_LOOPS:
         edge, known = waiting[0], graph.joined(graph.edges[tried])
@@ -71,7 +74,7 @@ def _closing_edges(graph: RidgeGraph, tree: Ints, voids: Voids, usual: Floats) -
         first, last = graph.edges[edge]
         previous[0, first] = first
         loop = graph.points[forests.way_to_root(previous[0], last)]
-        if graph.lengths[edge] <= max(NEAR, WIDEST_GAP * norms(np.diff(loop, axis=0)).max()) and _hollow(loop, voids):
+        if graph.lengths[edge] <= max(NEAR, _chance_gap(loop)) and _hollow(loop, voids):
             closing.append(edge)
         # Taken or not, this edge answers for all others that would close the same loop.
         tried, (starts, ends) = np.r_[tried, edge], graph.edges[waiting].T
@@ -81,11 +84,24 @@ def _closing_edges(graph: RidgeGraph, tree: Ints, voids: Voids, usual: Floats) -
     return np.array(closing, np.intp)
 
 
+def _chance_gap(way: Floats) -> float:
+    """The widest step to expect from one end of a way to the other.
+
+    Even steps, as between photographs, allow little more than those beside the ends. Random ones allow several times
+    their mean, which is also their mean change from one to the next.
+    """
+    steps = norms(np.diff(way, axis=0))
+    return float(np.r_[steps[:2], steps[-2:]].max() + (np.log(len(steps)) + 2) * np.abs(np.diff(steps)).mean())
+
+
 def _hollow(loop: Floats, voids: Voids) -> bool:
     """Whether most chords across a loop pass over a void. With many chords, a radius of three points will do."""
-    radii, shift = voids.radii(loop, 3), len(loop) // 3
-    usual = np.maximum(radii, np.roll(radii, shift))
-    return bool(np.median(voids.between(loop, np.roll(loop, shift, axis=0), usual, 3)) > OPENING)
+    radii = voids.radii(loop, 3)
+    for shift in (len(loop) // 2, len(loop) // 3):  # the shorter chords pass whatever lies in the loop's middle
+        usual = np.maximum(radii, np.roll(radii, shift))
+        if np.median(voids.between(loop, np.roll(loop, shift, axis=0), usual, 3)) > HOLLOW:
+            return True
+    return False
 
 
 def _spans(graph: RidgeGraph) -> Floats:
@@ -129,10 +145,11 @@ def _with_arms(graph: RidgeGraph, chosen: Mask, voids: Voids, usual: Floats) -> 
             end = graph.points[chain[np.searchsorted(graph.masses[chain].cumsum(), voids.count / 2)]]
             rest = np.flatnonzero(chosen & (pieces == pieces[tip]))
             distances = norms(graph.points[rest] - end)
-            rest = rest[distances <= np.sqrt(2) * distances.min()]  # up to 45 degrees to each side of a straight stem
-            own = np.average(usual[chain], weights=graph.masses[chain])
+            rest = rest[distances <= 2 * distances.min()]  # up to 60 degrees to each side of a straight stem
+            # A spur forms while the two sides are within a bandwidth of it, so a narrower void is no opening.
+            own = max(np.average(voids.radii(graph.points[chain]), weights=graph.masses[chain]), 1 / OPENING)
             contrasts = voids.between(graph.points[rest], end, np.maximum(usual[rest], own))
-            chosen[chain] = contrasts.max() > OPENING
+            chosen[chain] = contrasts.mean() > OPENING
     return chosen
 
 

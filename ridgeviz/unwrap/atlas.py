@@ -46,6 +46,7 @@ class Atlas(ABC):
     part_pieces: Ints  # (parts,)
     periods: dict[int, Floats] = field(default_factory=dict)  # the translations, as rows, that close a part
     cut_open: bool = False  # whether a part meets itself in a way that no translation closes
+    strain: float = 0.0  # where tangents laid it flat: how far the edges miss them, as a share of their length
 
     @property
     def dim(self) -> int:

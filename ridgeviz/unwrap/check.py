@@ -16,10 +16,9 @@ from ridgeviz.unwrap.atlas import Atlas, Placement
 from ridgeviz.unwrap.layout import Layout
 
 FEW_POINTS = 0.03  # the share of the points that may be folded, or stray, without spoiling a result
-TORN = 0.006  # the share of neighbours torn apart that does spoil it: one seam across a sheet tears about a hundredth
+TORN = 0.004  # the share of neighbours torn apart that does spoil it: one seam across a sheet tears about twice this
 MISSING = 0.25  # the share of points whose place on the ridge is in a void that does
 SHAPELESS = 0.4  # the share of the variance that is left across the ridge: a round blob leaves a half or more
-BLEMISH = 1.1  # folds or tears this far beyond what the noise explains are worth another try
 
 
 class Check(NamedTuple):
@@ -43,14 +42,6 @@ class Check(NamedTuple):
             "the data are about as wide across the ridge as along it": self.unexplained > SHAPELESS,
         }
         return next((words for words, found in faults.items() if found), "")
-
-    @property
-    def flawless(self) -> bool:
-        return self.excess < BLEMISH and not self.fault
-
-    def rank(self, handicap: float = 1.0) -> tuple[bool, float]:
-        """A key that sorts the better result first."""
-        return bool(self.fault), self.folds * self.tears * handicap
 
 
 def check_layout(ridge: Ridge, atlas: Atlas, placement: Placement, layout: Layout) -> Check:

@@ -20,9 +20,10 @@ from ridgeviz.unwrap.curves import lay_curve
 from ridgeviz.unwrap.layout import Layout, lay_out
 from ridgeviz.unwrap.sheets import lay_as_it_is, lay_by_distances, lay_by_tangents
 
+BLEMISH = 1.1  # folds, tears or strain this far beyond what the noise explains are worth another try
 ORIGINS = 6  # points from which distances are measured, to compare two results
-SAME_SHAPE = 0.12  # the relative difference of those distances, at the best scale, up to which two results agree
-SAME_SIZE = 1.3  # and the factor between their scales
+SAME_SHAPE = 0.18  # the relative difference of those distances, at the best scale, up to which two results agree
+SAME_SIZE = 1.4  # and the factor between their scales
 
 
 class Outline(NamedTuple):
@@ -59,6 +60,18 @@ class Flattening:
     def check(self) -> Check:
         return check_layout(self.ridge, self.atlas, self.placement, self.layout)
 
+    @property
+    def flawless(self) -> bool:
+        return not self.check.fault and max(self.check.excess, 1 + self.atlas.strain) < BLEMISH
+
+    def rank(self, handicap: float = 1.0) -> tuple[bool, float]:
+        """A key that sorts the better result first.
+
+        Strain counts too. It is about 0.01 on a flat sheet; on a curved one it gathers in creases, which neighbours
+        hardly notice.
+        """
+        return bool(self.check.fault), self.check.folds * self.check.tears * (1 + self.atlas.strain) * handicap
+
     @cached_property
     def outline(self) -> Outline:
         atlas, placed = self.atlas, self.placement.take(self.ridge.cloud.survey.rows)
@@ -86,13 +99,14 @@ class Fit:
         if ridge.dim == ridge.frame.kept:
             return self._placed(lay_as_it_is(nearness_graph(candidates, ridge.voids).graph))
         if ridge.dim == 1:
-            skeleton, rows = find_skeleton(candidates, ridge.voids), ridge.cloud.sample(MANY)
-            return self._placed(lay_curve(sharpen(skeleton, ridge.fitted.starts[rows], ridge.cloud.masses[rows])))
+            rows = ridge.cloud.sample(MANY)
+            data, masses = ridge.fitted.starts[rows], ridge.cloud.masses[rows]
+            return self._placed(lay_curve(sharpen(find_skeleton(candidates, ridge.voids), data, masses, ridge.voids)))
         first = self._placed(lay_by_tangents(tangent_graph(candidates)))
-        if first.check.flawless:
+        if first.flawless:
             return first
         second = self._placed(lay_by_distances(nearness_graph(candidates, ridge.voids)))
-        return min(first, second, key=lambda each: each.check.rank())
+        return min(first, second, key=Flattening.rank)
 
     def _placed(self, atlas: Atlas) -> Flattening:
         return Flattening(self.ridge, atlas, atlas.place(self.ridge.fitted))

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.ridge.bandwidth import RUNG, Ladder, score_ladder
+from ridgeviz.ridge.bandwidth import CLEAR, RUNG, Ladder, score_ladder
 from ridgeviz.ridge.cloud import Cloud
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.projection import Projector
 from ridgeviz.stages import Context
 from ridgeviz.types import Arrays
-from ridgeviz.unwrap.check import BLEMISH, Check
-from ridgeviz.unwrap.fit import Fit, Flattening, Outline
+from ridgeviz.unwrap.check import Check
+from ridgeviz.unwrap.fit import BLEMISH, Fit, Flattening, Outline
 
 
 class Choice(NamedTuple):
@@ -59,7 +59,7 @@ class Search:
         def attempt(rung: int) -> Fit:
             return Fit(Ridge(cloud, ladder.peak() * RUNG**rung, Projector(self.dim), True, quiet))
 
-        self._best = attempt(_best_rung(lambda rung: attempt(rung).flattening))
+        self._best = attempt(_best_rung(lambda rung: attempt(rung).flattening, ladder.at_peak()[0]))
         best = self._best.flattening
         return {
             "bandwidth": np.array(best.ridge.bandwidth),
@@ -73,8 +73,8 @@ class Search:
         self.context.progress("Checking the bandwidth", done)
 
 
-def _best_rung(result: Callable[[int], Flattening]) -> int:
-    """How many rungs from the first guess the best result lies.
+def _best_rung(result: Callable[[int], Flattening], score: float) -> int:
+    """How many rungs from the first guess the best result lies. `score` is the ladder's at that guess.
 
     Folds and tears favour a ridge that follows the noise, so a first result with no fault gives way only to a clearly
     better one, or to a curve of another shape that outlasts a change of bandwidth.
@@ -84,13 +84,15 @@ def _best_rung(result: Callable[[int], Flattening]) -> int:
         return 0
     if first.atlas.dim == 1 and not first.check.fault:
         finer = result(-1)
-        better = not finer.outline.same_shape(first.outline) and finer.check.rank() < first.check.rank()
+        better = finer.outline.loops < first.outline.loops < first.outline.branches or finer.rank() < first.rank()
+        better = better and not finer.outline.same_shape(first.outline)
         return -1 if better and finer.outline.same_shape(result(-2).outline) else 0
-    if first.check.flawless and len(first.atlas.part_pieces) == 1:
+    trust = min(score / CLEAR, 1)
+    if first.flawless and len(first.atlas.part_pieces) == 1 and trust > 1 / 2:
         return 0
 
     def rank(rung: int) -> tuple[bool, float]:
-        return result(rung).check.rank(BLEMISH ** abs(rung))
+        return result(rung).rank(BLEMISH ** (trust * abs(rung)))
 
     best = min((0, -1, 1), key=rank)
     if best == -1 or result(best).check.fault:  # a kernel that is too wide hides more than one that is too narrow

@@ -74,8 +74,12 @@ def lay_by_tangents(graph: RidgeGraph) -> SheetAtlas:
             frames[own], positions[own], periods[part] = closed
     # Any outlier between two layers costs a few doubtful edges, which is no seam.
     seams = ~uncut & (graph.quality > 0.5) & ~np.isin(parts[graph.edges[:, 0]], list(periods))
-    atlas = _atlas(graph, replace(graph.subgraph(edges=uncut), tangents=frames), positions)
-    return replace(atlas, periods=periods, cut_open=bool(seams.sum() >= SEAM_EDGES))
+    cut = replace(graph.subgraph(edges=uncut), tangents=frames)
+    weights = cut.trust * cut.masses[cut.edges].min(axis=1)
+    strain = np.sqrt(weights @ norms(misfits(cut, frames, positions)) ** 2 / (weights @ cut.lengths**2 + 1e-300))
+    return replace(
+        _atlas(graph, cut, positions), periods=periods, cut_open=bool(seams.sum() >= SEAM_EDGES), strain=strain
+    )
 
 
 def lay_by_distances(landmarks: Landmarks) -> SheetAtlas:
