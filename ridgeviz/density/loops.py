@@ -25,7 +25,7 @@ LANES = 16  # neighbour lists are padded to whole vector registers
 SLOTS = 512  # cells remembered at a time: a power of two
 ARENA = 1 << 18  # float32 values of remembered neighbours: about a core's second-level cache
 STRIDE = 0.3  # a climbing step: short enough to stay in its basin
-FEW_AXES = 6  # up to this many, queries share grid cells, and finding all eigenvectors is cheaper than iterating
+FEW_AXES = 6  # with more, a k-d tree prunes little, no queries share a cell, and eigenvectors are best iterated for
 
 _LOG2_E = math.log2(math.e)
 _NEGLIGIBLE = np.float32(-60)  # the least exponent of two: keeps products clear of slow denormal numbers

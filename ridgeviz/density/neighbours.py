@@ -6,8 +6,7 @@ from scipy.spatial import KDTree
 from ridgeviz.density import loops
 from ridgeviz.types import Floats, Ints
 
-TREE_AXES = 8  # with more axes than this, a k-d tree prunes too little to beat a matrix product
-BLOCK = 200_000  # distances held at a time
+BLOCK = 200_000  # numbers held at a time by a step that works in blocks, which bounds its memory
 
 
 class Neighbours:
@@ -15,7 +14,7 @@ class Neighbours:
 
     def __init__(self, points: Floats):
         self.points = points
-        self._tree = KDTree(points) if points.shape[1] <= TREE_AXES else None
+        self._tree = KDTree(points) if points.shape[1] <= loops.FEW_AXES else None
 
     def __call__(self, queries: Floats, count: int) -> tuple[Floats, Ints]:
         """Distances and rows, nearest first, each of shape (queries, count), or narrower for fewer points."""

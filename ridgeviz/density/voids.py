@@ -14,7 +14,6 @@ from ridgeviz.types import Floats
 
 SPARE_NEIGHBOURS = 6  # random sampling leaves gaps of log(n) spacings on a curve; k is this many more
 VOID = 2.0  # a `contrast` this high is more than a chance gap on a curve gives
-LEAST_RADIUS = 0.18  # bandwidths: a ridge may miss clean data by a little, which is no void
 
 
 class Voids:

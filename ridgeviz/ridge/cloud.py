@@ -11,17 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeviz.density.kernel import MANY
-from ridgeviz.density.neighbours import TREE_AXES, Neighbours
+from ridgeviz.density.loops import FEW_AXES
+from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import spatial_order
 from ridgeviz.density.voids import Voids
 from ridgeviz.errors import InputError
 from ridgeviz.ridge.axes import MOST_AXES, Frame, leading_axes, principal_axes, signal_axes
 from ridgeviz.ridge.checks import dense
+from ridgeviz.ridge.scales import FEW_POINTS
 from ridgeviz.types import Floats, Ints, Matrix
 
 SMALLEST_RADIUS = 1e-100  # squares of smaller distances could underflow
 BANDWIDTH_RANGE = (1e-9, 1e6)  # in radii: beyond these the ridge no longer changes, and only rounding would
-DENSE_SIDE = 1000  # a table with more rows and more columns than this is not decomposed whole
 FEW = 1200  # points: enough to judge axes and fits by, and all that a kernel sums where no tree can prune
 SURVEYED_NEIGHBOURS = 4  # in sparse data, farther ones lie on the next layer of a roll
 HEAVY = 0.95  # in judging the shape, no point counts for more than this quantile of the weights
@@ -56,7 +57,7 @@ class Cloud:
     @property
     def wide(self) -> bool:
         """Whether there are so many axes that every point is every other's neighbour to a k-d tree."""
-        return self.points.shape[1] > TREE_AXES
+        return self.points.shape[1] > FEW_AXES
 
     def sample(self, count: int) -> Ints:
         """At most `count` of the points, spread evenly over the cloud."""
@@ -82,10 +83,11 @@ class Cloud:
         if self._thinned:
             return self._thinned.survey._replace(rows=self._thinned.rows[self._thinned.survey.rows])
         rows = self.sample(FEW)
-        points = self.points[rows]
-        voids = Voids(points)
-        neighbours = Neighbours(points).others(SURVEYED_NEIGHBOURS)[1]
-        return Survey(rows, neighbours, voids, voids.radii(points))
+        voids = Voids(self.points[rows])
+        radii = voids.radii(self.points[rows])
+        # The sparsest points are left out. No result places an outlier well, and its error would outweigh the rest.
+        usual = radii <= np.quantile(radii, 1 - FEW_POINTS, method="higher")
+        return Survey(rows[usual], Neighbours(self.points[rows[usual]]).others(SURVEYED_NEIGHBOURS)[1], voids, radii[usual])
 
 
 def evenly(total: int, count: int) -> Ints:
@@ -112,7 +114,8 @@ def make_cloud(X: Matrix, weights: Floats, dim: int, *, drop_noise: bool) -> Clo
     if dense(points.max(axis=0) - points.min(axis=0)).max() < SMALLEST_RADIUS:
         raise InputError(f"The points lie within {SMALLEST_RADIUS:g} of each other. Rescale them.")
     masses, leading = _capped(weights), 2 * max(MOST_AXES, dim + 1)
-    if drop_noise and min(points.shape) > max(leading, DENSE_SIDE if isinstance(points, np.ndarray) else 0):
+    # A table that is sparse, or both long and wide, is not decomposed whole.
+    if drop_noise and min(points.shape) > max(leading, FEW if isinstance(points, np.ndarray) else 0):
         origin = masses @ points / masses.sum()
         variances, axes = leading_axes(points, origin, masses, leading)
     else:

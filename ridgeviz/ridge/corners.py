@@ -13,8 +13,9 @@ from ridgeviz.density.tree import group_sums
 from ridgeviz.density.voids import VOID, Voids
 from ridgeviz.ridge.axes import MOST_AXES
 from ridgeviz.ridge.forests import stretches
-from ridgeviz.ridge.graph import NEAR, RidgeGraph, arc_lengths, drop_on_segments, norms, points_along, unit_vectors
-from ridgeviz.ridge.landmarks import HANDFUL, SPACING
+from ridgeviz.ridge.graph import RidgeGraph, arc_lengths, drop_on_segments, norms, points_along, unit_vectors
+from ridgeviz.ridge.landmarks import HANDFUL
+from ridgeviz.ridge.scales import NEAR, SPACING
 from ridgeviz.types import Floats, Ints
 
 SHARP = 0.7  # the cosine of a turn, within `NEAR`, that may be a corner

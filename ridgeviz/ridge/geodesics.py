@@ -10,9 +10,8 @@ from ridgeviz.ridge.graph import RidgeGraph, arc_lengths, norms, points_along
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.types import Floats, Ints, Mask
 
-STEP = 0.4  # bandwidths between the points of a path
+STEP = 0.4  # bandwidths between the points of a path, and the most that one moves in a round
 STIFFNESS = 0.004  # each round straightens bends up to about STEP / sqrt(STIFFNESS) long
-LONGEST_MOVE = 0.5  # bandwidths in one round: short enough that projecting finds the same sheet again
 SETTLED = 0.02  # bandwidths: a round that moves no point farther is the last
 MOST_ROUNDS = 25
 WORK = 1_000_000  # projections: very many paths get fewer rounds
@@ -62,7 +61,7 @@ def _shorten(ridge: Ridge, graph: RidgeGraph, points: Floats, pinned: Mask) -> F
     for done in range(rounds):
         free = np.flatnonzero(~pinned)
         landed = ridge.land(points[free] + moves[free])
-        held = norms(landed.points - landed.starts) < 2 * LONGEST_MOVE
+        held = norms(landed.points - landed.starts) < 2 * STEP
         if done:
             held &= graph.index.nearest(landed.points)[0] <= graph.reach
         moved = norms(landed.points - points[free])[held].max(initial=0)
@@ -80,4 +79,4 @@ def _pull(points: Floats, tangents: Floats, pinned: Mask) -> Floats:
     coupling = np.where(pinned, 0.0, -1.0)
     bands = np.stack([np.roll(coupling, 1), np.full(len(points), 2 + STIFFNESS), np.roll(coupling, -1)])
     moves = along(solve_banded((1, 1), bands, tension), tangents)
-    return moves / np.maximum(norms(moves) / LONGEST_MOVE, 1)[:, None]
+    return moves / np.maximum(norms(moves) / STEP, 1)[:, None]

@@ -11,9 +11,6 @@ from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.ridge.forests import components, edge_matrix
 from ridgeviz.types import Floats, Ints, Mask
 
-NEAR = 2.5  # bandwidths: the kernel blurs what lies closer into one, so the ridge may break or bend over this much
-DETOUR = 6.0  # an edge closes a loop if the way round is this many times as long; a shorter way skirts a chance hole
-
 
 @dataclass(frozen=True)
 class RidgeGraph:

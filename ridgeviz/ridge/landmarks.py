@@ -8,9 +8,9 @@ from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import group_means, thin
 from ridgeviz.ridge.forests import distinct_edges
 from ridgeviz.ridge.graph import RidgeGraph
+from ridgeviz.ridge.scales import SPACING
 from ridgeviz.types import Floats, Ints, Mask
 
-SPACING = 0.25  # between a curve's landmarks; a sheet's are twice as far apart, and so on
 MOST_LANDMARKS = 50_000  # over the square of the dimension: bounds the sparse factorisations
 HANDFUL = 4  # points, for each vertex of a simplex: fewer make no ridge
 SPARSE = 0.25  # of the usual number of points under the kernel: a region with fewer may be outliers
@@ -31,7 +31,7 @@ class Landmarks(NamedTuple):
         """Evenly spaced ones, densest first, each with the mass of those that it stands for."""
         graph = self.graph
         dim = graph.tangents.shape[2]
-        spacing = SPACING * min(dim, 3)
+        spacing = SPACING * min(dim, 3)  # wider apart in more dimensions, or there would be too many
         # The priority is rounded, so that equal crowds tie in the same way however the data are turned.
         while len((found := thin(graph.points, spacing, self.crowds.astype(np.float32)))[0]) > MOST_LANDMARKS / dim**2:
             spacing *= 1.5

@@ -15,10 +15,9 @@ from ridgeviz.ridge.cloud import FEW, Cloud, workable
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.landmarks import Landmarks
 from ridgeviz.ridge.projection import Projector, eigenvalue_gap
+from ridgeviz.ridge.scales import SPACING
 from ridgeviz.stages import Context
 from ridgeviz.types import Arrays, Floats, Ints, Mask, Matrix
-
-DELEGATE_RADIUS = 0.2  # bandwidths: among many points, one stands for all those this close to it on the ridge
 
 
 class Landing(NamedTuple):
@@ -52,8 +51,8 @@ class Ridge:
 
         walk = Walk(**context.remembered(("projection", *self.inputs), project))
         self.delegates = self.groups = np.arange(len(data))
-        if len(data) > MANY:
-            self.delegates, self.groups = thin(walk.points, DELEGATE_RADIUS)
+        if len(data) > MANY:  # one point then stands for those that land beside it
+            self.delegates, self.groups = thin(walk.points, SPACING)
         self._correction = BiasCorrection(data, cloud.masses, walk, self.groups, context.n_jobs) if debias else None
         self.fitted = self._landing(data, walk)
         self.gaps, self.most_steps = eigenvalue_gap(walk.spreads, self.dim), int(walk.taken.max())

@@ -10,11 +10,11 @@ from ridgeviz.density.loops import CLIMB, Rule
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import thin
 from ridgeviz.ridge.model import Landing, Ridge
+from ridgeviz.ridge.scales import SAME_PLACE
 from ridgeviz.stages import Context
 from ridgeviz.types import Arrays, Floats, Ints, Progress
 
-SAME_MODE = 0.1  # bandwidths: paths that come this close go on as one
-LEGS = (3, 3, 8, 400)  # steps between merges: paths run together long before they end
+FIRST_LEG = 3  # steps before paths are first merged
 
 _CLIMB = Rule(CLIMB, 0, 1, False, tol=1e-3, max_steps=400)
 
@@ -61,10 +61,12 @@ class Basins:
 
 def _find_modes(ridge: Ridge, progress: Progress) -> Arrays:
     walkers, basins = ridge.fitted.raw[ridge.delegates], np.arange(len(ridge.delegates))
-    for done, steps in enumerate(LEGS):
-        progress("Finding modes", done / len(LEGS))
+    # Paths run together long before they end, so those that have met go on as one, after ever longer legs.
+    legs = (FIRST_LEG, FIRST_LEG, 3 * FIRST_LEG, _CLIMB.max_steps)
+    for done, steps in enumerate(legs):
+        progress("Finding modes", done / len(legs))
         ends = ridge.density.walk(walkers, _CLIMB._replace(max_steps=steps))
-        chosen, merged = thin(ends.points, SAME_MODE, ends.log_density.astype(np.float32))
+        chosen, merged = thin(ends.points, SAME_PLACE, ends.log_density.astype(np.float32))
         walkers, basins = ends.points[chosen], merged[basins]
     masses = np.bincount(basins[ridge.groups], ridge.cloud.weights).astype(np.float32)  # rounded, so equal ones tie
     order = np.lexsort((-ends.log_density[chosen].astype(np.float32), -masses))  # and then the higher comes first

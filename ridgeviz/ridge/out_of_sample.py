@@ -4,10 +4,10 @@ import numpy as np
 
 from ridgeviz.ridge.bias import along
 from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.ridge.scales import SPACING
 from ridgeviz.types import Floats, Mask
 
 ROUNDS = 3  # each finds the landmark nearest to the last round's foot
-OVERHANG = 0.3  # bandwidths: how far past the outermost landmarks a foot may lie and still count as on the ridge
 
 
 def project_on_tangents(graph: RidgeGraph, points: Floats) -> tuple[Floats, Mask]:
@@ -21,4 +21,4 @@ def project_on_tangents(graph: RidgeGraph, points: Floats) -> tuple[Floats, Mask
     around = graph.points[graph.index(feet, 8 * graph.tangents.shape[2])[1]]
     outward = along(feet - around.mean(axis=1), graph.tangents[nearest])
     overhang = np.einsum("nkd,nd->nk", feet[:, None] - around, outward).min(axis=1)
-    return feet, (overhang > OVERHANG * norms(outward)) | (norms(feet - graph.points[nearest]) > 2 * graph.reach)
+    return feet, (overhang > SPACING * norms(outward)) | (norms(feet - graph.points[nearest]) > 2 * graph.reach)

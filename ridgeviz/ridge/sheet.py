@@ -8,8 +8,9 @@ from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import group_means
 from ridgeviz.density.voids import VOID, Voids
 from ridgeviz.ridge.bias import across
-from ridgeviz.ridge.graph import NEAR, RidgeGraph, norms
+from ridgeviz.ridge.graph import RidgeGraph, norms
 from ridgeviz.ridge.landmarks import SPARSE, Landmarks, neighbour_edges, substantial
+from ridgeviz.ridge.scales import FEW_POINTS, NEAR
 from ridgeviz.types import Floats, Ints, Mask
 
 ALONE = 1.3  # points under the kernel, itself included: one with fewer has no tangents to speak of
@@ -18,7 +19,6 @@ LEAST_QUALITY = 0.02
 SUPPORT_RADIUS = 2.0  # the landmarks within this judge whether one lies on their ridge
 LEAST_SUPPORT = 0.4  # the share of their weight that must agree; a tight bend gets about 0.6
 HAZE_AGREEMENT = 0.75  # of the mean agreement between neighbours: a thinly sampled part of the ridge keeps about 0.9
-HAZE_SHARE = 0.05  # a region with more of the weight is never dropped as outliers
 TANGENT_NEIGHBOURS = 6  # per dimension, of which the tangents then refuse some
 NEAREST_NEIGHBOURS = 8  # with no tangents to refuse them, more would cut across bends
 
@@ -38,8 +38,7 @@ def tangent_graph(candidates: Landmarks) -> RidgeGraph:
     graph = replace(graph, edges=edges, quality=_quality(graph, edges))
     longest = max(NEAR + 1, 2 * graph.reach)
     graph = graph.subgraph(edges=(graph.quality > LEAST_QUALITY) & (graph.lengths < longest))
-    graph = graph.subgraph(nodes=substantial(graph, crowds))
-    return graph.subgraph(nodes=~_clinging(graph))
+    return graph.subgraph(nodes=substantial(graph, crowds))
 
 
 def nearness_graph(candidates: Landmarks, voids: Voids) -> Landmarks:
@@ -92,14 +91,4 @@ def _in_haze(landmarks: Landmarks) -> Mask:
     regions = graph.subgraph(edges=sparse[graph.edges].all(axis=1) & (graph.quality > LEAST_QUALITY)).components()
     masses, means = group_means(regions, graph.masses, agreement[:, None])
     rough = means[:, 0] < HAZE_AGREEMENT * np.average(agreement, weights=graph.masses)
-    return sparse & (degrees > 0) & (rough & (masses < HAZE_SHARE * masses.sum()))[regions]
-
-
-def _clinging(graph: RidgeGraph) -> Mask:
-    """Which landmarks belong to a scrap that lies along a far heavier part, as noise raises beside a sheet."""
-    labels = graph.components()
-    masses = np.bincount(labels, graph.masses)
-    pairs = graph.index.pairs(NEAR + 0.5) if labels.any() else graph.edges[:0]
-    pairs = np.vstack([pairs, pairs[:, ::-1]])
-    close = np.unique(pairs[masses[labels[pairs[:, 1]]] > 10 * masses[labels[pairs[:, 0]]], 0])
-    return (np.bincount(labels[close], graph.masses[close], len(masses)) >= 0.9 * masses)[labels]
+    return sparse & (degrees > 0) & (rough & (masses < 2 * FEW_POINTS * masses.sum()))[regions]

@@ -9,13 +9,13 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from ridgeviz.density.tree import group_sums
-from ridgeviz.density.voids import LEAST_RADIUS, VOID, Voids
+from ridgeviz.density.voids import VOID, Voids
 from ridgeviz.ridge import forests
-from ridgeviz.ridge.graph import DETOUR, NEAR, RidgeGraph, norms
-from ridgeviz.ridge.landmarks import SPACING, Landmarks, neighbour_edges, substantial
+from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.ridge.landmarks import Landmarks, neighbour_edges, substantial
+from ridgeviz.ridge.scales import DETOUR, NEAR, SAME_PLACE, SPACING
 from ridgeviz.types import Floats, Ints, Mask
 
-SURROUNDINGS = 16  # landmarks: on a curve they reach about `NEAR` each way
 STRAY = 1 / 8  # of the mass of the landmarks around it: a lighter one is off the curve, or past its end
 OPENING = 1.3  # the contrast beside an arm. Beside the spur at a corner it is 0.6 to 1.15
 HOLLOW = 1.5  # the contrast within a loop. Within one that noise drew it is about 1.25
@@ -28,9 +28,9 @@ def find_skeleton(candidates: Landmarks, voids: Voids) -> RidgeGraph:
     graph, crowds, *_ = landmarks.take(
         landmarks.graph.masses >= STRAY * _around(landmarks.graph, landmarks.graph.masses)
     )
-    graph = graph.joined(neighbour_edges(graph.index, SURROUNDINGS))
+    graph = graph.joined(neighbour_edges(graph.index, _surroundings()))
     graph = graph.joined(np.vstack([graph.edges, forests.bridges(graph.points, graph.components())]))
-    usual = _around(graph, voids.radii(graph.points)).clip(LEAST_RADIUS)
+    usual = _around(graph, voids.radii(graph.points)).clip(SAME_PLACE)
 
     tree = forests.spanning_edges(len(usual), graph.edges, graph.lengths)
     # A long edge is judged by its denser end, which parts a curve from the outliers around it.
@@ -44,9 +44,14 @@ def find_skeleton(candidates: Landmarks, voids: Voids) -> RidgeGraph:
     return _without_lone_landmarks(graph.subgraph(nodes=_with_arms(graph, _backbone(graph), voids, usual)))
 
 
+def _surroundings() -> int:
+    """How many landmarks reach about `NEAR` each way along a curve."""
+    return int(2 * NEAR / SPACING)
+
+
 def _around(graph: RidgeGraph, values: Floats) -> Floats:
     """The mean of a value over each landmark's surroundings, by mass."""
-    near = graph.index(graph.points, SURROUNDINGS)[1]
+    near = graph.index(graph.points, _surroundings())[1]
     return np.average(values[near], axis=1, weights=graph.masses[near])
 
 

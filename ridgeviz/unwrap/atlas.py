@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.density.neighbours import BLOCK
 from ridgeviz.density.tree import group_sums
 from ridgeviz.ridge.forests import best_of_each, grow_forest
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.model import Landing
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.frames import carry
-
-BATCH = 400_000  # coordinates handled at a time, which bounds memory
 
 
 class Placement(NamedTuple):
@@ -45,7 +44,6 @@ class Atlas(ABC):
     branches: Ints  # (L,)
     part_pieces: Ints  # (parts,)
     periods: dict[int, Floats] = field(default_factory=dict)  # the translations, as rows, that close a part
-    cut_open: bool = False  # whether a part meets itself in a way that no translation closes
     strain: float = 0.0  # where tangents laid it flat: how far the edges miss them, as a share of their length
 
     @property
@@ -88,5 +86,5 @@ class Atlas(ABC):
 
 
 def _batches(points: Floats, width: int = 1) -> list[slice]:
-    size = max(1, BATCH // (points.shape[1] * max(width, 1)))
+    size = max(1, BLOCK // (points.shape[1] * max(width, 1)))
     return [slice(begin, begin + size) for begin in range(0, len(points), size)]

@@ -8,12 +8,11 @@ from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.graph import norms
 from ridgeviz.ridge.model import Landing, Ridge
 from ridgeviz.ridge.modes import Basins, climb, climb_stepwise
+from ridgeviz.ridge.scales import SPACING
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Atlas, Placement
 from ridgeviz.unwrap.flatten import flat_steps
 from ridgeviz.unwrap.frames import carry
-
-APPROACH = 0.25  # bandwidths from its mode: where a path shows most clearly from which side it comes
 
 
 class Flow(NamedTuple):
@@ -61,7 +60,7 @@ def flow_lengths(ridge: Ridge, starts: Floats, *, corrected: bool) -> Flow:
         here = ridge.correct(points) if corrected else points
         flow.lengths[moving] += norms(here - last[moving])
         last[moving] = here
-        clear = norms(points - flow.ends[moving]) > APPROACH
+        clear = norms(points - flow.ends[moving]) > SPACING
         flow.approaches[moving[clear]] = points[clear]
     return flow
 

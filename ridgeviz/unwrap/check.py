@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.density.voids import LEAST_RADIUS, VOID
-from ridgeviz.ridge.graph import NEAR, norms
+from ridgeviz.density.voids import VOID
+from ridgeviz.ridge.graph import norms
 from ridgeviz.ridge.model import Ridge
+from ridgeviz.ridge.scales import FEW_POINTS, NEAR, SAME_PLACE
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Atlas, Placement
 from ridgeviz.unwrap.layout import Layout
 
-FEW_POINTS = 0.03  # the share of the points that may be folded, or stray, without spoiling a result
 TORN = 0.004  # the share of neighbours torn apart that does spoil it: one seam across a sheet tears about twice this
 MISSING = 0.25  # the share of points whose place on the ridge is in a void that does
 SHAPELESS = 0.4  # the share of the variance that is left across the ridge: a round blob leaves a half or more
@@ -61,7 +61,7 @@ def check_layout(ridge: Ridge, atlas: Atlas, placement: Placement, layout: Layou
     far = 3 * near_in_data + max(2 * NEAR, np.sqrt(flat.var(axis=0).sum()) / 4)
     noisy = np.hypot(_rms(near_in_flat), np.sqrt(2) * _rms(norms(data - placed.feet)))
 
-    radii = (survey.radii / unit).clip(LEAST_RADIUS)
+    radii = (survey.radii / unit).clip(SAME_PLACE)
     partners = flat_near[rows[:, 0], rows[:, 0] % flat_near.shape[1]]
     return Check(
         folds=_rms(folded_in_data) / _rms(near_in_data),

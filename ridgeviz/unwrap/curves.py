@@ -9,10 +9,9 @@ import numpy as np
 
 from ridgeviz.ridge import forests
 from ridgeviz.ridge.graph import RidgeGraph, arc_lengths, drop_on_segments, norms, unit_vectors
+from ridgeviz.ridge.scales import SAME_PLACE
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.atlas import Atlas, Placement
-
-ON_SKELETON = 0.1  # a ridge point farther from the skeleton is on a spur, or cuts a corner
 
 
 class CurveAtlas(Atlas):
@@ -20,7 +19,7 @@ class CurveAtlas(Atlas):
 
     def _place(self, starts: Floats, points: Floats) -> Placement:
         firsts, shares, distances = self._nearest_segments(points)
-        astray = distances > ON_SKELETON
+        astray = distances > SAME_PLACE  # on a spur, or cutting a corner
         firsts[astray], shares[astray], _ = self._nearest_segments(starts[astray])
         # Only past the end of a strand does the coordinate run on beyond its segment.
         inner = self.graph.degrees() > 1

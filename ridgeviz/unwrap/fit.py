@@ -11,11 +11,12 @@ from ridgeviz.ridge.cloud import evenly
 from ridgeviz.ridge.corners import sharpen
 from ridgeviz.ridge.distances import distances_along
 from ridgeviz.ridge.model import Ridge
+from ridgeviz.ridge.scales import FEW_POINTS
 from ridgeviz.ridge.sheet import nearness_graph, tangent_graph
 from ridgeviz.ridge.skeleton import find_skeleton
 from ridgeviz.types import Floats
 from ridgeviz.unwrap.atlas import Atlas, Placement
-from ridgeviz.unwrap.check import FEW_POINTS, Check, check_layout
+from ridgeviz.unwrap.check import Check, check_layout
 from ridgeviz.unwrap.curves import lay_curve
 from ridgeviz.unwrap.layout import Layout, lay_out
 from ridgeviz.unwrap.sheets import lay_as_it_is, lay_by_distances, lay_by_tangents

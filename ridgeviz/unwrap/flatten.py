@@ -11,15 +11,13 @@ import numpy as np
 
 from ridgeviz.ridge.forests import accumulate, grow_forest, ways_round
 from ridgeviz.ridge.graph import RidgeGraph, norms, unit_vectors
+from ridgeviz.ridge.scales import NEAR
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.frames import align, factor_laplacian
 
 ROUNDS = 4  # of reweighting: enough to move all of a false bridge's misfit onto the bridge
 SOFT = 0.3  # an edge with this misfit counts half in the next round
-CALM = 0.5  # if no edge has a larger misfit, there is nothing to reweight
-TORN = 3.0  # an edge with a larger misfit is where a loop gives way
-LEAST_JUMP = 4.0  # a loop that misses closing by less is left to least squares
-WINDING = 0.3  # as is one that misses by less than this share of its length, which is drift round a hole
+WINDING = 0.3  # a loop that misses closing by less than this share of its length only drifts round a hole
 
 
 class Flat(NamedTuple):
@@ -32,7 +30,7 @@ def flatten(graph: RidgeGraph, roots: Ints) -> Flat:
     """Lay each connected part flat, with its root at the origin."""
     frames = align(graph, roots)
     positions, misfit = _fit(graph, frames, roots)
-    winding = _winding_edges(graph, frames, roots, misfit > TORN)
+    winding = _winding_edges(graph, frames, roots, misfit > NEAR)
     if winding.any():
         cut = graph.subgraph(edges=~winding)
         frames = align(cut, roots)
@@ -74,7 +72,7 @@ def _fit(graph: RidgeGraph, frames: Floats, roots: Ints) -> tuple[Floats, Floats
     for _ in range(ROUNDS):
         positions = _integrate(graph, weights, roots, steps)
         misfit = norms(positions[second] - positions[first] - steps)
-        if misfit.max(initial=0) < CALM:
+        if misfit.max(initial=0) < 2 * SOFT:
             break
         weights = graph.trust / (1 + (misfit / SOFT) ** 2)
     return positions, misfit
@@ -94,8 +92,8 @@ def _winding_edges(graph: RidgeGraph, frames: Floats, roots: Ints, torn: Mask) -
     parents = grow_forest(graph.matrix(graph.costs * np.where(torn, 1e6, 1)), roots)[1]
     positions = accumulate(flat_steps(graph.points, frames, parents, np.arange(len(parents))), parents)
     jumps = norms(misfits(graph, frames, positions))
-    winding = jumps > LEAST_JUMP
+    winding = jumps > NEAR
     depths = accumulate(norms(graph.points - graph.points[parents]), parents)
     winding[winding] = jumps[winding] > WINDING * ways_round(depths, parents, graph.edges[winding])
     # Along a ragged seam some loops take long detours, but their jumps are like the others'.
-    return winding | (jumps > max(LEAST_JUMP, 0.7 * float(np.median(jumps[winding])))) if winding.any() else winding
+    return winding | (jumps > max(NEAR, 0.7 * float(np.median(jumps[winding])))) if winding.any() else winding

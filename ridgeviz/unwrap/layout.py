@@ -9,11 +9,11 @@ from ridgeviz.density.tree import group_sums
 from ridgeviz.ridge.axes import principal_axes, tail_signs
 from ridgeviz.ridge.forests import best_of_each
 from ridgeviz.ridge.graph import norms
+from ridgeviz.ridge.scales import NEAR
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Atlas, Placement
 from ridgeviz.unwrap.frames import nearest_rotation
 
-MARGIN = 2.0  # bandwidths between parts, at least
 WIDEST_GAP = 0.25  # as a share of the longest curve: curves farther apart than this are drawn nearer
 
 
@@ -131,7 +131,7 @@ def _mirror(layout: Layout, part: int) -> None:
 def _by_size(atlas: Atlas, masses: Floats) -> list[tuple[int, float, bool]]:
     pieces = atlas.part_pieces
     order = np.lexsort((-masses, pieces, -np.bincount(pieces, masses)[pieces]))
-    return [(part, MARGIN, False) for part in order]
+    return [(part, NEAR, False) for part in order]
 
 
 def _chain(atlas: Atlas, layout: Layout, masses: Floats, spans: Floats) -> list[tuple[int, float, bool]]:
@@ -146,7 +146,7 @@ def _chain(atlas: Atlas, layout: Layout, masses: Floats, spans: Floats) -> list[
     along = layout(landmarks._replace(coordinates=np.pad(landmarks.coordinates, padding)))[:, 0]
     tips = np.column_stack([best_of_each(atlas.parts, -along), best_of_each(atlas.parts, along)])
     ends, overhangs = atlas.graph.points[tips], np.abs(spans - along[tips])
-    widest = max(MARGIN, WIDEST_GAP * np.ptp(spans, axis=1).max())
+    widest = max(NEAR, WIDEST_GAP * np.ptp(spans, axis=1).max())
     waiting = np.isin(np.arange(len(pieces)), atlas.main_parts)
     first = int(atlas.main_parts[np.bincount(pieces, masses).argmax()])
     row, gaps, waiting[first] = deque([(first, False)]), deque[float](), False
@@ -154,12 +154,12 @@ def _chain(atlas: Atlas, layout: Layout, masses: Floats, spans: Floats) -> list[
         outer = [(row[0][0], int(row[0][1])), (row[-1][0], int(not row[-1][1]))]
         distances = np.where(waiting[:, None], norms(np.array([ends - ends[tip] for tip in outer])), np.inf)
         side, part, end = map(int, np.unravel_index(distances.argmin(), distances.shape))
-        gap = np.clip(distances.min() - overhangs[part, end] - overhangs[outer[side]], MARGIN / 2, widest)
+        gap = np.clip(distances.min() - overhangs[part, end] - overhangs[outer[side]], NEAR / 2, widest)
         (row.append if side else row.appendleft)((part, end == side))
         (gaps.append if side else gaps.appendleft)(gap)
         waiting[part] = False
     chained = []
     for (main, backwards), gap in zip(row, [0.0, *gaps], strict=True):
         arms = np.flatnonzero(pieces == pieces[main])[1:]
-        chained += [(main, gap, backwards), *((arm, MARGIN, layout.rotations[arm, 0, 0] < 0) for arm in arms)]
+        chained += [(main, gap, backwards), *((arm, NEAR, layout.rotations[arm, 0, 0] < 0) for arm in arms)]
     return chained

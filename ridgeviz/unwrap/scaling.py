@@ -12,13 +12,13 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
 from ridgeviz.ridge.forests import spanning_edges
-from ridgeviz.ridge.graph import DETOUR, RidgeGraph, norms, unit_vectors
+from ridgeviz.ridge.graph import RidgeGraph, norms, unit_vectors
+from ridgeviz.ridge.scales import DETOUR
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.frames import factor_laplacian
 
-PIVOTS = 48
+PIVOTS = 40  # and as many random fields, which are smoothed over the graph to find its necks
 SWEEPS = 20  # of majorisation
-FIELDS = 32  # random fields that are smoothed over the graph to find its necks
 LEAK = 0.003  # of a field at each landmark, so that it is smoothed over some twenty edges
 NECK = 2.0  # the fields change this many times more along an edge in a neck than along the median edge
 CUT_PRICE = 3.0  # in stress, of cutting all edges: a bridge is cut if it has few edges and costs much stress
@@ -98,7 +98,7 @@ def _bridges(graph: RidgeGraph) -> Mask:
         rest = graph.subgraph(edges=~cut)
         degrees = rest.degrees().astype(float)
         solver = factor_laplacian(rest, rest.quality, rest.quality[:, None, None], LEAK * degrees)
-        fields = solver.solve(rng.standard_normal((count, FIELDS)) * np.sqrt(degrees)[:, None])
+        fields = solver.solve(rng.standard_normal((count, PIVOTS)) * np.sqrt(degrees)[:, None])
         changes = norms(np.subtract(*fields[rest.edges.T]))
         necks = changes > NECK * np.median(changes)
         if not necks.any():

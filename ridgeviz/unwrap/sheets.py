@@ -8,6 +8,7 @@ from ridgeviz.ridge.bias import across, along
 from ridgeviz.ridge.forests import best_of_each
 from ridgeviz.ridge.graph import RidgeGraph, norms
 from ridgeviz.ridge.landmarks import Landmarks
+from ridgeviz.ridge.scales import SPACING
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.atlas import Atlas, Placement
 from ridgeviz.unwrap.flatten import close_up, flatten, misfits
@@ -17,8 +18,6 @@ from ridgeviz.unwrap.topology import SAME_JUMP, find_periods, find_pieces
 CANDIDATES = 48  # landmarks searched for the ridge beneath a stray point
 LATERAL = 0.5  # in that search, what a distance along the ridge counts for
 PARALLEL = 0.6  # the cosine between axes on the two sides of a seam
-SEAM_EDGES = 10
-ASTRAY = 0.3  # off its landmark's tangent space: the point has landed on some other ridge
 
 
 class SheetAtlas(Atlas):
@@ -29,7 +28,7 @@ class SheetAtlas(Atlas):
         graph, frames = self.graph, self.graph.tangents
         distances, near = graph.index(points, 2 * self.dim + 2)
         heights = norms(across(points - graph.points[near[:, 0]], frames[near[:, 0]]))
-        astray = (heights > ASTRAY) | (distances[:, 0] > graph.reach)
+        astray = (heights > SPACING) | (distances[:, 0] > graph.reach)
         points = np.where(astray[:, None], starts, points)
         distances[astray], near[astray] = self._beneath(starts[astray], near.shape[1])
 
@@ -72,14 +71,10 @@ def lay_by_tangents(graph: RidgeGraph) -> SheetAtlas:
         closed = _closed(graph.subgraph(nodes=own), uncut[own[graph.edges[:, 0]]], frames[own], positions[own])
         if closed:
             frames[own], positions[own], periods[part] = closed
-    # Any outlier between two layers costs a few doubtful edges, which is no seam.
-    seams = ~uncut & (graph.quality > 0.5) & ~np.isin(parts[graph.edges[:, 0]], list(periods))
     cut = replace(graph.subgraph(edges=uncut), tangents=frames)
     weights = cut.trust * cut.masses[cut.edges].min(axis=1)
     strain = np.sqrt(weights @ norms(misfits(cut, frames, positions)) ** 2 / (weights @ cut.lengths**2 + 1e-300))
-    return replace(
-        _atlas(graph, cut, positions), periods=periods, cut_open=bool(seams.sum() >= SEAM_EDGES), strain=strain
-    )
+    return replace(_atlas(graph, cut, positions), periods=periods, strain=strain)
 
 
 def lay_by_distances(landmarks: Landmarks) -> SheetAtlas:

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ridgeviz.ridge.forests import components
-from ridgeviz.ridge.graph import NEAR, RidgeGraph, norms
+from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.ridge.scales import NEAR
 from ridgeviz.types import Floats, Ints
 
 SAME_JUMP = 0.2  # jumps across a seam that differ by less than this share are one period

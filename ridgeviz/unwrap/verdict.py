@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeviz.ridge.doubts import is_lonely, unconverged_note
-from ridgeviz.ridge.graph import NEAR, norms
-from ridgeviz.unwrap.check import FEW_POINTS
+from ridgeviz.ridge.graph import norms
+from ridgeviz.ridge.scales import FEW_POINTS, NEAR
 from ridgeviz.unwrap.fit import Flattening
 from ridgeviz.unwrap.model import Unwrapping
 from ridgeviz.unwrap.search import Choice
@@ -48,7 +48,7 @@ def judge(unwrapping: Unwrapping, choice: Choice) -> Verdict:
     elif not plain_sound:
         notes.append(
             f"These data do not lie flat in dimension {ridge.dim} at any bandwidth that was tried: "
-            f"{plain.check.fault}. They may be closed like a sphere, or need another dimension."
+            f"{plain.check.fault}. They may meet themselves, as a sphere does, and be cut; or need another dimension."
         )
     elif not sound:
         notes.append(f'With this method, {fault or "the shape is distorted"}. Try the method "global".')
@@ -69,8 +69,6 @@ def _remarks(unwrapping: Unwrapping) -> Iterator[str]:
             f"Lengths are stretched or shrunk by a factor of {stretch:.2g} or more at a tenth of the points: the ridge "
             "is curved like a sphere, or rough. Check the stretch per point before you measure distances."
         )
-    if atlas.cut_open:
-        yield "The surface meets itself, and was cut to lie flat."
     yield from unconverged_note(ridge)
     distances = norms(ridge.fitted.starts - atlas.graph.points[placement.anchors])
     if (
