@@ -20,7 +20,7 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 bench: .venv/.dev .venv/.bench
-	@status=0; for name in accuracy library million reading page load; do \
+	@status=0; for name in accuracy rough library wide million reading page load; do \
 		$(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status
 

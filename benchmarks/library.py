@@ -1,13 +1,8 @@
 """The projection and the whole fit, on the swiss roll, beside their peers. Needs the extra `bench`."""
 
-import io
 import os
-import time
 import warnings
-from collections.abc import Callable
-from contextlib import redirect_stdout
 from functools import partial
-from typing import Any
 
 import numpy as np
 from crispy.scms import find_ridge
@@ -16,7 +11,7 @@ from sklearn.manifold import Isomap
 from threadpoolctl import threadpool_limits
 from umap import UMAP
 
-from benchmarks.report import Report
+from benchmarks.report import Report, best_time
 from ridgeviz import RidgeUnwrapper, load_dataset, project_to_ridge
 from ridgeviz.density.kernel import KernelDensity
 from ridgeviz.types import Floats
@@ -24,17 +19,6 @@ from ridgeviz.types import Floats
 BANDWIDTH = 1.5
 #: For each neighbour of a query: 6 for its exponent, 13 for the exponential, and 19 for the ten sums.
 OPERATIONS = 38
-
-
-def best_time(run: Callable[[], Any], repeats: int) -> float:
-    """The shortest of several runs, which leaves out compiling and whatever else the machine did."""
-    times = []
-    for _ in range(repeats):
-        with redirect_stdout(io.StringIO()):
-            began = time.perf_counter()
-            run()
-            times.append(time.perf_counter() - began)
-    return min(times)
 
 
 def roll(size: int) -> Floats:
@@ -92,8 +76,8 @@ def main() -> int:
     warnings.simplefilter("ignore")
     projection(report)
     inner_loop(report)
-    fit(report, "fit of 2,000", roll(2000), 3)
-    fit(report, "fit of 10,000", roll(10_000), 40)
+    fit(report, "fit of 2,000", roll(2000), 5)
+    fit(report, "fit of 10,000", roll(10_000), 50)
     turned = load_dataset("swiss-roll", noise=0).points @ np.linalg.qr(rng.normal(size=(20, 3)))[0].T
     fit(report, "fit of 2,000 in 20 dimensions", turned + rng.normal(0, 0.4, turned.shape), None)
     return report.status

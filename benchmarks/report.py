@@ -1,6 +1,22 @@
-"""Print figures beside their targets."""
+"""Time things, and print figures beside their targets."""
 
+import io
+import time
+from collections.abc import Callable
+from contextlib import redirect_stdout
 from dataclasses import dataclass
+from typing import Any
+
+
+def best_time(run: Callable[[], Any], repeats: int) -> float:
+    """The shortest of several runs, which leaves out compiling and whatever else the machine did."""
+    times = []
+    for _ in range(repeats):
+        with redirect_stdout(io.StringIO()):
+            began = time.perf_counter()
+            run()
+            times.append(time.perf_counter() - began)
+    return min(times)
 
 
 @dataclass

@@ -50,15 +50,20 @@ class Result:
     reference_mode: int
     notes: tuple[str, ...]
     seconds: float
+    sound: bool = True
+    suggested_bandwidth: float | None = None
 
     def to_arrays(self) -> Arrays:
         arrays = {field.name: np.asarray(getattr(self, field.name)) for field in fields(self)}
-        return arrays | {"notes": np.array(self.notes, dtype=str)}
+        # No bandwidth is 0, which therefore stands for no suggestion.
+        suggested = np.array(self.suggested_bandwidth or 0.0)
+        return arrays | {"notes": np.array(self.notes, dtype=str), "suggested_bandwidth": suggested}
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> "Result":
         values: dict[str, Any] = {field.name: arrays[field.name] for field in fields(cls)}
-        values |= {name: values[name].item() for name in ("bandwidth", "reference_mode", "seconds")}
+        values |= {name: values[name].item() for name in ("bandwidth", "reference_mode", "seconds", "sound")}
+        values["suggested_bandwidth"] = values["suggested_bandwidth"].item() or None
         return cls(**values | {"notes": tuple(arrays["notes"].tolist())})
 
 
@@ -116,6 +121,8 @@ def result_of(model: RidgeUnwrapper, began: float) -> Result:
         reference_mode=model.reference_mode_,
         notes=model.notes_,
         seconds=time.perf_counter() - began,
+        sound=model.sound_,
+        suggested_bandwidth=model.suggested_bandwidth_,
     )
 
 

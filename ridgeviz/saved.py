@@ -17,7 +17,7 @@ from ridgeviz.data.readers.arrays import npz_variables
 from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays
 
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Analysis:
 
 
 def analyse_dataset(dataset: Dataset, *, dim: int | None = None, **settings: Any) -> Analysis:
-    """Unwrap a dataset as the page and the command do. Reasons for doubt are in `result.notes`.
+    """Unwrap a dataset as the page and the command do. The verdict is in `result.sound` and `result.notes`.
 
     `dim` defaults to the dataset's own. The other settings are `RidgeUnwrapper`'s bandwidth, method, solver,
     hessian, debias and reference_mode.
@@ -62,22 +62,32 @@ def analysis_bytes(dataset: Dataset, settings: Settings, result: Result) -> byte
 
 def saved_settings(content: bytes, limits: Limits) -> Settings | None:
     """The settings in a saved analysis, without reading the rest; None for any other file."""
-    if not is_analysis(content, limits):
-        return None
+    return _manifest(content, limits)[1] if is_analysis(content, limits) else None
+
+
+def _manifest(content: bytes, limits: Limits) -> tuple[int, Settings]:
     with damage_reported("analysis"):
         manifest = json.loads(npz_variables(content)[MANIFEST].read(limits).tobytes())
-        if manifest["version"] != VERSION:
+        if manifest["version"] not in range(1, VERSION + 1):
             raise InputError(
-                f"This analysis has format version {int(manifest['version'])}, and this ridgeviz reads version "
+                f"This analysis has format version {int(manifest['version'])}, and this ridgeviz reads versions 1 to "
                 f"{VERSION}. Upgrade ridgeviz to open it."
             )
-        return Settings(**manifest["settings"])
+        return manifest["version"], Settings(**manifest["settings"])
+
+
+def _migrated(result: Arrays, version: int) -> Arrays:
+    """Version 1 holds no verdict. Its notes were its reasons for doubt, so a result with none counts as sound."""
+    if version == 1:
+        return result | {"sound": np.array(not result["notes"].size), "suggested_bandwidth": np.array(0.0)}
+    return result
 
 
 def read_analysis(content: bytes, limits: Limits = LOCAL) -> Analysis:
     limits.check_file(len(content))
-    if (settings := saved_settings(content, limits)) is None:
+    if not is_analysis(content, limits):
         raise InputError("This file is not a saved ridgeviz analysis. Open a file of points with read_dataset.")
+    version, settings = _manifest(content, limits)
     with damage_reported("analysis"):
         variables = npz_variables(content)
 
@@ -87,7 +97,7 @@ def read_analysis(content: bytes, limits: Limits = LOCAL) -> Analysis:
             }
 
         dataset = replace(Dataset.from_arrays(part("dataset.")), recipe=None)
-        analysis = Analysis(dataset, settings, Result.from_arrays(part("result.")))
+        analysis = Analysis(dataset, settings, Result.from_arrays(_migrated(part("result."), version)))
         limits.check_shape([len(dataset.kept), len(dataset.axes) + len(dataset.columns)])
         _check_consistent(analysis)
     return analysis
@@ -124,5 +134,8 @@ def _check_consistent(analysis: Analysis) -> None:
             raise ValueError("its arrays do not fit together")
     finite = all(np.isfinite(array).all() for array in (data.points, result.ridge, result.embedding, result.bandwidth))
     labelled = result.basins.max() < modes and result.pieces.max() < pieces and 0 <= result.reference_mode < modes
-    if not (finite and labelled and result.bandwidth > 0 and all(isinstance(note, str) for note in result.notes)):
+    judged = isinstance(result.sound, bool) and 0 <= (result.suggested_bandwidth or 0) < np.inf
+    if not (
+        finite and labelled and judged and result.bandwidth > 0 and all(isinstance(note, str) for note in result.notes)
+    ):
         raise ValueError("it holds impossible values")

@@ -8,8 +8,8 @@ from pathlib import Path
 UNWRAPPINGS = ("global", "charts", "orthogonal")
 _SOURCE_HELP = (
     "a file (text, xlsx, npy, npz, mat, Parquet or a saved analysis), - for standard input, or a built-in: "
-    "swiss-roll, swiss-roll-hole, half-cylinder, hemisphere, sphere, spiral, helix, crescent, arc, mnist-ones, "
-    "mnist-ones-autoencoder, frey-faces"
+    "swiss-roll, swiss-roll-hole, half-cylinder, hemisphere, sphere, spiral, helix, crescent, arc, tree, pentagon, "
+    "mnist-ones, mnist-ones-autoencoder, frey-faces"
 )
 
 
@@ -30,6 +30,9 @@ def parse(argv: Sequence[str]) -> Namespace:
     unwrap = command("unwrap", "write each point's flat coordinates as CSV")
     _add_analysis(unwrap)
     unwrap.add_argument("--save", metavar="FILE", help="also save the data, settings and result as one file")
+    unwrap.add_argument(
+        "--root", type=int, metavar="ROW", help="add the column distance: along the ridge from this row, counted from 1"
+    )
     compare = command("compare", "score ridge unwrapping beside other methods, and write the scores as CSV")
     _add_analysis(compare)
     compare.add_argument("--methods", metavar="A,B,C", help="such as global,isomap,pca (default: all)")

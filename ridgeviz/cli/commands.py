@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import time
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from ridgeviz.analysis import Result, analyse, warm_up
+from ridgeviz.analysis import Result, fit, result_of, warm_up
 from ridgeviz.cli.arguments import UNWRAPPINGS
 from ridgeviz.cli.source import load_source
 from ridgeviz.data.atomic import atomic_write
@@ -20,7 +21,7 @@ from ridgeviz.data.export import coordinate_chunks, table_csv
 from ridgeviz.data.table import counted
 from ridgeviz.errors import InputError
 from ridgeviz.saved import analysis_bytes
-from ridgeviz.types import Progress
+from ridgeviz.types import Floats, Progress
 
 _SCORE_COLUMNS = (
     *("method", "error", "trustworthiness", "continuity", "distortion"),
@@ -45,13 +46,26 @@ def unwrap(arguments: Namespace) -> None:
     with _progress_bar(arguments.quiet) as progress:
         dataset, settings = load_source(arguments)
         _report_input(dataset, arguments.quiet)
+        root = None if arguments.root is None else _root_point(dataset, arguments.root)
         warm_up(progress)
-        result = analyse(dataset.points, settings, progress=progress)
+        began = time.perf_counter()
+        model = fit(dataset.points, settings, progress=progress)
+        result = result_of(model, began)
     _say(_facts(result), arguments.quiet)
     _say(f"warning: {note}" for note in result.notes)
     if arguments.save:
         _write([analysis_bytes(dataset, settings, result)], arguments.save)
-    _write(coordinate_chunks(dataset, result), arguments.output)
+    extras = {} if root is None else {"distance": model.distance_from(root)}
+    _write(coordinate_chunks(dataset, result, extras), arguments.output)
+
+
+def _root_point(dataset: Dataset, row: int) -> Floats:
+    """The point of an input row, which is counted from 1 as the output's rows are."""
+    if not 1 <= row <= len(dataset.kept):
+        raise InputError(f"--root takes a row from 1 to {len(dataset.kept):,}, not {row}.")
+    if not dataset.kept[row - 1]:
+        raise InputError(f"Row {row} lacks a coordinate, so it cannot be the root. Choose a complete row.")
+    return dataset.points[dataset.kept[: row - 1].sum()]
 
 
 def compare(arguments: Namespace) -> None:
@@ -156,10 +170,12 @@ def _report_input(dataset: Dataset, quiet: bool) -> None:
 
 
 def _facts(result: Result) -> Iterator[str]:
+    count = result.branches.max() + 1
+    branches = f"{count:,} branches, " if count > len(result.periods) else ""
     yield (
         f"ridge dimension {result.embedding.shape[1]}, bandwidth {result.bandwidth:.4g}, "
         f"{counted(len(result.modes), 'mode')}, {counted(len(result.periods), 'piece')}, "
-        f"{result.converged.mean():.1%} converged, {result.seconds:.2f} s"
+        f"{branches}{result.converged.mean():.1%} converged, {result.seconds:.2f} s"
     )
     for piece, axis in np.argwhere(np.isfinite(result.periods))[:5]:
         period = result.periods[piece, axis]

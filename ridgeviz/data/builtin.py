@@ -86,6 +86,16 @@ BUILTINS: dict[str, Builtin] = {
         "An evenly filled band, bent into an arc. It unwraps to a rectangle.",
         dim=1, ambient_dim=2, size=1000, noise=0.25, shape=shapes.ARC,
     ),
+    "tree": Builtin(
+        "Tree",
+        "A curve that forks three times, as cells do when they specialise. Each branch gets its own label.",
+        dim=1, ambient_dim=2, size=1500, noise=0.1, shape=shapes.TREE,
+    ),
+    "pentagon": Builtin(
+        "Ring with corners",
+        "A closed curve with five corners, at which the ridge grows spurs. Its coordinate has a period.",
+        dim=1, ambient_dim=2, size=1500, noise=0.08, shape=shapes.PENTAGON,
+    ),
     "mnist-ones": Builtin(
         "MNIST ones",
         "Handwritten ones in three principal components. They vary in slant and thickness.",
@@ -112,7 +122,7 @@ def load_dataset(name: str, *, size: int | None = None, noise: float | None = No
     ----------
     name : str
         "swiss-roll", "swiss-roll-hole", "half-cylinder", "hemisphere", "sphere", "spiral", "helix", "crescent",
-        "arc", "mnist-ones", "mnist-ones-autoencoder" or "frey-faces".
+        "arc", "tree", "pentagon", "mnist-ones", "mnist-ones-autoencoder" or "frey-faces".
     size : int, optional
         The number of points. An image set is sampled without replacement, and keeps its order.
     noise : float, optional

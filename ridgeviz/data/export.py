@@ -32,8 +32,13 @@ class Unwrapped(Protocol):
     def ridge(self) -> Floats: ...
 
 
-def coordinate_chunks(dataset: Dataset, result: Unwrapped) -> Iterator[bytes]:
-    """Yield the export in pieces: a row for each input row, with empty results where that was incomplete."""
+def coordinate_chunks(
+    dataset: Dataset, result: Unwrapped, extras: Mapping[str, Column] | None = None
+) -> Iterator[bytes]:
+    """Yield the export in pieces: a row for each input row, with empty results where that was incomplete.
+
+    `extras` are further results. They come last, so that no other column moves.
+    """
     results: dict[str, Column] = {
         **{f"u{index + 1}": column for index, column in enumerate(result.embedding.T)},
         "basin": result.basins,
@@ -41,8 +46,10 @@ def coordinate_chunks(dataset: Dataset, result: Unwrapped) -> Iterator[bytes]:
         "converged": result.converged.astype(np.uint8),
         **{f"ridge{index + 1}": column for index, column in enumerate(result.ridge.T)},
     }
+    usual, results = len(results), results | dict(extras or {})
     names = distinct_names([*results, *dataset.columns])
-    yield _lines([list(map(cell, names))])
+    order = [*range(usual), *range(len(results), len(names)), *range(usual, len(results))]
+    yield _lines([[cell(names[index]) for index in order]])
     step, done = max(1, _CHUNK // len(names)), 0
     for start in range(0, len(dataset.kept), step):
         kept = dataset.kept[start : start + step]
@@ -52,7 +59,7 @@ def coordinate_chunks(dataset: Dataset, result: Unwrapped) -> Iterator[bytes]:
             cells[kept, index] = _cells(column[analysed])
         for index, column in enumerate(dataset.columns.values(), len(results)):
             cells[:, index] = _cells(column[start : start + step])
-        yield _lines(cells.tolist())
+        yield _lines(cells[:, order].tolist())
 
 
 def table_csv(rows: Sequence[Mapping[str, Any]]) -> bytes:

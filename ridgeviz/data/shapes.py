@@ -38,7 +38,7 @@ class Shape(Protocol):
         return rng.standard_normal(clean.shape)
 
     def outline(self) -> Floats:
-        """A grid for drawing the manifold: (k, D) for a curve, (rows, columns, 3) for a surface, NaN in a hole."""
+        """A grid for drawing the manifold: (k, D) for a curve, (rows, columns, 3) for a surface, NaN in a gap."""
 
 
 @dataclass(frozen=True)
@@ -159,6 +159,63 @@ class Cap(Shape):
         return np.stack([self.embed(polar * bearings) for polar in np.linspace(0, self.angle, _OUTLINE_SHORT)])
 
 
+@dataclass(frozen=True)
+class Tree(Shape):
+    """Straight branches, each from the end of an earlier one, sampled uniformly in length.
+
+    Its true coordinates are the distance from the root and the branch's number. No one line keeps its lengths.
+    """
+
+    #: The root, and then the end of each branch.
+    corners: tuple[tuple[float, ...], ...]
+    #: The corner at which each branch begins.
+    starts: tuple[int, ...]
+
+    @cached_property
+    def _ends(self) -> Floats:
+        corners = np.array(self.corners, float)
+        return np.stack([corners[list(self.starts)], corners[1:]])
+
+    @cached_property
+    def _depths(self) -> Floats:
+        """Each corner's distance from the root."""
+        depths = [0.0]
+        for start, length in zip(self.starts, np.linalg.norm(self._ends[1] - self._ends[0], axis=1), strict=True):
+            depths.append(depths[start] + length)
+        return np.array(depths)
+
+    @property
+    def periods(self) -> Floats:
+        return np.full(2, np.inf)
+
+    @property
+    def flat(self) -> bool:
+        return False
+
+    def draw(self, size: int, rng: Generator) -> Floats:
+        first, last = self._depths[list(self.starts)], self._depths[1:]
+        branches = rng.choice(len(last), size, p=(last - first) / (last - first).sum())
+        return np.c_[rng.uniform(first[branches], last[branches]), branches]
+
+    def embed(self, truth: Floats) -> Floats:
+        branches = np.rint(truth[:, 1]).astype(int)
+        first, last = self._depths[list(self.starts)][branches], self._depths[1:][branches]
+        begins, ends = self._ends[:, branches]
+        return begins + ((truth[:, 0] - first) / (last - first))[:, None] * (ends - begins)
+
+    def outline(self) -> Floats:
+        return np.stack([*self._ends, np.full_like(self._ends[0], np.nan)], axis=1).reshape(-1, self._ends.shape[2])
+
+    def distance(self, first: Floats, second: Floats) -> float:
+        """Along the tree, between two places given by their true coordinates."""
+        lineages = [[round(branch) + 1] for _, branch in (first, second)]
+        for lineage in lineages:
+            while lineage[-1]:
+                lineage.append(self.starts[lineage[-1] - 1])
+        parting = min(self._depths[max(set(lineages[0]) & set(lineages[1]))], first[0], second[0])
+        return float(first[0] + second[0] - 2 * parting)
+
+
 def circle(t: Floats) -> Floats:
     return np.c_[np.cos(t), np.sin(t)]
 
@@ -171,12 +228,23 @@ def _toroidal_helix(t: Floats) -> Floats:
     return np.c_[(2 + np.cos(8 * t))[:, None] * circle(t), np.sin(8 * t)]
 
 
+def _pentagon(t: Floats) -> Floats:
+    """A corner at each whole number."""
+    corners = np.array([(0, 2.2), (-2, 0.4), (-0.7, 0), (-1.4, -1.8), (2.2, -0.9), (0, 2.2)])
+    return np.column_stack([np.interp(t, np.arange(len(corners)), axis) for axis in corners.T])
+
+
 _ROLL_PROFILE = Curve(_archimedean, 1.5 * np.pi, 4.5 * np.pi)
 
 SPIRAL = Curve(lambda t: _archimedean(t) / np.pi, 0, 2 * np.pi)
 HELIX = Curve(_toroidal_helix, 0, 2 * np.pi, closed=True)
 CRESCENT = Crescent(lambda t: 3 * circle(t), -0.2 * np.pi, 1.2 * np.pi)
 ARC = Band(lambda t: 3 * circle(t), 0.1 * np.pi, 0.9 * np.pi)
+PENTAGON = Curve(_pentagon, 0, 5, closed=True)
+TREE = Tree(
+    corners=((0, -3), (0, -1), (-1.5, 0.5), (1.2, 0.3), (-3, 1), (-1.2, 2.6), (0.6, 2.1), (3.2, 1.7)),
+    starts=(0, 1, 1, 2, 2, 3, 3),
+)
 HALF_CYLINDER = Sheet(Curve(circle, 0, np.pi), height=2)
 SWISS_ROLL = Sheet(_ROLL_PROFILE, height=21)
 SWISS_ROLL_HOLE = Sheet(_ROLL_PROFILE, height=21, hole_centre=(45, 10.5), hole_reach=(18, 5))

@@ -36,29 +36,33 @@ class Ladder(NamedTuple):
     def peak(self) -> float:
         """The bandwidth, between rungs, at which the data look most like a ridge.
 
-        A few points always lie along some line, so a peak with few under the kernel gives way to one that chance does
-        not explain, unless that is far lower. With sparse data there is no other.
+        A few points always lie along some line, so a peak that chance could explain, at its own rung and the next,
+        gives way to one that it could not, unless that is far lower. With sparse data there is no other.
         """
         scores = self.scores
-        rises, falls = scores[1:-1] - scores[:-2], scores[1:-1] - scores[2:]
-        peaks = 1 + np.flatnonzero((rises > 0) & (falls >= 0))
+        peaks = 1 + np.flatnonzero((scores[1:-1] > scores[:-2]) & (scores[1:-1] >= scores[2:]))
         peaks = peaks[scores[peaks] >= scores.max() / 2]
+        if (chosen := self._beyond_chance()[peaks]).any():
+            peaks = peaks[chosen]
         if not len(peaks):
             return float(self.bandwidths[scores.argmax()])
-        credible = peaks[beyond_chance(scores[peaks], self.crowds[peaks])]
-        peaks = credible if len(credible) else peaks
         peak = peaks[np.argmax(scores[peaks] >= RIVAL * scores[peaks].max())]
-        shift = (rises[peak - 1] - falls[peak - 1]) / (rises[peak - 1] + falls[peak - 1]) / 2
-        return float(self.bandwidths[peak] * (self.bandwidths[1] / self.bandwidths[0]) ** shift)
+        rise, fall = scores[peak] - scores[[peak - 1, peak + 1]]
+        return float(
+            self.bandwidths[peak] * (self.bandwidths[1] / self.bandwidths[0]) ** ((rise - fall) / (rise + fall) / 2)
+        )
 
-    def at_peak(self) -> tuple[float, float]:
-        """The score and the crowd there."""
-        score, crowd = (float(np.interp(self.peak(), self.bandwidths, each)) for each in (self.scores, self.crowds))
-        return score, crowd
+    def height(self) -> float:
+        """The score at the peak."""
+        return float(np.interp(self.peak(), self.bandwidths, self.scores))
 
+    def credible(self) -> bool:
+        """Whether the peak is more than chance."""
+        return bool(self._beyond_chance()[np.abs(np.log(self.bandwidths / self.peak())).argmin()])
 
-def beyond_chance(scores: Floats | float, crowds: Floats | float) -> Mask:
-    return (scores * np.sqrt(crowds) >= CHANCE) | (scores >= CLEAR)
+    def _beyond_chance(self) -> Mask:
+        beyond = (self.scores * np.sqrt(self.crowds) >= CHANCE) | (self.scores >= CLEAR)
+        return beyond | np.r_[beyond[1:], False]
 
 
 def check_bandwidth(bandwidth: Any) -> float | str:

@@ -87,7 +87,9 @@ class Cloud:
         radii = voids.radii(self.points[rows])
         # The sparsest points are left out. No result places an outlier well, and its error would outweigh the rest.
         usual = radii <= np.quantile(radii, 1 - FEW_POINTS, method="higher")
-        return Survey(rows[usual], Neighbours(self.points[rows[usual]]).others(SURVEYED_NEIGHBOURS)[1], voids, radii[usual])
+        return Survey(
+            rows[usual], Neighbours(self.points[rows[usual]]).others(SURVEYED_NEIGHBOURS)[1], voids, radii[usual]
+        )
 
 
 def evenly(total: int, count: int) -> Ints:

@@ -7,16 +7,15 @@ straight spokes from one apex are fitted to the data, and replace the ridge ther
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
 from ridgeviz.density.tree import group_sums
 from ridgeviz.density.voids import VOID, Voids
 from ridgeviz.ridge.axes import MOST_AXES
-from ridgeviz.ridge.forests import stretches
+from ridgeviz.ridge.forests import neighbour_lists, stretches
 from ridgeviz.ridge.graph import RidgeGraph, arc_lengths, drop_on_segments, norms, points_along, unit_vectors
 from ridgeviz.ridge.landmarks import HANDFUL
 from ridgeviz.ridge.scales import NEAR, SPACING
-from ridgeviz.types import Floats, Ints
+from ridgeviz.types import Floats, Ints, Mask
 
 SHARP = 0.7  # the cosine of a turn, within `NEAR`, that may be a corner
 CROSSING_SLACK = 1.25  # one junction replaces several even if it lies this much farther from the data: it is simpler
@@ -25,33 +24,62 @@ ROUNDS = 6  # of sharing the data among the spokes and moving the apex
 
 def sharpen(graph: RidgeGraph, data: Floats, masses: Floats, voids: Voids) -> RidgeGraph:
     """The skeleton with its corners and junctions fitted to these points, and with tangents that follow its edges."""
-    anchors, matrix = graph.index.nearest(data)[1], graph.matrix(graph.lengths)
+    anchors, exits, degrees = (
+        graph.index.nearest(data)[1],
+        neighbour_lists(len(graph.points), graph.edges),
+        graph.degrees(),
+    )
+    order = np.argsort(anchors, kind="stable")
+    members = np.split(order, np.searchsorted(anchors[order], np.arange(1, len(exits))))
     points, edges = graph.points, graph.edges
-    replaced, pinned = np.zeros((2, len(points)), bool)
-    pinned[graph.degrees() == 1] = True
+    replaced, pinned = np.zeros(len(points), bool), degrees == 1
     for centre in _candidates(graph):
-        inside = (dijkstra(matrix, False, centre, limit=NEAR) < NEAR) & ~pinned & ~replaced
-        around = graph.subgraph(edges=inside[graph.edges].all(axis=1)).components()
-        inside &= around == around[centre]
-        touching = graph.edges[inside[graph.edges].any(axis=1)]
-        ends, near = touching[~inside[touching]], np.flatnonzero(inside[anchors])
-        is_tree = len(touching) == inside.sum() + len(np.unique(ends)) - 1
-        if not inside[centre] or not is_tree or len(near) < HANDFUL * len(ends):
+        if pinned[centre] or replaced[centre]:
+            continue
+        inside, ends, steps = _zone(graph.points, exits, centre, pinned)
+        near = np.concatenate([members[node] for node in inside])
+        if len(np.unique(steps)) <= len(steps) or len(near) < HANDFUL * len(ends):  # a small loop, or too few data
             continue
         radii = voids.radii(data[near])
         near = near[radii <= VOID * np.median(radii)]  # outliers would pull the apex away
         apex = _apex(graph.points[centre], graph.points[ends], data[near], masses[near])
-        before = drop_on_segments(data[near, None], *graph.points[touching.T])[1].min(axis=1)
-        after = drop_on_segments(data[near, None], apex, graph.points[ends])[1].min(axis=1)
-        # The data's density about a line falls with its length, and with their distance from it along each normal.
-        longer = norms(graph.points[ends] - apex).sum() / norms(np.subtract(*graph.points[touching.T])).sum()
-        farther = min(masses[near] @ after / (masses[near] @ before + 1e-300), 2) ** min(len(apex) - 1, MOST_AXES)
-        if np.sqrt(longer) * farther < (CROSSING_SLACK if np.sum(graph.degrees()[inside] > 2) > 1 else 1):
+        spokes = np.stack(np.broadcast_arrays(apex, graph.points[ends]), axis=1)
+        slack = CROSSING_SLACK if np.sum(degrees[inside] > 2) > 1 else 1
+        among_data = norms(data[near] - apex).min() < 1
+        if among_data and _misfit_ratio(spokes, graph.points[steps], data[near], masses[near]) < slack:
             points, edges = _with_spokes(points, edges, apex, ends)
             replaced[inside], pinned[ends] = True, True
     added = len(points) - len(replaced)
     unshaped = RidgeGraph(points, np.zeros((*points.shape, 1)), np.ones(len(points))).joined(edges)
     return _shaped(unshaped.subgraph(nodes=~np.r_[replaced, np.zeros(added, bool)]), graph)
+
+
+def _zone(points: Floats, exits: list[list[int]], centre: int, pinned: Mask) -> tuple[Ints, Ints, Ints]:
+    """The landmarks within `NEAR` of the centre along the skeleton, the first ones beyond, and the edges walked."""
+    depths, ends, steps, waiting = {centre: 0.0}, [], [], [(centre, -1)]
+    while waiting:
+        node, before = waiting.pop()
+        for other in (each for each in exits[node] if each != before):
+            steps.append((node, other))
+            depth = depths[node] + float(norms(points[other] - points[node]))
+            if depth >= NEAR or pinned[other] or other in depths:
+                ends.append(other)
+            else:
+                depths[other] = depth
+                waiting.append((other, node))
+    return np.array(list(depths)), np.array(ends), np.array(steps)
+
+
+def _misfit_ratio(new: Floats, old: Floats, data: Floats, masses: Floats) -> float:
+    """Under 1 if the new segments, of shape (k, 2, D), explain the data better than the old.
+
+    The data's density about a line falls with their distance from it along each normal, and with its length. The length
+    counts half, since the data bunch at a corner.
+    """
+    distances = [masses @ drop_on_segments(data[:, None], each[:, 0], each[:, 1])[1].min(axis=1) for each in (new, old)]
+    lengths = [norms(each[:, 1] - each[:, 0]).sum() for each in (new, old)]
+    farther = min(distances[0] / (distances[1] + 1e-300), 2)  # capped, so that its power cannot overflow
+    return float(np.sqrt(lengths[0] / lengths[1]) * farther ** min(data.shape[1] - 1, MOST_AXES))
 
 
 def _candidates(graph: RidgeGraph) -> Ints:

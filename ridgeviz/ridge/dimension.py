@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ridgeviz.ridge.bandwidth import CLEAR, beyond_chance, score_ladder
+from ridgeviz.ridge.bandwidth import CLEAR, score_ladder
 from ridgeviz.ridge.cloud import Cloud
 from ridgeviz.stages import Context
 
@@ -12,15 +12,13 @@ MOST_DIMENSIONS = 5  # that are tried
 def best_dimension(cloud: Cloud) -> tuple[int, bool]:
     """The dimension whose ridge scores best at its own best bandwidth, and whether that is more than chance."""
     fills = min(len(cloud.frame.axes), MOST_DIMENSIONS)
-    scores, credible = [], []
-    for dim in range(1, min(cloud.frame.kept - 1, MOST_DIMENSIONS, len(cloud.points) - 2) + 1):
-        score, crowd = score_ladder(cloud, dim, Context()).at_peak()
-        # The gap is that of the weakest tangent, which chance makes weaker the more there are.
-        scores.append(score * np.sqrt(dim))
-        credible.append(beyond_chance(score, crowd))
-    if not scores:
+    dims = np.arange(1, min(cloud.frame.kept - 1, MOST_DIMENSIONS, len(cloud.points) - 2) + 1)
+    ladders = [score_ladder(cloud, int(dim), Context()) for dim in dims]
+    if not ladders:
         return fills, True
-    best = int(np.argmax(scores))
-    if scores[best] < CLEAR and not credible[best] and cloud.frame.kept <= MOST_DIMENSIONS:
+    # The gap is that of the weakest tangent, which chance makes weaker the more there are.
+    scores = np.sqrt(dims) * [ladder.height() for ladder in ladders]
+    best, clear = int(scores.argmax()), bool(scores.max() >= CLEAR)
+    if not (clear or ladders[best].credible() or cloud.wide):
         return fills, False
-    return best + 1, bool(scores[best] >= CLEAR)
+    return best + 1, clear

@@ -101,12 +101,17 @@ def longest_ways(matrix: sparse.csr_array, labels: Ints, scores: Floats) -> list
     return [way_to_root(parents, end) for end in best_of_each(labels, depths)]
 
 
+def neighbour_lists(count: int, edges: Ints) -> list[list[int]]:
+    lists: list[list[int]] = [[] for _ in range(count)]
+    for first, second in edges.tolist():
+        lists[first].append(second)
+        lists[second].append(first)
+    return lists
+
+
 def stretches(count: int, edges: Ints) -> list[Ints]:
     """The runs of nodes from one tip or junction to the next. A run that closes on itself ends where it began."""
-    exits: list[list[int]] = [[] for _ in range(count)]
-    for first, second in edges.tolist():
-        exits[first].append(second)
-        exits[second].append(first)
+    exits = neighbour_lists(count, edges)
     passing, runs = [len(each) == 2 for each in exits], []
     for start in np.argsort(passing, kind="stable").tolist():
         while exits[start]:

@@ -12,7 +12,7 @@ from ridgeviz.density.tree import group_sums
 from ridgeviz.density.voids import VOID, Voids
 from ridgeviz.ridge import forests
 from ridgeviz.ridge.graph import RidgeGraph, norms
-from ridgeviz.ridge.landmarks import Landmarks, neighbour_edges, substantial
+from ridgeviz.ridge.landmarks import SPARSE, Landmarks, neighbour_edges, substantial
 from ridgeviz.ridge.scales import DETOUR, NEAR, SAME_PLACE, SPACING
 from ridgeviz.types import Floats, Ints, Mask
 
@@ -25,9 +25,8 @@ MOST_LOOPS = 500  # that are tried, each with a search of the whole graph
 def find_skeleton(candidates: Landmarks, voids: Voids) -> RidgeGraph:
     """The landmarks that lie on the curve, joined along it."""
     landmarks = candidates.thinned()
-    graph, crowds, *_ = landmarks.take(
-        landmarks.graph.masses >= STRAY * _around(landmarks.graph, landmarks.graph.masses)
-    )
+    masses = landmarks.graph.masses
+    graph, crowds, *_ = landmarks.take(masses >= STRAY * _around(landmarks.graph, _levelled(masses)))
     graph = graph.joined(neighbour_edges(graph.index, _surroundings()))
     graph = graph.joined(np.vstack([graph.edges, forests.bridges(graph.points, graph.components())]))
     usual = _around(graph, voids.radii(graph.points)).clip(SAME_PLACE)
@@ -47,6 +46,11 @@ def find_skeleton(candidates: Landmarks, voids: Voids) -> RidgeGraph:
 def _surroundings() -> int:
     """How many landmarks reach about `NEAR` each way along a curve."""
     return int(2 * NEAR / SPACING)
+
+
+def _levelled(masses: Floats) -> Floats:
+    """The masses, with those of dense clusters cut down, beside which the rest of a curve would look like outliers."""
+    return np.minimum(masses, 2 * np.quantile(masses, SPARSE, weights=masses, method="inverted_cdf"))
 
 
 def _around(graph: RidgeGraph, values: Floats) -> Floats:
@@ -74,8 +78,8 @@ def _closing_edges(graph: RidgeGraph, tree: Ints, voids: Voids, usual: Floats) -
     crossed = ~_broken(graph, graph.edges[waiting], voids, usual[graph.edges[waiting]].max(axis=1))
     waiting, ways, tried, closing = waiting[crossed], ways[crossed], tree, []
     while len(waiting) and len(tried) < len(tree) + MOST_LOOPS:
-        edge, known = waiting[0], graph.joined(graph.edges[tried])
-        distances, previous = dijkstra(known.matrix(known.lengths), False, graph.edges[edge], return_predecessors=True)
+        edge, known = waiting[0], forests.edge_matrix(len(usual), graph.edges[tried], graph.lengths[tried])
+        distances, previous = dijkstra(known, False, graph.edges[edge], return_predecessors=True, limit=1.01 * ways[0])
         first, last = graph.edges[edge]
         previous[0, first] = first
         loop = graph.points[forests.way_to_root(previous[0], last)]
@@ -110,8 +114,8 @@ def _hollow(loop: Floats, voids: Voids) -> bool:
 
 
 def _spans(graph: RidgeGraph) -> Floats:
-    """Each edge's length, by the root of its density: the main way passes the most data, not the most outliers."""
-    return np.sqrt(graph.lengths * graph.masses[graph.edges].mean(axis=1))
+    """Each edge's length, discounted where data are few: the main way should not end in a chain of outliers."""
+    return np.sqrt(graph.lengths * _levelled(graph.masses)[graph.edges].mean(axis=1))
 
 
 def _backbone(graph: RidgeGraph) -> Mask:
@@ -130,12 +134,13 @@ def _with_arms(graph: RidgeGraph, chosen: Mask, voids: Voids, usual: Floats) -> 
     """Add to the chosen landmarks each side chain that has a void between its tip and the rest, longest first.
 
     The spur at a corner has none, since the two sides run on to its tip. Nor has a chain within the cloud's width.
-    A chain far sparser than the backbone is outliers.
+    The stem of a narrow fork has none either, but is longer than any spur. A chain far sparser than the backbone
+    is outliers.
     """
     depths, parents = forests.grow_forest(graph.matrix(_spans(graph)), np.flatnonzero(chosen))
     tips, pieces = np.flatnonzero((graph.degrees() == 1) & ~chosen), graph.components()
     on_backbone = graph.lengths * chosen[graph.edges].all(axis=1)
-    densities = np.bincount(pieces, graph.masses * chosen) / group_sums(
+    densities = np.bincount(pieces, _levelled(graph.masses) * chosen) / group_sums(
         pieces[graph.edges[:, 0]], on_backbone, pieces.max() + 1
     ).clip(SPACING)
     chosen, seen = chosen.copy(), chosen.copy()
@@ -154,7 +159,7 @@ def _with_arms(graph: RidgeGraph, chosen: Mask, voids: Voids, usual: Floats) -> 
             # A spur forms while the two sides are within a bandwidth of it, so a narrower void is no opening.
             own = max(np.average(voids.radii(graph.points[chain]), weights=graph.masses[chain]), 1 / OPENING)
             contrasts = voids.between(graph.points[rest], end, np.maximum(usual[rest], own))
-            chosen[chain] = contrasts.mean() > OPENING
+            chosen[chain] = contrasts.mean() > OPENING or distances.min() > 4 * NEAR * own
     return chosen
 
 

@@ -16,7 +16,8 @@ from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Atlas, Placement
 from ridgeviz.unwrap.layout import Layout
 
-TORN = 0.004  # the share of neighbours torn apart that does spoil it: one seam across a sheet tears about twice this
+FOLDED = 2.0  # excess folds that spoil a result; the stretch of a sphere's cap gives 1.4
+TORN = 0.004  # the share of neighbours torn apart that does: one seam across a sheet tears about twice this
 MISSING = 0.25  # the share of points whose place on the ridge is in a void that does
 SHAPELESS = 0.4  # the share of the variance that is left across the ridge: a round blob leaves a half or more
 
@@ -26,7 +27,8 @@ class Check(NamedTuple):
 
     folds: float  # how far flat neighbours lie in the data, over how far the data's own neighbours do
     tears: float  # how far the data's neighbours lie in the flat, over how far flat neighbours do
-    excess: float  # the larger of the two, over what the noise about this ridge would give alone
+    excess_folds: float  # the same distances, over what the noise about this ridge would give alone
+    excess_tears: float  # and over their length in the data
     folded: float  # the share of flat neighbours with a void between them
     torn: float  # the share of the data's neighbours that are close on the ridge, and far apart in the flat
     missed: float  # the share of points whose place on the ridge is in a void
@@ -37,7 +39,7 @@ class Check(NamedTuple):
         """What is plainly wrong, whatever the noise; empty if nothing is."""
         faults = {
             "the ridge misses the data": self.missed > MISSING,
-            "separate parts of the data are folded together": self.folded > FEW_POINTS,
+            "separate parts of the data are folded together": self.folded > FEW_POINTS or self.excess_folds > FOLDED,
             "neighbours are torn apart": self.torn > TORN,
             "the data are about as wide across the ridge as along it": self.unexplained > SHAPELESS,
         }
@@ -66,7 +68,8 @@ def check_layout(ridge: Ridge, atlas: Atlas, placement: Placement, layout: Layou
     return Check(
         folds=_rms(folded_in_data) / _rms(near_in_data),
         tears=_rms(torn_in_flat) / _rms(near_in_flat),
-        excess=max(_rms(folded_in_data) / noisy, _rms(torn_in_flat) / _rms(near_in_data)),
+        excess_folds=_rms(folded_in_data) / noisy,
+        excess_tears=_rms(torn_in_flat) / _rms(near_in_data),
         folded=float(np.mean(voids.between(data, data[partners], np.maximum(radii, radii[partners])) > VOID)),
         torn=float(np.mean((torn_in_flat > far) & (on_ridge < NEAR))),
         missed=float(np.mean(voids.contrast(voids.radii(placed.feet), radii) > VOID)),

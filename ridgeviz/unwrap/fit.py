@@ -63,7 +63,8 @@ class Flattening:
 
     @property
     def flawless(self) -> bool:
-        return not self.check.fault and max(self.check.excess, 1 + self.atlas.strain) < BLEMISH
+        check = self.check
+        return not check.fault and max(check.excess_folds, check.excess_tears, 1 + self.atlas.strain) < BLEMISH
 
     def rank(self, handicap: float = 1.0) -> tuple[bool, float]:
         """A key that sorts the better result first.

@@ -72,10 +72,17 @@ class Unwrapping:
         steps = flat_steps(graph.points, graph.tangents, first, second)
         moved = self.layout.difference(flat[second], flat[first], parts[first])[:, :dim]
         weighted = steps * (graph.trust * (parts[first] == parts[second]))[:, None]
+        # Each fit takes in the neighbours' edges too, since a few edges say more about noise than about stretch.
+        adjacent = graph.matrix(np.ones(len(first)))
+        inputs, outputs = (
+            (
+                (adjacent + adjacent.T)
+                @ graph.at_landmarks(np.einsum("ni,nj->nij", weighted, each)).reshape(-1, dim**2)
+            ).reshape(-1, dim, dim)
+            for each in (steps, moved)
+        )
         # A little of the plain rotation keeps the fit defined at a landmark with few neighbours.
-        inputs = graph.at_landmarks(np.einsum("ni,nj->nij", weighted, steps)) + 0.02 * np.eye(dim)
-        outputs = graph.at_landmarks(np.einsum("ni,nj->nij", weighted, moved))
-        outputs += 0.02 * self.layout.rotations[parts, :dim, :dim]
+        inputs, outputs = inputs + 0.02 * np.eye(dim), outputs + 0.02 * self.layout.rotations[parts, :dim, :dim]
         return np.linalg.solve(inputs, outputs).astype(float, copy=False)
 
     def lift(self, targets: Floats) -> Floats:

@@ -24,6 +24,7 @@ class Choice(NamedTuple):
     ladder: Ladder
     check: Check
     outline: Outline
+    shapeless: bool  # whether the data look like a ridge only by chance, and the result bears that out
 
 
 class Search:
@@ -38,7 +39,10 @@ class Search:
         cloud = self.cloud.thinned
         found = self.context.remembered(("choice", cloud.points, cloud.weights, self.dim), self._search)
         outline = Outline(found["distances"], *found["counts"].tolist())
-        return Choice(float(found["bandwidth"]), Ladder(*found["ladder"]), Check(*found["check"].tolist()), outline)
+        ladder, check = Ladder(*found["ladder"]), Check(*found["check"].tolist())
+        # In many dimensions every score is low, so a low one says nothing.
+        shapeless = not (cloud.wide or ladder.credible()) and check.folds > BLEMISH**2
+        return Choice(float(found["bandwidth"]), ladder, check, outline, shapeless)
 
     def fit(self, bandwidth: float, projector: Projector, debias: bool) -> Fit:
         """The fit with these settings, which the search may have made already."""
@@ -59,7 +63,7 @@ class Search:
         def attempt(rung: int) -> Fit:
             return Fit(Ridge(cloud, ladder.peak() * RUNG**rung, Projector(self.dim), True, quiet))
 
-        self._best = attempt(_best_rung(lambda rung: attempt(rung).flattening, ladder.at_peak()[0]))
+        self._best = attempt(_best_rung(lambda rung: attempt(rung).flattening, ladder.height()))
         best = self._best.flattening
         return {
             "bandwidth": np.array(best.ridge.bandwidth),
@@ -97,4 +101,5 @@ def _best_rung(result: Callable[[int], Flattening], score: float) -> int:
     best = min((0, -1, 1), key=rank)
     if best == -1 or result(best).check.fault:  # a kernel that is too wide hides more than one that is too narrow
         best = min((best, -2), key=rank)
-    return 0 if result(best).check.fault else best
+    # A wider kernel can hide a fault as noise, so the scores must bear the change out.
+    return 0 if result(best).check.fault or (best > 0 and rank(best)[1] > rank(0)[1]) else best

@@ -25,34 +25,42 @@ class Verdict(NamedTuple):
 
 def judge(unwrapping: Unwrapping, choice: Choice) -> Verdict:
     """A result is sound if it has no fault, and agrees with that at the automatic bandwidth unless that has one."""
-    flattening, ridge = unwrapping.flattening, unwrapping.ridge
-    fault, ratio = flattening.check.fault, ridge.bandwidth / choice.bandwidth
-    if ridge.dim == ridge.frame.kept:  # the coordinates are the data's own, whatever the bandwidth
-        return Verdict(True, None, tuple(_remarks(unwrapping)))
+    sound, suggestion, cause = _diagnosis(unwrapping, choice)
+    return Verdict(sound, suggestion, (*cause, *_remarks(unwrapping))[:MOST_NOTES])
 
-    def agrees(each: Flattening) -> bool:
-        return bool(choice.check.fault) or each.outline.agrees(choice.outline)
+
+def _diagnosis(unwrapping: Unwrapping, choice: Choice) -> Verdict:
+    ridge, own = unwrapping.ridge, unwrapping.flattening
+    if ridge.dim == ridge.frame.kept:  # the coordinates are the data's own, whatever the bandwidth
+        return Verdict(True, None, ())
+
+    def holds(result: Flattening) -> bool:
+        is_choice = result is plain and ridge.bandwidth == choice.bandwidth
+        return not result.check.fault and (
+            is_choice or bool(choice.check.fault) or result.outline.agrees(choice.outline)
+        )
 
     # The paper's methods fail in ways of their own. The bandwidth is to blame only if "global" fails with it too.
-    plain = unwrapping.fit.flattening
-    absurd = not 1 / ABSURD < ratio < ABSURD
-    plain_sound = not plain.check.fault and (ratio == 1 or agrees(plain)) and not absurd
-    sound = plain_sound and (flattening is plain or (not fault and agrees(flattening)))
-    mends = ratio != 1 and (absurd or not choice.check.fault)
-    notes, suggestion = [], None
-    if mends and (not plain_sound or (is_lonely(ridge) and ratio < 1 / 2)):
-        suggestion = choice.bandwidth
+    plain, ratio = unwrapping.fit.flattening, ridge.bandwidth / choice.bandwidth
+    absurd, lonely = not 1 / ABSURD < ratio < ABSURD, is_lonely(ridge) and ratio < 1 / 2
+    suits = holds(plain) and not absurd
+    if absurd or (ratio != 1 and not (choice.check.fault or choice.shapeless) and (lonely or not suits)):
         size, usual = ("small", "the ridge follows the noise") if ratio < 1 else ("large", "the ridge blurs the shape")
-        symptom = "most points see no neighbours" if is_lonely(ridge) and ratio < 1 else plain.check.fault or usual
-        notes.append(f"The bandwidth is too {size}: {symptom}. Try {suggestion:.3g}.")
-    elif not plain_sound:
-        notes.append(
-            f"These data do not lie flat in dimension {ridge.dim} at any bandwidth that was tried: "
-            f"{plain.check.fault}. They may meet themselves, as a sphere does, and be cut; or need another dimension."
+        symptom = "most points see no neighbours" if lonely else plain.check.fault or usual
+        note = f"The bandwidth is too {size}: {symptom}. Try {choice.bandwidth:.3g}."
+        return Verdict(suits and holds(own), choice.bandwidth, (note,))
+    if choice.shapeless:
+        note = f"The data hardly look {ridge.dim}-dimensional at any bandwidth. Try another dimension, or more points."
+    elif not suits:
+        note = (
+            f"No bandwidth that was tried lays these data flat: {plain.check.fault}. They may be too noisy, need "
+            "another dimension, or meet themselves as a sphere does, and so have to be cut."
         )
-    elif not sound:
-        notes.append(f'With this method, {fault or "the shape is distorted"}. Try the method "global".')
-    return Verdict(sound, suggestion, (*notes, *_remarks(unwrapping))[:MOST_NOTES])
+    elif not holds(own):
+        note = f'With this method, {own.check.fault or "the shape is distorted"}. Try the method "global".'
+    else:
+        return Verdict(True, None, ())
+    return Verdict(False, None, (note,))
 
 
 def _remarks(unwrapping: Unwrapping) -> Iterator[str]:

@@ -18,7 +18,7 @@ from ridgeviz.web.tasks.workbench import Workbench
 TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] = {
     "preview": (datasets.preview, ("dataset", *READING)),
     "dataset": (datasets.load, DATA),
-    "scan": (sweep.scan, (*DATA, "dim")),
+    "scan": (sweep.scan, (*DATA, "dim", "debias")),
     "unwrap": (explore.unwrap, FIT),
     "layers": (explore.layers, FIT),
     "probe": (explore.probe, (*FIT, "pick", "drop")),

@@ -15,8 +15,8 @@ from ridgeviz.web.tasks.workbench import Workbench, settings_of
 
 def scan(state: State, bench: Workbench) -> Arrays:
     dataset = bench.dataset(state)
-    bench.progress("Choosing the bandwidth", 0.0)
-    found = analysis.scan(dataset.points, state.dim or dataset.dim, stages=bench.stages)
+    dim = state.dim or dataset.dim
+    found = analysis.scan(dataset.points, dim, debias=state.debias, progress=bench.progress, stages=bench.stages)
     return {name: np.asarray(value) for name, value in vars(found).items()}
 
 

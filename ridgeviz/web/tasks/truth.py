@@ -8,7 +8,7 @@ from ridgeviz.analysis import Result
 from ridgeviz.compare.scores import truth_error
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.shapes import Cap, Shape, Sheet
+from ridgeviz.data.shapes import Cap, Shape, Sheet, Tree
 from ridgeviz.ridge.cloud import evenly
 from ridgeviz.ridge.graph import norms
 from ridgeviz.types import Floats
@@ -62,6 +62,8 @@ def true_distance(dataset: Dataset, first: Floats, second: Floats) -> float:
     if isinstance(shape, Cap):
         return float(np.arccos(np.clip(first @ second / norms(first) / norms(second), -1, 1)))
     ends = _beneath(shape, np.stack([first, second]))
+    if isinstance(shape, Tree):
+        return shape.distance(*ends)
     if isinstance(shape, Sheet) and any(shape.hole_reach):
         return _round_hole(ends, np.array(shape.hole_centre), np.array(shape.hole_reach))
     apart = np.abs(ends[1] - ends[0])

@@ -122,7 +122,7 @@ LESSONS = (
         {
             "curved": {"dataset": "hemisphere", "colour": "stretch"},
             "noisy": {"noise": 2.5},
-            "sparse": {"size": 150},
+            "sparse": {"size": 80},
             "wrong d": {"dim": 1},
         },
         arrangement="beside",

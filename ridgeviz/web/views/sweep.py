@@ -182,7 +182,8 @@ def table(state: State, results: Results) -> Iterable[bytes]:
 def snippet(state: State, dataset: Dataset) -> str:
     settings = snippets.changed_settings(replace(state, h="auto", ref=None), dataset)
     model = snippets.call("ridgeviz.RidgeUnwrapper", **settings).removesuffix(")")
-    scan = f"scan = ridgeviz.scan_bandwidth(data.points, {ridge_dimension(settings_of(state, dataset))})\n"
+    dim, debias = ridge_dimension(settings_of(state, dataset)), "" if state.debias else ", debias=False"
+    scan = f"scan = ridgeviz.scan_bandwidth(data.points, {dim}{debias})\n"
     around = '[float(f"{scan.auto * 2 ** (step / 2):.3g}") for step in range(-4, 4)]'
     ladder = _ladder(state, 1.0) if state.ladder in PRESETS else around
     return (

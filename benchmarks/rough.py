@@ -1,0 +1,48 @@
+"""The default fit on rough shapes, and how often its verdict is right when the bandwidth is not."""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from benchmarks.cases import CASES
+from benchmarks.report import Report
+
+SEEDS = range(3)
+FACTORS = (1 / 8, 1 / 4, 1 / 2, 1, 2, 3, 6)  # of the automatic bandwidth
+WRONG, RIGHT = 0.85, 0.96  # scores; a result between the two counts as neither
+
+
+class Trial(NamedTuple):
+    score: float
+    sound: bool
+    mended: float  # the score after following the suggestion, if there is one
+
+
+def trials(name: str, seed: int) -> list[Trial]:
+    warnings.simplefilter("ignore")
+    case = CASES[name](seed)
+    auto, found = case.fit(n_jobs=1).ridge_.bandwidth_, []
+    for factor in FACTORS:
+        model = case.fit(bandwidth=auto * factor, n_jobs=1)
+        followed = case.fit(bandwidth=model.suggested_bandwidth_, n_jobs=1) if model.suggested_bandwidth_ else model
+        found.append(Trial(case.score(model), model.sound_, case.score(followed)))
+    return found
+
+
+def main() -> int:
+    report = Report()
+    runs = Parallel(-1)(delayed(trials)(name, seed) for name in CASES for seed in SEEDS)
+    scores, sound, mended = np.reshape(runs, (len(CASES), len(SEEDS), len(FACTORS), 3)).transpose(3, 0, 1, 2)
+    for name, own in zip(CASES, scores[:, :, FACTORS.index(1)], strict=True):
+        report.at_least(name, own.min(), RIGHT)
+    wrong, right = scores < WRONG, scores >= RIGHT
+    report.at_least(f"of {wrong.sum()} wrong results, called unsound", 1 - sound[wrong].mean(), 0.95)
+    report.at_most(f"of {right.sum()} right results, called unsound", 1 - sound[right].mean(), 0.1)
+    report.at_least("of the wrong results, mended by the suggestion", np.mean(mended[wrong] >= RIGHT), 0.95)
+    return report.status
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
