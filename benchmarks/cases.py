@@ -17,7 +17,9 @@ DRAWINGS = drawings.PATHS | drawings.LOOPS | drawings.TREES | drawings.NETWORKS
 class Case(NamedTuple):
     points: Floats
     dim: int
-    score: Callable[[RidgeUnwrapper], float]
+    score: Callable[[RidgeUnwrapper], float]  # of the order of the points, at any scale
+    branches: int = 1
+    size: Callable[[RidgeUnwrapper], float] = lambda _: 1.0  # found over true, where the truth has lengths
 
     def fit(self, **settings: Any) -> RidgeUnwrapper:
         return RidgeUnwrapper(self.dim, **settings).fit(self.points)
@@ -36,7 +38,10 @@ def drawn(name: str, seed: int, n: int = 1000, columns: int | None = None) -> Ca
             return drawings.cyclic_order(flat, drawing.along) if closed else 0.0
         return drawings.order(model.distance_from(drawing.root), drawing.depths)
 
-    return Case(drawing.points, 1, score)
+    def size(model: RidgeUnwrapper) -> float:
+        return model.distance_from(drawing.root).std() / drawing.depths.std()
+
+    return Case(drawing.points, 1, score, len(strokes), size)
 
 
 def sheet(points: Floats, truth: Floats) -> Case:
@@ -46,7 +51,10 @@ def sheet(points: Floats, truth: Floats) -> Case:
 def built_in(name: str, size: int, noise: float, seed: int) -> Case:
     data = load_dataset(name, size=size, noise=noise, seed=seed)
     assert data.truth is not None
-    return sheet(data.points, data.truth)
+    spread = data.truth.var(axis=0).sum()
+    return sheet(data.points, data.truth)._replace(
+        size=lambda model: np.sqrt(model.embedding_.var(axis=0).sum() / spread)
+    )
 
 
 def bowl(seed: int, n: int = 1200) -> Case:

@@ -12,10 +12,12 @@ from benchmarks.report import Report
 SEEDS = range(3)
 FACTORS = (1 / 8, 1 / 4, 1 / 2, 1, 2, 3, 6)  # of the automatic bandwidth
 WRONG, RIGHT = 0.85, 0.96  # scores; a result between the two counts as neither
+TRUE_SIZE = 1.25  # a right result also has the true number of branches, and its lengths within this factor
 
 
 class Trial(NamedTuple):
     score: float
+    faithful: bool  # in its branches and its lengths
     sound: bool
     mended: float  # the score after following the suggestion, if there is one
 
@@ -27,19 +29,22 @@ def trials(name: str, seed: int) -> list[Trial]:
     for factor in FACTORS:
         model = case.fit(bandwidth=auto * factor, n_jobs=1)
         followed = case.fit(bandwidth=model.suggested_bandwidth_, n_jobs=1) if model.suggested_bandwidth_ else model
-        found.append(Trial(case.score(model), model.sound_, case.score(followed)))
+        faithful = model.branch_labels_.max() + 1 == case.branches and 1 / TRUE_SIZE < case.size(model) < TRUE_SIZE
+        found.append(Trial(case.score(model), faithful, model.sound_, case.score(followed)))
     return found
 
 
 def main() -> int:
     report = Report()
     runs = Parallel(-1)(delayed(trials)(name, seed) for name in CASES for seed in SEEDS)
-    scores, sound, mended = np.reshape(runs, (len(CASES), len(SEEDS), len(FACTORS), 3)).transpose(3, 0, 1, 2)
+    scores, faithful, sound, mended = np.reshape(runs, (len(CASES), len(SEEDS), len(FACTORS), 4)).transpose(3, 0, 1, 2)
     for name, own in zip(CASES, scores[:, :, FACTORS.index(1)], strict=True):
         report.at_least(name, own.min(), RIGHT)
-    wrong, right = scores < WRONG, scores >= RIGHT
+    wrong, ordered = scores < WRONG, scores >= RIGHT
+    right = ordered & (faithful > 0)
     report.at_least(f"of {wrong.sum()} wrong results, called unsound", 1 - sound[wrong].mean(), 0.95)
     report.at_most(f"of {right.sum()} right results, called unsound", 1 - sound[right].mean(), 0.1)
+    report.say(f"of {ordered.sum()} in order, whatever their branches and lengths: {1 - sound[ordered].mean():.3g}")
     report.at_least("of the wrong results, mended by the suggestion", np.mean(mended[wrong] >= RIGHT), 0.95)
     return report.status
 

@@ -20,7 +20,7 @@ class Voids:
     """The radius of some distinct points, at any place. `count` is k."""
 
     def __init__(self, points: Floats):
-        self._index, self._unit = Neighbours(points), 1.0
+        self._index, self._unit, self.size = Neighbours(points), 1.0, len(points)
         self.count = min(int(np.log(len(points))) + SPARE_NEIGHBOURS, len(points) // 2)
         distances = self._index(points[:: len(points) // 200 + 1], self.count + 1)[0]
         # In many dimensions even the nearest point is almost a radius away. Only the rest tells dense from sparse.

@@ -75,7 +75,7 @@ def leading_axes(points: Matrix, origin: Floats, weights: Floats, count: int) ->
     _, lengths, directions = svds(scaled, count, v0=start)
     variances, axes = lengths[::-1] ** 2, directions[::-1].T
     rest = roots**2 @ (points * points).sum(axis=1) - origin @ origin - variances.sum()
-    others = min(points.shape) - count
+    others = max(min(points.shape[0], int((abs(points).sum(axis=0) > 0).sum())) - count, 1)  # empty columns hold none
     signs = tail_signs(points @ axes - origin @ axes, weights)
     return np.r_[variances, np.full(others, max(rest, 0) / others)], axes * signs
 

@@ -4,6 +4,7 @@ Everything later works on this form. That is why moving, turning or reordering t
 landmark, and why repeating a row is the same as weighting it.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -116,8 +117,9 @@ def make_cloud(X: Matrix, weights: Floats, dim: int, *, drop_noise: bool) -> Clo
     if dense(points.max(axis=0) - points.min(axis=0)).max() < SMALLEST_RADIUS:
         raise InputError(f"The points lie within {SMALLEST_RADIUS:g} of each other. Rescale them.")
     masses, leading = _capped(weights), 2 * max(MOST_AXES, dim + 1)
-    # A table that is sparse, or both long and wide, is not decomposed whole.
-    if drop_noise and min(points.shape) > max(leading, FEW if isinstance(points, np.ndarray) else 0):
+    # Only the leading axes are sought of a table that is both long and wide, or sparse and large.
+    large = min(points.shape) > FEW or (not isinstance(points, np.ndarray) and math.prod(points.shape) > 8 * FEW**2)
+    if drop_noise and large and min(points.shape) > leading:
         origin = masses @ points / masses.sum()
         variances, axes = leading_axes(points, origin, masses, leading)
     else:

@@ -45,8 +45,10 @@ def sharpen(graph: RidgeGraph, data: Floats, masses: Floats, voids: Voids) -> Ri
         apex = _apex(graph.points[centre], graph.points[ends], data[near], masses[near])
         spokes = np.stack(np.broadcast_arrays(apex, graph.points[ends]), axis=1)
         slack = CROSSING_SLACK if np.sum(degrees[inside] > 2) > 1 else 1
-        among_data = norms(data[near] - apex).min() < 1
-        if among_data and _misfit_ratio(spokes, graph.points[steps], data[near], masses[near]) < slack:
+        # Where the cloud is wider than the kernel, the ridge follows the noise, and its turns are no corners.
+        thin = np.median(_distances(spokes, data[near])) < np.sqrt(len(apex) - 1) / 2
+        among_data = norms(data[near] - apex).min() < np.sqrt(len(apex) - 1)
+        if thin and among_data and _misfit_ratio(spokes, graph.points[steps], data[near], masses[near]) < slack:
             points, edges = _with_spokes(points, edges, apex, ends)
             replaced[inside], pinned[ends] = True, True
     added = len(points) - len(replaced)
@@ -70,13 +72,18 @@ def _zone(points: Floats, exits: list[list[int]], centre: int, pinned: Mask) -> 
     return np.array(list(depths)), np.array(ends), np.array(steps)
 
 
+def _distances(segments: Floats, points: Floats) -> Floats:
+    """From each point to the nearest of some segments, of shape (k, 2, D)."""
+    return drop_on_segments(points[:, None], segments[:, 0], segments[:, 1])[1].min(axis=1)
+
+
 def _misfit_ratio(new: Floats, old: Floats, data: Floats, masses: Floats) -> float:
-    """Under 1 if the new segments, of shape (k, 2, D), explain the data better than the old.
+    """Under 1 if the new segments explain the data better than the old.
 
     The data's density about a line falls with their distance from it along each normal, and with its length. The length
     counts half, since the data bunch at a corner.
     """
-    distances = [masses @ drop_on_segments(data[:, None], each[:, 0], each[:, 1])[1].min(axis=1) for each in (new, old)]
+    distances = [masses @ _distances(each, data) for each in (new, old)]
     lengths = [norms(each[:, 1] - each[:, 0]).sum() for each in (new, old)]
     farther = min(distances[0] / (distances[1] + 1e-300), 2)  # capped, so that its power cannot overflow
     return float(np.sqrt(lengths[0] / lengths[1]) * farther ** min(data.shape[1] - 1, MOST_AXES))

@@ -104,11 +104,12 @@ def _chance_gap(way: Floats) -> float:
 
 
 def _hollow(loop: Floats, voids: Voids) -> bool:
-    """Whether most chords across a loop pass over a void. With many chords, a radius of three points will do."""
-    radii = voids.radii(loop, 3)
+    """Whether most chords across a loop pass over a void."""
+    count = min(voids.count, max(voids.size // 25, 3))  # among few points, a full radius would span much of the loop
+    radii = voids.radii(loop, count)
     for shift in (len(loop) // 2, len(loop) // 3):  # the shorter chords pass whatever lies in the loop's middle
         usual = np.maximum(radii, np.roll(radii, shift))
-        if np.median(voids.between(loop, np.roll(loop, shift, axis=0), usual, 3)) > HOLLOW:
+        if np.median(voids.between(loop, np.roll(loop, shift, axis=0), usual, count)) > HOLLOW:
             return True
     return False
 
@@ -156,10 +157,10 @@ def _with_arms(graph: RidgeGraph, chosen: Mask, voids: Voids, usual: Floats) -> 
             rest = np.flatnonzero(chosen & (pieces == pieces[tip]))
             distances = norms(graph.points[rest] - end)
             rest = rest[distances <= 2 * distances.min()]  # up to 60 degrees to each side of a straight stem
-            # A spur forms while the two sides are within a bandwidth of it, so a narrower void is no opening.
-            own = max(np.average(voids.radii(graph.points[chain]), weights=graph.masses[chain]), 1 / OPENING)
+            # A spur forms while the two sides are within a bandwidth of it, so a void half that wide is no opening.
+            own = max(np.average(voids.radii(graph.points[chain]), weights=graph.masses[chain]), 1 / 2)
             contrasts = voids.between(graph.points[rest], end, np.maximum(usual[rest], own))
-            chosen[chain] = contrasts.mean() > OPENING or distances.min() > 4 * NEAR * own
+            chosen[chain] = contrasts.mean() > OPENING or distances.min() > 3 * NEAR * max(own, 1)
     return chosen
 
 

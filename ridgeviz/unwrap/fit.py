@@ -23,7 +23,7 @@ from ridgeviz.unwrap.sheets import lay_as_it_is, lay_by_distances, lay_by_tangen
 
 BLEMISH = 1.1  # folds, tears or strain this far beyond what the noise explains are worth another try
 ORIGINS = 6  # points from which distances are measured, to compare two results
-SAME_SHAPE = 0.18  # the relative difference of those distances, at the best scale, up to which two results agree
+SAME_SHAPE = 0.18, 0.11  # the relative difference of those distances up to which two curves agree, and two sheets
 SAME_SIZE = 1.4  # and the factor between their scales
 
 
@@ -35,12 +35,15 @@ class Outline(NamedTuple):
     loops: int  # that close a curve
 
     def same_shape(self, other: "Outline") -> bool:
-        return (self.branches, self.loops) == (other.branches, other.loops)
+        """Among many branches, two junctions may be told apart or not."""
+        return (
+            self.loops == other.loops and abs(self.branches - other.branches) <= min(self.branches, other.branches) // 6
+        )
 
-    def agrees(self, other: "Outline") -> bool:
+    def agrees(self, other: "Outline", dim: int) -> bool:
         sizes = np.linalg.norm(self.distances) + 1e-150, np.linalg.norm(other.distances) + 1e-150
         difference = np.linalg.norm(self.distances / sizes[0] - other.distances / sizes[1])
-        return bool(self.same_shape(other) and difference < SAME_SHAPE and max(sizes) < SAME_SIZE * min(sizes))
+        return bool(self.same_shape(other) and difference < SAME_SHAPE[dim > 1] and max(sizes) < SAME_SIZE * min(sizes))
 
 
 @dataclass(frozen=True)

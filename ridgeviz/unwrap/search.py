@@ -87,10 +87,7 @@ def _best_rung(result: Callable[[int], Flattening], score: float) -> int:
     if first.atlas.dim == first.ridge.frame.kept:
         return 0
     if first.atlas.dim == 1 and not first.check.fault:
-        finer = result(-1)
-        better = finer.outline.loops < first.outline.loops < first.outline.branches or finer.rank() < first.rank()
-        better = better and not finer.outline.same_shape(first.outline)
-        return -1 if better and finer.outline.same_shape(result(-2).outline) else 0
+        return -1 if _shows_more(result(-1), first) and result(-1).outline.same_shape(result(-2).outline) else 0
     trust = min(score / CLEAR, 1)
     if first.flawless and len(first.atlas.part_pieces) == 1 and trust > 1 / 2:
         return 0
@@ -103,3 +100,11 @@ def _best_rung(result: Callable[[int], Flattening], score: float) -> int:
         best = min((best, -2), key=rank)
     # A wider kernel can hide a fault as noise, so the scores must bear the change out.
     return 0 if result(best).check.fault or (best > 0 and rank(best)[1] > rank(0)[1]) else best
+
+
+def _shows_more(finer: Flattening, first: Flattening) -> bool:
+    """Whether a narrower kernel has found what a wider one blurs: an arm, a loop, or a gap in one of a network's."""
+    new, old = finer.outline, first.outline
+    if new.same_shape(old) or (new.loops == old.loops and new.branches < old.branches):
+        return False
+    return new.loops < old.loops < old.branches or finer.rank() < first.rank()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.ridge.bandwidth import CLEAR
 from ridgeviz.ridge.doubts import is_lonely, unconverged_note
 from ridgeviz.ridge.graph import norms
 from ridgeviz.ridge.scales import FEW_POINTS, NEAR
@@ -37,16 +38,18 @@ def _diagnosis(unwrapping: Unwrapping, choice: Choice) -> Verdict:
     def holds(result: Flattening) -> bool:
         is_choice = result is plain and ridge.bandwidth == choice.bandwidth
         return not result.check.fault and (
-            is_choice or bool(choice.check.fault) or result.outline.agrees(choice.outline)
+            is_choice or bool(choice.check.fault) or result.outline.agrees(choice.outline, ridge.dim)
         )
 
     # The paper's methods fail in ways of their own. The bandwidth is to blame only if "global" fails with it too.
     plain, ratio = unwrapping.fit.flattening, ridge.bandwidth / choice.bandwidth
-    absurd, lonely = not 1 / ABSURD < ratio < ABSURD, is_lonely(ridge) and ratio < 1 / 2
+    absurd = not 1 / ABSURD < ratio < ABSURD
+    # The coordinates may survive a ridge that is mostly noise, but the user should know.
+    rough = ratio < 1 / 3 and ridge.gaps.mean() < CLEAR
     suits = holds(plain) and not absurd
-    if absurd or (ratio != 1 and not (choice.check.fault or choice.shapeless) and (lonely or not suits)):
+    if absurd or (ratio != 1 and not (choice.check.fault or choice.shapeless) and (rough or not suits)):
         size, usual = ("small", "the ridge follows the noise") if ratio < 1 else ("large", "the ridge blurs the shape")
-        symptom = "most points see no neighbours" if lonely else plain.check.fault or usual
+        symptom = "most points see no neighbours" if ratio < 1 and is_lonely(ridge) else plain.check.fault or usual
         note = f"The bandwidth is too {size}: {symptom}. Try {choice.bandwidth:.3g}."
         return Verdict(suits and holds(own), choice.bandwidth, (note,))
     if choice.shapeless:

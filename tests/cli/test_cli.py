@@ -57,6 +57,22 @@ def test_a_file_gets_its_dimension_estimated_and_keeps_incomplete_rows(run, tmp_
     assert np.flatnonzero(np.isnan(column((tmp_path / "flat.csv").read_text(), "u1"))).tolist() == [7]
 
 
+def test_root_adds_distances_after_all_other_columns_and_counts_input_rows(run, tmp_path):
+    tree = load_dataset("tree")
+    table = np.insert(np.c_[tree.points, tree.truth[:, 0]], 0, [np.nan, 0, 0], axis=0)
+    np.savetxt("tree.csv", table, delimiter=",", header="x,y,distance", comments="")
+    root, options = tree.truth[:, 0].argmin() + 2, ("unwrap", "tree.csv", "--columns", "x,y")
+    status, out, err = run(*options, "--root", root)
+    assert (status, out.splitlines()[0]) == (0, "u1,basin,piece,converged,ridge1,ridge2,distance (2),distance")
+    distances = column(out, "distance")
+    assert np.isnan(distances[0])
+    assert distances[root - 1] == pytest.approx(0, abs=1e-3)
+    assert spearmanr(distances[1:], tree.truth[:, 0])[0] > 0.99
+    assert "7 branches" in err
+    assert "warning" not in err
+    assert "lacks a coordinate" in run(*options, "--root", 1)[2]
+
+
 def test_compare_scores_each_method_against_the_truth(run):
     status, out, _ = run("compare", "spiral", "--size", 300, "--methods", "global,pca,isomap", "--neighbours", 1)
     ours, pca, disconnected = column(out, "error")
@@ -97,6 +113,8 @@ def test_public_files(run, shared_data, name, options, rows):
         ("unwrap spiral --dim 3", "dimension"),
         ("unwrap spiral --bandwidth nan", "positive number"),
         ("unwrap spiral --bandwidth wide", "auto or knn"),
+        ("unwrap spiral --root 0", "from 1 to 1,000"),
+        ("unwrap spiral --root 1001", "from 1 to 1,000"),
         ("unwrap spiral --pca 7", "PCA"),
         ("unwrap spiral --transpose", "does not apply"),
         ("unwrap spiral -o absent/out.csv", "folder"),

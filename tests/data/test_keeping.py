@@ -19,6 +19,20 @@ def test_version_1_still_opens():
     assert abs(np.corrcoef(analysis.result.embedding[:, 0], analysis.dataset.truth[:, 0])[0, 1]) > 0.99
 
 
+def test_version_1_gains_a_verdict_and_loses_nothing():
+    result = load_analysis(SAMPLE).result
+    assert (result.sound, result.suggested_bandwidth) == (not result.notes, None)
+    with np.load(SAMPLE) as stored:
+        for name in (name for name in stored if name.startswith("result.")):
+            assert np.array_equal(getattr(result, name.removeprefix("result.")), stored[name])
+
+
+def test_version_2_still_opens():
+    result = load_analysis(SAMPLE.with_name("version2.ridgeviz")).result
+    assert (result.bandwidth, result.sound, result.notes[0][:26]) == (1.5, False, "The bandwidth is too large")
+    assert 0.2 < result.suggested_bandwidth < 0.5
+
+
 def test_an_analysis_comes_back_whole(tmp_path):
     before = analyse_dataset(load_dataset("mnist-ones", size=200), bandwidth=np.float64(1))
     save_analysis(tmp_path / "ones", before)
@@ -36,7 +50,7 @@ def test_unusable_analyses_are_refused(monkeypatch):
     with pytest.raises(InputError, match="unpickling"):
         saved.read_analysis(saved.analysis_bytes(data, settings, replace(result, ridge=result.ridge.astype(object))))
     with monkeypatch.context() as patch:
-        patch.setattr(saved, "VERSION", 2)
+        patch.setattr(saved, "VERSION", saved.VERSION + 1)
         newer = saved.analysis_bytes(data, settings, result)
     with pytest.raises(InputError, match="Upgrade"):
         saved.read_analysis(newer)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from benchmarks.cases import DRAWINGS
+from benchmarks.drawings import draw
 from ridgeviz.compare.scores import truth_error
 
 
@@ -67,6 +69,18 @@ def cylinder(n, rng):
 def sphere(n, rng):
     points = rng.normal(size=(n, 3))
     return points / np.linalg.norm(points, axis=1, keepdims=True), None
+
+
+def bowl(n, rng):
+    points = sphere(2 * n, rng)[0]
+    return points[points[:, 2] > -0.4][:n], None
+
+
+def drawn(name):
+    def shape(n, rng):
+        return draw(DRAWINGS[name][0], n, 0, rng.integers(2**32)).points, None
+
+    return shape
 
 
 def sample(shape, n, noise, seed=0, columns=None):

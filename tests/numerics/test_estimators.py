@@ -19,7 +19,10 @@ from tests.numerics import shapes
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
 
-CASES = st.sampled_from([(shapes.wave, 1), (shapes.trefoil, 1), (shapes.s_sheet, 2), (shapes.cylinder, 2)])
+CURVES = [shapes.wave, shapes.trefoil, *map(shapes.drawn, ["antlers", "lollipop", "triangle"])]
+CASES = st.sampled_from(
+    [*((curve, 1) for curve in CURVES), (shapes.s_sheet, 2), (shapes.cylinder, 2), (shapes.bowl, 2)]
+)
 METHODS = st.sampled_from(["global", "charts"])
 SEEDS = st.integers(0, 10_000)
 
@@ -32,7 +35,7 @@ def test_scikit_learns_checks_pass(estimator):
     assert sum(each["status"] == "passed" for each in outcomes) > 40
 
 
-@settings(max_examples=16)
+@settings(max_examples=30)
 @given(CASES, METHODS, SEEDS, st.sampled_from([1e-6, 0.3, 1, 1e6]), st.sampled_from([0, 1e6]))
 def test_moving_turning_scaling_and_reordering_change_only_what_they_should(case, method, seed, scale, shift):
     X, _ = shapes.sample(case[0], 700, 0.06, seed)
@@ -44,9 +47,13 @@ def test_moving_turning_scaling_and_reordering_change_only_what_they_should(case
     assert np.allclose((moved.ridge_.points_ / scale - shift) @ turn.T, plain.ridge_.points_[order], atol=1e-2 * h)
     assert np.allclose(moved.embedding_ / scale, plain.embedding_[order], atol=1e-2 * h)
     assert np.array_equal(moved.ridge_.labels_, plain.ridge_.labels_[order])
+    assert np.array_equal(moved.branch_labels_, plain.branch_labels_[order])
+    assert np.allclose(
+        moved.distance_from(scale * (X[0] @ turn + shift)) / scale, plain.distance_from(X[0])[order], atol=1e-2 * h
+    )
 
 
-@settings(max_examples=6)
+@settings(max_examples=14)
 @given(CASES, SEEDS)
 def test_weights_count_as_repeated_rows(case, seed):
     X, _ = shapes.sample(case[0], 700, 0.06, seed)

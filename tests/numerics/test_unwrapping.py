@@ -93,9 +93,8 @@ def test_a_forked_curve_is_one_piece_unwrapped_arm_by_arm():
     rng = np.random.default_rng(0)
     radii, arms = rng.uniform(0, 4, 1500), rng.integers(3, size=1500)
     X = radii[:, None] * shapes.circle(arms * 2 * np.pi / 3) + rng.normal(0, 0.08, (1500, 2))
-    with pytest.warns(RidgeWarning, match="branches"):
-        model = RidgeUnwrapper(1).fit(X)
-    assert not model.piece_labels_.any()
+    model = RidgeUnwrapper(1).fit(X)
+    assert (model.piece_labels_.max(), model.branch_labels_.max(), model.notes_) == (0, 2, ())
     for arm in range(3):
         rows = (arms == arm) & (radii > 1)
         assert shapes.over_floor(model.embedding_[rows], radii[rows, None], 0.08) <= 1.5

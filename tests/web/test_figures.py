@@ -28,6 +28,12 @@ def test_the_true_length_goes_round_the_hole():
     assert true_distance(load_dataset("swiss-roll"), *data.points[rows]) == pytest.approx(straight, rel=1e-3)
 
 
+def test_the_true_length_on_the_tree_passes_its_junctions():
+    tree = load_dataset("tree")
+    assert true_distance(tree, np.array([0, -2.0]), np.array([-1.5, 0.5])) == pytest.approx(1 + 1.5 * 2**0.5, abs=0.01)
+    assert true_distance(tree, np.array([-1, 0.0]), np.array([0.6, -0.35])) == pytest.approx(2**0.5 + 0.885, abs=0.01)
+
+
 @pytest.mark.parametrize("changes", LESSONS[-1].stops.values())
 def test_each_failure_in_the_last_lesson_is_reported_as_it_says(changes):
     data = load_dataset(changes.get("dataset", "swiss-roll"), size=changes.get("size"), noise=changes.get("noise"))

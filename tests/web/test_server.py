@@ -13,6 +13,7 @@ from ridgeviz import RidgeUnwrapper, load_dataset
 from ridgeviz.web import limits
 from tests.harness.servers import Server, wait_for
 from tests.harness.visitor import Visitor, flat_points
+from tests.numerics import shapes
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
 
@@ -159,3 +160,13 @@ def test_jobs_are_bounded_and_whoever_waits_is_told(server):
     for visitor in visitors:
         visitor.order({"task": "dataset", "query": ""})
     assert not any(visitor.wait()["error"] for visitor in visitors)
+
+
+def test_the_sliders_auto_is_the_bandwidth_that_auto_uses(visitor):
+    X, _ = shapes.sample(shapes.s_sheet, 600, 0.1, columns=20)
+    query, shown = visitor.upload("sheet.csv", csv_of(X, ",".join(f"c{index}" for index in range(20)))), []
+    for debias in (0, 1):
+        controls = visitor.see(f"{query}&dim=2&debias={debias}")["props"]
+        shown.append(float(controls["bandwidth-value"]["children"]))
+        assert shown[-1] == pytest.approx(RidgeUnwrapper(debias=bool(debias)).fit(X).ridge_.bandwidth_, rel=0.01)
+    assert shown[0] != shown[1]
