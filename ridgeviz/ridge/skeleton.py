@@ -11,13 +11,13 @@ from scipy.sparse.csgraph import dijkstra
 from ridgeviz.density.tree import group_sums
 from ridgeviz.density.voids import VOID, Voids
 from ridgeviz.ridge import forests
-from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.ridge.graph import RidgeGraph, arc_lengths, norms
 from ridgeviz.ridge.landmarks import SPARSE, Landmarks, neighbour_edges, substantial
 from ridgeviz.ridge.scales import DETOUR, NEAR, SAME_PLACE, SPACING
 from ridgeviz.types import Floats, Ints, Mask
 
 STRAY = 1 / 8  # of the mass of the landmarks around it: a lighter one is off the curve, or past its end
-OPENING = 1.3  # the contrast beside an arm. Beside the spur at a corner it is 0.6 to 1.15
+OPENING = 1.3  # the contrast beside an arm, or on a rung. Beside the spur at a corner it is 0.6 to 1.15
 HOLLOW = 1.5  # the contrast within a loop. Within one that noise drew it is about 1.25
 MOST_LOOPS = 500  # that are tried, each with a search of the whole graph
 
@@ -33,14 +33,14 @@ def find_skeleton(candidates: Landmarks, voids: Voids) -> RidgeGraph:
 
     tree = forests.spanning_edges(len(usual), graph.edges, graph.lengths)
     # A long edge is judged by its denser end, which parts a curve from the outliers around it.
-    tree = tree[
-        (graph.lengths[tree] <= NEAR) | ~_broken(graph, graph.edges[tree], voids, usual[graph.edges[tree]].min(axis=1))
-    ]
+    ends = graph.edges[tree]
+    tree = tree[(graph.lengths[tree] <= NEAR) | (_contrasts(graph, ends, voids, usual[ends].min(axis=1)) <= VOID)]
     loops = _closing_edges(graph, tree, voids, usual)
     graph = graph.joined(graph.edges[np.r_[tree, loops]])
     kept = substantial(graph, crowds)
     graph, usual = graph.subgraph(nodes=kept), usual[kept]
-    return _without_lone_landmarks(graph.subgraph(nodes=_with_arms(graph, _backbone(graph), voids, usual)))
+    kept = _with_arms(graph, _backbone(graph), voids, usual)
+    return _without_lone_landmarks(_without_rungs(graph.subgraph(nodes=kept), voids, usual[kept]))
 
 
 def _surroundings() -> int:
@@ -59,11 +59,11 @@ def _around(graph: RidgeGraph, values: Floats) -> Floats:
     return np.average(values[near], axis=1, weights=graph.masses[near])
 
 
-def _broken(graph: RidgeGraph, edges: Ints, voids: Voids, usual: Floats) -> Mask:
-    """Which edges pass through a void, or end in one, by the usual radius for each."""
+def _contrasts(graph: RidgeGraph, edges: Ints, voids: Voids, usual: Floats) -> Floats:
+    """How deep a void each edge passes through or ends in, against the usual radius for each."""
     first, second = graph.points[edges.T]
     radii = np.max([voids.radii(places) for places in (first, (first + second) / 2, second)], axis=0)
-    return voids.contrast(radii, usual) > VOID
+    return voids.contrast(radii, usual)
 
 
 def _closing_edges(graph: RidgeGraph, tree: Ints, voids: Voids, usual: Floats) -> Ints:
@@ -75,7 +75,7 @@ def _closing_edges(graph: RidgeGraph, tree: Ints, voids: Voids, usual: Floats) -
     waiting = waiting[np.equal(*pieces[graph.edges[waiting].T])]
     ways, least = forests.ways_round(depths, parents, graph.edges[waiting]), DETOUR * graph.lengths.clip(1)
     waiting, ways = waiting[ways > least[waiting]], ways[ways > least[waiting]]
-    crossed = ~_broken(graph, graph.edges[waiting], voids, usual[graph.edges[waiting]].max(axis=1))
+    crossed = _contrasts(graph, graph.edges[waiting], voids, usual[graph.edges[waiting]].max(axis=1)) <= VOID
     waiting, ways, tried, closing = waiting[crossed], ways[crossed], tree, []
     while len(waiting) and len(tried) < len(tree) + MOST_LOOPS:
         edge, known = waiting[0], forests.edge_matrix(len(usual), graph.edges[tried], graph.lengths[tried])
@@ -132,36 +132,60 @@ def _backbone(graph: RidgeGraph) -> Mask:
 
 
 def _with_arms(graph: RidgeGraph, chosen: Mask, voids: Voids, usual: Floats) -> Mask:
-    """Add to the chosen landmarks each side chain that has a void between its tip and the rest, longest first.
-
-    The spur at a corner has none, since the two sides run on to its tip. Nor has a chain within the cloud's width.
-    The stem of a narrow fork has none either, but is longer than any spur. A chain far sparser than the backbone
-    is outliers.
-    """
+    """Add to the chosen landmarks each side chain that stands clear of them, longest first."""
     depths, parents = forests.grow_forest(graph.matrix(_spans(graph)), np.flatnonzero(chosen))
     tips, pieces = np.flatnonzero((graph.degrees() == 1) & ~chosen), graph.components()
-    on_backbone = graph.lengths * chosen[graph.edges].all(axis=1)
-    densities = np.bincount(pieces, _levelled(graph.masses) * chosen) / group_sums(
-        pieces[graph.edges[:, 0]], on_backbone, pieces.max() + 1
-    ).clip(SPACING)
+    steps = norms(graph.points - graph.points[parents])
+    lengths = group_sums(pieces[graph.edges[:, 0]], graph.lengths * chosen[graph.edges].all(axis=1), pieces.max() + 1)
+    densities = group_sums(pieces, _levelled(graph.masses) * chosen) / lengths.clip(SPACING)
     chosen, seen = chosen.copy(), chosen.copy()
     for tip in tips[np.argsort(-depths[tips], kind="stable")]:
         chain = [tip]
         while not seen[parents[chain[-1]]]:
             chain.append(parents[chain[-1]])
         seen[chain] = True
-        mass, length = graph.masses[chain].sum(), norms(graph.points[chain] - graph.points[parents[chain]]).sum()
-        if chosen[parents[chain[-1]]] and mass >= max(voids.count, STRAY * densities[pieces[tip]] * length):
-            # The very tip lies in the tail of the noise, where the data are always sparse.
-            end = graph.points[chain[np.searchsorted(graph.masses[chain].cumsum(), voids.count / 2)]]
-            rest = np.flatnonzero(chosen & (pieces == pieces[tip]))
-            distances = norms(graph.points[rest] - end)
-            rest = rest[distances <= 2 * distances.min()]  # up to 60 degrees to each side of a straight stem
-            # A spur forms while the two sides are within a bandwidth of it, so a void half that wide is no opening.
-            own = max(np.average(voids.radii(graph.points[chain]), weights=graph.masses[chain]), 1 / 2)
-            contrasts = voids.between(graph.points[rest], end, np.maximum(usual[rest], own))
-            chosen[chain] = contrasts.mean() > OPENING or distances.min() > 3 * NEAR * max(own, 1)
+        least = max(voids.count, STRAY * densities[pieces[tip]] * steps[chain].sum())  # a lighter chain is outliers
+        if chosen[parents[chain[-1]]] and graph.masses[chain].sum() >= least:
+            rest = chosen & (pieces == pieces[tip])
+            chosen[chain] = _stands_clear(
+                graph.points[chain], graph.masses[chain], graph.points[rest], usual[rest], voids
+            )
     return chosen
+
+
+def _stands_clear(chain: Floats, masses: Floats, rest: Floats, usual: Floats, voids: Voids) -> bool:
+    """Whether there is a void between a chain's tip, which comes first, and the rest of the skeleton.
+
+    The spur at a corner has none, since the two sides run on to its tip. Nor has a chain within the cloud's width.
+    The stem of a narrow fork has none either, but is longer than any spur.
+    """
+    tip = chain[np.searchsorted(masses.cumsum(), voids.count / 2)]  # the very end is in the tail of the noise
+    distances = norms(rest - tip)
+    near = distances <= 2 * distances.min()  # up to 60 degrees to each side of a straight stem
+    # A spur forms while the two sides are within a bandwidth of it, so a void half that wide is no opening.
+    own = max(np.average(voids.radii(chain), weights=masses), 1 / 2)
+    contrasts = voids.between(rest[near], tip, np.maximum(usual[near], own))
+    return bool(contrasts.mean() > OPENING or distances.min() > 3 * NEAR * max(own, 1))
+
+
+def _without_rungs(graph: RidgeGraph, voids: Voids, usual: Floats) -> RidgeGraph:
+    """Cut the short, thinly filled stretches that close a loop from side to side, where two turns nearly touch.
+
+    A chance gap in a curve may be as empty, but it lies between two ends.
+    """
+    runs, degrees = forests.stretches(len(usual), graph.edges), graph.degrees()
+    ends, costs = np.array([run[[0, -1]] for run in runs], np.intp).reshape(-1, 2), np.zeros(len(runs))
+    for index, run in enumerate(runs):
+        if degrees[ends[index]].min() > 2 and arc_lengths(graph.points[run])[-1] < 2 * NEAR:
+            costs[index] = _contrasts(graph, np.c_[run[:-1], run[1:]], voids, usual[ends[index]].mean()).max()
+    if not (rungs := costs > OPENING).any():
+        return graph
+    rungs[forests.spanning_edges(len(usual), ends, costs)] = False
+    nodes, edges = np.ones(len(usual), bool), np.ones(len(graph.edges), bool)
+    for run in (runs[index] for index in np.flatnonzero(rungs)):
+        nodes[run[1:-1]] = False
+        edges &= ~np.isin(graph.edges, run[:2]).all(axis=1)
+    return graph.subgraph(nodes=nodes, edges=edges)
 
 
 def _without_lone_landmarks(graph: RidgeGraph) -> RidgeGraph:

@@ -67,7 +67,7 @@ class Flattening:
     @property
     def flawless(self) -> bool:
         check = self.check
-        return not check.fault and max(check.excess_folds, check.excess_tears, 1 + self.atlas.strain) < BLEMISH
+        return not check.fault and max(check.excess_folds, check.excess_tears, 1 + check.strain) < BLEMISH
 
     def rank(self, handicap: float = 1.0) -> tuple[bool, float]:
         """A key that sorts the better result first.
@@ -75,7 +75,7 @@ class Flattening:
         Strain counts too. It is about 0.01 on a flat sheet; on a curved one it gathers in creases, which neighbours
         hardly notice.
         """
-        return bool(self.check.fault), self.check.folds * self.check.tears * (1 + self.atlas.strain) * handicap
+        return bool(self.check.fault), self.check.folds * self.check.tears * (1 + self.check.strain) * handicap
 
     @cached_property
     def outline(self) -> Outline:
@@ -111,7 +111,8 @@ class Fit:
         if first.flawless:
             return first
         second = self._placed(lay_by_distances(nearness_graph(candidates, ridge.voids)))
-        return min(first, second, key=Flattening.rank)
+        # If both fail, as on a sphere, a torn sheet shows more than a folded one.
+        return first if second.check.fault else min(first, second, key=Flattening.rank)
 
     def _placed(self, atlas: Atlas) -> Flattening:
         return Flattening(self.ridge, atlas, atlas.place(self.ridge.fitted))

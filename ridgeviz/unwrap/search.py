@@ -46,13 +46,10 @@ class Search:
 
     def fit(self, bandwidth: float, projector: Projector, debias: bool) -> Fit:
         """The fit with these settings, which the search may have made already."""
-        best = self._best
-        if (
-            best
-            and best.ridge.cloud is self.cloud
-            and (best.ridge.bandwidth, best.ridge.projector, True) == (bandwidth, projector, debias)
-        ):
-            return best
+        if self._best and debias and self.cloud is self.cloud.thinned:
+            made = self._best.ridge
+            if (made.bandwidth, made.projector) == (bandwidth, projector):
+                return self._best
         return Fit(Ridge(self.cloud, bandwidth, projector, debias, self.context))
 
     def _search(self) -> Arrays:

@@ -71,6 +71,14 @@ def test_the_stem_of_a_narrow_fork_is_an_arm_and_no_spur():
     assert adjusted_rand_score(drawing.strokes[drawing.clear], model.branch_labels_[drawing.clear]) > 0.95
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_turns_that_nearly_touch_are_not_joined(seed):
+    helix = load_dataset("helix", noise=0.1, seed=seed)
+    model = RidgeUnwrapper(1).fit(helix.points)
+    assert not model.branch_labels_.any()
+    assert shapes.over_floor(model.embedding_, helix.truth, 0.1, helix.truth_periods) <= 1.5
+
+
 def test_a_dense_cluster_does_not_hide_the_curve_beside_it():
     X, truth = shapes.sample(shapes.wave, 600, 0.08)
     cluster = np.random.default_rng(0).normal([6, np.sin(6)], 0.08, (1500, 2))
