@@ -17,7 +17,7 @@ from ridgeviz.ridge.scales import DETOUR, NEAR, SAME_PLACE, SPACING
 from ridgeviz.types import Floats, Ints, Mask
 
 STRAY = 1 / 8  # of the mass of the landmarks around it: a lighter one is off the curve, or past its end
-OPENING = 1.3  # the contrast beside an arm, or on a rung. Beside the spur at a corner it is 0.6 to 1.15
+OPENING = 1.3  # the contrast beside an arm. Beside the spur at a corner it is 0.6 to 1.15
 HOLLOW = 1.5  # the contrast within a loop. Within one that noise drew it is about 1.25
 MOST_LOOPS = 500  # that are tried, each with a search of the whole graph
 
@@ -39,8 +39,8 @@ def find_skeleton(candidates: Landmarks, voids: Voids) -> RidgeGraph:
     graph = graph.joined(graph.edges[np.r_[tree, loops]])
     kept = substantial(graph, crowds)
     graph, usual = graph.subgraph(nodes=kept), usual[kept]
-    kept = _with_arms(graph, _backbone(graph), voids, usual)
-    return _without_lone_landmarks(_without_rungs(graph.subgraph(nodes=kept), voids, usual[kept]))
+    graph = graph.subgraph(nodes=_with_arms(graph, _backbone(graph), voids, usual))
+    return _without_lone_landmarks(_without_rungs(graph))
 
 
 def _surroundings() -> int:
@@ -168,24 +168,25 @@ def _stands_clear(chain: Floats, masses: Floats, rest: Floats, usual: Floats, vo
     return bool(contrasts.mean() > OPENING or distances.min() > 3 * NEAR * max(own, 1))
 
 
-def _without_rungs(graph: RidgeGraph, voids: Voids, usual: Floats) -> RidgeGraph:
-    """Cut the short, thinly filled stretches that close a loop from side to side, where two turns nearly touch.
+def _without_rungs(graph: RidgeGraph) -> RidgeGraph:
+    """Cut the short, mostly empty stretches that close a loop from side to side, where two turns nearly touch.
 
-    A chance gap in a curve may be as empty, but it lies between two ends.
+    A chance gap in a curve may be as empty, but it lies between two ends. The emptiest goes first, since what lay
+    between it and the next then joins a longer stretch.
     """
-    runs, degrees = forests.stretches(len(usual), graph.edges), graph.degrees()
-    ends, costs = np.array([run[[0, -1]] for run in runs], np.intp).reshape(-1, 2), np.zeros(len(runs))
-    for index, run in enumerate(runs):
-        if degrees[ends[index]].min() > 2 and arc_lengths(graph.points[run])[-1] < 2 * NEAR:
-            costs[index] = _contrasts(graph, np.c_[run[:-1], run[1:]], voids, usual[ends[index]].mean()).max()
-    if not (rungs := costs > OPENING).any():
-        return graph
-    rungs[forests.spanning_edges(len(usual), ends, costs)] = False
-    nodes, edges = np.ones(len(usual), bool), np.ones(len(graph.edges), bool)
-    for run in (runs[index] for index in np.flatnonzero(rungs)):
-        nodes[run[1:-1]] = False
-        edges &= ~np.isin(graph.edges, run[:2]).all(axis=1)
-    return graph.subgraph(nodes=nodes, edges=edges)
+    while len(graph.edges) >= len(graph.points) - graph.components().max():  # while there is a loop
+        runs, degrees = forests.stretches(len(graph.points), graph.edges), graph.degrees()
+        ends, density = np.array([run[[0, -1]] for run in runs]), _levelled(graph.masses).sum() / graph.lengths.sum()
+        lengths = np.array([arc_lengths(graph.points[run])[-1] for run in runs])
+        filled = np.array([graph.masses[run[1:-1]].sum() for run in runs]) / (density * lengths)
+        filled[(degrees[ends].min(axis=1) < 3) | (lengths < NEAR / 2) | (lengths > 3 * NEAR)] = np.inf
+        filled[forests.spanning_edges(len(degrees), ends, -filled)] = np.inf
+        if filled.min() >= 1 / 2:
+            break
+        rung = runs[filled.argmin()]
+        nodes, edges = ~np.isin(np.arange(len(degrees)), rung[1:-1]), ~np.isin(graph.edges, rung[:2]).all(axis=1)
+        graph = graph.subgraph(nodes=nodes, edges=edges)
+    return graph
 
 
 def _without_lone_landmarks(graph: RidgeGraph) -> RidgeGraph:

@@ -72,8 +72,9 @@ def test_the_stem_of_a_narrow_fork_is_an_arm_and_no_spur():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_turns_that_nearly_touch_are_not_joined(seed):
-    helix = load_dataset("helix", noise=0.1, seed=seed)
+@pytest.mark.parametrize("size", [1000, 2000])
+def test_turns_that_nearly_touch_are_not_joined(size, seed):
+    helix = load_dataset("helix", size=size, noise=0.1, seed=seed)
     model = RidgeUnwrapper(1).fit(helix.points)
     assert not model.branch_labels_.any()
     assert shapes.over_floor(model.embedding_, helix.truth, 0.1, helix.truth_periods) <= 1.5
