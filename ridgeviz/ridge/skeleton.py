@@ -83,7 +83,8 @@ def _closing_edges(graph: RidgeGraph, tree: Ints, voids: Voids, usual: Floats) -
         first, last = graph.edges[edge]
         previous[0, first] = first
         loop = graph.points[forests.way_to_root(previous[0], last)]
-        if graph.lengths[edge] <= max(NEAR, _chance_gap(loop)) and _hollow(loop, voids):
+        main = 2 * len(loop) > np.sum(pieces == pieces[first])
+        if graph.lengths[edge] <= max(NEAR, _chance_gap(loop)) and _hollow(loop, voids, main):
             closing.append(edge)
         # Taken or not, this edge answers for all others that would close the same loop.
         tried, (starts, ends) = np.r_[tried, edge], graph.edges[waiting].T
@@ -103,9 +104,11 @@ def _chance_gap(way: Floats) -> float:
     return float(np.r_[steps[:2], steps[-2:]].max() + (np.log(len(steps)) + 2) * np.abs(np.diff(steps)).mean())
 
 
-def _hollow(loop: Floats, voids: Voids) -> bool:
-    """Whether most chords across a loop pass over a void."""
-    count = min(voids.count, max(voids.size // 25, 3))  # among few points, a full radius would span much of the loop
+def _hollow(loop: Floats, voids: Voids, main: bool) -> bool:
+    """Whether most chords across a loop pass over a void. A `main` loop has most of its piece's landmarks."""
+    # A radius of three points sees a hole that the full one would span. Noise draws small loops round such holes too,
+    # so it serves only for a main loop, or where there are few points.
+    count = 3 if main else min(voids.count, max(voids.size // 25, 3))
     radii = voids.radii(loop, count)
     for shift in (len(loop) // 2, len(loop) // 3):  # the shorter chords pass whatever lies in the loop's middle
         usual = np.maximum(radii, np.roll(radii, shift))
