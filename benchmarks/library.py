@@ -60,8 +60,12 @@ def inner_loop(report: Report) -> None:
 
 
 def fit(report: Report, name: str, X: Floats, target: float | None) -> None:
-    ours = best_time(lambda: RidgeUnwrapper().fit(X), 7)
-    isomap = best_time(lambda: Isomap(n_neighbors=12).fit(X), 3 if len(X) < 5000 else 1)
+    # In turns, as above.
+    turns = [
+        (best_time(lambda: RidgeUnwrapper().fit(X), 7), best_time(lambda: Isomap(n_neighbors=12).fit(X), 1))
+        for _ in range(5 if len(X) < 5000 else 1)
+    ]
+    ours, isomap = np.min(turns, axis=0)
     line = f"{name}, Isomap {isomap:.2f} s over {ours:.3f} s"
     if target:
         report.at_least(line, isomap / ours, target)

@@ -217,35 +217,30 @@ def _begin_query(cells: _Cells) -> None:
 
 
 @_inner
-def _follow(tree: Tree, cells: _Cells, query: Floats) -> int:
-    """In many dimensions no two queries share a grid cell. Each keeps one list until it has moved too far for it."""
-    moved = 0.0
-    for axis in range(len(query)):
-        moved += (query[axis] - cells.centre[axis]) ** 2
-    if not cells.used[0] or moved > CELL_RADIUS**2:
-        cells.used[0] = 0
-        for axis in range(len(query)):
-            cells.centre[axis] = query[axis]
-        _gather(tree, cells, 0, query)
-    return 0
-
-
-@_inner
 def _visit(tree: Tree, cells: _Cells, query: Floats) -> int:
-    """The slot with the query's neighbours. They depend on its cell alone, so no query depends on its batch."""
-    if len(query) > FEW_AXES:
-        return _follow(tree, cells, query)
-    side = 2 * CELL_RADIUS / math.sqrt(len(query))
-    code = 0
-    for axis in range(len(query)):
-        index = np.rint(query[axis] / side)
-        cells.centre[axis] = index * side
-        code = code * 43 + (int(min(max(index, -1e15), 1e15)) & (SLOTS - 1))
-    slot = code & (SLOTS - 1)
-    known = cells.lists[slot, 1] > 0
-    for axis in range(len(query)):
-        known = known and cells.centres[slot, axis] == cells.centre[axis]
-    if not known:
+    """The slot with the query's neighbours. They depend on its cell or its own path, never on the rest of its batch."""
+    slot = 0
+    if len(query) > FEW_AXES:  # no two queries share a grid cell, so each keeps one list until it has moved too far
+        moved = 0.0
+        for axis in range(len(query)):
+            moved += (query[axis] - cells.centre[axis]) ** 2
+        known = cells.used[0] > 0 and moved <= CELL_RADIUS**2
+        if not known:
+            cells.used[0] = 0
+            for axis in range(len(query)):
+                cells.centre[axis] = query[axis]
+    else:
+        side = 2 * CELL_RADIUS / math.sqrt(len(query))
+        code = 0
+        for axis in range(len(query)):
+            index = np.rint(query[axis] / side)
+            cells.centre[axis] = index * side
+            code = code * 43 + (int(min(max(index, -1e15), 1e15)) & (SLOTS - 1))
+        slot = code & (SLOTS - 1)
+        known = cells.lists[slot, 1] > 0
+        for axis in range(len(query)):
+            known = known and cells.centres[slot, axis] == cells.centre[axis]
+    if not known:  # in one place only, since each call is compiled in again
         _gather(tree, cells, slot, query)
     return slot
 
