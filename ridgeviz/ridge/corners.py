@@ -14,21 +14,17 @@ from ridgeviz.ridge.axes import MOST_AXES
 from ridgeviz.ridge.forests import neighbour_lists, stretches
 from ridgeviz.ridge.graph import RidgeGraph, arc_lengths, drop_on_segments, norms, points_along, unit_vectors
 from ridgeviz.ridge.landmarks import HANDFUL
-from ridgeviz.ridge.scales import NEAR, SPACING
+from ridgeviz.ridge.scales import NEAR, ROUNDS, SPACING
 from ridgeviz.types import Floats, Ints, Mask
 
 SHARP = 0.7  # the cosine of a turn, within `NEAR`, that may be a corner
 CROSSING_SLACK = 1.25  # one junction replaces several even if it lies this much farther from the data: it is simpler
-ROUNDS = 6  # of sharing the data among the spokes and moving the apex
 
 
 def sharpen(graph: RidgeGraph, data: Floats, masses: Floats, voids: Voids) -> RidgeGraph:
     """The skeleton with its corners and junctions fitted to these points, and with tangents that follow its edges."""
-    anchors, exits, degrees = (
-        graph.index.nearest(data)[1],
-        neighbour_lists(len(graph.points), graph.edges),
-        graph.degrees(),
-    )
+    exits, degrees = neighbour_lists(len(graph.points), graph.edges), graph.degrees()
+    anchors = graph.index.nearest(data)[1]
     order = np.argsort(anchors, kind="stable")
     members = np.split(order, np.searchsorted(anchors[order], np.arange(1, len(exits))))
     points, edges = graph.points, graph.edges

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ridgeviz.ridge.model import Ridge
+from ridgeviz.ridge.scales import ALONE
 
-LONELY = 2.0  # points under the kernel, itself included, for the median point
 UNCONVERGED = 0.1  # the share of points that is worth a word
 
 
 def is_lonely(ridge: Ridge) -> bool:
-    return bool(np.median(ridge.crowds) < LONELY)
+    return bool(np.median(ridge.crowds) < ALONE)
 
 
 def unconverged_note(ridge: Ridge) -> list[str]:

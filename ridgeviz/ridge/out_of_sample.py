@@ -4,16 +4,14 @@ import numpy as np
 
 from ridgeviz.ridge.bias import along
 from ridgeviz.ridge.graph import RidgeGraph, norms
-from ridgeviz.ridge.scales import SPACING
+from ridgeviz.ridge.scales import ROUNDS, SPACING
 from ridgeviz.types import Floats, Mask
-
-ROUNDS = 3  # each finds the landmark nearest to the last round's foot
 
 
 def project_on_tangents(graph: RidgeGraph, points: Floats) -> tuple[Floats, Mask]:
     """Drop each point onto the tangent space of the ridge beneath it, and flag those with no ridge beneath them."""
     feet = points
-    for _ in range(ROUNDS):
+    for _ in range(ROUNDS):  # each finds the landmark nearest to the last one's foot
         nearest = graph.index.nearest(feet)[1]
         feet = graph.points[nearest] + along(points - graph.points[nearest], graph.tangents[nearest])
 

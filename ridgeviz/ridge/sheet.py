@@ -10,10 +10,9 @@ from ridgeviz.density.voids import VOID, Voids
 from ridgeviz.ridge.bias import across
 from ridgeviz.ridge.graph import RidgeGraph, norms
 from ridgeviz.ridge.landmarks import SPARSE, Landmarks, neighbour_edges, substantial
-from ridgeviz.ridge.scales import FEW_POINTS, NEAR
+from ridgeviz.ridge.scales import ALONE, FEW_POINTS, NEAR
 from ridgeviz.types import Floats, Ints, Mask
 
-ALONE = 1.3  # points under the kernel, itself included: one with fewer has no tangents to speak of
 STEP_TOLERANCE = (0.15, 0.1)  # how far one end of an edge may lie above the other's ridge: a base, and per unit length
 LEAST_QUALITY = 0.02
 SUPPORT_RADIUS = 2.0  # the landmarks within this judge whether one lies on their ridge

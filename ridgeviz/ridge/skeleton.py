@@ -187,7 +187,7 @@ def _without_rungs(graph: RidgeGraph) -> RidgeGraph:
         if filled.min() >= 1 / 2:
             break
         rung = runs[filled.argmin()]
-        nodes, edges = ~np.isin(np.arange(len(degrees)), rung[1:-1]), ~np.isin(graph.edges, rung[:2]).all(axis=1)
+        nodes, edges = ~np.isin(np.arange(len(degrees)), rung[1:-1]), np.isin(graph.edges, rung[:2]).sum(axis=1) < 2
         graph = graph.subgraph(nodes=nodes, edges=edges)
     return graph
 

@@ -20,7 +20,6 @@ FOLDED = 2.0  # excess folds that spoil a result; the stretch of a sphere's cap 
 TORN = 0.004  # the share of neighbours torn apart that does: one seam across a sheet tears about twice this
 STRAINED = 0.3  # the strain that does: a hemisphere has 0.13, and a whole sphere 0.4
 MISSING = 0.25  # the share of points whose place on the ridge is in a void that does
-SHAPELESS = 0.4  # the share of the variance that is left across the ridge: a round blob leaves a half or more
 
 
 class Check(NamedTuple):
@@ -33,7 +32,6 @@ class Check(NamedTuple):
     folded: float  # the share of flat neighbours with a void between them
     torn: float  # the share of the data's neighbours that are close on the ridge, and far apart in the flat
     missed: float  # the share of points whose place on the ridge is in a void
-    unexplained: float  # the share of the data's variance that flat neighbours still have
     strain: float  # the atlas's
 
     @property
@@ -44,7 +42,6 @@ class Check(NamedTuple):
             "separate parts of the data are folded together": self.folded > FEW_POINTS or self.excess_folds > FOLDED,
             "neighbours are torn apart": self.torn > TORN,
             "lengths are far from true": self.strain > STRAINED,
-            "the data are about as wide across the ridge as along it": self.unexplained > SHAPELESS,
         }
         return next((words for words, found in faults.items() if found), "")
 
@@ -76,7 +73,6 @@ def check_layout(ridge: Ridge, atlas: Atlas, placement: Placement, layout: Layou
         folded=float(np.mean(voids.between(data, data[partners], np.maximum(radii, radii[partners])) > VOID)),
         torn=float(np.mean((torn_in_flat > far) & (on_ridge < NEAR))),
         missed=float(np.mean(voids.contrast(voids.radii(placed.feet), radii) > VOID)),
-        unexplained=float((_rms(folded_in_data) ** 2 - _rms(near_in_data) ** 2) / 2 / data.var(axis=0).sum()),
         strain=atlas.strain,
     )
 

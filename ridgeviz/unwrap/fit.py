@@ -36,9 +36,8 @@ class Outline(NamedTuple):
 
     def same_shape(self, other: "Outline") -> bool:
         """Among many branches, two junctions may be told apart or not."""
-        return (
-            self.loops == other.loops and abs(self.branches - other.branches) <= min(self.branches, other.branches) // 6
-        )
+        slack = min(self.branches, other.branches) // 6
+        return self.loops == other.loops and abs(self.branches - other.branches) <= slack
 
     def agrees(self, other: "Outline", dim: int) -> bool:
         sizes = np.linalg.norm(self.distances) + 1e-150, np.linalg.norm(other.distances) + 1e-150

@@ -11,11 +11,10 @@ import numpy as np
 
 from ridgeviz.ridge.forests import accumulate, grow_forest, ways_round
 from ridgeviz.ridge.graph import RidgeGraph, norms, unit_vectors
-from ridgeviz.ridge.scales import NEAR
+from ridgeviz.ridge.scales import NEAR, ROUNDS
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.frames import align, factor_laplacian
 
-ROUNDS = 4  # of reweighting: enough to move all of a false bridge's misfit onto the bridge
 SOFT = 0.3  # an edge with this misfit counts half in the next round
 WINDING = 0.3  # a loop that misses closing by less than this share of its length only drifts round a hole
 
@@ -66,7 +65,7 @@ def misfits(graph: RidgeGraph, frames: Floats, positions: Floats) -> Floats:
 
 
 def _fit(graph: RidgeGraph, frames: Floats, roots: Ints) -> tuple[Floats, Floats]:
-    """Reweighted least squares. Returns the positions and each edge's misfit."""
+    """Reweighted least squares, which moves a false bridge's misfit onto the bridge. Returns positions and misfits."""
     first, second = graph.edges.T
     steps, weights = flat_steps(graph.points, frames, first, second), graph.trust
     for _ in range(ROUNDS):

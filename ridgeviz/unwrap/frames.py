@@ -5,9 +5,8 @@ from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from ridgeviz.ridge.graph import RidgeGraph
+from ridgeviz.ridge.scales import ROUNDS
 from ridgeviz.types import Floats, Ints
-
-SMOOTHINGS = 3  # inverse iterations towards the connection Laplacian's lowest eigenvectors
 
 
 def nearest_rotation(matrices: Floats) -> Floats:
@@ -45,7 +44,7 @@ def align(graph: RidgeGraph, roots: Ints) -> Floats:
     solver = factor_laplacian(graph, weights, blocks, np.full(count, 1e-9))
     field = np.zeros((count, dim, dim))
     field[roots] = np.eye(dim)
-    for _ in range(SMOOTHINGS):
+    for _ in range(ROUNDS):  # inverse iterations towards the connection Laplacian's lowest eigenvectors
         field = nearest_rotation(solver.solve(field.reshape(-1, dim)).reshape(field.shape))
     return graph.tangents @ field
 

@@ -10,6 +10,7 @@ from ridgeviz.ridge.forests import best_of_each
 from ridgeviz.ridge.graph import norms
 from ridgeviz.ridge.model import Landing
 from ridgeviz.ridge.modes import Basins
+from ridgeviz.ridge.scales import ROUNDS
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Placement
 from ridgeviz.unwrap.charts import Charts
@@ -17,7 +18,6 @@ from ridgeviz.unwrap.fit import Fit, Flattening
 from ridgeviz.unwrap.flatten import flat_steps
 from ridgeviz.unwrap.orthogonal import OrthogonalCurves
 
-INVERSE_ROUNDS = 6  # of Newton's method, each of which projects twice
 MOST_STRETCH = 100.0  # what a chart that has collapsed reports
 
 
@@ -93,7 +93,7 @@ class Unwrapping:
         lifts = graph.tangents[nearest] @ np.linalg.pinv(self._jacobians, rcond=0.1)[nearest].transpose(0, 2, 1)
         points, missing = graph.points[nearest], (targets - flat[nearest])[:, :dim]
         best, least = points, np.full(len(targets), np.inf)
-        for _ in range(INVERSE_ROUNDS):
+        for _ in range(ROUNDS):
             points = self.atlas.place(self.ridge.land(points + np.einsum("nij,nj->ni", lifts, missing))).feet
             reached = self.layout(self.place(self.ridge.land(points)))
             missing = self.layout.difference(targets, reached, parts)[:, :dim]

@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 
 from ridgeviz.ridge.forests import spanning_edges
 from ridgeviz.ridge.graph import RidgeGraph, norms, unit_vectors
-from ridgeviz.ridge.scales import DETOUR
+from ridgeviz.ridge.scales import DETOUR, ROUNDS
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.frames import factor_laplacian
 
@@ -94,7 +94,7 @@ def _bridges(graph: RidgeGraph) -> Mask:
     A smooth field differs between the two sides of a neck, so that it changes fastest along the neck's edges.
     """
     count, cut, rng = len(graph.points), np.zeros(len(graph.edges), bool), np.random.default_rng(0)
-    for _ in range(4):  # cutting some of a neck's edges exposes the rest
+    for _ in range(ROUNDS):  # cutting some of a neck's edges exposes the rest
         rest = graph.subgraph(edges=~cut)
         degrees = rest.degrees().astype(float)
         solver = factor_laplacian(rest, rest.quality, rest.quality[:, None, None], LEAK * degrees)

@@ -82,7 +82,6 @@ def _remarks(unwrapping: Unwrapping) -> Iterator[str]:
         )
     yield from unconverged_note(ridge)
     distances = norms(ridge.fitted.starts - atlas.graph.points[placement.anchors])
-    if (
-        remote := np.average(distances > max(2 * NEAR, 4 * np.median(distances)), weights=ridge.cloud.masses)
-    ) > FEW_POINTS:
+    far = distances > max(2 * NEAR, 4 * np.median(distances))
+    if (remote := np.average(far, weights=ridge.cloud.masses)) > FEW_POINTS:
         yield f"{remote:.0%} of the points lie far from the ridge, and take the coordinates of its nearest part."
