@@ -18,7 +18,7 @@ from ridgeviz.unwrap.layout import Layout
 
 FOLDED = 2.0  # excess folds that spoil a result; the stretch of a sphere's cap gives 1.4
 TORN = 0.004  # the share of neighbours torn apart that does: one seam across a sheet tears about twice this
-STRAINED = 0.3  # the strain that does: a hemisphere has 0.13, and a whole sphere 0.4
+STRAINED = 0.22  # the strain that does: a hemisphere has 0.13, a doughnut under 0.2, and a whole sphere 0.25 or more
 MISSING = 0.25  # the share of points whose place on the ridge is in a void that does
 
 
