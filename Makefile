@@ -18,6 +18,7 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx --yes --package typescript@5.9.3 tsc --project assets/scripts
 
 bench: .venv/.dev .venv/.bench
 	@status=0; for name in accuracy rough library wide million reading page load; do \
@@ -29,7 +30,7 @@ $(BIN)/python:
 
 .venv/.run: pyproject.toml requirements.txt | $(BIN)/python
 	@echo "Installing ridgeviz and its dependencies in .venv, once."
-	$(INSTALL) .
+	$(INSTALL) '.[umap]'
 	touch $@
 
 .venv/.dev .venv/.bench: .venv/.%: pyproject.toml requirements.txt | $(BIN)/python

@@ -1,26 +1,40 @@
-"""The page in a real browser: launching, following the slider, and 100,000 points."""
+"""The page in a real browser, beside release 1: launching, dragging the slider, and letting go of it."""
 
 import tempfile
 import time
+from contextlib import ExitStack
+from pathlib import Path
 from statistics import median
 
 from playwright.sync_api import Browser
 
+from benchmarks.releases import RELEASE_1, serve, unpack
 from benchmarks.report import Report
 from tests.harness.browser import Tab, chromium
-from tests.harness.servers import Server
+from tests.harness.servers import ROOT
 
-MOVES = 12
+MOVES = 15
 PAUSE_MS = 700  # between moves, as a hand would
+DRAG_STEPS, DRAG_STEP_MS = 100, 60
 
-#: Times a release of the mouse to the frame after the page has drawn its result.
+#: Times a release of the mouse to the frame after the page has drawn its result, and a move to that after its sketch.
 STOPWATCH = """() => {
-  addEventListener("pointerup", (event) => (window.released = event.timeStamp), true);
+  let released, moved;
+  window.sketches = [];
+  addEventListener("pointerup", (event) => (released = event.timeStamp), true);
+  addEventListener("pointermove", (event) => (moved = event.timeStamp), true);
   new MutationObserver(async () => {
     if (document.body.dataset.activity !== "done") return;
     await new Promise(requestAnimationFrame);
-    window.elapsed = (performance.now() - window.released) / 1000;
+    window.elapsed = (performance.now() - released) / 1000;
   }).observe(document.body, { attributeFilter: ["data-activity"] });
+  const line = document.getElementById("sketch-line");
+  if (line) new MutationObserver(async () => {
+    const [since, caption] = [moved, line.textContent];
+    await (await import("/assets/scripts/plots.js")).refresh();
+    await new Promise(requestAnimationFrame);
+    window.sketches.push([caption, (performance.now() - since) / 1000]);
+  }).observe(line, { childList: true });
 }"""
 
 
@@ -36,17 +50,33 @@ def slide(tab: Tab, share: float) -> float:
     return float(page.wait_for_function("window.elapsed", polling=100).json_value())
 
 
-def fresh_and_cached(tab: Tab, moves: int) -> tuple[float, float]:
-    """Alternate between a new bandwidth and one that is in the cache, so that both see the same machine."""
-    tab.page.evaluate(STOPWATCH)
-    slide(tab, 0.3)
-    times = [(slide(tab, 0.42 + 0.0125 * move), slide(tab, 0.3)) for move in range(moves)]
-    return median(fresh for fresh, _ in times), median(cached for _, cached in times)
+def fresh_and_cached(tabs: list[Tab], moves: int) -> list[tuple[float, float]]:
+    """For each tab. They take turns, at a new bandwidth and a cached one, so that all see the same machine."""
+    # Every third stop of the slider has a sketch, whose result is cached too. The new bandwidths lie between those.
+    shares = [0.5 + stop / 100 for stop in range(-10, 30) if stop % 3][:moves]
+    for tab in tabs:
+        tab.page.evaluate(STOPWATCH)
+        slide(tab, 0.3)
+    times = [[(slide(tab, share), slide(tab, 0.3)) for tab in tabs] for share in shares]
+    return [(median(row[at][0] for row in times), median(row[at][1] for row in times)) for at in range(len(tabs))]
 
 
-def launch(browser: Browser, **environment: str) -> float:
+def slow_drag(tab: Tab) -> tuple[int, float, float]:
+    """Over the middle of the track. Returns how many pictures it showed, and their median and longest times."""
+    tab.page.mouse.move(*tab.within("#field-h [role=slider]"))
+    tab.page.mouse.down()
+    tab.page.evaluate("window.sketches = []")
+    for step in range(DRAG_STEPS):
+        tab.page.mouse.move(*tab.within("#field-h .dash-slider-track", 0.25 + 0.5 * step / DRAG_STEPS))
+        tab.page.wait_for_timeout(DRAG_STEP_MS)
+    sketches = dict(tab.page.evaluate("window.sketches"))
+    tab.page.mouse.up()
+    return len(sketches), median(sketches.values()), max(sketches.values())
+
+
+def launch(browser: Browser, root: Path, cache: Path) -> float:
     began = time.perf_counter()
-    with Server(**environment) as server:
+    with serve(root, cache) as server:
         tab = Tab(browser, server.url).open()
         seconds = time.perf_counter() - began
         tab.page.close()
@@ -55,16 +85,23 @@ def launch(browser: Browser, **environment: str) -> float:
 
 def main() -> int:
     report = Report()
-    with chromium() as browser, tempfile.TemporaryDirectory() as folder:
-        empty = {"RIDGEVIZ_CACHE": f"{folder}/results", "NUMBA_CACHE_DIR": f"{folder}/kernels"}
-        report.say(f"first launch to first picture: {launch(browser, **empty):.1f} s")
-        report.say(f"second launch to first picture: {launch(browser, **empty):.1f} s")
-        with Server(**empty) as server:
-            tab = Tab(browser, server.url).open()
-            fresh, cached = fresh_and_cached(tab, MOVES)
-            report.at_most(f"2,000 points, new {fresh:.2f} s over cached {cached:.2f} s", fresh / cached, 2)
-            fresh, cached = fresh_and_cached(tab.open("/?size=100000"), 3)
-            report.say(f"100,000 points: new {fresh:.2f} s, cached {cached:.2f} s")
+    with chromium() as browser, tempfile.TemporaryDirectory() as name, ExitStack() as running:
+        folder = Path(name)
+        versions = [(ROOT, folder / "now"), (unpack(RELEASE_1, folder / "release"), folder / "then")]
+        for which in ("first", "later"):
+            now, then = (launch(browser, *version) for version in versions)
+            report.say(f"{which} launch to first picture: {now:.1f} s, and {then:.1f} s in release 1")
+        tabs = [Tab(browser, running.enter_context(serve(*version)).url).open() for version in versions]
+        tabs[0].sketched()
+        (fresh, cached), (old_fresh, old_cached) = fresh_and_cached(tabs, MOVES)
+        report.at_most(f"2,000 points, new {fresh:.2f} s over release 1's {old_fresh:.2f} s", fresh / old_fresh, 1)
+        report.at_most(f"new over cached {cached:.2f} s", fresh / cached, 2)
+        count, usual, longest = slow_drag(tabs[0])
+        report.at_least("pictures in a slow drag", count, 12)
+        report.say(f"the median of those takes {usual:.3f} s")
+        report.at_most(f"the slowest, {longest:.3f} s, over release 1's cached {old_cached:.2f} s", longest / old_cached, 0.5)
+        fresh, cached = fresh_and_cached([tabs[0].open("/?size=100000").sketched()], 3)[0]
+        report.say(f"100,000 points: new {fresh:.2f} s, cached {cached:.2f} s")
     return report.status
 
 

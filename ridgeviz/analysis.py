@@ -12,20 +12,17 @@ from ridgeviz.density import loops
 from ridgeviz.density.compiling import compiling_reported
 from ridgeviz.estimators import functions
 from ridgeviz.estimators.unwrapper import RidgeUnwrapper
+from ridgeviz.options import Options
 from ridgeviz.stages import Context, Stages
 from ridgeviz.types import Arrays, Floats, Ints, Mask, Progress, silent
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(Options):
     """What to compute. The fields are `RidgeUnwrapper`'s parameters, with `dim` for `n_components`."""
 
     dim: int
     bandwidth: float | str = "auto"
-    method: str = "global"
-    solver: str = "scms"
-    hessian: str = "log"
-    debias: bool = True
     reference_mode: int | None = None
 
 

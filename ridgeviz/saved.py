@@ -32,8 +32,7 @@ class Analysis:
 def analyse_dataset(dataset: Dataset, *, dim: int | None = None, **settings: Any) -> Analysis:
     """Unwrap a dataset as the page and the command do. The verdict is in `result.sound` and `result.notes`.
 
-    `dim` defaults to the dataset's own. The other settings are `RidgeUnwrapper`'s bandwidth, method, solver,
-    hessian, debias and reference_mode.
+    `dim` defaults to the dataset's own. The other settings are `RidgeUnwrapper`'s parameters, but for `n_jobs`.
     """
     chosen = Settings(dataset.dim if dim is None else dim, **settings)
     return Analysis(dataset, chosen, analyse(dataset.points, chosen))

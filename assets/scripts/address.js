@@ -1,6 +1,11 @@
 // The address is the page's whole state. ridgeviz/web/state.py defines its fields, and checks them.
 
-export const config = JSON.parse(document.getElementById("page").dataset.config);
+import { byId } from "./dom.js";
+
+const LASSO_CORNERS = 60;
+
+/** @type {import("./messages.js").Config} */
+export const config = JSON.parse(byId("page").dataset.config);
 
 const listeners = [];
 const announce = () => listeners.forEach((listener) => listener());
@@ -12,14 +17,27 @@ export const whole = () => location.pathname + location.search;
 export const field = (name) => new URLSearchParams(location.search).get(name);
 
 export function numbers(name) {
-  const values = field(name) ? field(name).split(",").map(Number) : [];
+  const values = field(name)?.split(",").filter(Boolean).map(Number) ?? [];
   return values.every(Number.isFinite) ? values : [];
 }
 
-/** The part of the address that the server draws from. */
-export function remote() {
+/** The lasso's corners, if it was drawn on this tile, or with null on the flat view. */
+export function lasso(tile) {
+  const values = field("lasso_on") === tile ? numbers("lasso") : [];
+  return values.flatMap((x, at) => (at % 2 ? [] : [[x, values[at + 1]]]));
+}
+
+export function keepLasso(corners, tile) {
+  const stride = Math.ceil(corners.length / LASSO_CORNERS);
+  const kept = corners.filter((_, at) => at % stride === 0);
+  const values = kept.length < 3 ? null : kept.flat().map((value) => Number(value.toPrecision(4)));
+  change({ lasso: values, lasso_on: values && tile });
+}
+
+/** The part of the address that the server draws from, but for some fields. */
+export function remote(without = /** @type {string[]} */ ([])) {
   const query = new URLSearchParams(location.search);
-  for (const name of ["v", ...config.local]) query.delete(name);
+  for (const name of ["v", ...config.local, ...without]) query.delete(name);
   query.sort();
   return `${view()}?${query}`;
 }
@@ -32,10 +50,11 @@ export function go(address, { replace = false } = {}) {
 /** Set some fields, and reset those that depend on them. Null returns a field to its default. */
 export function change(changes, { path = location.pathname, replace = false } = {}) {
   const query = new URLSearchParams(location.search);
+  /** @type {[string, string | null][]} */
   const texts = Object.entries(changes).map(([name, value]) => [name, value === null ? null : String(value)]);
   const moved = texts.filter(([name, text]) => query.get(name) !== text);
   for (const [name] of moved) config.resets[name]?.forEach((other) => query.delete(other));
-  query.set("v", config.version);
+  query.set("v", String(config.version));
   for (const [name, text] of texts) text === null ? query.delete(name) : query.set(name, text);
   go(`${path}?${String(query).replaceAll("%2C", ",")}`, { replace });
 }

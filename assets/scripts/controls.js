@@ -1,7 +1,9 @@
 // Ties the controls, buttons and tabs to the address.
 
 import * as address from "./address.js";
-import { byId, onClick, setProps } from "./dom.js";
+import { all, around, byId, onClick, setProps } from "./dom.js";
+import { fieldsOf } from "./files.js";
+import * as sketches from "./sketches.js";
 
 const PREFIX = "field-";
 const FOCUSABLE = "button.dash-dropdown, input[type=text], [role=slider], .dash-options-list";
@@ -27,7 +29,7 @@ function remember(id, name, value) {
 export function changed(value, id) {
   if (known[id]?.value === undefined || !remember(id, "value", value)) return;
   const name = id.slice(PREFIX.length);
-  address.change({ [name]: written(name, value) });
+  address.change({ [name]: written(name, value), ...(name === "dataset" ? fieldsOf(value) : {}) });
 }
 
 function written(name, value) {
@@ -40,19 +42,35 @@ function written(name, value) {
 
 const bandwidth = (logarithm) => Number((10 ** logarithm).toPrecision(3));
 
-/** [1, 3, 4, 5] as "1,3-5". */
+/** [3, 4, 5, 1] as "3-5,1". */
 function spans(positions) {
-  const all = new Set(positions);
-  const sorted = [...all].sort((a, b) => a - b);
-  const lasts = sorted.filter((at) => !all.has(at + 1));
-  const firsts = sorted.filter((at) => !all.has(at - 1));
+  const firsts = positions.filter((at, index) => positions[index - 1] !== at - 1);
+  const lasts = positions.filter((at, index) => positions[index + 1] !== at + 1);
   return firsts.map((first, index) => (first === lasts[index] ? first : `${first}-${lasts[index]}`)).join(",");
 }
 
-/** The number beside the slider follows the hand. */
-export function dragged(value, id) {
-  if (value === null || !byId(id).contains(document.activeElement) || JSON.stringify(value) === known[id]?.value) return;
-  show({ "bandwidth-value": { children: String(bandwidth(value)) } });
+// The picture and the number beside the slider follow the hand. Dash would take a render to report each move.
+let dragging = false;
+new MutationObserver(() => {
+  if (!dragging) return;
+  const logarithm = Number(byId("field-h").querySelector("[role=slider]").ariaValueNow);
+  byId("bandwidth-value").dataset.dragged = bandwidth(logarithm);
+  sketches.follow(logarithm);
+}).observe(byId("control-h"), { subtree: true, attributeFilter: ["aria-valuenow"] });
+
+document.addEventListener("pointerdown", (event) => (dragging = Boolean(around(event, "#field-h"))), true);
+for (const type of ["pointerup", "pointercancel"]) {
+  window.addEventListener(type, () => {
+    if (!dragging) return;
+    dragging = false;
+    sketches.follow(null);
+    const { ariaValueNow } = byId("field-h").querySelector("[role=slider]");
+    const changes = ariaValueNow !== known["field-h"]?.value;
+    if (changes) show({ "bandwidth-value": { children: String(bandwidth(ariaValueNow)) } });
+    delete byId("bandwidth-value").dataset.dragged;
+    if (changes) changed(Number(ariaValueNow), "field-h");
+    if (!document.body.dataset.stale) sketches.end();
+  });
 }
 
 onClick("[data-set]", ({ dataset }) => address.change(JSON.parse(dataset.set), { path: dataset.path }));
@@ -73,18 +91,19 @@ address.onChange(markTabs);
 markTabs();
 
 const STEPS = { ArrowLeft: -1, PageUp: -1, ArrowRight: 1, PageDown: 1 }; // a presenter's clicker sends the page keys
-document.addEventListener("keydown", (event) => {
-  if (address.view() !== "learn" || event.altKey || event.metaKey || event.target.closest("[role=slider]")) return;
+function turnPage(event) {
+  if (address.view() !== "learn" || event.altKey || event.metaKey || !STEPS[event.key]) return;
+  if (event.key.startsWith("Arrow") && around(event, "[role=slider]")) return;
+  event.preventDefault();
+  event.stopPropagation(); // or the slider would move too
   const lesson = Number(address.field("lesson") ?? 1) + STEPS[event.key];
-  if (lesson >= 1 && lesson <= address.config.lessons) {
-    event.preventDefault();
-    address.change({ lesson });
-  }
-});
+  if (lesson >= 1 && lesson <= address.config.lessons) address.change({ lesson });
+}
+document.addEventListener("keydown", turnPage, true);
 
 /** Dash's components take no ARIA properties, and they mark native tick boxes as a list box, which hides them. */
 function describe() {
-  for (const control of document.querySelectorAll(".control")) {
+  for (const control of all(".control")) {
     const name = control.id.replace("control-", "");
     const list = control.querySelector(".dash-checklist, .dash-radioitems");
     for (const node of list?.querySelectorAll("[role=option], [aria-selected]") ?? []) {
@@ -106,7 +125,7 @@ function ensure(node, attribute, value) {
 }
 
 const watcher = new MutationObserver(describe);
-for (const control of document.querySelectorAll(".control")) {
+for (const control of all(".control")) {
   watcher.observe(control, { subtree: true, childList: true, characterData: true, attributeFilter: ["aria-selected"] });
 }
 describe();

@@ -1,9 +1,13 @@
 // Small helpers for the document and for what the server sends.
 
+/** @type {(id: string) => any} Each is in the layout, whatever its kind. */
 export const byId = (id) => document.getElementById(id);
-export const setProps = (id, props) => window.dash_clientside.set_props(id, props);
-export const visible = (selector, within = document) =>
-  [...within.querySelectorAll(selector)].filter((node) => node.getClientRects().length);
+export const setProps = (id, props) => dash_clientside.set_props(id, props);
+/** @type {(selector: string, within?: ParentNode) => any[]} */
+export const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+export const visible = (selector) => all(selector).filter((node) => node.getClientRects().length);
+/** The element around an event's target that matches, if any does. */
+export const around = (event, selector) => event.target.closest?.(selector);
 
 /** Children that are strings become text, never markup. */
 export function element(tag, properties = {}, ...children) {
@@ -14,20 +18,26 @@ export function element(tag, properties = {}, ...children) {
 
 export function onClick(selector, act) {
   document.addEventListener("click", (event) => {
-    const target = event.target.closest?.(selector);
+    const target = around(event, selector);
     if (target) act(target, event);
   });
 }
 
 const swatch = document.body.appendChild(element("span", { hidden: true }));
 
-/** The font, or a colour as the light or dark scheme has it now. */
-export function theme(name) {
-  swatch.style.color = `var(${name})`;
-  return getComputedStyle(swatch)[name === "--font" ? "fontFamily" : "color"];
+const known = new Map();
+
+/** A colour of the style sheet's language as the light or dark scheme has it now; or the font, for its variable. */
+export function theme(value) {
+  if (!known.has(value)) {
+    swatch.style.color = value;
+    known.set(value, getComputedStyle(swatch)[value === "var(--font)" ? "fontFamily" : "color"]);
+  }
+  return known.get(value);
 }
 
 export const onTheme = (act) => matchMedia("(prefers-color-scheme: dark)").addEventListener("change", act);
+onTheme(() => known.clear());
 
 /** A deep copy, in which `replace` may put something else in the place of any part. */
 function rebuilt(value, replace) {
@@ -39,7 +49,7 @@ function rebuilt(value, replace) {
 }
 
 export const themed = (value) =>
-  rebuilt(value, (part) => (typeof part === "string" && /^var\(--\w+\)$/.test(part) ? theme(part.slice(4, -1)) : undefined));
+  rebuilt(value, (part) => (typeof part === "string" && /^var\(--\w+\)$/.test(part) ? theme(part) : undefined));
 
 const TYPES = { f4: Float32Array, i4: Int32Array, u1: Uint8Array };
 

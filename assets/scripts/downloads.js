@@ -1,7 +1,7 @@
 // The Download menu. The server writes tables and code; figures are put together here, as they stand on the page.
 
 import * as address from "./address.js";
-import { byId, element, onClick, theme, visible } from "./dom.js";
+import { all, byId, element, onClick, theme, visible } from "./dom.js";
 import { OPTIONS } from "./plots.js";
 import * as status from "./status.js";
 
@@ -17,7 +17,7 @@ onClick("[data-download]", async ({ dataset: { download: kind } }) => {
     element("a", { href, download: name ?? `ridgeviz-${address.view()}.${kind}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   } catch (error) {
-    status.say(`Nothing was downloaded. ${error.message}`);
+    status.say(`Nothing was downloaded. ${error instanceof Error ? error.message : error}`);
   }
 });
 
@@ -27,7 +27,7 @@ document.addEventListener("keydown", (event) => event.key === "Escape" && (byId(
 async function fromServer(kind) {
   const response = await fetch(`/download/${address.view()}.${kind}${location.search}`);
   if (!response.ok) throw new Error(await response.text());
-  return [await response.blob(), response.headers.get("Content-Disposition").match(/"(.*)"/)[1]];
+  return [await response.blob(), response.headers.get("Content-Disposition")?.match(/"(.*)"/)?.[1]];
 }
 
 const parts = () => visible(".view .panel, .view table, .strip, #probe-line, #footer").filter((node) => !node.parentNode.closest(".panel"));
@@ -40,7 +40,7 @@ async function png() {
   const canvas = element("canvas", { width: (right - left) * SCALE, height: (bottom - top) * SCALE });
   const context = canvas.getContext("2d");
   context.setTransform(SCALE, 0, 0, SCALE, -left * SCALE, -top * SCALE);
-  context.fillStyle = theme("--panel");
+  context.fillStyle = theme("var(--panel)");
   context.fillRect(left, top, right - left, bottom - top);
   for (const part of parts()) await paint(context, part);
   return [await new Promise((resolve) => canvas.toBlob(resolve))];
@@ -48,7 +48,7 @@ async function png() {
 
 async function paint(context, node) {
   if (node.nodeType === Node.TEXT_NODE) return write(context, node);
-  if (!node.getClientRects().length || node.matches(".tools, .scrubber, .hint")) return;
+  if (!node.getClientRects().length || node.matches(".tools, .hint, figcaption button")) return;
   const { x, y, width, height } = node.getBoundingClientRect();
   if (node.matches(".js-plotly-plot")) {
     const image = element("img", { src: await Plotly.toImage(node, { width, height, scale: SCALE }) });
@@ -57,7 +57,7 @@ async function paint(context, node) {
   }
   if (node.matches("canvas, img")) return context.drawImage(node, x, y, width, height);
   if (node.matches("i")) {
-    context.fillStyle = node.style.background;
+    context.fillStyle = theme(node.style.background || node.style.color);
     return context.fillRect(x, y, width + 0.5, height);
   }
   for (const child of node.childNodes) await paint(context, child);
@@ -85,15 +85,16 @@ async function html() {
     canvas.replaceWith(element("img", { className: "tile", src: canvases[index].toDataURL(), alt: canvas.ariaLabel }));
   });
   copy.querySelectorAll(".graph").forEach((graph) => graph.replaceChildren());
-  copy.querySelectorAll(".tools, .scrubber, .hint, .control, nav").forEach((tool) => tool.remove());
+  copy.querySelectorAll(".tools, .hint, figcaption button, .control, nav").forEach((tool) => tool.remove());
 
   const figures = visible(".js-plotly-plot").map(({ id, data, layout }) => {
-    return [id, data, { ...layout, width: undefined, height: undefined, autosize: true, dragmode: layout.scene ? "orbit" : "pan" }];
+    const traces = data.map((trace) => ({ ...trace, meta: undefined }));
+    return [id, traces, { ...layout, width: undefined, height: undefined, autosize: true, dragmode: layout.scene ? "orbit" : "pan" }];
   });
-  const plain = (_, value) => (ArrayBuffer.isView(value) ? Array.from(value) : value);
+  const plain = (_, value) => (ArrayBuffer.isView(value) ? Array.from(/** @type {any} */ (value)) : value);
   const calls = JSON.stringify([figures, { ...OPTIONS, responsive: true }], plain).replaceAll("<", "\\u003c");
   const text = async (node) => (await fetch(node.src ?? node.href)).text();
-  const styles = await Promise.all([...document.querySelectorAll("link[href*='/assets/'][rel=stylesheet]")].map(text));
+  const styles = await Promise.all(all("link[href*='/assets/'][rel=stylesheet]").map(text));
   const library = figures.length ? await text(document.querySelector("script[src^='/plotly']")) : "";
   const scheme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
   const page = `<!doctype html><html lang="en" style="color-scheme: ${scheme}"><meta charset="utf-8"><title>ridgeviz</title>

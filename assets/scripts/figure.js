@@ -1,102 +1,127 @@
-// What the browser adds to a figure from the server: the scrubber's position, the lasso, the camera and the zoom.
+// What the browser adds to a figure from the server: its size, its colours, the chosen points, the camera and the zoom.
 
 import * as address from "./address.js";
 
-const AXES = ["x", "y", "z"];
-const BACKDROP = ["data", "contours", "truth"]; // these stay while the points are on their way to the ridge
+export const AXES = ["x", "y", "z"];
 const FADED = 0.12;
 const USUAL_WINDOW = 1366; // pixels of width
+const HALF_VIEW = Math.tan(Math.PI / 8); // plotly's camera sees 45 degrees from top to bottom
+const LABELS = { top: 6, bottom: 44, side: 64 }; // pixels that a scene's ticks and titles take around its box
 
-export const pointsOf = (figure) => figure?.data.find((trace) => trace.name === "ridge");
+export const traceOf = (figure, name) => figure?.data.find((trace) => trace.name === name);
+export const vector = (/** @type {number[]} */ [x, y, z]) => ({ x, y, z });
+const listed = ({ x, y, z }) => [x, y, z];
+const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+const cross = (a, b) => [0, 1, 2].map((at) => a[(at + 1) % 3] * b[(at + 2) % 3] - a[(at + 2) % 3] * b[(at + 1) % 3]);
+const unit = (a) => a.map((x) => x / Math.hypot(...a));
 
-/** Move the points: at 0 they are the data, at 1 on the ridge, and at 2 flat. */
-export function travel(figure, time) {
-  const moving = pointsOf(figure);
-  if (!moving?.meta) return;
-  const { data, frames, bounds } = moving.meta;
-  delete moving.meta;
-  if (time === 1) return;
-  const names = AXES.slice(0, data.length);
-  const ridge = names.map((name) => moving[name]);
-  between(time < 1 ? [ridge, data] : [ridge, ...frames], Math.abs(time - 1)).forEach((x, at) => (moving[names[at]] = x));
-  moving.visible = true;
-  for (const trace of figure.data) {
-    if (trace !== moving && (time > 1 || !BACKDROP.includes(trace.name))) trace.visible = false;
+/** Put the picture's palette wherever a trace asks for it. */
+export function paint({ data }, palette) {
+  const scale = palette.map((colour, at) => [at / (palette.length - 1), colour]);
+  for (const part of data.flatMap((trace) => [trace, trace.marker, trace.line])) {
+    if (part?.colorscale === "palette") part.colorscale = scale;
   }
-  if (time > 1) widen(figure.layout, names, bounds, time - 1);
 }
 
-/** The arrays at a share of the way through some keyframes, each of which is a list of arrays. */
-function between(frames, share) {
-  const place = share * (frames.length - 1);
-  const before = Math.min(Math.floor(place), frames.length - 2);
-  const [starts, ends] = frames.slice(before);
-  return starts.map((values, axis) => values.map((start, at) => start + (place - before) * (ends[axis][at] - start)));
+/** Swap the axes of a long sheet whose graph is taller than wide. */
+export function standUp(figure, width, height) {
+  if (!figure.long || width >= height) return;
+  const { layout } = figure;
+  for (const part of [...figure.data, ...layout.images]) [part.x, part.y] = [part.y, part.x];
+  [layout.xaxis, layout.yaxis] = [{ ...layout.yaxis, scaleanchor: undefined }, { ...layout.xaxis, scaleanchor: "x" }];
+  figure.turn = figure.turn.map(([first, second]) => [second, first]);
 }
 
-/** The axes follow the points' bounds, and keep one scale. */
-function widen(layout, names, bounds, share) {
-  const axes = names.map((name) => (layout.scene ?? layout)[`${name}axis`]);
-  between([axes.map(({ range }) => range), ...bounds], share).forEach((range, at) => (axes[at].range = range));
-  if (!layout.scene) return;
-  const sides = axes.map(({ range }) => range[1] - range[0]);
-  const diagonal = Math.hypot(...Object.values(layout.scene.aspectratio)) * (1 - 0.12 * share); // a long sheet needs room
-  layout.scene.aspectratio = vector(sides.map((side) => (side * diagonal) / Math.hypot(...sides)));
-  for (const [at, axis] of axes.entries()) axis.visible = sides[at] > 0.1 * Math.max(...sides); // or its ticks pile up
-}
-
-/** Marks and type grow with the window, for a projector. Plotly fits a scene to the graph's height only. */
+/** Marks and type grow with the window, for a projector. */
 export function fitSize({ data, layout }, width, height) {
   const scale = Math.min(Math.max(innerWidth / USUAL_WINDOW, 0.75), 1.5);
   Object.assign(layout, { width, height, font: { ...layout.font, size: 12 * Math.max(scale, 1) ** 0.7 } });
   for (const { marker } of data) if (marker) marker.size *= scale;
-  const { scene } = layout;
-  if (scene) scene.aspectratio = vector(AXES.map((axis) => scene.aspectratio[axis] * Math.min(width / height, 1)));
+  if (layout.scene) fitScene(layout.scene, width, height, Math.max(scale, 1));
 }
 
-const vector = ([x, y, z]) => ({ x, y, z });
-
-/** Which of the flat figure's points lie in the lasso, by counting crossings; null if there is no lasso. */
-export function lassoed(flat) {
-  const corners = address.numbers("lasso");
-  if (!flat || corners.length < 6) return null;
-  const { x, y } = pointsOf(flat);
-  const inside = (_, at) => {
-    let odd = false;
-    for (let here = 0, last = corners.length - 2; here < corners.length; last = here, here += 2) {
-      const [x0, y0, x1, y1] = [corners[last], corners[last + 1], corners[here], corners[here + 1]];
-      if (y0 > y[at] !== y1 > y[at] && x[at] < x0 + ((y[at] - y0) * (x1 - x0)) / (y1 - y0)) odd = !odd;
+/** Make the box as large as it can be with all its labels in view, from the side that the scene opens on. */
+function fitScene(scene, width, height, labelScale) {
+  const [eye, sides] = [listed(scene.camera.eye), listed(scene.aspectratio)];
+  const right = unit(cross(listed(scene.camera.up), eye));
+  const up = cross(unit(eye), right);
+  const labelled = AXES.some((axis) => scene[`${axis}axis`].visible !== false);
+  const reach = (room, pixels) => HALF_VIEW * Math.max((room - 2 * pixels * labelScale * Number(labelled)) / height, 0.2);
+  let scale = Infinity;
+  for (let corner = 0; corner < 8; corner++) {
+    const place = sides.map((side, at) => (corner & (1 << at) ? side / 2 : -side / 2));
+    const limits = [
+      [dot(place, right), reach(width, LABELS.side)],
+      [dot(place, up), reach(height, dot(place, up) > 0 ? LABELS.top : LABELS.bottom)],
+    ];
+    for (const [offset, slope] of limits) {
+      const growth = Math.abs(offset) + slope * dot(place, unit(eye));
+      if (growth > 0) scale = Math.min(scale, (slope * Math.hypot(...eye)) / growth);
     }
-    return odd;
-  };
-  return Array.from(x, inside);
+  }
+  scene.aspectratio = vector(sides.map((side) => side * scale));
 }
 
-/** Fade the points, and draw the chosen ones again over them. */
+/** A surface's triangles from the farthest to the nearest. Plotly paints transparent ones in the order given. */
+export function backToFront(surface, eye) {
+  const { x, y, z, i, j, k } = surface;
+  const nearness = x.map((_, at) => dot([x[at], y[at], z[at]], eye));
+  const depths = Float32Array.from(i, (_, at) => nearness[i[at]] + nearness[j[at]] + nearness[k[at]]);
+  const order = Int32Array.from(i, (_, at) => at).sort((a, b) => depths[a] - depths[b]);
+  const names = ["i", "j", "k", ...(surface.intensitymode === "cell" ? ["intensity"] : [])];
+  return Object.fromEntries(names.map((name) => [name, order.map((at) => surface[name][at])]));
+}
+
+export function sortSurface(figure) {
+  const surface = traceOf(figure, "surface");
+  if (surface) Object.assign(surface, backToFront(surface, listed(figure.layout.scene.camera.eye)));
+}
+
+/** Fade the points and the surface, and draw the chosen points again over them. */
 export function emphasise(figure, chosen) {
-  const points = pointsOf(figure);
+  const points = traceOf(figure, "ridge");
   const kept = (values) => values.filter((_, at) => chosen[at]);
-  const marker = { ...points.marker, color: kept(points.marker.color), size: points.marker.size * 1.25 };
+  const few = chosen.reduce((sum, flag) => sum + flag, 0) < 30;
+  const marker = { ...points.marker, color: kept(points.marker.color), size: points.marker.size * (few ? 2.4 : 1.25) };
   const places = AXES.filter((axis) => points[axis]).map((axis) => [axis, kept(points[axis])]);
-  const bright = { ...points, ...Object.fromEntries(places), name: "lassoed", visible: true, marker };
-  figure.data.splice(figure.data.indexOf(points) + 1, 0, bright);
-  points.marker.opacity = FADED;
+  for (const trace of figure.data) {
+    if (["data", "ridge"].includes(trace.name)) trace.marker.opacity = FADED;
+    if (trace.name === "surface") trace.opacity = 2 * FADED;
+  }
+  figure.data.push({ ...points, ...Object.fromEntries(places), name: "chosen", visible: true, marker });
+}
+
+/** The address holds places in the flat view as coordinates, which the view may show turned or mirrored. */
+export function turned({ turn }, /** @type {number[]} */ [x, y], { back = false } = {}) {
+  const [[a, b], [c, d]] = turn ?? [[1, 0], [0, 1]];
+  return back ? [a * x + b * y, c * x + d * y] : [a * x + c * y, b * x + d * y];
+}
+
+/** Two ranges, as four numbers, about their turned middle. They change places if the axes have. */
+export function turnedRanges(figure, /** @type {number[]} */ [left, right, bottom, top], direction) {
+  const [x, y] = turned(figure, [(left + right) / 2, (bottom + top) / 2], direction);
+  const halves = [(right - left) / 2, (top - bottom) / 2];
+  const [across, up] = Math.abs(turned(figure, [1, 0])[0]) < Math.SQRT1_2 ? halves.reverse() : halves;
+  return [x - across, x + across, y - up, y + up];
 }
 
 export function outlineLasso(figure) {
-  const path = `M${address.field("lasso").match(/[^,]+,[^,]+/g).join("L")}Z`;
-  figure.layout.shapes = [{ type: "path", path, line: { color: "var(--muted)", width: 1.5, dash: "dot" } }];
+  const corners = address.lasso(null).map((corner) => turned(figure, corner));
+  const line = { color: "var(--muted)", width: 1.5, dash: "dot" };
+  if (corners.length) figure.layout.shapes = [{ type: "path", path: `M${corners.join("L")}Z`, line }];
 }
 
 /** The field of the address that holds where a graph looks, if one does. */
 export const outlookField = (id, layout) => (layout.scene ? "camera" : { space: "pan", flat: "zoom" }[id]);
 
-export function aim(id, { layout }) {
+export function aim(id, figure) {
+  const { layout } = figure;
   const values = address.numbers(outlookField(id, layout));
   if (layout.scene && values.length === 9) {
     const [eye, center, up] = [0, 3, 6].map((at) => vector(values.slice(at)));
     layout.scene.camera = { eye, center, up };
   } else if (!layout.scene && values.length === 4) {
-    [layout.xaxis.range, layout.yaxis.range] = [values.slice(0, 2), values.slice(2)];
+    const ranges = turnedRanges(figure, values, { back: false });
+    [layout.xaxis.range, layout.yaxis.range] = [ranges.slice(0, 2), ranges.slice(2)];
   }
 }

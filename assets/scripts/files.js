@@ -1,8 +1,31 @@
-// Opens a file that is chosen, or dropped anywhere on the page.
+// Opens a file that is chosen, or dropped anywhere on the page, and remembers the files that this tab has shown.
 
 import * as address from "./address.js";
 import { byId, element } from "./dom.js";
 import * as status from "./status.js";
+
+/** For each upload, the fields of the address that say how to read it. */
+const opened = stored(() => JSON.parse(sessionStorage.files)) ?? {};
+
+/** A browser may forbid storage, and the files are then forgotten on a reload. */
+function stored(act) {
+  try {
+    return act();
+  } catch {
+    return null;
+  }
+}
+
+export const uploads = () => Object.keys(opened);
+export const fieldsOf = (dataset) => opened[dataset] ?? {};
+
+/** The server has accepted the address. */
+export function remember() {
+  const dataset = address.field("dataset");
+  if (!dataset?.startsWith("file-")) return;
+  opened[dataset] = Object.fromEntries([...address.config.data, "dim", "colour"].map((name) => [name, address.field(name)]));
+  stored(() => (sessionStorage.files = JSON.stringify(opened)));
+}
 
 const input = element("input", { type: "file", id: "file-input", className: "unseen" });
 byId("file-picker").append(element("label", { className: "button" }, input, "Open your own file…"));
@@ -31,7 +54,7 @@ input.addEventListener("change", async () => {
 });
 
 function onFiles(type, act) {
-  document.addEventListener(type, (event) => {
+  document.addEventListener(type, (/** @type {any} */ event) => {
     if (!event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
     document.body.classList.toggle("dropping", type === "dragover");

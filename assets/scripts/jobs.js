@@ -3,11 +3,17 @@
 import { config } from "./address.js";
 import { setProps } from "./dom.js";
 import { showProgress } from "./status.js";
+/** @import { Answer, Job, Order, Status } from "./messages.js" */
 
 const FORGETFUL = "The server's cache did not keep this result. It may be full. Try fewer points.";
 const MOST_TRIES = 3;
 
+/** @typedef {{ id: string, job: (Order & { guessed?: boolean }) | null }} Lane */
+/** @type {Lane[]} */
 const lanes = Array.from({ length: config.lanes }, (_, index) => ({ id: `lane-${index}`, job: null }));
+/** One more lane takes the jobs that can wait. The server stops its job when a real one comes. */
+const spare = { id: `lane-${config.lanes}`, ticket: "", resolve: (/** @type {Answer} */ _) => {} };
+/** @type {Job[]} */
 let wanted = [];
 let tickets = 0;
 let finishes = {};
@@ -24,7 +30,7 @@ export function forgetFailures() {
   finishes = {};
 }
 
-/** Start what is needed, in order, and stop whatever is not. */
+/** Start what is needed, in order, and stop whatever is not. @param {Job[]} jobs */
 export function need(jobs) {
   wanted = jobs;
   if (lanes[0].job?.guessed && jobs[0]?.task === lanes[0].job.task && lanes[0].job.query === location.search) {
@@ -51,8 +57,17 @@ export function guess(task) {
   setProps("lane-0-order", { data: lanes[0].job });
 }
 
+/** @param {Job} job @returns {Promise<Answer>} */
+export function runSpare(job) {
+  spare.ticket = String(++tickets);
+  /** @type {Order} */
+  const order = { ...job, ticket: spare.ticket, spare: true };
+  setProps(`${spare.id}-order`, { data: order });
+  return new Promise((resolve) => (spare.resolve = resolve));
+}
+
 export function giveUp(reason) {
-  for (const job of wanted) failures[job.key] = reason;
+  for (const { key } of wanted) failures[key] = reason;
   need([]);
 }
 
@@ -60,12 +75,14 @@ export function giveUp(reason) {
 export function heard(news, store) {
   const [, index, part] = store.split("-");
   lastHeard = performance.now();
-  if (news) (part === "answer" ? answered : progressed)(news, lanes[index]);
+  if (news && lanes[index]) (part === "answer" ? answered : progressed)(news, lanes[index]);
+  else if (news && part === "answer" && (news.ticket ?? spare.ticket) === spare.ticket) spare.resolve(news);
 }
 
+/** @param {Answer} answer @param {Lane} lane */
 function answered(answer, lane) {
   if (!lane.job || (answer.ticket ?? lane.job.ticket) !== lane.job.ticket) return;
-  const { key, guessed } = lane.job;
+  const { key = "", guessed } = lane.job;
   lane.job = null;
   if (guessed) return; // the question that went with it is still open
   finishes[key] = (finishes[key] ?? 0) + 1;
@@ -73,7 +90,8 @@ function answered(answer, lane) {
   listener();
 }
 
+/** @param {Status} status @param {Lane} lane */
 function progressed(status, lane) {
   if (lane !== lanes.find((each) => each.job)) return;
-  showProgress(status.stage + (wanted.length > 1 ? ` (${wanted.length} to go)` : ""), status.done);
+  showProgress(status.stage + (wanted.length > 1 ? ` (${wanted.length} to go)` : ""), status.done ?? 0);
 }

@@ -5,13 +5,15 @@ import * as address from "./address.js";
 import * as controls from "./controls.js";
 import { byId, onClick, setProps, unpacked } from "./dom.js";
 import "./downloads.js";
-import "./files.js";
+import * as files from "./files.js";
 import * as jobs from "./jobs.js";
 import * as plots from "./plots.js";
 import * as pointing from "./pointing.js";
 import "./scrubber.js";
+import * as sketches from "./sketches.js";
 import * as status from "./status.js";
 import * as tiles from "./tiles.js";
+/** @import { Question, Reply } from "./messages.js" */
 
 const QUIET_MS = 3_000; // without a word from a busy server: time to see whether it is there
 const LOST_MS = 60_000;
@@ -27,7 +29,7 @@ let accepted = null; // the last address that the server did not refuse
 let drawn = null; // the address that the plots show
 
 export function start() {
-  flags.webgl = plots.hasWebGL;
+  flags.webgl = String(plots.hasWebGL);
   address.onChange(follow);
   jobs.onAnswer(ask);
   onClick("#cancel", cancel);
@@ -45,7 +47,8 @@ function follow() {
     flags.stale = "view";
     flags.view = address.view();
     plots.clear();
-    tiles.show({});
+    tiles.show({}, null);
+    sketches.prepare(null);
     firstTask = null;
   }
   flags.stale ??= "settings";
@@ -63,32 +66,49 @@ function retry(expected) {
   ask(expected);
 }
 
-function ask(expected) {
+function ask(expected = null) {
   askedAt = performance.now();
   if (flags.activity !== "working") status.setActivity("drawing");
-  const question = { view: address.view(), query: location.search, failures: jobs.failures, webgl: plots.hasWebGL };
-  setProps("question", { data: { number: ++number, expected, ...structuredClone(question) } });
+  /** @type {Question} */
+  const question = {
+    number: ++number,
+    view: address.view(),
+    query: location.search,
+    failures: { ...jobs.failures },
+    files: files.uploads(),
+    webgl: plots.hasWebGL,
+    expected,
+  };
+  setProps("question", { data: question });
 }
 
+/** @param {Reply} reply */
 export async function show(reply) {
   if (reply.number !== number) return;
   if (reply.refused) return refuse(reply.refused);
+  const { needed = [] } = reply;
   accepted = address.whole();
-  jobs.need(reply.needed);
+  files.remember();
+  jobs.need(needed);
   firstTask = reply.task;
-  if (reply.needed.length) status.setActivity("working");
-  if (reply.error) status.say(reply.error, "failure");
-  else status.clear("failure");
+  if (needed.length) status.setActivity("working");
+  if (reply.error) {
+    status.say(reply.error, "failure");
+    sketches.end();
+  } else status.clear("failure");
   controls.show(reply.props);
   if (reply.drawn) {
+    /** @type {Required<Reply>} */
     const picture = unpacked({ ...reply, props: null });
     drawn = address.whole();
     delete flags.stale;
     pointing.setSamples(picture.samples);
     tiles.show(picture.tiles, picture.paints);
-    await plots.show(picture.figures);
+    const drawing = plots.show(picture);
+    sketches.prepare(reply.sketching);
+    await drawing;
   }
-  if (reply.number === number && !reply.needed.length) status.setActivity("done");
+  if (reply.number === number && !needed.length) status.setActivity("done");
 }
 
 /** A bad value that was typed here undoes itself. A bad link gives the defaults. */

@@ -1,9 +1,12 @@
 // Draws the plotly graphs, and writes to the address what the user does to them.
 
 import * as address from "./address.js";
-import { byId, onTheme, themed } from "./dom.js";
-import { aim, emphasise, fitSize, lassoed, outlineLasso, outlookField, travel } from "./figure.js";
-import { cameraOf } from "./projection.js";
+import { all, around, byId, onTheme, theme, themed } from "./dom.js";
+import * as edits from "./figure.js";
+import { cameraOf, updateSurface } from "./projection.js";
+import { canTravel, travel } from "./travel.js";
+/** @import { Paints } from "./messages.js" */
+/** @typedef {{ figures: Record<string, any>, paints: Paints | null }} Picture */
 
 export const OPTIONS = {
   displayModeBar: false,
@@ -12,7 +15,7 @@ export const OPTIONS = {
   scrollZoom: true,
   doubleClick: false,
 };
-const LASSO_CORNERS = 60;
+const RESORT_COSINE = 0.97; // a surface is sorted again once the camera has turned this far
 const GLIDE_MS = 450;
 
 export const hasWebGL = (() => {
@@ -21,26 +24,39 @@ export const hasWebGL = (() => {
   return Boolean(context);
 })();
 
-let figures = {}; // as the server sent them, by graph
+/** @type {Picture} As the server sent it. */
+let exact = { figures: {}, paints: null };
+/** @type {(Picture & { onDrawn: () => void }) | null} What is drawn in its place while the slider is dragged. */
+let sketch = null;
+let figures = exact.figures; // of whichever is shown, by graph
 let looks = {}; // for each graph, the local state that it was drawn with
+const turns = {}; // for each graph, how its axes are turned from the coordinates
 let held = null; // the graph under a pressed pointer: a redraw would snatch it away
 let released = Promise.resolve();
 let queue = Promise.resolve();
 let moment = null; // the scrubber's position while it moves
 
+/** @param {Picture} next */
 export async function show(next) {
-  const [from, to] = [figures, next].map((all) => Object.values(all)[0]?.journey);
+  const [from, to] = [exact, next].map((picture) => Object.values(picture.figures)[0]?.journey);
   const glides = from?.scene === to?.scene && from?.time !== to?.time;
-  figures = next;
-  looks = {};
-  if (glides) await glide(from.time, to.time, GLIDE_MS, () => figures === next);
+  [exact, sketch, figures, looks] = [next, null, next.figures, {}];
+  if (glides) await glide(from.time, to.time, GLIDE_MS, () => exact === next);
   await refresh();
+}
+
+/** Null returns to the server's last picture. `onDrawn` is called with the sketch's drawing, unless a newer one came. */
+export function showSketch(next, onDrawn = () => {}) {
+  if (!next && !sketch) return;
+  sketch = next && { ...next, onDrawn };
+  [figures, looks] = [(sketch ?? exact).figures, {}];
+  refresh();
 }
 
 /** A page has few WebGL contexts, so a view gives up its graphs when it is left. */
 export function clear() {
-  figures = {};
-  queue = queue.then(() => document.querySelectorAll(".js-plotly-plot").forEach(purge));
+  [exact, sketch, figures] = [{ figures: {}, paints: null }, null, {}];
+  queue = queue.then(() => all(".js-plotly-plot").forEach(purge));
 }
 
 function purge(graph) {
@@ -77,37 +93,56 @@ const timeOf = (figure) => moment ?? figure.journey?.time ?? Math.min(Math.max(a
 
 function lookOf(id) {
   const figure = figures[id];
-  const moves = figure.data.some((trace) => trace.meta);
-  return [moves && timeOf(figure), address.field("lasso"), address.field(outlookField(id, figure.layout))].join(" ");
+  return [canTravel(figure) && timeOf(figure), address.field(edits.outlookField(id, figure.layout))].join(" ");
 }
 
 async function drawAll() {
   const stale = Object.keys(figures).filter((id) => looks[id] !== lookOf(id));
-  const chosen = stale.length ? lassoed(figures.flat) : null;
-  await Promise.all(stale.map((id) => draw(id, chosen)));
+  if (stale.length) sketch?.onDrawn();
+  await Promise.all(stale.map((id) => draw(id, (sketch ?? exact).paints)));
 }
 
-async function draw(id, chosen) {
+/** @param {Paints | null} paints */
+async function draw(id, paints) {
   const graph = byId(id);
   const figure = { ...figures[id], data: themed(figures[id].data), layout: structuredClone(figures[id].layout) };
   looks[id] = lookOf(id);
+  if (paints) edits.paint(figure, paints.palette.map(theme));
+  edits.standUp(figure, graph.clientWidth, graph.clientHeight);
+  turns[id] = { turn: figure.turn };
   travel(figure, timeOf(figure));
-  if (chosen) emphasise(figure, chosen);
-  if (chosen && id === "flat") outlineLasso(figure);
-  aim(id, figure);
-  fitSize(figure, graph.clientWidth, graph.clientHeight);
+  if (paints?.chosen) edits.emphasise(figure, paints.chosen);
+  if (paints?.chosen && id === "flat") edits.outlineLasso(figure);
+  edits.fitSize(figure, graph.clientWidth, graph.clientHeight);
+  edits.aim(id, figure);
+  edits.sortSurface(figure);
   const layout = themed(figure.layout);
   if (graph.layout && Boolean(graph.layout.scene) !== Boolean(layout.scene)) purge(graph);
   const isNew = !graph.layout;
-  await Plotly.react(graph, figure.data, layout, { ...OPTIONS, scrollZoom: Boolean(outlookField(id, layout)) });
+  await Plotly.react(graph, figure.data, layout, { ...OPTIONS, scrollZoom: Boolean(edits.outlookField(id, layout)) });
   if (isNew) listen(graph);
 }
 
 function listen(graph) {
+  let sortedFor = [0, 0, 0];
+  const resort = () => {
+    const surface = edits.traceOf(graph, "surface");
+    const eye = surface ? cameraOf(graph).slice(0, 3) : [];
+    const direction = eye.map((x) => x / Math.hypot(...eye));
+    if (!surface || direction.reduce((sum, x, at) => sum + x * sortedFor[at], 0) > RESORT_COSINE) return;
+    updateSurface(graph, edits.backToFront(surface, (sortedFor = direction)));
+  };
+  graph.on("plotly_relayouting", resort);
   graph.on("plotly_relayout", (changes) => {
     if (Object.keys(changes).some((name) => /camera|range/.test(name))) keepOutlook(graph);
+    resort();
   });
-  graph.on("plotly_selected", (event) => event?.lassoPoints && keepLasso(event.lassoPoints));
+  graph.on("plotly_selected", (event) => {
+    if (!event?.lassoPoints || graph.id !== "flat") return;
+    const { x, y } = event.lassoPoints;
+    looks = {}; // which removes plotly's own outline
+    address.keepLasso(x.map((_, at) => edits.turned(turns.flat, [x[at], y[at]], { back: true })), null);
+  });
   graph.on("plotly_click", ({ points: [point] }) => {
     if (graph.id.startsWith("curve-")) address.change({ h: Number(point.x.toPrecision(3)) }, { path: "/" });
   });
@@ -115,23 +150,18 @@ function listen(graph) {
 
 function keepOutlook(graph) {
   const { id, layout } = graph;
-  const name = figures[id] && outlookField(id, layout);
+  const name = figures[id] && edits.outlookField(id, layout);
   if (!name) return;
-  const values = layout.scene ? cameraOf(graph) : [...layout.xaxis.range, ...layout.yaxis.range];
+  const values = layout.scene
+    ? cameraOf(graph).map((x) => x.toFixed(3))
+    : edits.turnedRanges(turns[id], [...layout.xaxis.range, ...layout.yaxis.range], { back: true }).map((x) => x.toPrecision(6));
   const wasCurrent = looks[id] === lookOf(id);
-  address.change({ [name]: values.map((x) => Number(layout.scene ? x.toFixed(3) : x.toPrecision(6))) }, { replace: true });
+  address.change({ [name]: values.map(Number) }, { replace: true });
   if (wasCurrent && figures[id]) looks[id] = lookOf(id);
 }
 
-function keepLasso({ x, y }) {
-  const stride = Math.ceil(x.length / LASSO_CORNERS);
-  const corners = x.flatMap((_, at) => (at % stride ? [] : [x[at], y[at]]));
-  looks = {}; // which removes plotly's own outline
-  address.change({ lasso: corners.length < 6 ? null : corners.map((value) => Number(value.toPrecision(4))) });
-}
-
 function hold(event) {
-  if (held || event.button || !(held = event.target.closest(".js-plotly-plot"))) return;
+  if (held || event.button || !(held = around(event, ".js-plotly-plot"))) return;
   released = new Promise((resolve) => {
     const done = new AbortController();
     const letGo = (last) => {
@@ -153,9 +183,9 @@ onTheme(() => {
 });
 
 const sizes = new ResizeObserver((entries) => {
-  for (const { target } of entries) {
+  for (const { target } of /** @type {any[]} */ (entries)) {
     if (target.layout?.width !== target.clientWidth || target.layout?.height !== target.clientHeight) delete looks[target.id];
   }
   refresh();
 });
-document.querySelectorAll(".graph").forEach((graph) => sizes.observe(graph));
+all(".graph").forEach((graph) => sizes.observe(graph));

@@ -1,8 +1,9 @@
-// Pointing at a sample marks it in every plot. In Explore, a click picks it, or makes a mode the reference.
+// Pointing at a sample marks it in every plot. In Explore, a click picks it or makes it the root, or makes a mode
+// the reference.
 
 import * as address from "./address.js";
-import { element, visible } from "./dom.js";
-import { pointsOf } from "./figure.js";
+import { around, element, visible } from "./dom.js";
+import { traceOf } from "./figure.js";
 import { projector } from "./projection.js";
 import * as tiles from "./tiles.js";
 
@@ -12,7 +13,8 @@ const MODE_REACH = 6;
 const STILL = 4; // a press that moves no farther is a click
 
 const overlay = document.body.appendChild(element("div", { id: "pointing", ariaHidden: "true" }));
-let samples = null;
+/** @type {import("./messages.js").Samples} */
+let samples;
 let pressed = null;
 
 export function setSamples(next) {
@@ -22,8 +24,8 @@ export function setSamples(next) {
 
 function graphs() {
   return visible(".js-plotly-plot").flatMap((node) => {
-    const [points, modes] = [pointsOf(node), node.data.find((trace) => trace.name === "modes")];
-    const shown = points?.visible === false ? node.data.find((trace) => trace.name === "data") : points;
+    const [points, data, modes] = ["ridge", "data", "modes"].map((name) => traceOf(node, name));
+    const shown = points?.visible === false && data?.visible !== false ? data : points;
     if (!shown) return [];
     const project = projector(node);
     const spots = (trace) => ({ count: trace.x.length, locate: (at) => project(trace, at) });
@@ -32,7 +34,7 @@ function graphs() {
 }
 
 function nearest({ count, locate }, event, reach) {
-  let [best, least] = [null, Infinity];
+  let [best, least] = [/** @type {number | null} */ (null), Infinity];
   for (let at = 0; at < count; at++) {
     const [x, y, depth] = locate(at);
     const distance = Math.hypot(x - event.clientX, y - event.clientY);
@@ -44,7 +46,8 @@ function nearest({ count, locate }, event, reach) {
 
 /** What is under the pointer: a mode's index, a drawn sample's, or neither. */
 function target(event, node) {
-  if (!samples || !node || document.body.dataset.stale) return {};
+  if (!samples || !node || document.body.dataset.stale || "sketch" in document.body.dataset) return {};
+  /** @type {any[]} */
   const surfaces = [...graphs(), ...tiles.surfaces()];
   const surface = surfaces.find((each) => each.node === node);
   const mode = surface?.modes ? nearest(surface.modes, event, MODE_REACH) : null;
@@ -53,10 +56,10 @@ function target(event, node) {
   return sample === null ? {} : { sample, surfaces };
 }
 
-const plotUnder = (event) => event.target.closest?.(".js-plotly-plot, canvas[data-tile]");
+const plotUnder = (event) => around(event, ".js-plotly-plot, canvas[data-tile]");
 
 function point(event) {
-  const { mode, sample, surfaces } = event.buttons ? {} : target(event, plotUnder(event));
+  const { mode, sample, surfaces } = event.buttons ? /** @type {any} */ ({}) : target(event, plotUnder(event));
   if (!surfaces) return overlay.replaceChildren();
   const rings = surfaces.flatMap(({ node, locate, modes }) => {
     const [x, y] = (sample === undefined ? modes?.locate(mode) : locate(sample)) ?? [];
@@ -77,8 +80,8 @@ function placed(className, x, y) {
 }
 
 function about(at) {
-  const { rows, lines, title, values, images } = samples;
-  const value = typeof values[at] === "string" ? values[at] : Number(values[at].toPrecision(4));
+  const { rows, lines, title, values, texts, images } = samples;
+  const value = texts?.[at] ?? Number(values[at].toPrecision(4));
   return [
     ...(images ? [element("img", { src: images + rows[at], alt: "" })] : []),
     element("b", {}, `Row ${lines[at]}`),
@@ -95,6 +98,7 @@ function pick(event) {
   if (mode !== undefined) return address.change({ ref: mode });
   if (sample === undefined) return;
   const [picked, row] = [address.numbers("pick"), samples.rows[sample]];
+  if (address.field("colour") === "distance") return address.change({ root: row });
   const next = picked.length !== 1 ? [row] : picked[0] === row ? null : [picked[0], row];
   address.change({ pick: next });
 }

@@ -1,5 +1,5 @@
 // Where plotly has drawn things. Its own picking in 3D lags behind the pointer, and it cannot mark a point without a
-// redraw. This is the only file that reads plotly's private state.
+// redraw. This is the only file that touches plotly's private state.
 
 /** A function from a trace and an index to [left, top, depth] in the window. */
 export function projector(graph) {
@@ -26,4 +26,10 @@ export function projector(graph) {
 export function cameraOf(graph) {
   const { eye, center, up } = graph._fullLayout.scene._scene.getCamera();
   return [eye, center, up].flatMap(({ x, y, z }) => [x, y, z]);
+}
+
+/** Change the surface's triangles with no redraw of the graph, which would end a drag. */
+export function updateSurface(graph, triangles) {
+  const drawn = Object.values(graph._fullLayout.scene._scene.traces).find(({ data }) => data.name === "surface");
+  drawn?.update({ ...drawn.data, ...triangles });
 }

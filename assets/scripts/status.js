@@ -19,11 +19,11 @@ export function setActivity(activity) {
   flags.activity = activity;
 }
 
-export const isBusy = () => ["drawing", "working"].includes(flags.activity);
+export const isBusy = () => ["drawing", "working"].includes(flags.activity ?? "");
 
 export function showProgress(stage, done = 0) {
   if (byId("stage").textContent !== stage) byId("stage").textContent = stage;
-  byId("progress").value = done ?? 0;
+  byId("progress").value = done;
 }
 
 /** A failure can be tried again. A notice is only closed. */

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
-UNWRAPPINGS = ("global", "charts", "orthogonal")
+from ridgeviz.options import OPTIONS
+
 _SOURCE_HELP = (
     "a file (text, xlsx, npy, npz, mat, Parquet or a saved analysis), - for standard input, or a built-in: "
     "swiss-roll, swiss-roll-hole, half-cylinder, hemisphere, sphere, spiral, helix, crescent, arc, tree, pentagon, "
@@ -66,10 +67,12 @@ def _add_analysis(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the ridge").add_argument
     add("--dim", type=int, metavar="D", help="its dimension (default: a built-in's own, or estimated for a file)")
     add("--bandwidth", type=_bandwidth, metavar="H", help="a number in data units, auto (the default) or knn")
-    add("--method", choices=UNWRAPPINGS, help="how to unwrap it (default: global)")
-    add("--solver", choices=("scms", "rkf45"), help="how points move to it (default: scms)")
-    add("--hessian", choices=("log", "density"), help="whose Hessian defines it (default: log)")
-    add("--debias", action=BooleanOptionalAction, help="correct its pull into bends (default: on)")
+    for name, option in OPTIONS.items():
+        if option.choices:
+            add(f"--{name}", choices=list(option.choices), help=f"{option.help} (default: {option.default})")
+        else:
+            usual = "on" if option.default else "off"
+            add(f"--{name}", action=BooleanOptionalAction, help=f"{option.help} (default: {usual})")
     add("--reference-mode", type=int, metavar="M", help="the mode that charts are carried to, counted from 0")
 
     add = parser.add_argument_group("the coordinates").add_argument

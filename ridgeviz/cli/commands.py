@@ -13,19 +13,19 @@ import numpy as np
 from tqdm import tqdm
 
 from ridgeviz.analysis import Result, fit, result_of, warm_up
-from ridgeviz.cli.arguments import UNWRAPPINGS
 from ridgeviz.cli.source import load_source
 from ridgeviz.data.atomic import atomic_write
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.export import coordinate_chunks, table_csv
 from ridgeviz.data.table import counted
 from ridgeviz.errors import InputError
+from ridgeviz.options import OPTIONS
 from ridgeviz.saved import analysis_bytes
 from ridgeviz.types import Floats, Progress
 
 _SCORE_COLUMNS = (
     *("method", "error", "trustworthiness", "continuity", "distortion"),
-    *("seconds", "neighbours", "rescaled", "message"),
+    *("seconds", "neighbours", "rescaled", "message", "folds", "tears"),
 )
 #: Seconds between redraws of the progress bar: on a terminal, and in a log, which keeps every one.
 _REDRAW, _REDRAW_IN_LOG = 0.1, 2.0
@@ -95,7 +95,7 @@ def compare(arguments: Namespace) -> None:
 def _method_names(arguments: Namespace, known: list[str]) -> list[str]:
     """Those in --methods, or else all. --method narrows our own unwrappings to one."""
     if arguments.methods is None:
-        return [name for name in known if name not in UNWRAPPINGS or arguments.method in (None, name)]
+        return [name for name in known if name not in OPTIONS["method"].choices or arguments.method in (None, name)]
     names = [name.strip() for name in arguments.methods.split(",")]
     if unknown := [name for name in names if name not in known]:
         raise InputError(f"There is no method {unknown[0]!r}. --methods takes {', '.join(known)}.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -30,6 +30,8 @@ class Problem:
     settings: analysis.Settings
     stages: Stages | None = None
     notes: tuple[str, ...] = ()
+    #: The length of each coordinate that the method reports as closed, and inf for the others.
+    periods: Floats | None = None
 
     def fit(self, method: str) -> RidgeUnwrapper:
         return analysis.fit(self.points, replace(self.settings, method=method), stages=self.stages)
@@ -39,12 +41,16 @@ class Problem:
 class Method:
     title: str
     embed: Callable[[Problem, int], Floats]
+    #: About how many seconds it takes on 2,000 points, search included, so that the quick ones can start first.
+    cost: float
     #: The neighbour counts to try; empty for a method that takes none.
     counts: tuple[int, ...] = ()
     #: Whether its output has no scale, and so is scored at its best one.
     rescaled: bool = False
     max_points: int | None = None
     uses_ridge: bool = False
+    #: Loads and compiles whatever a first run would, so that this is not timed.
+    prepare: Callable[[], object] = lambda: None
 
 
 #: Takes distinct points, the dimension and a neighbour count.
@@ -53,7 +59,7 @@ GraphMethod = Callable[[Floats, int, int], Floats]
 
 def _unwrap(method: str, problem: Problem, _: int) -> Floats:
     model = problem.fit(method)
-    problem.notes = model.notes_
+    problem.notes, problem.periods = model.notes_, model.periods_[0] if len(model.periods_) == 1 else None
     return model.embedding_
 
 
@@ -69,7 +75,10 @@ def _on_graph(embed: GraphMethod, *, ridge: bool = False, connected: bool = True
         unit = distinct.std()
         distinct /= unit
         if connected and (pieces := connected_components(kneighbors_graph(distinct, neighbours), False)[0]) > 1:
-            raise InputError(f"The graph of {neighbours} neighbours is disconnected: it has {pieces} pieces.")
+            raise InputError(
+                f"With {neighbours} neighbours the points are disconnected: they fall into {pieces} groups, and this "
+                "method needs one. Try more neighbours."
+            )
         if repeats := len(points) - len(distinct):
             problem.notes = (f"{repeats:,} repeated rows were given the place of their first copy.",)
         return unit * embed(distinct, problem.settings.dim, neighbours)[rows.ravel()].astype(float)
@@ -82,6 +91,8 @@ def _isomap(points: Floats, dim: int, neighbours: int) -> Floats:
 
 
 def _lle(variant: str, points: Floats, dim: int, neighbours: int) -> Floats:
+    if neighbours <= dim:
+        raise InputError(f"A patch of {dim} dimensions needs more than {neighbours} neighbours.")
     model = LocallyLinearEmbedding(n_neighbors=neighbours, n_components=dim, method=variant, random_state=0)
     return model.fit_transform(points)
 
@@ -113,17 +124,30 @@ def _umap(points: Floats, dim: int, neighbours: int) -> Floats:
     return UMAP(n_neighbors=neighbours, n_components=dim, random_state=0, n_jobs=1).fit_transform(points)
 
 
+@cache
+def _compile_umap() -> None:
+    _umap(np.random.default_rng(0).normal(size=(40, 3)), 2, 5)
+
+
+def _ridge_method(title: str, method: str, cost: float) -> Method:
+    return Method(title, partial(_unwrap, method), cost, uses_ridge=True, prepare=_compile_ridge)
+
+
+_compile_ridge = cache(analysis.warm_up)
+
 METHODS: dict[str, Method] = {
-    "global": Method("Ridge, global", partial(_unwrap, "global"), uses_ridge=True),
-    "charts": Method("Ridge, charts", partial(_unwrap, "charts"), uses_ridge=True),
-    "orthogonal": Method("Ridge, orthogonal curves", partial(_unwrap, "orthogonal"), uses_ridge=True),
-    "isomap": Method("Isomap", _on_graph(_isomap), COUNTS, False, DENSE_LIMIT),
-    "lle": Method("LLE", _on_graph(partial(_lle, "standard")), COUNTS, True, SPARSE_LIMIT),
-    "ltsa": Method("LTSA", _on_graph(partial(_lle, "ltsa")), COUNTS, True, DENSE_LIMIT),
-    "laplacian": Method("Laplacian eigenmaps", _on_graph(_laplacian), COUNTS, True, SPARSE_LIMIT),
-    "mvu": Method("Maximum variance unfolding", _on_graph(_mvu), COUNTS[:4], False, DENSE_LIMIT),
-    "pca": Method("PCA", _pca),
-    "tsne": Method("t-SNE", _on_graph(_tsne, connected=False), (15, 40), True, SPARSE_LIMIT),
-    "umap": Method("UMAP", _on_graph(_umap, connected=False), (15, 40), True, SPARSE_LIMIT),
-    "ridge-isomap": Method("Ridge, then Isomap", _on_graph(_isomap, ridge=True), COUNTS, False, DENSE_LIMIT, True),
+    "global": _ridge_method("Ridge, global", "global", 0.2),
+    "charts": _ridge_method("Ridge, charts", "charts", 0.4),
+    "orthogonal": _ridge_method("Ridge, orthogonal curves", "orthogonal", 1),
+    "isomap": Method("Isomap", _on_graph(_isomap), 5, COUNTS, False, DENSE_LIMIT),
+    "lle": Method("LLE", _on_graph(partial(_lle, "standard")), 2, COUNTS, True, SPARSE_LIMIT),
+    "ltsa": Method("LTSA", _on_graph(partial(_lle, "ltsa")), 8, COUNTS, True, DENSE_LIMIT),
+    "laplacian": Method("Laplacian eigenmaps", _on_graph(_laplacian), 0.6, COUNTS, True, SPARSE_LIMIT),
+    "mvu": Method("Maximum variance unfolding", _on_graph(_mvu), 20, COUNTS[:4], False, DENSE_LIMIT),
+    "pca": Method("PCA", _pca, 0),
+    "tsne": Method("t-SNE", _on_graph(_tsne, connected=False), 15, (15, 40), True, SPARSE_LIMIT),
+    "umap": Method("UMAP", _on_graph(_umap, connected=False), 40, (15, 40), True, SPARSE_LIMIT, False, _compile_umap),
+    "ridge-isomap": Method(
+        "Ridge, then Isomap", _on_graph(_isomap, ridge=True), 6, COUNTS, False, DENSE_LIMIT, True, _compile_ridge
+    ),
 }

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse.linalg import ArpackError
 from threadpoolctl import threadpool_limits
 
 from ridgeviz.analysis import Settings
 from ridgeviz.compare import scores
 from ridgeviz.compare.methods import METHODS, Problem
 from ridgeviz.errors import InputError
+from ridgeviz.options import RIDGE_OPTIONS
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.bandwidth import check_bandwidth
 from ridgeviz.stages import Stages
@@ -25,7 +27,8 @@ class Outcome:
     """One method's embedding and scores. What is unknown is None.
 
     `message` says why there is no embedding, or holds remarks on the one there is. `rescaled` says that the method
-    has no scale, so that `error` and `distortion` allow it its best. `seconds` is the time of the run that was kept.
+    has no scale, so that `error` and `distortion` allow it its best. `seconds` is the processor time of the run that
+    was kept. `folds` and `tears` need no truth and no scale, and are 1 at best.
     """
 
     method: str
@@ -38,6 +41,13 @@ class Outcome:
     continuity: float | None = None
     distortion: float | None = None
     seconds: float | None = None
+    folds: float | None = None
+    tears: float | None = None
+
+    @property
+    def flaws(self) -> float:
+        """Folds times tears, by which results are ranked; infinite if there is no embedding."""
+        return (self.folds or np.inf) * (self.tears or np.inf)
 
     def to_arrays(self) -> Arrays:
         return {name: np.asarray(value) for name, value in vars(self).items() if value is not None}
@@ -58,9 +68,7 @@ def compare_embeddings(
     periods: ArrayLike | None = None,
     n_neighbors: int | None = None,
     bandwidth: float | str = "auto",
-    solver: str = "scms",
-    hessian: str = "log",
-    debias: bool = True,
+    **options: Any,
 ) -> list[Outcome]:
     """Embed `X` by several methods, and return an `Outcome` for each, in order.
 
@@ -77,15 +85,19 @@ def compare_embeddings(
         The length of each closed direction of `truth`; infinite for an open one.
     n_neighbors : int, optional
         By default each method tries several counts and keeps its best: by error where `truth` is given, and
-        otherwise by trustworthiness plus continuity.
-    bandwidth, solver, hessian, debias
+        otherwise by folds times tears.
+    bandwidth : float, "auto" or "knn"
         As for `DensityRidge`, for the methods that use the ridge.
+    **options
+        `DensityRidge`'s other options, such as `solver`, for the same methods.
     """
     names = list(METHODS) if methods is None else [methods] if isinstance(methods, str) else list(methods)
     for name in names:
         checks.check_choice("method", name, METHODS)
     check_bandwidth(bandwidth)
-    settings = Settings(n_components, bandwidth, solver=solver, hessian=hessian, debias=debias)
+    if unknown := set(options) - set(RIDGE_OPTIONS):
+        raise TypeError(f"compare_embeddings() got an unexpected keyword argument {min(unknown)!r}")
+    settings = Settings(n_components, bandwidth, **options)
     return [run_method(name, X, settings, truth=truth, periods=periods, neighbours=n_neighbors) for name in names]
 
 
@@ -138,6 +150,7 @@ def _attempt(
     try:
         embedding, seconds = _embed(name, problem, neighbours)
         rescale = method.rescaled
+        folds, tears = scores.folds_and_tears(points, embedding, problem.periods)
         return replace(
             blank,
             embedding=embedding,
@@ -147,25 +160,38 @@ def _attempt(
             continuity=scores.continuity(points, embedding),
             distortion=scores.distortion(points, embedding, rescale=rescale),
             seconds=seconds,
+            folds=folds,
+            tears=tears,
         )
     except InputError as error:
         return replace(blank, message=str(error))
     except Exception as error:  # other libraries' solvers fail in many ways, and none may stop the comparison
-        return replace(blank, message=f"{method.title} failed: {str(error).partition('. ')[0] or type(error).__name__}")
+        return replace(blank, message=_failure(method.title, error, neighbours))
+
+
+def _failure(title: str, error: Exception, neighbours: int | None) -> str:
+    cause = str(error).partition(". ")[0] or type(error).__name__
+    if isinstance(error, MemoryError):
+        return f"{title} ran out of memory. Compare on fewer points."
+    if isinstance(error, np.linalg.LinAlgError | ArpackError) or "ARPACK" in cause or "singular" in cause:
+        return (
+            f"{title} found no single best layout: with {neighbours} neighbours, parts of the data are too loosely "
+            "tied to the rest. Try more neighbours."
+        )
+    return f"{title} failed on these data. Its library says: {cause}"
 
 
 def _embed(name: str, problem: Problem, neighbours: int | None) -> tuple[Floats, float]:
-    # The matrices are thin, and threads in BLAS only slow them.
-    with warnings.catch_warnings(action="ignore"), threadpool_limits(1, "blas"):
-        began = time.perf_counter()
+    # The matrices are thin, and threads only slow them. A thread that waits would also count as processor time.
+    with warnings.catch_warnings(action="ignore"), threadpool_limits(1):
+        METHODS[name].prepare()
+        began = time.process_time()
         embedding = METHODS[name].embed(problem, neighbours or 0)
-        seconds = time.perf_counter() - began
+        seconds = time.process_time() - began
     if not np.isfinite(embedding).all():
         raise InputError(f"{METHODS[name].title} gave coordinates that are not finite.")
     return embedding, seconds
 
 
 def _badness(outcome: Outcome) -> float:
-    if outcome.error is not None:
-        return outcome.error
-    return -(outcome.trustworthiness or 0) - (outcome.continuity or 0)
+    return outcome.flaws if outcome.error is None else outcome.error

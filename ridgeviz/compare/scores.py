@@ -64,6 +64,30 @@ def continuity(points: ArrayLike, embedding: ArrayLike, neighbours: int = NEIGHB
     return trustworthiness(embedding, points, neighbours)
 
 
+def folds_and_tears(points: ArrayLike, embedding: ArrayLike, periods: Floats | None = None) -> tuple[float, float]:
+    """Both are 1 at best, and need no truth or scale. An axis with a finite entry in `periods` is taken as a circle.
+
+    Folds: how far a point's neighbours in the embedding lie in the data, over how far its neighbours in the data do.
+    Tears: how far its neighbours in the data lie in the embedding, over how far its neighbours there do.
+    """
+    data, layout = _pair(points, embedding, pad=False)
+    distinct = np.unique(data, axis=0, return_index=True)[1]  # repeats would be each other's only neighbours
+    data, layout = data[distinct], layout[distinct]
+    if periods is not None:
+        closed = np.isfinite(periods)
+        radii = periods[closed] / (2 * np.pi)
+        angles = layout[:, closed] / radii
+        layout = np.hstack([layout[:, ~closed], radii * np.cos(angles), radii * np.sin(angles)])
+    in_data, in_layout, count = _distances(data), _distances(layout), min(NEIGHBOURHOOD, len(data) - 1)
+    data_near, layout_near = _nearest(in_data, count), _nearest(in_layout, count)
+
+    def ratio(distances: Floats, others: np.ndarray, own: np.ndarray) -> float:
+        far, near = (np.take_along_axis(distances, rows, axis=1).mean() + 1e-150 for rows in (others, own))
+        return float(far / near)
+
+    return ratio(in_data, layout_near, data_near), ratio(in_layout, data_near, layout_near)
+
+
 def distortion(
     points: ArrayLike, embedding: ArrayLike, neighbours: int = NEIGHBOURHOOD, *, rescale: bool = False
 ) -> float:

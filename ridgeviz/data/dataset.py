@@ -1,13 +1,13 @@
 """The points to analyse, with everything that is known about them."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ridgeviz.types import Arrays, Floats, Mask
+from ridgeviz.types import Arrays, Floats, Ints, Mask
 
 _OPTIONAL_ARRAYS = ("clean", "truth", "truth_periods", "images")
 
@@ -95,3 +95,11 @@ class Dataset:
             recipe=about["recipe"],
             **{name: arrays.get(name) for name in _OPTIONAL_ARRAYS},
         )
+
+
+def sampled(dataset: Dataset, rows: Ints) -> Dataset:
+    """Only these of the points, which must be in order. The input's other rows count as not kept."""
+    kept = np.zeros_like(dataset.kept)
+    kept[np.flatnonzero(dataset.kept)[rows]] = True
+    arrays = {name: getattr(dataset, name) for name in ("points", "clean", "truth", "images")}
+    return replace(dataset, kept=kept, **{name: x[rows] for name, x in arrays.items() if x is not None})

@@ -1,4 +1,4 @@
-"""CSV that is safe to open in a spreadsheet, with numbers written so that they read back exactly."""
+"""Write results: CSV that is safe to open in a spreadsheet, and PLY. Numbers read back exactly."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -33,11 +33,12 @@ class Unwrapped(Protocol):
 
 
 def coordinate_chunks(
-    dataset: Dataset, result: Unwrapped, extras: Mapping[str, Column] | None = None
+    dataset: Dataset, result: Unwrapped, extras: Mapping[str, Column] | None = None, chosen: Mask | None = None
 ) -> Iterator[bytes]:
     """Yield the export in pieces: a row for each input row, with empty results where that was incomplete.
 
-    `extras` are further results. They come last, so that no other column moves.
+    `extras` are further results. They come last, so that no other column moves. With `chosen`, a flag for each
+    point, only those rows are written.
     """
     results: dict[str, Column] = {
         **{f"u{index + 1}": column for index, column in enumerate(result.embedding.T)},
@@ -59,7 +60,23 @@ def coordinate_chunks(
             cells[kept, index] = _cells(column[analysed])
         for index, column in enumerate(dataset.columns.values(), len(results)):
             cells[:, index] = _cells(column[start : start + step])
-        yield _lines(cells[:, order].tolist())
+        written = cells if chosen is None else cells[kept][chosen[analysed]]
+        yield _lines(written[:, order].tolist())
+
+
+def mesh_ply(vertices: Floats, cells: Ints, flat: Floats, comment: str) -> bytes:
+    """A curve or a surface in three dimensions as an ASCII PLY file, with each vertex's flat coordinates."""
+    names = ["x", "y", "z", *(f"u{index + 1}" for index in range(flat.shape[1]))]
+    faces = cells.shape[1] == 3
+    header = [
+        *("ply", "format ascii 1.0", f"comment {comment}", f"element vertex {len(vertices)}"),
+        *(f"property double {name}" for name in names),
+        f"element {'face' if faces else 'edge'} {len(cells)}",
+        *(["property list uchar int vertex_indices"] if faces else ["property int vertex1", "property int vertex2"]),
+        "end_header",
+    ]
+    rows = [*np.hstack([vertices, flat]).tolist(), *([3] * faces + row for row in cells.tolist())]
+    return "".join(f"{line}\n" for line in [*header, *(" ".join(map(str, row)) for row in rows)]).encode()
 
 
 def table_csv(rows: Sequence[Mapping[str, Any]]) -> bytes:

@@ -11,18 +11,19 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ridgeviz.errors import RidgeWarning
+from ridgeviz.errors import InputError, RidgeWarning
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.bandwidth import check_bandwidth, knn_bandwidth
 from ridgeviz.ridge.cloud import make_cloud
 from ridgeviz.ridge.doubts import bandwidth_note, unconverged_note
 from ridgeviz.ridge.geodesics import geodesics
+from ridgeviz.ridge.mesh import ridge_mesh
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.modes import Basins, climb_stepwise
 from ridgeviz.ridge.out_of_sample import project_on_tangents
 from ridgeviz.ridge.projection import Projector
 from ridgeviz.stages import Context, Stages
-from ridgeviz.types import Floats, Mask, Progress, silent
+from ridgeviz.types import Floats, Ints, Mask, Progress, silent
 from ridgeviz.unwrap.search import Search
 
 LOG_RANGE = 700  # the exponential of more than this overflows
@@ -183,6 +184,25 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         ends = atlas.place(ridge.land(starts))
         paths = geodesics(ridge, atlas.whole, ends.feet, atlas.nodes[ends.anchors], np.zeros(2, np.intp))
         return ridge.frame.outward(paths[1])
+
+    def mesh(self) -> tuple[Floats, Ints]:
+        """The ridge as a shape: segments for a curve, and triangles for a surface.
+
+        Holes stay open, and a closed ridge is closed. An edge lies where the density along the ridge has fallen to
+        half, so that noise adds no length or area. A surface has at most 1,500 vertices.
+
+        Returns
+        -------
+        vertices : ndarray of shape (v, D)
+        cells : ndarray of shape (c, d + 1)
+            Each segment or triangle, as indices into `vertices`.
+        """
+        check_is_fitted(self)
+        ridge = self._ridge
+        if ridge.dim > 2:
+            raise InputError(f"A mesh is a curve or a surface, and this ridge has {ridge.dim} dimensions.")
+        vertices, cells = ridge_mesh(ridge, self._fitted.flattening.atlas.whole)
+        return ridge.frame.outward(vertices), cells
 
     def trace(self, x: ArrayLike) -> tuple[Floats, Floats]:
         """The path from one point to the ridge, and the path from there along it to its mode, each of shape (k, D)."""

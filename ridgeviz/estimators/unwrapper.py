@@ -13,11 +13,12 @@ from sklearn.utils.validation import check_is_fitted
 from ridgeviz.density.tree import group_sums
 from ridgeviz.errors import InputError, RidgeWarning
 from ridgeviz.estimators.ridge import DensityRidge
+from ridgeviz.options import OPTIONS, RIDGE_OPTIONS
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.distances import distances_along
 from ridgeviz.stages import Stages
 from ridgeviz.types import Floats, Ints, Progress, silent
-from ridgeviz.unwrap.model import METHODS, Unwrapping
+from ridgeviz.unwrap.model import Unwrapping
 from ridgeviz.unwrap.verdict import judge
 
 
@@ -96,16 +97,10 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
 
     def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, stages: Stages | None) -> Self:
         points = checks.check_data(self, X, fitting=True)
-        method = checks.check_choice("method", self.method, METHODS)
+        method = checks.check_choice("method", self.method, OPTIONS["method"].choices)
         self._n_features_out = count = checks.check_dimension(self.n_components, points.shape[1])
-        self.ridge_ = DensityRidge(
-            1 if method == "orthogonal" else count,
-            bandwidth=self.bandwidth,
-            solver=self.solver,
-            hessian=self.hessian,
-            debias=self.debias,
-            n_jobs=self.n_jobs,
-        )
+        shared = {name: getattr(self, name) for name in ("bandwidth", "n_jobs", *RIDGE_OPTIONS)}
+        self.ridge_ = DensityRidge(1 if method == "orthogonal" else count, **shared)
         search = self.ridge_._fit(points, sample_weight, progress, stages)
         ridge, landing, rows = self.ridge_._ridge, self.ridge_._landing, self.ridge_._rows
         if count > (kept := ridge.frame.kept):

@@ -8,11 +8,9 @@ import numpy as np
 from ridgeviz.density.chunks import Report
 from ridgeviz.density.kernel import KernelDensity, Walk
 from ridgeviz.density.loops import PROJECT, Rule
+from ridgeviz.options import OPTIONS
 from ridgeviz.ridge import checks
 from ridgeviz.types import Floats
-
-SOLVERS = ("scms", "rkf45")
-HESSIANS = ("log", "density")
 
 FINEST_TOL = 2e-6  # bandwidths: the float32 sums cannot resolve a shorter step
 FLOW_ERROR = 1e-4  # bandwidths: the local error that a Runge-Kutta step may make
@@ -47,8 +45,8 @@ class Projector:
     ) -> "Projector":
         return cls(
             checks.check_dimension(n_components, columns),
-            checks.check_choice("solver", solver, SOLVERS),
-            checks.check_choice("hessian", hessian, HESSIANS),
+            checks.check_choice("solver", solver, OPTIONS["solver"].choices),
+            checks.check_choice("hessian", hessian, OPTIONS["hessian"].choices),
             max(checks.check_positive("tol", tol), FINEST_TOL),
             checks.check_integer("max_iter", max_iter, 1),
         )

@@ -25,9 +25,6 @@ class Method(Protocol):
     def place(self, landing: Landing) -> Placement: ...
 
 
-METHODS = ("global", "charts", "orthogonal")
-
-
 class Unwrapping:
     def __init__(self, fit: Fit, basins: Basins, method: str, count: int, reference: int | None):
         self.fit, self.ridge, self.basins, flattening = fit, fit.ridge, basins, fit.flattening

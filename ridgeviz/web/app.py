@@ -31,6 +31,7 @@ def create_app() -> tuple[Dash, Any]:
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace("{%favicon%}", _icon())
     app.layout = page = shell.layout()
+    app.server.extensions["jobs"] = jobs
     app.server.register_blueprint(routes)
     callbacks.register(app, page)
     return app, jobs

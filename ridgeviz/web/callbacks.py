@@ -1,16 +1,19 @@
 """The app's callbacks: one that draws, a background one per lane that computes, and those that call the scripts."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from dash import Dash, Input, Output
+from dash import Dash, Input, Output, no_update
+from dash import State as DashState
 from dash.development.base_component import Component
 
 from ridgeviz.errors import InputError
-from ridgeviz.web import controls
+from ridgeviz.web import controls, limits
 from ridgeviz.web.drawing import Pending, Picture, Results
-from ridgeviz.web.figures.plots import Json, packed
+from ridgeviz.web.figures.plots import packed
 from ridgeviz.web.jobs.work import run_job
+from ridgeviz.web.messages import Question, Reply
 from ridgeviz.web.shell import LANES, lane_id
 from ridgeviz.web.state import read_state
 from ridgeviz.web.views import VIEWS
@@ -25,9 +28,11 @@ def register(app: Dash, page: Component) -> None:
     _script(app, "page.start", ["page"], "id", at_start=True)
     _script(app, "page.show", ["picture"], "data")
     _script(app, "controls.changed", [name for name in page if name.startswith(PREFIX)], "value")
-    _script(app, "controls.dragged", [f"{PREFIX}h"], "drag_value")
-    _script(app, "jobs.heard", [lane_id(lane, "status") for lane in range(LANES)], "data")
-    for lane in range(LANES):
+    _script(app, "jobs.heard", [lane_id(lane, "status") for lane in range(LANES + 1)], "data")
+    for name in controls.VARIABLE_MENUS:
+        source, target = Input(f"{PREFIX}{name}", "search_value"), Output(f"{PREFIX}{name}", "options")
+        app.callback(target, source, DashState("question", "data"), prevent_initial_call=True)(partial(search, name))
+    for lane in range(LANES + 1):
         app.callback(
             Output(lane_id(lane, "answer"), "data"),
             Input(lane_id(lane, "order"), "data"),
@@ -52,27 +57,38 @@ def _script(app: Dash, function: str, components: list[str], prop: str, *, at_st
     app.clientside_callback(source, [Input(each, prop) for each in components], prevent_initial_call=not at_start)
 
 
-def draw(question: Any) -> Json:
-    """Draw a view from what is in the store, and say which jobs it still needs."""
+def search(menu: str, text: Any, question: Any) -> Any:
+    """The options of a menu of variables that match what is typed, for a dataset with too many to list."""
+    with suppress(InputError, Pending, TypeError, KeyError):
+        state = read_state(question["query"])
+        titles = Results().titles(state, fitted=question["view"] == "explore")
+        if len(titles) > limits.LISTED_VARIABLES:
+            return controls.variable_options(menu, titles, getattr(state, menu), str(text or ""))
+    return no_update
+
+
+def draw(question: Question | Any) -> Reply:
+    """Draw a view from what is in the store, and say which jobs it still needs. The question may be anything."""
     question = question if isinstance(question, dict) else {}
-    reply: Json = {"number": question.get("number")}
+    reply = Reply(number=question.get("number"))
     try:
         state = read_state(question.get("query"))
     except InputError as error:
-        return reply | {"refused": str(error)}
-    failures = question.get("failures")
+        return {**reply, "refused": str(error)}
+    failures, files = question.get("failures"), question.get("files")
     failures = {key: str(message) for key, message in failures.items()} if isinstance(failures, dict) else {}
     results, picture = Results(failures, webgl=question.get("webgl") is not False), Picture()
-    picture.set("doubts", children=[])
+    picture.set("verdict", children=[])
+    picture.set("selection", children=[])
     try:
         if question.get("expected") in ("unwrap", "layers"):
-            results.expect(question["expected"], state)
-        controls.show_state(state, picture)
+            results.expect(str(question["expected"]), state)
+        controls.show_state(state, files if isinstance(files, list) else [], picture)
         with suppress(Pending):
             VIEWS.get(str(question.get("view")), VIEWS["explore"]).draw(state, results, picture)
     except InputError as error:
         reply["error"] = in_page_terms(str(error))
     if not picture.drawn:
-        del picture.props["doubts"]
-    needed = [{"key": request.key, "task": request.task, "query": request.query} for request in results.needed]
-    return reply | packed(vars(picture)) | {"needed": needed}
+        del picture.props["verdict"], picture.props["selection"]
+    reply.update(packed(vars(picture)))
+    return {**reply, "needed": [request.job() for request in results.needed]}

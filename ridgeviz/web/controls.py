@@ -1,24 +1,30 @@
 """The column of controls that the views share."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from dash import dcc, html
 
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.options import OPTIONS
 from ridgeviz.web import limits
 from ridgeviz.web.drawing import Picture
-from ridgeviz.web.figures.colours import Colouring, colour_options
-from ridgeviz.web.state import HESSIANS, LAYERS, METHODS, SOLVERS, State
+from ridgeviz.web.layers import LAYERS
+from ridgeviz.web.state import FILE_ID, State
 from ridgeviz.web.tasks.datasets import upload_name
 from ridgeviz.web.tasks.workbench import settings_of
-from ridgeviz.web.widgets import attributes, entry, field_id, labelled, menu, options, setter, short, slider, switch
+from ridgeviz.web.text import short
+from ridgeviz.web.widgets import attributes, entry, field_id, labelled, menu, options, setter, slider, switch
 
 SLIDER_REACH = 1.0  # decades on each side of the automatic bandwidth
 SLIDER_STEP = 0.02
 NEIGHBOUR_COUNTS = (5, 8, 12, 20, 30, 50, 100)
+LISTED_FILES = 8
 
+#: The menus of variables, and what each calls having none.
+VARIABLE_MENUS = {"colour": None, "against": "Nothing", "score": "Nothing"}
 DATASETS = {name: builtin.title for name, builtin in BUILTINS.items()}
 
 
@@ -28,6 +34,12 @@ def _only(views: str, *children: Any) -> html.Div:
 
 def _folded(title: str, *children: Any, **more: Any) -> html.Details:
     return html.Details([html.Summary(title), html.Div(children, className="group")], **more)
+
+
+def _option_control(name: str) -> html.Div:
+    option = OPTIONS[name]
+    about = name, option.label, option.help
+    return menu(*about, option.choices) if option.choices else switch(*about)
 
 
 def layout() -> html.Aside:
@@ -53,11 +65,18 @@ def layout() -> html.Aside:
                 labelled(
                     "dim", "Ridge dimension", "1 for a curve, 2 for a surface.", dcc.RadioItems(id=field_id("dim"))
                 ),
-                menu("colour", "Colour by", "A point has one colour in every plot.", {}),
+                menu("colour", "Colour by", "A point has one colour in every plot.", {}, searchable=True),
+            ),
+            _only(
+                "explore",
+                menu(
+                    "against", "Plot against the coordinate", "Takes the flat view's second axis.", {}, searchable=True
+                ),
             ),
             _only(
                 "compare",
                 menu("k", "Neighbours", "The other methods' neighbour count. Best tries several for each.", {}),
+                menu("score", "Score against", "Such as a time, an angle or a label.", {}, searchable=True),
             ),
             _only(
                 "explore",
@@ -67,6 +86,10 @@ def layout() -> html.Aside:
                     id="fold-layers",
                 ),
             ),
+            _only(
+                "explore compare",
+                _folded("Find rows", entry("find", "Search", "A row's number, or text in any column."), id="fold-find"),
+            ),
             _folded(
                 "Sample",
                 entry("size", "Points", f"From {limits.SIZES[0]} to {limits.SIZES[1]:,}.", inputMode="numeric"),
@@ -74,27 +97,19 @@ def layout() -> html.Aside:
                 entry("seed", "Seed", "Another seed draws another sample.", inputMode="numeric"),
                 id="fold-sample",
             ),
-            _only(
-                "explore sweep compare",
-                _folded(
-                    "Method",
-                    menu("method", "Unwrapping", "Ours flattens all at once; the paper's go mode by mode.", METHODS),
-                    menu("solver", "Solver", "How points move to the ridge. The paper uses the flow.", SOLVERS),
-                    menu("hessian", "Hessian", "Whose curvature gives the ridge's directions.", HESSIANS),
-                    switch("debias", "Correct the bias", "Moves the ridge back out of the bends."),
-                    id="fold-method",
-                ),
-            ),
+            _only("explore sweep compare", _folded("Method", *map(_option_control, OPTIONS), id="fold-method")),
         ],
         id="controls",
         **attributes(aria_label="Settings", data_views="explore sweep compare file"),
     )
 
 
-def show_state(state: State, picture: Picture) -> None:
-    """Set the controls that need no result."""
+def show_state(state: State, files: list[Any], picture: Picture) -> None:
+    """Set the controls that need no result. `files` are the uploads that the browser has opened."""
     builtin = BUILTINS.get(state.dataset)
-    own = {} if builtin else {state.dataset: upload_name(state.dataset) or "An expired file"}
+    names = {file: upload_name(file) for file in map(str, files[-LISTED_FILES:]) if FILE_ID.fullmatch(file)}
+    own = {file: name for file, name in names.items() if name}
+    own |= {} if builtin else {state.dataset: upload_name(state.dataset) or "An expired file"}
     picture.set(field_id("dataset"), options=options(own | DATASETS), value=state.dataset)
     picture.set("help-dataset", children=builtin.summary if builtin else "Your file. The File view picks its columns.")
     picture.set("tab-file", hidden=bool(builtin))
@@ -104,9 +119,9 @@ def show_state(state: State, picture: Picture) -> None:
         picture.set(field_id("size"), value=str(state.size or builtin.size))
         picture.set(field_id("noise"), value=f"{(builtin.noise or 0) if state.noise is None else state.noise:g}")
         picture.set(field_id("seed"), value=str(state.seed))
-    for name in ("method", "solver", "hessian"):
-        picture.set(field_id(name), value=getattr(state, name))
-    picture.set(field_id("debias"), value=["1"] * state.debias)
+    for name, value in state.options().items():
+        picture.set(field_id(name), value=value if OPTIONS[name].choices else ["1"] * value)
+    picture.set(field_id("find"), value=state.find or "")
     counts = {str(count): str(count) for count in sorted({*NEIGHBOUR_COUNTS, state.k or NEIGHBOUR_COUNTS[0]})}
     picture.set(field_id("k"), options=options({"": "Best for each"} | counts), value=str(state.k or ""))
     for rule in ("auto", "knn"):
@@ -119,28 +134,38 @@ def show_dataset(state: State, dataset: Dataset, picture: Picture) -> None:
     picture.set(field_id("dim"), options=options({d: str(d) for d in range(1, most + 1)}), value=dim)
 
 
+def slider_stops(auto: float) -> range:
+    """The slider's usual stops, in steps. Its value is the logarithm of the bandwidth."""
+    middle, reach = round(math.log10(auto) / SLIDER_STEP), round(SLIDER_REACH / SLIDER_STEP)
+    return range(middle - reach, middle + reach + 1)
+
+
 def show_bandwidth(state: State, auto: float, knn: float, picture: Picture) -> None:
-    """The slider's value is the logarithm of the bandwidth."""
-    bandwidth = {"auto": auto, "knn": knn}.get(state.h, state.h) if isinstance(state.h, str) else state.h
-    middle, value = (round(math.log10(h) / SLIDER_STEP) * SLIDER_STEP for h in (auto, float(bandwidth)))
-    low, high = round(min(middle - SLIDER_REACH, value), 2), round(max(middle + SLIDER_REACH, value), 2)
-    marks = {low: short(10**low, 2), round(middle, 2): "auto", high: short(10**high, 2)}
-    picture.set(
-        field_id("h"),
-        disabled=False,
-        min=low,
-        max=high,
-        marks={f"{at:g}": text for at, text in marks.items()},
-        value=round(value, 2),
+    bandwidth = float({"auto": auto, "knn": knn}.get(state.h, state.h) if isinstance(state.h, str) else state.h)
+    stops, stop = slider_stops(auto), round(math.log10(bandwidth) / SLIDER_STEP)
+    low, middle, high, value = (
+        round(SLIDER_STEP * each, 2)
+        for each in (min(stops[0], stop), stops[len(stops) // 2], max(stops[-1], stop), stop)
     )
-    picture.set("bandwidth-value", children=short(float(bandwidth)))
+    marks = {f"{low:g}": short(10**low, 2), f"{middle:g}": "auto", f"{high:g}": short(10**high, 2)}
+    picture.set(field_id("h"), disabled=False, min=low, max=high, marks=marks, value=value)
+    picture.set("bandwidth-value", children=short(bandwidth))
 
 
-def show_colours(dataset: Dataset, colours: Colouring, picture: Picture, *, fitted: bool) -> None:
-    picture.set(field_id("colour"), options=options(colour_options(dataset, fitted=fitted)), value=colours.name)
-    picture.set("legend", children=colours.legend())
+def variable_options(menu: str, titles: Mapping[str, str], value: str | None, text: str = "") -> list[dict[str, Any]]:
+    matches = [name for name, title in titles.items() if text.casefold() in title.casefold()]
+    if text:  # so that "Pou1" is not lost behind hundreds of longer names
+        matches.sort(key=lambda name: len(titles[name]))
+    listed = [*matches[: limits.LISTED_VARIABLES], *([value] if value and value in titles else [])]
+    return options(
+        ({"": none} if (none := VARIABLE_MENUS[menu]) else {}) | {name: titles[name][:60] for name in listed}
+    )
+
+
+def show_variables(menu: str, titles: Mapping[str, str], value: str | None, picture: Picture) -> None:
+    picture.set(field_id(menu), options=variable_options(menu, titles, value), value=value if value in titles else "")
 
 
 def show_layers(state: State, available: list[str], picture: Picture) -> None:
-    choices = options({name: LAYERS[name] for name in available})
+    choices = options({name: LAYERS[name].label for name in available})
     picture.set(field_id("layers"), options=choices, value=list(state.layers))

@@ -5,8 +5,8 @@ it computed by a background callback, and the view is then drawn again.
 """
 
 import time
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ridgeviz.data.dataset import Dataset
@@ -14,9 +14,11 @@ from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.jobs.store import results
+from ridgeviz.web.layers import LAYERS
+from ridgeviz.web.messages import Paints, Samples, Sketching, Tile
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks import Request
-from ridgeviz.web.tasks.layers import COMPUTED_LAYERS
+from ridgeviz.web.variables import Variable, column_variable, dataset_variable, variable_titles
 
 EXPECTING_SECONDS = 0.4
 
@@ -30,10 +32,14 @@ class Results:
     failures: dict[str, str] = field(default_factory=dict)  # by key, as the browser heard them
     needed: list[Request] = field(default_factory=list)
     webgl: bool = True
+    _read: dict[str, Arrays] = field(default_factory=dict)
 
     def peek(self, task: str, state: State) -> Arrays | None:
         """The result if it is there. No job is asked for."""
-        return results().get(Request.of(task, state).key)
+        key = Request.of(task, state).key
+        if key not in self._read and (found := results().get(key)):
+            self._read[key] = found
+        return self._read.get(key)
 
     def expect(self, task: str, state: State) -> None:
         """Wait a moment for a result whose job the browser has just ordered."""
@@ -65,6 +71,17 @@ class Results:
     def dataset(self, state: State) -> Dataset:
         return Dataset.from_arrays(self.get("dataset", state))
 
+    def titles(self, state: State, *, fitted: bool) -> dict[str, str]:
+        """The titles of the variables, by name."""
+        sources = self.get("dataset", state).get("sources")
+        return variable_titles(self.dataset(state), [] if sources is None else sources.tolist(), fitted=fitted)
+
+    def variable(self, state: State, name: str, titles: Mapping[str, str]) -> Variable:
+        """One that needs no fit."""
+        if name.startswith("source"):
+            return column_variable(name, titles[name], self.get("source", replace(state, colour=name))["values"])
+        return dataset_variable(name, titles, self.dataset(state))
+
 
 @dataclass
 class Picture:
@@ -72,14 +89,19 @@ class Picture:
 
     props: dict[str, Json] = field(default_factory=dict)  # of components, by id
     figures: dict[str, Json] = field(default_factory=dict)  # of graphs, by id
-    tiles: dict[str, Json] = field(default_factory=dict)
-    paints: Json | None = None  # the tiles' colours
-    samples: Json | None = None
+    tiles: dict[str, Tile] = field(default_factory=dict)
+    paints: Paints | None = None
+    samples: Samples | None = None
+    sketching: Sketching | None = None
     task: str | None = None  # what the browser may order for a new bandwidth without asking first
     drawn: bool = False  # whether the page now shows this state's results
 
     def set(self, component: str, **props: Any) -> None:
         self.props.setdefault(component, {}).update(props)
+
+
+#: Gives the content of a file.
+Download = Callable[[State, Results], Iterable[bytes]]
 
 
 @dataclass(frozen=True)
@@ -89,14 +111,18 @@ class View:
     title: str
     layout: Callable[[], Any]
     draw: Callable[[State, Results, Picture], None]
-    table: Callable[[State, Results], Iterable[bytes]] | None = None  # the CSV download
-    snippet: Callable[[State, Dataset], str] | None = None
+    downloads: Mapping[str, Download] = field(default_factory=dict)  # by the kinds in `routes.DOWNLOADS`
     #: The state whose results the view shows, where that is not the page's own.
     shown: Callable[[State], State] = lambda state: state
 
 
 def unwrapping_task(state: State) -> str:
-    return "layers" if COMPUTED_LAYERS.intersection(state.layers) else "unwrap"
+    return "layers" if any(LAYERS[name].compute for name in state.layers) else "unwrap"
+
+
+def chosen_name(name: str | None, titles: Mapping[str, str]) -> str:
+    """The variable that the address names, or else the default one."""
+    return name if name and name in titles else next(iter(titles))
 
 
 def images_address(state: State, dataset: Dataset) -> str | None:

@@ -23,6 +23,13 @@ RESULT_BYTES = 2_000_000_000  # the cache of results
 UPLOAD_BYTES = 2_000_000_000  # all uploads together
 UPLOAD_SECONDS = 7 * 24 * 3600
 
+#: How long a page may have the server compute sketches for one set of settings. 0 turns them off.
+SKETCH_SECONDS = float(os.environ.get("RIDGEVIZ_SKETCH_SECONDS", 60))
+SKETCHED_POINTS = 4_000
+
+NAMED_CLASSES = 60  # in a legend
+LISTED_VARIABLES = 200  # in a menu, whose search finds the others
+LISTED_ROWS = 50  # in the table of chosen rows
 DRAWN_POINTS = 10_000  # in a WebGL plot
 DRAWN_FLAT_POINTS = 2_500  # in any other
 COMPARED_POINTS = 2_500  # most other methods take the square of this in time and memory

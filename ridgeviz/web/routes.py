@@ -5,23 +5,32 @@ from functools import lru_cache
 from typing import Any
 from urllib.parse import unquote
 
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, Response, abort, current_app, request
 from plotly.offline import get_plotlyjs
 
-from ridgeviz.analysis import Result
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.errors import InputError
-from ridgeviz.saved import analysis_bytes, saved_settings
+from ridgeviz.saved import saved_settings
 from ridgeviz.web import limits
 from ridgeviz.web.drawing import Pending, Results
 from ridgeviz.web.figures.thumbnails import png
 from ridgeviz.web.jobs.store import results
+from ridgeviz.web.messages import Sketch
+from ridgeviz.web.sketches import draw_sketch
 from ridgeviz.web.state import State, read_state
 from ridgeviz.web.tasks.datasets import keep_upload
-from ridgeviz.web.tasks.workbench import settings_of
 from ridgeviz.web.views import VIEWS
 
 routes = Blueprint("ridgeviz", __name__)
+
+#: For each kind, how its file's name ends, and its media type.
+DOWNLOADS = {
+    "csv": (".csv", "text/csv"),
+    "chosen": ("-chosen.csv", "text/csv"),
+    "ply": (".ply", "application/octet-stream"),
+    "py": (".py", "text/plain"),
+    "ridgeviz": (".ridgeviz", "application/zip"),
+}
 
 GONE = "This result is not in the server's cache. Let the page finish drawing it, or reload the page, and try again."
 
@@ -80,26 +89,32 @@ def opening_address(name: str, content: bytes, *, preview: bool) -> str:
     dataset = keep_upload(name, content)
     if settings is None:
         return f"{'/file' if preview else '/'}?{State(dataset).query()}"
-    same = {name: getattr(settings, name) for name in ("dim", "method", "solver", "hessian", "debias")}
-    return f"/?{State(dataset, h=settings.bandwidth, ref=settings.reference_mode, **same).query()}"
+    state = State(dataset, dim=settings.dim, h=settings.bandwidth, ref=settings.reference_mode, **settings.options())
+    return f"/?{state.query()}"
+
+
+def _state() -> State:
+    return read_state(request.query_string.decode(errors="replace"))
+
+
+@routes.get("/sketch")
+def sketch() -> Sketch:
+    """One of the pictures that the page shows while the slider is dragged, if the server has time for it."""
+    if current_app.extensions["jobs"].is_busy():
+        return Sketch(needed=[])
+    return draw_sketch(_state(), webgl=request.args.get("webgl") != "false")
 
 
 @routes.get("/download/<view_name>.<kind>")
 def download(view_name: str, kind: str) -> Response:
     view, found = VIEWS.get(view_name), Results()
-    if view is None or view.table is None or view.snippet is None or kind not in ("csv", "py", "ridgeviz"):
+    if view is None or kind not in view.downloads:
         abort(404)
-    state = view.shown(read_state(request.query_string.decode(errors="replace")))
-    dataset = found.dataset(state)
-    if kind == "csv":
-        response = Response(view.table(state, found), mimetype="text/csv")
-    elif kind == "py":
-        response = _plain(view.snippet(state, dataset), 200)
-    else:
-        result = Result.from_arrays(found.get("unwrap", state))
-        response = Response(analysis_bytes(dataset, settings_of(state, dataset), result), mimetype="application/zip")
+    state = view.shown(_state())
+    dataset, (suffix, media_type) = found.dataset(state), DOWNLOADS[kind]
+    response = Response(view.downloads[kind](state, found), mimetype=media_type)
     stem = re.sub(r"[^A-Za-z0-9]+", "-", dataset.name.rsplit(".", 1)[0]).strip("-")[:60] or "data"
-    response.headers["Content-Disposition"] = f'attachment; filename="{stem}-{view.name}.{kind}"'
+    response.headers["Content-Disposition"] = f'attachment; filename="{stem}-{view.name}{suffix}"'
     return response
 
 

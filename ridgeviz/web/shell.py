@@ -6,16 +6,20 @@ from dash import dcc, html
 
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.web import controls
-from ridgeviz.web.state import LESSONS, LOCAL, RESETS, VERSION
+from ridgeviz.web.messages import Config
+from ridgeviz.web.state import DATA, LESSONS, LOCAL, RESETS, VERSION
 from ridgeviz.web.views import VIEWS
 from ridgeviz.web.widgets import attributes
 
-#: How many jobs one page may have going. A browser opens six connections to a server, and each job holds one.
+#: How many jobs one page may have going, besides one for sketches. A browser opens six connections to a server, and
+#: each job holds one.
 LANES = 4
 LANE_PARTS = ("order", "cancel", "status", "answer")
 
+PAPER = "https://arxiv.org/abs/1604.01602"
 DOWNLOADS = {
     "csv": "Coordinates (CSV)",
+    "ply": "Ridge as a mesh (PLY)",
     "png": "Figure (PNG)",
     "html": "Figure (HTML)",
     "py": "Python code",
@@ -28,28 +32,30 @@ def lane_id(lane: int, part: str) -> str:
 
 
 def layout() -> html.Div:
-    config = {
+    config: Config = {
         "version": VERSION,
         "views": {view.path: view.name for view in VIEWS.values()},
-        "local": LOCAL,
-        "resets": RESETS,
+        "local": list(LOCAL),
+        "data": list(DATA),
+        "resets": {name: list(others) for name, others in RESETS.items()},
         "lessons": LESSONS,
         "lanes": LANES,
         "fileBytes": UPLOAD.file_bytes,
     }
-    stores = ["question", "picture", *(lane_id(lane, part) for lane in range(LANES) for part in LANE_PARTS)]
+    stores = ["question", "picture", *(lane_id(lane, part) for lane in range(LANES + 1) for part in LANE_PARTS)]
     views = [
         html.Section(view.layout(), className="view", **attributes(data_views=view.name)) for view in VIEWS.values()
     ]
     footer = [
         html.Div([html.P(id="facts"), html.P(id="legend")], className="under"),
-        html.Div(id="doubts", role="status"),
+        html.Div(id="verdict", role="status"),
+        html.P(id="sketch-line"),
     ]
     return html.Div(
         [
             _header(),
             controls.layout(),
-            html.Main([_status(), *views, html.Div(footer, id="footer")]),
+            html.Main([_status(), *views, html.Div(id="selection"), html.Div(footer, id="footer")]),
             html.Div([dcc.Store(id=name) for name in stores], hidden=True),
         ],
         id="page",
@@ -60,10 +66,12 @@ def layout() -> html.Div:
 def _header() -> html.Header:
     tabs = [html.A(view.title, href=view.path, id=f"tab-{name}", hidden=name == "file") for name, view in VIEWS.items()]
     downloads = [html.Button(label, **attributes(data_download=kind)) for kind, label in DOWNLOADS.items()]
+    paper = html.A("The paper", href=PAPER, target="_blank", title="Manifold unwrapping using density ridges")
     return html.Header(
         [
             html.H1(["ridge", html.Span("viz")]),
             html.Nav(tabs, id="tabs", **attributes(aria_label="Views")),
+            html.P(["Noisy points move onto the ridge of their density, which is then laid flat. ", paper], id="about"),
             html.Button("Copy link", id="copy-link", title="The address holds everything on this page"),
             html.Details([html.Summary("Download"), html.Div(downloads, className="menu")], id="downloads"),
         ]

@@ -1,12 +1,18 @@
 """The few lines of Python that reproduce what the page shows. Users' text goes in only through `ascii`."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ridgeviz.analysis import Settings
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.web.drawing import Download
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import upload_name
 from ridgeviz.web.tasks.workbench import settings_of
+
+
+def download(snippet: Callable[[State, Dataset], str]) -> Download:
+    return lambda state, results: [snippet(state, results.dataset(state)).encode()]
 
 
 def call(function: str, *arguments: str, **options: Any) -> str:
@@ -34,4 +40,5 @@ def changed_settings(state: State, dataset: Dataset) -> dict[str, Any]:
 
 def unwrapping(state: State, dataset: Dataset) -> str:
     model = call("ridgeviz.RidgeUnwrapper", **changed_settings(state, dataset))
-    return f"{opening(state, dataset)}model = {model}\ncoordinates = model.fit_transform(data.points)\n"
+    root = "" if state.root is None else f"distances = model.distance_from(data.points[{state.root}])\n"
+    return f"{opening(state, dataset)}model = {model}\ncoordinates = model.fit_transform(data.points)\n{root}"

@@ -11,31 +11,16 @@ from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.data.table import quoted
 from ridgeviz.errors import InputError
+from ridgeviz.options import OPTIONS, RIDGE_OPTIONS, Options
 from ridgeviz.web import limits
+from ridgeviz.web.layers import LAYERS
 
 VERSION = 1
 FILE_ID = re.compile(r"file-[0-9a-f]{32}")
 
-METHODS = {"global": "Global (ours)", "charts": "Charts (the paper's)", "orthogonal": "Orthogonal curves"}
-SOLVERS = {"scms": "Mean shift", "rkf45": "Runge-Kutta flow"}
-HESSIANS = {"log": "Of the log density", "density": "Of the density"}
-LAYERS = {
-    "data": "Data",
-    "ridge": "Ridge",
-    "modes": "Modes",
-    "geodesics": "Geodesics",
-    "truth": "True manifold",
-    "flow": "Flow lines",
-    "frames": "Tangent frames",
-    "charts": "Basin charts",
-    "orthogonal": "Orthogonal ridges",
-    "contours": "Density contours",
-    "height": "Density height",
-    "images": "Thumbnails",
-}
-SCORES = ("method", "error", "trustworthiness", "continuity", "distortion", "seconds")
+SCORES = ("method", "folds", "tears", "error", "agreement", "trustworthiness", "continuity", "distortion", "seconds")
 LADDERS = ("around", "table1", "table1-noisy")
-LESSONS = 7
+LESSONS = 8
 
 Reader = Callable[[str], Any]
 
@@ -108,7 +93,7 @@ _COORDINATE = _number(-1e101, 1e101)
 
 
 @dataclass(frozen=True)
-class State:
+class State(Options):
     """Format version 1. A field that an address leaves out has its default, so no default may ever change."""
 
     dataset: str = _read_by(_dataset, "swiss-roll")
@@ -127,13 +112,11 @@ class State:
     columns: str | None = _read_by(_positions)
     standardize: bool = _read_by(_flag, False)
     pca: int | None = _read_by(_whole(*limits.COMPONENTS))
+    #: Whether to fit only a sample of a large dataset, for the pictures that are shown while the slider is dragged.
+    sampled: bool = _read_by(_flag, False)
 
     dim: int | None = _read_by(_whole(*limits.DIMENSIONS))
     h: float | str = _read_by(_choice(("auto", "knn"), _number(*limits.BANDWIDTHS)), "auto")
-    method: str = _read_by(_choice(METHODS), "global")
-    solver: str = _read_by(_choice(SOLVERS), "scms")
-    hessian: str = _read_by(_choice(HESSIANS), "log")
-    debias: bool = _read_by(_flag, True)
     ref: int | None = _read_by(_whole(0, UPLOAD.rows))
 
     colour: str | None = _read_by(_text)
@@ -142,16 +125,25 @@ class State:
     )
     pick: tuple[int, ...] = _read_by(_list(_whole(0, UPLOAD.rows), range(3)), ())
     drop: int = _read_by(_whole(*limits.SEEDS), 0)
+    root: int | None = _read_by(_whole(0, UPLOAD.rows))
+    against: str | None = _read_by(_text)
+
+    lasso: tuple[float, ...] = _read_by(_list(_COORDINATE, range(6, 130, 2)), ())
+    #: The tile that the lasso was drawn on. Without one, it is Explore's flat view.
+    lasso_on: str | None = _read_by(_text)
+    find: str | None = _read_by(_text)
+    only: tuple[int, ...] = _read_by(_list(_whole(0, UPLOAD.rows), range(limits.NAMED_CLASSES + 1)), ())
 
     t: float = _read_by(_number(0, 2), 1.0)
     camera: tuple[float, ...] = _read_by(_list(_COORDINATE, (9,)), ())
     pan: tuple[float, ...] = _read_by(_list(_COORDINATE, (4,)), ())
     zoom: tuple[float, ...] = _read_by(_list(_COORDINATE, (4,)), ())
-    lasso: tuple[float, ...] = _read_by(_list(_COORDINATE, range(6, 130, 2)), ())
 
     ladder: str = _read_by(_choice(LADDERS), "around")
     k: int | None = _read_by(_whole(*limits.NEIGHBOURS))
     sort: str | None = _read_by(_choice([sign + score for score in SCORES for sign in ("", "-")]))
+    score: str | None = _read_by(_text)
+    large: str | None = _read_by(_text)
     rival: str | None = _read_by(_text)
     lesson: int = _read_by(_whole(1, LESSONS), 1)
     knob: int | None = _read_by(_whole(0, 20))
@@ -167,28 +159,32 @@ class State:
         return urlencode([("v", VERSION), *((name, _written(getattr(self, name))) for name in changed)], safe=",")
 
 
-_READERS = {entry.name: entry.metadata["read"] for entry in fields(State)}
+_READERS = {entry.name: entry.metadata["read"] for entry in fields(State) if entry.name not in OPTIONS} | {
+    name: _choice(option.choices) if option.choices else _flag for name, option in OPTIONS.items()
+}
 
 READING = ("key", "transpose", "encoding", "delimiter", "decimal", "header", "skip_rows", "missing")
-DATA = ("dataset", "size", "noise", "seed", *READING, "columns", "standardize", "pca")
-RIDGE = ("dim", "h", "solver", "hessian", "debias")
-FIT = (*DATA, *RIDGE, "method", "ref")
+DATA = ("dataset", "size", "noise", "seed", *READING, "columns", "standardize", "pca", "sampled")
+RIDGE = ("dim", "h", *RIDGE_OPTIONS)
+FIT = (*DATA, "dim", "h", *OPTIONS, "ref")
 
 #: What the browser draws by itself, with no word to the server.
-LOCAL = ("t", "camera", "pan", "zoom", "lasso")
+LOCAL = ("t", "camera", "pan", "zoom")
 
-_MARKS = ("ref", "lasso", "zoom")
-_PLACES = (*_MARKS, "pick", "drop", "pan")
+_IN_THE_FLAT = ("lasso", "lasso_on", "zoom")
+_MARKS = ("ref", "only", *_IN_THE_FLAT)
+_PLACES = (*_MARKS, "pick", "drop", "root", "pan")
+_VARIABLES = ("colour", "against", "score")
 #: Changing a field returns these others to their defaults, since they would no longer mean the same.
 RESETS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(RIDGE, _MARKS),
+    **dict.fromkeys(("dim", "h", *OPTIONS), _MARKS),
     **dict.fromkeys(("size", "noise", "seed"), (*_PLACES, "ladder")),
     **dict.fromkeys(("columns", "standardize", "pca"), (*_PLACES, "h", "dim")),
-    **dict.fromkeys(READING, (*_PLACES, "h", "dim", "columns", "colour")),
-    "dataset": (*DATA[1:], *_PLACES, "h", "dim", "colour", "ladder"),
-    "method": _MARKS,
-    "ref": ("lasso", "zoom"),
-    "lesson": ("knob",),
+    **dict.fromkeys(READING, (*_PLACES, "h", "dim", "columns", *_VARIABLES)),
+    "dataset": (*DATA[1:], *_PLACES, "h", "dim", *_VARIABLES, "find", "camera", "ladder"),
+    **dict.fromkeys(("ref", "root", "against", "k"), _IN_THE_FLAT),
+    "colour": ("only",),
+    "lesson": ("knob", "camera"),
 }
 
 

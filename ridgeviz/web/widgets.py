@@ -57,14 +57,5 @@ def setter(label: Any, changes: Mapping[str, Any], *, path: str | None = None, *
 def panel(name: str, title: str = "", *more: Any) -> html.Figure:
     """A place for a plotly graph, under its caption. The page's scripts draw it."""
     caption = html.Figcaption([html.B(title, id=f"{name}-title"), html.Span(id=f"{name}-note")])
-    return html.Figure([caption, html.Div(id=name, className="graph"), *more], className="panel")
-
-
-def short(number: float, digits: int = 3) -> str:
-    """A number to so many digits, with no exponent up to the billions."""
-    text = f"{number:.{digits}g}"
-    return f"{float(text):,.0f}" if 10**digits <= abs(float(text)) < 1e9 else text
-
-
-def facts(pairs: Mapping[str, str]) -> list[html.Span]:
-    return [html.Span([f"{name} ", html.B(value)], **attributes(data_fact=name)) for name, value in pairs.items()]
+    key = html.P(id=f"{name}-key", className="key")
+    return html.Figure([caption, key, html.Div(id=name, className="graph"), *more], f"{name}-panel", className="panel")

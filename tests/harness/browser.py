@@ -29,7 +29,7 @@ def chromium() -> Iterator[Browser]:
 class Tab:
     """`faults` collects console errors, and requests to anywhere but the server, which are blocked.
 
-    `requests` holds every URL that was asked for, and `orders` every job.
+    `requests` holds every URL that was asked for, and `orders` every job but the spare ones.
     """
 
     def __init__(self, browser: Browser, url: str, size: tuple[int, int] = (1366, 768), **options: Any):
@@ -45,8 +45,8 @@ class Tab:
     def _note(self, request: Request) -> None:
         self.requests.append(request.url)
         if "_dash-update-component" in request.url and "cacheKey" not in request.url:
-            (source,) = json.loads(request.post_data or "")["inputs"]
-            if source["id"].endswith("-order"):
+            source, *_ = json.loads(request.post_data or "")["inputs"]
+            if source["id"].endswith("-order") and not source["value"].get("spare"):
                 self.orders.append(source["value"])
 
     def _block(self, route: Any) -> None:
@@ -72,6 +72,11 @@ class Tab:
         """Wait until the address has these fields, with None for any value, and the page has settled on it."""
         self.page.wait_for_function(_HAS_FIELDS, arg=fields, polling=20, timeout=15_000)
         return self.settle()
+
+    def sketched(self) -> "Tab":
+        """Wait until the page has every sketch that it will fetch."""
+        self.page.wait_for_function("document.body.dataset.sketches === 'all'", polling=100)
+        return self
 
     @property
     def state(self) -> dict[str, str]:
@@ -128,7 +133,8 @@ _HAS_FIELDS = """fields => Object.entries(fields).every(([name, value]) =>
   new URLSearchParams(location.search).has(name, value ?? undefined))"""
 _POINTS = """(graph, name) => {
   const trace = graph.data.find(each => each.name === name);
-  return [trace.x, trace.y, trace.z].filter(Boolean).map(values => Array.from(values));
+  const upright = /u2/.test(graph.layout.xaxis?.title.text) && !/u1/.test(graph.layout.xaxis.title.text);
+  return (upright ? [trace.y, trace.x] : [trace.x, trace.y, trace.z]).filter(Boolean).map(values => Array.from(values));
 }"""
 _PIXELS = """async (graph, name) => {
   const project = (await import("/assets/scripts/projection.js")).projector(graph);

@@ -33,12 +33,12 @@ def wait_for(find: Callable[[], T | None], what: str, seconds: float = PATIENCE)
 class Service:
     """A command in a session of its own, so that all its processes can be found, even orphans."""
 
-    def __init__(self, command: Sequence[str], ready: str, **environment: str):
+    def __init__(self, command: Sequence[str], ready: str, root: Path = ROOT, /, **environment: str):
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name, "log")
         with self._log.open("wb") as log:
             self.process = subprocess.Popen(
-                command, cwd=ROOT, env=os.environ | environment, stdout=log, stderr=log, start_new_session=True
+                command, cwd=root, env=os.environ | environment, stdout=log, stderr=log, start_new_session=True
             )
         try:
             wait_for(lambda: re.search(ready, self.log) or self.process.poll() is not None, f"{command} to start")
@@ -83,9 +83,11 @@ class Service:
 
 
 class Server(Service):
-    def __init__(self, *arguments: str, **environment: str):
+    """`root` is the checkout to run."""
+
+    def __init__(self, *arguments: str, root: Path | str = ROOT, **environment: str):
         command = [sys.executable, "-m", "ridgeviz", *arguments, "--port", "0", "--no-browser"]
-        super().__init__(command, r"is at (http://[\d.:]+)(\S+) ", **environment)
+        super().__init__(command, r"is at (http://[\d.:]+)(\S+) ", Path(root), **environment)
         self.url, self.opening = self.announcement.groups()
 
     def jobs(self) -> list[psutil.Process]:

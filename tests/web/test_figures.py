@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
+from ridgeviz.web.tasks.truth import true_distance
 from scipy.spatial import KDTree
 
 from ridgeviz import analyse_dataset, load_dataset
 from ridgeviz.ridge.graph import norms
 from ridgeviz.web.figures.unrolling import unrolling
-from ridgeviz.web.tasks.truth import true_distance
 from ridgeviz.web.views.lessons import LESSONS
 
 

@@ -1,57 +1,124 @@
-"""The unwrapped coordinates, in the same colours as the data's space."""
+"""The flat view: the unwrapped coordinates, a tree, or a variable against the coordinate."""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.estimators.inspection import joined
 from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
-from ridgeviz.web.figures.plots import INK, MARK, Json
-from ridgeviz.web.figures.scene import Scene, plane_of
-from ridgeviz.web.figures.space import has_layer, landed_traces, mode_traces, picked_trace
+from ridgeviz.web.figures.marks import marked_rows, marks_in_flat, point_marks
+from ridgeviz.web.figures.plots import Json
+from ridgeviz.web.figures.scene import Scene
+from ridgeviz.web.figures.shape import grid_step
+from ridgeviz.web.figures.steady import axis_titles, framed
 from ridgeviz.web.figures.thumbnails import spread, thumbnail
+from ridgeviz.web.figures.viewpoint import FAR_ORIGIN
+from ridgeviz.web.layers import shown_layers
+from ridgeviz.web.variables import Variable
 
 THUMBNAILS_ACROSS = 13
+LONG = 2.4  # a sheet that is this many times as long as wide gets a narrow panel, and stands upright in it
+TREND_STATIONS, MOST_TRENDS, MOST_TICKS = 40, 20, 25
 
 
-def flat_figure(scene: Scene) -> Json:
-    layers, canvas, probe, flat = scene.state.layers, scene.canvas, scene.probe, scene.flat[scene.rows]
-    bounds, equal = plots.ranges(flat), is_to_scale(scene)
-    traces = [canvas.dots("ridge", flat, plots.dot_size(len(flat)), **scene.colours.marker())]
-    if "height" in layers and has_layer(scene, "height"):
-        band = np.ptp(bounds[0]) / 3 if equal else np.ptp(bounds[1])
-        traces.append(canvas.lines("height", _height(scene, bounds[1, 1], band), INK, 2.5))
-        bounds[1, 1] += band * 1.05
-    if "geodesics" in layers:
-        traces.append(canvas.lines("geodesics", plane_of(scene.arrays["flat_geodesics"]), INK, 2))
-    if "modes" in layers:
-        traces += mode_traces(scene, plane_of(scene.result.mode_embedding))
-    if "flat_path" in probe:
-        traces.append(canvas.lines("path", plane_of(probe["flat_path"]), MARK, 4))
-    if "flat_feet" in probe:
-        traces += landed_traces(scene, plane_of(probe["flat_feet"]))
-    if scene.picks:
-        traces.append(picked_trace(scene, scene.flat[scene.picks]))
-    images = _thumbnails(scene, flat, bounds, equal) if "images" in layers else []
-    titles = ("u1", "u2" if scene.result.embedding.shape[1] > 1 else "offset across the ridge")
-    return plots.plane(traces, titles, bounds, equal=equal, dragmode="lasso", images=images)
+class Plane(NamedTuple):
+    """What the flat view's axes are."""
+
+    points: Floats  # (n, 2)
+    titles: tuple[str, str]
+    bounds: Floats
+    equal: bool
+    #: From the coordinates, in which the address holds a lasso and a zoom, to these points.
+    turn: Floats
+    note: str = ""
+    vertical: Json | None = None  # further settings of that axis
 
 
-def is_to_scale(scene: Scene) -> bool:
-    """Whether both axes have one scale. A long curve's offsets would be invisible at the scale of its length."""
-    width, height = np.ptp(scene.flat[scene.rows], axis=0)
-    return scene.result.embedding.shape[1] > 1 or width < plots.LONGEST_ASPECT * height
+def flat_plane(scene: Scene) -> Plane:
+    if scene.against:
+        return _against(scene, scene.against)
+    flat, frame = scene.flat, scene.arrays["frame"]
+    if scene.tree:
+        titles, note = ("distance from the root", ""), "drawn as a tree, with a lane for each tip"
+        return Plane(flat, titles, plots.ranges(flat), False, np.eye(2), note, {"visible": False})
+    bounds, widened = framed(flat[scene.rows], frame)
+    equal, turn = not scene.is_curve or plots.is_to_scale(frame), scene.arrays["turn"]
+    dim = scene.result.embedding.shape[1]
+    notes = (
+        f"first 2 of {dim} coordinates" if dim > 2 else "",
+        "" if equal else "offsets enlarged",
+        "zoomed out to fit" if widened else "",
+    )
+    return Plane(flat, axis_titles(turn, curve=scene.is_curve), bounds, equal, turn, " · ".join(filter(None, notes)))
 
 
-def _height(scene: Scene, floor: float, band: float) -> Floats:
-    """The density along a curve, drawn in a band above the points, and parted between branches."""
-    rows = scene.rows[np.argsort(scene.flat[scene.rows, 0])]
-    heights = scene.result.density[rows] / scene.result.density[rows].max()
-    line = np.column_stack([scene.flat[rows, 0], floor + heights * band])
-    return np.insert(line, np.flatnonzero(np.diff(scene.result.branches[rows])) + 1, np.nan, axis=0)
+def is_long(scene: Scene) -> bool:
+    width, height = np.ptp(scene.arrays["frame"], axis=1)
+    return not scene.is_curve and not scene.against and bool(width > LONG * height)
+
+
+def flat_figure(scene: Scene, plane: Plane) -> Json:
+    layers, points, bounds = shown_layers(scene), plane.points[scene.rows], plane.bounds.copy()
+    traces = [scene.canvas.dots("ridge", points, plots.dot_size(len(points)), **scene.colours.marker())]
+    if scene.against:
+        traces += _trends(scene, plane.points) if scene.against.kind != "class" else []
+    else:
+        traces += [*(made for layer in layers.values() for made in layer.flat(scene)), *marks_in_flat(scene)]
+    traces += point_marks(scene, plane.points[marked_rows(scene)])
+    for made in traces:
+        if made["name"] == "height":
+            bounds[1, 1] = np.nanmax(made["y"]) + 0.05 * np.ptp(bounds[1])
+    images = _thumbnails(scene, points, bounds, plane.equal) if "images" in layers else []
+    figure = plots.plane(traces, plane.titles, bounds, equal=plane.equal, dragmode="lasso", images=images)
+    figure["layout"]["yaxis"] |= plane.vertical or {}
+    if scene.shape == "surface" and not scene.against and np.array_equal(bounds, scene.arrays["frame"]):
+        minor: Json = {"dtick": grid_step(scene), "showgrid": True, "gridcolor": plots.GRID}  # the grid of the surface
+        for name in ("xaxis", "yaxis"):
+            figure["layout"][name] |= {"dtick": 2 * minor["dtick"], "minor": minor}
+    return figure | {"turn": plane.turn.tolist(), "long": is_long(scene)}
+
+
+def _against(scene: Scene, variable: Variable) -> Plane:
+    values, vertical = variable.values, plots.Json()
+    rooted = "distances" in scene.arrays and (scene.state.root is not None or bool(scene.tree))
+    along = scene.arrays["distances"] if rooted else scene.flat[:, 0]
+    title = "distance from the root" if rooted or scene.tree else axis_titles(scene.arrays["turn"], curve=True)[0]
+    missing = int(np.isnan(values).sum())
+    low, high = (0.0, 1.0) if missing == len(values) else (np.nanmin(values), np.nanmax(values))
+    ticks: Floats | None
+    if variable.kind == "class":
+        ticks = np.arange(0.0, len(variable.classes), len(variable.classes) // MOST_TICKS + 1)
+        values, low = values + np.random.default_rng(0).uniform(-0.3, 0.3, len(values)), 0
+    elif variable.kind == "time" or abs(low) > FAR_ORIGIN * (high - low):  # float32 could not tell these apart
+        ticks = np.linspace(low, high, 5)
+        ticks = np.round(ticks / 86400) * 86400 if variable.kind == "time" and high - low > 8 * 86400 else ticks
+    else:
+        ticks, low = None, 0
+    if ticks is not None:
+        texts = [plots.as_text(variable.text(tick, 10)[:20]) for tick in ticks]
+        vertical = {"tickvals": (ticks - low).tolist(), "ticktext": texts, "type": "linear"}
+    points = np.column_stack([along, values - low])
+    heights = points[:, 1:] if missing < len(values) else np.zeros((1, 1))
+    bounds = np.vstack([plots.ranges(points[:, :1]), plots.ranges(heights)])
+    note = f"{missing:,} points have no value" if missing else ""
+    return Plane(points, (title, variable.title), bounds, False, np.eye(2), note, vertical | {"automargin": True})
+
+
+def _trends(scene: Scene, points: Floats) -> list[Json]:
+    """The variable's running mean along each branch."""
+    lines, width = [], np.ptp(points[:, 0]) / TREND_STATIONS + 1e-300
+    for branch in range(min(scene.result.branches.max() + 1, MOST_TRENDS)):
+        x, y = points[scene.rows][(scene.result.branches == branch)[scene.rows] & ~np.isnan(points[scene.rows, 1])].T
+        if len(x) > 5:
+            stations = np.linspace(np.quantile(x, 0.01), np.quantile(x, 0.99), TREND_STATIONS)
+            weights = np.exp(-(((stations[:, None] - x) / width) ** 2) / 2) + 1e-300
+            lines.append(np.column_stack([stations, weights @ y / weights.sum(axis=1)]))
+    return [scene.canvas.lines("trend", joined(np.array(lines)), 2.5, key="running mean")] if lines else []
 
 
 def _thumbnails(scene: Scene, flat: Floats, bounds: Floats, equal: bool) -> list[Json]:
-    if scene.dataset.images is None:
-        return []
+    assert scene.dataset.images is not None
     sides = np.ptp(bounds, axis=1)
     cell = (np.full(2, sides.max()) if equal else sides) / THUMBNAILS_ACROSS
     place = {"xref": "x", "yref": "y", "xanchor": "center", "yanchor": "middle", "layer": "above"}

@@ -15,7 +15,11 @@ Json = dict[str, Any]
 INK, MUTED, GRID, PAGE = "var(--ink)", "var(--muted)", "var(--grid)", "var(--panel)"
 ACCENT, MARK, DUST = "var(--accent)", "var(--mark)", "var(--dust)"
 
-LONGEST_ASPECT = 12  # a flat view that is thinner than this has its short side enlarged
+#: Plotly paints whatever is not quite opaque in the order of the traces, with no regard to depth.
+ON_TOP = 0.99
+EYE_DISTANCE = 2.6  # of the camera, for a box whose diagonal is about 2
+
+LONGEST_ASPECT = 3  # a curve's flat view that is thinner than this has its offsets enlarged
 
 
 def packed(value: Any) -> Any:
@@ -36,22 +40,41 @@ def as_text(text: str) -> str:
 
 @dataclass(frozen=True)
 class Canvas:
-    """Makes traces of points in two or three dimensions."""
+    """Makes traces of points in two or three dimensions.
+
+    `key` names a trace in the key to the marks. `flat` gives its points in the flat, to which they then unroll.
+    """
 
     webgl: bool = True
 
-    def dots(self, role: str, points: Floats, size: float, **marker: Any) -> Json:
-        size = size * 0.62 if points.shape[1] == 3 else size  # plotly draws 3D markers larger
+    def dots(
+        self, role: str, points: Floats, size: float, *, key: str = "", flat: Floats | None = None, **marker: Any
+    ) -> Json:
+        if points.shape[1] == 3:
+            size *= 0.42 if marker.get("symbol") == "diamond" else 0.62  # plotly draws 3D markers larger
         marker = {"size": size, "line": {"width": 0}, **marker}
-        return self._trace(role, points) | {"mode": "markers", "marker": marker}
+        return self._trace(role, points, key, flat) | {"mode": "markers", "marker": marker}
 
-    def lines(self, role: str, points: Floats, colour: str, width: float, **line: Any) -> Json:
-        width = width * 1.8 if points.shape[1] == 3 else width
-        return self._trace(role, points) | {"mode": "lines", "line": {"color": colour, "width": width, **line}}
+    def lines(
+        self, role: str, points: Floats, width: float, *, key: str = "", flat: Floats | None = None, **line: Any
+    ) -> Json:
+        line = {"color": INK, "width": width * 1.8 if points.shape[1] == 3 else width, **line}
+        return self._trace(role, points, key, flat) | {"mode": "lines", "line": line}
 
-    def _trace(self, role: str, points: Floats) -> Json:
+    def _trace(self, role: str, points: Floats, key: str, flat: Floats | None) -> Json:
         kind = "scatter3d" if points.shape[1] == 3 else "scattergl" if self.webgl else "scatter"
-        return {"type": kind, "name": role, "hoverinfo": "skip", **dict(zip("xyz", points.T, strict=False))}
+        return trace(kind, role, points, key, flat)
+
+
+def trace(kind: str, role: str, points: Floats, key: str = "", flat: Floats | None = None) -> Json:
+    meta = ({"key": key} if key else {}) | ({} if flat is None else {"flat": list(flat.T)})
+    made = {"type": kind, "name": role, "hoverinfo": "skip", "meta": meta, **dict(zip("xyz", points.T, strict=False))}
+    return made | {"opacity": ON_TOP} if points.shape[1] == 3 else made
+
+
+def in_depth(made: Json) -> Json:
+    """The trace as something that a surface in front of it veils."""
+    return made | {"opacity": 1}
 
 
 def dot_size(count: int) -> float:
@@ -59,7 +82,7 @@ def dot_size(count: int) -> float:
 
 
 def axis(title: str, **more: Any) -> Json:
-    quiet = {"gridcolor": GRID, "zeroline": False, "nticks": 7, "exponentformat": "e"}
+    quiet = {"gridcolor": GRID, "zeroline": False, "nticks": 7, "exponentformat": "e", "automargin": False}
     return {"title": {"text": as_text(title), "standoff": 6}, **quiet, **more}
 
 
@@ -68,7 +91,7 @@ def figure(traces: Sequence[Json], **layout: Any) -> Json:
         "font": {"family": "var(--font)", "color": MUTED},
         "paper_bgcolor": PAGE,
         "plot_bgcolor": PAGE,
-        "margin": {"l": 52, "r": 14, "t": 10, "b": 44},
+        "margin": {"l": 52, "r": 14, "t": 6, "b": 40},
         "showlegend": False,
     }
     return {"data": list(traces), "layout": base | layout}
@@ -81,25 +104,41 @@ def ranges(points: Floats, margin: float = 0.04) -> Floats:
     return np.column_stack([low - pad, high + pad])
 
 
+def is_to_scale(bounds: Floats) -> bool:
+    """Whether a curve and its offsets can have one scale. A long one's would be invisible at that of its length."""
+    return bool(np.ptp(bounds[0]) < LONGEST_ASPECT * np.ptp(bounds[1]))
+
+
+def round_step(span: float) -> float:
+    """The number nearest to this one that is 1, 2 or 5 times a power of ten."""
+    steps = 10 ** np.floor(np.log10(span)) * np.array([1, 2, 5, 10])
+    return float(steps[np.abs(np.log(steps / span)).argmin()])
+
+
 def plane(traces: Sequence[Json], titles: Sequence[str], bounds: Floats, *, equal: bool = True, **layout: Any) -> Json:
     scale = {"scaleanchor": "x"} if equal else {}
     x, y = axis(titles[0], range=bounds[0].tolist()), axis(titles[1], range=bounds[1].tolist(), **scale)
     return figure(traces, xaxis=x, yaxis=y, hovermode=False, **layout)
 
 
-def space(traces: Sequence[Json], titles: Sequence[str], bounds: Floats) -> Json:
+def space(traces: Sequence[Json], titles: Sequence[str], bounds: Floats, side: Floats) -> Json:
+    """`side` holds the direction to the camera, and its up direction."""
     quiet = {"showbackground": False, "showspikes": False, "nticks": 4, "tickangle": 0}
     axes = {
-        f"{name}axis": axis(title, range=side.tolist(), **quiet)
-        for name, title, side in zip("xyz", titles, bounds, strict=True)
+        f"{name}axis": axis(title, range=extent.tolist(), **quiet)
+        for name, title, extent in zip("xyz", titles, bounds, strict=True)
     }
     sides = np.ptp(bounds, axis=1)  # in these proportions all three axes have one scale
     scene = {
         **axes,
         "aspectmode": "manual",
-        "aspectratio": dict(zip("xyz", (1.8 * sides / np.linalg.norm(sides)).tolist(), strict=True)),
-        "camera": {"eye": {"x": 0, "y": -0.8, "z": 1.95}, "center": {"x": 0, "y": 0, "z": 0}},
+        "aspectratio": _vector(sides / np.linalg.norm(sides)),
+        "camera": {"eye": _vector(EYE_DISTANCE * side[0]), "up": _vector(side[1]), "center": _vector(np.zeros(3))},
         "dragmode": "orbit",  # data have no upright, and a turntable's camera forgets its heading at the pole
         "hovermode": False,
     }
     return figure(traces, scene=scene, margin=dict.fromkeys("lrtb", 0))
+
+
+def _vector(values: Floats) -> dict[str, float]:
+    return dict(zip("xyz", values.tolist(), strict=True))

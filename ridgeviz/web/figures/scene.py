@@ -1,47 +1,26 @@
-"""A result ready to draw: the sample that is shown, its colours, and how its space is seen."""
+"""A result ready to draw: the sample that is shown, its colours, and how it is seen in space and in the flat."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ridgeviz.analysis import Result
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.ridge.axes import principal_axes
-from ridgeviz.types import Arrays, Floats, Ints
+from ridgeviz.types import Arrays, Floats, Ints, Mask
 from ridgeviz.web import limits
 from ridgeviz.web.figures.colours import Colouring, colouring
+from ridgeviz.web.figures.dendrogram import Dendrogram, dendrogram
 from ridgeviz.web.figures.plots import Canvas
-from ridgeviz.web.state import State
+from ridgeviz.web.figures.steady import flat_points, plane_of
+from ridgeviz.web.figures.viewpoint import Viewpoint
+from ridgeviz.web.variables import Variable
 
-FAR_ORIGIN = 1000  # spans: an axis that starts farther out than this is drawn from a nearer origin, for float32's sake
+if TYPE_CHECKING:
+    from ridgeviz.web.state import State
 
-
-@dataclass(frozen=True)
-class Viewpoint:
-    """A linear map from the data's space to the two or three axes on the screen."""
-
-    origin: Floats
-    matrix: Floats
-    titles: tuple[str, ...]
-    note: str
-
-    def __call__(self, points: Floats) -> Floats:
-        return (points - self.origin) @ self.matrix
-
-    @classmethod
-    def of(cls, points: Floats, names: tuple[str, ...], most: int) -> "Viewpoint":
-        columns, centre = points.shape[1], points.mean(axis=0)
-        if columns > most:
-            variances, axes = principal_axes(points - centre, np.ones(len(points)))
-            share = variances[:most].sum() / variances.sum()
-            note = f"first {most} principal components of {columns} dimensions, {share:.0%} of the variance"
-            return cls(centre, axes[:, :most], tuple(f"PC{index + 1}" for index in range(most)), note)
-        span = np.ptp(points, axis=0).max()
-        unit = 10 ** np.ceil(np.log10(span))
-        origin = np.where(np.abs(centre) > FAR_ORIGIN * span, np.round(centre / unit) * unit, 0)
-        titles = [f"{name} {-shift:+.12g}" if shift else name for name, shift in zip(names, origin, strict=True)]
-        return cls(origin, np.eye(columns, max(columns, 2)), (*titles, "")[: max(columns, 2)], "")
+MOST_ADDED = 500  # chosen rows that are drawn even if they are not in the sample
 
 
 def sample_rows(count: int, most: int) -> Ints:
@@ -49,48 +28,75 @@ def sample_rows(count: int, most: int) -> Ints:
     return np.arange(count) if count <= most else np.sort(np.random.default_rng(0).choice(count, most, replace=False))
 
 
-def sample_note(shown: int, count: int) -> str:
-    return f"{count:,} points" if shown == count else f"{shown:,} of {count:,} points"
-
-
 @dataclass(frozen=True)
 class Scene:
-    state: State
+    state: "State"
     dataset: Dataset
-    arrays: Arrays  # the unwrap task's, and perhaps the layers task's
-    probe: Arrays  # the probe task's, or empty
+    arrays: Arrays  # of the unwrap task, and of those others that the state needs
     webgl: bool
+    colour: Variable
+    against: Variable | None = None  # what the flat view plots against the coordinate
+    chosen: Mask | None = None  # the points that the user has singled out
+    probe: Arrays = field(default_factory=dict)
 
     @cached_property
     def result(self) -> Result:
         return Result.from_arrays(self.arrays)
 
     @cached_property
-    def rows(self) -> Ints:
+    def _sample(self) -> Ints:
         return sample_rows(len(self.dataset.points), limits.DRAWN_POINTS if self.webgl else limits.DRAWN_FLAT_POINTS)
 
     @cached_property
+    def rows(self) -> Ints:
+        if self.chosen is None or self.chosen.sum() > MOST_ADDED:
+            return self._sample
+        return np.union1d(self._sample, np.flatnonzero(self.chosen))
+
+    @cached_property
     def colours(self) -> Colouring:
-        return colouring(self.state.colour, self.dataset, self.result, self.rows)
+        return colouring(self.colour, self.rows)
 
     @cached_property
     def see(self) -> Viewpoint:
-        return Viewpoint.of(self.dataset.points[self.rows], self.dataset.axes, 3 if self.webgl else 2)
+        return Viewpoint.of(self.dataset.points[self._sample], self.dataset.axes, 3 if self.webgl else 2)
 
     @cached_property
     def canvas(self) -> Canvas:
         return Canvas(self.webgl)
 
+    @property
+    def is_curve(self) -> bool:
+        return self.result.embedding.shape[1] == 1
+
+    @cached_property
+    def shape(self) -> str:
+        """How the ridge is drawn: as a "curve", a "surface", or just its "points"."""
+        cells = self.arrays["cells"]
+        lit = self.see.matrix.shape[1] == 3
+        return "points" if not len(cells) else "curve" if cells.shape[1] == 2 else "surface" if lit else "points"
+
+    @cached_property
+    def tree(self) -> Dendrogram | None:
+        """The drawing of a curve that forks, at this bandwidth or at the automatic one."""
+        if not (self.is_curve and self.shape == "curve" and self.arrays["forks"]):
+            return None
+        vertices, root = self.arrays["vertices"], self.arrays.get("root", self.arrays["origin"])
+        return dendrogram(vertices, self.arrays["cells"], root, self.see(vertices)[:, :2] @ [1, 0.5])
+
+    def laid(self, points: Floats, coordinates: Floats) -> Floats:
+        """Where points of the ridge, which have these flat coordinates, lie in the flat view."""
+        return self.tree(points) if self.tree else plane_of(coordinates) @ self.arrays["turn"]
+
     @cached_property
     def flat(self) -> Floats:
-        """Every point in the flat view: two coordinates, or a curve's one and the offset across it."""
-        return plane_of(np.hstack([self.result.embedding[:, :2], self.result.offsets[:, :1]]))
+        """Every point in the flat view."""
+        flat = flat_points(self.result) @ self.arrays["turn"]
+        if not self.tree:
+            return flat
+        room = min(1, self.tree.lane / (6 * flat[:, 1].std() + 1e-300))
+        return self.tree(self.result.ridge) + flat * [0, room]
 
     @property
     def picks(self) -> list[int]:
         return [row for row in self.state.pick if row < len(self.dataset.points)]
-
-
-def plane_of(coordinates: Floats) -> Floats:
-    """The first two columns, with zeros for a missing second."""
-    return np.pad(coordinates[:, :2], ((0, 0), (0, 2 - min(coordinates.shape[1], 2))))

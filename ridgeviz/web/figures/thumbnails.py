@@ -25,7 +25,7 @@ def thumbnail(image: NDArray[np.uint8]) -> str:
 
 def spread(points: Floats) -> Ints:
     """One point near the middle of each unit cell that has one there, so that pictures of unit size hardly overlap."""
-    cells = np.rint(points)
+    cells = np.rint(points := np.nan_to_num(points, nan=0.5))
     misses = np.abs(points - cells).max(axis=1)
     order = np.argsort(misses)[: int((misses < 0.2).sum())]
     return order[np.unique(cells[order], axis=0, return_index=True)[1]]

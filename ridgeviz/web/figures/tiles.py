@@ -2,47 +2,51 @@
 
 import numpy as np
 from dash import html
+from numpy.typing import NDArray
 
-from ridgeviz.types import Floats, Ints
+from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import Colouring
-from ridgeviz.web.figures.plots import Json
-from ridgeviz.web.figures.scene import plane_of
-from ridgeviz.web.figures.thumbnails import spread
+from ridgeviz.web.figures.steady import plane_of
+from ridgeviz.web.figures.thumbnails import spread, thumbnail
+from ridgeviz.web.messages import Paints, Samples, Tile
+from ridgeviz.web.variables import Variable
 from ridgeviz.web.widgets import attributes
 
 THUMBNAILS_ACROSS = 7
 
 
-def tile(points: Floats, *, dust: Floats | None = None, equal: bool = True, pictured: bool = False) -> Json:
-    """`dust` is drawn grey beneath the points. `pictured` lists some of the points to show as their images."""
-    points, dust = plane_of(points), None if dust is None else plane_of(dust)
-    bounds = plots.ranges(points if dust is None else np.vstack([points, dust]))
+def tile(points: Floats, bounds: Floats | None = None, *, dust: Floats | None = None, equal: bool = True) -> Tile:
+    """The points within the bounds, which by default just hold them. `dust` is drawn grey beneath them."""
+    points = plane_of(points)
+    bounds = plots.ranges(points) if bounds is None else bounds
     sides = np.ptp(bounds, axis=1)
     scale = np.full(2, sides.max()) if equal else sides * [1, 1.6]
 
-    def fitted(values: Floats) -> Floats:
-        return (values - bounds.mean(axis=1)) / scale
+    def fitted(values: Floats) -> list[Floats]:
+        return list(((values - bounds.mean(axis=1)) / scale).T)
 
-    return {
-        "points": list(fitted(points).T),
-        "dust": None if dust is None else list(fitted(dust).T),
-        "extent": (sides / scale).tolist(),
-        "pictured": spread(fitted(points) * THUMBNAILS_ACROSS) if pictured else [],
-    }
+    return Tile(points=fitted(points), dust=None if dust is None else fitted(dust), extent=(sides / scale).tolist())
+
+
+def with_thumbnails(made: Tile, images: NDArray[np.uint8]) -> Tile:
+    pictured = spread(np.column_stack(made["points"]) * THUMBNAILS_ACROSS)
+    return {**made, "pictured": pictured.tolist(), "images": [thumbnail(image) for image in images[pictured]]}
 
 
 def tile_canvas(name: str, description: str) -> html.Canvas:
     return html.Canvas(className="tile", role="img", **attributes(data_tile=name, aria_label=description))
 
 
-def paints(colours: Colouring) -> Json:
-    return {"shades": colours.shades, "palette": colours.palette}
+def paints(colours: Colouring, chosen: Mask | None = None) -> Paints:
+    """`chosen` flags the drawn points that the user has singled out."""
+    return Paints(shades=colours.shades, palette=list(colours.palette), chosen=chosen)
 
 
-def samples(rows: Ints, kept: np.ndarray, colours: Colouring, images: str | None) -> Json:
+def samples(rows: Ints, kept: Mask, variable: Variable, images: str | None) -> Samples:
     """What the browser needs in order to say which sample a drawn point is."""
-    numbers = colours.values.dtype.kind == "f"
-    values = colours.values if numbers else [str(value)[:80] for value in colours.values.tolist()]
+    values = variable.values[rows]
+    plain = variable.kind not in ("class", "time")
+    texts = None if plain else [variable.text(value)[:80] for value in values.tolist()]
     lines = np.flatnonzero(kept)[rows] + 1
-    return {"rows": rows, "lines": lines, "title": colours.title, "values": values, "images": images}
+    return Samples(rows=rows, lines=lines, title=variable.title, values=values, texts=texts, images=images)

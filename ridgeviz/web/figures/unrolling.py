@@ -1,10 +1,11 @@
 """Keyframes that unroll a ridge on the screen. Moving each point straight to its flat place would crumple it.
 
 The ridge is bent along a spine, the line of its first coordinate. The spine's turns are undone by degrees, and each
-point rides on its segment. What is then still missing to the flat coordinates is blended in.
+point rides on its segment. What is then still missing to the flat coordinates is blended in. The browser applies
+this to every trace that has flat coordinates (assets/scripts/travel.js).
 """
 
-from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -17,37 +18,54 @@ SHARES = np.linspace(0, 1, 7)[1:]  # of the way, at each keyframe
 MOST_SEGMENTS, POINTS_PER_SEGMENT = 100, 20
 
 
-def unrolling(ridge: Floats, flat: Floats, *, bend: bool) -> Floats:
-    """Keyframes of shape (k, n, 2 or 3), of which the last is `flat`, along the view's axes.
+class Unrolling(NamedTuple):
+    start: float  # the first coordinate at which the spine begins
+    step: float  # the length of its segments
+    motions: Floats  # (keyframes, segments, 3, 4) the rigid motion of each segment
+    centre: Floats  # (3,) where the origin of the flat coordinates ends up
 
-    `bend` is for a ridge in one part. Several have no one spine.
-    """
-    width, centre = ridge.shape[1], ridge.mean(axis=0)
-    points, flat = (np.pad(x - x.mean(axis=0), ((0, 0), (0, 3 - x.shape[1]))) for x in (ridge, flat[:, :width]))
-    frames = _straightened(points, flat) if bend and np.ptp(flat[:, 0]) else np.tile(points, (len(SHARES), 1, 1))
-    frames -= frames.mean(axis=1, keepdims=True)
-    mirrors = [flat * signs for signs in product(*((1, -1) if axis.any() else (1,) for axis in flat.T))]
-    turn, flat = min(((_turn(frames[-1], each), each) for each in mirrors), key=lambda pair: _cost(frames[-1], *pair))
-    frames = frames @ Rotation.from_rotvec(SHARES[:, None] * turn.as_rotvec()).as_matrix().transpose(0, 2, 1)
-    return centre + (frames + SHARES[:, None, None] * (flat - frames[-1]))[..., :width]
+    def __call__(self, points: Floats, flat: Floats) -> Floats:
+        """The keyframes of some points, of shape (keyframes, n, 3)."""
+        segments = ((flat[:, 0] - self.start) / self.step).astype(int).clip(0, self.motions.shape[1] - 1)
+        frames = _moved(self.motions[:, segments], _in_3d(points))
+        return frames + SHARES[:, None, None] * (_in_3d(flat) + self.centre - frames[-1])
 
 
-def _turn(points: Floats, targets: Floats) -> Rotation:
+def unrolling(ridge: Floats, flat: Floats, *, bend: bool) -> Unrolling:
+    """It ends with the flat coordinates along the first two axes. `bend` is for a ridge in one part, with one spine."""
+    rows = evenly(len(ridge), POINTS_PER_SEGMENT * MOST_SEGMENTS)
+    points, flat = _in_3d(ridge[rows]), _in_3d(flat[rows])
+    count = int(np.clip(len(points) // POINTS_PER_SEGMENT, 3, MOST_SEGMENTS)) if bend and np.ptp(flat[:, 0]) else 1
+    start, step = flat[:, 0].min(), np.ptp(flat[:, 0]) / count or 1.0
+    places = (flat[:, :2] - [start, 0]) / step  # in segments
+    motions = _straightening(points, places, count) if count > 1 else np.tile(np.eye(3, 4), (len(SHARES), 1, 1, 1))
+
+    frames = _moved(motions[:, places[:, 0].astype(int).clip(0, count - 1)], points)
+    middles, centre = frames.mean(axis=1), points.mean(axis=0)
+    turn = _turn(frames[-1] - middles[-1], flat - flat.mean(axis=0), planar=ridge.shape[1] == 2)
+    motions[..., 3] -= middles[:, None]
+    motions = Rotation.from_rotvec(SHARES[:, None] * turn.as_rotvec()).as_matrix()[:, None] @ motions
+    motions[..., 3] += centre
+    return Unrolling(float(start), float(step), motions, centre - flat.mean(axis=0))
+
+
+def _in_3d(points: Floats) -> Floats:
+    return np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
+
+
+def _moved(motions: Floats, points: Floats) -> Floats:
+    return np.einsum("knij,nj->kni", motions[..., :3], points) + motions[..., 3]
+
+
+def _turn(points: Floats, targets: Floats, *, planar: bool) -> Rotation:
     """The rotation that brings the points nearest their targets; of equally good ones, the smallest."""
     overlap = targets.T @ points
-    left, _, right = np.linalg.svd(overlap / (np.abs(overlap).max() or 1) + 1e-3 * np.eye(3))
+    left, _, right = np.linalg.svd(overlap / (np.abs(overlap).max() or 1) + np.diag([1e-3, 1e-3, 1e-3 + 9 * planar]))
     return Rotation.from_matrix(left * [1, 1, np.linalg.det(left @ right)] @ right)
 
 
-def _cost(points: Floats, turn: Rotation, targets: Floats) -> float:
-    return float(turn.magnitude() + np.sum((turn.apply(points) - targets) ** 2) / np.sum(points**2 + 1e-300))
-
-
-def _straightened(points: Floats, flat: Floats) -> Floats:
-    count = int(np.clip(len(points) // POINTS_PER_SEGMENT, 3, MOST_SEGMENTS))
-    places = (flat[:, :2] - [flat[:, 0].min(), 0]) / np.ptp(flat[:, 0]) * count  # in segments
-    rows = evenly(len(points), POINTS_PER_SEGMENT * MOST_SEGMENTS)
-    spine = _spine(points[rows], places[rows], count)
+def _straightening(points: Floats, places: Floats, count: int) -> Floats:
+    spine = _spine(points, places, count)
     chords = np.diff(spine, axis=0)
     axes = np.cross(chords[:-1], chords[1:])
     angles = np.arctan2(norms(axes), np.einsum("ni,ni->n", chords[:-1], chords[1:]))
@@ -58,9 +76,8 @@ def _straightened(points: Floats, flat: Floats) -> Floats:
         turns[:, segment] = turns[:, segment - 1] @ steps[:, segment - 1]
     turns = turns[:, [count // 2]].transpose(0, 1, 3, 2) @ turns  # the middle stays put
     laid = np.einsum("kmij,mj->kmi", turns, chords)
-    segments = places[:, 0].astype(int).clip(0, count - 1)
-    riding = np.einsum("knij,nj->kni", turns[:, segments], points - spine[segments])
-    return (laid.cumsum(axis=1) - laid)[:, segments] + riding
+    shifts = laid.cumsum(axis=1) - laid - np.einsum("kmij,mj->kmi", turns, spine[:-1])
+    return np.concatenate([turns, shifts[..., None]], axis=3)
 
 
 def _spine(points: Floats, places: Floats, count: int) -> Floats:

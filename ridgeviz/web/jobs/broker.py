@@ -1,7 +1,8 @@
 """Background callbacks on Celery workers, through Redis.
 
 A running job writes its status to a key that soon expires, so a job whose worker was killed is one whose key has gone.
-The page's polls keep a second key alive in the same way, and a job that is no longer wanted stops.
+The page's polls keep a second key alive in the same way, and a job that is no longer wanted stops. So does a spare
+job, as soon as a real one is ordered.
 """
 
 import json
@@ -18,8 +19,9 @@ from kombu.exceptions import OperationalError
 
 from ridgeviz.web import limits
 from ridgeviz.web.jobs import work
-from ridgeviz.web.jobs.manager import POLL_SECONDS, PlainJobs
+from ridgeviz.web.jobs.manager import POLL_SECONDS, QUIET_SECONDS, PlainJobs
 from ridgeviz.web.jobs.store import StoreError, ask_redis, broker_url
+from ridgeviz.web.messages import Answer, Status
 from ridgeviz.web.tasks import finish_leftovers
 
 BEAT_SECONDS = 0.5
@@ -56,14 +58,17 @@ def _get(kind: str, key: str) -> Any:
 def job_task(key: str, order: Any) -> None:
     if not _get("wanted", key):
         return
-    status, ended = [work.status("Starting")], threading.Event()
+    status, ended, spare = [work.status("Starting")], threading.Event(), work.is_spare(order)
     _set("status", key, status[0], SILENCE_SECONDS)
     _set("started", key, True, int(limits.JOB_SECONDS) + ABANDONED_SECONDS)
     ask_redis("zrem", "waiting", key)
 
-    def set_progress(now: work.Status) -> None:
+    def set_progress(now: Status) -> None:
         status[0] = now
         if not _get("wanted", key):
+            raise _Unwanted
+        if spare and _get("active", ""):
+            _set("answer", key, work.gave_way(order), ABANDONED_SECONDS)
             raise _Unwanted
 
     threading.Thread(target=_beat, args=(key, order, status, ended), daemon=True).start()
@@ -72,15 +77,18 @@ def job_task(key: str, order: Any) -> None:
             _set("answer", key, work.run_job(set_progress, order), ABANDONED_SECONDS)
     finally:
         ended.set()
-    finish_leftovers(idle=not ask_redis("zcard", "waiting"))
+        if spare:
+            ask_redis("delete", "spare:")
+    finish_leftovers(idle=not spare and not ask_redis("zcard", "waiting"))
 
 
-def _beat(key: str, order: Any, status: list[work.Status], ended: threading.Event) -> None:
+def _beat(key: str, order: Any, status: list[Status], ended: threading.Event) -> None:
     """Report that the job lives. If it is overdue, or unwanted and deaf, end its process: Celery makes another."""
     deadline = time.monotonic() + limits.JOB_SECONDS
     while not ended.wait(BEAT_SECONDS):
         with suppress(StoreError):
             _set("status", key, status[0], SILENCE_SECONDS)
+            _set("spare" if work.is_spare(order) else "active", "", True, QUIET_SECONDS)
             if overdue := time.monotonic() > deadline:
                 _set("answer", key, work.answer(order, work.OVERDUE), ABANDONED_SECONDS)
             if overdue or (not _get("wanted", key) and not ended.wait(2 * BEAT_SECONDS)):
@@ -91,10 +99,15 @@ class BrokerJobs(PlainJobs, CeleryManager):
     def __init__(self) -> None:
         super().__init__(celery)
 
-    def call_job_fn(self, key: str, job_fn: Callable[..., work.Answer], args: Any, context: Any) -> str:
+    def call_job_fn(self, key: str, job_fn: Callable[..., Answer], args: Any, context: Any) -> str:
         with suppress(StoreError):  # the first poll says so
             _set("wanted", key, work.answer(args[0], None), ABANDONED_SECONDS)
             ask_redis("zremrangebyscore", "waiting", 0, time.time() - limits.JOB_SECONDS)
+            if not work.is_spare(args[0]):
+                _set("active", "", True, QUIET_SECONDS)
+            elif self.is_busy() or not _set("spare", "", True, QUIET_SECONDS, nx=True):
+                _set("answer", key, work.gave_way(args[0]), ABANDONED_SECONDS)
+                return key
             if ask_redis("zcard", "waiting") >= limits.WAITING_JOBS:
                 _set("answer", key, work.answer(args[0], work.BUSY), ABANDONED_SECONDS)
                 return key
@@ -103,7 +116,10 @@ class BrokerJobs(PlainJobs, CeleryManager):
                 job_task.delay(key, args[0])
         return key
 
-    def get_progress(self, key: str) -> list[work.Status] | None:
+    def is_busy(self) -> bool:
+        return bool(_get("active", "") or ask_redis("zcard", "waiting"))
+
+    def get_progress(self, key: str) -> list[Status] | None:
         with suppress(StoreError):
             return [_get("status", key) or work.waiting(ask_redis("zrank", "waiting", key) or 0)]
         return None
@@ -115,7 +131,7 @@ class BrokerJobs(PlainJobs, CeleryManager):
             return work.answer(None, UNREACHABLE)
         return self.UNDEFINED if answer is None else answer
 
-    def _await(self, key: str) -> work.Answer | None:
+    def _await(self, key: str) -> Answer | None:
         if not ask_redis("expire", f"wanted:{key}", ABANDONED_SECONDS):
             return work.answer(None, work.DIED)
         until = time.monotonic() + POLL_SECONDS

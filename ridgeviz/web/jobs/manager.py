@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 POLL_SECONDS = 0.4
+QUIET_SECONDS = 1  # since the last real job, before the server has time to spare
 
 
 class PlainJobs:

@@ -6,12 +6,8 @@ from typing import Any
 
 from ridgeviz.errors import InputError
 from ridgeviz.web import limits
+from ridgeviz.web.messages import Answer, Status
 from ridgeviz.web.tasks import Request, compute
-
-#: The order's ticket, and a sentence if it failed. The result itself goes to the store.
-Answer = dict[str, str | None]
-#: A stage's name, and the share of it that is done if that is known.
-Status = dict[str, Any]
 
 DIED = "The job stopped unexpectedly, perhaps for lack of memory. Try again, or with fewer points."
 BUSY = "The server has too many jobs waiting. Try again in a minute."
@@ -34,6 +30,15 @@ def run_job(set_progress: Callable[[Status], None], order: Any) -> Answer:
 
 def answer(order: Any, error: str | None) -> Answer:
     return {"ticket": str(order.get("ticket"))[:100] if isinstance(order, dict) else None, "error": error}
+
+
+def is_spare(order: Any) -> bool:
+    """Whether an order is only for time that the server has to spare."""
+    return isinstance(order, dict) and order.get("spare") is True
+
+
+def gave_way(order: Any) -> Answer:
+    return {**answer(order, None), "gaveWay": True}
 
 
 def status(stage: str, done: float | None = None) -> Status:

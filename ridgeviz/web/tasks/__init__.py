@@ -10,6 +10,7 @@ from typing import Any
 from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays, Progress, silent
 from ridgeviz.web.jobs.store import results
+from ridgeviz.web.messages import Job
 from ridgeviz.web.state import DATA, FIT, READING, RIDGE, State, read_state
 from ridgeviz.web.tasks import compare, datasets, explore, sweep
 from ridgeviz.web.tasks.workbench import Workbench
@@ -18,11 +19,13 @@ from ridgeviz.web.tasks.workbench import Workbench
 TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] = {
     "preview": (datasets.preview, ("dataset", *READING)),
     "dataset": (datasets.load, DATA),
+    "source": (datasets.source_column, (*DATA, "colour")),
     "scan": (sweep.scan, (*DATA, "dim", "debias")),
     "unwrap": (explore.unwrap, FIT),
     "layers": (explore.layers, FIT),
     "probe": (explore.probe, (*FIT, "pick", "drop")),
-    "rung": (sweep.rung, (*DATA, *RIDGE, "method")),
+    "distances": (explore.distances, (*FIT, "root")),
+    "rung": (sweep.rung, tuple(name for name in FIT if name != "ref")),
     "rival": (compare.rival, (*DATA, *RIDGE, "rival", "k")),
 }
 
@@ -41,6 +44,9 @@ class Request:
         if not isinstance(order, dict) or not isinstance(order.get("task"), str) or order["task"] not in TASKS:
             raise InputError(f"A job is one of {', '.join(TASKS)}.")
         return cls.of(order["task"], read_state(order.get("query")))
+
+    def job(self) -> Job:
+        return Job(key=self.key, task=self.task, query=self.query)
 
     @cached_property
     def key(self) -> str:

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from ridgeviz.compare.methods import METHODS
 from ridgeviz.compare.run import run_method
+from ridgeviz.compare.truth import flat_truth
 from ridgeviz.errors import InputError
 from ridgeviz.ridge.cloud import evenly
 from ridgeviz.types import Arrays
 from ridgeviz.web import limits
 from ridgeviz.web.state import State
-from ridgeviz.web.tasks.truth import flat_truth
 from ridgeviz.web.tasks.workbench import Workbench, settings_of
 
 

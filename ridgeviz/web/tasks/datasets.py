@@ -2,12 +2,14 @@
 
 import json
 import secrets
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import numpy as np
 
 from ridgeviz.analysis import with_estimated_dimension
 from ridgeviz.data.builtin import load_dataset
+from ridgeviz.data.dataset import Dataset, sampled
 from ridgeviz.data.export import cell
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.data.prepare import Preparation, prepare
@@ -18,6 +20,7 @@ from ridgeviz.errors import InputError
 from ridgeviz.saved import Analysis, is_analysis, read_analysis
 from ridgeviz.types import Arrays
 from ridgeviz.web import limits
+from ridgeviz.web.figures.scene import sample_rows
 from ridgeviz.web.jobs.store import uploads
 from ridgeviz.web.state import READING, State
 from ridgeviz.web.tasks.workbench import Workbench
@@ -62,7 +65,13 @@ def _options(state: State) -> ReadOptions:
 
 
 def load(state: State, bench: Workbench) -> Arrays:
+    """The dataset. If its coordinates were made from a file's columns, `sources` names those."""
     bench.progress("Loading the data", 0.0)
+    if state.sampled:
+        arrays = bench.need("dataset", replace(state, sampled=False))
+        whole = Dataset.from_arrays(arrays)
+        rows = sample_rows(len(whole.points), limits.SKETCHED_POINTS)
+        return sampled(whole, rows).to_arrays() | {"rows": rows, "sources": arrays.get("sources", np.array([], str))}
     if not state.is_file:
         return load_dataset(state.dataset, size=state.size, noise=state.noise, seed=state.seed).to_arrays()
     if saved := saved_analysis(state):
@@ -73,15 +82,27 @@ def load(state: State, bench: Workbench) -> Arrays:
     preparation = Preparation(columns, state.standardize, state.pca)
     dataset = prepare(table, upload_name(state.dataset) or "file", _options(state), preparation)
     bench.progress("Estimating the dimension", 0.0)
-    return with_estimated_dimension(dataset).to_arrays()
+    sources = (columns or default_columns(table)) if state.standardize or state.pca else []
+    return with_estimated_dimension(dataset).to_arrays() | {"sources": np.array(sources, str)}
+
+
+def source_column(state: State, bench: Workbench) -> Arrays:
+    """The values of the source that `state.colour` names. A wide file's are not all kept, so it is read again."""
+    arrays = bench.need("dataset", state)
+    names = {f"source{index}": name for index, name in enumerate(arrays.get("sources", ()), 1)}
+    if state.colour not in names:
+        raise InputError("This dataset has no such column.")
+    bench.progress("Reading the column", 0.0)
+    column = read_table(_content(state), _options(state), UPLOAD).columns[names[state.colour]]
+    return {"values": column[arrays["kept"]].astype(float)}
 
 
 def positions(text: str, count: int) -> list[int]:
-    """The columns that "1,3-5" names, among so many. "0" names none."""
+    """The columns that "1,3-5" names, in its order, among so many. "0" names none."""
     spans = [list(map(int, part.split("-"))) for part in text.split(",") if part != "0"]
     if any(not 1 <= span[0] <= span[-1] <= count for span in spans):
         raise InputError(f"The file's columns are numbered from 1 to {count}. Choose the coordinates again.")
-    return sorted({at for span in spans for at in range(span[0], span[-1] + 1)})
+    return list(dict.fromkeys(at for span in spans for at in range(span[0], span[-1] + 1)))
 
 
 def preview(state: State, bench: Workbench) -> Arrays:

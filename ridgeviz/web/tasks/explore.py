@@ -6,17 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from ridgeviz import analysis
+from ridgeviz.analysis import Result
+from ridgeviz.compare.truth import true_distance, unwrapping_error
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError
+from ridgeviz.estimators.inspection import unwrapped_lines
 from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.ridge.geodesics import path_length
 from ridgeviz.ridge.graph import norms
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.web import limits
+from ridgeviz.web.layers import layer_arrays
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import saved_analysis
-from ridgeviz.web.tasks.layers import layer_arrays, unwrapped_lines
-from ridgeviz.web.tasks.truth import true_distance, unwrapping_error
+from ridgeviz.web.tasks.framing import framing
 from ridgeviz.web.tasks.workbench import Workbench, ridge_dimension, settings_of
 
 FRESH_NOISE = 0.7  # bandwidths of noise on fresh points
@@ -42,12 +46,35 @@ def _fitted(state: State, bench: Workbench) -> tuple[RidgeUnwrapper, Dataset, Ar
     dataset = Dataset.from_arrays(loaded)
     settings, began = settings_of(state, dataset), time.perf_counter()
     model = bench.fit(dataset, settings)
-    result = analysis.result_of(model, began)
+    fresh = result = analysis.result_of(model, began)
     if "saved" in loaded and (saved := saved_analysis(state)) and saved.settings == settings:
         result = saved.result
-    scan = bench.need("scan", replace(state, dim=ridge_dimension(settings)))
+    scan = bench.need("scan", replace(state, dim=ridge_dimension(settings), sampled=False))
     extras = {"auto": scan["auto"], "knn": scan["knn"], "error": unwrapping_error(dataset, result)}
-    return model, dataset, result.to_arrays() | {name: np.array(x) for name, x in extras.items()}
+    arrays = result.to_arrays() | {name: np.array(x) for name, x in extras.items()} | _shape(model, result)
+    if not np.array_equal(fresh.embedding, result.embedding):  # an earlier release saved other coordinates
+        arrays["flat_vertices"] = result.embedding[Neighbours(result.ridge).nearest(arrays["vertices"])[1]]
+    return model, dataset, arrays | framing(state, bench, dataset, arrays)
+
+
+def _shape(model: RidgeUnwrapper, result: Result) -> Arrays:
+    """The mesh, which is empty above two dimensions, and the modes' places on the ridge."""
+    ridge = model.ridge_
+    vertices, cells = ridge.mesh() if ridge.n_components <= 2 else (result.ridge[:0], np.empty((0, 3), np.intp))
+    flat = model.transform(vertices) if len(vertices) else result.embedding[:0]
+    return {"vertices": vertices, "cells": cells, "flat_vertices": flat, "landed_modes": ridge.transform(result.modes)}
+
+
+def distances(state: State, bench: Workbench) -> Arrays:
+    """From the chosen root, or else from one end of the ridge. `root_row` is -1 unless the root is among the points."""
+    loaded, whole = bench.need("dataset", state), bench.dataset(replace(state, sampled=False))
+    if (state.root or 0) >= len(whole.points):
+        raise InputError(f"The root is not among the {len(whole.points):,} points of this dataset.")
+    dataset = Dataset.from_arrays(loaded)
+    root = bench.need("unwrap", state)["origin"] if state.root is None else whole.points[state.root]
+    rows = np.flatnonzero(loaded.get("rows", np.arange(len(whole.points))) == state.root)
+    lengths = bench.fit(dataset, settings_of(state, dataset)).distance_from(root)
+    return {"distances": lengths, "root": root, "root_row": np.r_[rows, -1][0]}
 
 
 def probe(state: State, bench: Workbench) -> Arrays:
@@ -58,6 +85,7 @@ def probe(state: State, bench: Workbench) -> Arrays:
     model, arrays = bench.fit(dataset, settings_of(state, dataset)), dict[str, object]()
     if len(state.pick) == 1:
         to_ridge, to_mode = model.ridge_.trace(dataset.points[state.pick[0]])
+        to_mode[-1:] = model.ridge_.transform(to_mode[-1:])  # the modes are drawn on the ridge
         arrays |= {"to_ridge": to_ridge, "path": to_mode, "flat_path": unwrapped_lines(model, to_mode)}
     if len(state.pick) == 2:
         arrays |= _geodesic(model, dataset, state)

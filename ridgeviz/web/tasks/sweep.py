@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ridgeviz import analysis
+from ridgeviz.compare.truth import ridge_error, unwrapping_error
 from ridgeviz.ridge.cloud import evenly
 from ridgeviz.types import Arrays
 from ridgeviz.web import limits
+from ridgeviz.web.figures.steady import flat_points
 from ridgeviz.web.state import State
-from ridgeviz.web.tasks.truth import ridge_error, unwrapping_error
+from ridgeviz.web.tasks.framing import framing
 from ridgeviz.web.tasks.workbench import Workbench, settings_of
 
 
@@ -29,9 +31,13 @@ def rung(state: State, bench: Workbench) -> Arrays:
     if dataset.clean is not None:
         ridges[not settings.debias] = bench.fit(dataset, replace(settings, debias=not settings.debias)).ridge_.points_
     rows = evenly(len(dataset.points), limits.DRAWN_FLAT_POINTS)
+    seen = framing(state, bench, dataset, result.to_arrays())
     values = {
         "ridge": result.ridge[rows],
-        "flat": np.hstack([result.embedding[rows], result.offsets[rows, :1]]),
+        "flat": flat_points(result)[rows] @ seen["turn"],
+        "frame": seen["frame"],
+        "side": seen["side"],
+        "sound": result.sound,
         "modes": len(result.modes),
         "pieces": len(result.periods),
         "error": unwrapping_error(dataset, result),

@@ -32,7 +32,7 @@ class Workbench:
 
 def settings_of(state: State, dataset: Dataset) -> Settings:
     dim = state.dim or (min(2, len(dataset.axes)) if state.method == "orthogonal" else dataset.dim)
-    return Settings(dim, state.h, state.method, state.solver, state.hessian, state.debias, state.ref)
+    return Settings(dim, state.h, state.ref, **state.options())
 
 
 def ridge_dimension(settings: Settings) -> int:

@@ -1,6 +1,8 @@
 """Explore: the data's space beside the unwrapped coordinates."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,89 +10,104 @@ from dash import html
 
 from ridgeviz.analysis import Result
 from ridgeviz.data.builtin import BUILTINS
-from ridgeviz.data.export import coordinate_chunks
+from ridgeviz.data.export import coordinate_chunks, mesh_ply
+from ridgeviz.data.table import Column
 from ridgeviz.errors import InputError
-from ridgeviz.types import Arrays, Floats
-from ridgeviz.web import controls, snippets
-from ridgeviz.web.drawing import Picture, Results, View, images_address, unwrapping_task
-from ridgeviz.web.figures.flat import flat_figure, is_to_scale
-from ridgeviz.web.figures.scene import Scene, sample_note
-from ridgeviz.web.figures.space import has_layer, space_figure
+from ridgeviz.saved import analysis_bytes
+from ridgeviz.types import Floats
+from ridgeviz.web import captions, controls, limits, selection, snippets
+from ridgeviz.web.captions import facts
+from ridgeviz.web.drawing import Download, Picture, Results, View, images_address, unwrapping_task
+from ridgeviz.web.figures.flat import flat_figure, is_long
+from ridgeviz.web.figures.scene import Scene
+from ridgeviz.web.figures.space import space_figure
 from ridgeviz.web.figures.thumbnails import nearest, thumbnail
-from ridgeviz.web.figures.tiles import samples
-from ridgeviz.web.state import LAYERS, State
-from ridgeviz.web.widgets import attributes, facts, panel, setter, short
+from ridgeviz.web.figures.tiles import paints, samples
+from ridgeviz.web.layers import LAYERS
+from ridgeviz.web.messages import Sketching
+from ridgeviz.web.scenes import scene_of
+from ridgeviz.web.state import FIT, State
+from ridgeviz.web.tasks.workbench import settings_of
+from ridgeviz.web.text import sample_note
+from ridgeviz.web.widgets import attributes, panel, setter
 
 STRIP = 14  # images
-HINT = "Click a point for its path, two for their geodesic, a diamond to make it the reference. Lasso on the right."
+SKETCH_STRIDE = 3  # stops of the slider from one sketch to the next
+HINT = "Click a point for its path, two for their geodesic, a diamond to make it the reference. Lasso in the flat view."
+ROOT_HINT = "Click a point to make it the root."
 
 
 def layout() -> list[Any]:
-    scrubber = html.Div(
-        [html.Button("Play", id="play"), html.Div(id="scrubber", title="Move the points from the cloud to the flat")],
-        className="scrubber",
-    )
     tools = [
+        html.Button("Play", id="play"),
+        html.Div(id="scrubber", title="Move the points from the cloud to the flat"),
         html.Button("Drop fresh points", id="drop-points", title="See where new noisy points land on this ridge"),
-        setter("Clear", dict.fromkeys(("pick", "drop", "lasso", "ref")), id="clear", title="Remove picks and lasso"),
+        setter(
+            "Clear",
+            dict.fromkeys(("pick", "drop", "ref", "root", *selection.FIELDS)),
+            id="clear",
+            title="Remove the picks, the root and the lasso",
+        ),
         setter("Reset view", dict.fromkeys(("camera", "pan", "zoom", "t")), id="reset-view"),
     ]
     return [
-        html.Div(
-            [
-                panel("space", "Data and ridge", scrubber),
-                panel("flat", "Unwrapped", html.Div(tools, className="tools")),
-            ],
-            className="pair",
-        ),
+        html.Div([panel("space", "Data and ridge"), panel("flat", "Unwrapped")], id="pair", className="pair"),
         html.Div(id="strips"),
-        html.P(id="probe-line", role="status"),
+        html.Div([html.Div(tools, className="tools"), html.P(id="probe-line", role="status")], id="toolbar"),
     ]
 
 
 def draw(state: State, results: Results, picture: Picture) -> None:
     picture.task = unwrapping_task(state)
     try:
-        arrays = results.unwrapping(state)
+        scene, plane = scene_of(state, results)
     except InputError:
         if results.peek("dataset", state):  # so that the dimension that failed can be changed
             controls.show_dataset(state, results.dataset(state), picture)
         raise
-    dataset = results.dataset(state)
-    probe = results.find("probe", state) if state.pick or state.drop else {}
-    scene = Scene(state, dataset, arrays, probe if isinstance(probe, dict) else {}, results.webgl)
+    probe = results.find("probe", state) if state.pick or state.drop else None
+    scene = replace(scene, probe=probe) if isinstance(probe, dict) else scene
+    dataset, result, arrays = scene.dataset, scene.result, scene.arrays
 
     controls.show_dataset(state, dataset, picture)
     controls.show_bandwidth(state, float(arrays["auto"]), float(arrays["knn"]), picture)
-    controls.show_colours(dataset, scene.colours, picture, fitted=True)
-    controls.show_layers(state, [name for name in LAYERS if has_layer(scene, name)], picture)
-    picture.figures = {"space": space_figure(scene), "flat": flat_figure(scene)}
-    picture.samples = samples(scene.rows, dataset.kept, scene.colours, images_address(state, dataset))
+    titles = results.titles(state, fitted=True)
+    controls.show_variables("colour", titles, scene.colour.name, picture)
+    controls.show_variables("against", titles, state.against, picture)
+    controls.show_layers(state, [name for name, layer in LAYERS.items() if layer.applies(scene)], picture)
+
+    picture.figures = {"space": (space := space_figure(scene)), "flat": (flat := flat_figure(scene, plane))}
+    picture.paints = paints(scene.colours, None if scene.chosen is None else scene.chosen[scene.rows])
+    picture.samples = samples(scene.rows, dataset.kept, scene.colour, images_address(state, dataset))
+    picture.sketching = _sketching(scene)
     title = dataset.name if state.is_file else BUILTINS[state.dataset].title
     notes = (title, sample_note(len(scene.rows), len(dataset.points)), scene.see.note)
+    picture.set("pair", className=f"pair{' deep' * (len(scene.see.titles) == 3)}{' long' * is_long(scene)}")
     picture.set("space-note", children=" · ".join(filter(None, notes)))
-    picture.set("flat-note", children=_flat_note(scene))
-    picture.set("facts", children=facts(result_facts(scene.result, float(arrays["error"]))))
-    picture.set("doubts", children=[html.P(note) for note in (*scene.result.notes, *_missing_rows(scene))])
+    picture.set("space-key", children=captions.key(space))
+    picture.set("flat-note", children=" · ".join(filter(None, (f"method {state.method}", plane.note))))
+    picture.set("flat-key", children=captions.key(flat, space))
+    picture.set("facts", children=facts(captions.result_facts(result, float(arrays["error"]))))
+    picture.set("legend", children=captions.legend(scene.colours, state))
+    picture.set("verdict", children=captions.verdict(result, _missing_rows(scene)))
     picture.set("strips", children=_strips(scene))
-    picture.set("probe-line", children=probe if isinstance(probe, str) else _probe_line(scene.probe))
+    picture.set("probe-line", children=probe if isinstance(probe, str) else _probe_line(scene))
+    if scene.chosen is not None:
+        columns = {f"u{axis}": values for axis, values in enumerate(result.embedding.T, 1)} | _extras(state, results)
+        picture.set("selection", children=selection.selection_panel(dataset, scene.chosen, columns, pickable=True))
     picture.drawn = True
 
 
-def result_facts(result: Result, error: float) -> dict[str, str]:
-    periods = result.periods[0][np.isfinite(result.periods[0])]
-    branches = result.branches.max() + 1
-    pairs = {
-        "bandwidth": short(result.bandwidth),
-        "modes": f"{len(result.modes):,}",
-        "pieces": f"{len(result.periods):,}",
-        "branches": f"{branches:,}" if branches > len(result.periods) else "",
-        "period": " and ".join(f"{period:.4g}" for period in periods),
-        "converged": f"{np.floor(result.converged.mean() * 1000) / 10:g}%",
-        "error": f"{error:.3f}" if np.isfinite(error) else "",
-        "time": f"{result.seconds:.2f} s",
-    }
-    return {name: value for name, value in pairs.items() if value}
+def _sketching(scene: Scene) -> Sketching:
+    stops = controls.slider_stops(float(scene.arrays["auto"]))
+    stops = stops[len(stops) // 2 % SKETCH_STRIDE :: SKETCH_STRIDE]
+    state = replace(scene.state, h="auto", ref=None, sampled=len(scene.dataset.points) > limits.SKETCHED_POINTS)
+    return Sketching(
+        query=state.query((*FIT, "colour", "against", "root", "layers")),
+        bandwidths=[float(f"{10 ** (stop * controls.SLIDER_STEP):.3g}") for stop in stops],
+        current=scene.result.bandwidth,
+        seconds=limits.SKETCH_SECONDS,
+    )
 
 
 def _missing_rows(scene: Scene) -> list[str]:
@@ -98,33 +115,24 @@ def _missing_rows(scene: Scene) -> list[str]:
     return [] if kept.all() else [f"{(~kept).sum():,} of {len(kept):,} rows lack a coordinate, and are not drawn."]
 
 
-def _flat_note(scene: Scene) -> str:
-    dim = scene.result.embedding.shape[1]
-    notes = (
-        f"method {scene.state.method}",
-        f"first 2 of {dim} coordinates" if dim > 2 else "",
-        "" if is_to_scale(scene) else "offsets enlarged",
-        "the line is the density" if "height" in scene.state.layers and has_layer(scene, "height") else "",
-    )
-    return " · ".join(filter(None, notes))
-
-
-def _probe_line(probe: Arrays) -> list[Any]:
-    parts: list[Any] = []
+def _probe_line(scene: Scene) -> list[Any]:
+    probe, parts = scene.probe, list[Any]()
     if "to_ridge" in probe:
         lengths = (np.linalg.norm(np.diff(probe[name], axis=0), axis=1).sum() for name in ("to_ridge", "path"))
         parts += facts({name: f"{x:.3g}" for name, x in zip(("to the ridge", "on to its mode"), lengths, strict=True)})
-        parts.append(html.Span("Click a second point for their geodesic."))
+        rooting = {"root": scene.picks[0], "colour": "distance", "pick": None}
+        parts.append(
+            setter("Make it the root", rooting, id="make-root", title="Colour by the distance from this point")
+        )
+        parts.append(html.Span("Or click a second point for their geodesic.", className="hint"))
     if "lengths" in probe:
         named = zip(("geodesic", "straight line", "true length"), probe["lengths"], strict=True)
         parts += facts({name: f"{length:.4g}" for name, length in named if np.isfinite(length)})
     if "no_path" in probe:
         parts.append(html.Span(str(probe["no_path"])))
     if "outside" in probe:
-        parts += facts(
-            {"fresh points landed": str((~probe["outside"]).sum()), "fell off ✕": str(probe["outside"].sum())}
-        )
-    return parts or [html.Span(HINT, className="hint")]
+        parts += facts({"fresh points landed": str((~probe["outside"]).sum()), "fell off": str(probe["outside"].sum())})
+    return parts or [html.Span(ROOT_HINT if scene.colour.name == "distance" else HINT, className="hint")]
 
 
 def _strips(scene: Scene) -> list[html.Div]:
@@ -157,8 +165,38 @@ def _axis_line(embedding: Floats, axis: int) -> Floats:
     return stations
 
 
-def table(state: State, results: Results) -> Iterable[bytes]:
-    return coordinate_chunks(results.dataset(state), Result.from_arrays(results.get("unwrap", state)))
+def _extras(state: State, results: Results) -> dict[str, Column]:
+    return {} if state.root is None else {"distance": results.get("distances", state)["distances"]}
 
 
-VIEW = View("explore", "/", "Explore", layout, draw, table, snippets.unwrapping)
+def _table(state: State, results: Results, *, all_rows: bool) -> Iterable[bytes]:
+    """The command's columns. A table of the chosen rows ends with their numbers."""
+    dataset, extras = results.dataset(state), _extras(state, results)
+    chosen = None if all_rows else scene_of(state, results)[0].chosen
+    extras |= {} if all_rows else {"row": np.flatnonzero(dataset.kept) + 1}
+    return coordinate_chunks(dataset, Result.from_arrays(results.get("unwrap", state)), extras, chosen)
+
+
+def _mesh(state: State, results: Results) -> Iterable[bytes]:
+    scene = scene_of(state, results)[0]
+    vertices, cells = scene.arrays["vertices"], scene.arrays["cells"]
+    if not len(cells):
+        raise InputError("Only a ridge of one or two dimensions, whose points hold together, has a mesh.")
+    vertices = scene.see(vertices) if vertices.shape[1] > 3 else np.pad(vertices, ((0, 0), (0, 3 - vertices.shape[1])))
+    about = ", ".join(filter(None, (f"density ridge at bandwidth {scene.result.bandwidth:.6g}", scene.see.note)))
+    return [mesh_ply(vertices, cells, scene.arrays["flat_vertices"], about)]
+
+
+def _analysis(state: State, results: Results) -> Iterable[bytes]:
+    dataset = results.dataset(state)
+    return [analysis_bytes(dataset, settings_of(state, dataset), Result.from_arrays(results.get("unwrap", state)))]
+
+
+DOWNLOADS: dict[str, Download] = {
+    "csv": partial(_table, all_rows=True),
+    "chosen": partial(_table, all_rows=False),
+    "ply": _mesh,
+    "py": snippets.download(snippets.unwrapping),
+    "ridgeviz": _analysis,
+}
+VIEW = View("explore", "/", "Explore", layout, draw, DOWNLOADS)

@@ -11,9 +11,10 @@ from ridgeviz.errors import InputError
 from ridgeviz.web.drawing import Picture, Results, View
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import positions, upload_name
-from ridgeviz.web.widgets import entry, field_id, labelled, menu, options, setter, switch
+from ridgeviz.web.widgets import attributes, entry, field_id, labelled, menu, options, setter, switch
 
 MOST_LISTED = 300  # columns that get a box of their own
+MOST_ORDERED = 12
 
 DELIMITERS = {"": "Detect", "comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "space": "Spaces"}
 DECIMALS = {"": "Detect", ".": "Point", ",": "Comma"}
@@ -30,6 +31,7 @@ def layout() -> list[Any]:
         "Coordinates",
         "The columns that place each point. Any other can colour the plots.",
         dcc.Checklist(id=field_id("columns"), options=[], value=[]),
+        html.Div(id="column-order", className="tools"),
         aside=html.Span(shortcuts, className="rules"),
     )
     shaping = [
@@ -109,6 +111,7 @@ def _show_preview(state: State, preview: dict[str, Any], picture: Picture) -> No
     chosen = preview["chosen"] if state.columns is None else positions(state.columns, len(names))
     numeric = {at: name[:40] for at, name in enumerate(names, 1) if preview["numeric"][at - 1]}
     picture.set(field_id("columns"), options=options(dict(list(numeric.items())[:MOST_LISTED])), value=chosen)
+    picture.set("column-order", children=_order(chosen, names))
     kinds = (
         ["chosen" if at in chosen else "" for at in range(1, len(preview["cells"][0]) + 1)] if preview["cells"] else []
     )
@@ -118,6 +121,19 @@ def _show_preview(state: State, preview: dict[str, Any], picture: Picture) -> No
     ]
     caption = html.Caption(f"The first of {counted(preview['rows'], 'row')} and {counted(len(names), 'column')}.")
     picture.set("file-table", children=html.Table([caption, html.Thead(head), html.Tbody(rows)]))
+
+
+def _order(chosen: list[int], names: list[str]) -> list[Any]:
+    """The chosen columns in their order, with a button between each two that swaps them."""
+    if not 1 < len(chosen) <= MOST_ORDERED:
+        return []
+    parts: list[Any] = [html.Span("In this order:", className="hint"), html.B(names[chosen[0] - 1][:40])]
+    for at in range(1, len(chosen)):
+        swapped = ",".join(map(str, [*chosen[: at - 1], chosen[at], chosen[at - 1], *chosen[at + 1 :]]))
+        about = f"Swap {names[chosen[at - 1] - 1][:40]} and {names[chosen[at] - 1][:40]}"
+        swap = setter("⇄", {"columns": swapped}, title=about, **attributes(aria_label=about))
+        parts += [swap, html.B(names[chosen[at] - 1][:40])]
+    return parts
 
 
 def in_page_terms(message: str) -> str:

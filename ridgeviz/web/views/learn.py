@@ -1,28 +1,20 @@
 """Learn: short lessons, each beside a live figure with one control."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from dash import html
 
-from ridgeviz.compare.run import Outcome
-from ridgeviz.compare.scores import align
-from ridgeviz.errors import InputError
-from ridgeviz.web import snippets
+from ridgeviz.web import captions
 from ridgeviz.web.drawing import Picture, Results, View
-from ridgeviz.web.figures import plots
-from ridgeviz.web.figures.flat import flat_figure
-from ridgeviz.web.figures.plots import Json
-from ridgeviz.web.figures.scene import Scene
-from ridgeviz.web.figures.space import space_figure
+from ridgeviz.web.figures.tiles import paints
+from ridgeviz.web.scenes import scene_of
 from ridgeviz.web.state import FIT, State
 from ridgeviz.web.views import explore
 from ridgeviz.web.views.lessons import LESSONS
-from ridgeviz.web.widgets import attributes, facts, field_id, labelled, panel, setter, slider
+from ridgeviz.web.widgets import attributes, field_id, labelled, panel, setter, slider
 
-PANELS = ("lesson-left", "lesson-right")
+PANELS = ("lesson-first", "lesson-second", "lesson-third")
 
 
 def layout() -> list[Any]:
@@ -31,20 +23,17 @@ def layout() -> list[Any]:
         html.H2(id="lesson-title"),
         html.Div(id="lesson-text"),
         knob,
+        html.P(id="lesson-says", role="status"),
         html.Nav(id="lesson-steps", **attributes(aria_label="Lessons")),
     ]
     figures = html.Div([panel(name) for name in PANELS], id="lesson-figures")
     return [html.Div([html.Article(text), figures], className="lesson")]
 
 
-def _knob(state: State) -> int:
-    lesson = LESSONS[state.lesson - 1]
-    return lesson.start if state.knob is None else min(state.knob, len(lesson.stops) - 1)
-
-
 def shown(state: State) -> State:
     lesson = LESSONS[state.lesson - 1]
-    return replace(lesson.state, knob=_knob(state), **list(lesson.stops.values())[_knob(state)])
+    knob = lesson.start if state.knob is None else min(state.knob, len(lesson.stops) - 1)
+    return replace(lesson.state, knob=knob, **lesson.stops[knob].changes)
 
 
 def draw(state: State, results: Results, picture: Picture) -> None:
@@ -52,20 +41,26 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.set("lesson-title", children=lesson.title)
     picture.set("lesson-text", children=[html.P(paragraph) for paragraph in lesson.text])
     picture.set("label-knob", children=lesson.control)
-    picture.set(field_id("knob"), max=len(lesson.stops) - 1, marks=dict(enumerate(lesson.stops)), value=inner.knob)
+    marks = {knob: stop.label for knob, stop in enumerate(lesson.stops)}
+    picture.set(field_id("knob"), max=len(marks) - 1, marks=marks, value=inner.knob)
     picture.set("lesson-steps", children=_steps(state.lesson))
 
-    arrays = results.unwrapping(inner)
-    scene = Scene(inner, results.dataset(inner), arrays, {}, results.webgl)
-    drawn = [FIGURES[name](scene, results) for name in lesson.figures]
+    scene = scene_of(inner, results)[0]
+    drawn = [made for figure in lesson.figures if (made := figure(scene, results))]
     for name, (title, note, figure) in zip(PANELS, drawn, strict=False):
         picture.figures[name] = figure | {"journey": {"scene": inner.query(FIT), "time": inner.t}}
         picture.set(f"{name}-title", children=title)
         picture.set(f"{name}-note", children=note)
-    picture.set("lesson-figures", className=f"pair {lesson.arrangement}")
-    picture.set("facts", children=facts(explore.result_facts(scene.result, float(arrays["error"]))))
-    picture.set("legend", children=scene.colours.legend())
-    picture.set("doubts", children=[html.P(note) for note in scene.result.notes[:2]])
+        picture.set(f"{name}-key", children=captions.key(figure, None if name == PANELS[0] else drawn[0].figure))
+    for index, name in enumerate(PANELS):
+        picture.set(f"{name}-panel", hidden=index >= len(drawn))
+    picture.paints = paints(scene.colours)
+    picture.set("lesson-says", children=lesson.stops[inner.knob or 0].says)
+    picture.set("lesson-figures", className=f"pair {lesson.arrangement if len(drawn) > 1 else 'single'}")
+    facts = captions.result_facts(scene.result, float(scene.arrays["error"]))
+    picture.set("facts", children=captions.facts({name: facts[name] for name in lesson.facts}))
+    picture.set("legend", children=captions.legend(scene.colours) if lesson.coloured else [])
+    picture.set("verdict", children=captions.verdict(scene.result, mendable=False) if lesson.judged else [])
     picture.drawn = True
 
 
@@ -77,43 +72,8 @@ def _steps(current: int) -> list[html.Button]:
         step(str(number), number, lesson.title, **attributes(aria_pressed=str(number == current).lower()))
         for number, lesson in enumerate(LESSONS, 1)
     ]
-    back = step("←", current - 1, "Previous lesson (left arrow)", id="lesson-back")
-    return [back, *numbers, step("→", current + 1, "Next lesson (right arrow)", id="lesson-next")]
+    back = step("←", current - 1, "Previous lesson (Page Up)", id="lesson-back")
+    return [back, *numbers, step("→", current + 1, "Next lesson (Page Down)", id="lesson-next")]
 
 
-def _carried(scene: Scene, results: Results) -> tuple[str, str, Json]:
-    """The flat view with only the charts nearest the reference."""
-    result, flat = scene.result, scene.flat
-    ranks = (
-        np.linalg.norm(result.mode_embedding - result.mode_embedding[result.reference_mode], axis=1).argsort().argsort()
-    )
-    count = max(1, round(len(ranks) * (scene.state.knob or 0) / 4))
-    figure = flat_figure(replace(scene, state=replace(scene.state, layers=("modes",))))
-    figure["data"][0]["x"] = np.where(ranks[result.basins] < count, flat[:, 0], np.nan)
-    return "Carried to the plane", f"{count} of {len(ranks)} charts", figure
-
-
-def _isomap(scene: Scene, results: Results) -> tuple[str, str, Json]:
-    outcome = Outcome.from_arrays(results.get("rival", scene.state))
-    if outcome.embedding is None:
-        raise InputError(outcome.message)
-    flat = align(outcome.embedding, scene.result.embedding)
-    dots = scene.canvas.dots("ridge", flat, plots.dot_size(len(flat)), **scene.colours.marker())
-    bounds = plots.ranges(np.vstack([flat, scene.flat]))
-    return "Isomap", f"error {outcome.error:.3f}", plots.plane([dots], ("u1", "u2"), bounds, dragmode="pan")
-
-
-def _flat(scene: Scene, results: Results) -> tuple[str, str, Json]:
-    error = float(scene.arrays["error"])
-    return "Unwrapped by the ridge", f"error {error:.3f}" if np.isfinite(error) else "", flat_figure(scene)
-
-
-#: Each gives a title, a note and a figure.
-FIGURES: dict[str, Callable[[Scene, Results], tuple[str, str, Json]]] = {
-    "space": lambda scene, results: ("Data and ridge", "", space_figure(scene)),
-    "flat": _flat,
-    "carried": _carried,
-    "isomap": _isomap,
-}
-
-VIEW = View("learn", "/learn", "Learn", layout, draw, explore.table, snippets.unwrapping, shown)
+VIEW = View("learn", "/learn", "Learn", layout, draw, explore.DOWNLOADS, shown)

@@ -1,10 +1,17 @@
-"""What each lesson says, and what its one control changes."""
+"""What each lesson says, and what its one control changes. tests/web/test_lessons.py checks what it says."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ridgeviz.web.state import State
+from ridgeviz.web.views import lesson_figures as drawn
+
+
+class Stop:
+    """A place of a lesson's control: its label, what is said of the figure there, and the fields that it changes."""
+
+    def __init__(self, label: str, says: str, **changes: Any):
+        self.label, self.says, self.changes = label, says, changes
 
 
 @dataclass(frozen=True)
@@ -13,118 +20,178 @@ class Lesson:
     text: tuple[str, ...]
     state: State
     control: str
-    #: The control's stops: a label, and the fields that it changes.
-    stops: Mapping[str, Mapping[str, Any]]
+    stops: tuple[Stop, ...]
     start: int = 0
-    #: The figures, by their names in `learn.FIGURES`.
-    figures: tuple[str, ...] = ("space", "flat")
+    figures: tuple[drawn.Figure, ...] = (drawn.space, drawn.flat)
     #: How they share the room: a class of the style sheet.
-    arrangement: str = "stacked"
+    arrangement: str = "beside"
+    #: What stands under them: these facts, the legend of the colours, and the fit's verdict.
+    facts: tuple[str, ...] = ("bandwidth",)
+    coloured: bool = True
+    judged: bool = False
 
 
-def _stops(name: str, *values: float) -> dict[str, dict[str, Any]]:
-    return {f"{value:g}": {name: value} for value in values}
-
-
-def _journey(start: float, first: str, last: str) -> dict[str, dict[str, Any]]:
-    labels = (first, "¼", "½", "¾", last)
-    return {label: {"t": start + step / 4} for step, label in enumerate(labels)}
-
-
+#: Links name lessons by number, so a new one goes last.
 LESSONS = (
     Lesson(
         "What a ridge is",
         (
             "Noisy points scatter about a hidden curve. Put a small hill on each point and add them up: the sum is "
-            "the density, drawn here as contours.",
-            "The density looks like a mountain range, and its ridge follows the hidden curve. Each point walks uphill, "
-            "but only across the range, never along it, until it stands on the crest.",
+            "the density.",
+            "It looks like a mountain range, whose crest follows the hidden curve. That crest is the ridge.",
         ),
-        State("spiral", noise=0.12, layers=("data", "ridge", "contours")),
-        "Walk the points uphill",
-        _journey(0, "cloud", "ridge"),
-        figures=("space",),
-        arrangement="single",
+        State("spiral", noise=0.12, h=0.2, debias=False),
+        "From one hill to the ridge",
+        (
+            Stop("one hill", "One point, and its hill: the kernel.", t=0),
+            Stop("ten", "Ten points. Where their hills overlap, they add up.", t=0),
+            Stop("all", "A thousand points make a mountain range.", t=0),
+            Stop("uphill", "Each point walks uphill across the range, never along it.", t=0.6),
+            Stop("crest", "Every point now stands on the crest.", t=1),
+        ),
+        figures=(drawn.landscape, drawn.hill_map),
+        coloured=False,
     ),
     Lesson(
         "Too small, too large",
         (
-            "The width of each hill is the bandwidth, and it is the one choice that matters.",
-            "Too small, and the ridge follows the noise and breaks into pieces. Too large, and it cuts the corners "
-            "until the shape is lost. In between lies a wide range where it is right.",
+            "The width of each hill is the bandwidth, and it is the one choice that matters. The ring in the corner "
+            "shows it to scale.",
         ),
-        State("spiral", noise=0.12, layers=("data", "ridge", "truth"), debias=False),
+        State("spiral", noise=0.12, layers=("data", "ridge", "points", "truth"), debias=False),
         "Bandwidth",
-        _stops("h", 0.04, 0.08, 0.16, 0.3, 0.6, 1.2),
+        (
+            Stop("0.04", "Far narrower than the noise. The points gather on many small ridges.", h=0.04),
+            Stop("0.08", "Still narrower than the noise, which the ridge follows.", h=0.08),
+            Stop("0.16", "A little wider than the noise. The points land on one curve, near the true one.", h=0.16),
+            Stop("0.3", "The ridge is smooth, and lies slightly inside the bends.", h=0.3),
+            Stop("0.6", "Too wide. The ridge cuts the corners, and loses the inner turn.", h=0.6),
+            Stop("1.2", "As wide as the spiral, whose shape is lost.", h=1.2),
+        ),
         start=3,
+        facts=("bandwidth", "error"),
     ),
     Lesson(
         "Modes and basins",
         (
             "A ridge is never level. Keep walking uphill along it and you reach a peak, called a mode. The points "
             "that reach the same mode form its basin, here one colour.",
-            "A wider kernel merges the peaks. The paper gives each basin its own small map, a chart.",
+            "The paper gives each basin its own small map, a chart.",
         ),
-        State("spiral", noise=0.1, colour="basin", layers=("data", "ridge", "modes", "height")),
+        State("spiral", noise=0.1, colour="basin", layers=("data", "ridge", "modes", "height"), debias=False),
         "Bandwidth",
-        _stops("h", 0.14, 0.18, 0.25, 0.35, 0.5),
+        (
+            Stop("0.14", "A narrow kernel finds a peak wherever points happen to crowd.", h=0.14),
+            Stop("0.18", "Each mode lies under a peak of the density along the ridge.", h=0.18),
+            Stop("0.25", "A wider kernel merges neighbouring peaks, and so their basins.", h=0.25),
+            Stop("0.35", "Few peaks are left.", h=0.35),
+            Stop("0.5", "The widest kernel leaves the fewest.", h=0.5),
+        ),
         start=1,
+        facts=("bandwidth", "modes"),
     ),
     Lesson(
         "Unwrapping a curve",
         (
-            "A point's coordinate is the length that it walks along the ridge to its mode, plus the length from that "
-            "mode to a chosen one.",
-            "That is the same as pulling a string taut: every length along it is kept. What is left over, the offset "
-            "across the ridge, is the noise.",
+            "In the paper, a point's coordinate is the length that it walks along the ridge to its mode, plus the "
+            "length from that mode to a chosen one, the reference.",
+            "That is the same as pulling a string taut. What is left over, the offset across the ridge, is the noise.",
         ),
-        State("spiral", noise=0.1, layers=("ridge", "modes")),
+        State("spiral", noise=0.1, method="charts", layers=("ridge", "modes")),
         "Pull it straight",
-        _journey(1, "ridge", "flat"),
+        (
+            Stop("ridge", "The two coloured stretches are one point's walk.", t=1),
+            *(
+                Stop(label, "The string straightens, and each stretch keeps its length.", t=1 + step / 4)
+                for step, label in enumerate("¼½¾", 1)
+            ),
+            Stop("flat", "Now the two lengths add up along a line, as they do below.", t=2),
+        ),
+        figures=(drawn.walked, drawn.measured),
+        arrangement="stacked",
     ),
     Lesson(
         "Carrying charts over a surface",
         (
-            "On a surface, each basin is pressed onto the plane that touches it at its mode.",
-            "Each chart is then carried along a shortest path to the reference mode, the orange one, without being "
-            "turned. The same path, walked again in the plane, says where the chart belongs.",
+            "On a surface, each basin is pressed onto the plane that touches it at its mode. That is its chart.",
+            "The chart is carried along a shortest path to the reference mode. The same path, walked again in the "
+            "plane, says where the chart belongs.",
         ),
-        State("swiss-roll", noise=0.3, method="charts", colour="basin", layers=("charts", "modes", "geodesics")),
-        "Charts carried",
-        {label: {} for label in ("one", "¼", "½", "¾", "all")},
-        start=2,
-        figures=("space", "carried"),
+        State("swiss-roll", noise=0.3, h=2.0, method="charts", layers=("ridge", "modes")),
+        "Carry one chart",
+        (
+            Stop("start", "One chart at its mode. The arrow is only there to show which way it faces."),
+            Stop("⅓", "It tilts to stay on the surface, but is never turned within it."),
+            Stop("⅔", "So in the plane, its arrow keeps one direction."),
+            Stop("arrived", "At the reference it shares one plane, and one pair of axes, with every other chart."),
+            Stop("all", "Each chart goes back along its own path, in the plane. Together they are the flat sheet."),
+        ),
+        start=1,
+        figures=(drawn.carried, drawn.carried_flat),
+        arrangement="stacked",
+        facts=("bandwidth", "modes", "error"),
     ),
     Lesson(
         "Why noise breaks Isomap",
         (
-            "Isomap joins each point to its nearest neighbours and measures distances along those links. One noisy "
-            "point between two layers makes a short cut, and every distance that uses it is wrong.",
+            "Isomap links each point to its nearest neighbours and measures distances along those links. A link "
+            "between two layers is a short cut, and every distance that uses it is wrong.",
             "The ridge takes the noise out first, so the layers stay apart.",
         ),
-        State("swiss-roll", size=1500, layers=("ridge",), rival="isomap", k=12),
+        State("swiss-roll", size=1500, layers=("data",), rival="isomap", k=12),
         "Noise",
-        _stops("noise", 0.0, 0.2, 0.4, 0.6, 0.8),
+        (
+            Stop("0", "With no noise there is no short cut, and both methods are right.", noise=0.0),
+            Stop("0.2", "The layers are still well apart.", noise=0.2),
+            Stop("0.4", "Still no link crosses the gap.", noise=0.4),
+            Stop("0.6", "A few links cross it, and Isomap cannot unroll the sheet.", noise=0.6),
+            Stop("0.8", "More links cross it. The ridge still unrolls the sheet.", noise=0.8),
+        ),
         start=3,
-        figures=("isomap", "flat"),
-        arrangement="halves",
+        figures=(drawn.linked, drawn.isomap, drawn.flat),
+        arrangement="trio",
     ),
     Lesson(
         "Where this method fails",
-        (
-            "A dome has no true flat map, so some lengths must stretch. Noise as wide as the gap between two layers "
-            "merges them. With too few points there is no density to speak of. And no choice of bandwidth mends a "
-            "wrong dimension.",
-            "In each case the line under the figure says what looks wrong.",
-        ),
+        ("Some data cannot be laid flat, whatever the bandwidth. The line under the figure says what looks wrong.",),
         State(layers=("data", "ridge")),
         "What goes wrong",
-        {
-            "curved": {"dataset": "hemisphere", "colour": "stretch"},
-            "noisy": {"noise": 2.5},
-            "sparse": {"size": 80},
-            "wrong d": {"dim": 1},
-        },
-        arrangement="beside",
+        (
+            Stop(
+                "curved",
+                "A dome has no true flat map, so some lengths must stretch.",
+                dataset="hemisphere",
+                colour="stretch",
+            ),
+            Stop("noisy", "Noise this wide fills the gaps between the layers, and merges them.", noise=2.5),
+            Stop("sparse", "These 80 points lie about as far from each other as the layers do.", size=80),
+            Stop("wrong d", "No curve can stand for a sheet: the dimension must be right.", dim=1),
+        ),
+        judged=True,
+    ),
+    Lesson(
+        "Loops and trees",
+        (
+            "A curve need not have two ends. So its shape is found first, as a path, a loop or a tree, and only then "
+            "is length measured along it.",
+        ),
+        State(layers=("data", "ridge")),
+        "Shape",
+        (
+            Stop(
+                "loop", "A loop is cut open to lie flat. Its two ends are one place, a period apart.", dataset="helix"
+            ),
+            Stop("corners", "The order is kept round each corner, and the loop still closes.", dataset="pentagon"),
+            Stop("tree", "Three junctions part this tree into seven branches.", dataset="tree", colour="branch"),
+            Stop(
+                "root",
+                "From any root, each point has a distance. For cells, that is pseudotime.",
+                dataset="tree",
+                colour="distance",
+                root=1,
+            ),
+        ),
+        start=2,
+        facts=("bandwidth", "branches", "period"),
     ),
 )

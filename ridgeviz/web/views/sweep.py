@@ -13,21 +13,28 @@ from ridgeviz.data.export import table_csv
 from ridgeviz.data.table import counted
 from ridgeviz.ridge.cloud import evenly
 from ridgeviz.types import Arrays
-from ridgeviz.web import controls, limits, snippets
-from ridgeviz.web.drawing import Picture, Results, View
+from ridgeviz.web import captions, controls, limits, snippets
+from ridgeviz.web.drawing import Picture, Results, View, chosen_name
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import colouring
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
-from ridgeviz.web.figures.scene import Viewpoint, sample_note
+from ridgeviz.web.figures.steady import framed
 from ridgeviz.web.figures.tiles import paints, tile, tile_canvas
+from ridgeviz.web.figures.viewpoint import Viewpoint, screen_axes
 from ridgeviz.web.state import RESETS, State
 from ridgeviz.web.tasks.workbench import ridge_dimension, settings_of
-from ridgeviz.web.widgets import attributes, facts, panel, setter, short
+from ridgeviz.web.text import sample_note, short
+from ridgeviz.web.widgets import attributes, panel, setter
 
 FACTORS = 2 ** (np.arange(-4, 4) / 2)  # of the automatic bandwidth
 #: The noise variance of each preset. Table 1's sphere is ours enlarged, so its lengths are divided by its radius.
 PRESETS = dict(zip(("table1", "table1-noisy"), table1.PUBLISHED, strict=True))
-CURVES = {"modes": "Modes", "pieces": "Pieces", "score": "The automatic rule's score", "error": "Error to the truth"}
+CURVES = {
+    "modes": "Modes",
+    "pieces": "Pieces",
+    "score": "The automatic rule's score",
+    "distance": "Ridge to the true shape",
+}
 
 
 def layout() -> list[Any]:
@@ -67,31 +74,45 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     done = {h: rung for h, rung in rungs.items() if isinstance(rung, dict)}
 
     rows = evenly(len(dataset.points), limits.DRAWN_FLAT_POINTS)
-    colours = colouring(state.colour, dataset, None, rows)
-    see = Viewpoint.of(dataset.points[rows], dataset.axes, 3)
+    titles = results.titles(state, fitted=False)
+    colours = colouring(results.variable(state, chosen_name(state.colour, titles), titles), rows)
+    see, widened = Viewpoint.of(dataset.points[rows], dataset.axes, 3), set()
     for h, rung in done.items():
-        picture.tiles[f"ridge-{h}"] = tile(see(rung["ridge"]), dust=see(dataset.points[rows]))
-        picture.tiles[f"flat-{h}"] = tile(rung["flat"], equal=settings_of(state, dataset).dim > 1)
-    picture.paints, picture.figures = paints(colours), _curves(list(rungs), done, scan)
-    controls.show_colours(dataset, colours, picture, fitted=False)
-    picture.set("rungs", children=[_card(h, rung) for h, rung in rungs.items()])
-    picture.set("curve-error-note", children="" if dataset.clean is not None else "unknown for these data")
+        screen = screen_axes(rung["side"]) if len(see.titles) == 3 else np.eye(2)
+        dust, (bounds, wider) = see(dataset.points[rows]) @ screen, framed(rung["flat"], rung["frame"])
+        picture.tiles[f"ridge-{h}"] = tile(see(rung["ridge"]) @ screen, plots.ranges(dust), dust=dust)
+        picture.tiles[f"flat-{h}"] = tile(rung["flat"], bounds, equal=settings_of(state, dataset).dim > 1)
+        widened |= {h} if wider else set()
+    curves = _curves(list(rungs), done, scan)
+    empty = {"curve-distance": dataset.clean is None, "curve-pieces": all(x["pieces"] == 1 for x in done.values())}
+    picture.paints, picture.figures = paints(colours), {name: x for name, x in curves.items() if not empty.get(name)}
+    for name in curves:
+        picture.set(f"{name}-panel", hidden=name not in picture.figures)
+    controls.show_variables("colour", titles, colours.variable.name, picture)
+    picture.set("legend", children=captions.legend(colours))
+    automatic = float(f"{scan['auto']:.3g}")
+    picture.set("rungs", children=[_card(h, rung, h == automatic, h in widened) for h, rung in rungs.items()])
     picture.set("table1", children=_table1(state, list(rungs), done), hidden=state.ladder not in PRESETS)
     rules = {rule: short(float(scan[rule])) for rule in ("auto", "knn")}
-    picture.set("facts", children=facts(rules | {"drawn": sample_note(len(rows), len(dataset.points))}))
+    picture.set("facts", children=captions.facts(rules | {"drawn": sample_note(len(rows), len(dataset.points))}))
     picture.drawn = True
 
 
-def _card(h: float, rung: Arrays | str | None) -> html.Button:
+def _card(h: float, rung: Arrays | str | None, automatic: bool, widened: bool) -> html.Button:
     if isinstance(rung, dict):
+        remarks = ["sound" if rung["sound"] else "not sound", "zoomed out" * widened]
         body = [
             tile_canvas(f"ridge-{h}", "The ridge over the data"),
             tile_canvas(f"flat-{h}", "The unwrapped coordinates"),
             html.Small(f"{counted(int(rung['modes']), 'mode')}, {counted(int(rung['pieces']), 'piece')}"),
+            html.Small(", ".join(filter(None, remarks))),
         ]
     else:
         body = [html.Small(rung or "Computing…", className="blank")]
-    return setter([html.B(f"h = {short(h)}"), *body], {"h": h}, path="/", className="panel card")
+    title = html.B(f"h = {short(h)}{' · auto' * automatic}")
+    return setter(
+        [title, *body], {"h": None if automatic else h}, path="/", className="panel card" + " auto" * automatic
+    )
 
 
 def _curves(ladder: list[float], done: Mapping[float, Arrays], scan: Arrays) -> dict[str, Json]:
@@ -104,13 +125,13 @@ def _curves(ladder: list[float], done: Mapping[float, Arrays], scan: Arrays) -> 
     score = _line("score", scan["bandwidths"].tolist(), scan["scores"].tolist(), ACCENT)
     key = {"x": 0.02, "y": 1, "bgcolor": PAGE, "itemclick": False, "itemdoubleclick": False}
     most = max([5, *(int(rung["pieces"]) for rung in done.values())])  # so that every tick is whole
-    errors = [measured("uncorrected", MARK), measured("corrected")]
+    distances = [measured("uncorrected", MARK), measured("corrected")]
     return {
         "curve-modes": _curve([measured("modes")], plots.axis("count", type="log", dtick="D2"), span, scan),
         "curve-pieces": _curve([measured("pieces")], plots.axis("count", range=[0, 1.1 * most], nticks=5), span, scan),
         "curve-score": _curve([score], plots.axis("eigenvalue gap", range=[0, 1]), span, scan),
-        "curve-error": _curve(
-            errors, plots.axis("squared distance", type="log", dtick=1), span, scan, showlegend=True, legend=key
+        "curve-distance": _curve(
+            distances, plots.axis("squared distance", type="log", dtick=1), span, scan, showlegend=True, legend=key
         ),
     }
 
@@ -193,4 +214,4 @@ def snippet(state: State, dataset: Dataset) -> str:
     )
 
 
-VIEW = View("sweep", "/sweep", "Sweep", layout, draw, table, snippet)
+VIEW = View("sweep", "/sweep", "Sweep", layout, draw, {"csv": table, "py": snippets.download(snippet)})

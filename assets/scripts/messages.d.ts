@@ -1,0 +1,108 @@
+// What the server and the scripts say to each other. ridgeviz/web/messages.py explains each field, and a test holds the
+// two files together. Arrays are given as they are once unpacked.
+
+export interface Config {
+  version: number;
+  views: Record<string, string>;
+  local: string[];
+  data: string[];
+  resets: Record<string, string[]>;
+  lessons: number;
+  lanes: number;
+  fileBytes: number;
+}
+
+export interface Question {
+  number: number;
+  view: string;
+  query: string;
+  failures: Record<string, string>;
+  files: string[];
+  webgl: boolean;
+  expected: string | null;
+}
+
+export interface Job {
+  key: string;
+  task: string;
+  query: string;
+}
+
+export interface Order {
+  task: string;
+  query: string;
+  ticket: string;
+  key?: string;
+  spare?: boolean;
+}
+
+export interface Status {
+  stage: string;
+  done: number | null;
+}
+
+export interface Answer {
+  ticket: string | null;
+  error: string | null;
+  gaveWay?: boolean;
+}
+
+export interface Tile {
+  points: Numbers[];
+  dust: Numbers[] | null;
+  extent: number[];
+  pictured?: number[];
+  images?: string[];
+}
+
+export interface Paints {
+  shades: Numbers;
+  palette: string[];
+  chosen: Numbers | null;
+}
+
+export interface Samples {
+  rows: Numbers;
+  lines: Numbers;
+  title: string;
+  values: Numbers;
+  texts: string[] | null;
+  images: string | null;
+}
+
+export interface Sketching {
+  query: string;
+  bandwidths: number[];
+  current: number;
+  seconds: number;
+}
+
+export interface Sketch {
+  needed: Job[];
+  error?: string;
+  figures?: Record<string, any>;
+  paints?: Paints;
+  caption?: string;
+}
+
+export interface Reply {
+  number: number | null;
+  refused?: string;
+  error?: string;
+  needed?: Job[];
+  props?: Record<string, any>;
+  figures?: Record<string, any>;
+  tiles?: Record<string, Tile>;
+  paints?: Paints | null;
+  samples?: Samples | null;
+  sketching?: Sketching | null;
+  task?: string | null;
+  drawn?: boolean;
+}
+
+export type Numbers = Float32Array | Int32Array | Uint8Array;
+
+declare global {
+  const Plotly: any;
+  const dash_clientside: { set_props(id: string, props: object): void };
+}

@@ -1,0 +1,99 @@
+// Follows the bandwidth slider while it is dragged, with sketches that were fetched while the page was idle.
+
+import * as address from "./address.js";
+import { byId, unpacked } from "./dom.js";
+import * as jobs from "./jobs.js";
+import * as plots from "./plots.js";
+/** @import { Sketch, Sketching } from "./messages.js" */
+
+const IDLE_MS = 1100; // before the first is fetched, and after the server was busy
+const MOVED_BY_SLIDER = ["h", ...address.config.resets.h];
+
+const flags = document.body.dataset;
+/** @type {Sketching | null} */
+let plan = null;
+/** @type {Map<number, Sketch>} by bandwidth */
+let kept = new Map();
+let planned = ""; // the address that the plan is for
+let spent = 0; // milliseconds, on this plan
+let fetching = false;
+/** @type {number | null} The logarithm of the bandwidth under the hand, during a drag. */
+let hand = null;
+/** @type {Sketch | undefined} */
+let shown;
+
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+const distance = (bandwidth, logarithm) => Math.abs(Math.log10(bandwidth) - logarithm);
+const nearest = (bandwidths, logarithm) => bandwidths.sort((a, b) => distance(a, logarithm) - distance(b, logarithm))[0];
+
+/** The server's picture is being shown. @param {Sketching | null | undefined} next */
+export function prepare(next) {
+  if (next?.query !== plan?.query) [kept, spent] = [new Map(), 0];
+  plan = next ?? null;
+  planned = address.remote(MOVED_BY_SLIDER);
+  end();
+  if (hand !== null) showNearest(); // a new drag has begun already
+  report();
+  if (!fetching) fetchAll();
+}
+
+/** Take away any sketch. */
+export function end() {
+  shown = undefined;
+  delete flags.sketch;
+  plots.showSketch(null);
+}
+
+function missing() {
+  return plan && spent < 1000 * plan.seconds ? plan.bandwidths.filter((bandwidth) => !kept.has(bandwidth)) : [];
+}
+
+function report() {
+  flags.sketches = missing().length ? String(kept.size) : "all";
+}
+
+async function fetchAll() {
+  fetching = true;
+  for (let rest = true; missing().length; ) {
+    if (rest) await pause(IDLE_MS);
+    rest = flags.activity !== "done" || Boolean(flags.stale) || document.hidden || !(await fetchNext().catch(() => false));
+    report();
+  }
+  fetching = false;
+}
+
+/** Fetch the nearest missing sketch, or run a job that it needs. False if the server had no time. */
+async function fetchNext() {
+  if (!plan || !missing().length) return true;
+  const [into, began] = [kept, performance.now()];
+  const bandwidth = nearest(missing(), hand ?? Math.log10(plan.current));
+  const query = `${plan.query}&h=${bandwidth}&t=${address.field("t") ?? 1}&webgl=${plots.hasWebGL}`;
+  /** @type {Sketch} */
+  const sketch = await (await fetch(`/sketch?${query}`)).json();
+  if (into !== kept || flags.activity !== "done" || !(sketch.needed.length || sketch.figures || sketch.error)) return false;
+  const answer = sketch.needed.length ? await jobs.runSpare(sketch.needed[0]) : null;
+  if (!answer || answer.error) into.set(bandwidth, sketch);
+  if (into === kept) spent += performance.now() - began;
+  if (hand !== null) showNearest();
+  return !answer?.gaveWay;
+}
+
+function showNearest() {
+  const drawable = [...kept].filter(([, sketch]) => sketch.figures).map(([bandwidth]) => bandwidth);
+  const best = nearest(drawable, hand);
+  if (!plan || !best || address.remote(MOVED_BY_SLIDER) !== planned) return;
+  if (!flags.stale && distance(plan.current, hand) <= distance(best, hand)) return end();
+  const sketch = kept.get(best);
+  if (!sketch || sketch === shown) return;
+  shown = sketch;
+  plots.showSketch(unpacked(sketch), () => {
+    byId("sketch-line").textContent = sketch.caption;
+    flags.sketch = "";
+  });
+}
+
+/** @param {number | null} logarithm of the bandwidth under the hand; null once it lets go */
+export function follow(logarithm) {
+  hand = logarithm;
+  if (hand !== null) showNearest();
+}

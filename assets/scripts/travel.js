@@ -1,0 +1,77 @@
+// Moves a figure's points: at time 0 they are the data, at 1 on the ridge, and at 2 flat.
+
+import { AXES, traceOf, vector } from "./figure.js";
+
+const BACKDROP = ["data", "contours", "density", "truth", "kernel", "curve", "junctions", "surface", "grid", "borders"];
+const FROM_ABOVE = { eye: [0, -0.12, 1], up: [0, 1, 0] };
+
+export const canTravel = (figure) => Boolean(traceOf(figure, "data"));
+
+export function travel(figure, time) {
+  if (time === 1 || !canTravel(figure)) return;
+  if (time < 1) land(figure, time);
+  else if (figure.unrolling) unroll(figure, time - 1);
+}
+
+const mixed = (start, end, share) => start + share * (end - start);
+
+function land(figure, share) {
+  const [data, moving] = [traceOf(figure, "data"), traceOf(figure, "ridge")];
+  for (const axis of AXES.filter((axis) => data[axis])) {
+    moving[axis] = moving[axis].map((end, at) => mixed(data[axis][at], end, share));
+  }
+  for (const trace of figure.data) if (!BACKDROP.includes(trace.name)) trace.visible = trace === moving;
+}
+
+/** ridgeviz/web/figures/unrolling.py describes the keyframes. Whatever has no flat coordinates is hidden. */
+function unroll(figure, share) {
+  const { start, step, motions, centre, bounds } = figure.unrolling;
+  const [frames, segments] = [bounds.length, motions.length / bounds.length / 12];
+  const before = Math.min(Math.floor(share * frames), frames - 1);
+  const part = share * frames - before;
+  for (const trace of figure.data) {
+    const { flat, cut } = trace.meta;
+    if (!flat) {
+      trace.visible = false;
+      continue;
+    }
+    const { x, y, z } = trace;
+    const moved = (frame, axis, at) => {
+      const segment = Math.min(Math.max(Math.floor((flat[0][at] - start) / step), 0), segments - 1);
+      const row = 12 * (frame * segments + segment) + 4 * axis;
+      return motions[row] * x[at] + motions[row + 1] * y[at] + motions[row + 2] * (z?.[at] ?? 0) + motions[row + 3];
+    };
+    for (const [axis, name] of AXES.slice(0, z ? 3 : 2).entries()) {
+      trace[name] = trace[name].map((onRidge, at) => {
+        const missing = (flat[axis]?.[at] ?? 0) + centre[axis] - moved(frames - 1, axis, at);
+        const from = before ? moved(before - 1, axis, at) : onRidge;
+        return mixed(from, moved(before, axis, at), part) + share * missing;
+      });
+    }
+    if (cut) {
+      for (const name of ["i", "j", "k", ...(trace.intensitymode === "cell" ? ["intensity"] : [])]) {
+        trace[name] = trace[name].filter((_, at) => !cut[at]);
+      }
+    }
+  }
+  follow(figure.layout, bounds, before, part, share);
+}
+
+/** The axes follow the points' bounds and keep one scale, and the camera rises to look down on the flat. */
+function follow(layout, bounds, before, part, share) {
+  const axes = bounds[0].map((_, at) => (layout.scene ?? layout)[`${AXES[at]}axis`]);
+  for (const [at, axis] of axes.entries()) {
+    const from = before ? bounds[before - 1][at] : axis.range;
+    axis.range = from.map((end, side) => mixed(end, bounds[before][at][side], part));
+  }
+  if (!layout.scene) return;
+  const sides = axes.map(({ range }) => range[1] - range[0]);
+  layout.scene.aspectratio = vector(sides.map((side) => side / Math.hypot(...sides)));
+  for (const [at, axis] of axes.entries()) axis.visible = sides[at] > 0.1 * Math.max(...sides); // or its ticks pile up
+  const { camera } = layout.scene;
+  const distance = Math.hypot(...AXES.map((axis) => camera.eye[axis]));
+  for (const [name, length] of /** @type {const} */ ([["eye", distance], ["up", 1]])) {
+    const direction = AXES.map((axis, at) => mixed(camera[name][axis] / length, FROM_ABOVE[name][at], share));
+    camera[name] = vector(direction.map((x) => (x * length) / Math.hypot(...direction)));
+  }
+}

@@ -1,0 +1,23 @@
+"""An earlier release, to measure beside this checkout. It needs the repository's history."""
+
+import io
+import subprocess
+import tarfile
+from pathlib import Path
+
+from tests.harness.servers import ROOT, Server
+
+RELEASE_1 = "47de5d0"
+
+
+def unpack(commit: str, folder: Path) -> Path:
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+def serve(root: Path, cache: Path, **environment: str) -> Server:
+    """A server of that checkout, with its results and its compiled kernels in a folder of its own."""
+    folders = {"RIDGEVIZ_CACHE": str(cache / "results"), "NUMBA_CACHE_DIR": str(cache / "kernels")}
+    return Server(root=root, PYTHONPATH=str(root), **folders, **environment)

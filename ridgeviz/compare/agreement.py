@@ -1,0 +1,63 @@
+"""How well an embedding agrees with something else that is known of the points: a time, an angle or a label."""
+
+from typing import Literal
+
+import numpy as np
+from scipy.stats import rankdata
+
+from ridgeviz.compare.scores import NEIGHBOURHOOD
+from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.types import Floats, Ints
+
+Kind = Literal["order", "angle", "label"]
+
+CUTS = 72  # places at which an angle is opened
+TAIL = 0.05  # the share of the values that make each end of a column
+
+
+def kind_of(points: Floats, values: Floats) -> Kind:
+    """Numbers are an angle if the lowest and the highest are neighbours in the data, as 0 and 359 degrees are."""
+    order, count = np.argsort(values, kind="stable"), max(2, int(TAIL * len(values)))
+    if len(np.unique(values)) <= NEIGHBOURHOOD:
+        return "order"
+
+    def gap(end: int) -> float:
+        """Between the points just before a place in the order, and those just after it."""
+        before, after = (
+            points[order.take(np.arange(start, start + count), mode="wrap")] for start in (end - count, end)
+        )
+        return float(np.median(Neighbours(before).nearest(after)[0]))
+
+    return "angle" if gap(0) < 2 * np.median([gap(len(order) * fifth // 5) for fifth in range(1, 5)]) else "order"
+
+
+def agreement(embedding: Floats, values: Floats, kind: Kind) -> float:
+    """From 0 to 1, which is best.
+
+    An order scores its rank correlation with the embedding's best direction. An angle scores the same, cut open at the
+    best place, or its circular correlation with the bearing in a plane. A label scores the share of neighbours that
+    have it too.
+    """
+    if kind == "label":
+        return float(np.mean(values[Neighbours(embedding).others(NEIGHBOURHOOD)[1]] == values[:, None]))
+    ranks = (rankdata(values) - 0.5) / len(values)
+    if kind == "order":
+        return _along_best_direction(embedding, ranks[:, None])
+    opened = _along_best_direction(embedding, (ranks[:, None] - np.arange(CUTS) / CUTS) % 1)
+    return max(opened, _round_the_centre(embedding, ranks)) if embedding.shape[1] > 1 else opened
+
+
+def _along_best_direction(embedding: Floats, ranks: Floats) -> float:
+    """The best correlation among the columns of `ranks`."""
+    centred, ranks = embedding - embedding.mean(axis=0), ranks - ranks.mean(axis=0)
+    fitted = centred @ np.linalg.lstsq(centred, ranks)[0]
+    best = int(np.argmax(np.sum(fitted**2, axis=0)))
+    along: Ints = rankdata(fitted[:, best])
+    along = along - along.mean()
+    return float(abs(along @ ranks[:, best]) / (np.linalg.norm(along) * np.linalg.norm(ranks[:, best]) + 1e-300))
+
+
+def _round_the_centre(embedding: Floats, ranks: Floats) -> float:
+    centred = embedding[:, :2] - embedding[:, :2].mean(axis=0)
+    bearings = rankdata(np.arctan2(*centred.T)) / len(ranks)
+    return float(max(abs(np.mean(np.exp(2j * np.pi * (ranks + sign * bearings)))) for sign in (1, -1)))

@@ -1,0 +1,73 @@
+"""Lines that show how a fitted model works, in the data's coordinates. A row of NaN parts one line from the next."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ridgeviz.errors import InputError
+from ridgeviz.estimators.unwrapper import RidgeUnwrapper
+from ridgeviz.ridge.cloud import evenly
+from ridgeviz.ridge.geodesics import geodesics
+from ridgeviz.ridge.graph import norms
+from ridgeviz.ridge.modes import climb_stepwise
+from ridgeviz.types import Floats
+
+FLOW_LINES, FLOW_STEPS = 160, 20
+GEODESICS = 6
+CURVE_POINTS, CURVE_STEPS = 300, 30
+
+
+def joined(lines: Floats) -> Floats:
+    """Lines of equal length, (lines, length, D), as one list of points."""
+    parted = np.pad(lines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+    return parted.reshape(-1, lines.shape[2])
+
+
+def unwrapped_lines(model: RidgeUnwrapper, lines: Floats) -> Floats:
+    """Each point of the lines in flat coordinates."""
+    drawn = np.isfinite(lines[:, 0])
+    flat = np.full((len(lines), model.embedding_.shape[1]), np.nan)
+    if drawn.any():
+        flat[drawn] = model.transform(lines[drawn])
+    return flat
+
+
+def flow_lines(model: RidgeUnwrapper) -> Floats:
+    """The first steps of some ridge points towards their modes."""
+    ridge = model.ridge_._ridge
+    starts = ridge.fitted.raw[evenly(len(ridge.cloud.weights), FLOW_LINES)]
+    lines = np.full((len(starts), FLOW_STEPS + 1, starts.shape[1]), np.nan)
+    lines[:, 0] = ridge.correct(starts)
+    for step, (moving, points) in zip(range(FLOW_STEPS), climb_stepwise(ridge.density, starts), strict=False):
+        lines[moving, step + 1] = ridge.correct(points)
+    return ridge.frame.outward(joined(lines))
+
+
+def reference_geodesics(model: RidgeUnwrapper) -> Floats:
+    """From the reference mode to a few others, each as far as can be from those before."""
+    unwrapping = model._unwrapping
+    ridge, atlas, reference = unwrapping.ridge, unwrapping.atlas, unwrapping.reference
+    placed, graph = atlas.place(unwrapping.basins.landed), atlas.whole
+    modes, anchors = placed.feet, atlas.nodes[placed.anchors]
+    parts, flat = graph.components()[anchors], unwrapping.flat_landmarks[placed.anchors]
+    chosen = [reference]
+    gaps = np.where((parts == parts[reference]) & (norms(modes - graph.points[anchors]) < graph.reach), np.inf, 0)
+    while len(chosen) <= GEODESICS and (gaps := np.minimum(gaps, norms(flat - flat[chosen[-1]]))).any():
+        chosen.append(int(gaps.argmax()))
+    try:
+        paths = geodesics(ridge, graph, modes[chosen], anchors[chosen], np.zeros(len(chosen), np.intp))
+    except InputError:
+        paths = []
+    lines = np.vstack([np.full((1, modes.shape[1]), np.nan), *(joined(path[None]) for path in paths[1:])])
+    return ridge.frame.outward(lines)
+
+
+def orthogonal_curves(model: RidgeUnwrapper) -> Floats:
+    """Points on the curves along the first two eigenvectors, (2, k, D); NaN for those that did not get there."""
+    ridge = model.ridge_._ridge
+    starts, curves = ridge.fitted.starts[evenly(len(ridge.cloud.weights), CURVE_POINTS)], []
+    for first in range(min(starts.shape[1], 2)):
+        project = replace(ridge.projector, dim=1, first=first, solver="scms", tol=0.01, max_iter=CURVE_STEPS)
+        walk = project(ridge.density, starts)
+        curves.append(ridge.frame.outward(np.where(walk.stopped[:, None], walk.points, np.nan)))
+    return np.stack(curves)

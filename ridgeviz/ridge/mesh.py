@@ -1,0 +1,103 @@
+"""The ridge as a shape: segments for a curve, triangles for a surface. Lengths are in bandwidths.
+
+Noise carries points past the manifold's edge, and the ridge with them. So the mesh ends where the density along the
+ridge has fallen to half, which is the true edge whatever the noise.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.special import log_ndtr
+
+from ridgeviz.density.kernel import KernelAverage
+from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.density.tree import group_sums, thin
+from ridgeviz.ridge import forests
+from ridgeviz.ridge.bias import along
+from ridgeviz.ridge.cloud import FEW
+from ridgeviz.ridge.graph import RidgeGraph, norms, unit_vectors
+from ridgeviz.ridge.model import Ridge
+from ridgeviz.ridge.scales import NEAR, SPACING
+from ridgeviz.ridge.triangulation import boundary_edges, triangulate
+from ridgeviz.types import Floats, Ints
+
+MOST_VERTICES = 1500  # of a surface: smooth on a screen, and quick to draw
+STAR = 18  # neighbours among which a vertex finds its triangles; it has six on average
+
+
+class Mesh(NamedTuple):
+    vertices: Floats  # (v, D)
+    cells: Ints  # (c, d + 1)
+
+
+def ridge_mesh(ridge: Ridge, graph: RidgeGraph) -> Mesh:
+    """The mesh of a ridge of one or two dimensions, connected as its graph is."""
+    edge = _Edge(ridge)
+    vertices, cells = _curve(graph, edge) if ridge.dim == 1 else _surface(graph, edge, ridge.voids.count)
+    used, renumbered = np.unique(cells, return_inverse=True)
+    return Mesh(vertices[used], renumbered.reshape(cells.shape))
+
+
+class _Edge:
+    """Tells how far a place lies past the manifold's edge, from the mean shift along the ridge.
+
+    A straight edge, blurred by the kernel and the noise to a width s, gives a mean shift of pdf(z) / (s cdf(-z)) at
+    z widths past it. A density that only thins out gives little, so that it keeps its tail.
+    """
+
+    def __init__(self, ridge: Ridge):
+        points, rows = ridge.candidates().graph, ridge.cloud.sample(FEW)
+        self._mean = KernelAverage(points.points, points.masses, points.points, n_jobs=1)
+        squares = norms(ridge.fitted.starts[rows] - ridge.fitted.points[rows]) ** 2
+        noise = squares.clip(max=NEAR**2).mean() / max(ridge.frame.kept - ridge.dim, 1)
+        self._width = np.sqrt(1 + noise)
+
+    def __call__(self, points: Floats, tangents: Floats) -> tuple[Floats, Floats]:
+        """The distance past the edge, which is negative inside, and the direction inwards."""
+        shifts = along(self._mean(points) - points, tangents)
+        z = np.linspace(-3, 3, 61)
+        expected = np.exp(-(z**2) / 2 - log_ndtr(-z)) / np.sqrt(2 * np.pi) / self._width
+        return np.interp(norms(shifts), expected, z) * self._width, unit_vectors(shifts)
+
+
+def _curve(graph: RidgeGraph, edge: _Edge) -> Mesh:
+    if graph.points.shape[1] == 1:  # data on a line have no skeleton, only a graph of neighbours
+        graph = graph.joined(graph.edges[forests.spanning_edges(len(graph.points), graph.edges, graph.lengths)])
+    past = np.zeros(len(graph.points), bool)
+    degrees, runs = graph.degrees(), forests.stretches(len(graph.points), graph.edges)
+    tips = [run[: (len(run) - 1) // 2 + 1] for each in runs for run in (each, each[::-1]) if degrees[run[0]] == 1]
+    beyond = edge(graph.points, graph.tangents)[0] > SPACING / 2
+    for run in tips:
+        past[run[: np.r_[beyond[run[:-1]], False].argmin()]] = True
+    return Mesh(graph.points, graph.edges[~past[graph.edges].any(axis=1)])
+
+
+def _surface(graph: RidgeGraph, edge: _Edge, chance_gap: int) -> Mesh:
+    """`chance_gap` is the most points that a disc on the surface may lack by chance."""
+    past, inwards = edge(graph.points, graph.tangents)
+    points, spacing = graph.points + past.clip(0)[:, None] * inwards, 2 * SPACING
+    # The vertices nearest the edge are chosen first, so that thinning does not draw it in.
+    while len((found := thin(points, spacing, past.astype(np.float32)))[0]) > MOST_VERTICES:
+        spacing *= 1.2
+    chosen, groups = found
+    if len(chosen) < 3:
+        return Mesh(points, np.empty((0, 3), np.intp))
+    points, tangents, masses = points[chosen], graph.tangents[chosen], group_sums(groups, graph.masses)
+
+    distances, near = Neighbours(points).others(STAR)
+    adjacent = forests.edge_matrix(len(points), groups[graph.edges], np.ones(len(graph.edges)))
+    adjacent = adjacent + adjacent.T + sparse.eye_array(len(points))
+    rows = np.arange(len(points)).repeat(near.shape[1])
+    allowed = (adjacent @ adjacent).tocsr()[rows, near.ravel()].reshape(near.shape) > 0
+    # The area around a vertex that each point has to itself.
+    room = np.pi * distances[:, -1] ** 2 / (masses + masses[near].sum(axis=1))
+    # An empty disc is a hole if neither chance nor the two thinnings explain it.
+    largest = np.hypot(np.sqrt(chance_gap * room / np.pi), spacing + 2 * SPACING)
+    cells = triangulate(points, tangents, near, allowed, largest)
+
+    # With few points the outermost fall short of the edge, by about half the step from one to the next.
+    rim = np.unique(boundary_edges(cells))
+    short = np.minimum(-past[chosen[rim]], (np.sqrt(room[rim]) + spacing) / 2).clip(0)
+    points[rim] -= short[:, None] * inwards[chosen[rim]]
+    return Mesh(points, cells)

@@ -1,0 +1,100 @@
+"""Triangulate points on a surface in any number of dimensions, open or closed.
+
+Each point finds its own Delaunay triangles in its tangent plane. Neighbours agree on nearly all of them. Where the
+surface's bend makes them disagree, the triangles with the most votes are kept.
+"""
+
+import numpy as np
+
+from ridgeviz.ridge import forests
+from ridgeviz.ridge.graph import norms
+from ridgeviz.types import Floats, Ints, Mask
+
+
+def triangulate(points: Floats, tangents: Floats, near: Ints, allowed: Mask, largest: Floats) -> Ints:
+    """Triangles, as rows of three indices that all turn the same way where the surface has two sides.
+
+    `near` (n, k) holds each point's neighbours, of which it may be joined to the `allowed` ones. A triangle whose
+    circumradius exceeds `largest` at all of its corners spans a hole, and is left out.
+    """
+    cells, votes = np.unique(np.sort(_stars(points, tangents, near, allowed), axis=1), axis=0, return_counts=True)
+    radii = _circumradii(points[cells])
+    order = np.lexsort((radii, -votes))
+    order = order[radii[order] <= largest[cells[order]].max(axis=1)]
+    cells = _without_overlaps(points, tangents, cells[order], int(np.sum(votes[order] == 3)))
+    return _oriented(points, tangents, np.vstack([cells, _plugs(cells)]))
+
+
+def boundary_edges(cells: Ints) -> Ints:
+    """The edges that belong to one triangle only."""
+    edges = np.sort(cells[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1)
+    size = int(cells.max(initial=0)) + 1
+    codes, counts = np.unique(edges[:, 0] * size + edges[:, 1], return_counts=True)
+    return np.column_stack(np.divmod(codes[counts == 1], size))
+
+
+def _stars(points: Floats, tangents: Floats, near: Ints, allowed: Mask) -> Ints:
+    """For each point, the Delaunay triangles that it is a corner of."""
+    x, y = np.einsum("nij,nki->jnk", tangents, points[near] - points[:, None])
+    squares = x**2 + y**2
+    # A circle through the point and neighbour j has its centre on their bisector. Neighbour k fixes how far along.
+    sides = x[:, :, None] * y[:, None] - y[:, :, None] * x[:, None]
+    sides *= allowed[:, :, None] & allowed[:, None] & (np.abs(sides) > 1e-9 * squares[:, None])
+    excess = squares[:, None] - x[:, :, None] * x[:, None] - y[:, :, None] * y[:, None]
+    places = np.divide(excess, sides, out=np.zeros_like(excess), where=sides != 0)
+    left, right = np.where(sides > 0, places, np.inf), np.where(sides < 0, places, -np.inf)
+    rows, seconds = np.nonzero(np.isfinite(left.min(axis=2)) & (right.max(axis=2) <= left.min(axis=2)))
+    return np.column_stack([rows, near[rows, seconds], near[rows, left[rows, seconds].argmin(axis=1)]])
+
+
+def _circumradii(corners: Floats) -> Floats:
+    a, b, c = norms(corners - np.roll(corners, 1, axis=1)).T
+    return a * b * c / np.sqrt(((a + b + c) * (a + b - c) * (a - b + c) * (b + c - a)).clip(1e-300))
+
+
+def _angles(points: Floats, tangents: Floats, cells: Ints) -> tuple[Floats, Floats]:
+    """At each corner of each triangle, in its tangent plane: the bearing of one side, and the turn to the other."""
+    ahead, behind = (
+        np.einsum("ncij,nci->ncj", tangents[cells], points[np.roll(cells, shift, axis=1)] - points[cells]) @ [1, 1j]
+        for shift in (-1, 1)
+    )
+    return np.angle(ahead), np.angle(behind * ahead.conj())
+
+
+def _without_overlaps(points: Floats, tangents: Floats, cells: Ints, unanimous: int) -> Ints:
+    """Keep the first `unanimous` triangles, and then each that overlaps none of those kept, at any of its corners."""
+    bearings, turns = _angles(points, tangents, cells)
+    middles, halves = (bearings + turns / 2).ravel(), np.abs(turns).ravel() / 2
+    order = np.argsort(cells.ravel(), kind="stable")
+    starts = np.searchsorted(cells.ravel()[order], np.arange(len(points) + 1))
+    kept = np.arange(len(cells)) < unanimous
+    for cell in range(unanimous, len(cells)):
+        others = np.concatenate([order[starts[vertex] : starts[vertex + 1]] for vertex in cells[cell]])
+        own = 3 * cell + np.repeat(np.arange(3), np.diff(starts)[cells[cell]])
+        apart = np.abs((middles[others] - middles[own] + np.pi) % (2 * np.pi) - np.pi)
+        kept[cell] = not (kept[others // 3] & (apart < halves[others] + halves[own] - 1e-6)).any()
+    return cells[kept]
+
+
+def _plugs(cells: Ints) -> Ints:
+    """Triangles for the gaps of three or four sides that a split vote leaves."""
+    rim = boundary_edges(cells)
+    known = set(map(tuple, cells.tolist()))
+    plugs = []
+    for loop in forests.stretches(int(rim.max(initial=-1)) + 1, rim):
+        if loop[0] == loop[-1] and len(loop) <= 5:
+            fan = [sorted(loop[[0, corner, corner + 1]].tolist()) for corner in range(1, len(loop) - 2)]
+            outline = any(tuple(sorted(np.roll(loop[:-1], shift)[:3].tolist())) in known for shift in range(2))
+            plugs += [] if outline else fan
+    return np.array(plugs, np.intp).reshape(-1, 3)
+
+
+def _oriented(points: Floats, tangents: Floats, cells: Ints) -> Ints:
+    edges = forests.distinct_edges(cells, np.roll(cells, 1, axis=1))
+    roots = np.unique(forests.components(len(points), edges), return_index=True)[1]
+    lengths = norms(points[edges[:, 0]] - points[edges[:, 1]])
+    parents = forests.grow_forest(forests.edge_matrix(len(points), edges, lengths), roots)[1]
+    mirrored = np.linalg.det(tangents.transpose(0, 2, 1) @ tangents[parents]) < 0
+    signs = 1 - 2 * (forests.accumulate(mirrored.astype(float), parents) % 2)
+    backwards = (np.sign(_angles(points, tangents, cells)[1]) * signs[cells]).sum(axis=1) < 0
+    return np.where(backwards[:, None], cells[:, ::-1], cells)

@@ -1,0 +1,133 @@
+"""What explains a picture: its facts, the fit's verdict, the legend of the colours and the key to the marks."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from ridgeviz.analysis import Result
+from ridgeviz.web import limits
+from ridgeviz.web.figures.colours import CLASSES, GREY, Colouring
+from ridgeviz.web.figures.plots import MUTED, Json
+from ridgeviz.web.state import State
+from ridgeviz.web.text import short
+from ridgeviz.web.variables import MISSING
+from ridgeviz.web.widgets import attributes, setter
+
+#: What each fact means, which the page says on hover.
+MEANINGS = {
+    "bandwidth": "The width of the kernel on each point: its standard deviation, in data units.",
+    "modes": "The peaks of the density. Each has a basin: the points that climb to it.",
+    "pieces": "The parts of the ridge that do not touch each other.",
+    "branches": "The stretches of the ridge between its junctions and its ends.",
+    "period": "The length once round a closed ridge.",
+    "converged": "The share of the points that reached the ridge.",
+    "error": "How far the flat coordinates lie from the true ones, over the true shape's radius. 0 is exact.",
+    "time": "The time that the fit took.",
+    "to the ridge": "The length of the picked point's way to the ridge.",
+    "on to its mode": "The length of its way from there, along the ridge, to its mode.",
+    "geodesic": "The length of the shortest way on the ridge between the picked points.",
+    "straight line": "The distance between the geodesic's ends, through space.",
+    "true length": "The length of the shortest way on the true manifold.",
+    "fresh points landed": "New noisy points that have the ridge beneath them.",
+    "fell off": "New noisy points past the ridge's edge, or over a hole.",
+    "auto": "The bandwidth at which the data look most like a ridge, or one nearby that unwraps better.",
+    "knn": "The paper's bandwidth: the mean distance to the 12th neighbour.",
+    "drawn": "The points that each small plot shows. Every point is fitted.",
+    "compared on": "Every method gets these same points.",
+    "across": "What each small plot's horizontal axis shows.",
+    "up": "What each small plot's vertical axis shows. A straight diagonal is agreement.",
+}
+SOUND = "The fit checked itself against the data, and found no fold or tear."
+
+
+def facts(pairs: Mapping[str, str]) -> list[html.Span]:
+    return [
+        html.Span([f"{name} ", html.B(value)], title=MEANINGS[name], **attributes(data_fact=name))
+        for name, value in pairs.items()
+        if value
+    ]
+
+
+def result_facts(result: Result, error: float) -> dict[str, str]:
+    periods = result.periods[0][np.isfinite(result.periods[0])]
+    branches = result.branches.max() + 1
+    return {
+        "bandwidth": short(result.bandwidth),
+        "modes": f"{len(result.modes):,}",
+        "pieces": f"{len(result.periods):,}",
+        "branches": f"{branches:,}" if branches > len(result.periods) else "",
+        "period": " and ".join(f"{period:.4g}" for period in periods),
+        "converged": f"{np.floor(result.converged.mean() * 1000) / 10:g}%",
+        "error": f"{error:.3f}" if np.isfinite(error) else "",
+        "time": f"{result.seconds:.2f} s",
+    }
+
+
+def verdict(result: Result, remarks: Sequence[str] = (), *, mendable: bool = True) -> html.P:
+    """One sentence, and the remarks in smaller type. If `mendable`, a button applies the fit's suggestion."""
+    notes, suggested = list(result.notes), result.suggested_bandwidth
+    main = notes.pop(0) if notes and (suggested or not result.sound) else SOUND
+    parts: list[Any] = [html.B("Sound. " if result.sound else "Not sound. "), main]
+    if suggested and mendable:  # which is always the automatic bandwidth
+        parts[1] = main.removesuffix(f" Try {suggested:.3g}.")
+        parts.append(setter(f"Use {short(suggested)}", {"h": None}, id="apply-suggestion", className="primary"))
+    parts += [html.Small(note) for note in (*notes, *remarks)]
+    return html.P(parts, className="sound" if main == SOUND else "doubtful")
+
+
+def legend(colours: Colouring, state: State | None = None) -> list[Any]:
+    """With a state, a click on a category singles it out."""
+    variable = colours.variable
+    parts: list[Any] = [html.Span(variable.title[:60], className="legend-title")]
+    if variable.kind == "class":
+        named = variable.classes[: limits.NAMED_CLASSES]
+        swatches: list[Any] = [_category(index, name, state) for index, name in enumerate(named)]
+        if more := len(variable.classes) - len(named):
+            swatches.append(f"and {more:,} more")
+        parts.append(html.Span(swatches, className="swatches"))
+    else:
+        ramp = [html.I(style={"background": colour}) for colour in colours.palette[:-1:2]]
+        low, high = (
+            html.Span(f"{sign} " * clipped + variable.text(end))
+            for sign, clipped, end in zip("≤≥", colours.clipped, colours.ends, strict=True)
+        )
+        parts += [low, html.Span(ramp, className="ramp"), high]
+        if any(colours.clipped):
+            parts.append(html.Span("(clipped)", title="A few values lie beyond the scale, and have its end's colour."))
+    if np.isnan(variable.values).any():
+        parts.append(html.Span([html.I(style={"background": GREY}), MISSING], className="swatch"))
+    return parts
+
+
+def _category(index: int, name: str, state: State | None) -> Any:
+    label = [html.I(style={"background": CLASSES[index % len(CLASSES)]}), name[:24]]
+    if state is None:
+        return html.Span(label, className="swatch")
+    only = ",".join(map(str, sorted({*state.only} ^ {index}))) or None
+    pressed = attributes(aria_pressed=str(index in state.only).lower())
+    return setter(label, {"only": only}, className="swatch", title=f"Single out {name[:80]}", **pressed)
+
+
+def key(figure: Json, known: Json | None = None) -> list[html.Span]:
+    """A sample of each named mark in a figure, but for those that a `known` one has too."""
+    seen = [_mark(made)[0] for made in known["data"]] if known else []
+    marks = {name: (kind, colour) for name, kind, colour in map(_mark, figure["data"]) if name and name not in seen}
+    return [
+        html.Span([html.I(className=kind, style={"color": colour}), name], className="mark")
+        for name, (kind, colour) in marks.items()
+    ]
+
+
+def _mark(made: Json) -> tuple[str, str, str]:
+    """A trace's name in the key, the class that draws its sample, and its colour."""
+    style = made.get("marker") or made.get("line") or {}
+    if made["type"] == "mesh3d":
+        kind = "sheet"
+    elif "marker" in made:
+        kind = style.get("symbol", "junction" if made["name"] == "junctions" else "dot")
+    else:
+        kind = made["meta"].get("symbol", "dashed" if "dash" in style else "line")
+    name = made["meta"].get("key", "") if made.get("visible", True) else ""
+    return name, kind, colour if isinstance(colour := style.get("color"), str) else MUTED

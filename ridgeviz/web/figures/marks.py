@@ -1,0 +1,71 @@
+"""The marks that answer a click, in space and in the flat: picked points, paths, the root, and fresh points."""
+
+import numpy as np
+
+from ridgeviz.estimators.inspection import joined
+from ridgeviz.ridge.graph import norms
+from ridgeviz.types import Floats
+from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
+from ridgeviz.web.figures.scene import Scene
+
+
+def laid_lines(scene: Scene, lines: Floats, coordinates: Floats) -> Floats:
+    """Lines of the ridge in the flat view, parted where they cross a cut."""
+    flat = scene.laid(lines, coordinates)
+    jumps = norms(np.diff(flat, axis=0)) > 2 * norms(np.diff(lines, axis=0)) + 3 * scene.result.bandwidth
+    return np.insert(flat, np.flatnonzero(jumps) + 1, np.nan, axis=0)
+
+
+def marks_in_space(scene: Scene) -> list[Json]:
+    canvas, see, probe = scene.canvas, scene.see, scene.probe
+    traces = []
+    if "to_ridge" in probe:
+        traces.append(canvas.lines("to-ridge", see(probe["to_ridge"]), 3, key="to the ridge", color=ACCENT))
+    if "lengths" in probe:
+        traces += _outlined(scene, "chord", see(probe["path"][[0, -1]]), 3, "straight line", INK)
+    if "path" in probe:
+        traces += _path(scene, see(probe["path"]))
+    if "fresh" in probe:
+        drops = joined(np.stack([probe["fresh"], probe["feet"]], axis=1))
+        traces += [canvas.lines("drops", see(drops), 1, color=MUTED), *_landed(scene, see(probe["feet"]))]
+    return [*traces, *point_marks(scene, see(scene.dataset.points[marked_rows(scene)]))]
+
+
+def marks_in_flat(scene: Scene) -> list[Json]:
+    probe = scene.probe
+    path = _path(scene, laid_lines(scene, probe["path"], probe["flat_path"])) if "path" in probe else []
+    return [*path, *(_landed(scene, scene.laid(probe["feet"], probe["flat_feet"])) if "feet" in probe else [])]
+
+
+def marked_rows(scene: Scene) -> list[int]:
+    """The picked rows, and then the root's if there is one."""
+    return [*scene.picks, *([int(scene.arrays["root_row"])] if scene.arrays.get("root_row", -1) >= 0 else [])]
+
+
+def point_marks(scene: Scene, points: Floats) -> list[Json]:
+    """`points` are those of the `marked_rows`."""
+    picked, root = np.split(points, [len(scene.picks)])
+    edge = {"color": INK, "width": 2}
+    traces = [
+        scene.canvas.dots("picked", picked, 13, color=MARK, line=edge),
+        scene.canvas.dots("root", root, 14, key="root", color=ACCENT, symbol="square", line=edge),
+    ]
+    return [made for made in traces if len(made["x"])]
+
+
+def _path(scene: Scene, points: Floats) -> list[Json]:
+    key = "geodesic" if "lengths" in scene.probe else "on to its mode"
+    return _outlined(scene, "path", points, 4.5, key, MARK)
+
+
+def _outlined(scene: Scene, role: str, points: Floats, width: float, key: str, colour: str) -> list[Json]:
+    halo = scene.canvas.lines("halo", points, width + 3, color=PAGE)
+    return [halo, scene.canvas.lines(role, points, width, key=key, color=colour)]
+
+
+def _landed(scene: Scene, feet: Floats) -> list[Json]:
+    outside, size = scene.probe["outside"], 9 if feet.shape[1] == 2 else 5
+    return [
+        scene.canvas.dots("landed", feet[~outside], 7, key="fresh point", color=INK),
+        scene.canvas.dots("fallen", feet[outside], size, key="fell off", color=MARK, symbol="x"),
+    ]

@@ -1,0 +1,101 @@
+"""The ridge as a shape: a line with its junctions, or a lit surface with its grid or its regions."""
+
+import numpy as np
+
+from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.estimators.inspection import joined
+from ridgeviz.ridge import forests
+from ridgeviz.types import Floats, Ints
+from ridgeviz.web.figures import plots
+from ridgeviz.web.figures.plots import INK, PAGE, Json
+from ridgeviz.web.figures.scene import Scene
+from ridgeviz.web.figures.surface import crosses_cut, level_lines, regions
+
+OPACITY = 0.8
+LIGHTING = {"ambient": 0.62, "diffuse": 0.55, "specular": 0.12, "roughness": 0.6, "fresnel": 0.05}
+GRID_CELLS = 110  # about so many cover the flat view
+VOTERS = 9  # nearest points that give a vertex its colour
+
+
+def grid_step(scene: Scene) -> float:
+    sides = np.ptp(scene.arrays["frame"], axis=1)
+    return plots.round_step(max(np.sqrt(sides.prod() / GRID_CELLS), sides.max() / 40))
+
+
+def shape_in_space(scene: Scene) -> list[Json]:
+    if scene.shape == "points":
+        return []
+    arrays = scene.arrays
+    both = np.hstack([scene.see(arrays["vertices"]), scene.laid(arrays["vertices"], arrays["flat_vertices"])])
+    distances, near = Neighbours(scene.result.ridge[scene.rows])(arrays["vertices"], VOTERS)
+    return _curve(scene, both, near) if scene.shape == "curve" else _surface(scene, both, distances, near)
+
+
+def shape_in_flat(scene: Scene) -> list[Json]:
+    if scene.tree:
+        lines = polylines(scene.tree.places, scene.tree.segments)[0]
+        return [scene.canvas.lines("curve", lines, 2.2), *_junctions(scene, scene.tree.places)]
+    if scene.shape != "surface" or scene.colour.kind != "class":
+        return []
+    borders = [made for made in shape_in_space(scene) if made["name"] == "borders"]
+    return [scene.canvas.lines("borders", np.column_stack(made["meta"]["flat"]), 1.2) for made in borders]
+
+
+def polylines(vertices: Floats, segments: Ints) -> tuple[Floats, Ints]:
+    """The stretches between junctions as one list of points, and the vertex that each is; -1 between two stretches."""
+    order = np.concatenate([np.r_[run, -1] for run in forests.stretches(len(vertices), segments)])
+    return np.where(order[:, None] < 0, np.nan, vertices[order]), order
+
+
+def _usual_shades(scene: Scene, near: Ints) -> np.ndarray:
+    return np.sort(scene.colours.shades[near], axis=1)[:, near.shape[1] // 2]
+
+
+def _curve(scene: Scene, both: Floats, near: Ints) -> list[Json]:
+    (lines, order), width = polylines(both, scene.arrays["cells"]), both.shape[1] - 2
+    steps = np.column_stack([np.arange(len(lines) - 1), np.arange(1, len(lines))])
+    if not scene.tree:  # a point is repeated at each cut, with no place in the flat, so that the line parts there
+        cuts = np.flatnonzero(crosses_cut(lines[:, :width], lines[:, width:], steps, scene.result.bandwidth))
+        lines = np.insert(lines, cuts + 1, lines[cuts] * np.r_[np.ones(width), np.nan, np.nan], axis=0)
+        order = np.insert(order, cuts + 1, order[cuts])
+    # In space, colour tells which of two crossing stretches is which. In the plane, ink stands out from the data.
+    style = scene.colours.marker(_usual_shades(scene, near)[order]) if width == 3 else {}
+    line = scene.canvas.lines(
+        "curve", lines[:, :width], 3 + 2 * bool(style), key="ridge", flat=lines[:, width:], **style
+    )
+    return [plots.in_depth(line), *_junctions(scene, both[:, :width], both[:, width:])]
+
+
+def _junctions(scene: Scene, points: Floats, flat: Floats | None = None) -> list[Json]:
+    forks = np.bincount(scene.arrays["cells"].ravel()) > 2
+    size = float(np.clip(30 / np.sqrt(forks.sum() + 1), 4, 12))
+    style: Json = {
+        "color": PAGE,
+        "line": {"color": INK, "width": size / 5},
+        "flat": None if flat is None else flat[forks],
+    }
+    return [scene.canvas.dots("junctions", points[forks], size, key="junction", **style)] if forks.any() else []
+
+
+def _surface(scene: Scene, both: Floats, distances: Floats, near: Ints) -> list[Json]:
+    cells, h = scene.arrays["cells"], scene.result.bandwidth
+    cut = crosses_cut(scene.arrays["vertices"], scene.arrays["flat_vertices"], cells, h)
+    if scene.colour.kind == "class":
+        labels = np.nan_to_num(scene.colour.values[scene.rows], nan=-1).astype(int)
+        weights = np.exp(-3 * (distances / (distances[:, -1:] + 1e-300)) ** 2)
+        parted = regions(both, cells, labels[near], weights)
+        known, firsts = np.unique(labels, return_index=True)
+        shades = scene.colours.shades[firsts[np.searchsorted(known, parted.labels)]]
+        parted.borders[cut[parted.border_parents], :, 3:] = np.nan
+        both, cells, cut, lines = parted.vertices, parted.cells, cut[parted.parents], joined(parted.borders)
+        marks = scene.canvas.lines("borders", lines[:, :3], 2.4, key="border", flat=lines[:, 3:])
+        colours = {"intensity": shades, "intensitymode": "cell"}
+    else:
+        levels = [level_lines(both, cells[~cut], both[:, axis], grid_step(scene)) for axis in (3, 4)]
+        lines = joined(np.concatenate(levels))
+        marks = scene.canvas.lines("grid", lines[:, :3], 1.3, key="flat grid", flat=lines[:, 3:])
+        colours = {"intensity": _usual_shades(scene, near), "intensitymode": "vertex"}
+    surface = plots.trace("mesh3d", "surface", both[:, :3], "ridge", both[:, 3:])
+    surface["meta"]["cut"] = cut
+    style = {"opacity": OPACITY, "lighting": LIGHTING, "showscale": False, **colours, **scene.colours.scale()}
+    return [plots.in_depth(marks), surface | dict(zip("ijk", cells.T, strict=True)) | style]

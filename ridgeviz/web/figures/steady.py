@@ -1,0 +1,59 @@
+"""Keep a flat view's direction and scale from one bandwidth to the next, by matching it to the automatic result.
+
+The library fixes the coordinates' signs and axes by rules, which a small change can flip on a symmetric shape.
+"""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ridgeviz.analysis import Result
+from ridgeviz.ridge.cloud import evenly
+from ridgeviz.ridge.graph import unit_vectors
+from ridgeviz.types import Floats
+from ridgeviz.unwrap.frames import nearest_rotation
+from ridgeviz.web.figures import plots
+
+MATCHED_POINTS = 300
+SLIGHT_TURN = np.radians(8)  # is left as it is, so that the axes are still the coordinates
+OVERHANG = 0.01  # the share of the points that may lie outside the automatic result's frame
+
+
+def plane_of(coordinates: Floats) -> Floats:
+    """The first two columns, with zeros for a missing second."""
+    return np.pad(coordinates[:, :2], ((0, 0), (0, 2 - min(coordinates.shape[1], 2))))
+
+
+def flat_points(result: Result) -> Floats:
+    """Every point in the flat view: two coordinates, or a curve's one and the offset across it."""
+    return plane_of(np.hstack([result.embedding[:, :2], result.offsets[:, :1]]))
+
+
+def matching_turn(flat: Floats, reference: Floats, *, curve: bool) -> Floats:
+    """The orthogonal matrix that, applied on the right, makes `flat` run as `reference` does.
+
+    It compares the directions between fairly near points, which do not depend on where a loop was cut.
+    """
+    rows = evenly(len(flat), MATCHED_POINTS)
+    flat, reference, used = flat[rows], reference[rows], 1 if curve else 2
+    others = np.argsort(cdist(reference[:, :used], reference[:, :used]), axis=1)[:, len(rows) // 8]
+    steps, wanted = (unit_vectors((each[others] - each)[:, :used]) for each in (flat, reference))
+    turn = nearest_rotation(steps.T @ wanted)
+    if curve:
+        return np.diag([turn[0, 0], -1 if flat[:, 1] @ reference[:, 1] < 0 else 1])
+    return np.diag(np.sign(np.diag(turn))) if abs(turn[0, 1]) < np.sin(SLIGHT_TURN) else turn
+
+
+def framed(points: Floats, frame: Floats) -> tuple[Floats, bool]:
+    """The ranges in which to draw the points, and whether those had to be wider than the frame."""
+    outside = ((points < frame[:, 0]) | (points > frame[:, 1])).mean(axis=0) > OVERHANG
+    own = plots.ranges(points)
+    both = np.column_stack([np.minimum(own[:, 0], frame[:, 0]), np.maximum(own[:, 1], frame[:, 1])])
+    return np.where(outside[:, None], both, frame), bool(outside.any())
+
+
+def axis_titles(turn: Floats, *, curve: bool) -> tuple[str, str]:
+    names = ("u1", "offset across the ridge" if curve else "u2")
+    if turn[0, 1]:
+        return "u1 and u2, turned", ""
+    first, second = ("\N{MINUS SIGN}" * int(sign < 0) + name for sign, name in zip(np.diag(turn), names, strict=True))
+    return first, second

@@ -1,0 +1,71 @@
+"""How the data's space is seen: on which axes, and from which side."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ridgeviz.ridge.axes import principal_axes
+from ridgeviz.ridge.graph import unit_vectors
+from ridgeviz.types import Floats
+
+FAR_ORIGIN = 1000  # spans: an axis that starts farther out than this is drawn from a nearer origin, for float32's sake
+ROLLED = 0.15  # normals that lean on one axis less than this share of how they lean on the next all lie across it
+AZIMUTH = np.radians(16)  # enough to show a third side of the box
+UPRIGHT = 0.8  # the cosine within which a direction is taken to be a coordinate axis, so that the box stands straight
+
+
+@dataclass(frozen=True)
+class Viewpoint:
+    """A linear map from the data's space to the two or three axes on the screen."""
+
+    origin: Floats
+    matrix: Floats
+    titles: tuple[str, ...]
+    note: str
+
+    def __call__(self, points: Floats) -> Floats:
+        return (points - self.origin) @ self.matrix
+
+    @classmethod
+    def of(cls, points: Floats, names: tuple[str, ...], most: int) -> "Viewpoint":
+        columns, centre = points.shape[1], points.mean(axis=0)
+        if columns > most:
+            variances, axes = principal_axes(points - centre, np.ones(len(points)))
+            share = variances[:most].sum() / variances.sum()
+            note = f"first {most} principal components of {columns} dimensions, {share:.0%} of the variance"
+            return cls(centre, axes[:, :most], tuple(f"PC{index + 1}" for index in range(most)), note)
+        span = np.ptp(points, axis=0).max()
+        unit = 10 ** np.ceil(np.log10(span))
+        origin = np.where(np.abs(centre) > FAR_ORIGIN * span, np.round(centre / unit) * unit, 0)
+        titles = [f"{name} {-shift:+.12g}" if shift else name for name, shift in zip(names, origin, strict=True)]
+        return cls(origin, np.eye(columns, max(columns, 2)), (*titles, "")[: max(columns, 2)], "")
+
+
+def opening_side(points: Floats, tangents: Floats) -> Floats:
+    """The direction to the camera and its up direction, as rows, for a ridge in three dimensions.
+
+    A rolled sheet is seen from near its axis, where its layers do not hide each other. Anything else stands on its
+    widest plane, and is seen from the side and a little above, where a dome does not look like a ball.
+    """
+    axes, tilt = np.linalg.eigh(np.cov(points.T))[1], 50 if tangents.shape[2] == 1 else 74
+    if tangents.shape[2] == 2:
+        normals = unit_vectors(np.cross(tangents[:, :, 0], tangents[:, :, 1]))
+        leaning, directions = np.linalg.eigh(normals.T @ normals)
+        if leaning[0] < ROLLED * leaning[1] and leaning[1] > ROLLED * leaning[2]:
+            axes, tilt = directions, 38
+    up = _snapped(axes[:, 0])
+    others = np.eye(3)[np.argsort(np.abs(up).round(6), kind="stable")[:2]]
+    right = unit_vectors(max(others, key=lambda axis: np.ptp(points @ axis)) @ (np.eye(3) - np.outer(up, up)))
+    front = np.cos(AZIMUTH) * np.cross(right, up) + np.sin(AZIMUTH) * right
+    return np.array([np.cos(np.radians(tilt)) * up + np.sin(np.radians(tilt)) * front, up])
+
+
+def screen_axes(side: Floats) -> Floats:
+    """The directions that run across and up the screen, as columns."""
+    right = unit_vectors(np.cross(side[1], side[0]))
+    return np.column_stack([right, np.cross(side[0], right)])
+
+
+def _snapped(direction: Floats) -> Floats:
+    nearest = np.abs(direction).argmax()
+    return np.eye(3)[nearest] if abs(direction[nearest]) > UPRIGHT else direction * np.sign(direction[nearest])

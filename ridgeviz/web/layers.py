@@ -1,0 +1,194 @@
+"""The layers of the Explore view. Adding one is a single entry in `LAYERS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ridgeviz.compare.truth import shape_of
+from ridgeviz.estimators import inspection
+from ridgeviz.estimators.inspection import joined
+from ridgeviz.estimators.unwrapper import RidgeUnwrapper
+from ridgeviz.ridge.bias import along
+from ridgeviz.types import Arrays, Floats
+from ridgeviz.web.figures import plots
+from ridgeviz.web.figures.marks import laid_lines
+from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
+from ridgeviz.web.figures.scene import Scene, sample_rows
+from ridgeviz.web.figures.shape import shape_in_flat, shape_in_space
+
+FRAMES = 120
+CHART_CORNERS = 16
+MOST_MODES = 400  # drawn, largest basin first
+GRID = 70  # points along each side of the density's contour plot
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A layer with no traces of its own changes how the figures draw the points."""
+
+    label: str
+    space: Callable[[Scene], list[Json]] = lambda scene: []
+    flat: Callable[[Scene], list[Json]] = lambda scene: []
+    applies: Callable[[Scene], bool] = lambda scene: True
+    #: Gives what it needs of a model and its points, beyond the result. This is cached, and joins `Scene.arrays`.
+    compute: Callable[[RidgeUnwrapper, Floats], Arrays] | None = None
+
+
+def shown_layers(scene: Scene) -> dict[str, Layer]:
+    return {name: layer for name, layer in LAYERS.items() if name in scene.state.layers and layer.applies(scene)}
+
+
+def layer_arrays(model: RidgeUnwrapper, points: Floats) -> Arrays:
+    found = [layer.compute(model, points) for layer in LAYERS.values() if layer.compute]
+    return {name: array for arrays in found for name, array in arrays.items()}
+
+
+def _density_grid(model: RidgeUnwrapper, points: Floats) -> Arrays:
+    if points.shape[1] != 2:
+        return {}
+    margin = min(2 * model.ridge_.bandwidth_, np.ptp(points, axis=0).max())
+    axes = np.linspace(points.min(axis=0) - margin, points.max(axis=0) + margin, GRID).T
+    log_density = model.ridge_.score_samples(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2))
+    return {"grid_axes": axes, "grid": np.exp(log_density - log_density.max()).reshape(GRID, GRID)}
+
+
+def contour_trace(axes: Floats, heights: Floats) -> Json:
+    """Of heights from 0 to 1."""
+    levels = {"coloring": "none", "start": 0.1, "end": 0.95, "size": 0.14}
+    style = {"line": {"color": MUTED, "width": 1}, "hoverinfo": "skip", "showscale": False, "contours": levels}
+    style["meta"] = {"key": "density"}
+    return {"type": "contour", "name": "contours", "x": axes[0], "y": axes[1], "z": heights} | style
+
+
+def _contours(scene: Scene) -> list[Json]:
+    return [contour_trace(scene.see(scene.arrays["grid_axes"].T).T, scene.arrays["grid"])]
+
+
+def _truth(scene: Scene) -> list[Json]:
+    shape = shape_of(scene.dataset)
+    assert shape is not None
+    outline = shape.outline()
+    if outline.ndim == 3:
+        across, down = (
+            np.linspace(0, side - 1, count).astype(int) for side, count in zip(outline.shape, (8, 40), strict=False)
+        )
+        outline = np.vstack([joined(outline[across]), joined(outline[:, down].swapaxes(0, 1))])
+        return [scene.canvas.lines("truth", scene.see(outline), 1, key="true shape", color=MUTED)]
+    return [scene.canvas.lines("truth", scene.see(outline), 2, key="true shape", color=MARK, dash="dot")]
+
+
+def _frames(scene: Scene) -> list[Json]:
+    result = scene.result
+    rows = sample_rows(len(result.ridge), FRAMES // (4 if scene.shape == "curve" else 1))
+    arms = result.tangents[rows].transpose(0, 2, 1)[:, :3] * result.bandwidth * (1.5 if scene.is_curve else 0.7)
+    ends = result.ridge[rows, None, None] + np.stack([-arms, arms], axis=2)
+    lines = scene.see(joined(ends.reshape(-1, 2, ends.shape[3])))
+    return [scene.canvas.lines("frames", lines, 1.8, key="tangents", color=_over_the_ridge(scene))]
+
+
+def _over_the_ridge(scene: Scene) -> str:
+    """The colour for lines that lie on the ridge, which may itself be drawn in ink."""
+    return MARK if scene.shape == "curve" else INK
+
+
+def chart_outlines(scene: Scene, basins: range | list[int]) -> Floats:
+    """Around each basin, pressed onto the tangent space at its mode: (basins, corners, D). A curve's is a segment."""
+    result, outlines = scene.result, []
+    turns = np.linspace(0, 2 * np.pi, CHART_CORNERS + 1)
+    bearings = np.column_stack([np.cos(turns), np.sin(turns)])
+    for basin in basins:
+        rows = np.flatnonzero(result.basins == basin)
+        mode, frame = scene.arrays["landed_modes"][basin], result.tangents[rows[result.density[rows].argmax()]][:, :2]
+        offsets = result.ridge[rows] - mode
+        corners = offsets[(offsets @ frame @ bearings[:, : frame.shape[1]].T).argmax(axis=0)]
+        outlines.append(mode + along(corners, np.broadcast_to(frame, (len(corners), *frame.shape))))
+    return np.array(outlines)
+
+
+def _charts(scene: Scene) -> list[Json]:
+    basins = np.unique(scene.result.basins)[:MOST_MODES].tolist()
+    lines = scene.see(joined(chart_outlines(scene, basins)))
+    return [scene.canvas.lines("charts", lines, 2, key="chart", color=MARK if scene.is_curve else ACCENT)]
+
+
+def _flow(scene: Scene) -> list[Json]:
+    lines = scene.see(scene.arrays["flow"])
+    return [scene.canvas.lines("flow", lines, 1.4, key="flow", color=_over_the_ridge(scene))]
+
+
+def _orthogonal(scene: Scene) -> list[Json]:
+    curves = zip(scene.arrays["orthogonal"], (ACCENT, MARK), ("first", "second"), strict=False)
+    return [
+        scene.canvas.dots("orthogonal", scene.see(curve), 4.5, key=f"{which} principal curve", color=colour)
+        for curve, colour, which in curves
+    ]
+
+
+def _find_geodesics(model: RidgeUnwrapper, points: Floats) -> Arrays:
+    paths = inspection.reference_geodesics(model)
+    return {"geodesics": paths, "flat_geodesics": inspection.unwrapped_lines(model, paths)}
+
+
+def _geodesics(scene: Scene, lines: Floats) -> list[Json]:
+    return [scene.canvas.lines("geodesics", lines, 2.6, key="geodesics from the reference", color=MARK)]
+
+
+def _modes(scene: Scene, modes: Floats, flat: Floats | None = None) -> list[Json]:
+    size = float(np.clip(48 / np.sqrt(len(modes)), 4, 10))  # many must not hide the points
+    edge = {"symbol": "diamond", "line": {"color": PAGE, "width": 1}}
+    kinds = (
+        ("modes", slice(MOST_MODES), size, "mode", INK),
+        ("reference", [scene.result.reference_mode], 13, "reference mode", MARK),
+    )
+    return [
+        scene.canvas.dots(
+            role, modes[rows], size, key=key, flat=None if flat is None else flat[rows], color=ink, **edge
+        )
+        for role, rows, size, key, ink in kinds
+    ]
+
+
+def _flat_modes(scene: Scene) -> Floats:
+    return scene.laid(scene.arrays["landed_modes"], scene.result.mode_embedding)
+
+
+def _height(scene: Scene) -> list[Json]:
+    """The density along a curve, drawn in a band above the points, and parted between branches."""
+    result, frame = scene.result, scene.arrays["frame"]
+    rows = scene.rows[np.argsort(scene.flat[scene.rows, 0])]
+    band = np.ptp(frame[0]) / 3 if plots.is_to_scale(frame) else np.ptp(frame[1])
+    line = np.column_stack([scene.flat[rows, 0], frame[1, 1] + band * result.density[rows] / result.density.max()])
+    line = np.insert(line, np.flatnonzero(np.diff(result.branches[rows])) + 1, np.nan, axis=0)
+    return [scene.canvas.lines("height", line, 2.5, key="density along the ridge", color=ACCENT)]
+
+
+#: By their names in the address, and in the order in which they are drawn.
+LAYERS = {
+    "data": Layer("Data and kernel"),
+    "contours": Layer(
+        "Density contours", _contours, applies=lambda scene: len(scene.dataset.axes) == 2, compute=_density_grid
+    ),
+    "ridge": Layer("Ridge", shape_in_space, shape_in_flat),
+    "points": Layer("Points on the ridge", applies=lambda scene: scene.shape != "points"),
+    "truth": Layer("True manifold", _truth, applies=lambda scene: shape_of(scene.dataset) is not None),
+    "charts": Layer("Basin charts", _charts),
+    "flow": Layer("Flow lines", _flow, compute=lambda model, points: {"flow": inspection.flow_lines(model)}),
+    "frames": Layer("Tangent frames", _frames),
+    "orthogonal": Layer(
+        "Orthogonal ridges", _orthogonal, compute=lambda model, _: {"orthogonal": inspection.orthogonal_curves(model)}
+    ),
+    "geodesics": Layer(
+        "Geodesics",
+        lambda scene: _geodesics(scene, scene.see(scene.arrays["geodesics"])),
+        lambda scene: _geodesics(scene, laid_lines(scene, scene.arrays["geodesics"], scene.arrays["flat_geodesics"])),
+        compute=_find_geodesics,
+    ),
+    "modes": Layer(
+        "Modes",
+        lambda scene: _modes(scene, scene.see(scene.arrays["landed_modes"]), _flat_modes(scene)),
+        lambda scene: _modes(scene, _flat_modes(scene)),
+    ),
+    "height": Layer("Density height", flat=_height, applies=lambda scene: scene.is_curve and not scene.tree),
+    "images": Layer("Thumbnails", applies=lambda scene: scene.dataset.images is not None),
+}

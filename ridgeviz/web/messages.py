@@ -1,0 +1,118 @@
+"""What the server and the page's scripts say to each other.
+
+assets/scripts/messages.d.ts gives the same to the type checker of the scripts, and a test holds the two together.
+An array travels in plotly's binary form (`figures.plots.packed`).
+"""
+
+from typing import Any, NotRequired, TypedDict
+
+from numpy.typing import NDArray
+
+
+class Config(TypedDict):
+    """Comes once, with the page."""
+
+    version: int
+    views: dict[str, str]  # by path
+    local: list[str]
+    data: list[str]  # the fields that say which points to analyse
+    resets: dict[str, list[str]]
+    lessons: int
+    lanes: int
+    fileBytes: int
+
+
+class Question(TypedDict):
+    number: int
+    view: str
+    query: str
+    failures: dict[str, str]  # why each job failed, by its key
+    files: list[str]  # the uploads that this tab has opened
+    webgl: bool
+    expected: str | None  # a task that was ordered along with this question
+
+
+class Job(TypedDict):
+    key: str
+    task: str
+    query: str
+
+
+class Order(TypedDict):
+    task: str
+    query: str
+    ticket: str
+    key: NotRequired[str]
+    spare: NotRequired[bool]  # to be run only if the server has nothing else to do
+
+
+class Status(TypedDict):
+    stage: str
+    done: float | None  # the share of the stage, if that is known
+
+
+class Answer(TypedDict):
+    """The result itself goes to the store."""
+
+    ticket: str | None
+    error: str | None
+    gaveWay: NotRequired[bool]  # a spare job was not run, or was stopped
+
+
+class Tile(TypedDict):
+    points: list[NDArray[Any]]  # across and up, about the tile's centre
+    dust: list[NDArray[Any]] | None
+    extent: list[float]
+    pictured: NotRequired[list[int]]
+    images: NotRequired[list[str]]
+
+
+class Paints(TypedDict):
+    shades: NDArray[Any]  # for each drawn point, an index into the palette
+    palette: list[str]
+    chosen: NDArray[Any] | None
+
+
+class Samples(TypedDict):
+    rows: NDArray[Any]  # of the drawn points, among those analysed
+    lines: NDArray[Any]  # and in the input, from 1
+    title: str
+    values: NDArray[Any]
+    texts: list[str] | None  # where the values are not plain numbers
+    images: str | None  # the address of a sample's image, but for its row
+
+
+class Sketching(TypedDict):
+    """Which pictures to fetch for the slider."""
+
+    query: str  # but for the bandwidth
+    bandwidths: list[float]
+    current: float
+    seconds: float  # that may be spent on them
+
+
+class Sketch(TypedDict):
+    """With no figures and no job, the server is busy."""
+
+    needed: list[Job]
+    error: NotRequired[str]
+    figures: NotRequired[dict[str, Any]]
+    paints: NotRequired[Paints]
+    caption: NotRequired[str]
+
+
+class Reply(TypedDict):
+    """To a question. Apart from the first four, its fields are those of `drawing.Picture`."""
+
+    number: int | None
+    refused: NotRequired[str]
+    error: NotRequired[str]
+    needed: NotRequired[list[Job]]
+    props: NotRequired[dict[str, Any]]
+    figures: NotRequired[dict[str, Any]]
+    tiles: NotRequired[dict[str, Tile]]
+    paints: NotRequired[Paints | None]
+    samples: NotRequired[Samples | None]
+    sketching: NotRequired[Sketching | None]
+    task: NotRequired[str | None]
+    drawn: NotRequired[bool]

@@ -1,0 +1,50 @@
+"""Put a scene together from the cached results that a state needs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ridgeviz.analysis import Result
+from ridgeviz.types import Arrays
+from ridgeviz.web.drawing import Results, chosen_name
+from ridgeviz.web.figures.flat import Plane, flat_plane
+from ridgeviz.web.figures.scene import Scene
+from ridgeviz.web.figures.steady import flat_points
+from ridgeviz.web.selection import chosen_points
+from ridgeviz.web.state import State
+from ridgeviz.web.variables import RESULTS, Variable, labels_variable
+
+
+def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
+    arrays, titles = results.unwrapping(state), results.titles(state, fitted=True)
+    if state.root is not None or "distance" in (state.colour, state.against):
+        arrays = arrays | results.get("distances", state)
+
+    def variable(name: str) -> Variable:
+        return _result_variable(name, arrays) if name in RESULTS else results.variable(state, name, titles)
+
+    colour = variable(chosen_name(state.colour, titles))
+    against = variable(state.against) if state.against in titles else None
+    scene = Scene(state, results.dataset(state), arrays, results.webgl, colour, against)
+    plane = flat_plane(scene)
+    lassoed = plane.points @ plane.turn.T if state.lasso and state.lasso_on is None else None
+    chosen = chosen_points(state, scene.dataset, colour, lassoed)
+    return scene if chosen is None else replace(scene, chosen=chosen), plane
+
+
+def _result_variable(name: str, arrays: Arrays) -> Variable:
+    result = Result.from_arrays(arrays)
+    labels = {"basin": result.basins, "piece": result.pieces, "branch": result.branches}
+    if name in labels:
+        return labels_variable(name, labels[name])
+    if name == "offset" and result.offsets.shape[1] == 1:
+        sign = arrays["turn"][1, 1] if result.embedding.shape[1] == 1 else 1
+        return Variable(name, RESULTS[name], sign * result.offsets[:, 0], "signed")
+    values = {
+        "u1": lambda: flat_points(result) @ arrays["turn"][:, 0],
+        "distance": lambda: arrays["distances"],
+        "density": lambda: result.density,
+        "stretch": lambda: result.stretch,
+        "offset": lambda: np.linalg.norm(result.offsets, axis=1),
+    }
+    return Variable(name, RESULTS[name], values[name]())

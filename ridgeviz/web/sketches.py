@@ -1,0 +1,37 @@
+"""The pictures that the page shows while the slider is dragged: Explore's figures at a ladder of bandwidths.
+
+The page fetches them when it is idle, and orders their jobs as spare ones. A large dataset is fitted on a sample.
+"""
+
+from ridgeviz.data.table import counted
+from ridgeviz.errors import InputError
+from ridgeviz.web.drawing import Pending, Results
+from ridgeviz.web.figures.flat import flat_figure
+from ridgeviz.web.figures.plots import packed
+from ridgeviz.web.figures.space import space_figure
+from ridgeviz.web.figures.tiles import paints
+from ridgeviz.web.messages import Sketch
+from ridgeviz.web.scenes import scene_of
+from ridgeviz.web.state import State
+from ridgeviz.web.text import short
+
+
+def draw_sketch(state: State, *, webgl: bool) -> Sketch:
+    results = Results(webgl=webgl)
+    try:
+        scene, plane = scene_of(state, results)
+    except Pending:
+        return Sketch(needed=[request.job() for request in results.needed])
+    except InputError as error:
+        return Sketch(needed=[], error=str(error))
+    result = scene.result
+    counts = f"{counted(len(result.modes), 'mode')}, {counted(len(result.periods), 'piece')}"
+    sample = f", on a sample of {len(result.ridge):,} points" if state.sampled else ""
+    verdict = "Sound." if result.sound else result.notes[0].partition(" Try ")[0]
+    figures = {"space": space_figure(scene, unrolls=state.t > 1), "flat": flat_figure(scene, plane)}
+    return Sketch(
+        needed=[],
+        figures=packed(figures),
+        paints=packed(paints(scene.colours)),
+        caption=f"Bandwidth {short(result.bandwidth)}{sample}: {counts}. {verdict}",
+    )

@@ -1,0 +1,47 @@
+"""How a result is seen. All bandwidths share the automatic result's view, so that only the ridge changes."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ridgeviz.analysis import Result
+from ridgeviz.data.dataset import Dataset
+from ridgeviz.errors import InputError
+from ridgeviz.types import Arrays
+from ridgeviz.web import limits
+from ridgeviz.web.figures import plots
+from ridgeviz.web.figures.dendrogram import trunk_tip
+from ridgeviz.web.figures.scene import sample_rows
+from ridgeviz.web.figures.steady import flat_points, matching_turn
+from ridgeviz.web.figures.viewpoint import Viewpoint, opening_side
+from ridgeviz.web.state import State
+from ridgeviz.web.tasks.workbench import Workbench
+
+
+def framing(state: State, bench: Workbench, dataset: Dataset, arrays: Arrays) -> Arrays:
+    """For the result in `arrays`.
+
+    `turn` matches its flat view to the automatic one, whose ranges are `frame`. `side` is the camera's, `origin` the
+    default root, and `forks` says whether to draw a curve as a tree.
+    """
+    result, automatic = Result.from_arrays(arrays), replace(state, h="auto", ref=None, sampled=False)
+    forks = result.branches.max() >= len(result.periods)
+    if (state.h, state.ref, state.sampled) != ("auto", None, False):
+        with suppress(InputError):  # a result may exist where the automatic one does not
+            seen = bench.need("unwrap", automatic)
+            reference = flat_points(Result.from_arrays(seen))[bench.need("dataset", state).get("rows", slice(None))]
+            turn = matching_turn(flat_points(result), reference, curve=result.embedding.shape[1] == 1)
+            shared = {name: seen[name] for name in ("frame", "side", "origin")}
+            return shared | {"turn": turn, "forks": np.array(seen["forks"] or (forks and result.sound))}
+
+    rows = sample_rows(len(dataset.points), limits.DRAWN_POINTS)
+    see, side = Viewpoint.of(dataset.points[rows], dataset.axes, 3), np.eye(3)[[2, 1]]
+    if len(see.titles) == 3:
+        side = opening_side(see(result.ridge[rows]), see.matrix.T @ result.tangents[rows])
+    is_tree = forks and result.embedding.shape[1] == 1 and len(arrays.get("cells", ()))
+    origin = (
+        trunk_tip(arrays["vertices"], arrays["cells"]) if is_tree else result.ridge[result.embedding[:, 0].argmin()]
+    )
+    frame = plots.ranges(flat_points(result)[rows], 0.05)
+    return {"turn": np.eye(2), "frame": frame, "side": side, "origin": origin, "forks": np.array(forks)}

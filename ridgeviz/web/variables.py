@@ -1,0 +1,102 @@
+"""What is known of each point: whatever can colour it, be plotted against its coordinate, or score an embedding."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.dates import as_seconds
+from ridgeviz.data.table import Column
+from ridgeviz.types import Floats
+from ridgeviz.web.text import short
+
+FEW_VALUES = 20  # a column of numbers with no more different ones is a label
+MISSING = "(none)"
+
+RESULTS = {
+    "u1": "First flat coordinate",
+    "distance": "Distance from a root",
+    "basin": "Basin",
+    "density": "Density",
+    "piece": "Piece",
+    "branch": "Branch",
+    "stretch": "Stretch",
+    "offset": "Offset from the ridge",
+}
+
+Kind = Literal["number", "signed", "cycle", "time", "class"]
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    title: str
+    #: For each point a number, a time in seconds, or an index into `classes`. NaN where it is not known.
+    values: Floats
+    kind: Kind = "number"
+    classes: Sequence[str] = ()
+    #: Whether the classes are numbers, and so have an order.
+    ordered: bool = False
+
+    def text(self, value: float, digits: int = 3) -> str:
+        if np.isnan(value):
+            return MISSING
+        if self.kind == "time":
+            return str(np.datetime64(int(value), "s")).replace("T", " ").removesuffix(" 00:00:00")
+        return self.classes[int(value)] if self.kind == "class" else short(value, digits)
+
+
+def variable_titles(dataset: Dataset, sources: Sequence[str], *, fitted: bool) -> dict[str, str]:
+    """Each variable's name in the address and its title, with the default first.
+
+    `sources` are the file's columns that the coordinates were made from, by PCA or standardising.
+    """
+    titles = ({} if dataset.truth is None else {"truth": "True coordinate"}) | (RESULTS if fitted else {})
+    axes = {f"x{index}": name for index, name in enumerate(dataset.axes, 1) if name not in sources[index - 1 : index]}
+    columns = {f"column{index}": name for index, name in enumerate(dataset.columns, 1)}
+    titles |= dict(list(axes.items())[: not titles]) | columns | axes
+    return titles | {f"source{index}": name for index, name in enumerate(sources, 1)}
+
+
+def dataset_variable(name: str, titles: Mapping[str, str], dataset: Dataset) -> Variable:
+    if name == "truth" and dataset.truth is not None:
+        closed = dataset.truth_periods is not None and np.isfinite(dataset.truth_periods[0])
+        return Variable(name, titles[name], dataset.truth[:, 0], "cycle" if closed else "number")
+    if name.startswith("x"):
+        return Variable(name, titles[name], dataset.points[:, int(name[1:]) - 1])
+    return column_variable(name, titles[name], dataset.columns[titles[name]][dataset.kept])
+
+
+def labels_variable(name: str, labels: Column) -> Variable:
+    return Variable(name, RESULTS[name], labels.astype(float), "class", list(map(str, range(labels.max() + 1))))
+
+
+def column_variable(name: str, title: str, column: Column) -> Variable:
+    if column.dtype.kind != "U":
+        numbers = np.where(np.isfinite(column), column, np.nan)
+        known = np.unique(numbers[~np.isnan(numbers)])
+        if not 0 < len(known) <= min(FEW_VALUES, len(column) / 2):
+            return Variable(name, title, numbers)
+        places = np.where(np.isnan(numbers), np.nan, np.searchsorted(known, numbers))
+        return Variable(name, title, places, "class", [f"{value:.12g}" for value in known], ordered=True)
+    texts, places = np.unique(column, return_inverse=True)
+    if (seconds := as_seconds(texts)) is not None:
+        return Variable(name, title, seconds[places], "time")
+    given = [text for text in texts.tolist() if text]
+    classes, ordered = _sorted_labels(given)
+    ranks = {text: rank for rank, text in enumerate(classes)}
+    values = np.array([ranks.get(text, np.nan) for text in texts.tolist()], float)[places]
+    return Variable(name, title, values, "class", classes, ordered)
+
+
+def _sorted_labels(labels: list[str]) -> tuple[list[str], bool]:
+    """In numeric order, so that "day 2" comes before "day 10", and whether they differ only in their numbers."""
+    with suppress(ValueError):
+        return sorted(labels, key=float), True
+    parts = {label: re.split(r"(\d{1,15}(?:\.\d{1,15})?)", label.casefold(), flags=re.ASCII) for label in labels}
+    keys = {label: [float(x) if at % 2 else x for at, x in enumerate(each)] for label, each in parts.items()}
+    return sorted(labels, key=keys.__getitem__), len({tuple(each[::2]) for each in parts.values()}) == 1

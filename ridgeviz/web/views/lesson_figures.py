@@ -1,0 +1,226 @@
+"""The lessons' figures. Each takes the lesson's scene, whose state holds the stop of its control in `knob`."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ridgeviz.compare.run import Outcome
+from ridgeviz.compare.scores import align
+from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.errors import InputError
+from ridgeviz.estimators.inspection import joined
+from ridgeviz.ridge.forests import distinct_edges
+from ridgeviz.ridge.geodesics import path_length
+from ridgeviz.ridge.graph import norms
+from ridgeviz.types import Floats, Ints
+from ridgeviz.unwrap.charts import parallel_transport
+from ridgeviz.web.drawing import Results
+from ridgeviz.web.figures import plots
+from ridgeviz.web.figures.flat import flat_figure, flat_plane
+from ridgeviz.web.figures.plots import ACCENT, INK, MARK, PAGE, Json
+from ridgeviz.web.figures.scene import Scene
+from ridgeviz.web.figures.shape import polylines
+from ridgeviz.web.figures.space import space_figure
+from ridgeviz.web.layers import GRID, chart_outlines, contour_trace
+
+HILLS = (1, 10)  # at the first stops of lesson 1; after those, all
+RELIEF = 0.28  # the height of the landscape, over its width
+LANDSCAPE_SIDE = np.array([[0.2, -0.66, 0.72], [0, 0, 1]])
+CARRYING_STOPS = 3  # after which the chart of lesson 5 is at the reference
+SHORT_CUT = 5  # a link is one if the true way between its ends is this many times as long
+
+
+class Panel(NamedTuple):
+    title: str
+    note: str
+    figure: Json
+
+
+#: None for a figure that this browser cannot show.
+Figure = Callable[[Scene, Results], Panel | None]
+
+
+def space(scene: Scene, results: Results) -> Panel:
+    return Panel("Data and ridge", "", space_figure(scene))
+
+
+def flat(scene: Scene, results: Results) -> Panel:
+    error, plane = float(scene.arrays["error"]), flat_plane(scene)
+    note = " · ".join(filter(None, (f"error {error:.3f}" if np.isfinite(error) else "", plane.note)))
+    return Panel("Unwrapped by the ridge", note, flat_figure(scene, plane))
+
+
+class _Hills:
+    """The sum of the kernels on the first few points, scaled to a height of 1."""
+
+    def __init__(self, scene: Scene):
+        knob, points = scene.state.knob or 0, scene.dataset.points
+        self.count = HILLS[knob] if knob < len(HILLS) else len(points)
+        self._centres, self._width = points[: self.count], scene.result.bandwidth
+        self.bounds = plots.ranges(points, 0.14)
+        self.axes = np.linspace(self.bounds[:, 0], self.bounds[:, 1], GRID).T
+        grid = self._along(self.axes[1], 1) @ self._along(self.axes[0], 0).T
+        self._peak = grid.max()
+        self.grid = grid / self._peak
+
+    def _along(self, places: Floats, axis: int) -> Floats:
+        return np.exp(-(((places[:, None] - self._centres[:, axis]) / self._width) ** 2) / 2)
+
+    def heights(self, points: Floats) -> Floats:
+        return np.sum(self._along(points[:, 0], 0) * self._along(points[:, 1], 1), axis=1) / self._peak
+
+
+def _walkers(scene: Scene, count: int, lift: Callable[[Floats], Floats]) -> list[Json]:
+    """The points, from where they start to the crest, and the crest itself once they are on their way."""
+    canvas, size = scene.canvas, 4.5 if count > HILLS[-1] else 11
+    crest = polylines(scene.arrays["vertices"], scene.arrays["cells"])[0]
+    return [
+        canvas.dots("data", lift(scene.dataset.points[:count]), size) | {"visible": False},
+        canvas.lines("curve", lift(crest), 6, key="crest, or ridge", color=MARK) | {"visible": scene.state.t > 0},
+        canvas.dots("ridge", lift(scene.result.ridge[:count]), size, key="point", color=INK),
+    ]
+
+
+def landscape(scene: Scene, results: Results) -> Panel | None:
+    if not scene.webgl:
+        return None
+    hills = _Hills(scene)
+    height = RELIEF * np.ptp(hills.bounds[0])
+    ground = {"type": "surface", "name": "density", "x": hills.axes[0], "y": hills.axes[1], "z": height * hills.grid}
+    ground |= {"colorscale": [[0, "var(--tint)"], [1, ACCENT]], "showscale": False, "hoverinfo": "skip", "meta": {}}
+    marks = _walkers(scene, hills.count, lambda x: np.column_stack([x, height * (hills.heights(x) + 0.03)]))
+    figure = plots.space([ground, *marks], ("", "", ""), np.vstack([hills.bounds, [0, 1.1 * height]]), LANDSCAPE_SIDE)
+    for name in "xyz":
+        figure["layout"]["scene"][f"{name}axis"]["visible"] = False
+    return Panel("The density as a landscape", "scaled to its highest peak", figure)
+
+
+def hill_map(scene: Scene, results: Results) -> Panel:
+    hills = _Hills(scene)
+    traces = [contour_trace(hills.axes, hills.grid), *_walkers(scene, hills.count, lambda points: points)]
+    return Panel("From above", "", plots.plane(traces, scene.see.titles, hills.bounds, dragmode="pan"))
+
+
+def two_legs(scene: Scene) -> tuple[Ints, Ints]:
+    """The ridge points, in order, from one point to its mode, and from that mode on to the reference."""
+    result = scene.result
+    along, modes = result.embedding[:, 0], result.mode_embedding[:, 0]
+    reference = modes[result.reference_mode]
+    beyond = (along - modes[result.basins]) * np.sign(modes[result.basins] - reference)
+    point, order = int(beyond.argmax()), np.argsort(along * np.sign(reference - along[beyond.argmax()]))
+    start, mode, end = (
+        np.abs(along[order] - x).argmin() for x in (along[point], modes[result.basins[point]], reference)
+    )
+    return order[start : mode + 1], order[mode : end + 1]
+
+
+def _with_legs(scene: Scene, figure: Json, places: Floats, *, unrolls: bool) -> Json:
+    laid = scene.laid(scene.result.ridge, scene.result.embedding)
+    legs = zip(two_legs(scene), ("to its mode", "on to the reference"), (ACCENT, MARK), strict=True)
+    marks = [
+        scene.canvas.lines(key, places[rows], 7, key=key, flat=laid[rows] if unrolls else None, color=colour)
+        for rows, key, colour in legs
+    ]
+    start, edge = two_legs(scene)[0][:1], {"color": INK, "width": 2}
+    marks.append(
+        scene.canvas.dots("picked", places[start], 15, flat=laid[start] if unrolls else None, color=ACCENT, line=edge)
+    )
+    return figure | {"data": _under_modes(figure["data"], marks)}
+
+
+def _under_modes(traces: list[Json], marks: list[Json]) -> list[Json]:
+    modes = [made for made in traces if made["name"] in ("modes", "reference")]
+    return [*(made for made in traces if made["name"] not in ("modes", "reference")), *marks, *modes]
+
+
+def walked(scene: Scene, results: Results) -> Panel:
+    first, second = (path_length(scene.result.ridge[rows]) for rows in two_legs(scene))
+    figure = _with_legs(scene, space_figure(scene), scene.see(scene.result.ridge), unrolls=True)
+    return Panel("One point's walk", f"{first:.1f} to its mode, and {second:.1f} on to the reference", figure)
+
+
+def measured(scene: Scene, results: Results) -> Panel:
+    along, (first, second) = scene.result.embedding[:, 0], two_legs(scene)
+    laid = scene.laid(scene.result.ridge, scene.result.embedding)
+    figure = _with_legs(scene, flat_figure(scene, flat_plane(scene)), laid, unrolls=False)
+    return Panel("Its coordinate", f"{abs(along[first[0]] - along[second[-1]]):.1f} from the reference's", figure)
+
+
+class _Journey:
+    """The chart of the mode farthest from the reference, part of the way there, in space and in the plane."""
+
+    def __init__(self, scene: Scene, results: Results):
+        result, found = scene.result, results.get("layers", scene.state)
+        end = np.flatnonzero(np.isnan(found["geodesics"][:, 0]))[1]
+        self.path, self.flat_path = (found[name][1:end][::-1] for name in ("geodesics", "flat_geodesics"))
+        basin, knob = int(norms(scene.arrays["landed_modes"] - self.path[0]).argmin()), scene.state.knob or 0
+        self.finished = knob > CARRYING_STOPS
+        self.step = 0 if self.finished else knob * (len(self.path) - 1) // CARRYING_STOPS
+        tangents = result.tangents[Neighbours(result.ridge).nearest(self.path)[1]]
+        frames, own = parallel_transport(tangents, np.zeros(1, np.intp), tangents[:1]), result.basins == basin
+        chart = np.column_stack([(result.ridge[own] - self.path[0]) @ frames[0], np.ones(own.sum())])
+        to_flat = np.linalg.lstsq(chart, result.embedding[own])[0][:2]
+        outline = (chart_outlines(scene, [basin])[0] - self.path[0]) @ frames[0]
+        tip = outline[norms(outline).argmax()]
+        barbs = 0.7 * tip + 0.2 * np.array([[1], [-1]]) * tip[::-1] * [1, -1]
+        shapes = [outline, np.array([0 * tip, tip, barbs[0], tip, barbs[1]])]
+        self.in_space = [self.path[self.step] + each @ frames[self.step].T for each in shapes]
+        self.in_plane = [self.flat_path[self.step] + each @ to_flat for each in shapes]
+
+    def traces(self, scene: Scene, path: Floats, shapes: list[Floats]) -> list[Json]:
+        canvas, (outline, arrow) = scene.canvas, shapes
+        edge = canvas.lines("chart", outline, 3.5, key="chart", color=ACCENT)
+        filled = [edge | {"fill": "toself", "fillcolor": PAGE}]
+        if outline.shape[1] == 3:
+            corners = np.arange(1, len(outline) - 1)
+            fan = {"i": 0 * corners, "j": corners, "k": corners + 1, "color": PAGE, "lighting": {"ambient": 1}}
+            filled = [plots.trace("mesh3d", "plane", outline) | fan, edge]
+        way = canvas.lines("path", path, 3.5, key="geodesic", color=MARK)
+        return [way, *filled, canvas.lines("arrow", arrow, 3, color=ACCENT)]
+
+
+def carried(scene: Scene, results: Results) -> Panel:
+    journey, figure = _Journey(scene, results), space_figure(scene, unrolls=False)
+    marks = journey.traces(scene, scene.see(journey.path), list(map(scene.see, journey.in_space)))
+    return Panel("On the surface", "", figure | {"data": [*figure["data"], *marks]})
+
+
+def carried_flat(scene: Scene, results: Results) -> Panel:
+    journey, figure = _Journey(scene, results), flat_figure(scene, flat_plane(scene))
+    kept = [made for made in figure["data"] if journey.finished or made["name"] == "reference"]
+    walked_so_far = journey.flat_path[: None if journey.finished else journey.step + 1]
+    return Panel("In the plane", "", figure | {"data": kept + journey.traces(scene, walked_so_far, journey.in_plane)})
+
+
+def short_cuts(scene: Scene) -> Ints:
+    """The links of Isomap's graph that jump between layers."""
+    points, truth = scene.dataset.points, scene.dataset.truth
+    assert truth is not None
+    count = scene.state.k or 0
+    first, second = distinct_edges(np.arange(len(points))[:, None], Neighbours(points).others(count)[1]).T
+    longest = SHORT_CUT * np.maximum(norms(points[first] - points[second]), scene.result.bandwidth)
+    return np.column_stack([first, second])[norms(truth[first] - truth[second]) > longest]
+
+
+def linked(scene: Scene, results: Results) -> Panel:
+    links, figure = scene.see(scene.dataset.points)[short_cuts(scene)], space_figure(scene, unrolls=False)
+    figure["data"] = [made for made in figure["data"] if made["name"] != "kernel"]
+    if len(links):
+        figure["data"] += [
+            scene.canvas.lines("halo", joined(links), 9, color=PAGE),
+            scene.canvas.lines("short cuts", joined(links), 5, key="short cut", color=MARK),
+        ]
+    return Panel("The roll", f"short cuts among Isomap's links: {len(links)}", figure)
+
+
+def isomap(scene: Scene, results: Results) -> Panel:
+    outcome = Outcome.from_arrays(results.get("rival", scene.state))
+    if outcome.embedding is None:
+        raise InputError(outcome.message)
+    points = align(outcome.embedding, scene.flat)
+    traces = [scene.canvas.dots("ridge", points, plots.dot_size(len(points)), **scene.colours.marker())]
+    if len(links := short_cuts(scene)):
+        traces.append(scene.canvas.lines("short cuts", joined(points[links]), 3, color=MARK))
+    bounds = plots.ranges(np.vstack([points, scene.flat]))
+    return Panel("Isomap", f"error {outcome.error:.3f}", plots.plane(traces, ("u1", "u2"), bounds, dragmode="pan"))

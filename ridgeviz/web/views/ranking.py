@@ -1,0 +1,124 @@
+"""Compare's table of scores, and its outcome in words."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from dash import html
+
+from ridgeviz.compare.agreement import agreement, kind_of
+from ridgeviz.compare.methods import METHODS
+from ridgeviz.compare.run import Outcome
+from ridgeviz.compare.scores import NEIGHBOURHOOD
+from ridgeviz.types import Floats
+from ridgeviz.web.captions import MEANINGS
+from ridgeviz.web.variables import Variable
+from ridgeviz.web.widgets import attributes, setter
+
+OURS = "global"
+LEVEL = 0.02  # scores closer than this share of themselves are no reason to prefer a method
+
+
+class Score(NamedTuple):
+    heading: str
+    meaning: str
+    higher_is_better: bool = False
+
+
+SCORES = {
+    "folds": Score("Folds", "How far neighbours in the plot lie apart in the data. 1 is best."),
+    "tears": Score("Tears", "How far neighbours in the data lie apart in the plot. 1 is best."),
+    "error": Score("Error", MEANINGS["error"]),
+    "agreement": Score("Agrees", "", True),
+    "trustworthiness": Score("Trust", "Are neighbours in the plot neighbours in the data? 1 is best.", True),
+    "continuity": Score("Contin.", "Continuity: are neighbours in the data neighbours in the plot? 1 is best.", True),
+    "distortion": Score("Distortion", "How far local distances are off. A sheet that is still rolled up scores well."),
+    "seconds": Score("Seconds", "The processor time of one fit."),
+}
+AGREEMENTS = {
+    "order": "its rank correlation with the best direction in the plot",
+    "angle": "its rank correlation with the plot, as an angle that may be cut anywhere",
+    "label": "the share of neighbours in the plot with the same label",
+}
+FAIRNESS = "Ranked by folds times tears. * has no scale of its own, so its error is taken at the best one."
+
+
+class Ranking:
+    """The finished methods, fewest folds and tears first. `target` is what to score them against, if anything."""
+
+    def __init__(self, outcomes: list[Outcome], points: Floats, target: Variable | None):
+        self._outcomes, self._target, self._about = sorted(outcomes, key=lambda x: x.flaws), target, ""
+        self._scores: dict[str, dict[str, Any]] = {
+            x.method: {name: getattr(x, name, None) for name in SCORES} for x in self._outcomes
+        }
+        if target is None:
+            return
+        known = ~np.isnan(target.values)
+        if known.sum() <= NEIGHBOURHOOD or not np.ptp(values := target.values[known]):
+            self._about = f" {target.title[:40]} has too few values to score against."
+            return
+        kind = "label" if target.kind == "class" and not target.ordered else kind_of(points[known], values)
+        self._about = f" Agreement with {target.title[:40]} is {AGREEMENTS[kind]}."
+        for outcome in outcomes:
+            assert outcome.embedding is not None
+            self._scores[outcome.method]["agreement"] = agreement(outcome.embedding[known], values, kind)
+
+    def _known(self, name: str) -> dict[str, float]:
+        return {method: value for method, scores in self._scores.items() if (value := scores[name]) is not None}
+
+    def sentence(self, waiting: int) -> str:
+        flaws = {x.method: x.flaws for x in self._outcomes}
+        parts = [_contest("On folds and tears", flaws, higher_is_better=False)]
+        if errors := self._known("error"):
+            parts.append(_contest("On error", errors, higher_is_better=False))
+        if self._target and (agreements := self._known("agreement")):
+            parts.append(_contest(f"On {self._target.title[:40]}", agreements, higher_is_better=True))
+        return " ".join(filter(None, [*parts, f"{waiting} still to come." * bool(waiting)]))
+
+    def table(self, sort: str | None) -> html.Table:
+        by, methods = (sort or "").removeprefix("-"), list(self._scores)
+        names = [name for name in SCORES if self._known(name) and (name != "distortion" or by == name)]
+        ranks = {method: rank for rank, method in enumerate(methods, 1)}
+        if by == "method" or by in names:
+            values = {x: METHODS[x].title if by == "method" else self._scores[x][by] for x in methods}
+            methods.sort(key=values.__getitem__, reverse=sort != by)
+        best = {name: (max if SCORES[name].higher_is_better else min)(self._known(name).values()) for name in names}
+        outcomes = {x.method: x for x in self._outcomes}
+
+        def row(method: str) -> html.Tr:
+            title = f"{ranks[method]}. {METHODS[method].title}{'*' * outcomes[method].rescaled}"
+            texts = {name: _written(name, self._scores[method][name]) for name in names}
+            cells = [
+                html.Td(text, className="best" * (text == _written(name, best[name]))) for name, text in texts.items()
+            ]
+            return html.Tr([html.Th(title, scope="row", title=outcomes[method].message), *cells])
+
+        head = html.Tr([html.Th(setter("Method", {"sort": None}, title="Sort by rank", id="sort-method"))])
+        head.children += [self._heading(name, sort) for name in names]
+        return html.Table([html.Caption(FAIRNESS + self._about), html.Thead(head), html.Tbody(list(map(row, methods)))])
+
+    def _heading(self, name: str, sort: str | None) -> html.Th:
+        heading, meaning, higher = SCORES[name]
+        best_first, worst_first = (f"-{name}", name) if higher else (name, f"-{name}")
+        following = {"sort": worst_first if sort == best_first else best_first}
+        label = [heading, html.Small("high is better" if higher else "low is better")]
+        order = {name: "ascending", f"-{name}": "descending"}.get(sort or "", "none")
+        button = setter(label, following, title=meaning or self._about.strip(), id=f"sort-{name}")
+        return html.Th(button, **attributes(aria_sort=order))
+
+
+def _written(name: str, value: float) -> str:
+    return f"{value:.2f}" if name in ("folds", "tears", "seconds") else f"{value:.3f}"
+
+
+def _contest(subject: str, scores: dict[str, float], *, higher_is_better: bool) -> str:
+    """Our default method against the best of those that do not use the ridge."""
+    rivals = {method: score for method, score in scores.items() if not METHODS[method].uses_ridge}
+    if OURS not in scores or not rivals:
+        return ""
+    rival = (max if higher_is_better else min)(rivals, key=rivals.__getitem__)
+    ours, theirs = scores[OURS], scores[rival]
+    if abs(ours - theirs) <= LEVEL * max(ours, theirs):
+        relation = "is level with"
+    else:
+        relation = "beats" if (ours > theirs) == higher_is_better else "loses to"
+    return f"{subject}, the ridge ({ours:.3g}) {relation} the best other method, {METHODS[rival].title} ({theirs:.3g})."
