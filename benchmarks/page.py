@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
+import numpy as np
 from playwright.sync_api import Browser
 
 from benchmarks.releases import RELEASE_1, serve, unpack
@@ -13,52 +14,67 @@ from benchmarks.report import Report
 from tests.harness.browser import Tab, chromium
 from tests.harness.servers import ROOT
 
-MOVES = 15
+MOVES = 9
+CACHED = 0.47  # the share of the track that each move returns to
 PAUSE_MS = 700  # between moves, as a hand would
 DRAG_STEPS, DRAG_STEP_MS = 100, 60
 
-#: Times a release of the mouse to the frame after the page has drawn its result, and a move to that after its sketch.
+#: Times a release of the mouse until its result has been painted, and a move until its sketch has.
 STOPWATCH = """() => {
   let released, moved;
+  const painted = async () => { for (const _ of [1, 2]) await new Promise(requestAnimationFrame); };
   window.sketches = [];
   addEventListener("pointerup", (event) => (released = event.timeStamp), true);
   addEventListener("pointermove", (event) => (moved = event.timeStamp), true);
   new MutationObserver(async () => {
     if (document.body.dataset.activity !== "done") return;
-    await new Promise(requestAnimationFrame);
+    await painted();
     window.elapsed = (performance.now() - released) / 1000;
   }).observe(document.body, { attributeFilter: ["data-activity"] });
   const line = document.getElementById("sketch-line");
   if (line) new MutationObserver(async () => {
     const [since, caption] = [moved, line.textContent];
-    await (await import("/assets/scripts/plots.js")).refresh();
-    await new Promise(requestAnimationFrame);
+    await painted();
     window.sketches.push([caption, (performance.now() - since) / 1000]);
   }).observe(line, { childList: true });
 }"""
 
 
-def slide(tab: Tab, share: float) -> float:
-    """Drag the bandwidth to a share of its track, and return the seconds from release to picture."""
+def slide(tab: Tab, share: float, *, rests: bool = False) -> float:
+    """Drag the bandwidth to a share of its track, and return the seconds from release to picture.
+
+    If the hand `rests` before it lets go, the page can begin on that bandwidth.
+    """
     page = tab.page
+    end = tab.within("#field-h .dash-slider-track", share)
     page.mouse.move(*tab.within("#field-h [role=slider]"))
-    page.mouse.down()
-    page.mouse.move(*tab.within("#field-h .dash-slider-track", share), steps=3)
     page.wait_for_timeout(PAUSE_MS)
     page.evaluate("window.elapsed = null")
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    if rests:
+        page.wait_for_timeout(PAUSE_MS)
     page.mouse.up()
     return float(page.wait_for_function("window.elapsed", polling=100).json_value())
 
 
-def fresh_and_cached(tabs: list[Tab], moves: int) -> list[tuple[float, float]]:
-    """For each tab. They take turns, at a new bandwidth and a cached one, so that all see the same machine."""
-    # Every third stop of the slider has a sketch, whose result is cached too. The new bandwidths lie between those.
-    shares = [0.5 + stop / 100 for stop in range(-10, 30) if stop % 3][:moves]
+def release_times(tabs: list[Tab], moves: int) -> list[list[float]]:
+    """For each tab, the median times of a new bandwidth in passing, of one after a rest, and of a cached one.
+
+    The tabs take turns, so that all see the same machine.
+    """
     for tab in tabs:
         tab.page.evaluate(STOPWATCH)
-        slide(tab, 0.3)
-    times = [[(slide(tab, share), slide(tab, 0.3)) for tab in tabs] for share in shares]
-    return [(median(row[at][0] for row in times), median(row[at][1] for row in times)) for at in range(len(tabs))]
+        slide(tab, CACHED)
+    # Every third stop of the slider has a sketch, whose result is cached too. The new bandwidths lie between those.
+    times = [
+        [
+            [slide(tab, share + 0.01), slide(tab, CACHED), slide(tab, share + 0.02, rests=True), slide(tab, CACHED)]
+            for tab in tabs
+        ]
+        for share in 0.38 + 0.03 * np.arange(moves)
+    ]
+    return np.median(times, axis=0)[:, [0, 2, 1]].tolist()
 
 
 def slow_drag(tab: Tab) -> tuple[int, float, float]:
@@ -93,14 +109,17 @@ def main() -> int:
             report.say(f"{which} launch to first picture: {now:.1f} s, and {then:.1f} s in release 1")
         tabs = [Tab(browser, running.enter_context(serve(*version)).url).open() for version in versions]
         tabs[0].sketched()
-        (fresh, cached), (old_fresh, old_cached) = fresh_and_cached(tabs, MOVES)
-        report.at_most(f"2,000 points, new {fresh:.2f} s over release 1's {old_fresh:.2f} s", fresh / old_fresh, 1)
-        report.at_most(f"new over cached {cached:.2f} s", fresh / cached, 2)
+        (fresh, rested, cached), (old_fresh, old_rested, old_cached) = release_times(tabs, MOVES)
+        for how, now, then in (("in passing", fresh, old_fresh), ("after a rest", rested, old_rested)):
+            report.at_most(f"a new bandwidth {how}, {now:.2f} s, over release 1's {then:.2f} s", now / then, 1)
+        report.at_most(f"in passing, over a cached one's {cached:.2f} s", fresh / cached, 2)
         count, usual, longest = slow_drag(tabs[0])
         report.at_least("pictures in a slow drag", count, 12)
         report.say(f"the median of those takes {usual:.3f} s")
-        report.at_most(f"the slowest, {longest:.3f} s, over release 1's cached {old_cached:.2f} s", longest / old_cached, 0.5)
-        fresh, cached = fresh_and_cached([tabs[0].open("/?size=100000").sketched()], 3)[0]
+        report.at_most(
+            f"the slowest, {longest:.3f} s, over release 1's cached {old_cached:.2f} s", longest / old_cached, 0.5
+        )
+        fresh, _, cached = release_times([tabs[0].open("/?size=100000").sketched()], 3)[0]
         report.say(f"100,000 points: new {fresh:.2f} s, cached {cached:.2f} s")
     return report.status
 

@@ -33,14 +33,12 @@ export function changed(value, id) {
 }
 
 function written(name, value) {
-  if (name === "h") return bandwidth(value);
+  if (name === "h") return sketches.sliderBandwidth(value);
   if (name === "layers") return value;
   if (name === "columns") return spans(value) || "0";
   if (Array.isArray(value)) return value.length ? "1" : "0";
   return String(value ?? "").trim() || null;
 }
-
-const bandwidth = (logarithm) => Number((10 ** logarithm).toPrecision(3));
 
 /** [3, 4, 5, 1] as "3-5,1". */
 function spans(positions) {
@@ -54,7 +52,7 @@ let dragging = false;
 new MutationObserver(() => {
   if (!dragging) return;
   const logarithm = Number(byId("field-h").querySelector("[role=slider]").ariaValueNow);
-  byId("bandwidth-value").dataset.dragged = bandwidth(logarithm);
+  byId("bandwidth-value").dataset.dragged = sketches.sliderBandwidth(logarithm);
   sketches.follow(logarithm);
 }).observe(byId("control-h"), { subtree: true, attributeFilter: ["aria-valuenow"] });
 
@@ -66,7 +64,7 @@ for (const type of ["pointerup", "pointercancel"]) {
     sketches.follow(null);
     const { ariaValueNow } = byId("field-h").querySelector("[role=slider]");
     const changes = ariaValueNow !== known["field-h"]?.value;
-    if (changes) show({ "bandwidth-value": { children: String(bandwidth(ariaValueNow)) } });
+    if (changes) show({ "bandwidth-value": { children: String(sketches.sliderBandwidth(ariaValueNow)) } });
     delete byId("bandwidth-value").dataset.dragged;
     if (changes) changed(Number(ariaValueNow), "field-h");
     if (!document.body.dataset.stale) sketches.end();

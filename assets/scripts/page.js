@@ -104,9 +104,8 @@ export async function show(reply) {
     delete flags.stale;
     pointing.setSamples(picture.samples);
     tiles.show(picture.tiles, picture.paints);
-    const drawing = plots.show(picture);
-    sketches.prepare(reply.sketching);
-    await drawing;
+    await plots.show(picture);
+    if (reply.number === number) sketches.prepare(reply.sketching);
   }
   if (reply.number === number && !needed.length) status.setActivity("done");
 }

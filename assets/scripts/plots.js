@@ -3,6 +3,7 @@
 import * as address from "./address.js";
 import { all, around, byId, onTheme, theme, themed } from "./dom.js";
 import * as edits from "./figure.js";
+import * as painter from "./painter.js";
 import { cameraOf, updateSurface } from "./projection.js";
 import { canTravel, travel } from "./travel.js";
 /** @import { Paints } from "./messages.js" */
@@ -26,9 +27,7 @@ export const hasWebGL = (() => {
 
 /** @type {Picture} As the server sent it. */
 let exact = { figures: {}, paints: null };
-/** @type {(Picture & { onDrawn: () => void }) | null} What is drawn in its place while the slider is dragged. */
-let sketch = null;
-let figures = exact.figures; // of whichever is shown, by graph
+let figures = exact.figures; // by graph
 let looks = {}; // for each graph, the local state that it was drawn with
 const turns = {}; // for each graph, how its axes are turned from the coordinates
 let held = null; // the graph under a pressed pointer: a redraw would snatch it away
@@ -40,22 +39,22 @@ let moment = null; // the scrubber's position while it moves
 export async function show(next) {
   const [from, to] = [exact, next].map((picture) => Object.values(picture.figures)[0]?.journey);
   const glides = from?.scene === to?.scene && from?.time !== to?.time;
-  [exact, sketch, figures, looks] = [next, null, next.figures, {}];
+  [exact, figures, looks] = [next, next.figures, {}];
   if (glides) await glide(from.time, to.time, GLIDE_MS, () => exact === next);
   await refresh();
 }
 
-/** Null returns to the server's last picture. `onDrawn` is called with the sketch's drawing, unless a newer one came. */
-export function showSketch(next, onDrawn = () => {}) {
-  if (!next && !sketch) return;
-  sketch = next && { ...next, onDrawn };
-  [figures, looks] = [(sketch ?? exact).figures, {}];
-  refresh();
+/** Paint a picture over the graphs, and say whether they were ready for that. @param {Picture} picture */
+export function paintOver({ figures: sketched, paints }) {
+  const ids = Object.keys(sketched);
+  if (!ids.every((id) => byId(id).layout)) return false;
+  for (const id of ids) painter.paint(byId(id), prepared(id, sketched[id], paints));
+  return true;
 }
 
 /** A page has few WebGL contexts, so a view gives up its graphs when it is left. */
 export function clear() {
-  [exact, sketch, figures] = [{ figures: {}, paints: null }, null, {}];
+  [exact, figures] = [{ figures: {}, paints: null }, {}];
   queue = queue.then(() => all(".js-plotly-plot").forEach(purge));
 }
 
@@ -97,26 +96,31 @@ function lookOf(id) {
 }
 
 async function drawAll() {
-  const stale = Object.keys(figures).filter((id) => looks[id] !== lookOf(id));
-  if (stale.length) sketch?.onDrawn();
-  await Promise.all(stale.map((id) => draw(id, (sketch ?? exact).paints)));
+  await Promise.all(Object.keys(figures).filter((id) => looks[id] !== lookOf(id)).map(draw));
 }
 
-/** @param {Paints | null} paints */
-async function draw(id, paints) {
-  const graph = byId(id);
-  const figure = { ...figures[id], data: themed(figures[id].data), layout: structuredClone(figures[id].layout) };
-  looks[id] = lookOf(id);
+/** A figure from the server, with all that the browser adds to it. @param {Paints | null} paints */
+function prepared(id, sent, paints) {
+  const { clientWidth, clientHeight } = byId(id);
+  const figure = { ...sent, data: themed(sent.data), layout: structuredClone(sent.layout) };
   if (paints) edits.paint(figure, paints.palette.map(theme));
-  edits.standUp(figure, graph.clientWidth, graph.clientHeight);
-  turns[id] = { turn: figure.turn };
+  edits.standUp(figure, clientWidth, clientHeight);
   travel(figure, timeOf(figure));
   if (paints?.chosen) edits.emphasise(figure, paints.chosen);
   if (paints?.chosen && id === "flat") edits.outlineLasso(figure);
-  edits.fitSize(figure, graph.clientWidth, graph.clientHeight);
+  edits.fitSize(figure, clientWidth, clientHeight);
   edits.aim(id, figure);
+  return figure;
+}
+
+async function draw(id) {
+  const graph = byId(id);
+  looks[id] = lookOf(id);
+  const figure = prepared(id, figures[id], exact.paints);
   edits.sortSurface(figure);
+  turns[id] = { turn: figure.turn };
   const layout = themed(figure.layout);
+  graph.dataset.ranges = [layout.xaxis?.range, layout.yaxis?.range];
   if (graph.layout && Boolean(graph.layout.scene) !== Boolean(layout.scene)) purge(graph);
   const isNew = !graph.layout;
   await Plotly.react(graph, figure.data, layout, { ...OPTIONS, scrollZoom: Boolean(edits.outlookField(id, layout)) });
@@ -155,6 +159,7 @@ function keepOutlook(graph) {
   const values = layout.scene
     ? cameraOf(graph).map((x) => x.toFixed(3))
     : edits.turnedRanges(turns[id], [...layout.xaxis.range, ...layout.yaxis.range], { back: true }).map((x) => x.toPrecision(6));
+  if (!layout.scene) graph.dataset.ranges = "";
   const wasCurrent = looks[id] === lookOf(id);
   address.change({ [name]: values.map(Number) }, { replace: true });
   if (wasCurrent && figures[id]) looks[id] = lookOf(id);

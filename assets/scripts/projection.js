@@ -22,6 +22,13 @@ export function projector(graph) {
   };
 }
 
+/** The rectangle within a plane's axes, in the window. */
+export function plotArea(graph) {
+  const { l, t, w, h } = graph._fullLayout._size;
+  const { left, top } = graph.getBoundingClientRect();
+  return { left: left + l, top: top + t, width: w, height: h };
+}
+
 /** The eye, the centre and the up direction, as nine numbers. */
 export function cameraOf(graph) {
   const { eye, center, up } = graph._fullLayout.scene._scene.getCamera();

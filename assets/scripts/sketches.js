@@ -3,10 +3,12 @@
 import * as address from "./address.js";
 import { byId, unpacked } from "./dom.js";
 import * as jobs from "./jobs.js";
+import * as painter from "./painter.js";
 import * as plots from "./plots.js";
 /** @import { Sketch, Sketching } from "./messages.js" */
 
 const IDLE_MS = 1100; // before the first is fetched, and after the server was busy
+const RESTING_MS = 120;
 const MOVED_BY_SLIDER = ["h", ...address.config.resets.h];
 
 const flags = document.body.dataset;
@@ -17,16 +19,18 @@ let kept = new Map();
 let planned = ""; // the address that the plan is for
 let spent = 0; // milliseconds, on this plan
 let fetching = false;
+let movedAt = 0;
 /** @type {number | null} The logarithm of the bandwidth under the hand, during a drag. */
 let hand = null;
 /** @type {Sketch | undefined} */
 let shown;
 
+export const sliderBandwidth = (logarithm) => Number((10 ** logarithm).toPrecision(3));
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 const distance = (bandwidth, logarithm) => Math.abs(Math.log10(bandwidth) - logarithm);
 const nearest = (bandwidths, logarithm) => bandwidths.sort((a, b) => distance(a, logarithm) - distance(b, logarithm))[0];
 
-/** The server's picture is being shown. @param {Sketching | null | undefined} next */
+/** The server's picture has been drawn. @param {Sketching | null | undefined} next */
 export function prepare(next) {
   if (next?.query !== plan?.query) [kept, spent] = [new Map(), 0];
   plan = next ?? null;
@@ -34,27 +38,31 @@ export function prepare(next) {
   end();
   if (hand !== null) showNearest(); // a new drag has begun already
   report();
-  if (!fetching) fetchAll();
+  fetchAll(true);
 }
 
 /** Take away any sketch. */
 export function end() {
   shown = undefined;
   delete flags.sketch;
-  plots.showSketch(null);
+  painter.clear();
 }
 
+/** The ladder's bandwidths that have no sketch yet, and the one under a resting hand, which may soon be wanted. */
 function missing() {
-  return plan && spent < 1000 * plan.seconds ? plan.bandwidths.filter((bandwidth) => !kept.has(bandwidth)) : [];
+  if (!plan || spent >= 1000 * plan.seconds) return [];
+  const rests = hand !== null && performance.now() - movedAt >= RESTING_MS - 1;
+  return [...plan.bandwidths, ...(rests ? [sliderBandwidth(hand)] : [])].filter((bandwidth) => !kept.has(bandwidth));
 }
 
 function report() {
   flags.sketches = missing().length ? String(kept.size) : "all";
 }
 
-async function fetchAll() {
+async function fetchAll(rest) {
+  if (fetching) return;
   fetching = true;
-  for (let rest = true; missing().length; ) {
+  while (missing().length) {
     if (rest) await pause(IDLE_MS);
     rest = flags.activity !== "done" || Boolean(flags.stale) || document.hidden || !(await fetchNext().catch(() => false));
     report();
@@ -84,16 +92,17 @@ function showNearest() {
   if (!plan || !best || address.remote(MOVED_BY_SLIDER) !== planned) return;
   if (!flags.stale && distance(plan.current, hand) <= distance(best, hand)) return end();
   const sketch = kept.get(best);
-  if (!sketch || sketch === shown) return;
+  if (!sketch || sketch === shown || !plots.paintOver(unpacked(sketch))) return;
   shown = sketch;
-  plots.showSketch(unpacked(sketch), () => {
-    byId("sketch-line").textContent = sketch.caption;
-    flags.sketch = "";
-  });
+  byId("sketch-line").textContent = sketch.caption;
+  flags.sketch = "";
 }
 
 /** @param {number | null} logarithm of the bandwidth under the hand; null once it lets go */
 export function follow(logarithm) {
   hand = logarithm;
-  if (hand !== null) showNearest();
+  movedAt = performance.now();
+  if (hand === null) return;
+  showNearest();
+  setTimeout(fetchAll, RESTING_MS, false);
 }

@@ -22,7 +22,7 @@ from ridgeviz.ridge.scales import NEAR, SPACING
 from ridgeviz.ridge.triangulation import boundary_edges, triangulate
 from ridgeviz.types import Floats, Ints
 
-MOST_VERTICES = 1500  # of a surface: smooth on a screen, and quick to draw
+VERTICES = 500, 1500  # a surface is thinned to one for every three points, but within these bounds
 STAR = 18  # neighbours among which a vertex finds its triangles; it has six on average
 
 
@@ -77,9 +77,10 @@ def _surface(graph: RidgeGraph, edge: _Edge, chance_gap: int) -> Mesh:
     """`chance_gap` is the most points that a disc on the surface may lack by chance."""
     past, inwards = edge(graph.points, graph.tangents)
     points, spacing = graph.points + past.clip(0)[:, None] * inwards, 2 * SPACING
+    most = np.clip(graph.masses.sum() / 3, *VERTICES)
     # The vertices nearest the edge are chosen first, so that thinning does not draw it in.
-    while len((found := thin(points, spacing, past.astype(np.float32)))[0]) > MOST_VERTICES:
-        spacing *= 1.2
+    while (count := len((found := thin(points, spacing, past.astype(np.float32)))[0])) > most:
+        spacing *= 1.1 * np.sqrt(count / most)
     chosen, groups = found
     if len(chosen) < 3:
         return Mesh(points, np.empty((0, 3), np.intp))

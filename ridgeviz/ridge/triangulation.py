@@ -17,7 +17,9 @@ def triangulate(points: Floats, tangents: Floats, near: Ints, allowed: Mask, lar
     `near` (n, k) holds each point's neighbours, of which it may be joined to the `allowed` ones. A triangle whose
     circumradius exceeds `largest` at all of its corners spans a hole, and is left out.
     """
-    cells, votes = np.unique(np.sort(_stars(points, tangents, near, allowed), axis=1), axis=0, return_counts=True)
+    stars, shape = np.sort(_stars(points, tangents, near, allowed), axis=1), (len(points),) * 3
+    codes, votes = np.unique(np.ravel_multi_index(tuple(stars.T), shape), return_counts=True)
+    cells = np.column_stack(np.unravel_index(codes, shape))
     radii = _circumradii(points[cells])
     order = np.lexsort((radii, -votes))
     order = order[radii[order] <= largest[cells[order]].max(axis=1)]
@@ -35,16 +37,17 @@ def boundary_edges(cells: Ints) -> Ints:
 
 def _stars(points: Floats, tangents: Floats, near: Ints, allowed: Mask) -> Ints:
     """For each point, the Delaunay triangles that it is a corner of."""
-    x, y = np.einsum("nij,nki->jnk", tangents, points[near] - points[:, None])
-    squares = x**2 + y**2
+    flat = (points[near] - points[:, None]) @ tangents
+    squares = norms(flat) ** 2
     # A circle through the point and neighbour j has its centre on their bisector. Neighbour k fixes how far along.
-    sides = x[:, :, None] * y[:, None] - y[:, :, None] * x[:, None]
-    sides *= allowed[:, :, None] & allowed[:, None] & (np.abs(sides) > 1e-9 * squares[:, None])
-    excess = squares[:, None] - x[:, :, None] * x[:, None] - y[:, :, None] * y[:, None]
-    places = np.divide(excess, sides, out=np.zeros_like(excess), where=sides != 0)
-    left, right = np.where(sides > 0, places, np.inf), np.where(sides < 0, places, -np.inf)
-    rows, seconds = np.nonzero(np.isfinite(left.min(axis=2)) & (right.max(axis=2) <= left.min(axis=2)))
-    return np.column_stack([rows, near[rows, seconds], near[rows, left[rows, seconds].argmin(axis=1)]])
+    sides = (flat[..., ::-1] * [-1, 1]) @ flat.transpose(0, 2, 1)
+    usable = allowed[:, :, None] & allowed[:, None] & (np.abs(sides) > 1e-9 * squares[:, None])
+    places = (squares[:, None] - flat @ flat.transpose(0, 2, 1)) / np.where(usable, sides, 1)
+    left = np.where(usable & (sides > 0), places, np.inf)
+    thirds = left.argmin(axis=2)
+    nearest = np.take_along_axis(left, thirds[..., None], 2)
+    rows, seconds = np.nonzero(np.isfinite(nearest[..., 0]) & ~(usable & (sides < 0) & (places > nearest)).any(axis=2))
+    return np.column_stack([rows, near[rows, seconds], near[rows, thirds[rows, seconds]]])
 
 
 def _circumradii(corners: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The app's callbacks: one that draws, a background one per lane that computes, and those that call the scripts."""
 
+import logging
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -88,6 +89,9 @@ def draw(question: Question | Any) -> Reply:
             VIEWS.get(str(question.get("view")), VIEWS["explore"]).draw(state, results, picture)
     except InputError as error:
         reply["error"] = in_page_terms(str(error))
+    except Exception as error:  # a reply must come, or the page would wait for it
+        logging.getLogger(__name__).exception("Drawing failed")
+        reply["error"] = f"This result could not be drawn ({type(error).__name__}). Try other settings."
     if not picture.drawn:
         del picture.props["verdict"], picture.props["selection"]
     reply.update(packed(vars(picture)))

@@ -97,12 +97,12 @@ def legend(colours: Colouring, state: State | None = None) -> list[Any]:
         if any(colours.clipped):
             parts.append(html.Span("(clipped)", title="A few values lie beyond the scale, and have its end's colour."))
     if np.isnan(variable.values).any():
-        parts.append(html.Span([html.I(style={"background": GREY}), MISSING], className="swatch"))
+        parts.append(html.Span([html.I(style={"background": GREY}), html.Span(MISSING)], className="swatch"))
     return parts
 
 
 def _category(index: int, name: str, state: State | None) -> Any:
-    label = [html.I(style={"background": CLASSES[index % len(CLASSES)]}), name[:24]]
+    label: list[Any] = [html.I(style={"background": CLASSES[index % len(CLASSES)]}), name[:24]]
     if state is None:
         return html.Span(label, className="swatch")
     only = ",".join(map(str, sorted({*state.only} ^ {index}))) or None

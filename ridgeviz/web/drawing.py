@@ -20,7 +20,7 @@ from ridgeviz.web.state import State
 from ridgeviz.web.tasks import Request
 from ridgeviz.web.variables import Variable, column_variable, dataset_variable, variable_titles
 
-EXPECTING_SECONDS = 0.4
+EXPECTING_SECONDS = 0.8
 
 
 class Pending(Exception):

@@ -3,9 +3,8 @@
 import numpy as np
 
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.estimators.inspection import joined
 from ridgeviz.ridge import forests
-from ridgeviz.types import Floats, Ints
+from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.plots import INK, PAGE, Json
 from ridgeviz.web.figures.scene import Scene
@@ -47,6 +46,16 @@ def polylines(vertices: Floats, segments: Ints) -> tuple[Floats, Ints]:
     return np.where(order[:, None] < 0, np.nan, vertices[order]), order
 
 
+def _chained(segments: Floats, cut: Mask | None = None) -> Floats:
+    """Segments on a surface as long lines, since plotly is slow at gaps. Those at a cut get no place in the flat."""
+    ends = segments.reshape(-1, segments.shape[2])
+    firsts, places = np.unique(ends[:, :3] @ [1, np.e, np.pi], return_index=True, return_inverse=True)[1:]
+    points, places = ends[firsts], places.reshape(-1, 2)
+    points[[] if cut is None else places[cut], 3:] = np.nan
+    edges = forests.distinct_edges(*places.T)
+    return polylines(points, edges)[0] if len(edges) else np.full((2, ends.shape[1]), np.nan)
+
+
 def _usual_shades(scene: Scene, near: Ints) -> np.ndarray:
     return np.sort(scene.colours.shades[near], axis=1)[:, near.shape[1] // 2]
 
@@ -86,13 +95,13 @@ def _surface(scene: Scene, both: Floats, distances: Floats, near: Ints) -> list[
         parted = regions(both, cells, labels[near], weights)
         known, firsts = np.unique(labels, return_index=True)
         shades = scene.colours.shades[firsts[np.searchsorted(known, parted.labels)]]
-        parted.borders[cut[parted.border_parents], :, 3:] = np.nan
-        both, cells, cut, lines = parted.vertices, parted.cells, cut[parted.parents], joined(parted.borders)
+        lines = _chained(parted.borders, cut[parted.border_parents])
+        both, cells, cut = parted.vertices, parted.cells, cut[parted.parents]
         marks = scene.canvas.lines("borders", lines[:, :3], 2.4, key="border", flat=lines[:, 3:])
         colours = {"intensity": shades, "intensitymode": "cell"}
     else:
         levels = [level_lines(both, cells[~cut], both[:, axis], grid_step(scene)) for axis in (3, 4)]
-        lines = joined(np.concatenate(levels))
+        lines = _chained(np.concatenate(levels))
         marks = scene.canvas.lines("grid", lines[:, :3], 1.3, key="flat grid", flat=lines[:, 3:])
         colours = {"intensity": _usual_shades(scene, near), "intensitymode": "vertex"}
     surface = plots.trace("mesh3d", "surface", both[:, :3], "ridge", both[:, 3:])

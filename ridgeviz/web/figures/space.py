@@ -19,7 +19,11 @@ def space_figure(scene: Scene, *, unrolls: bool = True) -> Json:
     flat = scene.laid(scene.result.ridge[scene.rows], scene.result.embedding[scene.rows])
     size, bounds = plots.dot_size(len(data)), plots.ranges(data, margin=0.12 if "contours" in layers else 0.04)
     beneath = "ridge" in layers or "points" in layers
-    style = colours | {"opacity": FAINT if data.shape[1] == 3 or scene.shape == "points" else 2 * FAINT} if beneath else colours
+    style = (
+        colours | {"opacity": FAINT if data.shape[1] == 3 or scene.shape == "points" else 2 * FAINT}
+        if beneath
+        else colours
+    )
     dotted = "points" in layers or ("ridge" in layers and scene.shape == "points")
     points = [
         canvas.dots("data", data, size * (0.7 if beneath else 1), key="data", **style) | {"visible": "data" in layers},
