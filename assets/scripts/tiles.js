@@ -6,7 +6,8 @@ import { all, around, onTheme, theme, visible } from "./dom.js";
 
 const MARGIN = 4; // pixels
 const THUMBNAIL = 0.085; // of the longer side of the points
-const FADED = 0.1;
+const LARGEST_THUMBNAIL = 30; // pixels
+const FADED = 0.15;
 
 /** @type {Record<string, Tile>} */
 let tiles = {};
@@ -84,7 +85,7 @@ function paint(canvas, tile) {
     await image.decode();
     if (painted.get(canvas) !== tile || canvas.width !== stamp) return;
     const [x, y] = place(tile.points, tile.pictured?.[index]);
-    const zoom = (THUMBNAIL * scale) / Math.max(image.width, image.height);
+    const zoom = Math.min(THUMBNAIL * scale, LARGEST_THUMBNAIL) / Math.max(image.width, image.height);
     const [width, height] = [image.width * zoom, image.height * zoom];
     context.drawImage(image, x - width / 2, y - height / 2, width, height);
   });

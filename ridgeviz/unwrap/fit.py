@@ -105,7 +105,9 @@ class Fit:
         if ridge.dim == 1:
             rows = ridge.cloud.sample(MANY)
             data, masses = ridge.fitted.starts[rows], ridge.cloud.masses[rows]
-            return self._placed(lay_curve(sharpen(find_skeleton(candidates, ridge.voids), data, masses, ridge.voids)))
+            skeleton = find_skeleton(candidates, ridge.voids)
+            # Restoring the corners is part of the correction, since the kernel is what rounds them.
+            return self._placed(lay_curve(sharpen(skeleton, data, masses, ridge.voids) if ridge.debiased else skeleton))
         first = self._placed(lay_by_tangents(tangent_graph(candidates)))
         if first.flawless:
             return first

@@ -16,7 +16,7 @@ def browser(require):
 
 @pytest.fixture(scope="session")
 def server(browser, private_cache):
-    with Server() as started:
+    with Server(RIDGEVIZ_SKETCH_SECONDS="0") as started:  # they would take a core from the other tests
         yield started
         assert "Traceback" not in started.log
 

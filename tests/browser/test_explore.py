@@ -1,5 +1,8 @@
+import io
+
 import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 from scipy.spatial.distance import cdist
 
@@ -8,9 +11,16 @@ from ridgeviz import RidgeUnwrapper, load_dataset
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
 
 
+FAR_SIDE_FIRST = """async () => {
+  const { data } = Object.values(space._fullLayout.scene._scene.traces).find(({ data }) => data.name === "surface");
+  const project = (await import("/assets/scripts/projection.js")).projector(space);
+  return project(data, data.i[0])[2] > 1.2 * project(data, data.i.at(-1))[2];
+}"""
+
+
 def clear_of_modes(tab, graph, rows):
     """The first of these rows that is drawn apart from every mode and every other point."""
-    points = tab.pixels(graph)
+    points = tab.pixels(graph, "data" if graph == "space" else "ridge")
     gaps = np.sort(cdist(points[rows], points), axis=1)[:, 1]
     row = rows[np.argmax((cdist(points[rows], tab.pixels(graph, "modes")).min(axis=1) > 12) & (gaps > 4.5))]
     return int(row), points[row]
@@ -49,6 +59,8 @@ def test_the_scrubber_moves_the_points_with_no_request(tab):
     tab.until(t="2")
     flat = tab.points("space")
     assert np.ptp(flat[:, 2]) < 1e-3
+    for trace in ("surface", "grid"):
+        assert np.nanmax(np.abs(tab.points("space", trace)[:, 2] - flat[0, 2])) < 1e-3
     assert np.allclose(np.ptp(flat[:, :2], axis=0), np.ptp(tab.points("flat"), axis=0), rtol=1e-3)
     tab.page.click("#reset-view")
     assert np.allclose(tab.settle().points("space"), ridge)
@@ -100,6 +112,7 @@ def test_clicks_show_a_path_then_a_geodesic_and_choose_the_reference(tab):
     second, place = clear_of_modes(tab, "flat", order[1400:])
     tab.page.mouse.click(*place)
     assert "path" in tab.until(pick=f"{first},{second}").traces("flat")
+    assert "straight line" in tab.page.locator("#space-key").text_content()
     assert float(tab.facts["geodesic"]) == pytest.approx(float(tab.facts["true length"]), rel=0.02)
     assert float(tab.facts["straight line"]) < 0.7 * float(tab.facts["geodesic"])
 
@@ -114,25 +127,66 @@ def test_hovering_marks_the_point_in_the_other_view_with_its_image(tab):
     expect(tab.page.locator(".tip")).to_contain_text(f"Row {row + 1}")
     tab.page.wait_for_function("document.querySelector('.tip img').naturalWidth === 28")
     ring = tab.page.locator(".ring").first.bounding_box()
-    assert np.allclose([ring["x"] + 8, ring["y"] + 8], tab.pixels("space")[row], atol=1)
+    assert np.allclose([ring["x"] + 8, ring["y"] + 8], tab.pixels("space", "data")[row], atol=1)
     assert tab.page.locator("#flat image").count() > 10
     assert tab.page.locator("[data-strip=u1] img").count() == tab.page.locator("[data-strip=u2] img").count() > 5
     assert tab.go("/?dataset=mnist-ones&size=500&pick=1,2").page.locator("[data-strip=geodesic] img").count() > 5
 
 
-def test_a_lasso_marks_its_points_in_3d(tab):
-    tab.go("/?size=600")
-    left, top = tab.within("#flat", 0.3, 0.2)
-    right, bottom = tab.within("#flat", 0.6, 0.8)
+def test_a_lasso_marks_counts_lists_and_downloads_its_rows(tab):
+    tab.go("/?size=600&h=1.9")
+    left, top = tab.within("#flat", 0.22, 0.3)
+    right, bottom = tab.within("#flat", 0.94, 0.6)
+    y = tab.pixels("flat")[:, 1]
     tab.drag((left, top), (right, top), (right, bottom), (left, bottom), (left, top + 5))
     tab.until(lasso=None)
-    x = tab.pixels("flat")[:, 0]
-    marked = cdist(tab.points("space"), tab.points("space", "lassoed")).min(axis=1) == 0
-    assert marked[(x > left + 3) & (x < right - 3)].all()
-    assert not marked[(x < left - 3) | (x > right + 3)].any()
+    marked = cdist(tab.points("space"), tab.points("space", "chosen")).min(axis=1) == 0
+    assert marked[(y > top + 3) & (y < bottom - 3)].all()
+    assert not marked[(y < top - 3) | (y > bottom + 3)].any()
     assert "pick" not in tab.state
+    expect(tab.page.locator("#chosen-count")).to_have_text(f"{marked.sum()} of 600 rows")
+    expect(tab.page.locator("#selection tbody th").first).to_have_text(str(marked.argmax() + 1))
+    with tab.page.expect_download() as download:
+        tab.page.get_by_text("Download them").click()
+    assert np.array_equal(
+        np.genfromtxt(download.value.path(), delimiter=",", names=True)["row"] - 1, marked.nonzero()[0]
+    )
     tab.page.click("#clear")
-    assert "lassoed" not in tab.settle().traces("space")
+    assert "chosen" not in tab.settle().traces("space")
+
+
+def test_a_geodesic_shows_through_every_layer_of_the_roll(tab):
+    tab.go("/?v=1&pick=222,284")
+    pixels = np.array(Image.open(io.BytesIO(tab.page.screenshot())).convert("RGB")).astype(int)
+    x, y = np.rint(tab.pixels("space", "path")).astype(int).T
+    assert np.mean(np.abs(pixels[y, x] - (0xE0, 0x48, 0x0F)).max(axis=1) < 40) > 0.9
+
+
+def test_a_click_makes_a_root_and_the_tree_grows_from_it(tab):
+    tab.go("/?dataset=tree&size=600")
+    data = load_dataset("tree", size=600)
+    row, place = clear_of_modes(tab, "space", np.argsort(-data.points[:, 0]))
+    tab.page.mouse.click(*place)
+    tab.until(pick=str(row)).page.click("#make-root")
+    wanted = RidgeUnwrapper(1).fit(data.points).distance_from(data.points[row])
+    assert np.abs(tab.until(root=str(row)).points("flat")[:, 0] - wanted).mean() < 0.1
+    expect(tab.page.locator("#legend")).to_contain_text("Distance from a root")
+    row, place = clear_of_modes(tab, "space", np.argsort(data.points[:, 1]))
+    tab.page.mouse.click(*place)
+    assert np.allclose(tab.until(root=str(row)).points("space", "root"), data.points[row], atol=1e-5)
+
+
+def test_the_verdict_has_a_button_that_applies_its_suggestion(tab):
+    expect(tab.go("/?dataset=spiral&size=400&h=1.5").page.locator("#verdict")).to_contain_text("too large")
+    tab.page.click("#apply-suggestion")
+    expect(tab.page.locator("#verdict b")).to_have_text("Sound.")
+    assert float(tab.settle().facts["error"]) < 0.1
+
+
+def test_on_a_phone_the_slider_and_the_picture_are_on_screen_together(new_tab):
+    tab = new_tab(size=(390, 844)).open("/?size=600")
+    slider, space, flat = (tab.page.locator(name).bounding_box() for name in ("#control-h", "#space", "#flat"))
+    assert space["y"] + space["height"] < flat["y"] + 0.8 * flat["height"] < slider["y"] < 844 - 60
 
 
 def test_fresh_points_land_or_fall_off(tab):
@@ -156,6 +210,7 @@ def test_the_camera_stays_through_changes_and_a_reload(new_tab):
         tab.drag(tab.within("#space"), tab.within("#space", *end))
         turned = (tab.settle(), camera())[1]
         assert np.abs(turned - before).max() > 0.2
+        assert tab.page.evaluate(FAR_SIDE_FIRST)
         tab.choose("colour", change).page.locator("#field-h [role=slider]").press("ArrowLeft")
         tab.until(h=None)
         assert np.allclose(camera(), turned, atol=0.02)

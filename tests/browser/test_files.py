@@ -38,11 +38,12 @@ def test_a_file_is_previewed_and_its_text_stays_text(tab, tmp_path):
     expect(page.locator("#file-table th.chosen")).to_have_text([MARKUP, "y", "z"])
     assert not [v["id"] for v in Axe().run(page).response["violations"] if v["impact"] in ("serious", "critical")]
     page.locator("#field-columns").get_by_label("z", exact=True).click()
-    tab.until(columns="1-2").page.get_by_label("Standardise").click()
+    tab.until(columns="1-2").page.locator("#column-order button").click()
+    tab.until(columns="2,1").page.get_by_label("Standardise").click()
     tab.until(standardize="1").page.click("#unwrap-file")
     assert np.allclose(tab.settle().points("space", "data").std(axis=0), 1, atol=0.01)
-    expect(page.locator("#space .xtitle")).to_have_text(MARKUP)
-    expect(page.locator("#doubts")).to_contain_text("1 of 300 rows")
+    expect(page.locator("#space .ytitle")).to_have_text(MARKUP)
+    expect(page.locator("#verdict")).to_contain_text("1 of 300 rows")
     tab.choose("colour", "$kind$").go(f"/?{urlencode(tab.state)}&layers=ridge")
     page.mouse.move(*tab.pixels("flat")[8])
     expect(page.locator(".tip")).to_have_text("Row 10$kind$: <b>1</b>")
@@ -60,6 +61,35 @@ def test_cells_in_columns_are_ordered_by_their_time(tab, shared_data):
     tab.settle().go(f"/?{urlencode(tab.state)}&dim=1")
     times = np.loadtxt(shared_data / "time_train.txt", usecols=1)
     assert abs(spearmanr(tab.points("flat")[:, 0], times).statistic) >= 0.92
+
+
+def test_genes_labels_and_rows_of_a_wide_file_can_be_found(tab, tmp_path):
+    spiral, page = load_dataset("spiral", size=200), tab.page
+    genes = spiral.points @ np.random.default_rng(0).normal(size=(2, 300))
+    days = [f"day {int(2 * length)}" for length in spiral.truth[:, 0]]
+    rows = [f"cell{at},{day},{','.join(map(str, row))}" for at, (day, row) in enumerate(zip(days, genes, strict=True))]
+    (path := tmp_path / "cells.csv").write_text(
+        "\n".join([f"cell,day,{','.join(f'gene{at}' for at in range(300))}", *rows])
+    )
+    file = upload(tab.go("/?size=600"), path).state["dataset"]
+    tab.go(f"/?dataset={file}&pca=2").page.click("#field-against")
+    page.get_by_placeholder("Search").fill("gene287")
+    page.get_by_role("option", name="gene287").click()
+    assert np.allclose(tab.until(against="source288").points("flat")[:, 1], genes[:, 287], atol=1e-4)
+
+    legend = tab.go(f"/?dataset={file}&pca=2&colour=column2").page.locator("#legend button")
+    expect(legend).to_have_text([f"day {day}" for day in range(14)])
+    legend.nth(10).click()
+    assert len(tab.until(only="10").points("flat", "chosen")) == days.count("day 10")
+    legend.nth(10).click()
+    page.click("#fold-find summary")
+    page.get_by_role("textbox", name="Search").fill("CELL19")
+    page.keyboard.press("Enter")
+    expect(page.locator("#chosen-count")).to_have_text("11 of 200 rows")
+    page.click("#fold-find summary")
+
+    tab.settle().choose("dataset", "Spiral").choose("dataset", "cells.csv")
+    assert (tab.state["dataset"], tab.state["pca"]) == (file, "2")
 
 
 def test_a_dropped_file_that_is_damaged_gets_a_plain_error(tab):

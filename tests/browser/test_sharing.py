@@ -63,6 +63,11 @@ def test_every_download_holds_what_is_drawn(tab, new_tab, tmp_path):
     assert np.allclose(runpy.run_path(download(tab, "Python code", tmp_path))["coordinates"], drawn, atol=1e-3)
     assert np.allclose(load_analysis(download(tab, "Analysis, to", tmp_path)).result.embedding, drawn, atol=1e-3)
 
+    ply = download(tab, "Ridge as a mesh", tmp_path).read_text().partition("end_header\n")[2].splitlines()
+    vertices = tab.points("space", "surface")
+    assert np.allclose(np.loadtxt(ply[: len(vertices)])[:, :3], vertices, atol=1e-3)
+    assert np.loadtxt(ply[len(vertices) :])[:, 1:].max() == len(vertices) - 1
+
     pixels = np.array(Image.open(io.BytesIO(download(tab, "Figure (PNG)", tmp_path).read_bytes())).convert("RGB"))
     for half in np.array_split(pixels, 2, axis=1):
         assert (np.ptp(half, axis=2) > 60).sum() > 10_000  # coloured points

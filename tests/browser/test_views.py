@@ -33,8 +33,9 @@ def test_the_sweep_fills_in_and_opens_a_result(tab):
     modes = tab.points("curve-modes", "modes")
     assert len(modes) == cards.count() == 8
     assert modes[0, 1] > modes[4, 1] > modes[-1, 1]
-    assert tab.points("curve-error", "corrected")[5, 1] < tab.points("curve-error", "uncorrected")[5, 1]
+    assert tab.points("curve-distance", "corrected")[5, 1] < tab.points("curve-distance", "uncorrected")[5, 1]
     assert tab.page.locator("#curve-score .annotation-text").all_text_contents() == ["auto", "knn"]
+    expect(tab.page.locator("#rungs .auto")).to_contain_text(f"{modes[4, 0]:g} · auto")
 
     cards.nth(3).click()
     assert tab.until(h=f"{modes[3, 0]:g}").facts["modes"] == f"{modes[3, 1]:g}"
@@ -65,8 +66,15 @@ def test_compare_sorts_and_marks_a_sample_in_every_panel(tab):
     for sign, order in ((1, "ascending"), (-1, "descending")):
         tab.page.click("#sort-error")
         expect(tab.page.locator("th:has(#sort-error)")).to_have_attribute("aria-sort", order)
-        errors = np.array(tab.page.locator("#scores tbody td:nth-child(2)").all_text_contents(), float)
+        errors = np.array(tab.page.locator("#scores tbody td:nth-child(4)").all_text_contents(), float)
         assert (sign * np.diff(errors) >= 0).all()
+    tab.page.get_by_label("Enlarge PCA").click()
+    expect(tab.page.locator("#rival-pca")).to_have_class("panel large")
+    tab.page.wait_for_function("document.querySelector('#rival-pca canvas').width > 800")
+    tab.drag(
+        *(tab.within("#rival-pca canvas", *corner) for corner in ((0.02, 0.02), (0.5, 0.02), (0.5, 0.98), (0.02, 0.98)))
+    )
+    assert 100 < int(tab.page.locator("#chosen-count").text_content().split()[0]) < 150
     table = tab.page.request.get(f"{tab.url}/download/compare.csv?{urlencode(tab.state)}").text().splitlines()
     assert len(table) == 251
     assert {"row", "global_u1", "isomap_u2"} <= set(table[0].split(","))
@@ -79,20 +87,19 @@ def test_a_method_that_fails_says_so_in_its_own_panel(tab):
     expect(tab.page.locator("#rival-pca canvas")).to_be_visible(timeout=60_000)
 
 
-def test_arrow_keys_step_through_the_lessons_and_each_control_changes_its_figure(tab):
+def test_page_down_steps_through_the_lessons_and_each_control_changes_its_figure(tab):
     tab.go("/learn")
+    drawn = "graph => JSON.stringify(graph.data.map(trace => Array.from(trace.x)))"
     for number, lesson in enumerate(LESSONS, 1):
         expect(tab.page.locator("#lesson-title")).to_have_text(lesson.title)
-        graph = "lesson-right" if "carried" in lesson.figures else "lesson-left"
-        before = tab.points(graph)
-        knob = tab.page.locator("#field-knob [role=slider]")
-        knob.press("ArrowRight")
-        assert not np.array_equal(tab.until(knob=None).points(graph), before, equal_nan=True)
+        before = tab.page.locator("#lesson-first").evaluate(drawn)
+        tab.page.locator("#field-knob [role=slider]").press("ArrowRight")
+        assert tab.until(knob=str(lesson.start + 1)).page.locator("#lesson-first").evaluate(drawn) != before
         assert not tab.message
         assert tab.page.evaluate("document.querySelector('main').scrollHeight <= innerHeight")
-        knob.blur()
-        tab.page.keyboard.press("ArrowRight")
+        tab.page.keyboard.press("PageDown")  # with the slider in focus
         tab.until(lesson=str(min(number + 1, len(LESSONS))))
+    tab.page.locator("#field-knob [role=slider]").blur()
     tab.page.keyboard.press("ArrowLeft")
     tab.until(lesson=str(len(LESSONS) - 1))
 

@@ -1,4 +1,5 @@
 import sys
+import time
 
 import cvxpy
 import numpy as np
@@ -7,6 +8,7 @@ from sklearn import manifold
 
 from ridgeviz.analysis import Settings
 from ridgeviz.compare import mvu, scores
+from ridgeviz.compare.agreement import agreement, kind_of
 from ridgeviz.compare.methods import METHODS
 from ridgeviz.compare.run import Outcome, compare_embeddings, run_method
 from ridgeviz.data.builtin import load_dataset
@@ -63,6 +65,41 @@ def test_each_method_lays_out_a_sheet(name):
         assert outcome.error < 0.15
     copy = Outcome.from_arrays(outcome.to_arrays())
     np.testing.assert_equal(vars(copy), vars(outcome))
+
+
+def test_folds_and_tears_tell_each_other_apart():
+    truth = np.random.default_rng(0).uniform(-1, 1, (900, 2))
+    assert scores.folds_and_tears(truth, 3 * truth[:, ::-1]) == pytest.approx((1, 1))
+    folds, tears = scores.folds_and_tears(truth, np.column_stack([abs(truth[:, 0]), truth[:, 1]]))
+    assert folds > 3 > tears
+    cut = np.column_stack([truth[:, 0] % 2, truth[:, 1]])
+    assert scores.folds_and_tears(truth, cut)[1] > 1.3
+    ring = np.column_stack([np.cos(np.pi * truth[:, 0]), np.sin(np.pi * truth[:, 0]), np.pi * truth[:, 1]])
+    assert scores.folds_and_tears(ring, cut, np.array([2, np.inf])) == pytest.approx((1, 1), abs=0.01)
+
+
+def test_a_short_cut_does_not_fool_the_ranking():
+    roll = load_dataset("swiss-roll", size=1500, noise=0.6)
+    pca, isomap, ours = compare_embeddings(roll.points, 2, methods=["pca", "isomap", "global"], n_neighbors=8)
+    assert pca.distortion < isomap.distortion
+    assert ours.folds * ours.tears < 1.1 < 3 < isomap.folds * isomap.tears < pca.folds * pca.tears
+
+
+def test_seconds_are_processor_time(monkeypatch):
+    monkeypatch.setattr(manifold.Isomap, "fit_transform", lambda self, points: time.sleep(0.5) or points[:, :2])
+    assert compare_embeddings(SHEET.points, 2, methods="isomap", n_neighbors=12)[0].seconds < 0.4
+
+
+def test_agreement_knows_an_order_from_an_angle():
+    rng = np.random.default_rng(0)
+    degrees = rng.uniform(0, 360, 500)
+    ring = np.column_stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))]) + rng.normal(0, 0.02, (500, 2))
+    assert (kind_of(ring, degrees), kind_of(SHEET.points, SHEET.truth[:, 0])) == ("angle", "order")
+    assert agreement((degrees[:, None] + 100) % 360, degrees, "angle") > 0.95
+    assert agreement(ring, degrees, "angle") > 0.99
+    assert agreement(np.abs(degrees[:, None] - 180), degrees, "angle") < 0.8
+    assert agreement(SHEET.truth @ [[0.6, 0.8], [0.8, -0.6]], np.exp(SHEET.truth[:, 0]), "order") > 0.99
+    assert agreement(ring, degrees // 90, "label") > 0.9 > 0.3 > agreement(ring, rng.integers(4, size=500), "label")
 
 
 def test_the_best_neighbour_count_is_kept():

@@ -3,7 +3,7 @@
 import json
 import shutil
 import signal
-from types import SimpleNamespace
+import sys
 from urllib.parse import quote
 
 import numpy as np
@@ -87,10 +87,11 @@ def test_hand_made_questions_and_large_requests_are_refused(visitor):
     ],
 )
 def test_every_layer_and_probe_draws_at_the_extremes(visitor, query):
-    everything = "layers=data,ridge,modes,geodesics,truth,flow,frames,charts,orthogonal,contours,height&drop=1"
+    everything = "layers=data,ridge,modes,geodesics,truth,flow,frames,charts,orthogonal,contours,height,points&drop=1"
     for pick in ("3", "3,11"):
         picture = visitor.see(f"{query}&{everything}&pick={pick}")
         assert np.isfinite(flat_points(picture)).all()
+        assert "error" not in visitor.see(f"{query}&colour=basin&against=distance&root=2&only=0&pick={pick}")
         assert "failed" not in json.dumps(picture["props"]["probe-line"])
 
 
@@ -127,11 +128,48 @@ def test_the_sweeps_and_the_comparisons_code_reproduce_them(visitor, monkeypatch
     exec(visitor.fetch(f"/download/sweep.py?{query}")[1], {"print": lambda *values: lines.append(values)})
     assert lines == [tuple(map(float, row.split(",")[:3])) for row in table]
 
-    monkeypatch.setattr("ridgeviz.compare.run.run_method", lambda name, X, settings, **options: SimpleNamespace(
-        method=name, error=settings.debias, trustworthiness=options["neighbours"], message=len(options["truth"])
-    ))  # fmt: skip
+    visitor.order({"task": "rival", "query": query.replace("k=8", "rival=global")})
+    visitor.wait()
+    shown = json.dumps(visitor.ask({"view": "compare", "query": query})["props"]["scores"])
+    monkeypatch.setitem(sys.modules, "umap", None)  # which would compile for a minute
     exec(visitor.fetch(f"/download/compare.py?{query}")[1], {"print": lambda *values: lines.append(values)})
-    assert ("isomap", False, 8, 100) in lines
+    folds, tears, error = next(line[1:4] for line in lines if line[0] == "global")
+    assert all(f'"{text}"' in shown for text in (f"{folds:.2f}", f"{tears:.2f}", f"{error:.3f}"))
+
+
+def test_the_flat_view_keeps_its_direction_and_its_scale(visitor):
+    pictures = [visitor.see(f"dataset=half-cylinder&size=500&h={h}") for h in ("auto", 0.17, 0.2, 0.23, 0.3, 0.36)]
+    for picture in pictures[1:]:
+        assert np.abs(flat_points(picture) - flat_points(pictures[0])).mean() < 0.1
+        axes = [each["figures"]["flat"]["layout"]["xaxis"]["range"] for each in (picture, pictures[0])]
+        assert axes[0] == axes[1]
+
+
+def test_a_spare_job_gives_way_to_a_real_one(server, visitor):
+    other = Visitor(server.url)
+    wait_for(lambda: json.loads(other.fetch("/sketch?seed=31&h=2")[1])["needed"], "a quiet server")
+    visitor.order(SLOW | {"spare": True})
+    assert visitor.poll() is None
+    other.order(SLOW)
+    assert visitor.wait()["gaveWay"]
+    visitor.order({"task": "dataset", "query": "", "spare": True})
+    assert visitor.wait()["gaveWay"]
+    assert json.loads(visitor.fetch("/sketch?seed=31&h=2")[1]) == {"needed": []}
+    other.order({"task": "dataset", "query": ""})
+    assert not other.wait()["error"]
+
+
+def test_a_large_dataset_is_sketched_on_a_sample(visitor):
+    plan = visitor.see("size=6000&dataset=spiral&root=7&colour=distance")["sketching"]
+
+    def sketch():
+        found = json.loads(visitor.fetch(f"/sketch?{plan['query']}&h=0.2")[1])
+        for job in found["needed"]:
+            visitor.order(job | {"spare": True})
+            assert not visitor.wait()["error"]
+        return found.get("caption")
+
+    assert wait_for(sketch, "the sketch").startswith("Bandwidth 0.2, on a sample of 4,000 points")
 
 
 def test_the_same_file_twice_gets_two_names_that_cannot_be_guessed(visitor):
@@ -156,7 +194,7 @@ def test_jobs_are_bounded_and_whoever_waits_is_told(server):
         visitor.order({"task": "rival", "query": f"rival=mvu&seed={seed}"})
     wait_for(lambda: visitors[-1].poll() or visitors[-1].stages, "a status")
     assert visitors[-1].stages[-1].startswith("Waiting for the server")
-    assert len(server.jobs()) <= limits.RUNNING_JOBS
+    assert len(server.jobs()) <= limits.RUNNING_JOBS + 1  # one may be waiting for a spare job
     for visitor in visitors:
         visitor.order({"task": "dataset", "query": ""})
     assert not any(visitor.wait()["error"] for visitor in visitors)

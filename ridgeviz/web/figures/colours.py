@@ -67,6 +67,8 @@ def colouring(variable: Variable, rows: Ints) -> Colouring:
         low, high = -max(-low, high), max(-low, high)
     if variable.name == "stretch":  # so that a true sheet's slight noise does not look dramatic
         low, high = 1.0, max(float(np.quantile(values, 0.95)), 1.3)
+    tiny = 1e-3 * (high - low)
+    low = 0.0 if abs(low) < tiny else low
     shares = (np.where(known, values, low) - low) / ((high - low) or 1)
     shades = np.where(known, np.rint(shares.clip(0, 1) * (SHADES - 1)), SHADES).astype(np.uint8)
-    return Colouring(variable, shades, palette, (low, high), (bool(least < low), bool(most > high)))
+    return Colouring(variable, shades, palette, (low, high), (bool(least < low - tiny), bool(most > high + tiny)))

@@ -66,12 +66,17 @@ def flat_figure(scene: Scene, plane: Plane) -> Json:
     else:
         traces += [*(made for layer in layers.values() for made in layer.flat(scene)), *marks_in_flat(scene)]
     traces += point_marks(scene, plane.points[marked_rows(scene)])
-    for made in traces:
-        if made["name"] == "height":
-            bounds[1, 1] = np.nanmax(made["y"]) + 0.05 * np.ptp(bounds[1])
+    heights = [np.nanmax(made["y"]) for made in traces if made["name"] == "height"]
+    bounds[1, 1] = max([bounds[1, 1], *(height + 0.05 * np.ptp(bounds[1]) for height in heights)])
     images = _thumbnails(scene, points, bounds, plane.equal) if "images" in layers else []
     figure = plots.plane(traces, plane.titles, bounds, equal=plane.equal, dragmode="lasso", images=images)
     figure["layout"]["yaxis"] |= plane.vertical or {}
+    if heights:  # the density has a band of its own, with no scale
+        tick = plots.round_step(np.ptp(plane.bounds[1]) / 4)
+        figure["layout"]["yaxis"] |= {
+            "tickvals": [-tick, 0, tick],
+            "title": {"text": "offset, and above it the density"},
+        }
     if scene.shape == "surface" and not scene.against and np.array_equal(bounds, scene.arrays["frame"]):
         minor: Json = {"dtick": grid_step(scene), "showgrid": True, "gridcolor": plots.GRID}  # the grid of the surface
         for name in ("xaxis", "yaxis"):

@@ -52,8 +52,7 @@ def framed(points: Floats, frame: Floats) -> tuple[Floats, bool]:
 
 
 def axis_titles(turn: Floats, *, curve: bool) -> tuple[str, str]:
-    names = ("u1", "offset across the ridge" if curve else "u2")
     if turn[0, 1]:
         return "u1 and u2, turned", ""
-    first, second = ("\N{MINUS SIGN}" * int(sign < 0) + name for sign, name in zip(np.diag(turn), names, strict=True))
-    return first, second
+    first, second = ("\N{MINUS SIGN}" * int(turn[axis, axis] < 0) + f"u{axis + 1}" for axis in range(2))
+    return first, "offset across the ridge" if curve else second

@@ -66,6 +66,11 @@ def screen_axes(side: Floats) -> Floats:
     return np.column_stack([right, np.cross(side[0], right)])
 
 
+def shadow_axes(side: Floats) -> Floats:
+    """The same for a plot with no depth, in which a rolled sheet is clear only straight along its axis."""
+    return screen_axes(side[::-1] * [[1], [-1]] if side[0] @ side[1] > np.sqrt(0.5) else side)
+
+
 def _snapped(direction: Floats) -> Floats:
     nearest = np.abs(direction).argmax()
     return np.eye(3)[nearest] if abs(direction[nearest]) > UPRIGHT else direction * np.sign(direction[nearest])

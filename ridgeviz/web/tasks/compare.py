@@ -20,7 +20,7 @@ def rival(state: State, bench: Workbench) -> Arrays:
     dataset = bench.dataset(state)
     settings = replace(settings_of(state, dataset), reference_mode=None)
     rows, truth = evenly(len(dataset.points), limits.COMPARED_POINTS), flat_truth(dataset, settings.dim)
-    bench.progress(METHODS[state.rival].title, 0.0)
+    bench.progress(METHODS[state.rival].title + ", which first compiles" * (state.rival == "umap"), 0.0)
     return run_method(
         state.rival,
         dataset.points[rows],

@@ -1,9 +1,11 @@
 """The lessons' figures. Each takes the lesson's scene, whose state holds the stop of its control in `knob`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ridgeviz.compare.run import Outcome
 from ridgeviz.compare.scores import align
@@ -27,6 +29,7 @@ from ridgeviz.web.layers import GRID, chart_outlines, contour_trace
 HILLS = (1, 10)  # at the first stops of lesson 1; after those, all
 RELIEF = 0.28  # the height of the landscape, over its width
 LANDSCAPE_SIDE = np.array([[0.2, -0.66, 0.72], [0, 0, 1]])
+ALONG_THE_ROLL = np.array([[0, -0.12, 0.99], [0, 1, 0]])  # from where its layers do not hide each other
 CARRYING_STOPS = 3  # after which the chart of lesson 5 is at the reference
 SHORT_CUT = 5  # a link is one if the true way between its ends is this many times as long
 
@@ -51,6 +54,12 @@ def flat(scene: Scene, results: Results) -> Panel:
     return Panel("Unwrapped by the ridge", note, flat_figure(scene, plane))
 
 
+def _without_axes(figure: Json) -> Json:
+    for name in "xyz" if "scene" in figure["layout"] else "":
+        figure["layout"]["scene"][f"{name}axis"]["visible"] = False
+    return figure
+
+
 class _Hills:
     """The sum of the kernels on the first few points, scaled to a height of 1."""
 
@@ -73,11 +82,11 @@ class _Hills:
 
 def _walkers(scene: Scene, count: int, lift: Callable[[Floats], Floats]) -> list[Json]:
     """The points, from where they start to the crest, and the crest itself once they are on their way."""
-    canvas, size = scene.canvas, 4.5 if count > HILLS[-1] else 11
+    canvas, size = scene.canvas, 3.5 if count > HILLS[-1] else 11
     crest = polylines(scene.arrays["vertices"], scene.arrays["cells"])[0]
     return [
         canvas.dots("data", lift(scene.dataset.points[:count]), size) | {"visible": False},
-        canvas.lines("curve", lift(crest), 6, key="crest, or ridge", color=MARK) | {"visible": scene.state.t > 0},
+        canvas.lines("curve", lift(crest), 9, key="crest, or ridge", color=MARK) | {"visible": scene.state.t > 0},
         canvas.dots("ridge", lift(scene.result.ridge[:count]), size, key="point", color=INK),
     ]
 
@@ -91,9 +100,7 @@ def landscape(scene: Scene, results: Results) -> Panel | None:
     ground |= {"colorscale": [[0, "var(--tint)"], [1, ACCENT]], "showscale": False, "hoverinfo": "skip", "meta": {}}
     marks = _walkers(scene, hills.count, lambda x: np.column_stack([x, height * (hills.heights(x) + 0.03)]))
     figure = plots.space([ground, *marks], ("", "", ""), np.vstack([hills.bounds, [0, 1.1 * height]]), LANDSCAPE_SIDE)
-    for name in "xyz":
-        figure["layout"]["scene"][f"{name}axis"]["visible"] = False
-    return Panel("The density as a landscape", "scaled to its highest peak", figure)
+    return Panel("The density as a landscape", "scaled to its highest peak", _without_axes(figure))
 
 
 def hill_map(scene: Scene, results: Results) -> Panel:
@@ -134,13 +141,23 @@ def _under_modes(traces: list[Json], marks: list[Json]) -> list[Json]:
     return [*(made for made in traces if made["name"] not in ("modes", "reference")), *marks, *modes]
 
 
+def _left_to_right(scene: Scene) -> Scene:
+    """With the flat view running as the curve does on the screen, so that pulling it straight hardly turns it."""
+    along = scene.result.embedding[:, 0]
+    sign = np.sign(along @ (scene.result.ridge[:, 0] - scene.result.ridge[:, 0].mean()))
+    frame = np.sort(scene.arrays["frame"] * [[sign * scene.arrays["turn"][0, 0]], [1]], axis=1)
+    return replace(scene, arrays=scene.arrays | {"turn": np.diag([sign, 1]), "frame": frame})
+
+
 def walked(scene: Scene, results: Results) -> Panel:
+    scene = _left_to_right(scene)
     first, second = (path_length(scene.result.ridge[rows]) for rows in two_legs(scene))
     figure = _with_legs(scene, space_figure(scene), scene.see(scene.result.ridge), unrolls=True)
     return Panel("One point's walk", f"{first:.1f} to its mode, and {second:.1f} on to the reference", figure)
 
 
 def measured(scene: Scene, results: Results) -> Panel:
+    scene = _left_to_right(scene)
     along, (first, second) = scene.result.embedding[:, 0], two_legs(scene)
     laid = scene.laid(scene.result.ridge, scene.result.embedding)
     figure = _with_legs(scene, flat_figure(scene, flat_plane(scene)), laid, unrolls=False)
@@ -153,14 +170,17 @@ class _Journey:
     def __init__(self, scene: Scene, results: Results):
         result, found = scene.result, results.get("layers", scene.state)
         end = np.flatnonzero(np.isnan(found["geodesics"][:, 0]))[1]
-        self.path, self.flat_path = (found[name][1:end][::-1] for name in ("geodesics", "flat_geodesics"))
+        self.path = found["geodesics"][1:end][::-1]
+        self.flat_path = scene.laid(self.path, found["flat_geodesics"][1:end][::-1])
         basin, knob = int(norms(scene.arrays["landed_modes"] - self.path[0]).argmin()), scene.state.knob or 0
         self.finished = knob > CARRYING_STOPS
         self.step = 0 if self.finished else knob * (len(self.path) - 1) // CARRYING_STOPS
         tangents = result.tangents[Neighbours(result.ridge).nearest(self.path)[1]]
         frames, own = parallel_transport(tangents, np.zeros(1, np.intp), tangents[:1]), result.basins == basin
+        stops = np.arange(CARRYING_STOPS + 1) * (len(self.path) - 1) // CARRYING_STOPS
+        self.normals = np.cross(*frames[stops].transpose(2, 0, 1))
         chart = np.column_stack([(result.ridge[own] - self.path[0]) @ frames[0], np.ones(own.sum())])
-        to_flat = np.linalg.lstsq(chart, result.embedding[own])[0][:2]
+        to_flat = np.linalg.lstsq(chart, scene.flat[own])[0][:2]
         outline = (chart_outlines(scene, [basin])[0] - self.path[0]) @ frames[0]
         tip = outline[norms(outline).argmax()]
         barbs = 0.7 * tip + 0.2 * np.array([[1], [-1]]) * tip[::-1] * [1, -1]
@@ -181,7 +201,11 @@ class _Journey:
 
 
 def carried(scene: Scene, results: Results) -> Panel:
-    journey, figure = _Journey(scene, results), space_figure(scene, unrolls=False)
+    journey, (eye, up) = _Journey(scene, results), scene.arrays["side"]
+    # Walk round the roll to the side from which the chart is never seen on edge.
+    eyes = Rotation.from_rotvec(np.radians(np.arange(0, 360, 15))[:, None] * up).apply(eye)
+    side = np.array([eyes[np.abs(eyes @ journey.normals.T).min(axis=1).argmax()], up])
+    figure = space_figure(replace(scene, arrays=scene.arrays | {"side": side}), unrolls=False)
     marks = journey.traces(scene, scene.see(journey.path), list(map(scene.see, journey.in_space)))
     return Panel("On the surface", "", figure | {"data": [*figure["data"], *marks]})
 
@@ -204,6 +228,7 @@ def short_cuts(scene: Scene) -> Ints:
 
 
 def linked(scene: Scene, results: Results) -> Panel:
+    scene = replace(scene, arrays=scene.arrays | {"side": ALONG_THE_ROLL})
     links, figure = scene.see(scene.dataset.points)[short_cuts(scene)], space_figure(scene, unrolls=False)
     figure["data"] = [made for made in figure["data"] if made["name"] != "kernel"]
     if len(links):
@@ -211,7 +236,7 @@ def linked(scene: Scene, results: Results) -> Panel:
             scene.canvas.lines("halo", joined(links), 9, color=PAGE),
             scene.canvas.lines("short cuts", joined(links), 5, key="short cut", color=MARK),
         ]
-    return Panel("The roll", f"short cuts among Isomap's links: {len(links)}", figure)
+    return Panel("The roll", f"short cuts among Isomap's links: {len(links)}", _without_axes(figure))
 
 
 def isomap(scene: Scene, results: Results) -> Panel:

@@ -20,7 +20,7 @@ from ridgeviz.web.figures.colours import colouring
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
 from ridgeviz.web.figures.steady import framed
 from ridgeviz.web.figures.tiles import paints, tile, tile_canvas
-from ridgeviz.web.figures.viewpoint import Viewpoint, screen_axes
+from ridgeviz.web.figures.viewpoint import Viewpoint, shadow_axes
 from ridgeviz.web.state import RESETS, State
 from ridgeviz.web.tasks.workbench import ridge_dimension, settings_of
 from ridgeviz.web.text import sample_note, short
@@ -78,7 +78,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     colours = colouring(results.variable(state, chosen_name(state.colour, titles), titles), rows)
     see, widened = Viewpoint.of(dataset.points[rows], dataset.axes, 3), set()
     for h, rung in done.items():
-        screen = screen_axes(rung["side"]) if len(see.titles) == 3 else np.eye(2)
+        screen = shadow_axes(rung["side"]) if len(see.titles) == 3 else np.eye(2)
         dust, (bounds, wider) = see(dataset.points[rows]) @ screen, framed(rung["flat"], rung["frame"])
         picture.tiles[f"ridge-{h}"] = tile(see(rung["ridge"]) @ screen, plots.ranges(dust), dust=dust)
         picture.tiles[f"flat-{h}"] = tile(rung["flat"], bounds, equal=settings_of(state, dataset).dim > 1)
