@@ -4,14 +4,18 @@ PYTHON ?= python3
 unexport PYTHONDONTWRITEBYTECODE
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: run test lint bench
+.PHONY: run test test-browser lint bench
 
 run: .venv/.run
 	$(BIN)/ridgeviz $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(PYTEST) --ignore tests/browser $(ARGS)
+
+test-browser: .venv/.dev
+	$(PYTEST) tests/browser $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -19,6 +23,7 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	npx --yes --package typescript@5.9.3 tsc --project assets/scripts
+	npx --yes prettier@3.6.2 --print-width 120 --log-level warn --check assets/scripts
 
 bench: .venv/.dev .venv/.bench
 	@status=0; for name in accuracy rough library wide million reading page load; do \

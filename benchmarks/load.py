@@ -1,35 +1,58 @@
-"""Thirty visitors move the bandwidth slider for a minute, with local jobs and then with Celery. Needs redis-server."""
+"""Thirty visitors move the bandwidth slider for a minute, on release 1, with local jobs, and with Celery.
 
+Needs redis-server.
+"""
+
+import json
 import tempfile
 import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
 
+from benchmarks.releases import RELEASE_1, unpack
 from benchmarks.report import Report
 from ridgeviz import RidgeUnwrapper, load_dataset
+from ridgeviz.ridge.graph import norms
 from ridgeviz.types import Floats
-from tests.harness.servers import Redis, Server, Service, Worker
+from tests.harness.servers import ROOT, Redis, Server, Service, Worker
 from tests.harness.visitor import Visitor, flat_points
 
 VISITORS, SECONDS = 30, 60
 SAMPLES = 10  # seeds that the visitors share, so that some moves find the cache and most do not
 STOPS = [float(f"{10**power:.3g}") for power in np.arange(-0.1, 0.5, 0.02)]  # the slider's, about the automatic value
 THINKING = (1.0, 4.0)  # seconds between moves
+IDLE_SECONDS = 1.1  # that the page waits before it asks for a sketch
 HASTY = 0.25  # the share of moves that follow another before it has been answered
 
 #: The seed and bandwidth asked for, the seconds until the picture came, whether it was cached, and its points.
 Move = tuple[int, float, float, bool, Floats]
 
 
+def idle(visitor: Visitor, seed: int, seconds: float, sketched: set[float]) -> None:
+    """Between two moves, ask for sketches as the page does. Release 1 has none."""
+    until, wait = time.monotonic() + seconds, IDLE_SECONDS
+    while time.monotonic() + wait < until and (missing := [h for h in STOPS[::3] if h not in sketched]):
+        time.sleep(wait)
+        content = visitor.fetch(f"/sketch?seed={seed}&h={missing[0]}")[1]
+        sketch = json.loads(content) if content.startswith(b"{") else {"figures": None}
+        wait = 0 if "figures" in sketch else IDLE_SECONDS
+        sketched.update(missing[:1] * ("figures" in sketch))
+        if sketch.get("needed"):
+            visitor.order(sketch["needed"][0] | {"spare": True})
+            wait = IDLE_SECONDS * visitor.wait().get("gaveWay", False)
+    time.sleep(max(until - time.monotonic(), 0))
+
+
 def visit(url: str, number: int) -> list[Move]:
     visitor, rng, seed = Visitor(url), np.random.default_rng(number), number % SAMPLES
-    moves, until = [], time.monotonic() + SECONDS
+    moves, sketched, until = [], set[float](), time.monotonic() + SECONDS
     while time.monotonic() < until:
-        time.sleep(rng.uniform(*THINKING))
+        idle(visitor, seed, rng.uniform(*THINKING), sketched)
         if rng.uniform() < HASTY:
             visitor.order({"task": "unwrap", "query": f"seed={seed}&h={rng.choice(STOPS)}"})
         h, began, ordered = rng.choice(STOPS), time.perf_counter(), visitor.orders
@@ -43,34 +66,45 @@ def wanted(seed: int, h: float) -> Floats:
     return RidgeUnwrapper(bandwidth=h).fit_transform(load_dataset("swiss-roll", seed=seed).points)
 
 
-def trial(report: Report, *, celery: bool) -> None:
+def trial(report: Report, mode: str, root: Path = ROOT) -> tuple[float, float]:
+    """Returns the median and the 95th percentile of the seconds that a move takes."""
     with ExitStack() as running:
-        environment = {"RIDGEVIZ_CACHE": running.enter_context(tempfile.TemporaryDirectory())}
+        environment = {"RIDGEVIZ_CACHE": running.enter_context(tempfile.TemporaryDirectory()), "PYTHONPATH": str(root)}
         services: list[Service] = []
-        if celery:
+        if mode == "Celery":
             redis = running.enter_context(Redis())
             services += [running.enter_context(Worker(redis, name, **environment)) for name in "ab"]
             environment["RIDGEVIZ_BROKER"] = redis.url
-        services.append(server := running.enter_context(Server(**environment)))
+        services.append(server := running.enter_context(Server(root=root, **environment)))
         Visitor(server.url).see("")
         with ThreadPoolExecutor(VISITORS) as pool:  # any error in a visit ends the benchmark
             moves = [move for visited in pool.map(partial(visit, server.url), range(VISITORS)) for move in visited]
         left = sum(len(service.stop()) for service in services)
         tracebacks = sum(service.log.count("Traceback") for service in services)
-    mode = "Celery" if celery else "local"
-    for name, chosen in (("all", moves), ("new", [move for move in moves if not move[3]])):
+    for name, chosen in (("new", [move for move in moves if not move[3]]), ("all", moves)):
         median, slow = np.quantile([move[2] for move in chosen], [0.5, 0.95])
         report.say(f"{mode}, {name}: {len(chosen)} moves, median {median:.2f} s, 95th percentile {slow:.2f} s")
-    wrong = sum(not np.allclose(points, wanted(seed, h), atol=1e-3) for seed, h, _, _, points in moves)
-    for name, count in (("wrong or stale pictures", wrong), ("errors logged", tracebacks), ("processes left", left)):
-        report.at_most(f"{mode}, {name}", count, 0)
+    if root == ROOT:
+        # The page may turn the coordinates about their origin, to keep the direction of the automatic result.
+        wrong = sum(not np.allclose(norms(points), norms(wanted(seed, h)), atol=1e-3) for seed, h, *_, points in moves)
+        for name, count in (
+            ("wrong or stale pictures", wrong),
+            ("errors logged", tracebacks),
+            ("processes left", left),
+        ):
+            report.at_most(f"{mode}, {name}", count, 0)
+    return median, slow
 
 
 def main() -> int:
     report = Report()
     warnings.simplefilter("ignore")
-    trial(report, celery=False)
-    trial(report, celery=True)
+    with tempfile.TemporaryDirectory() as folder:
+        then = trial(report, "release 1", unpack(RELEASE_1, Path(folder)))
+    now = trial(report, "local")
+    for name, new, old in zip(("median", "95th percentile"), now, then, strict=True):
+        report.at_most(f"the {name} over release 1's", new / old, 1)
+    trial(report, "Celery")
     return report.status
 
 

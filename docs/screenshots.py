@@ -12,10 +12,10 @@ from tests.harness.servers import Server
 LAPTOP, PROJECTOR, PHONE = (1366, 768), (1920, 1080), (390, 844)
 #: Each picture's address, and the colour scheme in which the docs show it.
 VIEWS = {
-    "explore": ("/?pick=5,40", "light"),
+    "explore": ("/?pick=222,284", "light"),
     "digits": ("/?dataset=mnist-ones&colour=column1", "dark"),
     "sweep": ("/sweep?dataset=spiral", "light"),
-    "compare": ("/compare?noise=0.7&size=1500", "light"),
+    "compare": ("/compare?noise=0.7&size=1500&k=8", "light"),
     "learn": ("/learn?lesson=5", "dark"),
 }
 
@@ -24,7 +24,7 @@ def main(folder: str | None = None) -> None:
     looks = list(product((LAPTOP, PROJECTOR, PHONE) if folder else (LAPTOP,), ("light", "dark")))
     target = Path(folder or Path(__file__).parent / "images")
     target.mkdir(exist_ok=True)
-    with Server() as server, chromium() as browser:
+    with Server(RIDGEVIZ_SKETCH_SECONDS="0") as server, chromium() as browser:
         for size, scheme in looks:
             tab = Tab(browser, server.url, size, color_scheme=scheme)
             for name, (address, shown) in VIEWS.items():

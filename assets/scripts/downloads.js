@@ -21,7 +21,10 @@ onClick("[data-download]", async ({ dataset: { download: kind } }) => {
   }
 });
 
-document.addEventListener("click", (event) => byId("downloads").contains(event.target) || (byId("downloads").open = false));
+document.addEventListener(
+  "click",
+  (event) => byId("downloads").contains(event.target) || (byId("downloads").open = false),
+);
 document.addEventListener("keydown", (event) => event.key === "Escape" && (byId("downloads").open = false));
 
 async function fromServer(kind) {
@@ -30,7 +33,10 @@ async function fromServer(kind) {
   return [await response.blob(), response.headers.get("Content-Disposition")?.match(/"(.*)"/)?.[1]];
 }
 
-const parts = () => visible(".view .panel, .view table, .strip, #probe-line, #footer").filter((node) => !node.parentNode.closest(".panel"));
+const parts = () =>
+  visible(".view .panel, .view table, .strip, #probe-line, #footer").filter(
+    (node) => !node.parentNode.closest(".panel"),
+  );
 
 /** Paint each plot, picture and line of text where it is on the page. */
 async function png() {
@@ -89,7 +95,11 @@ async function html() {
 
   const figures = visible(".js-plotly-plot").map(({ id, data, layout }) => {
     const traces = data.map((trace) => ({ ...trace, meta: undefined }));
-    return [id, traces, { ...layout, width: undefined, height: undefined, autosize: true, dragmode: layout.scene ? "orbit" : "pan" }];
+    return [
+      id,
+      traces,
+      { ...layout, width: undefined, height: undefined, autosize: true, dragmode: layout.scene ? "orbit" : "pan" },
+    ];
   });
   const plain = (_, value) => (ArrayBuffer.isView(value) ? Array.from(/** @type {any} */ (value)) : value);
   const calls = JSON.stringify([figures, { ...OPTIONS, responsive: true }], plain).replaceAll("<", "\\u003c");

@@ -11,9 +11,9 @@ const LABELS = { top: 6, bottom: 44, side: 64 }; // pixels that a scene's ticks 
 export const traceOf = (figure, name) => figure?.data.find((trace) => trace.name === name);
 export const vector = (/** @type {number[]} */ [x, y, z]) => ({ x, y, z });
 const listed = ({ x, y, z }) => [x, y, z];
-const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+export const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const cross = (a, b) => [0, 1, 2].map((at) => a[(at + 1) % 3] * b[(at + 2) % 3] - a[(at + 2) % 3] * b[(at + 1) % 3]);
-const unit = (a) => a.map((x) => x / Math.hypot(...a));
+export const unit = (a) => a.map((x) => x / Math.hypot(...a));
 
 /** Put the picture's palette wherever a trace asks for it. */
 export function paint({ data }, palette) {
@@ -28,7 +28,10 @@ export function standUp(figure, width, height) {
   if (!figure.long || width >= height) return;
   const { layout } = figure;
   for (const part of [...figure.data, ...layout.images]) [part.x, part.y] = [part.y, part.x];
-  [layout.xaxis, layout.yaxis] = [{ ...layout.yaxis, scaleanchor: undefined }, { ...layout.xaxis, scaleanchor: "x" }];
+  [layout.xaxis, layout.yaxis] = [
+    { ...layout.yaxis, scaleanchor: undefined },
+    { ...layout.xaxis, scaleanchor: "x" },
+  ];
   figure.turn = figure.turn.map(([first, second]) => [second, first]);
 }
 
@@ -46,7 +49,8 @@ function fitScene(scene, width, height, labelScale) {
   const right = unit(cross(listed(scene.camera.up), eye));
   const up = cross(unit(eye), right);
   const labelled = AXES.some((axis) => scene[`${axis}axis`].visible !== false);
-  const reach = (room, pixels) => HALF_VIEW * Math.max((room - 2 * pixels * labelScale * Number(labelled)) / height, 0.2);
+  const reach = (room, pixels) =>
+    HALF_VIEW * Math.max((room - 2 * pixels * labelScale * Number(labelled)) / height, 0.2);
   let scale = Infinity;
   for (let corner = 0; corner < 8; corner++) {
     const place = sides.map((side, at) => (corner & (1 << at) ? side / 2 : -side / 2));
@@ -74,7 +78,9 @@ export function backToFront(surface, eye) {
 
 export function sortSurface(figure) {
   const surface = traceOf(figure, "surface");
-  if (surface) Object.assign(surface, backToFront(surface, listed(figure.layout.scene.camera.eye)));
+  if (!surface) return;
+  surface.meta.sortedFor = unit(listed(figure.layout.scene.camera.eye));
+  Object.assign(surface, backToFront(surface, surface.meta.sortedFor));
 }
 
 /** Fade the points and the surface, and draw the chosen points again over them. */
@@ -93,7 +99,10 @@ export function emphasise(figure, chosen) {
 
 /** The address holds places in the flat view as coordinates, which the view may show turned or mirrored. */
 export function turned({ turn }, /** @type {number[]} */ [x, y], { back = false } = {}) {
-  const [[a, b], [c, d]] = turn ?? [[1, 0], [0, 1]];
+  const [[a, b], [c, d]] = turn ?? [
+    [1, 0],
+    [0, 1],
+  ];
   return back ? [a * x + b * y, c * x + d * y] : [a * x + c * y, b * x + d * y];
 }
 

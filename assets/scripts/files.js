@@ -23,7 +23,9 @@ export const fieldsOf = (dataset) => opened[dataset] ?? {};
 export function remember() {
   const dataset = address.field("dataset");
   if (!dataset?.startsWith("file-")) return;
-  opened[dataset] = Object.fromEntries([...address.config.data, "dim", "colour"].map((name) => [name, address.field(name)]));
+  opened[dataset] = Object.fromEntries(
+    [...address.config.data, "dim", "colour"].map((name) => [name, address.field(name)]),
+  );
   stored(() => (sessionStorage.files = JSON.stringify(opened)));
 }
 
@@ -34,7 +36,9 @@ async function open(file) {
   if (!file) return;
   const limit = address.config.fileBytes;
   if (file.size > limit) {
-    return status.say(`This file is larger than the limit of ${limit / 1e6} MB. The command ridgeviz unwrap takes larger ones.`);
+    return status.say(
+      `This file is larger than the limit of ${limit / 1e6} MB. The command ridgeviz unwrap takes larger ones.`,
+    );
   }
   status.say(`Sending ${file.name}…`);
   try {

@@ -129,7 +129,10 @@ async function watchServer() {
   const silence = () => performance.now() - Math.max(askedAt, jobs.lastHeard);
   if (document.hidden) askedAt = performance.now(); // a hidden tab hardly polls
   if (!status.isBusy() || silence() < QUIET_MS) return;
-  const alive = await fetch("/health").then((response) => response.ok, () => false);
+  const alive = await fetch("/health").then(
+    (response) => response.ok,
+    () => false,
+  );
   if (!status.isBusy() || (alive && silence() < LOST_MS)) return;
   jobs.need([]);
   status.setActivity("done");

@@ -71,7 +71,15 @@ function dots(context, { marker, z }, places) {
     if (radius < 2) return context.fillRect(x - radius, y - radius, 1.8 * radius, 1.8 * radius);
     context.beginPath();
     if (marker.symbol !== "diamond") context.arc(x, y, radius, 0, 2 * Math.PI);
-    else for (const [across, up] of [[1, 0], [0, 1], [-1, 0], [0, -1], [1, 0]]) context.lineTo(x + 1.3 * radius * across, y + 1.3 * radius * up);
+    else
+      for (const [across, up] of [
+        [1, 0],
+        [0, 1],
+        [-1, 0],
+        [0, -1],
+        [1, 0],
+      ])
+        context.lineTo(x + 1.3 * radius * across, y + 1.3 * radius * up);
     context.fill();
     if (marker.line.width) context.stroke();
   });
@@ -99,9 +107,22 @@ function lines(context, { line, z = null }, places) {
 function surface(context, trace, marks, places) {
   const { x, y, z, i, j, k, intensity, colorscale } = trace;
   const [corners, steps] = [places(trace), marks ? places(marks) : []];
-  const palette = colorscale.map(([, colour]) => colour.match(/[\d.]+/g).slice(0, 3).map(Number));
-  const pieces = Array.from(i, (_, at) => ({ at, depth: (corners[i[at]][2] + corners[j[at]][2] + corners[k[at]][2]) / 3, step: false }));
-  steps.slice(1).forEach(([, , depth], at) => Number.isNaN(depth + steps[at][2]) || pieces.push({ at, depth: 0.99 * depth, step: true }));
+  const palette = colorscale.map(([, colour]) =>
+    colour
+      .match(/[\d.]+/g)
+      .slice(0, 3)
+      .map(Number),
+  );
+  const pieces = Array.from(i, (_, at) => ({
+    at,
+    depth: (corners[i[at]][2] + corners[j[at]][2] + corners[k[at]][2]) / 3,
+    step: false,
+  }));
+  steps
+    .slice(1)
+    .forEach(
+      ([, , depth], at) => Number.isNaN(depth + steps[at][2]) || pieces.push({ at, depth: 0.99 * depth, step: true }),
+    );
   Object.assign(context, { strokeStyle: marks?.line.color, lineWidth: marks?.line.width * IN_SPACE.line });
   let zoom = 0; // the most pixels that a unit of area covers, which is where the surface faces the camera
   const facing = Float32Array.from(i, (a, at) => {
@@ -115,7 +136,8 @@ function surface(context, trace, marks, places) {
   });
   for (const { at, step } of pieces.sort((a, b) => b.depth - a.depth)) {
     context.beginPath();
-    for (const [across, down] of step ? steps.slice(at, at + 2) : [i, j, k].map((ends) => corners[ends[at]])) context.lineTo(across, down);
+    for (const [across, down] of step ? steps.slice(at, at + 2) : [i, j, k].map((ends) => corners[ends[at]]))
+      context.lineTo(across, down);
     if (step) {
       context.stroke();
       continue;

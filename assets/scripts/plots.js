@@ -15,6 +15,7 @@ export const OPTIONS = {
   showTips: false,
   scrollZoom: true,
   doubleClick: false,
+  plotGlPixelRatio: Math.min(2 * devicePixelRatio, 2), // a page that is zoomed out needs fewer pixels
 };
 const RESORT_COSINE = 0.97; // a surface is sorted again once the camera has turned this far
 const GLIDE_MS = 450;
@@ -65,7 +66,10 @@ function purge(graph) {
 
 /** Redraw the graphs that are out of date, once the drawing under way is done. */
 export function refresh() {
-  queue = queue.then(() => released).then(drawAll).catch(reportError);
+  queue = queue
+    .then(() => released)
+    .then(drawAll)
+    .catch(reportError);
   return queue;
 }
 
@@ -96,7 +100,11 @@ function lookOf(id) {
 }
 
 async function drawAll() {
-  await Promise.all(Object.keys(figures).filter((id) => looks[id] !== lookOf(id)).map(draw));
+  await Promise.all(
+    Object.keys(figures)
+      .filter((id) => looks[id] !== lookOf(id))
+      .map(draw),
+  );
 }
 
 /** A figure from the server, with all that the browser adds to it. @param {Paints | null} paints */
@@ -128,37 +136,43 @@ async function draw(id) {
 }
 
 function listen(graph) {
-  let sortedFor = [0, 0, 0];
-  const resort = () => {
-    const surface = edits.traceOf(graph, "surface");
-    const eye = surface ? cameraOf(graph).slice(0, 3) : [];
-    const direction = eye.map((x) => x / Math.hypot(...eye));
-    if (!surface || direction.reduce((sum, x, at) => sum + x * sortedFor[at], 0) > RESORT_COSINE) return;
-    updateSurface(graph, edits.backToFront(surface, (sortedFor = direction)));
-  };
-  graph.on("plotly_relayouting", resort);
+  graph.on("plotly_relayouting", () => resort(graph));
   graph.on("plotly_relayout", (changes) => {
     if (Object.keys(changes).some((name) => /camera|range/.test(name))) keepOutlook(graph);
-    resort();
   });
   graph.on("plotly_selected", (event) => {
     if (!event?.lassoPoints || graph.id !== "flat") return;
     const { x, y } = event.lassoPoints;
     looks = {}; // which removes plotly's own outline
-    address.keepLasso(x.map((_, at) => edits.turned(turns.flat, [x[at], y[at]], { back: true })), null);
+    address.keepLasso(
+      x.map((_, at) => edits.turned(turns.flat, [x[at], y[at]], { back: true })),
+      null,
+    );
   });
   graph.on("plotly_click", ({ points: [point] }) => {
     if (graph.id.startsWith("curve-")) address.change({ h: Number(point.x.toPrecision(3)) }, { path: "/" });
   });
 }
 
+function resort(graph) {
+  const surface = edits.traceOf(graph, "surface");
+  if (!surface) return;
+  const eye = edits.unit(cameraOf(graph).slice(0, 3));
+  if (edits.dot(eye, surface.meta.sortedFor) > RESORT_COSINE) return;
+  surface.meta.sortedFor = eye;
+  updateSurface(graph, edits.backToFront(surface, eye));
+}
+
 function keepOutlook(graph) {
   const { id, layout } = graph;
   const name = figures[id] && edits.outlookField(id, layout);
   if (!name) return;
+  resort(graph);
   const values = layout.scene
     ? cameraOf(graph).map((x) => x.toFixed(3))
-    : edits.turnedRanges(turns[id], [...layout.xaxis.range, ...layout.yaxis.range], { back: true }).map((x) => x.toPrecision(6));
+    : edits
+        .turnedRanges(turns[id], [...layout.xaxis.range, ...layout.yaxis.range], { back: true })
+        .map((x) => x.toPrecision(6));
   if (!layout.scene) graph.dataset.ranges = "";
   const wasCurrent = looks[id] === lookOf(id);
   address.change({ [name]: values.map(Number) }, { replace: true });
@@ -189,7 +203,8 @@ onTheme(() => {
 
 const sizes = new ResizeObserver((entries) => {
   for (const { target } of /** @type {any[]} */ (entries)) {
-    if (target.layout?.width !== target.clientWidth || target.layout?.height !== target.clientHeight) delete looks[target.id];
+    if (target.layout?.width !== target.clientWidth || target.layout?.height !== target.clientHeight)
+      delete looks[target.id];
   }
   refresh();
 });

@@ -28,7 +28,8 @@ let shown;
 export const sliderBandwidth = (logarithm) => Number((10 ** logarithm).toPrecision(3));
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 const distance = (bandwidth, logarithm) => Math.abs(Math.log10(bandwidth) - logarithm);
-const nearest = (bandwidths, logarithm) => bandwidths.sort((a, b) => distance(a, logarithm) - distance(b, logarithm))[0];
+const nearest = (bandwidths, logarithm) =>
+  bandwidths.sort((a, b) => distance(a, logarithm) - distance(b, logarithm))[0];
 
 /** The server's picture has been drawn. @param {Sketching | null | undefined} next */
 export function prepare(next) {
@@ -64,7 +65,8 @@ async function fetchAll(rest) {
   fetching = true;
   while (missing().length) {
     if (rest) await pause(IDLE_MS);
-    rest = flags.activity !== "done" || Boolean(flags.stale) || document.hidden || !(await fetchNext().catch(() => false));
+    rest =
+      flags.activity !== "done" || Boolean(flags.stale) || document.hidden || !(await fetchNext().catch(() => false));
     report();
   }
   fetching = false;
@@ -73,13 +75,15 @@ async function fetchAll(rest) {
 /** Fetch the nearest missing sketch, or run a job that it needs. False if the server had no time. */
 async function fetchNext() {
   if (!plan || !missing().length) return true;
-  const [into, began] = [kept, performance.now()];
+  const [into, began, { seconds }] = [kept, performance.now(), plan];
   const bandwidth = nearest(missing(), hand ?? Math.log10(plan.current));
-  const query = `${plan.query}&h=${bandwidth}&t=${address.field("t") ?? 1}&webgl=${plots.hasWebGL}`;
+  const query = `${plan.query}&h=${bandwidth}&webgl=${plots.hasWebGL}`;
   /** @type {Sketch} */
   const sketch = await (await fetch(`/sketch?${query}`)).json();
-  if (into !== kept || flags.activity !== "done" || !(sketch.needed.length || sketch.figures || sketch.error)) return false;
-  const answer = sketch.needed.length ? await jobs.runSpare(sketch.needed[0]) : null;
+  if (into !== kept || flags.activity !== "done" || !(sketch.needed.length || sketch.figures || sketch.error))
+    return false;
+  const overdue = () => pause(1000 * seconds).then(() => ({ error: "No answer came.", gaveWay: false }));
+  const answer = sketch.needed.length ? await Promise.race([jobs.runSpare(sketch.needed[0]), overdue()]) : null;
   if (!answer || answer.error) into.set(bandwidth, sketch);
   if (into === kept) spent += performance.now() - began;
   if (hand !== null) showNearest();

@@ -77,8 +77,18 @@ function paint(canvas, tile) {
   };
   if (tile.dust) dots(tile.dust, () => theme("var(--dust)"), 1);
   dots(tile.points, (at) => palette[shades[at]], chosen ? FADED : 1);
-  if (chosen) dots(tile.points, (at) => palette[shades[at]], 1, (at) => chosen[at] > 0);
-  stroke(context, address.lasso(canvas.dataset.tile).map(([x, y]) => place([[x], [y]], 0)), true);
+  if (chosen)
+    dots(
+      tile.points,
+      (at) => palette[shades[at]],
+      1,
+      (at) => chosen[at] > 0,
+    );
+  stroke(
+    context,
+    address.lasso(canvas.dataset.tile).map(([x, y]) => place([[x], [y]], 0)),
+    true,
+  );
   tile.images?.forEach(async (source, index) => {
     const image = Object.assign(new Image(), { src: source });
     const stamp = canvas.width;
@@ -113,7 +123,10 @@ document.addEventListener("pointerdown", (press) => {
   });
   listen("pointerup", () => {
     done.abort();
-    address.keepLasso(corners.map(([x, y]) => [(x - width / 2) / scale, (height / 2 - y) / scale]), canvas.dataset.tile);
+    address.keepLasso(
+      corners.map(([x, y]) => [(x - width / 2) / scale, (height / 2 - y) / scale]),
+      canvas.dataset.tile,
+    );
   });
   listen("pointercancel", () => {
     done.abort();

@@ -70,7 +70,10 @@ function follow(layout, bounds, before, part, share) {
   for (const [at, axis] of axes.entries()) axis.visible = sides[at] > 0.1 * Math.max(...sides); // or its ticks pile up
   const { camera } = layout.scene;
   const distance = Math.hypot(...AXES.map((axis) => camera.eye[axis]));
-  for (const [name, length] of /** @type {const} */ ([["eye", distance], ["up", 1]])) {
+  for (const [name, length] of /** @type {const} */ ([
+    ["eye", distance],
+    ["up", 1],
+  ])) {
     const direction = AXES.map((axis, at) => mixed(camera[name][axis] / length, FROM_ABOVE[name][at], share));
     camera[name] = vector(direction.map((x) => (x * length) / Math.hypot(...direction)));
   }

@@ -2,6 +2,7 @@
 
 import logging
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -19,7 +20,7 @@ from ridgeviz.web.shell import LANES, lane_id
 from ridgeviz.web.state import read_state
 from ridgeviz.web.views import VIEWS
 from ridgeviz.web.views.file import in_page_terms
-from ridgeviz.web.widgets import PREFIX
+from ridgeviz.web.widgets import PREFIX, field_id
 
 POLL_MILLISECONDS = 1  # the server holds each poll open, so there is no need to wait between them
 
@@ -31,8 +32,12 @@ def register(app: Dash, page: Component) -> None:
     _script(app, "controls.changed", [name for name in page if name.startswith(PREFIX)], "value")
     _script(app, "jobs.heard", [lane_id(lane, "status") for lane in range(LANES + 1)], "data")
     for name in controls.VARIABLE_MENUS:
-        source, target = Input(f"{PREFIX}{name}", "search_value"), Output(f"{PREFIX}{name}", "options")
-        app.callback(target, source, DashState("question", "data"), prevent_initial_call=True)(partial(search, name))
+        app.callback(
+            Output(field_id(name), "options"),
+            Input(field_id(name), "search_value"),
+            [DashState(field_id(name), "value"), DashState("question", "data")],
+            prevent_initial_call=True,
+        )(partial(search, name))
     for lane in range(LANES + 1):
         app.callback(
             Output(lane_id(lane, "answer"), "data"),
@@ -58,13 +63,13 @@ def _script(app: Dash, function: str, components: list[str], prop: str, *, at_st
     app.clientside_callback(source, [Input(each, prop) for each in components], prevent_initial_call=not at_start)
 
 
-def search(menu: str, text: Any, question: Any) -> Any:
+def search(menu: str, text: Any, value: Any, question: Any) -> Any:
     """The options of a menu of variables that match what is typed, for a dataset with too many to list."""
     with suppress(InputError, Pending, TypeError, KeyError):
         state = read_state(question["query"])
         titles = Results().titles(state, fitted=question["view"] == "explore")
         if len(titles) > limits.LISTED_VARIABLES:
-            return controls.variable_options(menu, titles, getattr(state, menu), str(text or ""))
+            return controls.variable_options(menu, titles, str(value), str(text or ""))
     return no_update
 
 
@@ -73,7 +78,7 @@ def draw(question: Question | Any) -> Reply:
     question = question if isinstance(question, dict) else {}
     reply = Reply(number=question.get("number"))
     try:
-        state = read_state(question.get("query"))
+        state = replace(read_state(question.get("query")), sampled=False)
     except InputError as error:
         return {**reply, "refused": str(error)}
     failures, files = question.get("failures"), question.get("files")

@@ -124,7 +124,7 @@ def _mark(made: Json) -> tuple[str, str, str]:
     """A trace's name in the key, the class that draws its sample, and its colour."""
     style = made.get("marker") or made.get("line") or {}
     if made["type"] == "mesh3d":
-        kind = "sheet"
+        kind = "surface"
     elif "marker" in made:
         kind = style.get("symbol", "junction" if made["name"] == "junctions" else "dot")
     else:

@@ -1,6 +1,7 @@
 """What the server answers besides Dash's own routes: health, uploads, downloads and samples' images."""
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 from urllib.parse import unquote
@@ -110,7 +111,7 @@ def download(view_name: str, kind: str) -> Response:
     view, found = VIEWS.get(view_name), Results()
     if view is None or kind not in view.downloads:
         abort(404)
-    state = view.shown(_state())
+    state = view.shown(replace(_state(), sampled=False))
     dataset, (suffix, media_type) = found.dataset(state), DOWNLOADS[kind]
     response = Response(view.downloads[kind](state, found), mimetype=media_type)
     stem = re.sub(r"[^A-Za-z0-9]+", "-", dataset.name.rsplit(".", 1)[0]).strip("-")[:60] or "data"

@@ -29,7 +29,7 @@ def draw_sketch(state: State, *, webgl: bool) -> Sketch:
     sample = f", on a sample of {len(result.ridge):,} points" if state.sampled else ""
     counts += ", zoomed out to fit" * ("zoomed" in plane.note)
     verdict = "Sound." if result.sound else result.notes[0].partition(" Try ")[0]
-    figures = {"space": space_figure(scene, unrolls=state.t > 1), "flat": flat_figure(scene, plane)}
+    figures = {"space": space_figure(scene), "flat": flat_figure(scene, plane)}
     return Sketch(
         needed=[],
         figures=packed(figures),

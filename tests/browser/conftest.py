@@ -4,7 +4,9 @@ from playwright.sync_api import expect
 from tests.harness.browser import Tab, chromium, find_chromium
 from tests.harness.servers import Server
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=30_000)
+
+COARSE = {"device_scale_factor": 0.5}  # a quarter of the pixels, each of which costs without a graphics card
 
 
 @pytest.fixture(scope="session")
@@ -23,7 +25,7 @@ def server(browser, private_cache):
 
 @pytest.fixture(scope="session")
 def lasting_tab(browser, server):
-    return Tab(browser, server.url).open()
+    return Tab(browser, server.url, **COARSE).open()
 
 
 @pytest.fixture
@@ -41,7 +43,7 @@ def new_tab(browser, server):
     tabs = []
 
     def make(url=server.url, **options):
-        tabs.append(Tab(browser, url, **options))
+        tabs.append(Tab(browser, url, **COARSE | options))
         return tabs[-1]
 
     yield make

@@ -75,6 +75,7 @@ def test_genes_labels_and_rows_of_a_wide_file_can_be_found(tab, tmp_path):
     tab.go(f"/?dataset={file}&pca=2").page.click("#field-against")
     page.get_by_placeholder("Search").fill("gene287")
     page.get_by_role("option", name="gene287").click()
+    expect(page.locator("#flat .ytitle")).to_have_text("gene287")
     assert np.allclose(tab.until(against="source288").points("flat")[:, 1], genes[:, 287], atol=1e-4)
 
     legend = tab.go(f"/?dataset={file}&pca=2&colour=column2").page.locator("#legend button")
@@ -112,6 +113,6 @@ def test_a_saved_analysis_opens_as_it_was_and_an_expired_link_says_so(tab):
 
 def test_the_command_opens_the_page_on_a_file(new_tab, tmp_path):
     np.save(path := tmp_path / "wide.npy", np.pad(load_dataset("half-cylinder", size=300).points, ((0, 0), (0, 3))))
-    with Server(str(path)) as server:
+    with Server(str(path), RIDGEVIZ_SKETCH_SECONDS="0") as server:
         tab = new_tab(server.url).open(server.opening)
         expect(tab.page.locator("#space-note")).to_contain_text("first 3 principal components of 6 dimensions")

@@ -9,12 +9,16 @@ from tests.harness.servers import Server
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
 
-POINTS = load_dataset("half-cylinder", size=300).points
+POINTS = load_dataset("spiral", size=200).points
 PAINTED = "[...document.querySelectorAll('canvas.sketch')].map(canvas => canvas.toDataURL()).join()"
+COVERED = """canvas => {
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  return data.filter((alpha, at) => at % 4 === 3 && alpha > 150).length / (data.length / 4);
+}"""
 
 
 def assert_exact(tab):
-    model = RidgeUnwrapper(bandwidth=float(tab.settle().state["h"])).fit(POINTS)
+    model = RidgeUnwrapper(1, bandwidth=float(tab.settle().state["h"])).fit(POINTS)
     assert np.allclose(tab.points("space"), model.ridge_.points_, atol=1e-3)
     assert tab.facts["bandwidth"] == tab.state["h"] == tab.page.locator("#bandwidth-value").text_content()
     expect(tab.page.locator("canvas.sketch")).to_have_count(0)
@@ -23,7 +27,7 @@ def assert_exact(tab):
 
 def test_a_drag_shows_labelled_sketches_with_no_server_and_a_release_the_exact_result(new_tab):
     with Server() as server:
-        tab = new_tab(server.url).open("/?dataset=half-cylinder&size=300").sketched()
+        tab = new_tab(server.url).open("/?dataset=spiral&size=200").sketched()
         page, captions, pictures = tab.page, set(), set()
         assert len(tab.orders) == 1  # the sketches' jobs were all spare ones
         page.route("**/sketch?*", lambda route: route.fulfill(json={"needed": []}))
@@ -39,7 +43,7 @@ def test_a_drag_shows_labelled_sketches_with_no_server_and_a_release_the_exact_r
         assert len(captions) == len(pictures) >= 12
         for caption in sorted(captions)[::5]:
             h, modes = caption.replace(":", "").split()[1:3]
-            assert len(RidgeUnwrapper(bandwidth=float(h)).fit(POINTS).ridge_.modes_) == int(modes)
+            assert len(RidgeUnwrapper(1, bandwidth=float(h)).fit(POINTS).ridge_.modes_) == int(modes)
         page.mouse.up()
         assert_exact(tab.until(h=None))
         page.unroute("**/sketch?*")
@@ -53,5 +57,13 @@ def test_a_drag_shows_labelled_sketches_with_no_server_and_a_release_the_exact_r
         start = tab.within("#field-h [role=slider]")
         tab.drag(start, tab.within("#field-h .dash-slider-track", 0.1), start)
         assert_exact(tab)
+
+        tab.go("/?dataset=half-cylinder&size=200").page.wait_for_function("document.body.dataset.sketches > 3")
+        page.mouse.move(*tab.within("#field-h [role=slider]"))
+        page.mouse.down()
+        page.mouse.move(*tab.within("#field-h .dash-slider-track", 0.6))
+        expect(page.locator("#sketch-line")).to_be_visible()
+        assert page.locator("#space canvas.sketch").evaluate(COVERED) > 0.05  # by the surface
+        page.mouse.up()
         assert "Traceback" not in server.log
         page.close()

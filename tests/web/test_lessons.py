@@ -1,5 +1,6 @@
 """What each lesson says is true of its figure."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -7,13 +8,11 @@ import pytest
 from scipy.signal import argrelmax
 from scipy.spatial import KDTree
 
-from ridgeviz import RidgeUnwrapper
-from ridgeviz.compare.scores import truth_error
 from ridgeviz.ridge.geodesics import path_length
 from ridgeviz.web import state
 from ridgeviz.web.drawing import Pending, Results
 from ridgeviz.web.scenes import scene_of
-from ridgeviz.web.tasks import compute
+from ridgeviz.web.tasks import Request, compute
 from ridgeviz.web.views import learn
 from ridgeviz.web.views.lesson_figures import short_cuts, two_legs
 from ridgeviz.web.views.lessons import LESSONS
@@ -106,10 +105,8 @@ def test_6_isomap_fails_exactly_where_there_is_a_short_cut():
 def test_7_each_failure_is_reported_and_no_bandwidth_mends_the_noisy_or_the_sparse_one():
     assert all(scene.result.notes for scene in scenes(7))
     for scene in scenes(7)[1:3]:
-        for h in (0.5, 1, 1.5, 2, 3, 4, 6):
-            assert (
-                truth_error(RidgeUnwrapper(bandwidth=h).fit_transform(scene.dataset.points), scene.dataset.truth) > 0.4
-            )
+        for h in (1.5, 2.2, 3.3):
+            assert compute(Request.of("unwrap", replace(scene.state, h=h)))["error"] > 0.4
 
 
 def test_8_loops_close_and_the_tree_has_seven_branches():

@@ -25,6 +25,11 @@ VERSION_1 = {
         header=False, skip_rows=2, missing="-999", columns="1,3-5", standardize=True, pca=3, h="knn",
         camera=(1, 1, 1, 0, 0, 0, 0, 0, 1),
     ),
+    "v=1&root=7&against=source12&colour=column2&only=0,3&find=T+cell&lasso=0,0,1,0,1,1&lasso_on=pca&score=x1&large=pca"
+    "&layers=points&sort=folds&lesson=8": State(
+        root=7, against="source12", colour="column2", only=(0, 3), find="T cell", lasso=(0, 0, 1, 0, 1, 1),
+        lasso_on="pca", score="x1", large="pca", layers=("points",), sort="folds", lesson=8,
+    ),
     "v=1&ladder=table1&k=20&sort=-error&lesson=5&knob=2&utm_source=mail": State(
         ladder="table1", k=20, sort="-error", lesson=5, knob=2
     ),

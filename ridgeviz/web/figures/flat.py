@@ -17,6 +17,7 @@ from ridgeviz.web.figures.viewpoint import FAR_ORIGIN
 from ridgeviz.web.layers import shown_layers
 from ridgeviz.web.variables import Variable
 
+GOLDEN_RATIO = (1 + 5**0.5) / 2
 THUMBNAILS_ACROSS = 13
 LONG = 2.4  # a sheet that is this many times as long as wide gets a narrow panel, and stands upright in it
 TREND_STATIONS, MOST_TRENDS, MOST_TICKS = 40, 20, 25
@@ -94,7 +95,7 @@ def _against(scene: Scene, variable: Variable) -> Plane:
     ticks: Floats | None
     if variable.kind == "class":
         ticks = np.arange(0.0, len(variable.classes), len(variable.classes) // MOST_TICKS + 1)
-        values, low = values + np.random.default_rng(0).uniform(-0.3, 0.3, len(values)), 0
+        values, low = values + 0.6 * (np.arange(len(values)) * GOLDEN_RATIO % 1 - 0.5), 0  # spread in its lane
     elif variable.kind == "time" or abs(low) > FAR_ORIGIN * (high - low):  # float32 could not tell these apart
         ticks = np.linspace(low, high, 5)
         ticks = np.round(ticks / 86400) * 86400 if variable.kind == "time" and high - low > 8 * 86400 else ticks
@@ -107,7 +108,7 @@ def _against(scene: Scene, variable: Variable) -> Plane:
     heights = points[:, 1:] if missing < len(values) else np.zeros((1, 1))
     bounds = np.vstack([plots.ranges(points[:, :1]), plots.ranges(heights)])
     note = f"{missing:,} points have no value" if missing else ""
-    return Plane(points, (title, variable.title), bounds, False, np.eye(2), note, vertical | {"automargin": True})
+    return Plane(points, (title, variable.title), bounds, False, np.eye(2), note, vertical)
 
 
 def _trends(scene: Scene, points: Floats) -> list[Json]:

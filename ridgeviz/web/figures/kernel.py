@@ -25,5 +25,5 @@ def kernel_trace(canvas: Canvas, data: Floats, bounds: Floats, bandwidth: float,
     centre = corner + np.sign(bounds.mean(axis=1) - corner) * np.minimum(1.02 * bandwidth, np.ptp(bounds, axis=1) / 2)
     radius = min(bandwidth, 1e3 * np.ptp(bounds))  # a larger one is out of sight too, and may overflow float32
     made = canvas.lines("kernel", joined(centre + radius * rings), 1.8, key="kernel", color=ACCENT)
-    made["meta"]["symbol"] = "ring"
+    made["meta"]["symbol"] = "circle"
     return made

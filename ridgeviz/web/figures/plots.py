@@ -82,7 +82,7 @@ def dot_size(count: int) -> float:
 
 
 def axis(title: str, **more: Any) -> Json:
-    quiet = {"gridcolor": GRID, "zeroline": False, "nticks": 7, "exponentformat": "e", "automargin": False}
+    quiet = {"gridcolor": GRID, "zeroline": False, "nticks": 7, "exponentformat": "e"}
     return {"title": {"text": as_text(title), "standoff": 6}, **quiet, **more}
 
 
@@ -117,7 +117,10 @@ def round_step(span: float) -> float:
 
 def plane(traces: Sequence[Json], titles: Sequence[str], bounds: Floats, *, equal: bool = True, **layout: Any) -> Json:
     scale = {"scaleanchor": "x"} if equal else {}
-    x, y = axis(titles[0], range=bounds[0].tolist()), axis(titles[1], range=bounds[1].tolist(), **scale)
+    x, y = (
+        axis(titles[0], range=bounds[0].tolist()),
+        axis(titles[1], range=bounds[1].tolist(), automargin=True, **scale),
+    )
     return figure(traces, xaxis=x, yaxis=y, hovermode=False, **layout)
 
 
@@ -125,7 +128,7 @@ def space(traces: Sequence[Json], titles: Sequence[str], bounds: Floats, side: F
     """`side` holds the direction to the camera, and its up direction."""
     quiet = {"showbackground": False, "showspikes": False, "nticks": 4, "tickangle": 0}
     axes = {
-        f"{name}axis": axis(title, range=extent.tolist(), **quiet)
+        f"{name}axis": axis(title if len(title) <= 20 else f"{title[:19]}…", range=extent.tolist(), **quiet)
         for name, title, extent in zip("xyz", titles, bounds, strict=True)
     }
     sides = np.ptp(bounds, axis=1)  # in these proportions all three axes have one scale

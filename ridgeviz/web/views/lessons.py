@@ -164,7 +164,7 @@ LESSONS = (
                 dataset="hemisphere",
                 colour="stretch",
             ),
-            Stop("noisy", "Noise this wide fills the gaps between the layers, and merges them.", noise=2.5),
+            Stop("noisy", "Noise this wide fills the gaps between the layers, and merges them.", noise=2.5, size=1000),
             Stop("sparse", "These 80 points lie about as far from each other as the layers do.", size=80),
             Stop("wrong d", "No curve can stand for a sheet: the dimension must be right.", dim=1),
         ),
