@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def idle(visitor: Visitor, seed: int, seconds: float, sketched: set[float]) -> N
     while time.monotonic() + wait < until and (missing := [h for h in STOPS[::3] if h not in sketched]):
         time.sleep(wait)
         content = visitor.fetch(f"/sketch?seed={seed}&h={missing[0]}")[1]
-        sketch = json.loads(content) if content.startswith(b"{") else {"figures": None}
+        sketch: dict[str, Any] = json.loads(content) if content.startswith(b"{") else {"figures": None}
         wait = 0 if "figures" in sketch else IDLE_SECONDS
         sketched.update(missing[:1] * ("figures" in sketch))
         if sketch.get("needed"):
@@ -76,7 +77,8 @@ def trial(report: Report, mode: str, root: Path = ROOT) -> tuple[float, float]:
             services += [running.enter_context(Worker(redis, name, **environment)) for name in "ab"]
             environment["RIDGEVIZ_BROKER"] = redis.url
         services.append(server := running.enter_context(Server(root=root, **environment)))
-        Visitor(server.url).see("")
+        for seed in range(SAMPLES):  # a page opens on the automatic bandwidth
+            Visitor(server.url).see(f"seed={seed}")
         with ThreadPoolExecutor(VISITORS) as pool:  # any error in a visit ends the benchmark
             moves = [move for visited in pool.map(partial(visit, server.url), range(VISITORS)) for move in visited]
         left = sum(len(service.stop()) for service in services)

@@ -14,7 +14,7 @@ from benchmarks.report import Report
 from tests.harness.browser import Tab, chromium
 from tests.harness.servers import ROOT
 
-MOVES = 9
+MOVES = 8
 CACHED = 0.47  # the share of the track that each move returns to
 PAUSE_MS = 700  # between moves, as a hand would
 DRAG_STEPS, DRAG_STEP_MS = 100, 60

@@ -32,6 +32,17 @@ def unwrapped_lines(model: RidgeUnwrapper, lines: Floats) -> Floats:
     return flat
 
 
+def unwrapped_vertices(model: RidgeUnwrapper, vertices: Floats) -> Floats:
+    """The flat coordinates of points that are on the ridge already, which the method "global" need not project."""
+    if not len(vertices) or model.method != "global":
+        return unwrapped_lines(model, vertices)
+    unwrapping, ridge = model._unwrapping, model.ridge_._ridge
+    points = ridge.frame.inward(vertices)
+    return (
+        unwrapping.layout(unwrapping.atlas.place(ridge.fitted._replace(starts=points, points=points))) * ridge.true_unit
+    )
+
+
 def flow_lines(model: RidgeUnwrapper) -> Floats:
     """The first steps of some ridge points towards their modes."""
     ridge = model.ridge_._ridge

@@ -22,7 +22,7 @@ from ridgeviz.ridge.scales import NEAR, SPACING
 from ridgeviz.ridge.triangulation import boundary_edges, triangulate
 from ridgeviz.types import Floats, Ints
 
-VERTICES = 500, 1500  # a surface is thinned to one for every three points, but within these bounds
+VERTICES = 500, 1500  # a surface is thinned to one for every four points, but within these bounds
 STAR = 18  # neighbours among which a vertex finds its triangles; it has six on average
 
 
@@ -77,7 +77,7 @@ def _surface(graph: RidgeGraph, edge: _Edge, chance_gap: int) -> Mesh:
     """`chance_gap` is the most points that a disc on the surface may lack by chance."""
     past, inwards = edge(graph.points, graph.tangents)
     points, spacing = graph.points + past.clip(0)[:, None] * inwards, 2 * SPACING
-    most = np.clip(graph.masses.sum() / 3, *VERTICES)
+    most = np.clip(graph.masses.sum() / 4, *VERTICES)
     # The vertices nearest the edge are chosen first, so that thinning does not draw it in.
     while (count := len((found := thin(points, spacing, past.astype(np.float32)))[0])) > most:
         spacing *= 1.1 * np.sqrt(count / most)

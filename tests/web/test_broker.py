@@ -49,6 +49,14 @@ def test_workers_share_uploads_and_results_and_survive_a_death(require, tmp_path
         wanted = RidgeUnwrapper(bandwidth=2).fit_transform(points)
         assert np.allclose(flat_points(visitor.see(f"{query}&h=2")), wanted, atol=1e-3)
 
+        # A spare job leaves the one worker to a real job.
+        other = Visitor(server.url)
+        wait_for(lambda: b"unwrap" in other.fetch("/sketch?seed=31")[1], "a quiet server")
+        other.order(slow | {"spare": True})
+        wait_for(lambda: other.poll() or "Waiting" not in other.stages[-1], "the spare job")
+        assert not visitor.see(f"{query}&h=2.2").get("error")
+        assert other.wait()["gaveWay"]
+
         redis.kill()
         assert "Redis" in visitor.see(query)["error"]
         assert not server.stop()

@@ -1,6 +1,7 @@
 """A cache that is damaged, full or deleted forgets, and never misleads."""
 
 import errno
+import io
 import shutil
 
 import diskcache
@@ -47,6 +48,23 @@ def test_neither_a_pickle_nor_another_keys_bytes_are_read(store, tmp_path):
         plain["pickled"], plain["moved"] = LARGE, plain["key"]
     assert store.open().get("pickled") is None
     assert store.get("moved") is None
+
+
+def test_an_upload_that_release_1_stored_is_still_read(store):
+    np.savez(content := io.BytesIO(), content=np.arange(5, dtype=np.uint8), _key="old")
+    store.open().set("old", content.getvalue())
+    assert store.get("old")["content"].tolist() == [0, 1, 2, 3, 4]
+
+
+def test_every_kind_of_array_comes_back_as_it_was(store):
+    arrays = {
+        "flag": np.array(True),
+        "none": np.array([], str),
+        "text": np.array(["é", "ab"]),
+        "turned": np.eye(3, 2).T,
+    }
+    store.put("kinds", arrays)
+    np.testing.assert_equal(store.get("kinds"), arrays)
 
 
 def test_the_size_is_bounded(store):

@@ -15,7 +15,7 @@ from ridgeviz.ridge.graph import norms
 from ridgeviz.types import Floats
 
 SHARES = np.linspace(0, 1, 7)[1:]  # of the way, at each keyframe
-MOST_SEGMENTS, POINTS_PER_SEGMENT = 100, 20
+MOST_SEGMENTS, POINTS_PER_SEGMENT = 100, 12
 
 
 class Unrolling(NamedTuple):

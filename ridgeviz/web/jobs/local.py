@@ -133,7 +133,7 @@ class LocalJobs(PlainJobs, DiskcacheManager):
 
     def _follow(self, job: _Job, process: JobProcess) -> bool:
         """Run the job, and say whether its process came through."""
-        process.pipe.send(job.order)
+        process.pipe.send((job.order, all(other is job or other.answer for other in list(self._jobs.values()))))
         deadline, answer = time.monotonic() + limits.JOB_SECONDS, None
         while not (answer or job.cancelled):
             if not process.pipe.poll(max(deadline - time.monotonic(), 0)):

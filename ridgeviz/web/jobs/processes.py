@@ -55,10 +55,12 @@ class JobProcess:
 
 
 def _serve_jobs(job_fn: Callable[..., Any], pipe: Connection) -> None:
-    """For each order, send (status, None) as the job goes on, and (None, answer) at its end.
+    """Hear an order and whether it is the only one. Send (status, None) as the job goes on.
 
-    Then hear whether the server is idle, and send None when free again.
+    At its end send (None, answer), hear whether the server is idle, and send None when free again.
     """
+    from joblib import parallel_config
+
     from ridgeviz.web.tasks import finish_leftovers
 
     def finish_politely(idle: bool) -> None:
@@ -70,7 +72,9 @@ def _serve_jobs(job_fn: Callable[..., Any], pipe: Connection) -> None:
     threading.Thread(target=_die_with_server, daemon=True).start()
     with suppress(EOFError, ConnectionError):
         while True:
-            pipe.send((None, job_fn(lambda status: pipe.send((status, None)), pipe.recv())))
+            order, alone = pipe.recv()
+            with parallel_config(n_jobs=-1 if alone else 1):  # threads only cost time where jobs share the cores
+                pipe.send((None, job_fn(lambda status: pipe.send((status, None)), order)))
             finisher = threading.Thread(target=finish_politely, args=(pipe.recv(),))
             finisher.start()
             finisher.join()

@@ -1,7 +1,6 @@
-"""Where results and uploads are kept: checked npz bytes, on disk or in Redis, and never a pickle."""
+"""Where results and uploads are kept: checksummed arrays, on disk or in Redis, and never a pickle."""
 
 import hashlib
-import io
 import os
 import shutil
 import sqlite3
@@ -21,6 +20,7 @@ from ridgeviz.errors import InputError
 from ridgeviz.resources import cache_folder
 from ridgeviz.types import Arrays
 from ridgeviz.web import limits
+from ridgeviz.web.jobs.packing import pack, unpack
 
 RESULT_SECONDS = 24 * 3600  # in Redis, which has no bound of ours on its size
 
@@ -40,16 +40,13 @@ class Store(ABC):
         if not isinstance(content, bytes):
             return None
         try:
-            with np.load(io.BytesIO(content), allow_pickle=False) as archive:  # the zip's checksums find damage
-                arrays = dict(archive)
+            arrays = unpack(content)
             return arrays if arrays.pop("_key") == self._prefix + key else None
         except (zipfile.BadZipFile, ValueError, KeyError, OSError, EOFError, TypeError, RuntimeError):
             return None
 
     def put(self, key: str, arrays: Arrays) -> None:
-        content, members = io.BytesIO(), dict[str, Any](arrays, _key=self._prefix + key)
-        np.savez(content, **members)
-        self._write(self._prefix + key, content.getvalue())
+        self._write(self._prefix + key, pack(arrays | {"_key": np.array(self._prefix + key)}))
 
     @abstractmethod
     def _read(self, key: str) -> object: ...

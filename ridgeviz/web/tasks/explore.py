@@ -11,7 +11,7 @@ from ridgeviz.compare.truth import true_distance, unwrapping_error
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError
-from ridgeviz.estimators.inspection import unwrapped_lines
+from ridgeviz.estimators.inspection import unwrapped_lines, unwrapped_vertices
 from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.ridge.geodesics import path_length
 from ridgeviz.ridge.graph import norms
@@ -61,7 +61,7 @@ def _shape(model: RidgeUnwrapper, result: Result) -> Arrays:
     """The mesh, which is empty above two dimensions, and the modes' places on the ridge."""
     ridge = model.ridge_
     vertices, cells = ridge.mesh() if ridge.n_components <= 2 else (result.ridge[:0], np.empty((0, 3), np.intp))
-    flat = model.transform(vertices) if len(vertices) else result.embedding[:0]
+    flat = unwrapped_vertices(model, vertices)
     return {"vertices": vertices, "cells": cells, "flat_vertices": flat, "landed_modes": ridge.transform(result.modes)}
 
 
