@@ -42,6 +42,8 @@ export function prepare(next) {
   fetchAll(true);
 }
 
+address.onChange(() => address.remote(MOVED_BY_SLIDER) === planned || end());
+
 /** Take away any sketch. */
 export function end() {
   shown = undefined;
@@ -78,8 +80,9 @@ async function fetchNext() {
   const [into, began, { seconds }] = [kept, performance.now(), plan];
   const bandwidth = nearest(missing(), hand ?? Math.log10(plan.current));
   const query = `${plan.query}&h=${bandwidth}&webgl=${plots.hasWebGL}`;
+  const response = await fetch(`/sketch?${query}`);
   /** @type {Sketch} */
-  const sketch = await (await fetch(`/sketch?${query}`)).json();
+  const sketch = response.ok ? await response.json() : { needed: [], error: response.statusText || "Refused" };
   if (into !== kept || flags.activity !== "done" || !(sketch.needed.length || sketch.figures || sketch.error))
     return false;
   const overdue = () => pause(1000 * seconds).then(() => ({ error: "No answer came.", gaveWay: false }));

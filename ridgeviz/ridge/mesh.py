@@ -78,6 +78,7 @@ def _surface(graph: RidgeGraph, edge: _Edge, chance_gap: int) -> Mesh:
     past, inwards = edge(graph.points, graph.tangents)
     points, spacing = graph.points + past.clip(0)[:, None] * inwards, 2 * SPACING
     most = np.clip(graph.masses.sum() / 4, *VERTICES)
+    spacing *= max(1, 1.1 * np.sqrt(len(points) / most))
     # The vertices nearest the edge are chosen first, so that thinning does not draw it in.
     while (count := len((found := thin(points, spacing, past.astype(np.float32)))[0])) > most:
         spacing *= 1.1 * np.sqrt(count / most)

@@ -23,7 +23,7 @@ from dash.background_callback.managers import BaseBackgroundCallbackManager
 from ridgeviz.density.compiling import COMPILING
 from ridgeviz.web import limits
 from ridgeviz.web.jobs import work
-from ridgeviz.web.jobs.manager import POLL_SECONDS, QUIET_SECONDS, PlainJobs
+from ridgeviz.web.jobs.manager import CROWDED_POLL_SECONDS, POLL_SECONDS, QUIET_SECONDS, PlainJobs
 from ridgeviz.web.jobs.processes import JobProcess
 from ridgeviz.web.jobs.store import DiskStore, results
 from ridgeviz.web.messages import Answer, Status
@@ -162,7 +162,8 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         if (found := self._jobs.get(key)) is None:
             return self.UNDEFINED if self.job_running(key) else work.answer(None, work.DIED)
         found.polled = time.monotonic()
-        if not found.finished.wait(POLL_SECONDS):
+        crowded = len(self._jobs) > limits.RUNNING_JOBS
+        if not found.finished.wait(CROWDED_POLL_SECONDS if crowded else POLL_SECONDS):
             return self.UNDEFINED
         self._jobs.pop(key, None)
         return found.answer
