@@ -44,7 +44,7 @@ def numbers() -> Iterator[Number]:
     root = Path(ridgeviz.__file__).parent
     for path in sorted(path for package in ("density", "ridge", "unwrap") for path in (root / package).glob("*.py")):
         module = f"ridgeviz.{path.parent.name}.{path.stem}"
-        for statement in ast.parse(path.read_text()).body if path.stem != "loops" else ():
+        for statement in ast.parse(path.read_text()).body if path.stem not in ("loops", "mesh") else ():
             target = statement.targets[0] if isinstance(statement, ast.Assign) else getattr(statement, "target", None)
             if isinstance(target, ast.Name) and target.id.isupper() and not target.id.startswith("_"):
                 value = getattr(import_module(module), target.id)

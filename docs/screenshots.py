@@ -1,4 +1,7 @@
-"""Retake the docs' screenshots: `python -m docs.screenshots`. With a folder, take every view there at every size."""
+"""Retake the docs' screenshots: `python -m docs.screenshots`.
+
+With a folder, take every view, dataset, layer and lesson there, at every size, light and dark.
+"""
 
 import sys
 from itertools import product
@@ -6,6 +9,9 @@ from pathlib import Path
 
 from PIL import Image
 
+from ridgeviz.data.builtin import BUILTINS
+from ridgeviz.web.layers import LAYERS
+from ridgeviz.web.state import LESSONS
 from tests.harness.browser import Tab, chromium
 from tests.harness.servers import Server
 
@@ -18,6 +24,16 @@ VIEWS = {
     "compare": ("/compare?noise=0.7&size=1500&k=8", "light"),
     "learn": ("/learn?lesson=5", "dark"),
 }
+EVERYTHING = {
+    **{name: address for name, (address, _) in VIEWS.items()},
+    **{name: f"/?dataset={name}" for name in BUILTINS},
+    **{
+        f"{name}-{layer}": f"/?dataset={name}&layers=ridge,{layer}"
+        for name in ("swiss-roll", "spiral")
+        for layer in LAYERS
+    },
+    **{f"lesson-{number}": f"/learn?lesson={number}" for number in range(1, LESSONS + 1)},
+}
 
 
 def main(folder: str | None = None) -> None:
@@ -26,11 +42,11 @@ def main(folder: str | None = None) -> None:
     target.mkdir(exist_ok=True)
     with Server(RIDGEVIZ_SKETCH_SECONDS="0") as server, chromium() as browser:
         for size, scheme in looks:
-            tab = Tab(browser, server.url, size, color_scheme=scheme)
-            for name, (address, shown) in VIEWS.items():
-                if folder or scheme == shown:
+            tab = Tab(browser, server.url, size, color_scheme=scheme).open()
+            for name, address in EVERYTHING.items():
+                if folder or (name in VIEWS and VIEWS[name][1] == scheme):
                     path = target / (f"{name}-{size[0]}-{scheme}.png" if folder else f"{name}.png")
-                    tab.open(address).page.screenshot(path=path, full_page=True)
+                    tab.go(address).page.screenshot(path=path, full_page=True)
                     Image.open(path).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(path, optimize=True)
             tab.page.close()
 

@@ -41,7 +41,7 @@ class Problem:
 class Method:
     title: str
     embed: Callable[[Problem, int], Floats]
-    #: About how many seconds it takes on 2,000 points, search included, so that the quick ones can start first.
+    #: A rough measure of its time, search included, so that the quick ones can start first.
     cost: float
     #: The neighbour counts to try; empty for a method that takes none.
     counts: tuple[int, ...] = ()

@@ -13,7 +13,7 @@ from ridgeviz.types import Floats
 Json = dict[str, Any]
 
 INK, MUTED, GRID, PAGE = "var(--ink)", "var(--muted)", "var(--grid)", "var(--panel)"
-ACCENT, MARK, DUST = "var(--accent)", "var(--mark)", "var(--dust)"
+ACCENT, MARK = "var(--accent)", "var(--mark)"
 
 #: Plotly paints whatever is not quite opaque in the order of the traces, with no regard to depth.
 ON_TOP = 0.99

@@ -54,6 +54,18 @@ def _get(kind: str, key: str) -> Any:
     return json.loads(ask_redis("get", f"{kind}:{key}") or "null")
 
 
+def _is_busy() -> bool:
+    return bool(_get("active", "") or ask_redis("zcard", "waiting"))
+
+
+def _must_stop(key: str, order: Any) -> bool:
+    """Whether a job is no longer wanted, or is a spare one that has to give way. That one is answered here."""
+    if work.is_spare(order) and _is_busy():
+        _set("answer", key, work.gave_way(order), ABANDONED_SECONDS)
+        return True
+    return not _get("wanted", key)
+
+
 @celery.task(name="ridgeviz.job")
 def job_task(key: str, order: Any) -> None:
     if not _get("wanted", key):
@@ -65,10 +77,7 @@ def job_task(key: str, order: Any) -> None:
 
     def set_progress(now: Status) -> None:
         status[0] = now
-        if not _get("wanted", key):
-            raise _Unwanted
-        if spare and _get("active", ""):
-            _set("answer", key, work.gave_way(order), ABANDONED_SECONDS)
+        if _must_stop(key, order):
             raise _Unwanted
 
     threading.Thread(target=_beat, args=(key, order, status, ended), daemon=True).start()
@@ -83,7 +92,7 @@ def job_task(key: str, order: Any) -> None:
 
 
 def _beat(key: str, order: Any, status: list[Status], ended: threading.Event) -> None:
-    """Report that the job lives. If it is overdue, or unwanted and deaf, end its process: Celery makes another."""
+    """Report that the job lives. If it is overdue, or must stop and does not, end its process."""
     deadline = time.monotonic() + limits.JOB_SECONDS
     while not ended.wait(BEAT_SECONDS):
         with suppress(StoreError):
@@ -91,7 +100,7 @@ def _beat(key: str, order: Any, status: list[Status], ended: threading.Event) ->
             _set("spare" if work.is_spare(order) else "active", "", True, QUIET_SECONDS)
             if overdue := time.monotonic() > deadline:
                 _set("answer", key, work.answer(order, work.OVERDUE), ABANDONED_SECONDS)
-            if overdue or (not _get("wanted", key) and not ended.wait(2 * BEAT_SECONDS)):
+            if overdue or (_must_stop(key, order) and not ended.wait(2 * BEAT_SECONDS)):
                 os._exit(1)
 
 
@@ -117,7 +126,7 @@ class BrokerJobs(PlainJobs, CeleryManager):
         return key
 
     def is_busy(self) -> bool:
-        return bool(_get("active", "") or ask_redis("zcard", "waiting"))
+        return _is_busy()
 
     def get_progress(self, key: str) -> list[Status] | None:
         with suppress(StoreError):
