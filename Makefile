@@ -15,7 +15,7 @@ test: .venv/.dev
 	$(PYTEST) --ignore tests/browser $(ARGS)
 
 test-browser: .venv/.dev
-	$(PYTEST) tests/browser $(ARGS)
+	$(PYTEST) --dist worksteal tests/browser $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

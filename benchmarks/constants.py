@@ -1,7 +1,7 @@
 """Halve and double each named number of the numerics, and report which results move. It has no target.
 
 `python -m benchmarks.constants NAME ...` tries only those. The numbers in `density/loops.py` are left out: they are
-compiled in, and the oracle tests hold them.
+compiled in, and the oracle tests hold them. So are those of the mesh, which no fit uses.
 """
 
 import ast
