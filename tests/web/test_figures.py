@@ -80,7 +80,7 @@ def test_a_tree_is_drawn_from_its_trunk_with_a_lane_for_each_tip():
     assert (np.diff(lanes) > 0.5).all()
 
 
-@pytest.mark.parametrize(("name", "low", "high"), [("swiss-roll", 25, 45), ("hemisphere", 65, 80), ("helix", 40, 60)])
+@pytest.mark.parametrize(("name", "low", "high"), [("swiss-roll", 25, 45), ("hemisphere", 65, 80), ("helix", 50, 66)])
 def test_a_shape_opens_from_a_side_that_shows_it_however_it_lies(name, low, high):
     data, turn = load_dataset(name), np.linalg.qr(np.random.default_rng(5).normal(size=(3, 3)))[0]
     for rotation in (np.eye(3), np.eye(3)[[2, 0, 1]], turn):

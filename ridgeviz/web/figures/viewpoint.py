@@ -47,7 +47,7 @@ def opening_side(points: Floats, tangents: Floats) -> Floats:
     A rolled sheet is seen from near its axis, where its layers do not hide each other. Anything else stands on its
     widest plane, and is seen from the side and a little above, where a dome does not look like a ball.
     """
-    axes, tilt = np.linalg.eigh(np.cov(points.T))[1], 50 if tangents.shape[2] == 1 else 74
+    axes, tilt = np.linalg.eigh(np.cov(points.T))[1], 58 if tangents.shape[2] == 1 else 74
     if tangents.shape[2] == 2:
         normals = unit_vectors(np.cross(tangents[:, :, 0], tangents[:, :, 1]))
         leaning, directions = np.linalg.eigh(normals.T @ normals)
