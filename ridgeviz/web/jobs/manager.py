@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 POLL_SECONDS = 0.4
-CROWDED_POLL_SECONDS = 2  # while jobs wait for a core: the polls of a class would take a tenth of the server
+CROWDED_POLL_SECONDS = 2  # while jobs wait for a core: the polls of a whole class would take time from them
 QUIET_SECONDS = 1  # since the last real job, before the server has time to spare
 
 

@@ -124,12 +124,13 @@ def two_legs(scene: Scene) -> tuple[Ints, Ints]:
 
 def _with_legs(scene: Scene, figure: Json, places: Floats, *, unrolls: bool) -> Json:
     laid = scene.laid(scene.result.ridge, scene.result.embedding)
-    legs = zip(two_legs(scene), ("to its mode", "on to the reference"), (ACCENT, MARK), strict=True)
+    first, second = two_legs(scene)
+    legs = zip((first, second), ("to its mode", "on to the reference"), (ACCENT, MARK), strict=True)
     marks = [
         scene.canvas.lines(key, places[rows], 7, key=key, flat=laid[rows] if unrolls else None, color=colour)
         for rows, key, colour in legs
     ]
-    start, edge = two_legs(scene)[0][:1], {"color": INK, "width": 2}
+    start, edge = first[:1], {"color": INK, "width": 2}
     marks.append(
         scene.canvas.dots("picked", places[start], 15, flat=laid[start] if unrolls else None, color=ACCENT, line=edge)
     )
