@@ -35,7 +35,7 @@ $(BIN)/python:
 
 .venv/.run: pyproject.toml requirements.txt | $(BIN)/python
 	@echo "Installing ridgeviz and its dependencies in .venv, once."
-	$(INSTALL) '.[umap]'
+	$(INSTALL) '.[formats,umap]'
 	touch $@
 
 .venv/.dev .venv/.bench: .venv/.%: pyproject.toml requirements.txt | $(BIN)/python

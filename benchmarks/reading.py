@@ -1,38 +1,42 @@
 """Time and peak memory of reading a usual file and one ten times as long, each in a fresh process.
 
-python -m benchmarks.reading [--rows 20000]
+python -m benchmarks.reading
+
+It fails if either grows faster than the file, beyond what two runs of the same file differ by.
 """
 
-import argparse
 import multiprocessing
 import tempfile
 import threading
 import time
+import zipfile
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import anndata
+import laspy
 import numpy as np
+import pandas as pd
 import psutil
-import pyarrow as pa
-import pyarrow.parquet as pq
+import trimesh
+from astropy.table import Table
 from openpyxl import Workbook
-from scipy.io import savemat
+from PIL import Image
+from pypcd4 import PointCloud
+from scipy import sparse
+from scipy.io import mmwrite, savemat
 
 from ridgeviz import read_dataset
 from ridgeviz.types import Floats
 
-COLUMNS = 5
 REPEATS = 3
+#: Ratios may exceed the files' own by this factor, which is about how much repeated timings differ.
+NOISE = 1.2
 
 
-def write_csv(path: Path, points: Floats) -> None:
-    np.savetxt(path, points, fmt="%.6f", delimiter=",")
-
-
-def write_european(path: Path, points: Floats) -> None:
-    write_csv(path, points)
-    path.write_text(path.read_text().replace(",", ";").replace(".", ","), encoding="utf-16")
+def write_text(path: Path, points: Floats, header: str = "", line: str = "%.6f,%.6f,%.6f") -> None:
+    np.savetxt(path, points, line, header=header, comments="")
 
 
 def write_xlsx(path: Path, points: Floats) -> None:
@@ -43,13 +47,49 @@ def write_xlsx(path: Path, points: Floats) -> None:
     book.save(path)
 
 
-WRITERS: dict[str, Callable[[Path, Floats], None]] = {
-    "plain.csv": write_csv,
-    "european.csv": write_european,
-    "book.xlsx": write_xlsx,
-    "array.npy": np.save,
-    "array.mat": lambda path, points: savemat(path, {"X": points}),
-    "table.parquet": lambda path, points: pq.write_table(pa.table(list(points.T), names=list("abcde")), path),
+def write_las(path: Path, points: Floats) -> None:
+    cloud = laspy.create()
+    cloud.x, cloud.y, cloud.z = points.T
+    cloud.write(path)
+
+
+def write_pictures(path: Path, points: Floats) -> None:
+    with zipfile.ZipFile(path, "w") as archive:
+        for index, point in enumerate(points):
+            with archive.open(f"{index}.png", "w") as stream:
+                Image.fromarray((np.outer(range(96), range(96)) * point[0] % 256).astype(np.uint8)).save(stream, "PNG")
+
+
+def counts(points: Floats) -> sparse.csr_matrix:
+    """For each point a cell, with 200 of 2,000 genes counted, more often those on its own side."""
+    genes = np.random.default_rng(0).normal(1000 + 200 * points[:, :1], 300, (len(points), 200)).astype(int) % 2000
+    return sparse.csr_matrix((np.ones(genes.size), (np.arange(genes.size) // 200, genes.ravel())), (len(points), 2000))
+
+
+def frame(points: Floats) -> pd.DataFrame:
+    return pd.DataFrame(points, columns=[*"xyz"])
+
+
+ARFF = "@relation r\n" + "".join(f"@attribute {axis} real\n" for axis in "xyz") + "@data"
+#: Each file, its writer, and its usual number of rows: enough for a tenth of a second, and to outgrow any CPU's cache.
+FILES: dict[str, tuple[Callable[[Path, Floats], object], int]] = {
+    "text.csv": (write_text, 50_000),
+    "book.xlsx": (write_xlsx, 20_000),
+    "array.npy": (np.save, 2_000_000),
+    "array.mat": (lambda path, points: savemat(path, {"X": points}), 2_000_000),
+    "table.parquet": (lambda path, points: frame(points).to_parquet(path), 2_000_000),
+    "table.feather": (lambda path, points: frame(points).to_feather(path), 2_000_000),
+    "table.fits": (lambda path, points: Table(points).write(path), 2_000_000),
+    "records.jsonl": (lambda path, points: frame(points).to_json(path, orient="records", lines=True), 50_000),
+    "table.arff": (lambda path, points: write_text(path, points, ARFF), 50_000),
+    "cloud.ply": (lambda path, points: trimesh.PointCloud(points).export(path), 2_000_000),
+    "cloud.obj": (lambda path, points: write_text(path, points, line="v %.6f %.6f %.6f"), 50_000),
+    "cloud.off": (lambda path, points: write_text(path, points, f"OFF\n{len(points)} 0 0", "%.6f"), 100_000),
+    "cloud.pcd": (lambda path, points: PointCloud.from_xyz_points(points).save(path), 2_000_000),
+    "cloud.las": (write_las, 2_000_000),
+    "cells.h5ad": (lambda path, points: anndata.AnnData(counts(points)).write_h5ad(path), 6_000),
+    "cells.mtx": (lambda path, points: mmwrite(path, counts(points)), 6_000),
+    "pictures.zip": (write_pictures, 300),
 }
 
 
@@ -78,22 +118,23 @@ def measure(tiny: Path, path: Path) -> tuple[float, float]:
     return min(times), (max(sizes) - sizes[0]) / 1e6
 
 
-def main(rows: int) -> None:
-    points = np.random.default_rng(0).normal(size=(10 * rows, COLUMNS))
-    print(f"| file | {rows:,} rows | {10 * rows:,} rows | size ratio | time ratio | memory ratio |\n{'|---' * 6}|")
-    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
-    with tempfile.TemporaryDirectory() as folder, pool:
-        for name, write in WRITERS.items():
+def main() -> int:
+    print(f"| file | rows | usual | ten times | size ratio | time ratio | memory ratio |\n{'|---' * 7}|")
+    pool, misses = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1), []
+    for name, (write, rows) in FILES.items():
+        points = np.random.default_rng(0).normal(size=(10 * rows, 3))
+        with tempfile.TemporaryDirectory() as folder:
             tiny, usual, large = paths = [Path(folder) / f"{prefix}-{name}" for prefix in ("tiny", "usual", "large")]
             for path, count in zip(paths, (50, rows, 10 * rows), strict=True):
                 write(path, points[:count])
             small, big = (pool.submit(measure, tiny, path).result() for path in (usual, large))
-            figures = " | ".join(f"{seconds:.3f} s, {memory:.0f} MB" for seconds, memory in (small, big))
             ratios = (large.stat().st_size / usual.stat().st_size, *np.divide(big, small))
-            print(f"| {name} | {figures} | {' | '.join(f'{ratio:.1f}' for ratio in ratios)} |", flush=True)
+        figures = " | ".join(f"{seconds:.2f} s, {memory:.0f} MB" for seconds, memory in (small, big))
+        print(f"| {name} | {rows:,} | {figures} | {' | '.join(f'{ratio:.1f}' for ratio in ratios)} |", flush=True)
+        misses += [name] * bool(max(ratios[1:]) > NOISE * ratios[0])
+    print(f"Grew faster than the file: {', '.join(misses) or 'none'}.")
+    return len(misses)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=20_000)
-    main(parser.parse_args().rows)
+    raise SystemExit(main())

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from ridgeviz.estimators.ridge import DensityRidge
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
     from ridgeviz.saved import Analysis, analyse_dataset, load_analysis, save_analysis
+    from ridgeviz.web.plotting import plot
+    from ridgeviz.web.showing import show
 
 # Each name is imported on first use, so that `ridgeviz --help` does not wait for numba and scikit-learn.
 _HOMES = {
@@ -31,10 +33,12 @@ _HOMES = {
     "compare_embeddings": "compare.run",
     "load_analysis": "saved",
     "load_dataset": "data.builtin",
+    "plot": "web.plotting",
     "project_to_ridge": "estimators.functions",
     "read_dataset": "data.prepare",
     "save_analysis": "saved",
     "scan_bandwidth": "estimators.functions",
+    "show": "web.showing",
     "suggest_dimension": "estimators.functions",
 }
 
@@ -51,10 +55,12 @@ __all__ = [
     "compare_embeddings",
     "load_analysis",
     "load_dataset",
+    "plot",
     "project_to_ridge",
     "read_dataset",
     "save_analysis",
     "scan_bandwidth",
+    "show",
     "suggest_dimension",
 ]
 

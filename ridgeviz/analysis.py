@@ -15,6 +15,7 @@ from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.options import Options
 from ridgeviz.stages import Context, Stages
 from ridgeviz.types import Arrays, Floats, Ints, Mask, Progress, silent
+from ridgeviz.wording import Message, named
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,8 @@ def with_estimated_dimension(dataset: Dataset) -> Dataset:
     dim, clear = functions.estimate_dimension(dataset.points)
     dim = min(dim, len(dataset.axes) - 1)
     doubt = "" if clear else ", which is only a guess: no dimension stands out"
-    note = f"The ridge dimension was estimated as {dim}{doubt}. To choose another, use --dim."
-    return replace(dataset, dim=dim, notes=(*dataset.notes, note))
+    note = f"The ridge dimension was estimated as {dim}{doubt}. To choose another, use {named('n_components')}."
+    return replace(dataset, dim=dim, notes=(*dataset.notes, Message(note)))
 
 
 def scan(
@@ -112,7 +113,7 @@ def result_of(model: RidgeUnwrapper, began: float) -> Result:
         branches=model.branch_labels_,
         periods=model.periods_,
         embedding=model.embedding_,
-        mode_embedding=model.transform(ridge.modes_),
+        mode_embedding=model._embed(ridge.modes_),
         stretch=model.stretch_,
         offsets=model.offsets_,
         reference_mode=model.reference_mode_,

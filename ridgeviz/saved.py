@@ -8,12 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ridgeviz.analysis import Result, Settings, analyse
+from ridgeviz.analysis import Result, Settings, analyse, with_estimated_dimension
 from ridgeviz.data.atomic import atomic_write
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.limits import LOCAL, Limits
-from ridgeviz.data.readers import MANIFEST, damage_reported, file_content, is_analysis
-from ridgeviz.data.readers.arrays import npz_variables
+from ridgeviz.data.memory import table_of
+from ridgeviz.data.prepare import Preparation, prepare
+from ridgeviz.data.readers.files import MANIFEST, damage_reported, file_content, is_analysis
+from ridgeviz.data.readers.numpy_files import npz_variables
+from ridgeviz.data.table import ReadOptions
 from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays
 
@@ -29,11 +32,22 @@ class Analysis:
     result: Result
 
 
-def analyse_dataset(dataset: Dataset, *, dim: int | None = None, **settings: Any) -> Analysis:
+def analyse_dataset(dataset: Dataset | Any, *, dim: int | None = None, **settings: Any) -> Analysis:
     """Unwrap a dataset as the page and the command do. The verdict is in `result.sound` and `result.notes`.
 
-    `dim` defaults to the dataset's own. The other settings are `RidgeUnwrapper`'s parameters, but for `n_jobs`.
+    Parameters
+    ----------
+    dataset : Dataset, array-like, sparse matrix, or pandas or polars DataFrame
+        Anything but a `Dataset` is treated as a file would be: its columns of numbers are the coordinates, the others
+        are carried along, and a row with a missing or masked value is set aside.
+    dim : int, optional
+        The ridge dimension. The default is a `Dataset`'s own, and is otherwise estimated.
+    **settings
+        `RidgeUnwrapper`'s other parameters, but for `n_jobs`.
     """
+    if not isinstance(dataset, Dataset):
+        dataset = replace(prepare(table_of(dataset), "data", ReadOptions(), Preparation()), recipe=None)
+        dataset = with_estimated_dimension(dataset) if dim is None else dataset
     chosen = Settings(dataset.dim if dim is None else dim, **settings)
     return Analysis(dataset, chosen, analyse(dataset.points, chosen))
 

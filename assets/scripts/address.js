@@ -12,7 +12,9 @@ const announce = () => listeners.forEach((listener) => listener());
 window.addEventListener("popstate", announce);
 
 export const onChange = (listener) => listeners.push(listener);
-export const view = () => config.views[location.pathname] ?? "explore";
+/** Where one of the server's paths is, behind any proxy. */
+export const at = (path) => config.prefix + path.slice(1);
+export const view = () => config.views[location.pathname.slice(location.pathname.lastIndexOf("/"))] ?? "explore";
 export const whole = () => location.pathname + location.search;
 export const field = (name) => new URLSearchParams(location.search).get(name);
 
@@ -24,12 +26,12 @@ export function numbers(name) {
 /** The lasso's corners, if it was drawn on this tile, or with null on the flat view. */
 export function lasso(tile) {
   const values = field("lasso_on") === tile ? numbers("lasso") : [];
-  return values.flatMap((x, at) => (at % 2 ? [] : [[x, values[at + 1]]]));
+  return values.flatMap((x, index) => (index % 2 ? [] : [[x, values[index + 1]]]));
 }
 
 export function keepLasso(corners, tile) {
   const stride = Math.ceil(corners.length / LASSO_CORNERS);
-  const kept = corners.filter((_, at) => at % stride === 0);
+  const kept = corners.filter((_, index) => index % stride === 0);
   const values = kept.length < 3 ? null : kept.flat().map((value) => Number(value.toPrecision(4)));
   change({ lasso: values, lasso_on: values && tile });
 }

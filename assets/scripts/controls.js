@@ -71,7 +71,9 @@ for (const type of ["pointerup", "pointercancel"]) {
   });
 }
 
-onClick("[data-set]", ({ dataset }) => address.change(JSON.parse(dataset.set), { path: dataset.path }));
+onClick("[data-set]", ({ dataset }) =>
+  address.change(JSON.parse(dataset.set), { path: dataset.path && address.at(dataset.path) }),
+);
 onClick("#drop-points", () => address.change({ drop: Number(address.field("drop")) + 1 }));
 onClick("#tabs a", (tab, event) => {
   if (event.ctrlKey || event.metaKey || event.shiftKey) return;

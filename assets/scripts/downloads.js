@@ -28,7 +28,7 @@ document.addEventListener(
 document.addEventListener("keydown", (event) => event.key === "Escape" && (byId("downloads").open = false));
 
 async function fromServer(kind) {
-  const response = await fetch(`/download/${address.view()}.${kind}${location.search}`);
+  const response = await fetch(address.at(`/download/${address.view()}.${kind}${location.search}`));
   if (!response.ok) throw new Error(await response.text());
   return [await response.blob(), response.headers.get("Content-Disposition")?.match(/"(.*)"/)?.[1]];
 }
@@ -105,7 +105,7 @@ async function html() {
   const calls = JSON.stringify([figures, { ...OPTIONS, responsive: true }], plain).replaceAll("<", "\\u003c");
   const text = async (node) => (await fetch(node.src ?? node.href)).text();
   const styles = await Promise.all(all("link[href*='/assets/'][rel=stylesheet]").map(text));
-  const library = figures.length ? await text(document.querySelector("script[src^='/plotly']")) : "";
+  const library = figures.length ? await text(document.querySelector("script[src*='/plotly.js?']")) : "";
   const scheme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
   const page = `<!doctype html><html lang="en" style="color-scheme: ${scheme}"><meta charset="utf-8"><title>ridgeviz</title>
 <meta name="viewport" content="width=device-width"><link rel="icon" href="data:,"><style>${styles.join("\n")}</style>

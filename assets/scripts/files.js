@@ -43,12 +43,12 @@ async function open(file) {
   status.say(`Sending ${file.name}…`);
   try {
     const headers = { "X-File-Name": encodeURIComponent(file.name.toWellFormed()) };
-    const response = await fetch("/upload", { method: "POST", body: file, headers });
+    const response = await fetch(address.at("/upload"), { method: "POST", body: file, headers });
     const text = await response.text();
-    if (response.ok) address.go(text);
+    if (response.ok) address.go(address.at(text));
     else status.say(text);
   } catch {
-    status.say("The file could not be sent. It may be a folder, or the server may have stopped.");
+    status.say("The file could not be sent. If it is a folder, zip it. Or the server may have stopped.");
   }
 }
 

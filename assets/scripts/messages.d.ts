@@ -3,6 +3,7 @@
 
 export interface Config {
   version: number;
+  prefix: string;
   views: Record<string, string>;
   local: string[];
   data: string[];

@@ -129,7 +129,7 @@ async function watchServer() {
   const silence = () => performance.now() - Math.max(askedAt, jobs.lastHeard);
   if (document.hidden) askedAt = performance.now(); // a hidden tab hardly polls
   if (!status.isBusy() || silence() < QUIET_MS) return;
-  const alive = await fetch("/health").then(
+  const alive = await fetch(address.at("/health")).then(
     (response) => response.ok,
     () => false,
   );

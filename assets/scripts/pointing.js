@@ -83,7 +83,7 @@ function about(at) {
   const { rows, lines, title, values, texts, images } = samples;
   const value = texts?.[at] ?? Number(values[at].toPrecision(4));
   return [
-    ...(images ? [element("img", { src: images + rows[at], alt: "" })] : []),
+    ...(images ? [element("img", { src: address.at(images + rows[at]), alt: "" })] : []),
     element("b", {}, `Row ${lines[at]}`),
     element("span", {}, `${title}: ${Number.isNaN(value) ? "none" : value}`),
   ];

@@ -80,7 +80,7 @@ async function fetchNext() {
   const [into, began, { seconds }] = [kept, performance.now(), plan];
   const bandwidth = nearest(missing(), hand ?? Math.log10(plan.current));
   const query = `${plan.query}&h=${bandwidth}&webgl=${plots.hasWebGL}`;
-  const response = await fetch(`/sketch?${query}`);
+  const response = await fetch(address.at(`/sketch?${query}`));
   /** @type {Sketch} */
   const sketch = response.ok ? await response.json() : { needed: [], error: response.statusText || "Refused" };
   if (into !== kept || flags.activity !== "done" || !(sketch.needed.length || sketch.figures || sketch.error))

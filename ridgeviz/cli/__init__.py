@@ -4,8 +4,9 @@ import os
 import sys
 from collections.abc import Sequence
 
-from ridgeviz.cli.arguments import parse
-from ridgeviz.errors import InputError
+from ridgeviz.cli.arguments import as_flag, parse
+from ridgeviz.errors import InputError, message_of
+from ridgeviz.wording import worded
 
 BAD_INPUT = 2
 #: As a shell reports a command that SIGINT or SIGPIPE ended.
@@ -25,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it flushes on exit
         return PIPE_CLOSED
     except (InputError, OSError) as error:
-        return _fail(str(error))
+        return _fail(worded(message_of(error), as_flag))
     except MemoryError:
         return _fail("Out of memory. Use fewer points, or fewer coordinates (--pca).")
     return 0

@@ -5,13 +5,21 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
+from ridgeviz.data.readers.formats import readable
 from ridgeviz.options import OPTIONS
 
 _SOURCE_HELP = (
-    "a file (text, xlsx, npy, npz, mat, Parquet or a saved analysis), - for standard input, or a built-in: "
+    f"a file or folder ({readable()}), a saved analysis, - for standard input, or a built-in: "
     "swiss-roll, swiss-roll-hole, half-cylinder, hemisphere, sphere, spiral, helix, crescent, arc, tree, pentagon, "
     "mnist-ones, mnist-ones-autoencoder, frey-faces"
 )
+#: The library's parameters whose flags have other names.
+_FLAGS = {"n_components": "dim", "n_neighbors": "neighbours"}
+
+
+def as_flag(parameter: str, value: bool | None) -> str:
+    """How the command names a parameter of the library."""
+    return f"--{'no-' * (value is False)}{_FLAGS.get(parameter, parameter).replace('_', '-')}"
 
 
 def parse(argv: Sequence[str]) -> Namespace:
@@ -56,6 +64,7 @@ def _add_serving(parser: ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="a file of points, or a saved analysis, to open")
     parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
     parser.add_argument("--port", type=_port, default=8050, help="default: %(default)s")
+    parser.add_argument("--prefix", metavar="PATH", help="the path under which a proxy serves the page")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
@@ -82,7 +91,7 @@ def _add_analysis(parser: ArgumentParser) -> None:
 
     add = parser.add_argument_group("a file", "What is not given is worked out from the file.").add_argument
     add("--transpose", action="store_true", default=None, help="its points are columns")
-    add("--key", metavar="NAME", help="the variable of a .mat or .npz file, or the sheet")
+    add("--key", metavar="NAME", help="the variable, group, sheet or table, or the file in an archive")
     add("--encoding", metavar="NAME", help="such as cp1251")
     add("--delimiter", metavar="MARK", help="comma, semicolon, tab, space or one character")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")

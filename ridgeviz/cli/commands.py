@@ -13,6 +13,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ridgeviz.analysis import Result, fit, result_of, warm_up
+from ridgeviz.cli.arguments import as_flag
 from ridgeviz.cli.source import load_source
 from ridgeviz.data.atomic import atomic_write
 from ridgeviz.data.dataset import Dataset
@@ -22,6 +23,7 @@ from ridgeviz.errors import InputError
 from ridgeviz.options import OPTIONS
 from ridgeviz.saved import analysis_bytes
 from ridgeviz.types import Floats, Progress
+from ridgeviz.wording import worded
 
 _SCORE_COLUMNS = (
     *("method", "error", "trustworthiness", "continuity", "distortion"),
@@ -34,11 +36,11 @@ _ERASE_LINE = "\r\x1b[K"
 
 
 def serve(arguments: Namespace) -> None:
-    if arguments.file is not None and not Path(arguments.file).is_file():
+    if arguments.file is not None and not Path(arguments.file).exists():
         raise InputError(f"{arguments.file!r} is neither a file nor a command. See ridgeviz --help.")
     from ridgeviz.web.serve import serve as run_server
 
-    run_server(arguments.host, arguments.port, not arguments.no_browser, file=arguments.file)
+    run_server(arguments.host, arguments.port, not arguments.no_browser, arguments.file, arguments.prefix)
 
 
 def unwrap(arguments: Namespace) -> None:
@@ -166,7 +168,7 @@ def _say(lines: Iterable[str], quiet: bool = False) -> None:
 
 def _report_input(dataset: Dataset, quiet: bool) -> None:
     _say([f"{counted(len(dataset.points), 'point')} in {counted(len(dataset.axes), 'dimension')}"], quiet)
-    _say((f"note: {note}" for note in dataset.notes), quiet and bool(dataset.kept.all()))
+    _say((f"note: {worded(note, as_flag)}" for note in dataset.notes), quiet and bool(dataset.kept.all()))
 
 
 def _facts(result: Result) -> Iterator[str]:

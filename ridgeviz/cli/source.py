@@ -14,9 +14,11 @@ from ridgeviz.data.builtin import BUILTINS, load_dataset
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.limits import LOCAL
 from ridgeviz.data.prepare import Preparation, prepare
-from ridgeviz.data.readers import file_content, is_analysis, read_bounded, read_table
+from ridgeviz.data.readers.archives import read_bounded
+from ridgeviz.data.readers.files import file_content, is_analysis, read_table
 from ridgeviz.data.table import ReadOptions, Table, distinct_names
 from ridgeviz.errors import InputError
+from ridgeviz.wording import Message, named
 
 _SAMPLING = ("size", "noise", "seed")
 
@@ -37,7 +39,7 @@ def load_source(arguments: Namespace) -> tuple[Dataset, Settings]:
         _refuse(reading | preparing, "a saved analysis")
         analysis = saved.read_analysis(content)
         return analysis.dataset, replace(analysis.settings, **chosen)
-    dataset = prepare(read_table(content, options), Path(arguments.source).name, options, preparation)
+    dataset = prepare(read_table(content, options), Path(arguments.source).absolute().name, options, preparation)
     dataset = dataset if "dim" in chosen else with_estimated_dimension(dataset)
     return dataset, Settings(**{"dim": dataset.dim} | chosen)
 
@@ -49,7 +51,7 @@ def _given(arguments: Namespace, kind: Any) -> dict[str, Any]:
 
 def _refuse(names: Iterable[str], source: str) -> None:
     for name in names:
-        raise InputError(f"--{name.replace('_', '-')} does not apply to {source}. Leave it out.")
+        raise InputError(f"{named(name)} does not apply to {source}. Leave it out.")
 
 
 def _content(source: str) -> bytes:
@@ -73,5 +75,5 @@ def _prepared_again(dataset: Dataset, preparation: Preparation) -> Dataset:
     table = Table(columns, images=dataset.images)
     chosen = replace(preparation, columns=preparation.columns or axes)
     prepared = prepare(table, dataset.name, ReadOptions(), chosen)
-    notes = tuple(note for note in prepared.notes if "--transpose" not in note)
+    notes = tuple(note for note in prepared.notes if "transpose" not in Message(note).parameters)
     return replace(prepared, dim=min(dataset.dim, len(prepared.axes)), notes=notes, recipe=None)

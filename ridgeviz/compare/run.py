@@ -9,17 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import ArpackError
+from sklearn import config_context
 from threadpoolctl import threadpool_limits
 
 from ridgeviz.analysis import Settings
 from ridgeviz.compare import scores
 from ridgeviz.compare.methods import METHODS, Problem
-from ridgeviz.errors import InputError
+from ridgeviz.errors import InputError, message_of
 from ridgeviz.options import RIDGE_OPTIONS
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.bandwidth import check_bandwidth
 from ridgeviz.stages import Stages
 from ridgeviz.types import Arrays, Floats
+from ridgeviz.wording import named
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,7 @@ def run_method(
     method = METHODS[checks.check_choice("method", name, METHODS)]
     points = checks.check_points(points)
     checks.check_dimension(settings.dim, points.shape[1])
-    counts = method.counts if neighbours is None else (checks.check_integer("The neighbour count", neighbours, 1),)
+    counts = method.counts if neighbours is None else (checks.check_integer("n_neighbors", neighbours, 1),)
     truth = None if truth is None else _check_truth(truth, periods, len(points))
     if method.max_points and len(points) > method.max_points:
         return Outcome(
@@ -133,12 +135,12 @@ def run_method(
 
 
 def _check_truth(truth: ArrayLike, periods: ArrayLike | None, count: int) -> Floats:
-    table = np.asarray(truth)
+    table = np.asanyarray(truth)
     table = checks.check_points(table[:, None] if table.ndim == 1 else table, "truth")
     if len(table) != count:
-        raise InputError(f"truth has {len(table)} rows, but there are {count} points.")
+        raise InputError(f"{named('truth')} has {len(table)} rows, but there are {count} points.")
     if periods is not None and (np.size(periods) != table.shape[1] or not (np.asarray(periods) > 0).all()):
-        raise InputError(f"periods needs a positive length, or infinity, for each of truth's {table.shape[1]} columns.")
+        raise InputError(f"{named('periods')} needs a positive length, or infinity, for each true coordinate.")
     return table
 
 
@@ -164,7 +166,7 @@ def _attempt(
             tears=tears,
         )
     except InputError as error:
-        return replace(blank, message=str(error))
+        return replace(blank, message=message_of(error))
     except Exception as error:  # other libraries' solvers fail in many ways, and none may stop the comparison
         return replace(blank, message=_failure(method.title, error, neighbours))
 
@@ -183,7 +185,7 @@ def _failure(title: str, error: Exception, neighbours: int | None) -> str:
 
 def _embed(name: str, problem: Problem, neighbours: int | None) -> tuple[Floats, float]:
     # The matrices are thin, and threads only slow them. A thread that waits would also count as processor time.
-    with warnings.catch_warnings(action="ignore"), threadpool_limits(1):
+    with warnings.catch_warnings(action="ignore"), threadpool_limits(1), config_context(transform_output="default"):
         METHODS[name].prepare()
         began = time.process_time()
         embedding = METHODS[name].embed(problem, neighbours or 0)

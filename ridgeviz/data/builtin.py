@@ -12,6 +12,7 @@ from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.pca import component_names, principal_components
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats
+from ridgeviz.wording import named
 
 #: Fewer points than this have no density to speak of.
 MIN_SIZE = 10
@@ -157,13 +158,15 @@ def load_dataset(name: str, *, size: int | None = None, noise: float | None = No
 def _check(name: str, size: object, noise: object, seed: object) -> None:
     builtin = BUILTINS[name]
     if not isinstance(size, Integral) or not MIN_SIZE <= int(size) <= builtin.max_size:
-        raise InputError(f"The size of {name} is a whole number from {MIN_SIZE} to {builtin.max_size:,}, not {size!r}.")
+        raise InputError(
+            f"For {name}, {named('size')} is a whole number from {MIN_SIZE} to {builtin.max_size:,}, not {size!r}."
+        )
     if not isinstance(seed, Integral) or int(seed) < 0:
-        raise InputError(f"The seed is a whole number, 0 or more, not {seed!r}.")
+        raise InputError(f"{named('seed')} is a whole number, 0 or more, not {seed!r}.")
     if noise and builtin.noise is None:
-        raise InputError(f"{name} is real data and takes no added noise. Leave the noise out.")
+        raise InputError(f"{name} is real data and takes no added noise. Leave {named('noise')} out.")
     if noise is not None and not 0 <= (float(noise) if isinstance(noise, Real) else math.nan) <= MAX_NOISE:
-        raise InputError(f"The noise is a standard deviation from 0 to {MAX_NOISE:,.0f}, not {noise!r}.")
+        raise InputError(f"{named('noise')} is a standard deviation from 0 to {MAX_NOISE:,.0f}, not {noise!r}.")
 
 
 def _sample_pictures(name: str, size: int, rng: np.random.Generator) -> Dataset:

@@ -16,6 +16,7 @@ class Limits:
     rows: int
     columns: int
     cells: int
+    sparse_columns: int
 
     def check_file(self, size: int) -> None:
         if size > self.file_bytes:
@@ -36,6 +37,12 @@ class Limits:
         _check_count(math.prod(shape[1:]), self.columns, "columns")
         self.check_cells(math.prod(shape))
 
+    def check_sparse(self, shape: Sequence[int], stored: int) -> None:
+        """A sparse matrix counts only the values that it stores, and may be wide enough for every gene."""
+        _check_count(shape[0], self.rows, "rows")
+        _check_count(math.prod(shape[1:]), self.sparse_columns, "columns")
+        self.check_cells(stored)
+
 
 _REMEDY = "Save a part of it, with fewer rows or columns."
 
@@ -46,6 +53,20 @@ def _check_count(count: int, limit: int, what: str) -> None:
 
 
 #: For the command line and Python, where the only memory at stake is the user's own.
-LOCAL = Limits(file_bytes=4000 * MB, unpacked_bytes=8000 * MB, rows=50_000_000, columns=200_000, cells=500_000_000)
+LOCAL = Limits(
+    file_bytes=4000 * MB,
+    unpacked_bytes=8000 * MB,
+    rows=50_000_000,
+    columns=200_000,
+    cells=500_000_000,
+    sparse_columns=2_000_000,
+)
 #: For a server that a class shares: a million points in three dimensions fit, and so do 10,000 MNIST digits.
-UPLOAD = Limits(file_bytes=100 * MB, unpacked_bytes=400 * MB, rows=2_000_000, columns=20_000, cells=10_000_000)
+UPLOAD = Limits(
+    file_bytes=100 * MB,
+    unpacked_bytes=400 * MB,
+    rows=2_000_000,
+    columns=20_000,
+    cells=10_000_000,
+    sparse_columns=200_000,
+)

@@ -10,17 +10,20 @@ from typing import Any
 import numpy as np
 
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.pca import component_names, principal_components
-from ridgeviz.data.readers import file_content, read_table
+from ridgeviz.data.pca import component_names, principal_components, sparse_components
+from ridgeviz.data.readers.files import file_content, read_table
 from ridgeviz.data.roles import default_columns, find_columns, hints
-from ridgeviz.data.table import ReadOptions, Table, counted, is_numeric, listing, quoted
+from ridgeviz.data.table import ReadOptions, SparseColumns, Table, counted, is_numeric, listing, quoted
 from ridgeviz.errors import InputError
-from ridgeviz.types import Floats, Mask
+from ridgeviz.types import Floats, Ints, Mask
+from ridgeviz.wording import Message, named
 
 #: Through fewer points than this, not even a curve can be told from noise.
 MIN_ROWS = 4
 #: Squares of anything larger would overflow.
 _LARGEST = 1e150
+#: A sparse matrix with more values than this, zeros included, is reduced to so many components even unasked.
+_MOST_DENSE, _USUAL_COMPONENTS = 10_000_000, 50
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Preparation:
 
     def __post_init__(self) -> None:
         if self.pca is not None and (not isinstance(self.pca, Integral) or self.pca < 1):
-            raise InputError(f"--pca is a whole number of components, 1 or more, not {self.pca!r}.")
+            raise InputError(f"{named('pca')} is a whole number of components, 1 or more, not {self.pca!r}.")
 
 
 def read_dataset(
@@ -51,13 +54,14 @@ def read_dataset(
     skip_rows: int = 0,
     missing: str | None = None,
 ) -> Dataset:
-    """Read points from delimited text, xlsx, npy, npz, MATLAB .mat or Parquet, as the page and the command do.
+    """Read points from a file or a folder, as the page and the command do.
 
-    What is left as None is worked out from the file. The result's `notes` say what was done. Messages name each
-    parameter as the command line spells it, such as --skip-rows.
+    The format is told from the content: docs/data.md lists them. What is left as None is worked out from the file.
+    The result's `notes` say what was done, and what was left out.
 
     Parameters
     ----------
+    path : str or path
     columns : sequence of str or int, or a comma-separated str
         The coordinates, by name, 1-based position or range of positions ("2-10"). Default: the columns of numbers.
     standardize : bool
@@ -67,7 +71,7 @@ def read_dataset(
     transpose : bool
         The points are columns, with labels in the header and names in the first column.
     key : str
-        The variable of a .mat or npz file, or the sheet of a workbook.
+        The variable, group, sheet or table to read, such as "obsm.X_pca", or the file within an archive.
     encoding : str
         The text's encoding, such as "cp1251".
     delimiter : str
@@ -83,34 +87,28 @@ def read_dataset(
     """
     options = ReadOptions(key, transpose, encoding, delimiter, decimal, header, skip_rows, missing)
     preparation = Preparation(columns, standardize, pca)
-    return prepare(read_table(file_content(path), options), Path(path).name, options, preparation)
+    return prepare(read_table(file_content(path), options), Path(path).absolute().name, options, preparation)
 
 
 def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparation) -> Dataset:
     """Make a dataset of a table that was read with `options`."""
     chosen = default_columns(table) if preparation.columns is None else find_columns(table, preparation.columns)
     if not chosen:
-        raise InputError(f"No column of numbers is chosen. Choose among {listing(list(table.columns))} with --columns.")
-    points = np.empty((table.rows, len(chosen)), order="F")  # every step from here goes column by column
-    for index, column in enumerate(chosen):
-        points[:, index] = _numbers(table, column)
-    kept = np.all(np.isfinite(points), axis=1)
-    coordinates = set(chosen)
+        raise InputError(
+            f"No column of numbers is chosen. Choose among {listing(table.names)} with {named('columns')}."
+        )
+    coordinates, notes = set(chosen), list(table.notes)
     others = {name: column for name, column in table.columns.items() if name not in coordinates}
-    notes = list(table.notes)
     if others and preparation.columns is None:
         notes.append(f"The coordinates are {listing(chosen)}. Carried along: {listing(list(others))}.")
-    if not kept.all():
-        notes.append(_incomplete_rows(points, kept, chosen))
-        points = points[kept]
-    _check_points(points, notes[-1] if not kept.all() else "")
-    notes += hints(points, chosen, standardized=preparation.standardize, reduced=preparation.pca is not None)
-    axes = tuple(chosen)
-    if preparation.standardize:
-        points = _standardized(points)
-    if preparation.pca is not None:
-        points, share = principal_components(points, preparation.pca)
-        axes = component_names(preparation.pca)
+    if table.sparse and not table.sparse.places.keys() <= coordinates:
+        notes.append("The sparse matrix's other columns are not carried along.")
+    if table.sparse and (count := _sparse_reduction(table.sparse, chosen, preparation)):
+        points, kept, share = _reduce_sparse(table.sparse, chosen, count, preparation.standardize, notes)
+    else:
+        points, kept, share = _reduce_dense(table, chosen, preparation, notes)
+    axes = tuple(chosen) if share is None else component_names(points.shape[1])
+    if share is not None:
         notes.append(f"PCA to {counted(len(axes), 'component')} keeps {share:.1%} of the variance.")
     return Dataset(
         name=name,
@@ -120,9 +118,60 @@ def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparat
         kept=kept,
         images=None if table.images is None else table.images[kept],
         columns=others,
-        notes=tuple(notes),
+        notes=tuple(map(Message, notes)),
         recipe=_changed(options) | _changed(preparation),
     )
+
+
+#: The points, the rows that they came from, and after PCA the share of the variance that they keep.
+_Reduced = tuple[Floats, Mask, float | None]
+
+
+def _reduce_dense(table: Table, chosen: list[str], preparation: Preparation, notes: list[str]) -> _Reduced:
+    if table.sparse:
+        table.sparse.limits.check_cells(table.rows * len(chosen))
+    points = np.empty((table.rows, len(chosen)), order="F")  # every step from here goes column by column
+    for index, column in enumerate(chosen):
+        points[:, index] = _numbers(table, column)
+    kept = np.all(np.isfinite(points), axis=1)
+    if not kept.all():
+        notes.append(_incomplete_rows((~np.isfinite(points)).sum(axis=0), kept, chosen))
+        points = points[kept]
+    _check_points(points, notes[-1] if not kept.all() else "")
+    reduced, pictures = preparation.pca is not None, table.images is not None
+    notes += hints(points, chosen, standardized=preparation.standardize, reduced=reduced, pictures=pictures)
+    points = _standardized(points) if preparation.standardize else points
+    if preparation.pca is None:
+        return points, kept, None
+    points, share = principal_components(points, preparation.pca)
+    return points, kept, share
+
+
+def _sparse_reduction(block: SparseColumns, chosen: list[str], preparation: Preparation) -> int | None:
+    """How many components to reduce these columns to while they are sparse. None if they are to be made dense."""
+    rows = block.values.shape[0]
+    is_large = block.reduces_unasked and rows * len(chosen) > min(_MOST_DENSE, block.limits.cells)
+    count = preparation.pca or (_USUAL_COMPONENTS if is_large else None)
+    return count if count and count < min(rows, len(chosen)) and block.places.keys() >= set(chosen) else None
+
+
+def _reduce_sparse(
+    block: SparseColumns, chosen: list[str], count: int, standardize: bool, notes: list[str]
+) -> _Reduced:
+    matrix = block.values if chosen == list(block.places) else block.values[:, [block.places[name] for name in chosen]]
+    block.limits.check_cells(matrix.shape[0] * count)
+    kept, faulty = np.ones(matrix.shape[0], bool), np.flatnonzero(~np.isfinite(matrix.data))
+    kept[matrix.indices[faulty]] = False
+    if len(faulty):
+        gaps = np.bincount(np.searchsorted(matrix.indptr, faulty, side="right") - 1)
+        notes.append(_incomplete_rows(gaps, kept, chosen))
+        matrix = matrix[kept]
+    if matrix.shape[0] <= max(count, MIN_ROWS - 1):
+        raise InputError(f"Too few complete rows for {named('pca')} to keep {count} components: {matrix.shape[0]}.")
+    _check_range(*(np.ravel(ends.toarray()) for ends in (matrix.min(axis=0), matrix.max(axis=0))))
+    notes.append(f"The matrix is sparse, and was reduced as it is. {named('pca')} sets the number of components.")
+    points, share = sparse_components(matrix, count, standardize=standardize)
+    return points, kept, share
 
 
 def _changed(options: ReadOptions | Preparation) -> dict[str, Any]:
@@ -134,18 +183,18 @@ def _changed(options: ReadOptions | Preparation) -> dict[str, Any]:
 def _numbers(table: Table, name: str) -> Floats:
     if name in table.problems:
         raise InputError(table.problems[name])
-    column = table.columns[name]
+    column = table.column(name)
     try:
         return (column if is_numeric(column) else np.where(column == "", "nan", column)).astype(np.float64)
     except ValueError:
         example = quoted(str(next((text for text in column if not str(text).isdigit() and text), "")))
         raise InputError(
-            f"Column {quoted(name)} holds text, such as {example}. Choose others with --columns."
+            f"Column {quoted(name)} holds text, such as {example}. Choose others with {named('columns')}."
         ) from None
 
 
-def _incomplete_rows(points: Floats, kept: Mask, names: Sequence[str]) -> str:
-    gaps = (~np.isfinite(points)).sum(axis=0)
+def _incomplete_rows(gaps: Ints, kept: Mask, names: Sequence[str]) -> str:
+    """`gaps` counts each column's missing values."""
     worst = [names[index] for index in np.argsort(-gaps, kind="stable") if gaps[index]]
     return (
         f"{(~kept).sum():,} of {len(kept):,} rows have a missing or infinite coordinate (in {listing(worst, 3)}). "
@@ -155,17 +204,23 @@ def _incomplete_rows(points: Floats, kept: Mask, names: Sequence[str]) -> str:
 
 def _check_points(points: Floats, incomplete: str) -> None:
     if len(points) < MIN_ROWS:
-        remedy = "If each column is a point, use --transpose." if points.shape[1] >= MIN_ROWS else ""
+        remedy = f"If each column is a point, use {named('transpose', True)}." if points.shape[1] >= MIN_ROWS else ""
         raise InputError(
             f"Too few rows: at least {MIN_ROWS} complete ones are needed, and there are {len(points)}. "
             f"{incomplete.partition('. They')[0] + '.' if incomplete else remedy}".strip()
         )
-    if max(points.max(), -points.min()) > _LARGEST:
+    _check_range(points.min(axis=0), points.max(axis=0))
+
+
+def _check_range(least: Floats, most: Floats) -> None:
+    if max(most.max(), -least.min()) > _LARGEST:
         raise InputError(
-            f"A coordinate is beyond {_LARGEST:g}. Rescale it, or name it with --missing if it means none."
+            f"A coordinate is beyond {_LARGEST:g}. Rescale it, or name it with {named('missing')} if it means none."
         )
-    if not np.ptp(points, axis=0).any():
-        raise InputError("The data are constant: every row is the same point. Choose columns that vary with --columns.")
+    if (least == most).all():
+        raise InputError(
+            f"The data are constant: every row is the same point. Choose columns that vary with {named('columns')}."
+        )
 
 
 def _standardized(points: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from ridgeviz.data.table import Column, Table, is_numeric, listing, quoted
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats
+from ridgeviz.wording import named
 
 _INDEX_NAME = re.compile(
     r"|unnamed: \d+|__index_level_\d+__|level_0|\.\.\.1|#"
@@ -51,7 +52,7 @@ def index_columns(columns: dict[str, Column], header: Sequence[str] | None) -> f
 
 def default_columns(table: Table) -> list[str]:
     """Every column of numbers, but for labels and those that are mostly empty."""
-    return [
+    return [*(table.sparse.places if table.sparse else ())] + [
         name
         for name, column in table.columns.items()
         if name in table.problems
@@ -61,55 +62,62 @@ def default_columns(table: Table) -> list[str]:
 
 def find_columns(table: Table, wanted: str | Sequence[str | int]) -> list[str]:
     """Resolve names, 1-based positions and ranges of positions such as "2-10". A name wins over a position."""
-    names = list(table.columns)
+    names = dict.fromkeys(table.names)
     if isinstance(wanted, str):
-        wanted = [wanted] if wanted in table.columns else wanted.split(",")
-    found = [name for item in wanted for name in _find(table, names, item)]
+        wanted = [wanted] if wanted in names else wanted.split(",")
+    found = [name for item in wanted for name in _find(names, item)]
     if len(set(found)) < len(found):
-        raise InputError("--columns names a column twice. Name each once.")
+        raise InputError(f"{named('columns')} names a column twice. Name each once.")
     return found
 
 
-def _find(table: Table, names: list[str], item: str | int) -> list[str]:
+def _find(names: dict[str, None], item: str | int) -> list[str]:
     text = " ".join(str(item).split())
-    if isinstance(item, str) and text in table.columns:
+    if isinstance(item, str) and text in names:
         return [text]
     if span := re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", text):
         first, last = int(span[1]), int(span[2] or span[1])
         if 1 <= first <= last <= len(names):
-            return names[first - 1 : last]
+            return list(names)[first - 1 : last]
     if len(alike := [name for name in names if name.casefold() == text.casefold()]) == 1:
         return alike
     raise InputError(
-        f"There is no column {quoted(text)}. --columns takes positions from 1 to {len(names):,}, "
-        f"or names: {listing(names, 25)}."
+        f"There is no column {quoted(text)}. {named('columns')} takes positions from 1 to {len(names):,}, "
+        f"or names: {listing(list(names), 25)}."
     )
 
 
-def hints(points: Floats, names: Sequence[str], *, standardized: bool, reduced: bool) -> list[str]:
+def hints(points: Floats, names: Sequence[str], *, standardized: bool, reduced: bool, pictures: bool) -> list[str]:
     """Say what about these coordinates is likely to spoil the result."""
     found = []
-    whole = [index for index, column in enumerate(points.T) if _is_whole(column)]
+    whole = [index for index, column in enumerate(points.T) if not pictures and _is_whole(column)]
     counters = [index for index in whole if is_row_number(points[:, index])]
     if counters:
         shown = listing([names[index] for index in counters])
-        found.append(f"{shown} looks like a row number. If it is no coordinate, leave it out with --columns.")
+        found.append(f"{shown} looks like a row number. If it is no coordinate, leave it out with {named('columns')}.")
     if 2 * len(whole) <= len(names) and len(points) > 4 * _FEW_VALUES:
         classes = [names[i] for i in whole if 1 < len(np.unique(points[:, i])) <= _FEW_VALUES]
         if classes:
-            found.append(f"{listing(classes)} has few values, like a label. If it is one, leave it out with --columns.")
+            found.append(
+                f"{listing(classes)} has few values, like a label. If it is one, leave it out with {named('columns')}."
+            )
     spreads = np.array([column.std() for column in points.T])
     varying = np.flatnonzero(np.ptp(points, axis=0) > 0)
     widest, narrowest = varying[spreads[varying].argmax()], varying[spreads[varying].argmin()]
     # Among many columns, such as pixels or genes, some always hardly vary. There only one that dominates matters.
     compared = spreads[narrowest] if len(varying) <= _MANY_COORDINATES else np.quantile(spreads[varying], 0.75)
-    if not standardized and spreads[widest] > _SCALE_RATIO * compared:
+    if not (standardized or pictures) and spreads[widest] > _SCALE_RATIO * compared:
         found.append(
             f"The columns differ greatly in scale: {quoted(names[widest])} has a spread of {spreads[widest]:.3g}, and "
-            f"{quoted(names[narrowest])} of {spreads[narrowest]:.3g}. If their units differ, use --standardize."
+            f"{quoted(names[narrowest])} of {spreads[narrowest]:.3g}. "
+            f"If their units differ, use {named('standardize', True)}."
         )
-    if len(names) > len(points):
-        found.append("There are more coordinates than points. If each column is a point, use --transpose.")
-    if len(names) > _MANY_COORDINATES and not reduced:
-        found.append(f"With {len(names):,} coordinates, a few principal components (--pca) often show a clearer ridge.")
+    if len(names) > len(points) and not pictures:
+        found.append(
+            f"There are more coordinates than points. If each column is a point, use {named('transpose', True)}."
+        )
+    if len(names) > _MANY_COORDINATES and not (reduced or pictures):
+        found.append(
+            f"With {len(names):,} coordinates, a few principal components ({named('pca')}) often show a clearer ridge."
+        )
     return found

@@ -2,13 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ridgeviz.data.limits import Limits
 from ridgeviz.errors import InputError
+from ridgeviz.wording import named
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
 
 Column = NDArray[Any]
 
@@ -29,13 +34,25 @@ class ReadOptions:
     def __post_init__(self) -> None:
         for name in ("key", "encoding", "delimiter", "missing"):
             if not isinstance(getattr(self, name), str | None):
-                raise InputError(f"--{name} takes text, not {getattr(self, name)!r}.")
+                raise InputError(f"{named(name)} takes text, not {getattr(self, name)!r}.")
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal is '.' or ',', not {self.decimal!r}.")
+            raise InputError(f"{named('decimal')} is '.' or ',', not {self.decimal!r}.")
         if self.header not in (None, True, False):
-            raise InputError(f"--header is true or false, not {self.header!r}.")
+            raise InputError(f"{named('header')} is true or false, not {self.header!r}.")
         if not isinstance(self.skip_rows, int) or self.skip_rows < 0:
-            raise InputError(f"--skip-rows is a whole number, 0 or more, not {self.skip_rows!r}.")
+            raise InputError(f"{named('skip_rows')} is a whole number, 0 or more, not {self.skip_rows!r}.")
+
+
+@dataclass(frozen=True)
+class SparseColumns:
+    """Columns of numbers that are mostly zero, with each one's place in the matrix by its name."""
+
+    places: dict[str, int]
+    values: "csc_array"
+    #: Those that the file was read with, which also hold for whatever is made dense.
+    limits: Limits
+    #: Whether a large matrix is reduced by PCA even if that was not asked for.
+    reduces_unasked: bool = True
 
 
 @dataclass(frozen=True)
@@ -44,7 +61,7 @@ class Table:
 
     `columns` are numbers or text, under distinct names. `labels` name those that describe the points and are no
     coordinates by default, such as an index. `problems` says, for a column of numbers that had to stay text, why.
-    `keys` are the file's variables or sheets, of which `key` was read.
+    `keys` are the file's variables or sheets, of which `key` was read. `sparse` columns come before the others.
     """
 
     columns: dict[str, Column]
@@ -54,17 +71,30 @@ class Table:
     keys: tuple[str, ...] = ()
     key: str | None = None
     notes: tuple[str, ...] = ()
+    sparse: SparseColumns | None = None
 
     @property
     def rows(self) -> int:
-        return len(next(iter(self.columns.values()), ()))
+        return int(self.sparse.values.shape[0]) if self.sparse else len(next(iter(self.columns.values()), ()))
+
+    @property
+    def names(self) -> list[str]:
+        return [*(self.sparse.places if self.sparse else ()), *self.columns]
+
+    def column(self, name: str) -> Column:
+        if name in self.columns or not self.sparse:
+            return self.columns[name]
+        return np.ravel(self.sparse.values[:, [self.sparse.places[name]]].toarray())
+
+    def noting(self, *notes: str) -> "Table":
+        return replace(self, notes=(*self.notes, *notes))
 
 
 class KeyNeeded(InputError):
     """A file has several variables or sheets, and the user has not named one of them."""
 
     def __init__(self, cause: str, keys: Sequence[str] = ()) -> None:
-        super().__init__(f"{cause} Choose one with --key: {listing(keys, 20)}." if keys else cause)
+        super().__init__(f"{cause} Choose one with {named('key')}: {listing(keys, 20)}." if keys else cause)
         self.keys = tuple(keys)
 
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from ridgeviz.errors import InputError
 from ridgeviz.estimators.unwrapper import RidgeUnwrapper
+from ridgeviz.ridge.checks import dense
 from ridgeviz.ridge.cloud import evenly
 from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.graph import norms
 from ridgeviz.ridge.modes import climb_stepwise
-from ridgeviz.types import Floats
+from ridgeviz.types import Arrays, Floats
 
 FLOW_LINES, FLOW_STEPS = 160, 20
 GEODESICS = 6
@@ -28,11 +29,11 @@ def unwrapped_lines(model: RidgeUnwrapper, lines: Floats) -> Floats:
     drawn = np.isfinite(lines[:, 0])
     flat = np.full((len(lines), model.embedding_.shape[1]), np.nan)
     if drawn.any():
-        flat[drawn] = model.transform(lines[drawn])
+        flat[drawn] = model._embed(lines[drawn])
     return flat
 
 
-def unwrapped_vertices(model: RidgeUnwrapper, vertices: Floats) -> Floats:
+def _unwrapped_vertices(model: RidgeUnwrapper, vertices: Floats) -> Floats:
     """The flat coordinates of points that are on the ridge already, which the method "global" need not project."""
     if not len(vertices) or model.method != "global":
         return unwrapped_lines(model, vertices)
@@ -41,6 +42,22 @@ def unwrapped_vertices(model: RidgeUnwrapper, vertices: Floats) -> Floats:
     return (
         unwrapping.layout(unwrapping.atlas.place(ridge.fitted._replace(starts=points, points=points))) * ridge.true_unit
     )
+
+
+def fitted_points(model: RidgeUnwrapper) -> Floats:
+    """The rows that the model was fitted to."""
+    ridge = model.ridge_
+    return (
+        ridge._ridge.frame.outward(ridge._landing.starts)[ridge._rows] if model._wider is None else dense(model._wider)
+    )
+
+
+def shape_arrays(model: RidgeUnwrapper, modes: Floats) -> Arrays:
+    """The mesh, which is empty above two dimensions, and the modes' places on the ridge."""
+    ridge = model.ridge_
+    vertices, cells = ridge.mesh() if ridge.n_components <= 2 else (modes[:0], np.empty((0, 3), np.intp))
+    flat = _unwrapped_vertices(model, vertices)
+    return {"vertices": vertices, "cells": cells, "flat_vertices": flat, "landed_modes": ridge._project(modes)}
 
 
 def flow_lines(model: RidgeUnwrapper) -> Floats:

@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +23,7 @@ from ridgeviz.ridge.modes import Basins, climb_stepwise
 from ridgeviz.ridge.out_of_sample import project_on_tangents
 from ridgeviz.ridge.projection import Projector
 from ridgeviz.stages import Context, Stages
-from ridgeviz.types import Floats, Ints, Mask, Progress, silent
+from ridgeviz.types import Floats, Ints, Mask, Matrix, Progress, silent
 from ridgeviz.unwrap.search import Search
 
 LOG_RANGE = 700  # the exponential of more than this overflows
@@ -133,11 +133,11 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     # These two are dense and as wide as the data, so a large sparse matrix should not pay for them unasked.
     @cached_property
     def points_(self) -> Floats:
-        return self._ridge.frame.outward(self._landing.points)[self._rows]
+        return self._ridge.frame.outward(self._fitted.settled(self._landing).points)[self._rows]
 
     @cached_property
     def tangents_(self) -> Floats:
-        return self._ridge.frame.directions_outward(self._landing.tangents)[self._rows]
+        return self._ridge.frame.directions_outward(self._fitted.settled(self._landing).tangents)[self._rows]
 
     @property
     def _ridge(self) -> Ridge:
@@ -156,8 +156,12 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     def transform(self, X: ArrayLike) -> Floats:
         """Move any points, of shape (k, D), onto the ridge."""
-        starts = self._inward(X)
-        return self._ridge.frame.outward(self._ridge.land(starts).points)
+        return self._project(checks.check_data(self, X, fitting=False))
+
+    def _project(self, points: Matrix) -> Floats:
+        """`transform` for our own arrays, which have no feature names and must not become data frames."""
+        ridge = self._ridge
+        return ridge.frame.outward(self._fitted.settled(ridge.land(ridge.frame.inward(points))).points)
 
     def project_on_tangents(self, X: ArrayLike) -> tuple[Floats, Mask]:
         """Drop points onto the nearest tangent space, which is quicker than `transform` and rougher.
@@ -233,6 +237,8 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     def _one_inward(self, x: ArrayLike, name: str) -> Floats:
         check_is_fitted(self)
+        if hasattr(x, "iloc") and hasattr(self, "feature_names_in_"):  # a row of a pandas frame, whose names must match
+            checks.check_data(self, x if np.ndim(x) == 2 else cast(Any, x).to_frame().T, fitting=False)
         return self._ridge.frame.inward(checks.check_point(x, name, self.n_features_in_))
 
     def _normalised(self, log_density: Floats) -> Floats:

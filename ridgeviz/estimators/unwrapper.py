@@ -17,9 +17,10 @@ from ridgeviz.options import OPTIONS, RIDGE_OPTIONS
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.distances import distances_along
 from ridgeviz.stages import Stages
-from ridgeviz.types import Floats, Ints, Progress, silent
+from ridgeviz.types import Floats, Ints, Matrix, Progress, silent
 from ridgeviz.unwrap.model import Unwrapping
 from ridgeviz.unwrap.verdict import judge
+from ridgeviz.wording import named
 
 
 class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
@@ -102,9 +103,13 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         shared = {name: getattr(self, name) for name in ("bandwidth", "n_jobs", *RIDGE_OPTIONS)}
         self.ridge_ = DensityRidge(1 if method == "orthogonal" else count, **shared)
         search = self.ridge_._fit(points, sample_weight, progress, stages)
+        if hasattr(self, "feature_names_in_"):
+            self.ridge_.feature_names_in_ = self.feature_names_in_
         ridge, landing, rows = self.ridge_._ridge, self.ridge_._landing, self.ridge_._rows
         if count > (kept := ridge.frame.kept):
-            raise InputError(f"The data have only {kept} axes that are more than noise. Use n_components <= {kept}.")
+            raise InputError(
+                f"Only {kept} of the data's axes are more than noise. Use {named('n_components')} <= {kept}."
+            )
 
         progress("Unwrapping", 0.0)
         unwrapping = Unwrapping(self.ridge_._fitted, self.ridge_._basins, method, count, self._checked_reference())
@@ -140,7 +145,8 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         reference, count = checks.check_integer("reference_mode", self.reference_mode, 0), len(self.ridge_.modes_)
         if reference >= count:
             raise InputError(
-                f"reference_mode is {reference}, but at this bandwidth the modes are numbered from 0 to {count - 1}."
+                f"{named('reference_mode')} is {reference}, but at this bandwidth the modes are numbered "
+                f"from 0 to {count - 1}."
             )
         return reference
 
@@ -163,7 +169,10 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
 
     def transform(self, X: ArrayLike) -> Floats:
         """The flat coordinates, of shape (k, d), of any points. No row's result depends on the others."""
-        points = checks.check_data(self, X, fitting=False)
+        return self._embed(checks.check_data(self, X, fitting=False))
+
+    def _embed(self, points: Matrix) -> Floats:
+        """`transform` for our own arrays, which have no feature names and must not become data frames."""
         unwrapping, ridge = self._unwrapping, self._unwrapping.ridge
         return unwrapping.layout(unwrapping.place(ridge.land(ridge.frame.inward(points)))) * ridge.true_unit
 

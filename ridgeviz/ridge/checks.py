@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats, Matrix
+from ridgeviz.wording import named
 
 LARGEST_VALUE = 1e100  # sums of squares of larger coordinates could overflow
 
@@ -20,7 +21,7 @@ _AS_FLOATS: dict[str, Any] = {"dtype": np.float64, "ensure_all_finite": False, "
 
 def check_matrix(X: ArrayLike, name: str = "X", columns: int | None = None) -> Matrix:
     """Return a matrix of finite points, which is sparse if X is."""
-    points = _check_finite(check_array(X, input_name=name, **_AS_FLOATS), name)
+    points = _check_finite(check_array(_unmasked(X), input_name=name, **_AS_FLOATS), name)
     if columns is not None and points.shape[1] != columns:
         raise InputError(f"{name} has {points.shape[1]} columns, but {columns} are needed.")
     return points
@@ -33,14 +34,19 @@ def check_points(X: ArrayLike, name: str = "X", columns: int | None = None) -> F
 
 def check_point(x: ArrayLike, name: str, columns: int) -> Floats:
     """Return one point, as a matrix of one row."""
-    return check_points(np.reshape(x, (1, -1)), name, columns)
+    return check_points(np.reshape(_unmasked(x), (1, -1)), name, columns)
 
 
 def check_data(estimator: BaseEstimator, X: ArrayLike, *, fitting: bool) -> Matrix:
     """Return finite points, and record their columns on the estimator or hold them to the recorded ones."""
     if not fitting:
         check_is_fitted(estimator)
-    return _check_finite(validate_data(estimator, X, reset=fitting, **_AS_FLOATS), "X")
+    return _check_finite(validate_data(estimator, _unmasked(X), reset=fitting, **_AS_FLOATS), "X")
+
+
+def _unmasked(X: Any) -> Any:
+    """scikit-learn would drop a mask, and use the values beneath it."""
+    return np.ma.filled(X.astype(np.float64), np.nan) if isinstance(X, np.ma.MaskedArray) else X
 
 
 def dense(points: Matrix) -> Floats:
@@ -56,8 +62,8 @@ def _check_finite(points: Matrix, name: str) -> Matrix:
             rows = np.flatnonzero((points * 0).sum(axis=1))
         if len(rows):
             raise InputError(
-                f"{name} has NaN or infinity in {len(rows)} of {points.shape[0]} rows, first in row {rows[0]}. "
-                "Remove those rows or fill them in."
+                f"{name} has NaN or infinity in {len(rows)} of {points.shape[0]} rows, "
+                f"first in row {rows[0]}. Remove those rows or fill them in. A masked value counts as NaN."
             )
         raise InputError(f"{name} has values beyond {LARGEST_VALUE:g}. Rescale it.")
     return points
@@ -67,15 +73,17 @@ def check_weights(sample_weight: ArrayLike | None, count: int) -> Floats:
     """Return a weight per row, the largest being 1."""
     if sample_weight is None:
         return np.ones(count)
-    weights = np.asarray(sample_weight, dtype=np.float64)
+    weights = np.asarray(_unmasked(sample_weight), dtype=np.float64)
     if weights.ndim == 0:
         weights = np.full(count, weights)
     if weights.shape != (count,):
-        raise InputError(f"sample_weight has shape {weights.shape}, but X has {count} rows. Give one weight per row.")
+        raise InputError(
+            f"{named('sample_weight')} has shape {weights.shape}, but X has {count} rows. Give one weight per row."
+        )
     if not (np.isfinite(weights) & (weights >= 0)).all():
-        raise InputError("sample_weight has a negative, NaN or infinite value. Weights must be finite and at least 0.")
+        raise InputError(f"{named('sample_weight')} has a negative, missing or infinite value. Each must be 0 or more.")
     if not weights.any():
-        raise InputError("Every sample weight is zero. Give some rows a positive weight.")
+        raise InputError(f"Every sample weight is zero. Give some rows a positive {named('sample_weight')}.")
     return weights / weights.max()
 
 
@@ -83,37 +91,37 @@ def check_dimension(n_components: Any, columns: int) -> int:
     dim = check_integer("n_components", n_components, 1)
     if dim > columns:
         raise InputError(
-            f"The ridge dimension (n_components={dim}) is above the data's (n_features={columns}). "
-            f"Choose a dimension from 1 to {columns}."
+            f"The ridge dimension, {dim}, is above the data's (n_features={columns}). "
+            f"Choose {named('n_components')} from 1 to {columns}."
         )
     return dim
 
 
 def check_integer(name: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+        raise InputError(f"{named(name)} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
 
 
 def check_positive(name: str, value: Any, alternatives: str = "") -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
-        raise InputError(f"{name} must be a positive number{alternatives}, not {value!r}.")
+        raise InputError(f"{named(name)} must be a positive number{alternatives}, not {value!r}.")
     return float(value)
 
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+        raise InputError(f"{named(name)} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
     return value
 
 
 def check_flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be True or False, not {value!r}.")
+        raise InputError(f"{named(name)} must be True or False, not {value!r}.")
     return bool(value)
 
 
 def check_jobs(n_jobs: Any) -> int | None:
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise InputError(f"n_jobs must be None (every core) or a whole number other than 0, not {n_jobs!r}.")
+        raise InputError(f"{named('n_jobs')} must be None (every core) or a whole number other than 0, not {n_jobs!r}.")
     return None if n_jobs is None else int(n_jobs)

@@ -10,8 +10,9 @@ from ridgeviz.density.kernel import MANY
 from ridgeviz.ridge.cloud import evenly
 from ridgeviz.ridge.corners import sharpen
 from ridgeviz.ridge.distances import distances_along
-from ridgeviz.ridge.model import Ridge
-from ridgeviz.ridge.scales import FEW_POINTS
+from ridgeviz.ridge.graph import norms
+from ridgeviz.ridge.model import Landing, Ridge
+from ridgeviz.ridge.scales import FEW_POINTS, NEAR
 from ridgeviz.ridge.sheet import nearness_graph, tangent_graph
 from ridgeviz.ridge.skeleton import find_skeleton
 from ridgeviz.types import Floats
@@ -114,6 +115,21 @@ class Fit:
         second = self._placed(lay_by_distances(nearness_graph(candidates, ridge.voids)))
         # If both fail, as on a sphere, a torn sheet shows more than a folded one.
         return first if second.check.fault else min(first, second, key=Flattening.rank)
+
+    def settled(self, landing: Landing) -> Landing:
+        """The landing on the corrected sheet.
+
+        At a sheet's edge the density's ridge curls away, and between layers it has stray flaps. A point that starts
+        near the sheet and lands on those is put where its flat coordinates say, so that `inverse_transform` finds it.
+        """
+        if not self.ridge.debiased or self.ridge.dim in (1, self.ridge.frame.kept):
+            return landing
+        atlas = self.flattening.atlas
+        placed = self.flattening.placement if landing is self.ridge.fitted else atlas.place(landing)
+        moved = (placed.feet != landing.points).any(axis=1) & (norms(placed.feet - landing.starts) < NEAR)
+        points, tangents = landing.points.copy(), landing.tangents.copy()
+        points[moved], tangents[moved] = placed.feet[moved], atlas.whole.tangents[atlas.nodes[placed.anchors[moved]]]
+        return landing._replace(points=points, tangents=tangents)
 
     def _placed(self, atlas: Atlas) -> Flattening:
         return Flattening(self.ridge, atlas, atlas.place(self.ridge.fitted))

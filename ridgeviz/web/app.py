@@ -10,13 +10,15 @@ from plotly.offline import get_plotlyjs_version
 from ridgeviz.errors import InputError
 from ridgeviz.resources import shipped
 from ridgeviz.web import callbacks, shell
+from ridgeviz.web.gate import gated, host_names, path_prefix
 from ridgeviz.web.jobs.local import LocalJobs
 from ridgeviz.web.jobs.store import broker_url
 from ridgeviz.web.routes import routes
 
 
-def create_app() -> tuple[Dash, Any]:
-    """The Dash app, and the manager of its jobs, which has to be closed."""
+def create_app(prefix: str | None = None, own_host: str | None = None) -> tuple[Dash, Any]:
+    """The Dash app, and the manager of its jobs, which has to be closed. `gate.py` explains the arguments."""
+    prefix = path_prefix(prefix)
     mimetypes.add_type("text/javascript", ".js")  # Windows may say otherwise, and then no module loads
     jobs = _job_manager()
     app = Dash(
@@ -25,14 +27,17 @@ def create_app() -> tuple[Dash, Any]:
         update_title="",
         assets_folder=str(shipped("assets")),
         assets_path_ignore=["scripts"],  # they are modules, which the callbacks import
-        external_scripts=[f"/plotly.js?{get_plotlyjs_version()}"],
+        external_scripts=[f"{prefix}plotly.js?{get_plotlyjs_version()}"],
+        requests_pathname_prefix=prefix,
+        routes_pathname_prefix="/",
         background_callback_manager=jobs,
         meta_tags=[{"name": "color-scheme", "content": "light dark"}],
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace("{%favicon%}", _icon())
-    app.layout = page = shell.layout()
+    app.layout = page = shell.layout(prefix)
     app.server.extensions["jobs"] = jobs
     app.server.register_blueprint(routes)
+    app.server.wsgi_app = gated(app.server.wsgi_app, prefix, host_names(own_host))
     callbacks.register(app, page)
     return app, jobs
 

@@ -18,8 +18,8 @@ from ridgeviz.web.jobs.work import run_job
 from ridgeviz.web.messages import Question, Reply
 from ridgeviz.web.shell import LANES, lane_id
 from ridgeviz.web.state import read_state
+from ridgeviz.web.text import on_page
 from ridgeviz.web.views import VIEWS
-from ridgeviz.web.views.file import in_page_terms
 from ridgeviz.web.widgets import PREFIX, field_id
 
 POLL_MILLISECONDS = 1  # the server holds each poll open, so there is no need to wait between them
@@ -57,7 +57,7 @@ def _script(app: Dash, function: str, components: list[str], prop: str, *, at_st
     module, name = function.split(".")
     source = f"""async () => {{
         const changes = dash_clientside.callback_context.triggered;
-        const {{ {name} }} = await import("/assets/scripts/{module}.js");
+        const {{ {name} }} = await import("{app.get_asset_url(f"scripts/{module}.js")}");
         {f"{name}();" if at_start else f"for (const each of changes) {name}(each.value, each.prop_id.split('.')[0]);"}
     }}"""
     app.clientside_callback(source, [Input(each, prop) for each in components], prevent_initial_call=not at_start)
@@ -93,7 +93,7 @@ def draw(question: Question | Any) -> Reply:
         with suppress(Pending):
             VIEWS.get(str(question.get("view")), VIEWS["explore"]).draw(state, results, picture)
     except InputError as error:
-        reply["error"] = in_page_terms(str(error))
+        reply["error"] = on_page(error)
     except Exception as error:  # a reply must come, or the page would wait for it
         logging.getLogger(__name__).exception("Drawing failed")
         reply["error"] = f"This result could not be drawn ({type(error).__name__}). Try other settings."

@@ -13,6 +13,7 @@ class Config(TypedDict):
     """Comes once, with the page."""
 
     version: int
+    prefix: str  # of every path, with a slash at each end
     views: dict[str, str]  # by path
     local: list[str]
     data: list[str]  # the fields that say which points to analyse

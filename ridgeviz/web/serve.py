@@ -1,11 +1,13 @@
 """Serve the app with waitress until Ctrl-C or SIGTERM, and leave no process behind."""
 
 import logging
+import os
 import signal
 import socket
 import sys
 import threading
 import webbrowser
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,23 +16,44 @@ import waitress
 
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.errors import InputError
+from ridgeviz.web.gate import path_prefix
 from ridgeviz.web.jobs.processes import start_warming
 from ridgeviz.web.jobs.store import DiskStore, broker_url, results
+from ridgeviz.wording import named
 
 THREADS = 64  # each running or waiting job keeps one busy with a poll, most of the time
 
 
-def serve(host: str, port: int, open_browser: bool, file: str | Path | None = None) -> None:
+def serve(host: str, port: int, open_browser: bool, file: str | Path | None = None, prefix: str | None = None) -> None:
     """With a file, the page opens on it."""
-    listener = _listen(host, port)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with suppress(KeyboardInterrupt), listener:
-            if not broker_url():
-                start_warming()
-            _run(listener, open_browser, file)
-    finally:
-        _end_children()
+    listener, prefix = _listen(host, port), path_prefix(prefix)
+    name = "localhost" if host in ("0.0.0.0", "::", "") else f"[{host}]" if ":" in host else host
+
+    def announce(path: str) -> None:
+        url = f"http://{name}:{listener.getsockname()[1]}{prefix}{path[1:]}"
+        print(f"ridgeviz is at {url} (Ctrl-C stops it)", file=sys.stderr, flush=True)
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+    _serve(listener, prefix, name if open_browser else None, file, announce)
+
+
+def serve_caller() -> None:
+    """Serve for `show`, which reads the port and the prefix from our output. It ends us by closing our input."""
+    listener = _listen("127.0.0.1", 0)
+    port, hub = listener.getsockname()[1], os.environ.get("JUPYTERHUB_SERVICE_PREFIX")
+    prefix = path_prefix(f"{hub.rstrip('/')}/proxy/{port}" if hub else "/")
+
+    def end_with_caller() -> None:
+        os.read(0, 1)
+        signal.raise_signal(signal.SIGTERM)
+
+    def announce(path: str) -> None:
+        print(port, prefix, flush=True)
+        threading.Thread(target=end_with_caller, daemon=True).start()
+
+    # A hub's proxy passes on the hub's own name, which we are not told. No visitor's browser runs on that machine.
+    _serve(listener, prefix, None if hub else "localhost", None, announce)
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -38,17 +61,36 @@ def _listen(host: str, port: int) -> socket.socket:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, OverflowError) as error:
         cause = str(getattr(error, "strerror", None) or error).partition(" (")[0]
-        raise InputError(f"Cannot listen on {host}, port {port}: {cause}. Choose another --port or --host.") from None
+        raise InputError(
+            f"Cannot listen on {host}, port {port}: {cause}. Choose another {named('port')} or {named('host')}."
+        ) from None
 
 
-def _run(listener: socket.socket, open_browser: bool, file: str | Path | None) -> None:
+def _serve(
+    listener: socket.socket, prefix: str, own_host: str | None, file: str | Path | None, announce: Callable[[str], None]
+) -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with suppress(KeyboardInterrupt), listener:
+            if not broker_url():
+                start_warming()
+            _run(listener, prefix, own_host, file, announce)
+    finally:
+        _end_children()
+
+
+def _run(
+    listener: socket.socket, prefix: str, own_host: str | None, file: str | Path | None, announce: Callable[[str], None]
+) -> None:
     # These load slowly, so they wait until the fork server is loading too.
-    from ridgeviz.data.readers import file_content
+    from ridgeviz.data.readers.files import file_content
     from ridgeviz.web.app import create_app
     from ridgeviz.web.routes import opening_address
 
-    path = "/" if file is None else opening_address(Path(file).name, file_content(file, UPLOAD), preview=False)
-    app, jobs = create_app()
+    path = (
+        "/" if file is None else opening_address(Path(file).absolute().name, file_content(file, UPLOAD), preview=False)
+    )
+    app, jobs = create_app(prefix, own_host)
     if isinstance(store := results(), DiskStore):
         store.tidy()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
@@ -61,12 +103,7 @@ def _run(listener: socket.socket, open_browser: bool, file: str | Path | None) -
         max_request_body_size=UPLOAD.file_bytes + 1,
         ident="ridgeviz",
     )
-    host, port = listener.getsockname()[:2]
-    host = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-    url = f"http://{host}:{port}{path}"
-    print(f"ridgeviz is at {url} (Ctrl-C stops it)", file=sys.stderr, flush=True)
-    if open_browser:
-        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    announce(path)
     try:
         server.run()
     finally:

@@ -31,9 +31,10 @@ def lane_id(lane: int, part: str) -> str:
     return f"lane-{lane}-{part}"
 
 
-def layout() -> html.Div:
+def layout(prefix: str) -> html.Div:
     config: Config = {
         "version": VERSION,
+        "prefix": prefix,
         "views": {view.path: view.name for view in VIEWS.values()},
         "local": list(LOCAL),
         "data": list(DATA),
@@ -53,7 +54,7 @@ def layout() -> html.Div:
     ]
     return html.Div(
         [
-            _header(),
+            _header(prefix),
             controls.layout(),
             html.Main([_status(), *views, html.Div(id="selection"), html.Div(footer, id="footer")]),
             html.Div([dcc.Store(id=name) for name in stores], hidden=True),
@@ -63,8 +64,11 @@ def layout() -> html.Div:
     )
 
 
-def _header() -> html.Header:
-    tabs = [html.A(view.title, href=view.path, id=f"tab-{name}", hidden=name == "file") for name, view in VIEWS.items()]
+def _header(prefix: str) -> html.Header:
+    tabs = [
+        html.A(view.title, href=prefix + view.path[1:], id=f"tab-{name}", hidden=name == "file")
+        for name, view in VIEWS.items()
+    ]
     downloads = [html.Button(label, **attributes(data_download=kind)) for kind, label in DOWNLOADS.items()]
     paper = html.A("The paper", href=PAPER, target="_blank", title="Manifold unwrapping using density ridges")
     return html.Header(

@@ -1,5 +1,28 @@
 """Numbers as the page writes them."""
 
+from ridgeviz.errors import message_of
+from ridgeviz.wording import worded
+
+#: The library's parameters whose controls have other names.
+_CONTROLS = {
+    "columns": "Coordinates",
+    "n_components": "Ridge dimension",
+    "n_neighbors": "Neighbours",
+    "standardize": "Standardise",
+    "pca": "PCA",
+}
+
+
+def on_page(message: str | Exception) -> str:
+    """A note or an error, with each parameter named as its control is."""
+    return worded(message if isinstance(message, str) else message_of(message), _as_control)
+
+
+def _as_control(parameter: str, value: bool | None) -> str:
+    if parameter == "header" and value is not None:
+        return f"“Header: {'Names' if value else 'Data'}”"
+    return f"“{_CONTROLS.get(parameter, parameter.replace('_', ' ').capitalize())}”"
+
 
 def short(number: float, digits: int = 3) -> str:
     """A number to so many digits, with no exponent up to the billions."""

@@ -1,14 +1,17 @@
 """People's own files, through the page."""
 
+import re
 from pathlib import Path
 from urllib.parse import urlencode
 
 import numpy as np
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from scipy.stats import spearmanr
 
 from ridgeviz import load_analysis, load_dataset
+from tests.data.writers import hdf5, picture, written, zipped
 from tests.harness.servers import Server
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -116,3 +119,60 @@ def test_the_command_opens_the_page_on_a_file(new_tab, tmp_path):
     with Server(str(path), RIDGEVIZ_SKETCH_SECONDS="0") as server:
         tab = new_tab(server.url).open(server.opening)
         expect(tab.page.locator("#space-note")).to_contain_text("first 3 principal components of 6 dimensions")
+
+
+def mesh(points):
+    import trimesh
+
+    return trimesh.Trimesh(points, [[0, 1, 2]], process=False).export(file_type="ply")
+
+
+def cells(points):
+    nodes = {"X": points[:, :2], "obsm/X_pca": points, "obs/_index": [f"c{row}" for row in range(len(points))]}
+    return written(hdf5(nodes, {"encoding-type": "anndata"}))
+
+
+def photographs(points):
+    """A blob that goes once round."""
+    turns, grid = (
+        np.exp(2j * np.pi * np.arange(len(points)) / len(points)),
+        np.add.outer(*np.outer([1, 1j], range(-8, 8))),
+    )
+    return zipped({f"{at}.png": picture(255 * np.exp(-(abs(grid - 4 * x) ** 2) / 12)) for at, x in enumerate(turns)})
+
+
+@pytest.mark.parametrize(("content", "count"), [(mesh, 300), (cells, 300), (photographs, 72)])
+def test_the_files_of_other_fields_are_drawn(tab, tmp_path, content, count):
+    (path := tmp_path / "file").write_bytes(content(load_dataset("half-cylinder", size=count).points))
+    upload(tab.go("/file"), path).page.click("#unwrap-file")
+    flat = tab.settle().points("flat")
+    assert len(flat) == count
+    if content is photographs:
+        assert abs(spearmanr(np.roll(flat[:, 0], -flat[:, 0].argmin() - 1)[:-1], range(count - 1))[0]) > 0.9
+        assert tab.page.locator("#strips img").count() > 10
+    else:
+        assert sorted(np.ptp(flat, axis=0)) == pytest.approx([2, np.pi], rel=0.2)
+
+
+def test_show_in_a_notebook_serves_the_page_under_a_hubs_prefix(new_tab, monkeypatch):
+    from jupyter_client.manager import run_kernel
+
+    monkeypatch.setenv("JUPYTERHUB_SERVICE_PREFIX", "/user/ada/")
+    monkeypatch.setenv("RIDGEVIZ_SKETCH_SECONDS", "0")
+    cell = """import pandas, ridgeviz
+frame = pandas.DataFrame(ridgeviz.load_dataset("spiral", size=300).points, columns=["east", "north"]).assign(kind="a")
+ridgeviz.show(frame)"""
+    outputs = []
+    with run_kernel() as kernel:
+        assert kernel.execute_interactive(cell, output_hook=outputs.append, timeout=120)["content"]["status"] == "ok"
+        shown = next(each["content"]["data"]["text/html"] for each in outputs if each["msg_type"] == "display_data")
+        prefix, port, query = re.search(r'<iframe src="(/user/ada/proxy/(\d+))(/[^"]+)"', shown).groups()
+        tab = new_tab(f"http://127.0.0.1:{port}{prefix}").open(
+            query.replace("&amp;", "&")
+        )  # it may ask for nothing else
+        expect(tab.page.locator("#space .xtitle")).to_have_text("east")
+        tab.page.click("#tab-file")
+        expect(tab.page.locator("#file-table th")).to_have_text(["east", "north", "kind"])
+        tab.page.click("#unwrap-file")
+        assert len(tab.settle().points("flat")) == 300
+        tab.page.goto("about:blank")

@@ -109,7 +109,6 @@ def test_public_files(run, shared_data, name, options, rows):
         ("unwrap swissroll", "Did you mean swiss-roll"),
         ("unwarp spiral", "Did you mean 'unwrap'"),
         ("absent.csv", "neither a file"),
-        ("unwrap .", "Cannot read"),
         ("unwrap spiral --dim 3", "dimension"),
         ("unwrap spiral --bandwidth nan", "positive number"),
         ("unwrap spiral --bandwidth wide", "auto or knn"),

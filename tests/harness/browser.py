@@ -59,7 +59,7 @@ class Tab:
 
     def go(self, address: str, *, wait: bool = True) -> "Tab":
         """Change the address without loading the page again, which is much quicker."""
-        self.page.evaluate("async to => (await import('/assets/scripts/address.js')).go(to)", address)
+        self.page.evaluate("async to => (await import('./assets/scripts/address.js')).go(to)", address)
         return self.settle() if wait else self
 
     def settle(self) -> "Tab":
@@ -125,7 +125,7 @@ class Tab:
 _SETTLED = """async () => {
   const done = () => document.body.dataset.activity === "done";
   if (!done()) return false;
-  await (await import("/assets/scripts/plots.js")).refresh();
+  await (await import("./assets/scripts/plots.js")).refresh();
   for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
   return done();
 }"""
@@ -137,7 +137,7 @@ _POINTS = """(graph, name) => {
   return (upright ? [trace.y, trace.x] : [trace.x, trace.y, trace.z]).filter(Boolean).map(values => Array.from(values));
 }"""
 _PIXELS = """async (graph, name) => {
-  const project = (await import("/assets/scripts/projection.js")).projector(graph);
+  const project = (await import("./assets/scripts/projection.js")).projector(graph);
   const trace = graph.data.find(each => each.name === name);
   return Array.from(trace.x, (_, at) => project(trace, at));
 }"""

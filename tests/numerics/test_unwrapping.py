@@ -177,3 +177,10 @@ def test_cells_keep_their_order_in_time_across_a_gap(shared_data):
     cells = read_dataset(shared_data / "exp_train.txt", transpose=True, pca=3)
     times = np.loadtxt(shared_data / "time_train.txt", usecols=1)
     assert agreement(RidgeUnwrapper(1).fit_transform(cells.points)[:, 0], times) >= 0.92
+
+
+def test_the_inverse_finds_every_points_place_also_at_the_rolls_inner_edge():
+    model = RidgeUnwrapper().fit(load_dataset("swiss-roll").points)
+    back, ridge = model.inverse_transform(model.embedding_), model.ridge_
+    assert np.linalg.norm(back - ridge.points_, axis=1).max() < 0.1 * ridge.bandwidth_
+    assert np.linalg.norm(ridge.transform(back) - back, axis=1).max() < 0.1 * ridge.bandwidth_

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ridgeviz.data.limits import Limits
@@ -11,6 +12,7 @@ from ridgeviz.data.readers.layout import Layout, find_layout
 from ridgeviz.data.roles import index_columns, is_row_number
 from ridgeviz.data.table import Column, ReadOptions, Table, distinct_names, quoted
 from ridgeviz.types import Ints, Mask
+from ridgeviz.wording import named
 
 #: A column of words and at most this many different whole numbers is a label, as chromosomes 1 to 22, X and Y are.
 _MOST_CLASSES = 30
@@ -18,9 +20,11 @@ _MOST_CLASSES = 30
 _EXACT = 2**53
 
 
-def tabulate(cells: Cells, options: ReadOptions, limits: Limits, *, delimiter: str | None) -> Table:
+def tabulate(
+    cells: Cells, options: ReadOptions, limits: Limits, *, delimiter: str | None, has_quotes: bool = False
+) -> Table:
     """Turn cells into a table. `delimiter` is None for a sheet."""
-    layout = find_layout(cells, options, limits, delimiter)
+    layout = find_layout(cells, options, limits, delimiter, has_quotes)
     grid, names, labels = layout.grid, layout.names, None
     if options.transpose and grid.size:
         grid, names, labels = _transposed(cells, layout)
@@ -29,7 +33,11 @@ def tabulate(cells: Cells, options: ReadOptions, limits: Limits, *, delimiter: s
     given = names or [""] * grid.shape[1]
     distinct = distinct_names([*given, "label"] if labels else given)
     columns, problems = {}, {}
-    for name, indices in zip(distinct, np.ascontiguousarray(grid.T), strict=False):
+    for position, (name, indices) in enumerate(zip(distinct, np.ascontiguousarray(grid.T), strict=False)):
+        if position in layout.parted:
+            parts = [cells.texts(part).cast(pa.string()) for part in layout.parted[position].T]
+            columns[name] = text_column(pc.binary_join_element_wise(*parts, " "), limits)
+            continue
         columns[name], problem = typist.read(indices)
         if problem:
             problems[name] = f"Column {quoted(name)} {problem}"
@@ -82,24 +90,27 @@ class _Typist:
         mark = self.decimal or self._mark(indices)
         if mark is None:
             cell = self._cite(indices, numeric & (with_point != with_comma))
-            return self._text(indices), f"has {cell}, where the mark may part decimals or thousands. Set --decimal."
+            return self._text(
+                indices
+            ), f"has {cell}, where the mark may part decimals or thousands. Set {named('decimal')}."
         values = with_point if mark == "." else with_comma
         if wordy.any():
             return self._text(indices), (
                 f"has {self._cite(indices, wordy)}, which is not a number. If it means no value, name it with "
-                "--missing. If it is a name, use --header. Otherwise mend it, or choose other --columns."
+                f"{named('missing')}. If it is a name, use {named('header', True)}. "
+                f"Otherwise mend it, or choose other {named('columns')}."
             )
         if (unread := numeric & np.isnan(values)).any():
             return self._text(indices), (
                 f"has {self._cite(indices, unread)}, which is not a number if the decimal mark is {mark!r}. "
-                "Use one mark throughout, or check --decimal."
+                f"Use one mark throughout, or check {named('decimal')}."
             )
         return values, None
 
     def guesses(self) -> list[str]:
-        return [f"{self.guessed!r} was taken as the decimal mark. If it parts thousands, set --decimal."] * bool(
-            self.guessed
-        )
+        return [
+            f"{self.guessed!r} was taken as the decimal mark. If it parts thousands, set {named('decimal')}."
+        ] * bool(self.guessed)
 
     def _mark(self, indices: Ints) -> str | None:
         """The column's own evidence decides, then the file's, then the custom for its delimiter."""

@@ -16,6 +16,7 @@ from ridgeviz.data.readers.encoding import decode
 from ridgeviz.data.readers.layout import COMMENT_MARKS
 from ridgeviz.data.table import ReadOptions, Table, quoted
 from ridgeviz.errors import InputError
+from ridgeviz.wording import named
 
 #: Any run of blanks; and a run of two or more, for aligned columns whose text has single spaces in it.
 _BLANKS, _GAPS = " ", "  "
@@ -28,15 +29,12 @@ DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "space": _BLANKS
 _SAMPLE_LINES, _SAMPLE_WIDTH = 400, 2000
 #: No real line has more characters than this for each column allowed.
 _LINE_PER_COLUMN = 200
-_MARKUP = re.compile(r'\s*(\[\s*[\[{]|\{\s*"|<\?xml|<!doctype|<html)', re.IGNORECASE)
 
 
 def read_text(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     text, notes = decode(content, options.encoding)
     if not text or text.isspace():
         raise InputError("The file is empty.")
-    if _MARKUP.match(text):
-        raise InputError("This file holds JSON, XML or a web page, not a table. Save the points as CSV.")
     limits.check_shape([text.count("\n") // 2])  # every other line may be empty
     skipped, delimiter = options.skip_rows, _given_delimiter(options.delimiter)
     if declared := re.match(r'"?sep=([^\w"\n])"?[,;]*\n', text):  # Excel's way to declare it
@@ -44,14 +42,17 @@ def read_text(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     skipped = min(skipped, len(text))
     delimiter = delimiter or _find_delimiter(islice(_lines(text, limits), skipped, None), limits)
     cells = _split(text, skipped, delimiter, options, limits)
-    table = tabulate(cells, options, limits, delimiter=delimiter)
+    has_quotes = bool(re.search(r'(?m)^[ \t]*"', text[len(text) // 2 :]))  # below any header, text starts with one
+    table = tabulate(cells, options, limits, delimiter=delimiter, has_quotes=has_quotes)
     return replace(table, notes=(*notes, *table.notes))
 
 
 def _given_delimiter(name: str | None) -> str | None:
     delimiter = DELIMITER_NAMES.get(name or "", name)
     if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n\0'):
-        raise InputError(f"--delimiter is comma, semicolon, tab, space or one character, not {quoted(delimiter)}.")
+        raise InputError(
+            f"{named('delimiter')} is comma, semicolon, tab, space or one character, not {quoted(delimiter)}."
+        )
     return delimiter
 
 
@@ -91,7 +92,7 @@ def _split(text: str, skipped: int, delimiter: str, options: ReadOptions, limits
         except csv.Error:  # a stray quote, which must not swallow the lines after it
             cells = split(multiline=False)
     except csv.Error as error:
-        raise InputError(f"The text cannot be split into cells ({error}). Set --delimiter.") from error
+        raise InputError(f"The text cannot be split into cells ({error}). Set {named('delimiter')}.") from error
     return replace(cells, lines=cells.lines + skipped)
 
 

@@ -3,8 +3,10 @@
 import codecs
 import re
 
+from ridgeviz.data.readers.formats import readable
 from ridgeviz.data.table import quoted
 from ridgeviz.errors import InputError
+from ridgeviz.wording import named
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -20,6 +22,14 @@ _CODE_PAGES = [
 ]
 #: Bytes from which an encoding is guessed.
 _SAMPLE = 1 << 20
+#: What decoding with "surrogateescape" makes of a byte that does not fit.
+_ESCAPED = re.compile("[\udc80-\udcff]")
+
+
+def as_utf8(head: bytes) -> bytes:
+    """The start of a file with any byte-order mark undone, so that one pattern recognises a format in any encoding."""
+    encoding = next((encoding for mark, encoding in _MARKS.items() if head.startswith(mark)), None)
+    return head.decode(encoding, errors="ignore").lstrip("\ufeff").encode() if encoding else head
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
@@ -32,18 +42,29 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
         if encoding:
             cause = f"byte {error.start:,} does not fit" if isinstance(error, UnicodeDecodeError) else "unknown name"
             raise InputError(
-                f"The file cannot be read as {quoted(encoding)} ({cause}). Name its encoding with --encoding."
+                f"The file cannot be read as {quoted(encoding)} ({cause}). Name its encoding with {named('encoding')}."
             ) from error
-        encoding = _code_page(content)
-        text = content.decode(encoding, errors="replace")
-        notes.append(f"The text is not UTF-8, and was read as {encoding}. If names look wrong, set --encoding.")
+        if (strays := _stray_bytes(content)) is not None:
+            text = _ESCAPED.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), strays)
+            notes.append("The text is UTF-8 but for a few bytes, which were read as cp1252.")
+        else:
+            encoding = _code_page(content)
+            text = content.decode(encoding, errors="replace")
+            notes.append(
+                f"The text is not UTF-8, and was read as {encoding}. If names look wrong, set {named('encoding')}."
+            )
     text = text.rstrip("\x1a\0")  # DOS's end-of-file mark, and padding
     if "\0" in text or not (text.isascii() or _is_unicode(text)):
-        raise InputError(
-            "This is not a table that ridgeviz reads, or it is damaged. "
-            "The formats are delimited text, xlsx, npy, npz, MATLAB .mat and Parquet."
-        )
+        raise InputError(f"This file is in no format that ridgeviz knows. It reads {readable()}.")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"), notes
+
+
+def _stray_bytes(content: bytes) -> str | None:
+    """The text with its faulty bytes escaped, if it is mostly UTF-8. Code pages seldom form UTF-8 by chance."""
+    text = content.decode(errors="surrogateescape")
+    faulty = len(_ESCAPED.findall(text))
+    sound = len(text) - len(text.encode("ascii", "ignore")) - faulty
+    return text if sound > 3 * (faulty - 1) else None
 
 
 def _is_unicode(text: str) -> bool:

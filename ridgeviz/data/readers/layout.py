@@ -2,20 +2,31 @@
 
 import re
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from ridgeviz.data.limits import Limits
+from ridgeviz.data.readers.alignment import align
 from ridgeviz.data.readers.cells import UNSPLIT, Cells, matches
 from ridgeviz.data.table import ReadOptions, counted
 from ridgeviz.errors import InputError
 from ridgeviz.types import Ints, Mask
+from ridgeviz.wording import named
 
 COMMENT_MARKS = ("#", "%", "//")
-_UNIT = re.compile(r"[(\[].*[)\]]|[kcmnµμu]?(m|s|g|V|A|Hz|Pa)(/s)?|°[CF]?|K|%|deg|rad|px|units?|-|")
+#: A unit, or a type as in the second row of an RDB table.
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[kcmMnµμu]?(m|s|g|V|A|Hz|Pa|pc|Jy|mag|as)(/s|/yr)?|°[CF]?|K|%|deg|arcsec|rad|px|units?|-|\d*[NS]|"
+)
+_RULE = re.compile(r"[-=_+:]{2,}|")
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 #: A header is looked for in this many rows above the data.
 _HEADER_REACH = 50
+#: A line with one of these among its cells is a sentence or a setting, and no header.
+_PROSE = re.compile(r"(?i)the|of|by|for|with|and|from:|is|are|was|=|:|.+=.+")
+#: A file is no table if more lines than this share of its rows, and than this number, interrupt them.
+_MOST_BREAKS, _FEW_BREAKS = 0.25, 3
 
 
 @dataclass(frozen=True)
@@ -25,6 +36,8 @@ class Layout:
     #: The data's cells, (rows, columns).
     grid: Ints
     notes: list[str]
+    #: For a column whose text was parted at its spaces, all of its cells, (rows, words).
+    parted: dict[int, Ints]
 
 
 @dataclass(frozen=True)
@@ -38,10 +51,12 @@ class _Rows:
     complete: Mask
 
 
-def find_layout(cells: Cells, options: ReadOptions, limits: Limits, delimiter: str | None) -> Layout:
+def find_layout(cells: Cells, options: ReadOptions, limits: Limits, delimiter: str | None, has_quotes: bool) -> Layout:
     if not cells.numeric.any():
-        remedy = "Check --delimiter, --decimal and --skip-rows." if delimiter else "Formulas need saved values."
-        raise InputError(f"The table has no numbers. {remedy}")
+        if len(cells.lines) < 2:
+            raise InputError(f"The table has no rows{' below its header' * len(cells.lines)}, and so no numbers.")
+        remedy = f" Check {named('delimiter')}, {named('decimal')} and {named('skip_rows')}." if delimiter else ""
+        raise InputError(f"The table has no numbers.{remedy}")
     rows = _survey(cells, limits)
     header, names, notes = _find_header(cells, rows, options, delimiter)
     used = _data_rows(cells, rows, header, options)
@@ -49,16 +64,26 @@ def find_layout(cells: Cells, options: ReadOptions, limits: Limits, delimiter: s
     if names is None and len(used):
         _refuse_split_decimals(cells, used[0], width, delimiter)
     _refuse_ragged(cells, used, rows.width, width, delimiter)
+    _refuse_mixed(cells, rows, used, header)
     limits.check_cells(len(used) * width)
-    grid = cells.grid(used, width)
-    if names is not None:
-        # R writes no name over its row names. Otherwise, as after a trailing delimiter, the last name is lacking.
-        has_row_names = len(names) == width - 1 and not cells.blank[grid[:, -1]].all()
-        names = ["", *names] if has_row_names else names + [""] * (width - len(names))
+    grid, parts = cells.grid(used, width), None
+    while names is not None and grid.shape[1] > len(names) and cells.blank[grid[:, -1]].all():  # a trailing delimiter
+        grid = grid[:, :-1]
+    if names is not None and grid.shape[1] > len(names):
+        blanks = delimiter == " " and not options.transpose
+        if (found := align(cells, names, grid, blanks=blanks, has_quotes=has_quotes)) is None:
+            raise InputError(
+                f"Line {cells.lines[header]} has {counted(len(names), 'name')} for rows of {width:,} cells, and which "
+                "belongs to which cannot be told. Name every column, and put text with a space or a delimiter in "
+                f"quotes. Or pass over that line with {named('skip_rows')}."
+            )
+        names, notes, starts = found.names, [*notes, found.note], np.cumsum(found.spans) - found.spans
+        grid, parts = grid[:, starts], np.split(grid, starts[1:], axis=1)
     filled = ~cells.blank[grid].all(axis=0) | np.array([bool(name) for name in names or [""] * width])
     if not filled.all():
-        grid, names = grid[:, filled], names and [name for name, keep in zip(names, filled, strict=True) if keep]
-    return Layout(names, grid, notes + _skipped_note(cells, used, header))
+        grid, names = grid[:, filled], names and list(compress(names, filled))
+    parted = {index: part for index, part in enumerate(compress(parts or [], filled)) if part.shape[1] > 1}
+    return Layout(names, grid, notes + _skipped_note(cells, used, header), parted)
 
 
 def _survey(cells: Cells, limits: Limits) -> _Rows:
@@ -90,7 +115,13 @@ def _find_header(
         return -1, None, []
     first = int(rows.complete.argmax())
     above = {row: _names(cells, rows, row) for row in range(max(0, first - _HEADER_REACH), first)}
-    fitting = [row for row, names in above.items() if _fits(names, rows, row, delimiter)]
+    # Between a header and its data there may be comments, units, a count and faulty rows, but no other preamble.
+    foreign = [row for row in above if not rows.comment[row] and _is_preamble(cells, rows, row, delimiter)]
+    fitting = [
+        row
+        for row, names in above.items()
+        if row >= max(foreign, default=0) and _fits(cells, names, rows, row, delimiter)
+    ]
     plain = [row for row in fitting if not rows.comment[row]]
     worded = [row for row in plain if not rows.numbers[row] and 2 * sum(map(bool, above[row])) >= rows.width]
     if len(worded) > 1 and worded[-2] == worded[-1] - 1 and _are_units(above[worded[-1]], above[worded[-2]]):
@@ -107,13 +138,19 @@ def _find_header(
         return top, cells.strings(cells.row(top)), []
     if _are_numbered_names(cells, top, rows.width):
         return top, cells.strings(cells.row(top)), _names_note(cells, top)
-    if commented := [row for row in fitting if rows.comment[row] and len(above[row]) == rows.width]:
-        return commented[-1], above[commented[-1]], []
+    commented = [row for row in fitting if rows.comment[row] and len(above[row]) == rows.width]
+    if commented := [row for row in commented if not cells.numeric[cells.row(row)].any() or delimiter != " "]:
+        # The last of them, unless it is written like a sentence and another is not.
+        row = max(commented, key=lambda row: (not re.fullmatch(r"[A-Z][a-z]*( [a-z]+)+\.?", " ".join(above[row])), row))
+        return row, above[row], [f"The names are from the comment in line {cells.lines[row]}."]
     return -1, None, []
 
 
 def _names_note(cells: Cells, row: int) -> list[str]:
-    return [f"The numbers in line {cells.lines[row]} were taken as column names. If they are a point, use --no-header."]
+    return [
+        f"The numbers in line {cells.lines[row]} were taken as column names. "
+        f"If they are a point, use {named('header', False)}."
+    ]
 
 
 def _names(cells: Cells, rows: _Rows, row: int) -> list[str]:
@@ -125,12 +162,21 @@ def _names(cells: Cells, rows: _Rows, row: int) -> list[str]:
     return names
 
 
-def _fits(names: list[str], rows: _Rows, row: int, delimiter: str | None) -> bool:
-    """Whether a row is about as long as the data's. It may lack one name, or name columns that are mostly empty."""
-    if len(names) == rows.width - 1:
-        return len(names) > 1
-    may_be_longer = delimiter != " " and row + 1 == rows.complete.argmax()
-    return len(names) == rows.width or (len(names) > rows.width and may_be_longer)
+def _is_preamble(cells: Cells, rows: _Rows, row: int, delimiter: str | None) -> bool:
+    """Whether a row is a keyword or a setting of some other format, such as "end_header" or "POINTS 12"."""
+    is_text = any(character.isalpha() for character in cells.strings(cells.row(row)[:1])[0])
+    return delimiter == " " and is_text and cells.lengths[row] < rows.width - 1 + (rows.width < 4)
+
+
+def _fits(cells: Cells, names: list[str], rows: _Rows, row: int, delimiter: str | None) -> bool:
+    """Whether a row could name the data's columns. It may lack a few names, or name columns that are mostly empty."""
+    first = int(rows.complete.argmax())
+    if (any(names) and all(map(_RULE.fullmatch, names))) or (delimiter == " " and any(map(_PROSE.fullmatch, names))):
+        return False
+    if len(names) < rows.width:  # each text in a row may have been parted at a space, and a date at two
+        parted = 2 * cells.wordy[cells.row(first)].sum() if delimiter == " " and row + 1 == first else 0
+        return len(names) > 1 and rows.width - len(names) <= max(1, parted)
+    return len(names) == rows.width or (delimiter != " " and row + 1 == first)
 
 
 def _are_units(row: list[str], above: list[str]) -> bool:
@@ -169,6 +215,8 @@ def _data_rows(cells: Cells, rows: _Rows, header: int, options: ReadOptions) -> 
     lone = (cells.count(~cells.blank) == 1) & cells.wordy[cells.starts]
     used &= ~(before & (prose | (misfit & (header < 0))))
     used &= ~(after & (prose | (lone & ~full))) & ~(lone & prose)
+    for row in np.flatnonzero(used & before)[:2]:
+        used[row] = not _is_unit_or_count(cells, row, int(used[row + 1 :].sum()))
     # A line of numbers with another delimiter is one cell of text, but no title: keep it, so that it is reported.
     unsplit = np.flatnonzero(lone & ~used & ~rows.comment & (index > header) & ~(before & (header < 0)))
     used[unsplit] = matches(cells.texts(cells.starts[unsplit]), UNSPLIT)
@@ -183,12 +231,35 @@ def _data_rows(cells: Cells, rows: _Rows, header: int, options: ReadOptions) -> 
     return np.flatnonzero(used)
 
 
+def _is_unit_or_count(cells: Cells, row: int, following: int) -> bool:
+    """Whether a row above the data is dashes, for no units, or only the number of rows that follow."""
+    filled = cells.row(row)[~cells.blank[cells.row(row)]]
+    if len(filled) == 1 and cells.whole[filled[0]]:
+        return bool(cells.with_point[filled[0]] == following)
+    return all(re.fullmatch(r"[-\u2013\u2014]+", text) for text in cells.strings(filled))
+
+
+def _refuse_mixed(cells: Cells, rows: _Rows, used: Ints, header: int) -> None:
+    """Titles and a few headings may be passed over. Other blocks of numbers, or many headings, are another format."""
+    passed = ~rows.comment
+    passed[[*used, *[header] * (header >= 0)]] = False
+    index = np.arange(len(passed))
+    blocks = passed & (cells.count(cells.numeric) > 1) & (cells.count(cells.wordy) == 0)
+    breaks = passed & (index > used.min(initial=len(index))) & (index < used.max(initial=0))
+    for found, most in ((blocks, _FEW_BREAKS), (breaks, max(_FEW_BREAKS, _MOST_BREAKS * len(used)))):
+        if found.sum() > most:
+            raise InputError(
+                f"This is not one table throughout: {found.sum():,} lines, from line {cells.lines[found.argmax()]} "
+                f"on, do not fit the others. Save the points alone, or pass over a preamble with {named('skip_rows')}."
+            )
+
+
 def _refuse_split_decimals(cells: Cells, first: int, width: int, delimiter: str | None) -> None:
     names_above = first > 0 and cells.wordy[cells.row(first - 1)].all() and 2 * cells.lengths[first - 1] == width
     if delimiter == "," and width > 2 and names_above and cells.whole[cells.row(first)].all():
         raise InputError(
             f"Line {cells.lines[first]} has twice as many cells as the header, so commas seem to mark both columns and "
-            f"decimals. Save the file with semicolons, or skip the header with --skip-rows {cells.lines[first - 1]}."
+            f"decimals. Save the file with semicolons, or set {named('skip_rows')} to {cells.lines[first - 1]}."
         )
 
 
@@ -204,7 +275,7 @@ def _refuse_ragged(cells: Cells, used: Ints, usual: int, width: int, delimiter: 
         row = used[ragged.argmax()]
         raise InputError(
             f"Line {cells.lines[row]} has {counted(cells.lengths[row], 'cell')} where the others have {usual:,}. "
-            "Mend that line (write NA for an empty cell), or set --delimiter or --skip-rows."
+            f"Mend that line (write NA for an empty cell), or set {named('delimiter')} or {named('skip_rows')}."
         )
 
 

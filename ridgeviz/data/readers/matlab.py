@@ -5,12 +5,16 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
+from scipy.io import loadmat
 
 from ridgeviz.data.limits import Limits
-from ridgeviz.data.readers.arrays import Variable, variables_table
+from ridgeviz.data.readers.hdf5_nodes import Nodes, opened
+from ridgeviz.data.readers.variables import Variable, variables_table
 from ridgeviz.data.table import ReadOptions, Table
 
 _HEADER_BYTES = 128
@@ -21,30 +25,36 @@ _SPARSE_CLASS = 5
 
 
 def read_mat(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    from scipy.io import loadmat
-
     if content[126:_HEADER_BYTES] in (b"IM", b"MI"):
         _check_version_5(content, limits)
     found = loadmat(io.BytesIO(content))
-    variables = dict(pair for name, value in found.items() if name[:2] != "__" for pair in _variables(name, value))
-    return variables_table(variables, options, limits)
+    values = dict(pair for name, value in found.items() if name[:2] != "__" for pair in _variables(name, value))
+    variables = {name: variable for name, variable in values.items() if variable}
+    unread = [name for name in values if name not in variables]
+    if "__function_workspace__" in found:  # where the values of tables and other objects are
+        unread = [*(name for name in unread if name != "None"), "MATLAB objects, such as tables"]
+    table = variables_table(variables, options, limits, unread)
+    # Programs that read such a matrix expect its own columns, however many.
+    return replace(table, sparse=replace(table.sparse, reduces_unasked=False)) if table.sparse else table
 
 
-def _variables(name: str, value: Any) -> Iterator[tuple[str, Variable]]:
+def _variables(name: str, value: Any) -> Iterator[tuple[str, Variable | None]]:
     """Yield a value's arrays: itself, a struct's fields as "name.field", or a cell array of strings as text."""
-    if hasattr(value, "toarray"):
+    if sparse.issparse(value):
         value.tocsc().check_format(full_check=True)
-        yield name, Variable(value.shape, value.dtype, value.toarray)
-    elif not isinstance(value, np.ndarray):
-        return
-    elif value.dtype.names:
-        for field in value.dtype.names if value.size == 1 else ():
+        yield name, Variable(value.shape, value.dtype, lambda: value, stored=value.nnz)
+    elif not isinstance(value, np.ndarray) or type(value).__name__ == "MatlabOpaque":
+        yield name, None
+    elif value.dtype.names and value.size == 1:
+        for field in value.dtype.names:
             yield from _variables(f"{name}.{field}", value[field].item())
     elif not value.dtype.hasobject:
         yield name, Variable(value.shape, value.dtype, lambda: value)
-    elif value.size and all(np.asarray(cell).dtype.kind == "U" for cell in value.flat):
+    elif value.size and not value.dtype.names and all(np.asarray(cell).dtype.kind == "U" for cell in value.flat):
         texts = ["".join(np.ravel(cell)) for cell in value.flat]
         yield name, Variable(value.shape, np.dtype(f"U{max(map(len, texts))}"), lambda: np.array(texts))
+    else:
+        yield name, None
 
 
 def _check_version_5(content: bytes, limits: Limits) -> None:
@@ -87,29 +97,38 @@ def _check_element(kind: int, body: memoryview, order: str, limits: Limits) -> N
         limits.check_cells(math.prod(np.frombuffer(parts[1][1], f"{order}u4").tolist()))
     if _SPARSE_CLASS - 1 <= matlab_class <= 15:  # flags, sides, name, a sparse array's two indices, then the values
         needed = 4 + 2 * (matlab_class == _SPARSE_CLASS) + is_complex
-        if len(parts) < needed or any(part not in _VALUE_TYPES for part, _ in parts):
-            raise ValueError("an array lacks its values")
+        if len(parts) < needed or len(parts[1][1]) < 8 or any(part not in _VALUE_TYPES for part, _ in parts):
+            raise ValueError("an array lacks its sides or its values")
     for part, inner in parts:
         _check_element(part, inner, order, limits)
 
 
-def read_hdf5(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    import h5py
+def read_version_7_3(content: bytes, options: ReadOptions, limits: Limits) -> Table:
+    with opened(content, limits) as nodes:
+        variables, unread = {}, list(nodes.unread)
+        for path in nodes.paths:
+            if path.startswith("#") or nodes.attribute(path.rpartition("/")[0], "MATLAB_sparse") is not None:
+                continue
+            if variable := _hdf5_variable(nodes, path):
+                variables[path.replace("/", ".")] = variable
+            elif nodes.dataset(path) is not None:
+                unread.append(path.replace("/", "."))
+        return variables_table(variables, options, limits, unread)
 
-    variables = {}
-    from_matlab = content.startswith(b"MATLAB")
 
-    def visit(path: str, node: Any) -> None:
-        # Values stored in other files would let an upload read the server's disk.
-        if not isinstance(node, h5py.Dataset) or path.startswith("#") or node.external or node.is_virtual:
-            return
-        if node.shape and not node.dtype.hasobject and node.attrs.get("MATLAB_class") != b"char":
-            limits.check_unpacked(math.prod(node.chunks or ()) * node.dtype.itemsize)
-            shape = node.shape[::-1] if from_matlab else node.shape  # MATLAB stores columns first
-            variables[path.replace("/", ".")] = Variable(
-                shape, node.dtype, lambda: node[()].T if from_matlab else node[()]
-            )
+def _hdf5_variable(nodes: Nodes, path: str) -> Variable | None:
+    """MATLAB stores columns first, so every array is transposed. Text, cells and objects are not read."""
+    if (rows := nodes.attribute(path, "MATLAB_sparse")) is not None and f"{path}/data" in nodes:
+        shape, values = (int(rows), nodes.dataset(f"{path}/jc").size - 1), nodes.dataset(f"{path}/data")
+        if values.dtype.names:
+            return Variable(shape, np.dtype(complex), lambda: np.zeros(0, complex))
 
-    with h5py.File(io.BytesIO(content), "r") as file:
-        file.visititems(visit)
-        return variables_table(variables, options, limits)
+        def load() -> Any:
+            data, indices, starts = (nodes.read(f"{path}/{part}").ravel() for part in ("data", "ir", "jc"))
+            return sparse.csc_array((data, indices.astype(np.intp), starts.astype(np.intp)), shape=shape)
+
+        return Variable(shape, values.dtype, load, stored=values.size)
+    node, is_other = nodes.dataset(path), nodes.attribute(path, "MATLAB_object_decode", "MATLAB_empty")
+    if node is None or node.dtype.hasobject or is_other or nodes.attribute(path, "MATLAB_class") == "char":
+        return None
+    return Variable(node.shape[::-1], node.dtype, lambda: nodes.read(path).T)

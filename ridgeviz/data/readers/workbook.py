@@ -1,53 +1,113 @@
 """Excel workbooks. A sheet's cells go the same way as a text file's."""
 
 import io
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, time
+from functools import partial
 from typing import Any
 
-from openpyxl import load_workbook
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ridgeviz.data.limits import Limits
+from ridgeviz.data.readers.archives import Archive
 from ridgeviz.data.readers.cells import NATIVE, Cells, gather
 from ridgeviz.data.readers.columns import tabulate
 from ridgeviz.data.table import KeyNeeded, ReadOptions, Table, listing, quoted
+from ridgeviz.errors import InputError
+from ridgeviz.wording import named
 
 #: A sheet with fewer rows of numbers than this is a cover or a list of settings, if a fuller one follows.
 _DATA_ROWS = 10
+#: What calamine takes for each cell of the rectangle that holds a sheet's values, be it empty or not.
+_CELL_BYTES = 32
+_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*?\s)?r\s*=\s*["']\$?([A-Za-z]+)\$?(\d+)[^>]*(?<!/)>""")
+_UNSAVED_FORMULA = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
+
+#: For each sheet, the visible ones first, a function that gives its rows of values.
+Sheets = dict[str, Callable[[], Iterable[Sequence[Any]]]]
 
 
 def read_xlsx(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    sheets = {sheet.title: sheet for sheet in sorted(book.worksheets, key=lambda s: s.sheet_state != "visible")}
+    archive, unsaved = Archive(content, limits), False
+    for name in archive.names:
+        if b"sheetData" in (part := archive.read(name)):
+            _check_extent(part, limits)
+            unsaved = unsaved or bool(_UNSAVED_FORMULA.search(part))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    found = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    found.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
+
+    def rows(name: str) -> Iterable[Sequence[Any]]:
+        sheet = book.get_sheet_by_name(name)
+        return sheet.iter_rows() if sheet.height else []
+
+    remark = "Some formulas have no saved value: open the workbook in a spreadsheet program, and save it." * unsaved
+    return _read_book({sheet.name: partial(rows, sheet.name) for sheet in found}, remark, options, limits)
+
+
+def _check_extent(sheet: bytes, limits: Limits) -> None:
+    """Two cells in opposite corners would have calamine ask for 500 GB, and end the process."""
+    rows, letters = len(re.findall(rb"<(?:\w+:)?row[\s>]", sheet)), set[bytes]()
+    for cell in _FILLED_CELL.finditer(sheet):
+        letters.add(cell[1])
+        rows = max(rows, int(cell[2]))
+    columns = max((sum((code & 31) * 26**at for at, code in enumerate(each[::-1])) for each in letters), default=0)
+    if re.search(rb"<(?:\w+:)?c(?![^>]*\sr\s*=)[\s>]", sheet):  # a cell with no address follows the one before it
+        starts = re.split(rb"<(?:\w+:)?row(?=[\s>])", sheet)
+        columns += max(len(re.findall(rb"<(?:\w+:)?c[\s>/]", row)) for row in starts)
+        rows += max(map(int, re.findall(rb"""row\s[^>]*?r\s*=\s*["'](\d+)""", sheet)), default=0)
+    limits.check_unpacked(_CELL_BYTES * rows * columns)
+
+
+def read_xls(content: bytes, options: ReadOptions, limits: Limits) -> Table:
+    """With xlrd, since calamine fills every sheet's rectangle as it opens this format, before any size is known."""
+    import xlrd
+
+    if "EncryptedPackage".encode("utf-16-le") in content:
+        raise InputError("This workbook has a password. Save it with none, or as CSV.")
+    try:
+        book = xlrd.open_workbook(file_contents=content, on_demand=True, ragged_rows=True, logfile=io.StringIO())
+    except xlrd.XLRDError as error:
+        raise InputError(f"This Office file is no open Excel workbook ({error}). Save it as xlsx or CSV.") from error
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return {xlrd.XL_CELL_ERROR: "", xlrd.XL_CELL_BOOLEAN: bool(cell.value)}.get(cell.ctype, cell.value)
+
+    def rows(name: str) -> Iterable[Sequence[Any]]:
+        return ([value(cell) for cell in row] for row in book.sheet_by_name(name).get_rows())
+
+    return _read_book({name: partial(rows, name) for name in book.sheet_names()}, "", options, limits)
+
+
+def _read_book(sheets: Sheets, remark: str, options: ReadOptions, limits: Limits) -> Table:
     if options.key is not None and options.key not in sheets:
         raise KeyNeeded(f"The workbook has no sheet {quoted(options.key)}.", list(sheets))
-    key, cells = _first_with_data(
-        sheets if options.key is None else {options.key: sheets[options.key]}, options, limits
-    )
+    read: dict[str, Cells] = {}
+    for name in sheets if options.key is None else [options.key]:
+        read[name] = gather(_rows(sheets[name](), options.skip_rows, limits), options.missing, limits)
+        if read[name].numeric.sum() >= 2 * _DATA_ROWS:
+            break
+    key, cells = max(read.items(), key=lambda item: item[1].numeric.sum())
+    if remark and not cells.numeric.any():
+        raise InputError(f"The table has no numbers. {remark}")
     table = tabulate(cells, options, limits, delimiter=None)
-    notes = []
+    notes = [remark] * bool(remark)
     if options.key is None and (others := [name for name in sheets if name != key]):
-        notes.append(f"Read the sheet {quoted(key)}. For {listing(others)}, set --key.")
+        notes.append(f"Read the sheet {quoted(key)}. For {listing(others)}, set {named('key')}.")
     return replace(table, keys=tuple(sheets), key=key, notes=(*notes, *table.notes))
 
 
-def _first_with_data(sheets: dict[str, Any], options: ReadOptions, limits: Limits) -> tuple[str, Cells]:
-    read = {}
-    for name, sheet in sheets.items():
-        cells = read[name] = gather(_rows(sheet, options.skip_rows, limits), options.missing, limits)
-        if cells.numeric.sum() >= 2 * _DATA_ROWS:
-            break
-    return max(read.items(), key=lambda item: item[1].numeric.sum())
-
-
-def _rows(sheet: Any, skipped: int, limits: Limits) -> Iterator[tuple[int, list[str]]]:
+def _rows(rows: Iterable[Sequence[Any]], skipped: int, limits: Limits) -> Iterator[tuple[int, list[str]]]:
     """Yield numbered rows, all padded to the width so far, since a sheet stores no empty cell at a row's end."""
-    sheet.reset_dimensions()  # some programs declare a wrong size
     width = 0
-    for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
-        limits.check_shape([number])
-        texts = [_text(value) for value in row] if number > skipped else []
+    for number, row in enumerate(rows, 1):
+        if number > limits.rows:
+            limits.check_shape([number])
+        texts = list(map(_text, row)) if number > skipped else []
         while texts and not texts[-1]:
             texts.pop()
         width = max(width, len(texts))
@@ -55,8 +115,8 @@ def _rows(sheet: Any, skipped: int, limits: Limits) -> Iterator[tuple[int, list[
 
 
 def _text(value: object) -> str:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return NATIVE + repr(value)
+    if type(value) in (float, int):
+        return NATIVE + repr(value).removesuffix(".0")
     if isinstance(value, datetime) and value.time() == time():
         return str(value.date())
-    return "" if value is None else str(value)
+    return str(value)

@@ -8,6 +8,7 @@ from ridgeviz.errors import InputError
 from ridgeviz.web import limits
 from ridgeviz.web.messages import Answer, Status
 from ridgeviz.web.tasks import Request, compute
+from ridgeviz.web.text import on_page
 
 DIED = "The job stopped unexpectedly, perhaps for lack of memory. Try again, or with fewer points."
 BUSY = "The server has too many jobs waiting. Try again in a minute."
@@ -19,7 +20,7 @@ def run_job(set_progress: Callable[[Status], None], order: Any) -> Answer:
     try:
         compute(Request.read(order), lambda stage, done: set_progress(status(stage, done)))
     except InputError as error:
-        return answer(order, str(error))
+        return answer(order, on_page(error))
     except MemoryError:
         return answer(order, "The server ran out of memory. Try fewer points or columns.")
     except Exception as error:

@@ -12,8 +12,9 @@ from ridgeviz.data.builtin import load_dataset
 from ridgeviz.data.dataset import Dataset, sampled
 from ridgeviz.data.export import cell
 from ridgeviz.data.limits import UPLOAD
+from ridgeviz.data.memory import dataset_in, is_dataset
 from ridgeviz.data.prepare import Preparation, prepare
-from ridgeviz.data.readers import read_table
+from ridgeviz.data.readers.files import read_table
 from ridgeviz.data.roles import default_columns
 from ridgeviz.data.table import KeyNeeded, ReadOptions, is_numeric
 from ridgeviz.errors import InputError
@@ -24,6 +25,7 @@ from ridgeviz.web.figures.scene import sample_rows
 from ridgeviz.web.jobs.store import uploads
 from ridgeviz.web.state import READING, State
 from ridgeviz.web.tasks.workbench import Workbench
+from ridgeviz.web.text import on_page
 
 PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_TEXT = 8, 60, 40
 
@@ -76,14 +78,18 @@ def load(state: State, bench: Workbench) -> Arrays:
         return load_dataset(state.dataset, size=state.size, noise=state.noise, seed=state.seed).to_arrays()
     if saved := saved_analysis(state):
         return saved.dataset.to_arrays() | {"saved": np.array(True)}
-    table = read_table(_content(state), _options(state), UPLOAD)
-    names = list(table.columns)
+    if is_dataset(content := _content(state)):
+        return dataset_in(content, UPLOAD).to_arrays()
+    table = read_table(content, _options(state), UPLOAD)
+    names = table.names
     columns = None if state.columns is None else [names[at - 1] for at in positions(state.columns, len(names))]
     preparation = Preparation(columns, state.standardize, state.pca)
     dataset = prepare(table, upload_name(state.dataset) or "file", _options(state), preparation)
     bench.progress("Estimating the dimension", 0.0)
-    sources = (columns or default_columns(table)) if state.standardize or state.pca else []
-    return with_estimated_dimension(dataset).to_arrays() | {"sources": np.array(sources, str)}
+    sources = columns or default_columns(table)
+    sources = sources if state.standardize or dataset.axes != tuple(sources) else []
+    dataset = with_estimated_dimension(dataset)
+    return replace(dataset, notes=tuple(map(on_page, dataset.notes))).to_arrays() | {"sources": np.array(sources, str)}
 
 
 def source_column(state: State, bench: Workbench) -> Arrays:
@@ -93,7 +99,7 @@ def source_column(state: State, bench: Workbench) -> Arrays:
     if state.colour not in names:
         raise InputError("This dataset has no such column.")
     bench.progress("Reading the column", 0.0)
-    column = read_table(_content(state), _options(state), UPLOAD).columns[names[state.colour]]
+    column = read_table(_content(state), _options(state), UPLOAD).column(names[state.colour])
     return {"values": column[arrays["kept"]].astype(float)}
 
 
@@ -110,15 +116,20 @@ def preview(state: State, bench: Workbench) -> Arrays:
     bench.progress("Reading the file", 0.0)
     if saved := saved_analysis(state):
         return _as_json(saved=vars(saved.settings))
+    if is_dataset(_content(state)):
+        return _as_json(saved={})
     try:
         table = read_table(_content(state), _options(state), UPLOAD)
     except KeyNeeded as error:
-        return _as_json(problem=str(error), keys=error.keys)
-    shown, chosen = list(table.columns.values())[:PREVIEW_COLUMNS], set(default_columns(table))
+        return _as_json(problem=on_page(error), keys=error.keys)
+    shown, chosen = [table.column(name) for name in table.names[:PREVIEW_COLUMNS]], set(default_columns(table))
     return _as_json(
-        names=list(table.columns),
-        numeric=[is_numeric(column) or name in table.problems for name, column in table.columns.items()],
-        chosen=[at for at, name in enumerate(table.columns, 1) if name in chosen],
+        names=table.names,
+        numeric=[
+            name not in table.columns or is_numeric(table.columns[name]) or name in table.problems
+            for name in table.names
+        ],
+        chosen=[at for at, name in enumerate(table.names, 1) if name in chosen],
         cells=[[_shown(column[row].item()) for column in shown] for row in range(min(table.rows, PREVIEW_ROWS))],
         rows=table.rows,
         keys=table.keys,

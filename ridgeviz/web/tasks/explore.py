@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ridgeviz import analysis
-from ridgeviz.analysis import Result
 from ridgeviz.compare.truth import true_distance, unwrapping_error
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError
-from ridgeviz.estimators.inspection import unwrapped_lines, unwrapped_vertices
+from ridgeviz.estimators.inspection import shape_arrays, unwrapped_lines
 from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.ridge.geodesics import path_length
 from ridgeviz.ridge.graph import norms
@@ -51,18 +50,10 @@ def _fitted(state: State, bench: Workbench) -> tuple[RidgeUnwrapper, Dataset, Ar
         result = saved.result
     scan = bench.need("scan", replace(state, dim=ridge_dimension(settings), sampled=False))
     extras = {"auto": scan["auto"], "knn": scan["knn"], "error": unwrapping_error(dataset, result)}
-    arrays = result.to_arrays() | {name: np.array(x) for name, x in extras.items()} | _shape(model, result)
+    arrays = result.to_arrays() | {name: np.array(x) for name, x in extras.items()} | shape_arrays(model, result.modes)
     if not np.array_equal(fresh.embedding, result.embedding):  # an earlier release saved other coordinates
         arrays["flat_vertices"] = result.embedding[Neighbours(result.ridge).nearest(arrays["vertices"])[1]]
     return model, dataset, arrays | framing(state, bench, dataset, arrays)
-
-
-def _shape(model: RidgeUnwrapper, result: Result) -> Arrays:
-    """The mesh, which is empty above two dimensions, and the modes' places on the ridge."""
-    ridge = model.ridge_
-    vertices, cells = ridge.mesh() if ridge.n_components <= 2 else (result.ridge[:0], np.empty((0, 3), np.intp))
-    flat = unwrapped_vertices(model, vertices)
-    return {"vertices": vertices, "cells": cells, "flat_vertices": flat, "landed_modes": ridge.transform(result.modes)}
 
 
 def distances(state: State, bench: Workbench) -> Arrays:

@@ -26,15 +26,23 @@ def framing(state: State, bench: Workbench, dataset: Dataset, arrays: Arrays) ->
     default root, and `forks` says whether to draw a curve as a tree.
     """
     result, automatic = Result.from_arrays(arrays), replace(state, h="auto", ref=None, sampled=False)
-    forks = result.branches.max() >= len(result.periods)
     if (state.h, state.ref, state.sampled) != ("auto", None, False):
         with suppress(InputError):  # a result may exist where the automatic one does not
             seen = bench.need("unwrap", automatic)
             reference = flat_points(Result.from_arrays(seen))[bench.need("dataset", state).get("rows", slice(None))]
             turn = matching_turn(flat_points(result), reference, curve=result.embedding.shape[1] == 1)
             shared = {name: seen[name] for name in ("frame", "side", "origin")}
-            return shared | {"turn": turn, "forks": np.array(seen["forks"] or (forks and result.sound))}
+            return shared | {"turn": turn, "forks": np.array(seen["forks"] or (_forks(result) and result.sound))}
+    return own_framing(dataset, result, arrays)
 
+
+def _forks(result: Result) -> bool:
+    return bool(result.branches.max() >= len(result.periods))
+
+
+def own_framing(dataset: Dataset, result: Result, arrays: Arrays) -> Arrays:
+    """The `framing` of a result that follows no other."""
+    forks = _forks(result)
     rows = sample_rows(len(dataset.points), limits.DRAWN_POINTS)
     see, side = Viewpoint.of(dataset.points[rows], dataset.axes, 3), np.eye(3)[[2, 1]]
     if len(see.titles) == 3:

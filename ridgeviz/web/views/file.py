@@ -1,7 +1,6 @@
 """File: what was understood of an upload, and what to make of it."""
 
 import json
-import re
 from typing import Any
 
 from dash import dcc, html
@@ -35,7 +34,7 @@ def layout() -> list[Any]:
         aside=html.Span(shortcuts, className="rules"),
     )
     shaping = [
-        menu("key", "Key", "The variable or sheet to read.", {}),
+        menu("key", "Key", "The variable, sheet, table or file to read.", {}),
         switch("transpose", "Transpose", "The points are the file's columns."),
         switch("standardize", "Standardise", "Give every coordinate the same spread."),
         entry("pca", "PCA", "Keep this many principal components.", placeholder="all", inputMode="numeric"),
@@ -85,7 +84,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
         raise
     dataset = results.dataset(state)
     picture.set("file-shape", children=f"{len(dataset.points):,} points in {counted(len(dataset.axes), 'dimension')}")
-    picture.set("file-notes", children=[html.P(in_page_terms(note)) for note in dataset.notes])
+    picture.set("file-notes", children=[html.P(note) for note in dataset.notes])
     picture.set("unwrap-file", disabled=False)
 
 
@@ -134,20 +133,6 @@ def _order(chosen: list[int], names: list[str]) -> list[Any]:
         swap = setter("⇄", {"columns": swapped}, title=about, **attributes(aria_label=about))
         parts += [swap, html.B(names[chosen[at] - 1][:40])]
     return parts
-
-
-def in_page_terms(message: str) -> str:
-    """The reader's messages name the command's options. Here each is a control."""
-    labels = {
-        "columns": "Coordinates",
-        "dim": "Ridge dimension",
-        "standardize": "Standardise",
-        "pca": "PCA",
-        "skip-rows": "Skip rows",
-    }
-    return re.sub(
-        r"(?<![\w'-])--([a-z]+(?:-[a-z]+)?)", lambda flag: f"“{labels.get(flag[1], flag[1].title())}”", message
-    )
 
 
 VIEW = View("file", "/file", "File", layout, draw)

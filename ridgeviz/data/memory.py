@@ -1,0 +1,99 @@
+"""Data that are in memory already: arrays, sparse matrices, datasets, and pandas or polars frames."""
+
+import io
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from scipy import sparse
+
+from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.limits import LOCAL, Limits
+from ridgeviz.data.readers.archives import Archive
+from ridgeviz.data.readers.arrays import array_table
+from ridgeviz.data.readers.arrow import arrow_table
+from ridgeviz.data.readers.files import damage_reported
+from ridgeviz.data.readers.numpy_files import npz_variables
+from ridgeviz.data.readers.sparse import sparse_table
+from ridgeviz.data.table import Table
+from ridgeviz.errors import InputError
+
+#: Leads a `Dataset` that `show` hands to the page, and gives that format's version. An npz archive follows.
+_DATASET_MARK = b"\0ridgeviz dataset 1\n"
+
+
+def table_of(data: Any) -> Table:
+    if sparse.issparse(data):
+        return sparse_table(data, False, LOCAL)
+    if (frame := _frame(data)) is not None:
+        return arrow_table(frame, False, LOCAL)
+    return array_table(_array(data), False, LOCAL)
+
+
+def file_of(data: Any) -> bytes:
+    """A file that the page reads as the same data."""
+    stream = io.BytesIO()
+    if isinstance(data, Dataset):
+        arrays: dict[str, Any] = data.to_arrays()
+        np.savez(stream, **arrays)
+        return _DATASET_MARK + stream.getvalue()
+    if sparse.issparse(data):
+        sparse.save_npz(stream, sparse.csr_array(data), compressed=False)
+    elif (frame := _frame(data)) is not None:
+        with pa.ipc.new_stream(stream, frame.schema) as writer:
+            writer.write_table(frame)
+    else:
+        np.save(stream, _array(data), allow_pickle=False)
+    return stream.getvalue()
+
+
+def is_dataset(content: bytes) -> bool:
+    return content.startswith(_DATASET_MARK)
+
+
+def dataset_in(content: bytes, limits: Limits) -> Dataset:
+    with damage_reported("dataset"):
+        Archive(content := content.removeprefix(_DATASET_MARK), limits)  # which checks its size
+        dataset = Dataset.from_arrays({name: each.read(limits) for name, each in npz_variables(content).items()})
+        limits.check_shape(dataset.points.shape)
+    return dataset
+
+
+def _frame(data: Any) -> pa.Table | None:
+    """A data frame as an Arrow table. pandas' index comes first, as categories, so that it is no coordinate."""
+    if not hasattr(data, "columns"):
+        return None
+    if not hasattr(data, "iloc"):
+        return pa.table(data.to_arrow() if hasattr(data, "to_arrow") else data)
+    columns = [(str(name), _series(series)) for name, series in data.items()]
+    if any(data.index.names) or not np.array_equal(data.index.to_numpy(), np.arange(len(data))):
+        for level in reversed(range(data.index.nlevels)):
+            values = _series(data.index.get_level_values(level))
+            columns.insert(0, (str(data.index.names[level] or "index"), values.dictionary_encode()))
+    return pa.table([values for _, values in columns], [name for name, _ in columns])
+
+
+def _series(series: Any) -> pa.Array:
+    """Values of mixed kinds become text."""
+    if series.dtype.kind == "c":
+        raise InputError(f"The column {series.name!r} holds complex numbers. Give its two parts as columns.")
+    try:
+        return pa.array(np.asarray(series) if str(series.dtype).startswith("Sparse") else series, from_pandas=True)
+    except (pa.ArrowException, TypeError):
+        return pa.array(map(str, series), pa.string())
+
+
+def _array(data: Any) -> np.ndarray:
+    """A masked value is a missing one."""
+    try:
+        array = np.asanyarray(data)
+        if np.ma.is_masked(array) and not array.dtype.names:
+            return np.ma.filled(array.astype(float), np.nan)
+        if np.ma.is_masked(array):
+            raise TypeError("masked records")
+        return np.asarray(array, float if array.dtype.hasobject else None)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"The data must be an array of numbers, a data frame or a Dataset, and this {type(data).__name__} is none. "
+            "For a file, use read_dataset."
+        ) from error

@@ -1,0 +1,78 @@
+"""Point clouds from scanners: PCD and LAS."""
+
+import io
+import re
+import struct
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ridgeviz.data.limits import Limits
+from ridgeviz.data.readers.meshes import check_points, cloud_table
+from ridgeviz.data.table import ReadOptions, Table
+
+
+def read_pcd(content: bytes, options: ReadOptions, limits: Limits) -> Table:
+    from pypcd4 import PointCloud
+
+    if not (end := re.search(rb"\nDATA +(\w+)[ \t]*\r?\n", content)):
+        raise ValueError("its header has no end")
+    lines = [line.split() for line in content[: end.start()].decode("latin-1").splitlines()]
+    header, encoding, body = {line[0]: line[1:] for line in lines if line}, end[1].decode(), content[end.end() :]
+    names = header["FIELDS"]
+    widths = [int(width) for width in header.get("COUNT", "1" * len(names))]
+    count = int(header["POINTS"][0]) if "POINTS" in header else int(header["WIDTH"][0]) * int(header["HEIGHT"][0])
+    check_points(count, sum(map(abs, widths)), limits)
+    if encoding == "binary_compressed":
+        limits.check_unpacked(struct.unpack_from("<I", body, 4)[0])
+    elif encoding == "ascii":  # decimals keep their digits, and pypcd4 gets the single spaces that it needs
+        body = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t\r]+", b" ", body))
+        header["SIZE"], header["TYPE"] = ["8"] * len(names), ["F"] * len(names)
+    # The header is written anew, since pypcd4 takes only version 0.7 and plain names.
+    header |= {"FIELDS": [f"f{index}" for index in range(len(names))], "COUNT": list(map(str, widths))}
+    plain = "".join(f"{key} {' '.join(header[key])}\n" for key in ("FIELDS", "SIZE", "TYPE", "COUNT"))
+    plain = f"VERSION 0.7\n{plain}WIDTH {count}\nHEIGHT 1\nPOINTS {count}\nDATA {encoding}\n"
+    stream: Any = io.BytesIO(plain.encode() + body)
+    data = np.atleast_1d(PointCloud.from_fileobj(stream).pc_data)
+    if len(data) != count:
+        raise ValueError("its points do not fit its header")
+    fields, columns = dict[str, NDArray[Any]](), iter(data.dtype.names or ())
+    for name, width in zip(names, widths, strict=True):
+        block = np.array([data[next(columns)] for _ in range(width)])
+        # Compressed, a field's values lie point by point. pypcd4 has cut them into equal parts.
+        block = block.reshape(count, width) if encoding == "binary_compressed" else block.T
+        fields |= _colours(block[:, 0]) if name in ("rgb", "rgba") else {} if name == "_" else {name: block}
+    return cloud_table(fields, [], limits)
+
+
+def _colours(packed: NDArray[Any]) -> dict[str, NDArray[Any]]:
+    """PCL packs a colour into 32 bits, and writes those as a whole number or as a float."""
+    is_whole = packed.dtype.kind != "f" or (packed.dtype.itemsize == 8 and bool((packed % 1 == 0).all()))
+    bits = packed.astype(np.int64) if is_whole else packed.astype(np.float32).view(np.uint32)
+    return {name: (bits >> shift & 255).astype(np.uint8) for name, shift in (("red", 16), ("green", 8), ("blue", 0))}
+
+
+def read_las(content: bytes, options: ReadOptions, limits: Limits) -> Table:
+    import laspy
+
+    points_at, records = struct.unpack_from("<II", content, 96)
+    if not 54 * records < points_at <= len(content):  # laspy would read as many records as are declared
+        raise ValueError("its header runs past its points")
+    with laspy.open(io.BytesIO(content), laz_backend=laspy.LazBackend.Lazrs, read_evlrs=False) as file:
+        header = file.header
+        check_points(header.point_count, 3, limits)
+        limits.check_unpacked(header.point_count * header.point_format.size)
+        points = file.read_points(header.point_count)
+    if len(points) != header.point_count:
+        raise ValueError("it has fewer points than it declares")
+    fields, left_out = {axis: np.asarray(points[axis]) for axis in "xyz"}, []
+    # The format has a dozen fields that most files leave at zero. As many of the others as fit are carried along.
+    useful = ("red", "green", "blue", "classification", "intensity")
+    for name in sorted(list(header.point_format.dimension_names)[3:], key=lambda name: name not in useful):
+        if (values := np.asarray(points[name])).any() or name in useful[:3]:
+            if sum(field.size for field in fields.values()) + values.size <= limits.cells:
+                fields[name] = values
+            else:
+                left_out.append(name)
+    return cloud_table(fields, left_out, limits)

@@ -1,0 +1,127 @@
+"""From a path to bytes, and from bytes to the reader of their format."""
+
+import os
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+from ridgeviz.data.limits import LOCAL, Limits
+from ridgeviz.data.readers.archives import Archive, decompressed, is_zip, read_bounded, zipped_folder
+from ridgeviz.data.readers.encoding import as_utf8
+from ridgeviz.data.readers.formats import HEAD_BYTES, PICTURE_NAME, TEXT, Format, recognise
+from ridgeviz.data.table import KeyNeeded, ReadOptions, Table, listing, quoted
+from ridgeviz.errors import InputError
+from ridgeviz.wording import named
+
+#: The member that marks an archive as a saved analysis. It holds the version and the settings, as JSON.
+MANIFEST = "ridgeviz"
+
+
+def file_content(path: str | os.PathLike[str], limits: Limits = LOCAL) -> bytes:
+    """Return the bytes of a file or a pipe, or a folder as a zip archive."""
+    try:
+        if Path(path).is_dir():
+            return zipped_folder(Path(path), limits)
+        limits.check_file(Path(path).stat().st_size)
+        with Path(path).open("rb") as stream:
+            return stream.read() if Path(path).is_file() else read_bounded(stream, limits.check_file)
+    except OSError as error:
+        raise InputError(f"Cannot read {os.fspath(path)!r}: {error.strerror}.") from error
+
+
+def is_analysis(content: bytes, limits: Limits = LOCAL) -> bool:
+    with damage_reported("compressed"):
+        return is_zip(content) and f"{MANIFEST}.npy" in Archive(content, limits).names
+
+
+def read_table(content: bytes, options: ReadOptions | None = None, limits: Limits = LOCAL) -> Table:
+    """Read a file of any supported format."""
+    limits.check_file(len(content))
+    if is_analysis(content, limits):
+        raise InputError("This file is a saved analysis. Open it with load_analysis.")
+    table = _read(content, options or ReadOptions(), limits, nested=False)
+    if not table.rows:
+        raise InputError("The file has no rows of data.")
+    return table
+
+
+def _read(content: bytes, options: ReadOptions, limits: Limits, *, nested: bool) -> Table:
+    with damage_reported("compressed"):
+        content = decompressed(content, limits)
+        archive = Archive(content, limits) if is_zip(content) else None
+    if archive is None:
+        kind = recognise(as_utf8(content[:HEAD_BYTES])) or _unmarked(content)
+    elif found := recognise(b"", _without_illustrations(archive.names)):
+        kind = found
+    elif nested:
+        raise InputError("This archive holds another archive. Unpack it first.")
+    else:
+        return _read_member(archive, options, limits)
+    table = _reader(kind)(content, options, limits)
+    if options.key is not None and not table.keys:
+        raise InputError(f"This {kind.name} file has no variables or sheets to choose from. Leave {named('key')} out.")
+    return table
+
+
+def _unmarked(content: bytes) -> Format:
+    """Binary STL has no mark, but its length follows from its count of triangles."""
+    if len(content) == 84 + 50 * int.from_bytes(content[80:84], "little") and b"\0" in content[80:84]:
+        return recognise(b"solid\nfacet ") or TEXT
+    return TEXT
+
+
+def _without_illustrations(names: list[str]) -> list[str]:
+    """A picture or two beside a table do not make an archive one of pictures."""
+    others = [name for name in names if not re.fullmatch(PICTURE_NAME, name)]
+    return others if others and len(names) - len(others) < max(len(others), 3) else names
+
+
+def _read_member(archive: Archive, options: ReadOptions, limits: Limits) -> Table:
+    """Read an archive's only file, apart from its read-me and pictures, or the one that the key names."""
+    about = rf"{PICTURE_NAME}|(.*/)?(readme|licen[cs]e)[^/]*"
+    names = [name for name in archive.names if not re.fullmatch(about, name)] or archive.names
+    if not names:
+        raise InputError("This archive or folder is empty.")
+    if len(names) > 1 and options.key not in names:
+        raise KeyNeeded("The archive or folder holds several files.", names)
+    name = options.key if options.key in names else names[0]
+    with damage_reported("compressed"):
+        content = archive.read(name)
+    table = _read(content, replace(options, key=None) if options.key == name else options, limits, nested=True)
+    others = [other for other in archive.names if other != name]
+    table = table.noting(*[f"Read {quoted(name)}, and left out {listing(others)}."] * bool(others))
+    return replace(table, keys=tuple(names), key=name) if len(names) > 1 else table
+
+
+def _reader(kind: Format) -> Callable[[bytes, ReadOptions, Limits], Table]:
+    if kind.reader is None:
+        raise InputError(f"This file is {kind.name}. ridgeviz does not read those. {kind.remedy}.")
+    if kind.library and not find_spec(kind.library):
+        raise InputError(
+            f"Reading {kind.name} needs the extra “formats”. In a clone of ridgeviz, run: pip install '.[formats]'"
+        )
+    module, function = kind.reader.split(".")
+    reader: Callable[[bytes, ReadOptions, Limits], Table]
+    reader = getattr(import_module(f"{__package__}.{module}"), function)
+    # Text is parsed by us alone, so any other error there is a fault of ours, and should show as one.
+    return reader if kind is TEXT else damage_reported(kind.name.partition(" (")[0].removeprefix("a "))(reader)
+
+
+@contextmanager
+def damage_reported(kind: str) -> Iterator[None]:
+    """Other libraries' readers raise almost anything on a damaged file. Turn that into our own error."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, ImportError):
+        raise
+    except BaseException as error:  # a panic in a Rust library is no Exception
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        cause = quoted(str(error) or type(error).__name__)
+        raise InputError(f"This {kind} file is damaged or cut short ({cause}). Save or copy it again.") from error

@@ -1,0 +1,169 @@
+"""The formats of single-cell biology: AnnData, 10x and loom. Each cell becomes a row, with what is known of it.
+
+They are read with h5py, because the anndata library follows links and allocates before any size can be checked.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ridgeviz.data.limits import Limits
+from ridgeviz.data.readers.archives import Archive, decompressed
+from ridgeviz.data.readers.arrays import plain_column
+from ridgeviz.data.readers.hdf5_nodes import Nodes
+from ridgeviz.data.readers.sparse import market_matrix, sparse_table
+from ridgeviz.data.readers.variables import Variable, with_columns
+from ridgeviz.data.table import Column, KeyNeeded, ReadOptions, Table, distinct_names, listing, quoted
+from ridgeviz.errors import InputError
+from ridgeviz.wording import named
+
+#: Its authors have normalised and reduced the counts already, so it is read unless a key says otherwise.
+_USUAL = "obsm.X_pca"
+
+
+def reader_of(nodes: Nodes) -> Callable[[Nodes, ReadOptions], Table] | None:
+    if nodes.attribute("", "encoding-type") == "anndata" or ("obs" in nodes and "var" in nodes and "X" in nodes):
+        return _read_anndata
+    if "matrix" in nodes and "col_attrs" in nodes:
+        return _read_loom
+    return _read_10x if _genomes(nodes) else None
+
+
+def _read_anndata(nodes: Nodes, options: ReadOptions) -> Table:
+    inner = [f"{group}/{name}" for group in ("obsm", "layers") for name in nodes.children(group)]
+    found = {path.replace("/", "."): nodes.variable(path) for path in ("X", *inner, "raw/X", "raw.X") if path in nodes}
+    if (old := nodes.dataset("obsm")) is not None:  # before version 0.7, a field for each embedding
+        for name in old.dtype.names or ():
+            kind = old.dtype[name]
+            found[f"obsm.{name}"] = Variable((*old.shape, *kind.shape), kind.base, partial(_field, nodes, "obsm", name))
+    matrices = {name: variable for name, variable in found.items() if variable and not variable.dtype.names}
+    key = _choose(list(matrices), options, _USUAL if _USUAL in matrices else "X")
+    genes = "var" if not key.startswith("raw") else "raw/var" if "raw/var" in nodes else "raw.var"
+    names = next(iter(_frame(nodes, genes).values()), None) if not key.startswith("obsm") else None
+    stem = key.removeprefix("obsm.")
+    numbered = [f"{stem} {index + 1}" for index in range(min(matrices[key].shape[-1], nodes.limits.sparse_columns))]
+    table = _cells(matrices[key], False, numbered if names is None else names.tolist(), nodes.limits)
+    return _offering(with_columns(table, _frame(nodes, "obs")), list(matrices), key, options)
+
+
+def _field(nodes: Nodes, path: str, name: str) -> NDArray[Any]:
+    return nodes.read(path)[name]
+
+
+def _frame(nodes: Nodes, path: str) -> dict[str, Column]:
+    """A data frame, with its index first and its categories as text."""
+    if path not in nodes:
+        return {}
+    if nodes.dataset(path) is not None:  # before version 0.7, one array of records
+        records = nodes.read(path)
+        columns = {name: records[name] for name in records.dtype.names or () if records[name].ndim == 1}
+        columns = {name: nodes.text(each) if each.dtype.hasobject else each for name, each in columns.items()}
+        columns = {name: _decoded(nodes, each, f"uns/{name}_categories") for name, each in columns.items()}
+    else:
+        present = [name for name in nodes.children(path) if name != "__categories"]
+        ordered = nodes.attribute(path, "column-order")
+        order = [] if ordered is None or not len(ordered) else nodes.text(np.asarray(ordered, object)).tolist()
+        names = dict.fromkeys([nodes.attribute(path, "_index") or "_index", *order, *present])
+        found = {name: _column(nodes, path, name) for name in names if f"{path}/{name}" in nodes}
+        columns = {name: column for name, column in found.items() if column is not None}
+    return {"cell" if name in ("_index", "index") else name: plain_column(each) for name, each in columns.items()}
+
+
+def _column(nodes: Nodes, frame: str, name: str) -> Column | None:
+    path = f"{frame}/{name}"
+    if f"{path}/codes" in nodes:
+        return _decoded(nodes, nodes.read(f"{path}/codes"), f"{path}/categories")
+    if f"{path}/mask" in nodes:
+        values = plain_column(nodes.read(f"{path}/values"))
+        return np.where(nodes.read(f"{path}/mask"), "" if values.dtype.kind == "U" else np.nan, values)
+    return None if nodes.dataset(path) is None else _decoded(nodes, nodes.read(path), f"{frame}/__categories/{name}")
+
+
+def _decoded(nodes: Nodes, codes: Column, path: str) -> Column:
+    """Each code's category, if there are categories at the path. The code -1 is a missing value."""
+    if path not in nodes or codes.dtype.kind not in "iu":
+        return codes
+    categories = plain_column(nodes.read(f"{path}/values" if f"{path}/values" in nodes else path)).astype(str)
+    nodes.limits.check_unpacked(categories.itemsize * len(codes))
+    return np.append(categories, "")[codes]
+
+
+def _genomes(nodes: Nodes) -> list[str]:
+    """Cell Ranger 3 and later write one group, "matrix". Before that there was a group for each genome."""
+    return [name for name in nodes.children("") if f"{name}/barcodes" in nodes and f"{name}/indptr" in nodes]
+
+
+def _read_10x(nodes: Nodes, options: ReadOptions) -> Table:
+    genomes = _genomes(nodes)
+    key = _choose(genomes, options, genomes[0] if len(genomes) == 1 else None)
+    if (matrix := nodes.variable(key)) is None:
+        raise ValueError("it lacks its matrix")
+    names = nodes.read(f"{key}/features/name" if f"{key}/features" in nodes else f"{key}/gene_names")
+    table = _cells(matrix, True, plain_column(names).tolist(), nodes.limits)
+    return _offering(with_columns(table, {"cell": plain_column(nodes.read(f"{key}/barcodes"))}), genomes, key, options)
+
+
+def _read_loom(nodes: Nodes, options: ReadOptions) -> Table:
+    paths = ["matrix", *(f"layers/{name}" for name in nodes.children("layers"))]
+    matrices = {path.replace("/", "."): variable for path in paths if (variable := nodes.variable(path))}
+    key = _choose(list(matrices), options, "matrix")
+    genes = next((path for name in ("Gene", "var_names") if (path := f"row_attrs/{name}") in nodes), None)
+    table = _cells(matrices[key], True, genes and plain_column(nodes.read(genes)).tolist(), nodes.limits)
+    found = {name: nodes.read(f"col_attrs/{name}") for name in nodes.children("col_attrs")}
+    table = with_columns(table, {name: plain_column(values) for name, values in found.items() if values.ndim == 1})
+    return _offering(table, list(matrices), key, options)
+
+
+def read_10x_folder(content: bytes, options: ReadOptions, limits: Limits) -> Table:
+    """matrix.mtx, barcodes.tsv, and features.tsv or genes.tsv: each perhaps gzipped, and perhaps with a prefix."""
+    archive = Archive(content, limits)
+    matrices = [name for name in archive.names if re.search(r"matrix\.mtx(\.gz)?$", name)]
+    key = _choose(matrices, options, matrices[0] if len(matrices) == 1 else None)
+
+    def part(pattern: str) -> bytes:
+        wanted = re.escape(key[: key.rindex("matrix.mtx")]) + pattern + r"(\.gz)?"
+        if (name := next((name for name in archive.names if re.fullmatch(wanted, name)), None)) is None:
+            raise InputError("A 10x folder needs matrix.mtx, barcodes.tsv, and features.tsv or genes.tsv.")
+        return decompressed(archive.read(name), limits)
+
+    matrix = market_matrix(part(r"matrix\.mtx"), True, limits)
+    genes = [line.split("\t")[:2][-1] for line in part(r"(features|genes)\.tsv").decode().splitlines()]
+    cells = part(r"barcodes\.tsv").decode().splitlines()
+    limits.check_unpacked(4 * len(cells) * max(map(len, cells), default=0))
+    table = with_columns(sparse_table(matrix, True, limits, genes), {"cell": np.array(cells)})
+    return _offering(table, matrices, key, options)
+
+
+def _choose(keys: list[str], options: ReadOptions, usual: str | None) -> str:
+    if not keys:
+        raise InputError("The file holds no matrix of cells.")
+    wanted = usual if options.key is None else options.key
+    for key in keys:
+        if wanted in (key, key.replace(".", "/"), key.removeprefix("obsm.")):
+            return key
+    cause = "holds several matrices" if options.key is None else f"has no matrix {quoted(options.key)}"
+    raise KeyNeeded(f"The file {cause}.", keys)
+
+
+def _cells(matrix: Variable, in_columns: bool, names: Sequence[str] | None, limits: Limits) -> Table:
+    table = matrix.table(in_columns, limits)
+    if not names:
+        return table
+    names = distinct_names(map(str, names))
+    if table.sparse:
+        places = dict(zip(names, table.sparse.places.values(), strict=True))
+        return replace(table, sparse=replace(table.sparse, places=places))
+    return replace(table, columns=dict(zip(names, table.columns.values(), strict=True)))
+
+
+def _offering(table: Table, keys: list[str], key: str, options: ReadOptions) -> Table:
+    if others := [other for other in keys if other != key]:
+        table = table.noting(f"Read {quoted(key)}. For {listing(others)}, set {named('key')}.")
+    if options.transpose:
+        table = table.noting(f"This format says which axis holds the cells, so {named('transpose')} was not applied.")
+    return replace(table, keys=tuple(keys), key=key)

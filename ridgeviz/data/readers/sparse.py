@@ -1,0 +1,54 @@
+"""Sparse matrices, which stay sparse until they are reduced, and the Matrix Market format."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.io import mminfo, mmread
+
+from ridgeviz.data.limits import Limits
+from ridgeviz.data.readers.arrays import COMPLEX, array_table
+from ridgeviz.data.table import ReadOptions, SparseColumns, Table, distinct_names
+from ridgeviz.errors import InputError
+
+
+def sparse_table(matrix: Any, transpose: bool, limits: Limits, names: Sequence[str] | None = None) -> Table:
+    """A point for each row, or for each column if transposed."""
+    if matrix.dtype.kind == "c":
+        raise InputError(COMPLEX)
+    if matrix.ndim != 2 or not min(matrix.shape):
+        raise InputError(f"The sparse array has shape {matrix.shape}, so it is no table of points.")
+    if hasattr(matrix, "check_format"):  # SciPy's compiled code trusts the indices
+        matrix.check_format(full_check=True)
+    matrix = matrix.T if transpose else matrix
+    limits.check_sparse(matrix.shape, matrix.nnz)
+    values = sparse.csc_array(matrix, dtype=np.float64, copy=True)
+    values.sum_duplicates()
+    if names is not None and len(names) != values.shape[1]:
+        raise ValueError("its names do not fit its matrix")
+    places = {name: index for index, name in enumerate(distinct_names(names or [""] * values.shape[1]))}
+    return Table({}, sparse=SparseColumns(places, values, limits))
+
+
+def read_matrix_market(content: bytes, options: ReadOptions, limits: Limits) -> Table:
+    from_10x = b"\n%metadata_json" in content[:200]  # Cell Ranger's mark. It writes a column for each cell
+    transpose = from_10x or options.transpose
+    matrix = market_matrix(content, transpose, limits)
+    table = (
+        sparse_table(matrix, transpose, limits) if sparse.issparse(matrix) else array_table(matrix, transpose, limits)
+    )
+    return table.noting(*["Each column of this 10x matrix is a cell. For names, open its whole folder."] * from_10x)
+
+
+def market_matrix(content: bytes, transpose: bool, limits: Limits) -> Any:
+    if b"\0" in content:
+        raise ValueError("it holds a zero byte")
+    content = content.removeprefix(b"\xef\xbb\xbf") + b"\n"  # SciPy's parser can read past a last line with no end
+    rows, columns, stored, layout, _, symmetry = mminfo(io.BytesIO(content))
+    shape = (columns, rows) if transpose else (rows, columns)
+    limits.check_sparse(shape, stored * (2 if symmetry != "general" and layout == "coordinate" else 1))
+    if layout == "array" and not (rows and columns and (symmetry == "general" or rows == columns)):
+        raise ValueError("its size is impossible")
+    return mmread(io.BytesIO(content))

@@ -1,0 +1,71 @@
+"""What stands before the app: the check of the Host header, and the path prefix of a proxy."""
+
+import ipaddress
+import os
+import re
+from collections.abc import Callable, Collection, Iterable
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+from werkzeug.utils import redirect
+from werkzeug.wrappers import Response
+
+from ridgeviz.errors import InputError
+from ridgeviz.wording import named
+
+Wsgi = Callable[[dict[str, Any], Any], Iterable[bytes]]
+
+REFUSED = "This server does not answer to that host name. Whoever runs it can add the name to RIDGEVIZ_HOSTS."
+
+
+def path_prefix(given: str | None = None) -> str:
+    """The path that the page is reached at, with a slash at each end."""
+    prefix = f"/{(os.environ.get('RIDGEVIZ_PREFIX', '') if given is None else given).strip('/')}/".replace("//", "/")
+    if not re.fullmatch(r"/[\w/.~@%+-]*", prefix, re.ASCII):
+        raise InputError(f"{named('prefix')} or RIDGEVIZ_PREFIX takes a path such as /class/ridgeviz/, not {prefix!r}.")
+    return prefix
+
+
+def host_names(own: str | None = None) -> list[str] | None:
+    """The names that are accepted besides local ones; None if any is. `own` is where we open a browser ourselves."""
+    listed = os.environ.get("RIDGEVIZ_HOSTS", "").replace(",", " ").split()
+    if "*" in listed or not (listed or own):
+        return None
+    return [_name(each) for each in [*listed, own or "localhost"]]
+
+
+def gated(app: Wsgi, prefix: str, hosts: Collection[str] | None) -> Wsgi:
+    """Some proxies take the prefix off a request's path, and some do not. Both are served."""
+    bare = unquote(prefix, "latin-1").removesuffix("/")  # as WSGI gives paths
+
+    def gate(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+        # Another site can point its own name at 127.0.0.1, and then read a local server through the visitor's browser.
+        if hosts is not None and not _is_accepted(_name(environ.get("HTTP_HOST", "localhost")), hosts):
+            return Response(REFUSED, 400, mimetype="text/plain")(environ, start_response)
+        path = environ.get("PATH_INFO", "")
+        if bare and path == bare:
+            query = environ.get("QUERY_STRING")
+            return redirect(f"{prefix}?{query}" if query else prefix)(environ, start_response)
+        return app(
+            environ | {"PATH_INFO": path[len(bare) :]} if path.startswith(f"{bare}/") else environ, start_response
+        )
+
+    return gate
+
+
+def _name(host: str) -> str:
+    """In lower case, and with no port."""
+    try:
+        return (urlsplit(host if "//" in host else f"//{host}").hostname or "").rstrip(".") * ("@" not in host)
+    except ValueError:
+        return ""
+
+
+def _is_accepted(name: str, hosts: Collection[str]) -> bool:
+    """An entry that starts with a dot stands for every name that ends with it."""
+    if name == "localhost" or any(name.endswith(host) if host[:1] == "." else name == host != "" for host in hosts):
+        return True
+    try:
+        return ipaddress.ip_address(name).is_loopback
+    except ValueError:
+        return name.endswith(".localhost")

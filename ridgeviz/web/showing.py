@@ -1,0 +1,108 @@
+"""`show`: the page, on data from Python. The server is a process of its own, which ends with this one."""
+
+import atexit
+import os
+import subprocess
+import sys
+import threading
+import webbrowser
+from contextlib import suppress
+from html import escape
+from http.client import HTTPConnection
+from typing import Any
+from urllib.parse import quote
+
+from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.limits import UPLOAD
+from ridgeviz.data.memory import file_of, table_of
+from ridgeviz.data.roles import default_columns
+from ridgeviz.errors import InputError
+
+_server: tuple[subprocess.Popen[str], int, str] | None = None  # with its port and its path prefix
+
+
+def show(data: Any, *, block: bool | None = None, height: int = 760) -> str:
+    """Open the page on some data: inline in a notebook, and otherwise in a browser.
+
+    Parameters
+    ----------
+    data : Dataset, array-like of shape (n, D), sparse matrix, or pandas or polars DataFrame
+        A frame's columns of numbers are the coordinates, and any column can colour the plots. The limits are those of
+        an upload.
+    block : bool, optional
+        Whether to serve until Ctrl-C. By default a script does, since the page ends with it, and a notebook or a
+        prompt does not.
+    height : int, default=760
+        Of the page in a notebook, in pixels.
+
+    Returns
+    -------
+    str
+        The page's address. On JupyterHub it is a path on the hub, which needs jupyter-server-proxy.
+
+    Examples
+    --------
+    >>> import ridgeviz
+    >>> ridgeviz.show(ridgeviz.load_dataset("helix").points)  # doctest: +SKIP
+    """
+    if not isinstance(data, Dataset) and not default_columns(table_of(data)):
+        raise InputError("The data have no column of numbers.")
+    UPLOAD.check_file(len(content := file_of(data)))
+    process, port, prefix = _running_server()
+    query = _upload(port, data.name if isinstance(data, Dataset) else "data", content)
+    address = f"{f'http://127.0.0.1:{port}' if prefix == '/' else ''}{prefix}?{query}"
+    if in_notebook := _in_notebook():
+        frame = f'<iframe src="{escape(address)}" title="ridgeviz" width="100%" height="{int(height)}" '
+        frame += 'style="border: 0" allow="clipboard-write"></iframe>'
+        sys.modules["IPython.display"].display({"text/html": frame, "text/plain": address}, raw=True)
+    else:
+        print(f"ridgeviz is at {address}", file=sys.stderr, flush=True)
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+    if block or (block is None and not (in_notebook or hasattr(sys, "ps1") or sys.flags.interactive)):
+        print("Ctrl-C stops it.", file=sys.stderr, flush=True)
+        with suppress(KeyboardInterrupt):
+            process.wait()
+        _stop(process)
+    return address
+
+
+def _in_notebook() -> bool:
+    return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
+
+
+def _running_server() -> tuple[subprocess.Popen[str], int, str]:
+    """A thread would not do: jobs' processes would run the caller's script again, and Ctrl-C could not reach it."""
+    global _server
+    if _server is None or _server[0].poll() is not None:
+        process = subprocess.Popen(
+            [sys.executable, "-c", "from ridgeviz.web.serve import serve_caller; serve_caller()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            start_new_session=True,  # so that interrupting a notebook's cell leaves it be
+        )
+        atexit.register(_stop, process)
+        if not (announced := next(iter(process.stdout or ()), "").split()):
+            raise RuntimeError("The page's server did not start. Run the command ridgeviz to see why.")
+        _server = process, int(announced[0]), announced[1]
+    return _server
+
+
+def _stop(process: subprocess.Popen[str]) -> None:
+    if process.stdin and not process.stdin.closed:
+        process.communicate()  # which closes its input, and that ends it
+
+
+def _upload(port: int, name: str, content: bytes) -> str:
+    """Return the query that shows the data."""
+    connection = HTTPConnection("127.0.0.1", port, timeout=120)
+    try:
+        connection.request("POST", "/upload", content, {"X-File-Name": quote(name)})
+        response = connection.getresponse()
+        text = response.read().decode()
+    finally:
+        connection.close()
+    if response.status != 200:
+        raise InputError(text)
+    return text.partition("?")[2]

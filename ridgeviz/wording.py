@@ -1,0 +1,45 @@
+"""Messages that mention parameters. The library, the command and the page each name a parameter in their own way."""
+
+import json
+import re
+from collections.abc import Callable
+from typing import Self
+
+#: Given a parameter of the library, and the value that a message recommends for it, if any.
+Spelling = Callable[[str, bool | None], str]
+
+# The marks are control characters. Users' text enters a message only through `repr`, which escapes those.
+_MENTION = re.compile("\x02(\\w+)=(true|false|null)\x03")
+
+
+def named(parameter: str, value: bool | None = None) -> str:
+    """Stands for a parameter in the text of a `Message`."""
+    return f"\x02{parameter}={json.dumps(value)}\x03"
+
+
+def in_python(parameter: str, value: bool | None) -> str:
+    return f"`{parameter}`" if value is None else f"`{parameter}={value}`"
+
+
+class Message(str):
+    """A text in the library's terms, which remembers the parameters in it."""
+
+    _template: str
+
+    def __new__(cls, template: str) -> Self:
+        message = super().__new__(cls, _filled(template, in_python))
+        message._template = getattr(template, "_template", template)
+        return message
+
+    @property
+    def parameters(self) -> list[str]:
+        return [name for name, _ in _MENTION.findall(self._template)]
+
+
+def worded(text: str, spelling: Spelling) -> str:
+    """A message in a front end's terms. Any other text stays as it is."""
+    return _filled(text._template, spelling) if isinstance(text, Message) else text
+
+
+def _filled(template: str, spelling: Spelling) -> str:
+    return _MENTION.sub(lambda mention: spelling(mention[1], json.loads(mention[2])), template)
