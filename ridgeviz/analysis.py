@@ -1,21 +1,27 @@
-"""Frozen settings in, frozen result out: the one path to the numerics for the page and the command line."""
+"""Frozen settings in, frozen result out: how the page, the command and the comparison fit a model.
+
+The estimators are imported only as they are used. A server that just draws results then loads neither scikit-learn nor
+numba, which would double the time that it takes to start.
+"""
+
+from __future__ import annotations
 
 import time
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.density import loops
-from ridgeviz.density.compiling import compiling_reported
-from ridgeviz.estimators import functions
-from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.options import Options
 from ridgeviz.stages import Context, Stages
 from ridgeviz.types import Arrays, Floats, Ints, Mask, Progress, silent
 from ridgeviz.wording import Message, named
+
+if TYPE_CHECKING:
+    from ridgeviz.estimators.functions import BandwidthScan
+    from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,7 @@ class Result:
         return arrays | {"notes": np.array(self.notes, dtype=str), "suggested_bandwidth": suggested}
 
     @classmethod
-    def from_arrays(cls, arrays: Arrays) -> "Result":
+    def from_arrays(cls, arrays: Arrays) -> Result:
         values: dict[str, Any] = {field.name: arrays[field.name] for field in fields(cls)}
         values |= {name: values[name].item() for name in ("bandwidth", "reference_mode", "seconds", "sound")}
         values["suggested_bandwidth"] = values["suggested_bandwidth"].item() or None
@@ -67,6 +73,8 @@ class Result:
 
 def with_estimated_dimension(dataset: Dataset) -> Dataset:
     """A file's points with the ridge dimension that suits them best, below their own, and a note that says so."""
+    from ridgeviz.estimators import functions
+
     if len(dataset.axes) <= 2:
         return dataset
     dim, clear = functions.estimate_dimension(dataset.points)
@@ -78,8 +86,10 @@ def with_estimated_dimension(dataset: Dataset) -> Dataset:
 
 def scan(
     points: ArrayLike, dim: int, *, debias: bool = True, progress: Progress = silent, stages: Stages | None = None
-) -> functions.BandwidthScan:
+) -> BandwidthScan:
     """The automatic bandwidth and the scores behind it, shared with any fit that uses the same `stages`."""
+    from ridgeviz.estimators import functions
+
     return functions.scan(points, dim, None, debias, Context(None, progress, stages))
 
 
@@ -87,6 +97,8 @@ def fit(
     points: ArrayLike, settings: Settings, *, progress: Progress = silent, stages: Stages | None = None
 ) -> RidgeUnwrapper:
     """Fit a model, reusing cached stages. Its doubts are in `notes_`, and are not given as warnings."""
+    from ridgeviz.estimators.unwrapper import RidgeUnwrapper
+
     parameters = dict(vars(settings))
     return RidgeUnwrapper(parameters.pop("dim"), **parameters)._fit(points, None, progress, stages)
 
@@ -126,6 +138,9 @@ def result_of(model: RidgeUnwrapper, began: float) -> Result:
 
 def warm_up(progress: Progress = silent) -> None:
     """Compile every kernel, or load it from numba's cache, by unwrapping a small arc. No thread is left behind."""
+    from ridgeviz.density import loops
+    from ridgeviz.density.compiling import compiling_reported
+
     angles = np.linspace(0, 3, 60)
     with compiling_reported(progress):
         fit(np.column_stack([np.cos(angles), np.sin(angles)]), Settings(1))

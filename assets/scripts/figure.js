@@ -66,6 +66,23 @@ function fitScene(scene, width, height, labelScale) {
   scene.aspectratio = vector(sides.map((side) => side * scale));
 }
 
+/** Where plotly will draw a scene in a rectangle: a function from a trace and an index to [left, top, depth]. */
+export function sceneProjector(scene, { left, top, width, height }) {
+  const [eye, centre, upright] = ["eye", "center", "up"].map((name) => listed(scene.camera[name]));
+  const back = unit(eye.map((part, at) => part - centre[at]));
+  const right = unit(cross(upright, back));
+  const up = cross(back, right);
+  return (trace, at) => {
+    const place = AXES.map((axis, index) => {
+      const [low, high] = scene[`${axis}axis`].range;
+      return ((trace[axis][at] - low) / (high - low) - 0.5) * scene.aspectratio[axis] - eye[index];
+    });
+    const depth = -dot(place, back);
+    const scale = height / (2 * HALF_VIEW * depth);
+    return [left + width / 2 + scale * dot(place, right), top + height / 2 - scale * dot(place, up), depth];
+  };
+}
+
 /** A surface's triangles from the farthest to the nearest. Plotly paints transparent ones in the order given. */
 export function backToFront(surface, eye) {
   const { x, y, z, i, j, k } = surface;

@@ -91,7 +91,10 @@ export async function show(reply) {
   files.remember();
   jobs.need(needed);
   firstTask = reply.task;
-  if (needed.length) status.setActivity("working");
+  if (needed.length) {
+    status.setActivity("working");
+    plots.loadPlotly().catch(reportError);
+  }
   if (reply.error) {
     status.say(reply.error, "failure");
     sketches.end();
@@ -130,7 +133,7 @@ async function watchServer() {
   if (document.hidden) askedAt = performance.now(); // a hidden tab hardly polls
   if (!status.isBusy() || silence() < QUIET_MS) return;
   const alive = await fetch(address.at("/health")).then(
-    (response) => response.ok,
+    (response) => response.ok || response.status === 503, // then its jobs say what is wrong
     () => false,
   );
   if (!status.isBusy() || (alive && silence() < LOST_MS)) return;

@@ -1,8 +1,9 @@
 // Paints a figure on a plain canvas over its graph, from the graph's own point of view. This is several times quicker
-// than plotly, which is what lets a sketch follow the slider. It knows only the kinds of trace that Explore uses.
+// than plotly, which lets a sketch follow the slider, and the first picture come before plotly has loaded. It knows
+// only the kinds of trace that Explore uses.
 
 import { all, element, theme } from "./dom.js";
-import { traceOf } from "./figure.js";
+import { sceneProjector, traceOf } from "./figure.js";
 import { plotArea, projector } from "./projection.js";
 
 const IN_SPACE = { marker: 1.6, line: 0.5 }; // pixels for each unit of size, as plotly draws them in 3D
@@ -14,13 +15,15 @@ export function clear() {
 
 /** The figure is one that plots.js has made ready for plotly. */
 export function paint(graph, figure) {
-  const { width, height, left, top } = graph.getBoundingClientRect();
+  const bounds = graph.getBoundingClientRect();
+  const { width, height, left, top } = bounds;
   const canvas = graph.querySelector("canvas.sketch") ?? graph.appendChild(element("canvas", { className: "sketch" }));
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
   const context = canvas.getContext("2d", { willReadFrequently: true }); // which keeps it off an emulated graphics card
   context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, -left * devicePixelRatio, -top * devicePixelRatio);
   context.lineJoin = context.lineCap = "round";
-  const project = figure.layout.scene ? projector(graph) : planeProjector(graph, figure.layout, canvas, context);
+  const inSpace = () => (graph.layout ? projector(graph) : sceneProjector(figure.layout.scene, bounds));
+  const project = figure.layout.scene ? inSpace() : planeProjector(graph, figure.layout, canvas, context);
   const places = (trace) => Array.from(trace.x, (_, at) => project(trace, at));
   if (figure.layout.scene) box(context, figure.layout.scene, places);
   const veiled = traceOf(figure, "surface") && (traceOf(figure, "grid") ?? traceOf(figure, "borders"));
@@ -33,11 +36,11 @@ export function paint(graph, figure) {
 }
 
 /** The graph's own axes serve if the figure has the ranges that they were drawn for. Otherwise they are hidden. */
-function planeProjector(graph, { xaxis, yaxis }, canvas, context) {
-  const area = plotArea(graph);
+function planeProjector(graph, { xaxis, yaxis, margin }, canvas, context) {
+  const area = plotArea(graph, margin);
   context.rect(area.left, area.top, area.width, area.height);
   context.clip();
-  const ownAxes = String([xaxis.range, yaxis.range]) === graph.dataset.ranges;
+  const ownAxes = graph.layout && String([xaxis.range, yaxis.range]) === graph.dataset.ranges;
   canvas.classList.toggle("rescaled", !ownAxes);
   if (ownAxes) return projector(graph);
   const [[left, right], [bottom, top]] = [xaxis.range, yaxis.range];

@@ -1,7 +1,7 @@
 // Draws the plotly graphs, and writes to the address what the user does to them.
 
 import * as address from "./address.js";
-import { all, around, byId, onTheme, theme, themed } from "./dom.js";
+import { all, around, byId, element, onTheme, theme, themed } from "./dom.js";
 import * as edits from "./figure.js";
 import * as painter from "./painter.js";
 import { cameraOf, updateSurface } from "./projection.js";
@@ -34,6 +34,8 @@ const turns = {}; // for each graph, how its axes are turned from the coordinate
 let held = null; // the graph under a pressed pointer: a redraw would snatch it away
 let released = Promise.resolve();
 let queue = Promise.resolve();
+let library = null; // resolves once plotly has loaded
+const flags = document.body.dataset;
 let moment = null; // the scrubber's position while it moves
 
 /** @param {Picture} next */
@@ -42,7 +44,24 @@ export async function show(next) {
   const glides = from?.scene === to?.scene && from?.time !== to?.time;
   [exact, figures, looks] = [next, next.figures, {}];
   if (glides) await glide(from.time, to.time, GLIDE_MS, () => exact === next);
+  const isFirst = !flags.pictured && address.view() === "explore";
+  if (isFirst) queue = queue.then(paintFirst).catch(reportError);
   await refresh();
+  if (isFirst) painter.clear();
+}
+
+/** Plotly takes seconds to load and to draw for the first time, during which the page stands still. */
+async function paintFirst() {
+  for (const id of Object.keys(figures)) painter.paint(byId(id), prepared(id, figures[id], exact.paints));
+  if (!document.hidden) await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  flags.pictured = String(Date.now());
+}
+
+/** The page has fetched plotly ahead. It is run once there is something to wait for, or to draw. */
+export function loadPlotly() {
+  const { href } = /** @type {HTMLLinkElement} */ (byId("plotly"));
+  library ??= new Promise((onload, onerror) => document.head.append(element("script", { src: href, onload, onerror })));
+  return library;
 }
 
 /** Paint a picture over the graphs, and say whether they were ready for that. @param {Picture} picture */
@@ -100,6 +119,7 @@ function lookOf(id) {
 }
 
 async function drawAll() {
+  if (Object.keys(figures).length) await loadPlotly();
   await Promise.all(
     Object.keys(figures)
       .filter((id) => looks[id] !== lookOf(id))

@@ -22,10 +22,11 @@ export function projector(graph) {
   };
 }
 
-/** The rectangle within a plane's axes, in the window. */
-export function plotArea(graph) {
-  const { l, t, w, h } = graph._fullLayout._size;
-  const { left, top } = graph.getBoundingClientRect();
+/** The rectangle within a plane's axes, in the window. Until plotly has drawn them, the margins say. */
+export function plotArea(graph, margin) {
+  const { left, top, width, height } = graph.getBoundingClientRect();
+  const planned = () => ({ ...margin, w: width - margin.l - margin.r, h: height - margin.t - margin.b });
+  const { l, t, w, h } = graph._fullLayout?._size ?? planned();
   return { left: left + l, top: top + t, width: w, height: h };
 }
 

@@ -3,11 +3,10 @@
 from typing import Literal
 
 import numpy as np
-from scipy.stats import rankdata
 
 from ridgeviz.compare.scores import NEIGHBOURHOOD
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.types import Floats, Ints
+from ridgeviz.types import Floats
 
 Kind = Literal["order", "angle", "label"]
 
@@ -40,7 +39,7 @@ def agreement(embedding: Floats, values: Floats, kind: Kind) -> float:
     """
     if kind == "label":
         return float(np.mean(values[Neighbours(embedding).others(NEIGHBOURHOOD)[1]] == values[:, None]))
-    ranks = (rankdata(values) - 0.5) / len(values)
+    ranks = (_ranks(values) - 0.5) / len(values)
     if kind == "order":
         return _along_best_direction(embedding, ranks[:, None])
     opened = _along_best_direction(embedding, (ranks[:, None] - np.arange(CUTS) / CUTS) % 1)
@@ -52,12 +51,18 @@ def _along_best_direction(embedding: Floats, ranks: Floats) -> float:
     centred, ranks = embedding - embedding.mean(axis=0), ranks - ranks.mean(axis=0)
     fitted = centred @ np.linalg.lstsq(centred, ranks)[0]
     best = int(np.argmax(np.sum(fitted**2, axis=0)))
-    along: Ints = rankdata(fitted[:, best])
+    along = _ranks(fitted[:, best])
     along = along - along.mean()
     return float(abs(along @ ranks[:, best]) / (np.linalg.norm(along) * np.linalg.norm(ranks[:, best]) + 1e-300))
 
 
+def _ranks(values: Floats) -> Floats:
+    from scipy.stats import rankdata
+
+    return np.asarray(rankdata(values))
+
+
 def _round_the_centre(embedding: Floats, ranks: Floats) -> float:
     centred = embedding[:, :2] - embedding[:, :2].mean(axis=0)
-    bearings = rankdata(np.arctan2(*centred.T)) / len(ranks)
+    bearings = _ranks(np.arctan2(*centred.T)) / len(ranks)
     return float(max(abs(np.mean(np.exp(2j * np.pi * (ranks + sign * bearings)))) for sign in (1, -1)))

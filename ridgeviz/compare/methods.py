@@ -1,21 +1,23 @@
-"""The table of methods that can be compared. Adding one is a single entry."""
+"""The table of methods that can be compared. Adding one is a single entry. Each imports its own library."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
-from sklearn.decomposition import PCA
-from sklearn.manifold import TSNE, Isomap, LocallyLinearEmbedding, SpectralEmbedding
-from sklearn.neighbors import kneighbors_graph
 
 from ridgeviz import analysis
-from ridgeviz.compare.mvu import unfold
 from ridgeviz.errors import InputError
-from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.stages import Stages
 from ridgeviz.types import Floats
+
+if TYPE_CHECKING:
+    from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
 COUNTS = (5, 8, 12, 20, 40)  # from barely connected to well past where a roll's layers are bridged
 DENSE_LIMIT = 10_000  # an n by n matrix of doubles takes 0.8 GB here, and Isomap holds several
@@ -50,7 +52,7 @@ class Method:
     max_points: int | None = None
     uses_ridge: bool = False
     #: Loads and compiles whatever a first run would, so that this is not timed.
-    prepare: Callable[[], object] = lambda: None
+    prepare: Callable[[], object] = lambda: import_module("sklearn.manifold")
 
 
 #: Takes distinct points, the dimension and a neighbour count.
@@ -67,6 +69,8 @@ def _on_graph(embed: GraphMethod, *, ridge: bool = False, connected: bool = True
     """Run `embed` on the distinct rows, since repeats fill up neighbourhoods, and refuse a broken graph."""
 
     def run(problem: Problem, neighbours: int) -> Floats:
+        from sklearn.neighbors import kneighbors_graph
+
         points = problem.fit("global").ridge_.points_ if ridge else problem.points
         distinct, rows = np.unique(points, axis=0, return_inverse=True)
         if neighbours >= len(distinct):
@@ -87,10 +91,14 @@ def _on_graph(embed: GraphMethod, *, ridge: bool = False, connected: bool = True
 
 
 def _isomap(points: Floats, dim: int, neighbours: int) -> Floats:
+    from sklearn.manifold import Isomap
+
     return Isomap(n_neighbors=neighbours, n_components=dim).fit_transform(points)
 
 
 def _lle(variant: str, points: Floats, dim: int, neighbours: int) -> Floats:
+    from sklearn.manifold import LocallyLinearEmbedding
+
     if neighbours <= dim:
         raise InputError(f"A patch of {dim} dimensions needs more than {neighbours} neighbours.")
     model = LocallyLinearEmbedding(n_neighbors=neighbours, n_components=dim, method=variant, random_state=0)
@@ -98,19 +106,27 @@ def _lle(variant: str, points: Floats, dim: int, neighbours: int) -> Floats:
 
 
 def _laplacian(points: Floats, dim: int, neighbours: int) -> Floats:
+    from sklearn.manifold import SpectralEmbedding
+
     # scikit-learn counts a point among its own neighbours here.
     return SpectralEmbedding(dim, n_neighbors=neighbours + 1, random_state=0).fit_transform(points)
 
 
 def _mvu(points: Floats, dim: int, neighbours: int) -> Floats:
+    from ridgeviz.compare.mvu import unfold
+
     return unfold(points, neighbours, dim)[:, :dim]
 
 
 def _pca(problem: Problem, _: int) -> Floats:
+    from sklearn.decomposition import PCA
+
     return PCA(problem.settings.dim, random_state=0).fit_transform(problem.points - problem.points.mean(axis=0))
 
 
 def _tsne(points: Floats, dim: int, neighbours: int) -> Floats:
+    from sklearn.manifold import TSNE
+
     if dim > 3:
         raise InputError(f"t-SNE gives at most 3 coordinates, not {dim}.")
     return TSNE(dim, perplexity=neighbours, random_state=0).fit_transform(points)

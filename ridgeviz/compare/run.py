@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import ArpackError
-from sklearn import config_context
 from threadpoolctl import threadpool_limits
 
 from ridgeviz.analysis import Settings
@@ -184,6 +183,8 @@ def _failure(title: str, error: Exception, neighbours: int | None) -> str:
 
 
 def _embed(name: str, problem: Problem, neighbours: int | None) -> tuple[Floats, float]:
+    from sklearn import config_context
+
     # The matrices are thin, and threads only slow them. A thread that waits would also count as processor time.
     with warnings.catch_warnings(action="ignore"), threadpool_limits(1), config_context(transform_output="default"):
         METHODS[name].prepare()

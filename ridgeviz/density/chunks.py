@@ -10,8 +10,7 @@ import numpy as np
 from joblib.parallel import ThreadingBackend, get_active_backend
 from numpy.typing import NDArray
 
-from ridgeviz.density import loops
-from ridgeviz.density.loops import Tree
+from ridgeviz.density.arguments import Tree
 from ridgeviz.types import Floats
 
 Outputs = tuple[NDArray[Any], ...]
@@ -22,9 +21,9 @@ LARGEST = 16_384  # points: bounds a chunk's memory, and the time between progre
 
 
 def in_chunks(
-    loop: Callable[..., Outputs], tree: Tree, points: Floats, *options: Any, n_jobs: int | None, report: Report | None
+    loop: str, tree: Tree, points: Floats, *options: Any, n_jobs: int | None, report: Report | None
 ) -> Outputs:
-    """Return ``loop(tree, points, *options)``, computed chunk by chunk. `n_jobs=None` uses every core."""
+    """Return ``loops.<loop>(tree, points, *options)``, computed chunk by chunk. `n_jobs=None` uses every core."""
     backend, configured = get_active_backend(prefer="threads")[0], get_active_backend()[1]
     threaded = isinstance(backend, ThreadingBackend)
     n_jobs = n_jobs or configured or -1
@@ -33,7 +32,7 @@ def in_chunks(
     chunks = np.array_split(points, count)
 
     def run(chunk: Floats) -> Outputs:
-        return _call(loop.__name__, tree, chunk, *options)
+        return _call(loop, tree, chunk, *options)
 
     if count == 1 or workers == 1:
         return _join(map(run, chunks), len(points), report)
@@ -46,9 +45,7 @@ def in_chunks(
                 return _join([run(chunks[0]), *others], len(points), report)
             return _join(pool.map(run, chunks), len(points), report)
     parallel = joblib.Parallel(n_jobs, return_as="generator" if backend.supports_return_generator else "list")
-    return _join(
-        parallel(joblib.delayed(_call)(loop.__name__, tree, chunk, *options) for chunk in chunks), len(points), report
-    )
+    return _join(parallel(joblib.delayed(_call)(loop, tree, chunk, *options) for chunk in chunks), len(points), report)
 
 
 @cache
@@ -58,6 +55,8 @@ def _cores() -> int:
 
 def _call(name: str, tree: Tree, *arguments: Any) -> Outputs:
     """Loops travel to other processes by name: a pickled one would be compiled again there."""
+    from ridgeviz.density import loops
+
     return getattr(loops, name)(Tree(*map(_writable, tree)), *map(_writable, arguments))
 
 

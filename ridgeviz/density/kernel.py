@@ -9,11 +9,9 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.fft import dct
 
-from ridgeviz.density import loops
+from ridgeviz.density.arguments import FEW_AXES, PROJECT, Rule
 from ridgeviz.density.chunks import Report, in_chunks
-from ridgeviz.density.loops import Rule
 from ridgeviz.density.tree import build_tree, group_means, thin
 from ridgeviz.types import Floats, Ints, Mask
 
@@ -57,7 +55,7 @@ class KernelDensity:
         """Walk from each start by the rule. It is quickest when neighbouring starts follow each other."""
         seed = _seed_basis(starts.shape[1], rule.first + rule.dim)
         found = Walk(
-            *in_chunks(loops.walk, self._tree, starts / self._width, rule, seed, n_jobs=self.n_jobs, report=report)
+            *in_chunks("walk", self._tree, starts / self._width, rule, seed, n_jobs=self.n_jobs, report=report)
         )
         found.points[...] *= self._width
         found.steps[...] *= self._width
@@ -66,7 +64,7 @@ class KernelDensity:
 
     def look(self, points: Floats, count: int = 0) -> Walk:
         """The density at the points, with its `count` leading directions; `steps` is the mean shift across them."""
-        return self.walk(points, Rule(loops.PROJECT, 0, count, False, 0.0, 0))
+        return self.walk(points, Rule(PROJECT, 0, count, False, 0.0, 0))
 
 
 class KernelAverage:
@@ -77,13 +75,15 @@ class KernelAverage:
         self._n_jobs = n_jobs
 
     def __call__(self, points: Floats) -> Floats:
-        return in_chunks(loops.average, self._tree, points, n_jobs=self._n_jobs, report=None)[0]
+        return in_chunks("average", self._tree, points, n_jobs=self._n_jobs, report=None)[0]
 
 
 @cache
 def _seed_basis(dim: int, needed: int) -> Floats:
     """Where the search for eigenvectors starts: all axes, or a few directions that lean on every axis."""
+    from scipy.fft import dct
+
     size = needed + SPARE_VECTORS
-    if dim <= max(size, loops.FEW_AXES):
+    if dim <= max(size, FEW_AXES):
         return np.eye(dim)
     return np.ascontiguousarray(dct(np.eye(size, dim), type=4, norm="ortho"))

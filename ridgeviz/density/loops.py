@@ -11,12 +11,11 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from ridgeviz.density.arguments import CLIMB, FEW_AXES, PROJECT, Rule, Tree
+from ridgeviz.density.compiling import InlinedOnly, cached
 from ridgeviz.types import Floats, Ints
 
 Singles = NDArray[np.float32]
-
-#: What a walker does at each step: subspace constrained mean shift, or the gradient flow towards a mode.
-PROJECT, CLIMB = 0, 1
 
 CUTOFF = 4.4  # beyond this the kernel is under 1e-4 of the nearest point's, wherever in its cell a query lies
 CELL_RADIUS = 1.1  # queries in one grid cell share their neighbours; wider cells gather less and sum more
@@ -25,7 +24,6 @@ LANES = 16  # neighbour lists are padded to whole vector registers
 SLOTS = 512  # cells remembered at a time: a power of two
 ARENA = 1 << 18  # float32 values of remembered neighbours: about a core's second-level cache
 STRIDE = 0.3  # a climbing step: short enough to stay in its basin
-FEW_AXES = 6  # with more, a k-d tree prunes little, no queries share a cell, and eigenvectors are best iterated for
 
 _LOG2_E = math.log2(math.e)
 _NEGLIGIBLE = np.float32(-60)  # the least exponent of two: keeps products clear of slow denormal numbers
@@ -36,32 +34,11 @@ _C0, _C1, _C2, _C3, _C4, _C5 = (
 )
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "nnan"}}
-_entry = njit(cache=True, **_OPTIONS)
+_entry = cached(**_OPTIONS)
 # Inner functions allocate nothing, so they need no reference counting, which would cost more than their work.
 # They are inlined, since a call would reach another copy, which rounds differently, in the run that compiled them.
-_inner = njit(**_OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True})
-
-
-class Tree(NamedTuple):
-    """Rows in k-d-tree order. Node i holds rows start[i]:stop[i] inside a box, and has children 2i + 1 and 2i + 2."""
-
-    rows: Floats  # (n, D + V): D coordinates, then any values to average
-    log_weights: Floats
-    start: Ints
-    stop: Ints
-    low: Floats
-    high: Floats
-
-
-class Rule(NamedTuple):
-    """How to walk. Eigenvectors first:first + dim, by falling eigenvalue, are the tangents."""
-
-    kind: int
-    first: int
-    dim: int
-    density_hessian: bool
-    tol: float
-    max_steps: int
+_INLINED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True, "_nrt": False}
+_inner = njit(pipeline_class=InlinedOnly, **_OPTIONS, **_INLINED)
 
 
 class _Cells(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ridgeviz.density import loops
+from ridgeviz.density.arguments import FEW_AXES
 from ridgeviz.types import Floats, Ints
 
 BLOCK = 200_000  # numbers held at a time by a step that works in blocks, which bounds its memory
@@ -14,13 +14,15 @@ class Neighbours:
 
     def __init__(self, points: Floats):
         self.points = points
-        self._tree = KDTree(points) if points.shape[1] <= loops.FEW_AXES else None
+        self._tree = KDTree(points) if points.shape[1] <= FEW_AXES else None
 
     def __call__(self, queries: Floats, count: int) -> tuple[Floats, Ints]:
         """Distances and rows, nearest first, each of shape (queries, count), or narrower for fewer points."""
         count = min(count, len(self.points))
         if self._tree is not None:
             return self._tree.query(queries, np.arange(1, count + 1))
+        from ridgeviz.density import loops
+
         distances, rows = np.empty((len(queries), count)), np.empty((len(queries), count), np.intp)
         # With one more column, the product is half the squared distance, less a constant for each query.
         points = np.column_stack([-self.points, np.einsum("nd,nd->n", self.points, self.points) / 2]).T

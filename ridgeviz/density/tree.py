@@ -1,18 +1,24 @@
 """A k-d tree that the compiled loops can read, and thinning with it."""
 
-import numpy as np
-from sklearn.neighbors import KDTree
+from typing import Any
 
-from ridgeviz.density import loops
-from ridgeviz.density.loops import Tree
+import numpy as np
+
+from ridgeviz.density.arguments import Tree
 from ridgeviz.types import Floats, Ints
 
 LEAF_SIZE = 16  # leaves hold between this many rows and twice as many
 
 
+def _tree_arrays(points: Floats) -> Any:
+    from sklearn.neighbors import KDTree
+
+    return KDTree(points, LEAF_SIZE).get_arrays()
+
+
 def build_tree(points: Floats, weights: Floats | None = None, values: Floats | None = None) -> tuple[Tree, Ints]:
     """Return the tree, and the row of `points` that each of its rows came from."""
-    _, order, nodes, boxes = KDTree(points, LEAF_SIZE).get_arrays()
+    _, order, nodes, boxes = _tree_arrays(points)
     rows = points[order] if values is None else np.hstack([points[order], values[order]])
     log_weights = np.zeros(len(points)) if weights is None else np.log(weights[order] / weights.max())
     return Tree(rows, log_weights, nodes["idx_start"].copy(), nodes["idx_end"].copy(), *boxes.copy()), order
@@ -20,7 +26,7 @@ def build_tree(points: Floats, weights: Floats | None = None, values: Floats | N
 
 def spatial_order(points: Floats) -> Ints:
     """An order of the rows in which neighbours mostly follow each other."""
-    return KDTree(points, LEAF_SIZE).get_arrays()[1] if len(points) else np.arange(0)
+    return _tree_arrays(points)[1] if len(points) else np.arange(0)
 
 
 def thin(points: Floats, radius: float, priority: Floats | None = None) -> tuple[Ints, Ints]:
@@ -28,6 +34,8 @@ def thin(points: Floats, radius: float, priority: Floats | None = None) -> tuple
 
     Returns the chosen rows, and for every row the index among them of the one that stands for it.
     """
+    from ridgeviz.density import loops
+
     tree, order = build_tree(points)
     visits = np.arange(len(points)) if priority is None else np.argsort(-priority[order], kind="stable")
     owners = loops.cover(tree, visits, float(radius))

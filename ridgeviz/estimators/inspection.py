@@ -1,17 +1,22 @@
 """Lines that show how a fitted model works, in the data's coordinates. A row of NaN parts one line from the next."""
 
+from __future__ import annotations
+
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ridgeviz.errors import InputError
-from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.ridge.checks import dense
 from ridgeviz.ridge.cloud import evenly
 from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.graph import norms
 from ridgeviz.ridge.modes import climb_stepwise
 from ridgeviz.types import Arrays, Floats
+
+if TYPE_CHECKING:
+    from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
 FLOW_LINES, FLOW_STEPS = 160, 20
 GEODESICS = 6

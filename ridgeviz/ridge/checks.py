@@ -1,18 +1,21 @@
 """Checks on what callers pass in. Each error gives the value and the remedy."""
 
+from __future__ import annotations
+
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from sklearn.base import BaseEstimator
-from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats, Matrix
 from ridgeviz.wording import named
+
+if TYPE_CHECKING:
+    from sklearn.base import BaseEstimator
 
 LARGEST_VALUE = 1e100  # sums of squares of larger coordinates could overflow
 
@@ -21,6 +24,8 @@ _AS_FLOATS: dict[str, Any] = {"dtype": np.float64, "ensure_all_finite": False, "
 
 def check_matrix(X: ArrayLike, name: str = "X", columns: int | None = None) -> Matrix:
     """Return a matrix of finite points, which is sparse if X is."""
+    from sklearn.utils.validation import check_array
+
     points = _check_finite(check_array(_unmasked(X), input_name=name, **_AS_FLOATS), name)
     if columns is not None and points.shape[1] != columns:
         raise InputError(f"{name} has {points.shape[1]} columns, but {columns} are needed.")
@@ -39,6 +44,8 @@ def check_point(x: ArrayLike, name: str, columns: int) -> Floats:
 
 def check_data(estimator: BaseEstimator, X: ArrayLike, *, fitting: bool) -> Matrix:
     """Return finite points, and record their columns on the estimator or hold them to the recorded ones."""
+    from sklearn.utils.validation import check_is_fitted, validate_data
+
     if not fitting:
         check_is_fitted(estimator)
     return _check_finite(validate_data(estimator, _unmasked(X), reset=fitting, **_AS_FLOATS), "X")

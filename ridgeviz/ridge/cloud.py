@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.density.arguments import FEW_AXES
 from ridgeviz.density.kernel import MANY
-from ridgeviz.density.loops import FEW_AXES
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import spatial_order
 from ridgeviz.density.voids import Voids

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ridgeviz.density.arguments import CLIMB, Rule
 from ridgeviz.density.kernel import KernelDensity
-from ridgeviz.density.loops import CLIMB, Rule
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import thin
 from ridgeviz.ridge.model import Landing, Ridge

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ridgeviz.density.arguments import PROJECT, Rule
 from ridgeviz.density.chunks import Report
 from ridgeviz.density.kernel import KernelDensity, Walk
-from ridgeviz.density.loops import PROJECT, Rule
 from ridgeviz.options import OPTIONS
 from ridgeviz.ridge import checks
 from ridgeviz.types import Floats

@@ -1,18 +1,17 @@
 """Put the app together."""
 
 import mimetypes
+from importlib.metadata import version
 from typing import Any
 from urllib.parse import quote
 
 from dash import Dash
-from plotly.offline import get_plotlyjs_version
 
 from ridgeviz.errors import InputError
 from ridgeviz.resources import shipped
-from ridgeviz.web import callbacks, shell
+from ridgeviz.web import callbacks, limits, shell
 from ridgeviz.web.gate import gated, host_names, path_prefix
 from ridgeviz.web.jobs.local import LocalJobs
-from ridgeviz.web.jobs.store import broker_url
 from ridgeviz.web.routes import routes
 
 
@@ -27,13 +26,13 @@ def create_app(prefix: str | None = None, own_host: str | None = None) -> tuple[
         update_title="",
         assets_folder=str(shipped("assets")),
         assets_path_ignore=["scripts"],  # they are modules, which the callbacks import
-        external_scripts=[f"{prefix}plotly.js?{get_plotlyjs_version()}"],
         requests_pathname_prefix=prefix,
         routes_pathname_prefix="/",
         background_callback_manager=jobs,
         meta_tags=[{"name": "color-scheme", "content": "light dark"}],
     )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace("{%favicon%}", _icon())
+    library = f'<link id="plotly" rel="preload" as="script" href="{prefix}plotly.js?{version("plotly")}">'
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace("{%favicon%}", _icon() + library)
     app.layout = page = shell.layout(prefix)
     app.server.extensions["jobs"] = jobs
     app.server.register_blueprint(routes)
@@ -48,9 +47,9 @@ def _icon() -> str:
 
 
 def _job_manager() -> Any:
-    if not (url := broker_url()):
+    if not limits.BROKER:
         return LocalJobs()
-    if not url.startswith(("redis://", "rediss://")):
+    if not limits.BROKER.startswith(("redis://", "rediss://")):
         raise InputError("RIDGEVIZ_BROKER must be a Redis URL, such as redis://localhost:6379/0.")
     try:
         from ridgeviz.web.jobs.broker import BrokerJobs

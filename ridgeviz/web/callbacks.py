@@ -15,8 +15,9 @@ from ridgeviz.web import controls, limits
 from ridgeviz.web.drawing import Pending, Picture, Results
 from ridgeviz.web.figures.plots import packed
 from ridgeviz.web.jobs.work import run_job
+from ridgeviz.web.limits import LANES
 from ridgeviz.web.messages import Question, Reply
-from ridgeviz.web.shell import LANES, lane_id
+from ridgeviz.web.shell import lane_id
 from ridgeviz.web.state import read_state
 from ridgeviz.web.text import on_page
 from ridgeviz.web.views import VIEWS

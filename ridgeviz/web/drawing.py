@@ -13,7 +13,7 @@ from ridgeviz.data.dataset import Dataset
 from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays
 from ridgeviz.web.figures.plots import Json
-from ridgeviz.web.jobs.store import results
+from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.layers import LAYERS
 from ridgeviz.web.messages import Paints, Samples, Sketching, Tile
 from ridgeviz.web.state import State
@@ -43,9 +43,9 @@ class Results:
 
     def expect(self, task: str, state: State) -> None:
         """Wait a moment for a result whose job the browser has just ordered."""
-        until = time.monotonic() + EXPECTING_SECONDS
+        until, pause = time.monotonic() + EXPECTING_SECONDS, 0.008
         while self.peek(task, state) is None and time.monotonic() < until:
-            time.sleep(0.008)
+            time.sleep(pause := min(1.2 * pause, 0.03))
 
     def find(self, task: str, state: State) -> Arrays | str | None:
         """The result, or why its job failed, or None while it is being computed."""

@@ -1,14 +1,16 @@
 """The layers of the Explore view. Adding one is a single entry in `LAYERS`."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ridgeviz.compare.truth import shape_of
 from ridgeviz.estimators import inspection
 from ridgeviz.estimators.inspection import joined
-from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.ridge.bias import along
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.web.figures import plots
@@ -16,6 +18,9 @@ from ridgeviz.web.figures.marks import laid_lines
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
 from ridgeviz.web.figures.scene import Scene, sample_rows
 from ridgeviz.web.figures.shape import shape_in_flat, shape_in_space
+
+if TYPE_CHECKING:
+    from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
 FRAMES = 120
 CHART_CORNERS = 16

@@ -2,6 +2,8 @@
 
 import os
 
+from ridgeviz.errors import InputError
+
 SIZES = (20, 1_000_000)  # points of a built-in dataset
 NOISES = (0.0, 100.0)
 SEEDS = (0, 2**32 - 1)
@@ -15,16 +17,34 @@ LONGEST_ADDRESS = 16_000  # characters
 LONGEST_TEXT = 300  # characters of a name in the address
 CALLBACK_BYTES = 1_000_000
 
-RUNNING_JOBS = max(8, os.cpu_count() or 1)  # twice what one page may run, so that its slow jobs block no one else's
-WAITING_JOBS = 200
-JOB_SECONDS = float(os.environ.get("RIDGEVIZ_JOB_SECONDS", 300))
 
-RESULT_BYTES = 2_000_000_000  # the cache of results
-UPLOAD_BYTES = 2_000_000_000  # all uploads together
+def _setting(name: str, default: float) -> float:
+    try:
+        if 0 <= (value := float(os.environ.get(name) or default)) < float("inf"):
+            return value
+    except ValueError:
+        pass
+    raise InputError(f"{name} must be a number, 0 or more, not {os.environ[name]!r}.")
+
+
+BROKER = os.environ.get("RIDGEVIZ_BROKER", "")
+
+#: How many jobs one page may have going, besides one for sketches. A browser opens six connections to a server, and
+#: each job holds one.
+LANES = 4
+WAITING_JOBS = 200
+JOB_SECONDS = _setting("RIDGEVIZ_JOB_SECONDS", 300)
+#: With 0, these two follow from what the machine or the container has.
+RUNNING_JOBS = int(_setting("RIDGEVIZ_JOBS", 0))
+MEMORY_BYTES = 1e6 * _setting("RIDGEVIZ_MEMORY_MB", 0)
+
+RESULT_BYTES = 1e6 * _setting("RIDGEVIZ_RESULTS_MB", 2000)
+UPLOAD_BYTES = 1e6 * _setting("RIDGEVIZ_UPLOADS_MB", 2000)
 UPLOAD_SECONDS = 7 * 24 * 3600
+UPLOAD_SAFE_SECONDS = 24 * 3600  # before which no upload has to make room for another
 
 #: How long a page may have the server compute sketches for one set of settings. 0 turns them off.
-SKETCH_SECONDS = float(os.environ.get("RIDGEVIZ_SKETCH_SECONDS", 60))
+SKETCH_SECONDS = _setting("RIDGEVIZ_SKETCH_SECONDS", 60)
 SKETCHED_POINTS = 4_000
 
 NAMED_CLASSES = 60  # in a legend

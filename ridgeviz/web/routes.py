@@ -3,11 +3,11 @@
 import re
 from dataclasses import replace
 from functools import lru_cache
+from importlib.resources import files
 from typing import Any
 from urllib.parse import unquote
 
 from flask import Blueprint, Response, abort, current_app, request
-from plotly.offline import get_plotlyjs
 
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.errors import InputError
@@ -15,7 +15,7 @@ from ridgeviz.saved import saved_settings
 from ridgeviz.web import limits
 from ridgeviz.web.drawing import Pending, Results
 from ridgeviz.web.figures.thumbnails import png
-from ridgeviz.web.jobs.store import results
+from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.messages import Sketch
 from ridgeviz.web.sketches import draw_sketch
 from ridgeviz.web.state import State, read_state
@@ -67,13 +67,15 @@ def gone(error: Pending) -> Response:
 
 @routes.get("/health")
 def health() -> Response:
-    return _plain("ok", 200)
+    trouble = current_app.extensions["jobs"].trouble()
+    return _plain(trouble or "ok", 503 if trouble else 200)
 
 
 @routes.get("/plotly.js")
 def plotly_script() -> Response:
     """The page asks for it with its version in the query, so a browser may keep it."""
-    return Response(get_plotlyjs(), mimetype="text/javascript", headers={"Cache-Control": "max-age=31536000"})
+    script = files("plotly").joinpath("package_data", "plotly.min.js").read_bytes()
+    return Response(script, mimetype="text/javascript", headers={"Cache-Control": "max-age=31536000"})
 
 
 @routes.post("/upload")
@@ -101,6 +103,7 @@ def _state() -> State:
 @routes.get("/sketch")
 def sketch() -> Sketch:
     """One of the pictures that the page shows while the slider is dragged, if the server has time for it."""
+    current_app.extensions["jobs"].warm()
     if current_app.extensions["jobs"].is_busy():
         return Sketch(needed=[])
     return draw_sketch(_state(), webgl=request.args.get("webgl") != "false")

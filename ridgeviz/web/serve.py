@@ -1,7 +1,9 @@
 """Serve the app with waitress until Ctrl-C or SIGTERM, and leave no process behind."""
 
+import gc
 import logging
 import os
+import re
 import signal
 import socket
 import sys
@@ -16,12 +18,16 @@ import waitress
 
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.errors import InputError
+from ridgeviz.web import limits
 from ridgeviz.web.gate import path_prefix
-from ridgeviz.web.jobs.processes import start_warming
-from ridgeviz.web.jobs.store import DiskStore, broker_url, results
+from ridgeviz.web.jobs.processes import POOL
+from ridgeviz.web.jobs.stores import results
 from ridgeviz.wording import named
 
-THREADS = 64  # each running or waiting job keeps one busy with a poll, most of the time
+THREADS = 128  # each running or waiting job keeps one busy with a poll, most of the time
+HEAD_START_SECONDS = 8  # at most: the page's first job or sketch ends it
+CONNECTIONS = 1000
+OWN_FILES = 80  # open besides the visitors' connections: the stores, Redis, the jobs' pipes, and uploads on their way
 
 
 def serve(host: str, port: int, open_browser: bool, file: str | Path | None = None, prefix: str | None = None) -> None:
@@ -72,17 +78,25 @@ def _serve(
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with suppress(KeyboardInterrupt), listener:
-            if not broker_url():
-                start_warming()
+            if not limits.BROKER:
+                _warm(at_once=file is not None)
             _run(listener, prefix, own_host, file, announce)
     finally:
         _end_children()
 
 
+def _warm(*, at_once: bool) -> None:
+    """Start the jobs' first process. After an earlier launch the opening picture is cached, and goes first."""
+    timer = threading.Timer(0 if at_once or not results().get("warming") else HEAD_START_SECONDS, POOL.warm)
+    timer.daemon = True
+    timer.start()
+
+
 def _run(
     listener: socket.socket, prefix: str, own_host: str | None, file: str | Path | None, announce: Callable[[str], None]
 ) -> None:
-    # These load slowly, so they wait until the fork server is loading too.
+    gc.disable()  # loading makes many objects, and no garbage
+    # These load slowly, so they wait until the jobs' first process is loading too.
     from ridgeviz.data.readers.files import file_content
     from ridgeviz.web.app import create_app
     from ridgeviz.web.routes import opening_address
@@ -91,14 +105,15 @@ def _run(
         "/" if file is None else opening_address(Path(file).absolute().name, file_content(file, UPLOAD), preview=False)
     )
     app, jobs = create_app(prefix, own_host)
-    if isinstance(store := results(), DiskStore):
-        store.tidy()
+    gc.freeze()
+    gc.enable()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = waitress.create_server(
         app.server,
         sockets=[listener],
         threads=THREADS,
-        connection_limit=500,
+        connection_limit=_connection_limit(),
+        outbuf_overflow=1 << 26,  # above which a response would take a file
         asyncore_use_poll=True,
         max_request_body_size=UPLOAD.file_bytes + 1,
         ident="ridgeviz",
@@ -110,9 +125,23 @@ def _run(
         jobs.close()
 
 
+def _connection_limit() -> int:
+    """As many as leave files for the work. macOS allows 256 open files, unless a process asks for more."""
+    if sys.platform == "win32":
+        return CONNECTIONS // 2  # its select() takes 512 sockets
+    import resource
+
+    soft, hard = (limit if limit >= 0 else sys.maxsize for limit in resource.getrlimit(resource.RLIMIT_NOFILE))
+    with suppress(OSError, ValueError):
+        wanted = max(soft, min(hard, 4 * CONNECTIONS))
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, resource.getrlimit(resource.RLIMIT_NOFILE)[1]))
+        soft = wanted
+    return max(min(soft - OWN_FILES, CONNECTIONS), 10)
+
+
 def _end_children() -> None:
-    """End the fork server, even in mid-compilation, and its jobs. A browser that we opened is the user's."""
+    """End the jobs' processes, even in mid-compilation. A browser that we opened is the user's."""
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
-            if "multiprocessing.forkserver" in " ".join(child.cmdline()):
+            if re.search(r"multiprocessing\.(forkserver|spawn)", " ".join(child.cmdline())):
                 child.kill()

@@ -6,14 +6,12 @@ from dash import dcc, html
 
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.web import controls
+from ridgeviz.web.limits import LANES
 from ridgeviz.web.messages import Config
 from ridgeviz.web.state import DATA, LESSONS, LOCAL, RESETS, VERSION
 from ridgeviz.web.views import VIEWS
 from ridgeviz.web.widgets import attributes
 
-#: How many jobs one page may have going, besides one for sketches. A browser opens six connections to a server, and
-#: each job holds one.
-LANES = 4
 LANE_PARTS = ("order", "cancel", "status", "answer")
 
 PAPER = "https://arxiv.org/abs/1604.01602"

@@ -26,7 +26,7 @@ from ridgeviz.web.tasks.framing import own_framing
 from ridgeviz.web.variables import RESULTS, Variable, column_variable
 from ridgeviz.wording import named
 
-BOX = 1.25  # the diagonal of a scene's box, which fills half of a notebook's width
+BOX = 1.75  # the diagonal of a scene's box, which fills half of a notebook's width
 MOST_TICKS = 20
 
 
@@ -94,8 +94,8 @@ def _in_light_theme(figure: Json, colours: Colouring) -> Json:
     """Fill in what the page's scripts and style sheet would."""
     theme = dict(re.findall(r"--([\w-]+): ([^;]+);", (shipped("assets") / "theme.css").read_text())[::-1])
     used = len(colours.palette)
-    if colours.variable.kind == "class" and not np.isnan(colours.variable.values).any():
-        used = min(len(colours.variable.classes), used - 1)
+    if not np.isnan(colours.variable.values).any():
+        used = min(len(colours.variable.classes) or used, used - 1)
     steps = [((at + side) / used, colour) for at, colour in enumerate(colours.palette[:used]) for side in (0, 1)]
 
     def filled(value: Any, name: str = "") -> Any:

@@ -289,6 +289,10 @@ WRITERS = {
     "json-lists-labelled": text(json.dumps(FRAME.to_dict("list"))),
     "json-nested": text(json.dumps({"about": "A", "run": {"points": [{"at": {"p": row}} for row in POINTS.tolist()]}})),
     "jsonl-labelled": text(FRAME.to_json(orient="records", lines=True)),
+    "jsonl-as-text": text("// Run 7\n" + FRAME.astype(str).to_json(orient="records", lines=True)),
+    "pcd-utf16": text(
+        "FIELDS x y z\rSIZE 4 4 4\rTYPE F F F\rPOINTS 30\rDATA ascii\r" + lines(POINTS).replace("\n", "\r"), "utf-16"
+    ),
     "jsonl-rows": text("\n".join(map(str, POINTS.tolist()))),
     "arff": arff([[*row, "1"] for row in POINTS.tolist()]),
     "arff-sparse": arff([dict(enumerate(row)) for row in POINTS.tolist()]),

@@ -26,10 +26,17 @@ _SAMPLE = 1 << 20
 _ESCAPED = re.compile("[\udc80-\udcff]")
 
 
-def as_utf8(head: bytes) -> bytes:
-    """The start of a file with any byte-order mark undone, so that one pattern recognises a format in any encoding."""
-    encoding = next((encoding for mark, encoding in _MARKS.items() if head.startswith(mark)), None)
-    return head.decode(encoding, errors="ignore").lstrip("\ufeff").encode() if encoding else head
+def plain_text(content: bytes) -> bytes:
+    """Text as the formats with marks expect it: UTF-8 with no byte-order mark, and with ordinary spaces and line ends.
+
+    Anything that looks binary stays as it is.
+    """
+    if encoding := next((encoding for mark, encoding in _MARKS.items() if content.startswith(mark)), None):
+        content = content.decode(encoding, errors="ignore").lstrip("\ufeff").encode()
+    if b"\0" in content or b"binary" in content[:1000]:
+        return content
+    content = content if b"\n" in content else content.replace(b"\r", b"\n")
+    return content.replace("\u00a0".encode(), b" ") if content.startswith((b"#", b"%")) else content
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ridgeviz.data.limits import LOCAL, Limits
 from ridgeviz.data.readers.archives import Archive, decompressed, is_zip, read_bounded, zipped_folder
-from ridgeviz.data.readers.encoding import as_utf8
+from ridgeviz.data.readers.encoding import plain_text
 from ridgeviz.data.readers.formats import HEAD_BYTES, PICTURE_NAME, TEXT, Format, recognise
 from ridgeviz.data.table import KeyNeeded, ReadOptions, Table, listing, quoted
 from ridgeviz.errors import InputError
@@ -55,7 +55,8 @@ def _read(content: bytes, options: ReadOptions, limits: Limits, *, nested: bool)
         content = decompressed(content, limits)
         archive = Archive(content, limits) if is_zip(content) else None
     if archive is None:
-        kind = recognise(as_utf8(content[:HEAD_BYTES])) or _unmarked(content)
+        kind = recognise(plain_text(content[:HEAD_BYTES])) or _unmarked(content)
+        content = content if kind is TEXT or options.encoding else plain_text(content)
     elif found := recognise(b"", _without_illustrations(archive.names)):
         kind = found
     elif nested:

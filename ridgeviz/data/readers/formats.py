@@ -27,7 +27,9 @@ _OBJ_STATEMENT = rb"(?:v[ntp]?|[flpogs]|mg|mtllib|usemtl|usemap|cstype|deg|curv2
 # Every whole line in view is a statement, and some give a vertex. A table whose labels include "v" is not that.
 _OBJ = rb"(?!.*(?<!\\)\n[ \t]*+(?!#|" + _OBJ_STATEMENT + rb")\S[^\n]*\n)" + _COMMENTS + rb"\s*(?=" + _OBJ_STATEMENT
 _OBJ += rb")(?:.*?\n)??[ \t]*v[nt]?[ \t]+[-+.\d]"
-_JSON = rb"""\s*(?:\[\s*[\[{\]]|\{\s*["}]|\[\s*(?:-?\d[\d.eE+-]*|"[^"\n]*"|null|NaN)\s*,)"""
+_JSON = (
+    rb"""(?:\s*(?://|#|```)[^\n]*\n)*+\s*(?:\[\s*[\[{\]]|\{\s*["}]|\[\s*(?:-?\d[\d.eE+-]*|"[^"\n]*"|null|NaN)\s*,)"""
+)
 # Version 4 has no signature: five 32-bit numbers (type, rows, columns, whether complex, name length), then a name.
 _MATLAB = rb"MATLAB 5\.0 MAT-file|.{124}(?:\0\x01IM|\x01\0MI)|[\0-\x34]\0\0\0.{8}[\0\x01]\0\0\0[\x02-\x40]\0\0\0\w+\0"
 _IPAC = rb"(?:(?:\\[^\n]*|\s*)\n)*+\|[^\n]*\|\s*\n\|[ -]*(?:char|double|float|real|int|long|date|[cdfril])[ -]*\|"

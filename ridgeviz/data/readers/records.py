@@ -2,13 +2,16 @@
 
 import json
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.arrow import arrow_table
+from ridgeviz.data.readers.cells import MISSING
 from ridgeviz.data.readers.encoding import decode
 from ridgeviz.data.table import KeyNeeded, ReadOptions, Table, listing, quoted
 from ridgeviz.errors import InputError
@@ -42,8 +45,8 @@ def read_json(content: bytes, options: ReadOptions, limits: Limits) -> Table:
 
 
 def _parsed(text: str) -> Any:
-    """One document, or a list of the several that follow each other, as in JSON Lines."""
-    decoder, blanks, documents, at = json.JSONDecoder(), re.compile(r"\s*"), [], 0
+    """One document, or a list of the several that follow each other, as in JSON Lines, with any comments between."""
+    decoder, blanks, documents, at = json.JSONDecoder(), re.compile(r"(\s*(//|#|```)[^\n]*)*\s*"), [], 0
     try:
         while (at := next(blanks.finditer(text, at)).end()) < len(text):
             document, at = decoder.raw_decode(text, at)
@@ -136,11 +139,15 @@ def _flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _array(values: list[Any]) -> pa.Array:
-    """Values of mixed kinds become text."""
+    """Values of mixed kinds become text. Text that spells measurements, as converters from CSV write, becomes those."""
     try:
-        return pa.array(values)
+        array = pa.array(values)
     except (pa.ArrowException, OverflowError):
-        return pa.array([each if isinstance(each, str | None) else json.dumps(each) for each in values], pa.string())
+        array = pa.array([each if isinstance(each, str | None) else json.dumps(each) for each in values], pa.string())
+    if pa.types.is_string(array.type) and pc.any(pc.match_substring(array, ".")).as_py():
+        with suppress(pa.ArrowInvalid):
+            return pc.if_else(pc.is_in(pc.utf8_lower(array), pa.array(MISSING)), None, array).cast(pa.float64())
+    return array
 
 
 def read_arff(content: bytes, options: ReadOptions, limits: Limits) -> Table:

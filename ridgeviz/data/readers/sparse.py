@@ -45,7 +45,7 @@ def read_matrix_market(content: bytes, options: ReadOptions, limits: Limits) -> 
 def market_matrix(content: bytes, transpose: bool, limits: Limits) -> Any:
     if b"\0" in content:
         raise ValueError("it holds a zero byte")
-    content = content.removeprefix(b"\xef\xbb\xbf") + b"\n"  # SciPy's parser can read past a last line with no end
+    content = content + b"\n"  # SciPy's parser can read past a last line with no end
     rows, columns, stored, layout, _, symmetry = mminfo(io.BytesIO(content))
     shape = (columns, rows) if transpose else (rows, columns)
     limits.check_sparse(shape, stored * (2 if symmetry != "general" and layout == "coordinate" else 1))

@@ -1,159 +1,88 @@
-"""Background callbacks on Celery workers, through Redis.
+"""Background callbacks on Celery workers, through Redis: the server's side."""
 
-A running job writes its status to a key that soon expires, so a job whose worker was killed is one whose key has gone.
-The page's polls keep a second key alive in the same way, and a job that is no longer wanted stops. So does a spare
-job, as soon as a real one is ordered.
-"""
-
-import json
-import os
+import logging
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from celery import Celery
 from dash import CeleryManager
 from kombu.exceptions import OperationalError
 
 from ridgeviz.web import limits
-from ridgeviz.web.jobs import work
-from ridgeviz.web.jobs.manager import POLL_SECONDS, QUIET_SECONDS, PlainJobs
-from ridgeviz.web.jobs.store import StoreError, ask_redis, broker_url
+from ridgeviz.web.jobs import job_state, work
+from ridgeviz.web.jobs.celery_task import SILENCE_SECONDS, celery, job_task
+from ridgeviz.web.jobs.manager import ABANDONED_SECONDS, QUICK_SECONDS, PlainJobs, poll_seconds
+from ridgeviz.web.jobs.redis_store import reaching_redis
+from ridgeviz.web.jobs.store import StoreError
+from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.messages import Answer, Status
-from ridgeviz.web.tasks import finish_leftovers
 
-BEAT_SECONDS = 0.5
-SILENCE_SECONDS = 6  # a job not heard from for this long has died
-ABANDONED_SECONDS = 90
-UNREACHABLE = "The server cannot reach its job queue. Try again."
+ATTEMPTS = 2  # a worker may die for reasons of its own; a job that kills two is to blame
+PING_SECONDS = 2
+UNREACHABLE = "The server cannot reach its job queue in Redis. Try again."
 UNSERVED = "No worker took this job. Try again, or ask whoever runs the server to start one."
-
-celery = Celery("ridgeviz", broker=broker_url(), backend=broker_url())
-celery.conf.update(
-    accept_content=["json"],
-    task_ignore_result=True,
-    task_default_queue="ridgeviz",
-    task_publish_retry=False,
-    worker_prefetch_multiplier=1,
-    task_acks_late=True,  # so that a busy worker holds no job that an idle one could run
-    broker_connection_retry_on_startup=True,
-)
-
-
-class _Unwanted(BaseException):
-    """Not an Exception, so that it passes the handlers that turn a failure into a message."""
-
-
-def _set(kind: str, key: str, value: Any, seconds: int, **options: Any) -> Any:
-    return ask_redis("set", f"{kind}:{key}", json.dumps(value), ex=seconds, **options)
-
-
-def _get(kind: str, key: str) -> Any:
-    return json.loads(ask_redis("get", f"{kind}:{key}") or "null")
-
-
-def _is_busy() -> bool:
-    return bool(_get("active", "") or ask_redis("zcard", "waiting"))
-
-
-def _must_stop(key: str, order: Any) -> bool:
-    """Whether a job is no longer wanted, or is a spare one that has to give way. That one is answered here."""
-    if work.is_spare(order) and _is_busy():
-        _set("answer", key, work.gave_way(order), ABANDONED_SECONDS)
-        return True
-    return not _get("wanted", key)
-
-
-@celery.task(name="ridgeviz.job")
-def job_task(key: str, order: Any) -> None:
-    if not _get("wanted", key):
-        return
-    status, ended, spare = [work.status("Starting")], threading.Event(), work.is_spare(order)
-    _set("status", key, status[0], SILENCE_SECONDS)
-    _set("started", key, True, int(limits.JOB_SECONDS) + ABANDONED_SECONDS)
-    ask_redis("zrem", "waiting", key)
-
-    def set_progress(now: Status) -> None:
-        status[0] = now
-        if _must_stop(key, order):
-            raise _Unwanted
-
-    threading.Thread(target=_beat, args=(key, order, status, ended), daemon=True).start()
-    try:
-        with suppress(_Unwanted):
-            _set("answer", key, work.run_job(set_progress, order), ABANDONED_SECONDS)
-    finally:
-        ended.set()
-        if spare:
-            ask_redis("delete", "spare:")
-    finish_leftovers(idle=not spare and not ask_redis("zcard", "waiting"))
-
-
-def _beat(key: str, order: Any, status: list[Status], ended: threading.Event) -> None:
-    """Report that the job lives. If it is overdue, or must stop and does not, end its process."""
-    deadline = time.monotonic() + limits.JOB_SECONDS
-    while not ended.wait(BEAT_SECONDS):
-        with suppress(StoreError):
-            _set("status", key, status[0], SILENCE_SECONDS)
-            _set("spare" if work.is_spare(order) else "active", "", True, QUIET_SECONDS)
-            if overdue := time.monotonic() > deadline:
-                _set("answer", key, work.answer(order, work.OVERDUE), ABANDONED_SECONDS)
-            if overdue or (_must_stop(key, order) and not ended.wait(2 * BEAT_SECONDS)):
-                os._exit(1)
 
 
 class BrokerJobs(PlainJobs, CeleryManager):
     def __init__(self) -> None:
         super().__init__(celery)
+        self._polls: dict[str, threading.Event] = {}
+        self._listener: threading.Thread | None = None
+
+    def get_or_create_signing_secret(self, generate: Callable[[], bytes]) -> bytes:
+        """Dash would keep it among Celery's results, which expire."""
+        return results().secret(generate)
 
     def call_job_fn(self, key: str, job_fn: Callable[..., Answer], args: Any, context: Any) -> str:
         with suppress(StoreError):  # the first poll says so
-            _set("wanted", key, work.answer(args[0], None), ABANDONED_SECONDS)
-            ask_redis("zremrangebyscore", "waiting", 0, time.time() - limits.JOB_SECONDS)
-            if not work.is_spare(args[0]):
-                _set("active", "", True, QUIET_SECONDS)
-            elif self.is_busy() or not _set("spare", "", True, QUIET_SECONDS, nx=True):
-                _set("answer", key, work.gave_way(args[0]), ABANDONED_SECONDS)
-                return key
-            if ask_redis("zcard", "waiting") >= limits.WAITING_JOBS:
-                _set("answer", key, work.answer(args[0], work.BUSY), ABANDONED_SECONDS)
-                return key
-            ask_redis("zadd", "waiting", {key: time.time()})
-            with suppress(OperationalError):
-                job_task.delay(key, args[0])
+            job_state.create(key, order := args[0])
+            with reaching_redis() as redis:
+                redis.zremrangebyscore(job_state.WAITING, 0, time.time() - limits.JOB_SECONDS - ABANDONED_SECONDS)
+            if not work.is_spare(order):
+                job_state.mark(job_state.ACTIVE)
+            if work.is_spare(order) and (self.is_busy() or not job_state.mark(job_state.SPARE, only_if_new=True)):
+                job_state.finish(key, work.gave_way(order))
+            elif job_state.waiting_count() >= limits.WAITING_JOBS:
+                job_state.finish(key, work.answer(order, work.BUSY))
+            else:
+                _send(key, order, 1)
         return key
 
     def is_busy(self) -> bool:
-        return _is_busy()
+        return job_state.is_busy()
 
     def get_progress(self, key: str) -> list[Status] | None:
         with suppress(StoreError):
-            return [_get("status", key) or work.waiting(ask_redis("zrank", "waiting", key) or 0)]
+            state = job_state.stamp(key, "polled")
+            if "sent" not in state or work.is_spare(state["order"]) or state["polled"] - state["sent"] < QUICK_SECONDS:
+                return None
+            with reaching_redis() as redis:
+                return [state["status"] or work.waiting(redis.zrank(job_state.WAITING, key) or 0)]
         return None
 
     def get_result(self, key: str, job: str | None) -> Any:
+        if not (self._listener and self._listener.is_alive()):
+            self._listener = threading.Thread(target=self._listen, daemon=True)
+            self._listener.start()
+        self._polls[key] = answered = threading.Event()
         try:
-            answer = self._await(key)
+            if not (answer := _answer(key)) and answered.wait(poll_seconds(crowded=job_state.waiting_count() > 1)):
+                answer = _answer(key)
         except StoreError:
-            return work.answer(None, UNREACHABLE)
-        return self.UNDEFINED if answer is None else answer
+            answer = work.answer(None, UNREACHABLE)
+        finally:
+            self._polls.pop(key, None)
+        return answer or self.UNDEFINED
 
-    def _await(self, key: str) -> Answer | None:
-        if not ask_redis("expire", f"wanted:{key}", ABANDONED_SECONDS):
-            return work.answer(None, work.DIED)
-        until = time.monotonic() + POLL_SECONDS
-        while not (answer := _get("answer", key)) and time.monotonic() < until:
-            time.sleep(0.015 if _get("started", key) else 0.1)  # many who wait must not take the workers' time
-        if answer:
-            return answer
-        queued, started = ask_redis("zscore", "waiting", key), _get("started", key)
-        if started and not _get("status", key):
-            return _get("answer", key) or work.answer(_get("wanted", key), work.DIED)
-        if not started and time.time() - (queued or 0) > limits.JOB_SECONDS:
-            return work.answer(_get("wanted", key), UNSERVED)
-        return None
+    def _listen(self) -> None:
+        """Wake each poll when its answer comes. One connection serves them all, however many wait."""
+        with suppress(StoreError), reaching_redis() as redis, redis.pubsub(ignore_subscribe_messages=True) as channel:
+            channel.subscribe(job_state.ANSWERS)
+            while True:
+                if (message := channel.get_message(timeout=10)) and (poll := self._polls.get(message["data"].decode())):
+                    poll.set()
 
     def job_running(self, job: str) -> bool:
         """Every job ends in an answer, so Dash should poll until it has one."""
@@ -161,8 +90,43 @@ class BrokerJobs(PlainJobs, CeleryManager):
 
     def terminate_job(self, job: str | None) -> None:
         with suppress(StoreError):
-            ask_redis("delete", f"wanted:{job}")
-            ask_redis("zrem", "waiting", str(job))
+            job_state.forget(str(job))
+
+    def trouble(self) -> str | None:
+        if found := super().trouble():
+            return found
+        with suppress(OperationalError, OSError):
+            if celery.control.ping(timeout=PING_SECONDS, limit=1):
+                return None
+        return "No Celery worker answers."
 
     def close(self) -> None:
         """The workers are not ours to end."""
+
+
+def _send(key: str, order: Any, attempt: int) -> None:
+    job_state.stamp(key, "sent", attempt=attempt, status=None)
+    with reaching_redis() as redis:
+        redis.zadd(job_state.WAITING, {key: time.time()})
+    try:
+        job_task.delay(key, attempt)
+    except OperationalError:
+        job_state.finish(key, work.answer(order, UNREACHABLE))
+
+
+def _answer(key: str) -> Answer | None:
+    """The job's answer, if it has one or never will. One whose worker has died is sent again."""
+    state = job_state.stamp(key, "polled")
+    if not state or "answer" in state:
+        return state.get("answer") or work.answer(None, work.DIED)
+    if "sent" not in state:
+        return work.answer(state["order"], UNREACHABLE)
+    last_sign = max(state.get("taken", 0), state.get("heard", 0))
+    if last_sign < state["sent"]:
+        return work.answer(state["order"], UNSERVED) if state["polled"] - state["sent"] > limits.JOB_SECONDS else None
+    if state["polled"] - last_sign > SILENCE_SECONDS:
+        logging.getLogger(__name__).error("A worker died during attempt %d at a job", state["attempt"])
+        if state["attempt"] >= ATTEMPTS:
+            return work.answer(state["order"], work.DIED)
+        _send(key, state["order"], state["attempt"] + 1)
+    return None

@@ -1,16 +1,16 @@
 """Background callbacks as processes on this machine, with results in diskcache.
 
 Dash's own manager forks the threaded server, kills inside SQLite transactions, runs any number of jobs, and says
-nothing when one dies. This one forks from a warm, single-threaded process, queues jobs, and always answers.
+nothing when one dies. This one uses warm processes, admits jobs by cores and memory, and always answers.
 
-A spare job runs only on a quiet server, one at a time, in a process of its own that the next real job kills.
+A spare job runs only on a quiet server, one at a time, and the next real job cancels it.
 """
 
+import logging
 import os
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import takewhile
@@ -20,131 +20,136 @@ import psutil
 from dash import DiskcacheManager
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
-from ridgeviz.density.compiling import COMPILING
+from ridgeviz.errors import InputError
 from ridgeviz.web import limits
-from ridgeviz.web.jobs import work
-from ridgeviz.web.jobs.manager import CROWDED_POLL_SECONDS, POLL_SECONDS, QUIET_SECONDS, PlainJobs
-from ridgeviz.web.jobs.processes import JobProcess
-from ridgeviz.web.jobs.store import DiskStore, results
+from ridgeviz.web.jobs import capacity, work
+from ridgeviz.web.jobs.disk_store import DiskStore
+from ridgeviz.web.jobs.manager import ABANDONED_SECONDS, QUICK_SECONDS, QUIET_SECONDS, PlainJobs, poll_seconds
+from ridgeviz.web.jobs.processes import BUSY, CANCEL, GRACE_SECONDS, IDLE, POOL, JobProcess
+from ridgeviz.web.jobs.stores import results, uploads
 from ridgeviz.web.messages import Answer, Status
 
-ABANDONED_SECONDS = 90  # without a poll; a browser lets a hidden tab poll once a minute
-QUICK_SECONDS = 0.3  # before a job reports its progress, which costs the page a render
 LEFTOVER_SECONDS = 10  # that a job may go on after it has answered
+WATCH_SECONDS = 0.05  # between looks at whether a silent job was cancelled
+SWEEP_SECONDS = 60  # between rounds of deleting what has expired
+
+_log = logging.getLogger(__name__)
 
 
-@dataclass
+@dataclass(eq=False)
 class _Job:
     order: Any
+    memory: float = 0
     status: Status | None = None  # None until it leaves the queue
     answer: Answer | None = None
-    process: JobProcess | None = None
     cancelled: bool = False
     ordered: float = field(default_factory=time.monotonic)
     polled: float = field(default_factory=time.monotonic)
     finished: threading.Event = field(default_factory=threading.Event)
-    lock: threading.Lock = field(default_factory=threading.Lock)  # so that no cancel kills the process's next job
 
     def finish(self, answer: Answer | None) -> None:
-        with self.lock:
-            self.answer, self.process = self.answer or answer, None
+        self.answer = self.answer or answer
         self.finished.set()
 
     def cancel(self) -> None:
-        with self.lock:
-            self.cancelled = not self.answer
-            if self.process:
-                self.process.kill()
+        self.cancelled = not self.answer
+        self.finish(work.gave_way(self.order))
 
 
 class LocalJobs(PlainJobs, DiskcacheManager):
     def __init__(self) -> None:
         # Dash's initialiser would open a second cache, for pickled answers. Ours come through a pipe.
         BaseBackgroundCallbackManager.__init__(self, None)
-        self._jobs: dict[str, _Job] = {}
-        self._pool = ThreadPoolExecutor(limits.RUNNING_JOBS, "job")
-        self._idle: dict[bool, list[JobProcess]] = {False: [], True: []}  # by whether they are for spare jobs
-        self._spare: _Job | None = None
+        self._jobs: dict[str, _Job] = {}  # in the order in which they came, until their answers are fetched
+        self._running: set[_Job] = set()
         self._active = 0.0  # when a real job was last ordered
         self._admitting = threading.Lock()
-        self._warm = False
+        self._closed = threading.Event()
+        threading.Thread(target=self._keep_house, daemon=True).start()
 
     def get_or_create_signing_secret(self, generate: Callable[[], bytes]) -> bytes:
-        store = results()
-        assert isinstance(store, DiskStore)
-        with suppress(Exception):  # with a broken cache, one process can do without sharing it
-            store.open().add(self.SIGNING_SECRET_KEY, generate())
-            return store.open()[self.SIGNING_SECRET_KEY] or generate()
-        return generate()
+        return results().secret(generate)
 
     def call_job_fn(self, key: str, job_fn: Callable[..., Answer], args: Any, context: Any) -> str:
-        for name, job in list(self._jobs.items()):
-            if time.monotonic() - job.polled > ABANDONED_SECONDS:
-                self.terminate_job(name)
-        self._jobs[key] = job = _Job(args[0])
+        job = _Job(args[0])
+        try:
+            job.memory = work.memory_needed(job.order)
+        except InputError as error:
+            job.finish(work.refusal(job.order, error))
         with self._admitting:
-            if refusal := self._admit(job):
-                job.finish(refusal)
-            else:
-                self._pool.submit(self._supervise, job, job_fn)
+            if work.is_spare(job.order):
+                if self.is_busy() or self._waiting() or any(not other.answer for other in self._running):
+                    job.cancel()
+            elif not job.answer:
+                self._active = time.monotonic()
+                for other in (*self._running, *self._waiting()):
+                    if work.is_spare(other.order):
+                        other.cancel()
+                if len(self._waiting()) >= limits.WAITING_JOBS:
+                    job.finish(work.answer(job.order, work.BUSY))
+            self._jobs[key] = job
+        self._admit()
         return key
 
-    def _admit(self, job: _Job) -> Answer | None:
-        """Make room for a job, or give its answer if there is none."""
-        spare = self._spare if self._spare and not self._spare.finished.is_set() else None
-        if work.is_spare(job.order):
-            if spare or self.is_busy():
-                return work.gave_way(job.order)
-            self._spare = job
-            return None
-        self._active = time.monotonic()
-        if spare:
-            spare.cancel()
-        full = len(self._jobs) > limits.RUNNING_JOBS + limits.WAITING_JOBS
-        return work.answer(job.order, work.BUSY) if full else None
+    def _waiting(self) -> list[_Job]:
+        return [job for job in list(self._jobs.values()) if not (job.status or job.answer)]
+
+    def _admit(self) -> None:
+        """Start the waiting jobs that fit. A small one may pass a large one, but not use the room that it waits for."""
+        with self._admitting:
+            free, passed = capacity.job_memory() - sum(job.memory for job in self._running), 0.0
+            for job in self._waiting():
+                if len(self._running) >= capacity.running_jobs():
+                    return
+                if job.memory > min(free, capacity.job_memory() - passed):
+                    passed = passed or job.memory
+                    continue
+                free, job.status = free - job.memory, work.status("Starting")
+                passed += job.memory * bool(passed)
+                self._running.add(job)
+                threading.Thread(target=self._supervise, args=(job,), daemon=True).start()
 
     def is_busy(self) -> bool:
-        running = any(not (job.finished.is_set() or work.is_spare(job.order)) for job in list(self._jobs.values()))
+        running = any(not (job.answer or work.is_spare(job.order)) for job in list(self._jobs.values()))
         return running or time.monotonic() - self._active < QUIET_SECONDS
 
-    def _supervise(self, job: _Job, job_fn: Callable[..., Answer]) -> None:
-        spare, process, reusable = work.is_spare(job.order), None, False
+    def _supervise(self, job: _Job) -> None:
+        process, reusable = None, False
         try:
-            if not job.cancelled:
-                job.status = work.status("Starting")
-                job.process = process = self._idle_process(spare) or JobProcess(job_fn)
-                self._warm = True
-                reusable = self._follow(job, process)
-        except (EOFError, OSError):
-            pass
+            process = POOL.take()
+            reusable = job.cancelled or self._follow(job, process)
+        except (EOFError, OSError) as error:
+            cause = f"its process ended with status {process.close()}" if process else str(error)
+            if not self._closed.is_set():
+                _log.error("A job could not %s: %s", "finish" if process else "start", cause)
+            job.finish(work.answer(job.order, work.DIED if process else f"The server cannot start a job ({cause})."))
         finally:
-            job.finish(work.gave_way(job.order) if spare and job.cancelled else work.answer(job.order, work.DIED))
-            if process and reusable and process.is_fit():
-                self._idle[spare].append(process)
-            elif process:
-                process.close()
-
-    def _idle_process(self, spare: bool) -> JobProcess | None:
-        with suppress(IndexError):
-            while not (process := self._idle[spare].pop()).is_fit():
-                process.close()
-            return process
-        return None
+            job.finish(work.answer(job.order, work.DIED))
+            if process:
+                POOL.give_back(process, reusable)
+            with self._admitting:
+                self._running.remove(job)
+            self._admit()
 
     def _follow(self, job: _Job, process: JobProcess) -> bool:
         """Run the job, and say whether its process came through."""
         process.pipe.send((job.order, all(other is job or other.answer for other in list(self._jobs.values()))))
-        deadline, answer = time.monotonic() + limits.JOB_SECONDS, None
-        while not (answer or job.cancelled):
-            if not process.pipe.poll(max(deadline - time.monotonic(), 0)):
+        deadline, told = time.monotonic() + limits.JOB_SECONDS, False
+        while True:
+            if job.cancelled and not told:
+                process.pipe.send(CANCEL)
+                deadline, told = time.monotonic() + GRACE_SECONDS, True
+            if time.monotonic() > deadline:
                 job.finish(work.answer(job.order, work.OVERDUE))
                 return False
-            status, answer = process.pipe.recv()
-            job.status = status or job.status
+            if process.pipe.poll(WATCH_SECONDS):
+                status, answer = process.pipe.recv()
+                if status is None:
+                    break
+                job.status = status
         job.finish(answer)
-        none_waits = all(other.status or other.answer for other in list(self._jobs.values()))
-        process.pipe.send(none_waits and not work.is_spare(job.order))
-        return not job.cancelled and process.pipe.poll(LEFTOVER_SECONDS) and process.pipe.recv() is None
+        process.pipe.send(BUSY if job.cancelled or work.is_spare(job.order) or self._waiting() else IDLE)
+        return process.pipe.poll(LEFTOVER_SECONDS) and process.pipe.recv() is None
 
     def get_progress(self, key: str) -> list[Status] | None:
         job = self._jobs.get(key)
@@ -153,17 +158,13 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         if job.status is None:
             earlier = takewhile(lambda other: other is not job, list(self._jobs.values()))
             return [work.waiting(sum(not other.answer for other in earlier))]
-        if not self._warm:
-            done = (results().get("warming") or {}).get("done", 1.0)
-            return [work.status(COMPILING, float(done)) if done < 1 else job.status]
-        return [job.status]
+        return [job.status if POOL.is_warm else work.warming() or job.status]
 
     def get_result(self, key: str, job: str | None) -> Any:
         if (found := self._jobs.get(key)) is None:
             return self.UNDEFINED if self.job_running(key) else work.answer(None, work.DIED)
         found.polled = time.monotonic()
-        crowded = len(self._jobs) > limits.RUNNING_JOBS
-        if not found.finished.wait(CROWDED_POLL_SECONDS if crowded else POLL_SECONDS):
+        if not found.finished.wait(poll_seconds(crowded=len(self._jobs) > capacity.running_jobs())):
             return self.UNDEFINED
         self._jobs.pop(key, None)
         return found.answer
@@ -177,9 +178,29 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         if found := self._jobs.pop(job or "", None):
             found.cancel()
 
+    def warm(self) -> None:
+        POOL.warm()
+
+    def trouble(self) -> str | None:
+        if failure := POOL.failure:
+            POOL.warm()  # so that a later check can pass
+            return f"No process can be started for jobs: {failure}."
+        return super().trouble()
+
+    def _keep_house(self) -> None:
+        """Cancel abandoned jobs, and delete expired uploads, whether or not anyone visits."""
+        stores = [store for store in (uploads(), results()) if isinstance(store, DiskStore)]
+        stores[0].sweep()
+        while not self._closed.wait(min(SWEEP_SECONDS, limits.UPLOAD_SECONDS)):
+            for name, job in list(self._jobs.items()):
+                if time.monotonic() - job.polled > ABANDONED_SECONDS:
+                    self.terminate_job(name)
+            for store in stores:
+                with suppress(InputError):
+                    store.sweep()
+
     def close(self) -> None:
+        self._closed.set()
         for name in list(self._jobs):
             self.terminate_job(name)
-        self._pool.shutdown(wait=False, cancel_futures=True)
-        while process := self._idle_process(False) or self._idle_process(True):
-            process.close()
+        POOL.close()

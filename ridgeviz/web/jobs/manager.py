@@ -9,9 +9,19 @@ import secrets
 from collections.abc import Callable
 from typing import Any
 
-POLL_SECONDS = 0.4
-CROWDED_POLL_SECONDS = 2  # while jobs wait for a core: the polls of a whole class would take time from them
+import numpy as np
+
+from ridgeviz.web.jobs.store import StoreError
+from ridgeviz.web.jobs.stores import results
+
 QUIET_SECONDS = 1  # since the last real job, before the server has time to spare
+QUICK_SECONDS = 0.3  # before a job reports its progress, which costs the page a render
+ABANDONED_SECONDS = 90  # without a poll; a browser lets a hidden tab poll once a minute
+
+
+def poll_seconds(*, crowded: bool) -> float:
+    """While jobs wait for a core, the polls of a whole class would take time from them."""
+    return 2 if crowded else 0.4
 
 
 class PlainJobs:
@@ -25,3 +35,16 @@ class PlainJobs:
 
     def get_updated_props(self, key: str) -> dict[str, Any]:
         return {}
+
+    def warm(self) -> None:
+        """Get ready for jobs, which are about to come."""
+
+    def trouble(self) -> str | None:
+        """Why jobs cannot run, if they cannot."""
+        try:
+            for end in os.pipe():
+                os.close(end)
+            results().put("health", {"well": np.array(True)})
+        except (OSError, StoreError) as error:
+            return str(error)
+        return None

@@ -1,26 +1,30 @@
-"""Importing this readies a process for jobs to be forked from it: everything loaded, every kernel compiled."""
+"""Importing this readies a process for jobs, or for forking them: everything loaded, every kernel compiled."""
 
 import gc
-from contextlib import suppress
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ridgeviz.analysis import warm_up
-from ridgeviz.web.jobs import work  # noqa: F401
-from ridgeviz.web.jobs.store import DiskStore, StoreError, results
-from ridgeviz.web.tasks import rehearse
+from ridgeviz.web.jobs.compile_ahead import compiling_ahead, report
 
 
-def _report(stage: str, done: float) -> None:
-    with suppress(StoreError):
-        results().put("warming", {"done": np.array(done)})
+def _ready() -> None:
+    with compiling_ahead():
+        import ridgeviz.estimators.unwrapper
+        import ridgeviz.web.jobs.work  # noqa: F401
+    from ridgeviz.analysis import warm_up
+    from ridgeviz.web.jobs.disk_store import DiskStore
+    from ridgeviz.web.jobs.stores import results
+    from ridgeviz.web.tasks import rehearse
+
+    threadpool_limits(1)  # of BLAS and OpenMP: jobs share the cores, and a forked one could hang on a used pool
+    warm_up(report)
+    rehearse()
+    report("", 1.0)
+    if isinstance(store := results(), DiskStore):
+        store.close()
 
 
-threadpool_limits(1)  # of BLAS and OpenMP: jobs share the cores, and a forked one could hang on a used pool
-warm_up(_report)
-rehearse()
-_report("", 1.0)
-if isinstance(store := results(), DiskStore):
-    store.close()
+gc.disable()  # loading and compiling make millions of objects, and little garbage
+_ready()
 gc.freeze()  # so that a job's collector does not copy every shared page
+gc.enable()

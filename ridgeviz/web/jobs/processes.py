@@ -1,81 +1,165 @@
-"""The processes that jobs run in. This module is light, so that the fork server can start before all else loads."""
+"""The processes that jobs run in. This module is light, so that they can start to load before all else does.
+
+On Linux they are forked from one warm process. Elsewhere each is spawned and loads for itself, which takes seconds, so
+a few are kept warm: Windows cannot fork, and on macOS a fork is unsafe after numerical or network code has run.
+"""
 
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import Any
 
 import psutil
 
-LARGEST_KEPT = 700_000_000  # bytes
+LARGEST_KEPT = 500e6  # bytes
+_PRELOAD = "ridgeviz.web.jobs.preload"
 
-_CAN_FORK = "forkserver" in multiprocessing.get_all_start_methods()
+FORKS = sys.platform == "linux" and os.environ.get("RIDGEVIZ_START_METHOD") != "spawn"
+#: How long a cancelled job has to stop by itself. After that, a new process is the quicker way.
+GRACE_SECONDS = 0.5 if FORKS else 3.0
+_KEPT_WARM = 0 if FORKS else 2  # one for a job, and one for the job that interrupts it
 
-CONTEXT: Any = multiprocessing.get_context("forkserver" if _CAN_FORK else "spawn")
-if _CAN_FORK:
-    CONTEXT.set_forkserver_preload(["ridgeviz.web.jobs.preload"])
+_CONTEXT: Any = multiprocessing.get_context("forkserver" if FORKS else "spawn")
+if FORKS:
+    _CONTEXT.set_forkserver_preload([_PRELOAD])
 
-
-def start_warming() -> None:
-    """Have the fork server load and compile now, rather than when the first job comes."""
-    if _CAN_FORK:
-        from multiprocessing import forkserver
-
-        forkserver.ensure_running()
+#: What the server may send, besides a job.
+CANCEL, BUSY, IDLE = "cancel", "busy", "idle"
 
 
 class JobProcess:
     """A process that runs one job after another until it is killed. A used one is quicker than a fresh fork."""
 
-    def __init__(self, job_fn: Callable[..., Any]):
+    def __init__(self) -> None:
         self.pipe, far_end = multiprocessing.Pipe()
         with far_end:
-            self._process = CONTEXT.Process(target=_serve_jobs, args=(job_fn, far_end), daemon=True)
+            self._process = _CONTEXT.Process(target=_serve_jobs, args=(far_end,), daemon=True)
             self._process.start()
+        try:
+            self.pipe.recv()  # which says that it is warm
+        except EOFError:
+            raise OSError(f"a new process ended with status {self.close()}") from None
 
     def is_fit(self) -> bool:
         """Whether it is alive, and has not grown so much that its memory is better given back."""
         try:
             return self._process.is_alive() and psutil.Process(self._process.pid).memory_info().rss < LARGEST_KEPT
-        except psutil.Error:
+        except (psutil.Error, OSError):
             return False
 
-    def kill(self) -> None:
+    def close(self) -> int:
+        """End it, and return its exit status."""
         self._process.kill()
-
-    def close(self) -> None:
-        self.kill()
         self._process.join()
         self.pipe.close()
+        return int(self._process.exitcode)
 
 
-def _serve_jobs(job_fn: Callable[..., Any], pipe: Connection) -> None:
-    """Hear an order and whether it is the only one. Send (status, None) as the job goes on.
+class Pool:
+    """Warm processes. One is started at a time, since the first may have to compile the kernels for the others."""
 
-    At its end send (None, answer), hear whether the server is idle, and send None when free again.
+    def __init__(self) -> None:
+        self._idle: list[JobProcess] = []
+        self._changed = threading.Condition()
+        self._count = self._wanted = 0  # the processes that there are, and the jobs that wait for one
+        self._starting = self._closed = False
+        self.is_warm = False
+        #: Why the last process did not start, if it did not.
+        self.failure: OSError | None = None
+
+    def warm(self) -> None:
+        """Start a process in the background if one is lacking."""
+        with self._changed:
+            lacking = self._wanted > len(self._idle) or self._count < max(_KEPT_WARM, 1) or self.failure
+            if lacking and not (self._starting or self._closed):
+                self._starting = True
+                threading.Thread(target=self._start, daemon=True).start()
+
+    def _start(self) -> None:
+        process, failure = None, None
+        try:
+            process = JobProcess()
+        except (OSError, EOFError) as error:
+            failure = error if isinstance(error, OSError) else OSError("the process that jobs are forked from ended")
+        with self._changed:
+            self._starting, self.failure = False, failure
+            self._changed.notify_all()
+            if process:
+                self._count, self.is_warm = self._count + 1, True
+                self.give_back(process, True)
+
+    def take(self) -> JobProcess:
+        """The first process to be free or started."""
+        with self._changed:
+            self._wanted += 1
+            try:
+                while True:
+                    while self._idle:
+                        if (process := self._idle.pop()).is_fit():
+                            return process
+                        self.give_back(process, False)
+                    self.warm()
+                    self._changed.wait()
+                    if not self._idle and (self.failure or self._closed):
+                        raise self.failure or OSError("the server is stopping")
+            finally:
+                self._wanted -= 1
+
+    def give_back(self, process: JobProcess, reusable: bool) -> None:
+        with self._changed:
+            if reusable and not self._closed and process.is_fit():
+                self._idle.append(process)
+                self._changed.notify_all()
+            else:
+                process.close()
+                self._count -= 1
+            self.warm()
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+            while self._idle:
+                self._idle.pop().close()
+
+
+POOL = Pool()
+
+
+def _serve_jobs(pipe: Connection) -> None:
+    """Hear an order and whether it is the only one. Send (status, None) as the job goes on, unless CANCEL comes.
+
+    At its end send (None, answer), with no answer if it was cancelled. Hear whether the server is IDLE or BUSY, and
+    send None when free again.
     """
-    from joblib import parallel_config
-
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends its jobs
+    threading.Thread(target=_die_with_server, daemon=True).start()
+    import_module(_PRELOAD)
+    from ridgeviz.web.jobs import work
     from ridgeviz.web.tasks import finish_leftovers
+
+    def report(status: object) -> None:
+        if pipe.poll():
+            raise work.Cancelled
+        pipe.send((status, None))
 
     def finish_politely(idle: bool) -> None:
         if sys.platform == "linux":  # where each thread has its own priority
             os.nice(19)
         finish_leftovers(idle=idle)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends its jobs
-    threading.Thread(target=_die_with_server, daemon=True).start()
     with suppress(EOFError, ConnectionError):
+        pipe.send(None)
         while True:
-            order, alone = pipe.recv()
-            with parallel_config(n_jobs=-1 if alone else 1):  # threads only cost time where jobs share the cores
-                pipe.send((None, job_fn(lambda status: pipe.send((status, None)), order)))
-            finisher = threading.Thread(target=finish_politely, args=(pipe.recv(),))
+            pipe.send((None, work.run_unless_cancelled(report, *pipe.recv())))
+            while (heard := pipe.recv()) == CANCEL:
+                pass
+            finisher = threading.Thread(target=finish_politely, args=(heard == IDLE,))
             finisher.start()
             finisher.join()
             pipe.send(None)

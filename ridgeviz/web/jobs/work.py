@@ -2,12 +2,18 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
+from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.errors import InputError
 from ridgeviz.web import limits
+from ridgeviz.web.jobs import capacity
+from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.messages import Answer, Status
+from ridgeviz.web.state import read_state
 from ridgeviz.web.tasks import Request, compute
+from ridgeviz.web.tasks.datasets import upload_bytes
 from ridgeviz.web.text import on_page
 
 DIED = "The job stopped unexpectedly, perhaps for lack of memory. Try again, or with fewer points."
@@ -15,14 +21,40 @@ BUSY = "The server has too many jobs waiting. Try again in a minute."
 OVERDUE = f"The job was stopped at the limit of {limits.JOB_SECONDS:g} seconds. Try fewer points or columns."
 
 
+class Cancelled(BaseException):
+    """Raised where a job reports its progress. As no Exception, it passes the handlers that report a failure."""
+
+
+def memory_needed(order: Any) -> float:
+    """The bytes that an order's job will take. Raises if the order is faulty, or could never fit."""
+    state = read_state(Request.read(order).query)
+    if not state.is_file:
+        builtin = BUILTINS[state.dataset]
+        return capacity.memory_for(state.size or builtin.size, builtin.ambient_dim)
+    if shape := results().get(Request.of("shape", state).key):
+        return capacity.memory_for(*shape["shape"].tolist())
+    return capacity.memory_for_reading(upload_bytes(state.dataset))
+
+
+def run_unless_cancelled(set_progress: Callable[[Status], None], order: Any, alone: bool) -> Answer | None:
+    from joblib import parallel_config
+
+    with suppress(Cancelled), parallel_config(n_jobs=-1 if alone else 1):  # threads cost time where jobs share cores
+        return run_job(set_progress, order)
+    return None
+
+
 def run_job(set_progress: Callable[[Status], None], order: Any) -> Answer:
     """Compute what a lane orders. The order comes from the browser, so it is checked again here."""
     try:
         compute(Request.read(order), lambda stage, done: set_progress(status(stage, done)))
     except InputError as error:
-        return answer(order, on_page(error))
+        return refusal(order, error)
     except MemoryError:
         return answer(order, "The server ran out of memory. Try fewer points or columns.")
+    except OSError as error:
+        logging.getLogger(__name__).exception("A job failed")
+        return answer(order, f"The server ran into trouble of its own ({error.strerror or type(error).__name__}).")
     except Exception as error:
         logging.getLogger(__name__).exception("A job failed")
         return answer(order, f"This computation failed ({type(error).__name__}). Try other settings.")
@@ -31,6 +63,10 @@ def run_job(set_progress: Callable[[Status], None], order: Any) -> Answer:
 
 def answer(order: Any, error: str | None) -> Answer:
     return {"ticket": str(order.get("ticket"))[:100] if isinstance(order, dict) else None, "error": error}
+
+
+def refusal(order: Any, error: InputError) -> Answer:
+    return answer(order, on_page(error))
 
 
 def is_spare(order: Any) -> bool:
@@ -44,6 +80,12 @@ def gave_way(order: Any) -> Answer:
 
 def status(stage: str, done: float | None = None) -> Status:
     return {"stage": stage, "done": done}
+
+
+def warming() -> Status | None:
+    """How far the first process has come with compiling, if it is at that."""
+    found = results().get("warming")
+    return status(str(found["stage"]), float(found["done"])) if found and found["done"] < 1 else None
 
 
 def waiting(ahead: int) -> Status:

@@ -9,7 +9,7 @@ from typing import Any
 
 from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays, Progress, silent
-from ridgeviz.web.jobs.store import results
+from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.messages import Job
 from ridgeviz.web.state import DATA, FIT, READING, RIDGE, State, read_state
 from ridgeviz.web.tasks import compare, datasets, explore, sweep
@@ -19,6 +19,7 @@ from ridgeviz.web.tasks.workbench import Workbench
 TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] = {
     "preview": (datasets.preview, ("dataset", *READING)),
     "dataset": (datasets.load, DATA),
+    "shape": (datasets.shape, DATA[:-1]),
     "source": (datasets.source_column, (*DATA, "colour")),
     "scan": (sweep.scan, (*DATA, "dim", "debias")),
     "unwrap": (explore.unwrap, FIT),

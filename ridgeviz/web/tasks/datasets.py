@@ -22,7 +22,8 @@ from ridgeviz.saved import Analysis, is_analysis, read_analysis
 from ridgeviz.types import Arrays
 from ridgeviz.web import limits
 from ridgeviz.web.figures.scene import sample_rows
-from ridgeviz.web.jobs.store import uploads
+from ridgeviz.web.jobs import capacity
+from ridgeviz.web.jobs.stores import uploads
 from ridgeviz.web.state import READING, State
 from ridgeviz.web.tasks.workbench import Workbench
 from ridgeviz.web.text import on_page
@@ -41,13 +42,18 @@ def keep_upload(name: str, content: bytes) -> str:
     dataset = f"file-{secrets.token_hex(16)}"
     name = "".join(filter(str.isprintable, PurePosixPath(name.replace("\\", "/")).name))[:120] or "file"
     uploads().put(dataset, {"content": np.frombuffer(content, np.uint8)})
-    uploads().put(f"{dataset}:name", {"name": np.array(name)})
+    uploads().put(f"{dataset}:name", {"name": np.array(name), "bytes": np.array(len(content))})
     return dataset
 
 
 def upload_name(dataset: str) -> str | None:
     found = uploads().get(f"{dataset}:name")
     return None if found is None else str(found["name"])
+
+
+def upload_bytes(dataset: str) -> int:
+    """0 if it is gone, or was stored without its size."""
+    return int((uploads().get(f"{dataset}:name") or {}).get("bytes", 0))
 
 
 def _content(state: State) -> bytes:
@@ -85,11 +91,18 @@ def load(state: State, bench: Workbench) -> Arrays:
     columns = None if state.columns is None else [names[at - 1] for at in positions(state.columns, len(names))]
     preparation = Preparation(columns, state.standardize, state.pca)
     dataset = prepare(table, upload_name(state.dataset) or "file", _options(state), preparation)
+    bench.keep("shape", {"shape": np.array(dataset.points.shape)})
+    capacity.memory_for(*dataset.points.shape)
     bench.progress("Estimating the dimension", 0.0)
     sources = columns or default_columns(table)
     sources = sources if state.standardize or dataset.axes != tuple(sources) else []
     dataset = with_estimated_dimension(dataset)
     return replace(dataset, notes=tuple(map(on_page, dataset.notes))).to_arrays() | {"sources": np.array(sources, str)}
+
+
+def shape(state: State, bench: Workbench) -> Arrays:
+    """The dataset's points and coordinates, counted. The server admits jobs by this, without reading the dataset."""
+    return {"shape": np.array(bench.need("dataset", state)["points"].shape)}
 
 
 def source_column(state: State, bench: Workbench) -> Arrays:

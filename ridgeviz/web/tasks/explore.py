@@ -1,7 +1,10 @@
 """The Explore view's tasks: the unwrapping with its layers, and the answers to clicks."""
 
+from __future__ import annotations
+
 import time
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,7 +14,6 @@ from ridgeviz.data.dataset import Dataset
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError
 from ridgeviz.estimators.inspection import shape_arrays, unwrapped_lines
-from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.ridge.geodesics import path_length
 from ridgeviz.ridge.graph import norms
 from ridgeviz.types import Arrays, Floats
@@ -21,6 +23,9 @@ from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import saved_analysis
 from ridgeviz.web.tasks.framing import framing
 from ridgeviz.web.tasks.workbench import Workbench, ridge_dimension, settings_of
+
+if TYPE_CHECKING:
+    from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
 FRESH_NOISE = 0.7  # bandwidths of noise on fresh points
 FRESH_DRIFT = 2.0  # bandwidths more along the ridge, so that some fall past its edge

@@ -1,15 +1,20 @@
 """What a task has to work with."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ridgeviz import analysis
 from ridgeviz.analysis import Settings
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 from ridgeviz.stages import Stages
 from ridgeviz.types import Arrays, Progress
 from ridgeviz.web.state import State
+
+if TYPE_CHECKING:
+    from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,34 @@
+"""What the compiled loops are given. It is apart from them, so that only code that runs one has to load numba.
+
+numba does not notice a change to this file. After one, save `loops.py` too, which makes it compile again.
+"""
+
+from typing import NamedTuple
+
+from ridgeviz.types import Floats, Ints
+
+#: What a walker does at each step: subspace constrained mean shift, or the gradient flow towards a mode.
+PROJECT, CLIMB = 0, 1
+FEW_AXES = 6  # with more, a k-d tree prunes little, no queries share a cell, and eigenvectors are best iterated for
+
+
+class Tree(NamedTuple):
+    """Rows in k-d-tree order. Node i holds rows start[i]:stop[i] inside a box, and has children 2i + 1 and 2i + 2."""
+
+    rows: Floats  # (n, D + V): D coordinates, then any values to average
+    log_weights: Floats
+    start: Ints
+    stop: Ints
+    low: Floats
+    high: Floats
+
+
+class Rule(NamedTuple):
+    """How to walk. Eigenvectors first:first + dim, by falling eigenvalue, are the tangents."""
+
+    kind: int
+    first: int
+    dim: int
+    density_hessian: bool
+    tol: float
+    max_steps: int

@@ -1,0 +1,67 @@
+"""The cores and memory that this process really has, and how much of that memory a job will take."""
+
+import os
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import psutil
+
+from ridgeviz.errors import InputError
+from ridgeviz.web import limits
+
+SERVER_BYTES = 400e6  # the server, and the process that jobs are forked from
+JOB_BYTES = 120e6  # any job's own pages
+#: A job's peak beyond that, for each point and for each of its coordinates. Measured from 3 to 784 coordinates.
+POINT_BYTES, VALUE_BYTES = 550, 80
+READING_BYTES = 25  # for each byte of a file whose shape is not known yet
+CGROUPS = Path("/sys/fs/cgroup")
+
+
+@cache
+def cores() -> int:
+    """joblib heeds a container's quota and the process's affinity."""
+    from joblib import cpu_count
+
+    return int(cpu_count())
+
+
+def running_jobs() -> int:
+    """One for each core, but at least one more than a page may run, so that its slow jobs block no one else's."""
+    return limits.RUNNING_JOBS or max(cores(), limits.LANES + 1)
+
+
+@cache
+def job_memory() -> float:
+    """The bytes that all jobs together may take."""
+    return (limits.MEMORY_BYTES or 0.9 * min([psutil.virtual_memory().total, *_memory_quotas()])) - SERVER_BYTES
+
+
+def _memory_quotas() -> list[int]:
+    """Those of this process's control group and of the groups above it, in either version of cgroups."""
+    groups, quotas = {"/"}, []
+    with suppress(OSError):
+        groups |= {line.split(":", 2)[2] for line in Path("/proc/self/cgroup").read_text().splitlines()}
+    for folder in {each for group in groups for each in (Path(group), *Path(group).parents)}:
+        inner = os.path.relpath(folder, "/")
+        for path in (CGROUPS / inner / "memory.max", CGROUPS / "memory" / inner / "memory.limit_in_bytes"):
+            with suppress(OSError, ValueError):  # "max" is no quota
+                quotas.append(int(path.read_text()))
+    return quotas
+
+
+def memory_for(points: int, coordinates: int) -> float:
+    """What a job on such data will take. One that could never run is refused."""
+    each = POINT_BYTES + VALUE_BYTES * coordinates
+    if (needed := JOB_BYTES + points * each) > job_memory():
+        most = float(f"{0.95 * max(job_memory() - JOB_BYTES, 0) / each:.2g}")
+        raise InputError(
+            f"{points:,} points in {coordinates:,} dimensions need about {needed / 1e9:.2g} GB of memory, and this "
+            f"server has {max(job_memory(), 0) / 1e9:.2g} GB for jobs. About {most:,.0f} points would fit"
+            f"{', or more with fewer coordinates' * (coordinates > 3)}."
+        )
+    return needed
+
+
+def memory_for_reading(file_bytes: int) -> float:
+    return min(JOB_BYTES + READING_BYTES * file_bytes, job_memory())

@@ -1,0 +1,125 @@
+"""A job on a Celery worker. It sends a heartbeat, and stops once it is not wanted, or is spare and has to give way."""
+
+import os
+import socket
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+from celery import Celery
+
+from ridgeviz.errors import InputError
+from ridgeviz.web import limits
+from ridgeviz.web.jobs import capacity, job_state, work
+from ridgeviz.web.jobs.manager import ABANDONED_SECONDS
+from ridgeviz.web.jobs.redis_store import in_redis, reaching_redis
+from ridgeviz.web.jobs.store import StoreError
+from ridgeviz.web.messages import Status
+from ridgeviz.web.tasks import finish_leftovers
+
+BEAT_SECONDS = 0.2
+SILENCE_SECONDS = 6  # a job not heard from for this long has died
+GRACE_SECONDS = 2  # for a job to stop by itself, before its process is ended
+
+celery = Celery("ridgeviz", broker=limits.BROKER, backend=limits.BROKER)
+celery.conf.update(
+    accept_content=["json"],
+    task_ignore_result=True,
+    task_default_queue="ridgeviz",
+    task_publish_retry=False,
+    worker_concurrency=limits.RUNNING_JOBS or capacity.cores(),
+    worker_prefetch_multiplier=1,
+    task_acks_late=True,  # so that a busy worker holds no job that an idle one could run
+    broker_connection_retry_on_startup=True,
+)
+
+# Renew this job's claim on its machine's memory, or grant a new one if it fits beside the others that still live.
+_CLAIM = """
+local now = tonumber(redis.call('time')[1])
+redis.call('zremrangebyscore', KEYS[1], 0, now - ARGV[4])
+local entry, others = ARGV[1] .. ' ' .. ARGV[2], 0
+if not redis.call('zscore', KEYS[1], entry) then
+    for _, each in ipairs(redis.call('zrange', KEYS[1], 0, -1)) do others = others + string.match(each, '%d+') end
+    if others > 0 and others + ARGV[1] > tonumber(ARGV[3]) then return 0 end
+end
+redis.call('zadd', KEYS[1], now, entry)
+return 1
+"""
+_CLAIMS = in_redis(f"memory:{socket.gethostname()}")
+
+
+@celery.task(name="ridgeviz.job")
+def job_task(key: str, attempt: int) -> None:
+    state = job_state.stamp(key, "taken")
+    if state.get("attempt") != attempt or "answer" in state:
+        return None
+    try:
+        run = _Run(key, state["order"], attempt)
+    except InputError as error:
+        return job_state.finish(key, work.refusal(state["order"], error))
+    with reaching_redis() as redis:
+        alone = not redis.pipeline().zrem(job_state.WAITING, key).exists(job_state.WAITING, _CLAIMS).execute()[1]
+    try:
+        answer = run.compute(alone=alone)
+    finally:
+        run.end()
+    if answer:
+        job_state.finish(key, answer)
+    return finish_leftovers(idle=bool(answer) and not (run.is_spare or job_state.waiting_count()))
+
+
+class _Run:
+    def __init__(self, key: str, order: Any, attempt: int):
+        self._key, self._order, self._attempt, self.is_spare = key, order, attempt, work.is_spare(order)
+        self._memory, self._status = int(work.memory_needed(order)), work.status("Starting")
+        self._admitted, self._unwanted, self._ended = threading.Event(), threading.Event(), threading.Event()
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
+
+    def compute(self, *, alone: bool) -> Any:
+        """The answer, or None if the job was stopped."""
+        self._beat()
+        self._watcher.start()
+        while not (self._unwanted.is_set() or self._admitted.wait(BEAT_SECONDS)):
+            self._status = work.status("Waiting for the server's memory")
+        return None if self._unwanted.is_set() else work.run_unless_cancelled(self._report, self._order, alone)
+
+    def end(self) -> None:
+        self._ended.set()
+        with reaching_redis() as redis:
+            if self._watcher.is_alive():
+                self._watcher.join()
+            redis.zrem(_CLAIMS, f"{self._memory} {self._key}")
+            if self.is_spare:
+                redis.delete(job_state.SPARE)
+
+    def _report(self, status: Status) -> None:
+        self._status = status
+        if self._unwanted.is_set():
+            raise work.Cancelled
+
+    def _beat(self) -> None:
+        state = job_state.stamp(self._key, "heard", status=self._status)
+        if state.get("attempt") != self._attempt:
+            self._unwanted.set()
+        elif state["heard"] - state.get("polled", state["sent"]) > ABANDONED_SECONDS:
+            job_state.forget(self._key)
+        elif self.is_spare and job_state.is_busy():
+            job_state.finish(self._key, work.gave_way(self._order))
+            self._unwanted.set()
+        job_state.mark(job_state.SPARE if self.is_spare else job_state.ACTIVE)
+        with reaching_redis() as redis:
+            if redis.eval(_CLAIM, 1, _CLAIMS, self._memory, self._key, int(capacity.job_memory()), SILENCE_SECONDS):
+                self._admitted.set()
+
+    def _watch(self) -> None:
+        """If the job is overdue, or has to stop and does not, end its process. Celery then starts another."""
+        deadline = time.monotonic() + limits.JOB_SECONDS
+        while not self._ended.wait(BEAT_SECONDS):
+            with suppress(StoreError):
+                self._beat()
+                if time.monotonic() > deadline:
+                    job_state.finish(self._key, work.answer(self._order, work.OVERDUE))
+                    self._unwanted.set()
+            if self._unwanted.is_set() and not self._ended.wait(GRACE_SECONDS):
+                os._exit(1)

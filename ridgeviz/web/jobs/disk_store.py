@@ -1,0 +1,145 @@
+"""A store in a folder, through diskcache."""
+
+import logging
+import os
+import shutil
+import sqlite3
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import TypeVar
+
+import diskcache
+from diskcache.core import MODE_PICKLE
+
+from ridgeviz.resources import cache_folder
+from ridgeviz.web.jobs.store import FULL, Store, StoreError
+
+T = TypeVar("T")
+
+_ERRORS = (OSError, sqlite3.Error, diskcache.Timeout)
+_SECRET = "secret"
+#: diskcache's own eviction takes ten entries a write: too few of small ones, and too many of large ones.
+_SETTINGS = {"cull_limit": 0, "sqlite_wal_autocheckpoint": 100, "sqlite_journal_size_limit": 500_000}
+
+
+class _NoPickles(diskcache.Disk):
+    """diskcache would unpickle whatever its database marks as a pickle (CVE-2025-69872)."""
+
+    def fetch(self, mode: int, filename: str | None, value: object, read: bool) -> object:
+        return None if mode == MODE_PICKLE else super().fetch(mode, filename, value, read)
+
+    def get(self, key: object, raw: bool) -> object:
+        return super().get(key, raw) if raw else None
+
+
+class DiskStore(Store):
+    """diskcache holds files open for each thread that uses it. So one thread of ours reads, and one writes."""
+
+    _opened: tuple[tuple[int, int], diskcache.Cache] | None = None
+    _threads: dict[tuple[int, str], ThreadPoolExecutor] | None = None  # by process and role
+
+    def secret(self, generate: Callable[[], bytes]) -> bytes:
+        def shared(cache: diskcache.Cache) -> bytes:
+            cache.add(_SECRET, generate())
+            return bytes(cache[_SECRET] or generate())
+
+        with suppress(*_ERRORS):  # with a broken cache, one process can do without sharing it
+            return self._on("writer", shared)
+        return generate()
+
+    def sweep(self) -> None:
+        """Delete what has expired, and the files that jobs left when they were killed in mid-write."""
+
+        def delete(cache: diskcache.Cache) -> None:
+            with cache.transact():  # so that no file is being written
+                cache.expire()
+                known = {name for (name,) in cache._sql("SELECT filename FROM Cache")}
+                for path in Path(cache.directory).glob("*/*/*.val"):
+                    if str(path.relative_to(cache.directory)) not in known:
+                        path.unlink(missing_ok=True)
+
+        with suppress(*_ERRORS):
+            self._on("writer", delete)
+
+    def close(self) -> None:
+        """Neither a thread nor a SQLite connection may be carried across a fork."""
+        for (process, _), thread in (self._threads or {}).items():
+            if process == os.getpid():
+                if self._opened:
+                    thread.submit(self._opened[1].close)
+                thread.shutdown()
+        self._opened = self._threads = None
+
+    def _read(self, key: str) -> object:
+        try:
+            return self._on("reader", lambda cache: cache.get(key))
+        except _ERRORS as error:
+            logging.getLogger(__name__).error("The cache cannot be read: %r", error)
+            return None
+
+    def _write(self, key: str, content: bytes, size: float) -> None:
+        def write(cache: diskcache.Cache) -> None:
+            with cache.transact():  # so that two processes do not both take the same room
+                cache.delete(key)
+                self._make_room(cache, size - len(content))
+                cache.set(key, content, expire=self._seconds)
+
+        try:
+            self._on("writer", write)
+        except _ERRORS as error:
+            cause = getattr(error, "strerror", None) or str(error) or "it is locked"
+            logging.getLogger(__name__).error("The cache cannot be written: %r", error)
+            raise StoreError(
+                f"The server's cache cannot be written ({cause}). Check its disk, or set RIDGEVIZ_CACHE."
+            ) from error
+
+    def _make_room(self, cache: diskcache.Cache, volume: float) -> None:
+        """Delete the oldest entries until no more than this is in use, or none if that cannot be reached."""
+        if (excess := cache.volume() - volume) <= 0:
+            return
+        # diskcache tells no entry's age or size without reading its value.
+        query = "SELECT key, size + coalesce(length(value), 0) FROM Cache WHERE store_time <= ? ORDER BY store_time"
+        doomed = []
+        for key, taken in cache._sql(query, (time.time() - self._safe_seconds,)):
+            if key != _SECRET:
+                doomed.append(key)
+                if (excess := excess - taken) <= 0:
+                    break
+        if excess > 0 and self._safe_seconds:
+            raise StoreError(FULL)
+        for key in doomed:
+            cache.delete(key)
+
+    def _on(self, role: str, use: Callable[[diskcache.Cache], T]) -> T:
+        def run() -> T:
+            try:
+                return use(self._open())
+            except sqlite3.DatabaseError as error:
+                if not getattr(error, "sqlite_errorname", "").startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+                    raise
+                self._opened = None
+                shutil.rmtree(cache_folder() / self._name, ignore_errors=True)
+                return use(self._open())
+
+        self._threads = threads = self._threads or {}
+        if (name := (os.getpid(), role)) not in threads:
+            threads.setdefault(name, ThreadPoolExecutor(1, f"{self._name} {role}"))
+        return threads[name].submit(run).result()
+
+    def _open(self) -> diskcache.Cache:
+        """The cache, opened anew after a fork or if its folder was deleted."""
+        folder = cache_folder() / self._name
+        with suppress(FileNotFoundError):
+            if self._opened and self._opened[0] == _identity(folder):
+                return self._opened[1]
+        folder.mkdir(mode=0o700, exist_ok=True)
+        opened = diskcache.Cache(str(folder), timeout=30, disk=_NoPickles, size_limit=self._size, **_SETTINGS)
+        self._opened = (_identity(folder), opened)
+        return opened
+
+
+def _identity(folder: Path) -> tuple[int, int]:
+    return os.getpid(), (folder / diskcache.core.DBNAME).stat().st_ino
