@@ -1,6 +1,6 @@
-"""Thirty visitors move the bandwidth slider for a minute, on release 1, with local jobs, and with Celery.
+"""Thirty visitors move the bandwidth slider for a minute: on release 1, with local jobs, and with Celery.
 
-Needs redis-server.
+The last two have equally many processes for jobs. Needs redis-server.
 """
 
 import json
@@ -24,6 +24,7 @@ from tests.harness.servers import ROOT, Redis, Server, Service, Worker
 from tests.harness.visitor import Visitor, flat_points
 
 VISITORS, SECONDS = 30, 60
+PROCESSES = 4
 SAMPLES = 10  # seeds that the visitors share, so that some moves find the cache and most do not
 STOPS = [float(f"{10**power:.3g}") for power in np.arange(-0.1, 0.5, 0.02)]  # the slider's, about the automatic value
 THINKING = (1.0, 4.0)  # seconds between moves
@@ -67,14 +68,15 @@ def wanted(seed: int, h: float) -> Floats:
     return RidgeUnwrapper(bandwidth=h).fit_transform(load_dataset("swiss-roll", seed=seed).points)
 
 
-def trial(report: Report, mode: str, root: Path = ROOT) -> tuple[float, float]:
-    """Returns the median and the 95th percentile of the seconds that a move takes."""
+def trial(report: Report, mode: str, root: Path = ROOT) -> Floats:
+    """Returns the median and the 95th percentile of the seconds taken by a move that needs a job."""
     with ExitStack() as running:
         environment = {"RIDGEVIZ_CACHE": running.enter_context(tempfile.TemporaryDirectory()), "PYTHONPATH": str(root)}
+        environment["RIDGEVIZ_JOBS"] = str(PROCESSES)
         services: list[Service] = []
         if mode == "Celery":
             redis = running.enter_context(Redis())
-            services += [running.enter_context(Worker(redis, name, **environment)) for name in "ab"]
+            services += [running.enter_context(Worker(redis, name, PROCESSES // 2, **environment)) for name in "ab"]
             environment["RIDGEVIZ_BROKER"] = redis.url
         services.append(server := running.enter_context(Server(root=root, **environment)))
         for seed in range(SAMPLES):  # a page opens on the automatic bandwidth
@@ -83,7 +85,7 @@ def trial(report: Report, mode: str, root: Path = ROOT) -> tuple[float, float]:
             moves = [move for visited in pool.map(partial(visit, server.url), range(VISITORS)) for move in visited]
         left = sum(len(service.stop()) for service in services)
         tracebacks = sum(service.log.count("Traceback") for service in services)
-    for name, chosen in (("new", [move for move in moves if not move[3]]), ("all", moves)):
+    for name, chosen in (("all", moves), ("needing a job", [move for move in moves if not move[3]])):
         median, slow = np.quantile([move[2] for move in chosen], [0.5, 0.95])
         report.say(f"{mode}, {name}: {len(chosen)} moves, median {median:.2f} s, 95th percentile {slow:.2f} s")
     if root == ROOT:
@@ -95,7 +97,7 @@ def trial(report: Report, mode: str, root: Path = ROOT) -> tuple[float, float]:
             ("processes left", left),
         ):
             report.at_most(f"{mode}, {name}", count, 0)
-    return median, slow
+    return np.array([median, slow])
 
 
 def main() -> int:
@@ -103,10 +105,10 @@ def main() -> int:
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as folder:
         then = trial(report, "release 1", unpack(RELEASE_1, Path(folder)))
-    now = trial(report, "local")
-    for name, new, old in zip(("median", "95th percentile"), now, then, strict=True):
-        report.at_most(f"the {name} over release 1's", new / old, 1)
-    trial(report, "Celery")
+    now, celery = trial(report, "local"), trial(report, "Celery")
+    for name, local, remote in zip(("median", "95th percentile"), now / then, celery / now, strict=True):
+        report.at_most(f"the {name} with local jobs, over release 1's", local, 1)
+        report.at_most(f"the {name} on Celery, over that with local jobs", remote, 1.3)
     return report.status
 
 

@@ -90,13 +90,15 @@ def slow_drag(tab: Tab) -> tuple[int, float, float]:
     return len(sketches), median(sketches.values()), max(sketches.values())
 
 
-def launch(browser: Browser, root: Path, cache: Path) -> float:
-    began = time.perf_counter()
+def launch(browser: Browser, root: Path, cache: Path) -> tuple[float, float]:
+    """Seconds to the first picture, and until it has its axes and can be turned. In release 1 those are one."""
+    began = time.time()
     with serve(root, cache) as server:
         tab = Tab(browser, server.url).open()
-        seconds = time.perf_counter() - began
+        ready = time.time()
+        pictured = float(tab.page.evaluate("document.body.dataset.pictured") or 1000 * ready) / 1000
         tab.page.close()
-    return seconds
+    return pictured - began, ready - began
 
 
 def main() -> int:
@@ -104,9 +106,12 @@ def main() -> int:
     with chromium() as browser, tempfile.TemporaryDirectory() as name, ExitStack() as running:
         folder = Path(name)
         versions = [(ROOT, folder / "now"), (unpack(RELEASE_1, folder / "release"), folder / "then")]
-        for which in ("first", "later"):
-            now, then = (launch(browser, *version) for version in versions)
-            report.say(f"{which} launch to first picture: {now:.1f} s, and {then:.1f} s in release 1")
+        for which, target in (("first", 2 / 3), ("later", 1 / 2)):
+            (now, ready), (then, _) = (launch(browser, *version) for version in versions)
+            report.at_most(
+                f"{which} launch to a picture, {now:.1f} s, over release 1's {then:.1f} s", now / then, target
+            )
+            report.say(f"that picture can be turned after {ready:.1f} s")
         tabs = [Tab(browser, running.enter_context(serve(*version)).url).open() for version in versions]
         tabs[0].sketched()
         (fresh, rested, cached), (old_fresh, old_rested, old_cached) = release_times(tabs, MOVES)

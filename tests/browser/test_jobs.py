@@ -20,10 +20,6 @@ def assert_true_to_its_address(tab):
     assert not tab.message
 
 
-def busy_job(server):
-    return wait_for(lambda: max(server.jobs(), key=lambda job: job.memory_info().rss, default=None), "a job")
-
-
 def test_after_bursts_in_two_tabs_each_shows_its_last_move(tab, new_tab):
     tabs = [tab.go("/?size=900&seed=1"), new_tab().open("/?size=900&seed=2")]
     rng = np.random.default_rng(0)
@@ -50,12 +46,11 @@ def test_a_cached_result_starts_no_job(tab):
 def test_cancel_ends_the_job_and_restores_the_settings(tab, server):
     tab.go("/?size=900&seed=3&h=2").go(SLOW, wait=False)
     expect(tab.page.locator("#stage")).to_have_text("Projecting")
-    job = busy_job(server)
     tab.page.click("#cancel")
     assert "Cancelled" in tab.settle().message
     tab.page.click("#dismiss")
     assert_true_to_its_address(tab)
-    wait_for(lambda: not job.is_running(), "the job to end", 10)
+    wait_for(lambda: not any(job.status() == "running" for job in server.jobs()), "the job to end", 10)
 
 
 def test_a_job_that_dies_gives_a_message_and_can_be_tried_again(tab, server):

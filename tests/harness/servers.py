@@ -83,33 +83,36 @@ class Service:
 
 
 class Server(Service):
-    """`root` is the checkout to run."""
+    """`root` is the checkout to run, and `open_files` its limit on those."""
 
-    def __init__(self, *arguments: str, root: Path | str = ROOT, **environment: str):
+    def __init__(self, *arguments: str, root: Path | str = ROOT, open_files: int | str = 0, **environment: str):
         command = [sys.executable, "-m", "ridgeviz", *arguments, "--port", "0", "--no-browser"]
+        command = ["sh", "-c", f'ulimit -n {open_files}; exec "$@"', "sh", *command] if open_files else command
         super().__init__(command, r"is at (http://[\d.:]+)(\S+) ", Path(root), **environment)
         self.url, self.opening = self.announcement.groups()
 
     def jobs(self) -> list[psutil.Process]:
-        """The children of the server's fork server."""
+        """The processes that were forked or spawned for jobs."""
         found = []
         for process in self.processes():
             with suppress(psutil.Error):
-                if self.process.pid not in (process.pid, process.ppid()) and "forkserver" in str(process.cmdline()):
+                line, is_child = str(process.cmdline()), process.ppid() == self.process.pid
+                if "spawn_main" in line or ("forkserver" in line and not is_child):
                     found.append(process)
         return found
 
 
 class Redis(Service):
-    def __init__(self) -> None:
+    def __init__(self, *options: str) -> None:
         with socket.create_server(("127.0.0.1", 0)) as probe:
             port = probe.getsockname()[1]
-        super().__init__(["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""], "Ready to accept")
+        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", "", *options]
+        super().__init__(command, "Ready to accept")
         self.url = f"redis://127.0.0.1:{port}/0"
 
 
 class Worker(Service):
-    def __init__(self, redis: Redis, name: str, **environment: str):
-        options = ["--concurrency", "1", "--hostname", name, "--loglevel", "info", "--without-mingle"]
+    def __init__(self, redis: Redis, name: str, processes: int | str = 1, **environment: str):
+        options = ["--concurrency", str(processes), "--hostname", name, "--loglevel", "info", "--without-mingle"]
         command = [sys.executable, "-m", "celery", "-A", "ridgeviz.worker", "worker", *options]
         super().__init__(command, r" ready\.", RIDGEVIZ_BROKER=redis.url, **environment)

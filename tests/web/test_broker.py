@@ -5,6 +5,7 @@ from contextlib import ExitStack
 
 import numpy as np
 import pytest
+from redis import Redis as Client
 
 from ridgeviz import RidgeUnwrapper, load_dataset
 from tests.harness.servers import Redis, Server, Worker, wait_for
@@ -12,19 +13,25 @@ from tests.harness.visitor import Visitor, flat_points
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
 
+SMALL_VALUES = ("--proto-max-bulk-len", "1mb")  # in the place of the usual 512 MB
+
 
 def test_workers_share_uploads_and_results_and_survive_a_death(require, tmp_path):
     require(shutil.which("redis-server"), "redis-server")
     with ExitStack() as running:
-        redis = running.enter_context(Redis())
+        redis = running.enter_context(
+            Redis("--maxmemory", "400mb", "--maxmemory-policy", "volatile-ttl", *SMALL_VALUES)
+        )
         # Each has a cache folder of its own, as on separate machines.
         server = running.enter_context(Server(RIDGEVIZ_BROKER=redis.url, RIDGEVIZ_CACHE=str(tmp_path / "web")))
         visitor, points = Visitor(server.url), load_dataset("swiss-roll", size=700).points
         visitor.order({"task": "dataset", "query": ""})
-        assert visitor.poll() is None
+        wait_for(lambda: visitor.poll() or visitor.stages, "a status")
         assert visitor.stages == ["Waiting for the server"]
+        assert visitor.fetch("/health") == (503, b"No Celery worker answers.")
         workers = [running.enter_context(Worker(redis, name, RIDGEVIZ_CACHE=str(tmp_path / name))) for name in "ab"]
         assert visitor.wait()["error"] is None
+        assert visitor.fetch("/health") == (200, b"ok")
 
         np.save(tmp_path / "roll.npy", points)
         query = visitor.upload("roll.npy", (tmp_path / "roll.npy").read_bytes())
@@ -35,15 +42,27 @@ def test_workers_share_uploads_and_results_and_survive_a_death(require, tmp_path
 
         slow = {"task": "unwrap", "query": "size=1000000&solver=rkf45"}
         wait_for(lambda: not busy(), "idle workers")
-        visitor.order(slow)
-        wait_for(lambda: visitor.poll() or "Projecting" in visitor.stages[-1:], "the job to get going")
+        visitor.order({"task": "unwrap", "query": "size=40000"})
+        wait_for(lambda: visitor.poll() or visitor.stages[-1] != "Waiting for the server" or busy(), "the job to start")
         (victim,) = busy()
         victim.kill()
-        assert "stopped unexpectedly" in visitor.wait()["error"]
+        assert visitor.wait()["error"] is None
+        assert len(flat_points(visitor.see("size=40000"))) == 10_000  # a result of several megabytes
+
+        # A full Redis costs old results alone, even while a job runs.
+        client = Client.from_url(redis.url)
+        visitor.order({"task": "unwrap", "query": "size=9000"})
+        client.config_set("maxmemory", "20mb")
+        for index in range(60):
+            client.set(f"old result {index}", bytes(500_000), ex=24 * 3600 - 600)
+        assert visitor.wait()["error"] is None
+        assert client.info()["evicted_keys"] > 0
+        assert client.ttl("ridgeviz:secret") == -1
+        client.config_set("maxmemory", "400mb")
 
         # The one that is left drops a job that is no longer wanted.
         visitor.order(slow)
-        wait_for(lambda: visitor.poll() or "Waiting" not in visitor.stages[-1], "the other worker")
+        wait_for(lambda: not client.exists("ridgeviz:waiting"), "the other worker")
         visitor.order({"task": "unwrap", "query": f"{query}&h=2"})
         assert visitor.wait()["error"] is None
         wanted = RidgeUnwrapper(bandwidth=2).fit_transform(points)
@@ -53,7 +72,7 @@ def test_workers_share_uploads_and_results_and_survive_a_death(require, tmp_path
         other = Visitor(server.url)
         wait_for(lambda: b"unwrap" in other.fetch("/sketch?seed=31")[1], "a quiet server")
         other.order(slow | {"spare": True})
-        wait_for(lambda: other.poll() or "Waiting" not in other.stages[-1], "the spare job")
+        wait_for(lambda: not client.exists("ridgeviz:waiting"), "the spare job")
         assert not visitor.see(f"{query}&h=2.2").get("error")
         assert other.wait()["gaveWay"]
 

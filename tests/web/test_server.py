@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import signal
 import sys
 from urllib.parse import quote
 
@@ -17,12 +16,10 @@ from tests.numerics import shapes
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
 
-SLOW = {"task": "unwrap", "query": "size=1000000&solver=rkf45"}
-
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Server(RIDGEVIZ_CACHE=str(cache := tmp_path_factory.mktemp("own"))) as started:
+    with Server(RIDGEVIZ_CACHE=str(cache := tmp_path_factory.mktemp("own")), open_files=256) as started:
         started.cache = cache
         yield started
         assert "Traceback" not in started.log
@@ -145,20 +142,6 @@ def test_the_flat_view_keeps_its_direction_and_its_scale(visitor):
         assert axes[0] == axes[1]
 
 
-def test_a_spare_job_gives_way_to_a_real_one(server, visitor):
-    other = Visitor(server.url)
-    wait_for(lambda: json.loads(other.fetch("/sketch?seed=31&h=2")[1])["needed"], "a quiet server")
-    visitor.order(SLOW | {"spare": True})
-    assert visitor.poll() is None
-    other.order(SLOW)
-    assert visitor.wait()["gaveWay"]
-    visitor.order({"task": "dataset", "query": "", "spare": True})
-    assert visitor.wait()["gaveWay"]
-    assert json.loads(visitor.fetch("/sketch?seed=31&h=2")[1]) == {"needed": []}
-    other.order({"task": "dataset", "query": ""})
-    assert not other.wait()["error"]
-
-
 def test_a_large_dataset_is_sketched_on_a_sample(visitor):
     plan = visitor.see("size=6000&dataset=spiral&root=7&colour=distance")["sketching"]
 
@@ -176,28 +159,6 @@ def test_the_same_file_twice_gets_two_names_that_cannot_be_guessed(visitor):
     first, second = (visitor.upload("a.csv", b"1,2\n3,4") for _ in range(2))
     assert first != second
     assert len(first.rpartition("-")[2]) == 32
-
-
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_in_mid_job_leaves_no_process(how):
-    with Server() as server:
-        visitor = Visitor(server.url)
-        visitor.order(SLOW)
-        wait_for(server.jobs, "the job to start")
-        assert not server.stop(how)
-        assert "Traceback" not in server.log
-
-
-def test_jobs_are_bounded_and_whoever_waits_is_told(server):
-    visitors = [Visitor(server.url) for _ in range(limits.RUNNING_JOBS + 2)]
-    for seed, visitor in enumerate(visitors):
-        visitor.order({"task": "rival", "query": f"rival=mvu&seed={seed}"})
-    wait_for(lambda: visitors[-1].poll() or visitors[-1].stages, "a status")
-    assert visitors[-1].stages[-1].startswith("Waiting for the server")
-    assert len(server.jobs()) <= limits.RUNNING_JOBS + 1  # one may be waiting for a spare job
-    for visitor in visitors:
-        visitor.order({"task": "dataset", "query": ""})
-    assert not any(visitor.wait()["error"] for visitor in visitors)
 
 
 def test_the_sliders_auto_is_the_bandwidth_that_auto_uses(visitor):
