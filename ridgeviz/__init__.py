@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ridgeviz.estimators.ridge import DensityRidge
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
     from ridgeviz.saved import Analysis, analyse_dataset, load_analysis, save_analysis
+    from ridgeviz.unwrap.bootstrap import Feature
     from ridgeviz.web.plotting import plot
     from ridgeviz.web.showing import show
 
@@ -25,6 +26,7 @@ _HOMES = {
     "BandwidthScan": "estimators.functions",
     "Dataset": "data.dataset",
     "DensityRidge": "estimators.ridge",
+    "Feature": "unwrap.bootstrap",
     "InputError": "errors",
     "Outcome": "compare.run",
     "RidgeUnwrapper": "estimators.unwrapper",
@@ -47,6 +49,7 @@ __all__ = [
     "BandwidthScan",
     "Dataset",
     "DensityRidge",
+    "Feature",
     "InputError",
     "Outcome",
     "RidgeUnwrapper",

@@ -31,6 +31,7 @@ class Settings(Options):
     dim: int
     bandwidth: float | str = "auto"
     reference_mode: int | None = None
+    sphere: bool = False
 
 
 @dataclass(frozen=True)
@@ -75,13 +76,18 @@ def with_estimated_dimension(dataset: Dataset) -> Dataset:
     """A file's points with the ridge dimension that suits them best, below their own, and a note that says so."""
     from ridgeviz.estimators import functions
 
-    if len(dataset.axes) <= 2:
+    if len(dataset.axes) <= 2 or dataset.globe:
         return dataset
     dim, clear = functions.estimate_dimension(dataset.points)
     dim = min(dim, len(dataset.axes) - 1)
     doubt = "" if clear else ", which is only a guess: no dimension stands out"
     note = f"The ridge dimension was estimated as {dim}{doubt}. To choose another, use {named('n_components')}."
     return replace(dataset, dim=dim, notes=(*dataset.notes, Message(note)))
+
+
+def settings_for(dataset: Dataset, **chosen: Any) -> Settings:
+    """What is not chosen is the dataset's own, or else the default."""
+    return Settings(**{"dim": dataset.dim, "sphere": dataset.globe is not None} | chosen)
 
 
 def scan(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ridgeviz.analysis import Result, Settings, analyse, with_estimated_dimension
+from ridgeviz.analysis import Result, Settings, analyse, settings_for, with_estimated_dimension
 from ridgeviz.data.atomic import atomic_write
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.limits import LOCAL, Limits
@@ -48,7 +48,7 @@ def analyse_dataset(dataset: Dataset | Any, *, dim: int | None = None, **setting
     if not isinstance(dataset, Dataset):
         dataset = replace(prepare(table_of(dataset), "data", ReadOptions(), Preparation()), recipe=None)
         dataset = with_estimated_dimension(dataset) if dim is None else dataset
-    chosen = Settings(dataset.dim if dim is None else dim, **settings)
+    chosen = settings_for(dataset, dim=dataset.dim if dim is None else dim, **settings)
     return Analysis(dataset, chosen, analyse(dataset.points, chosen))
 
 
@@ -147,6 +147,7 @@ def _check_consistent(analysis: Analysis) -> None:
             raise ValueError("its arrays do not fit together")
     finite = all(np.isfinite(array).all() for array in (data.points, result.ridge, result.embedding, result.bandwidth))
     labelled = result.basins.max() < modes and result.pieces.max() < pieces and 0 <= result.reference_mode < modes
+    labelled = labelled and (data.globe is None or (width == 3 and data.columns.keys() >= set(data.globe)))
     judged = isinstance(result.sound, bool) and 0 <= (result.suggested_bandwidth or 0) < np.inf
     if not (
         finite and labelled and judged and result.bandwidth > 0 and all(isinstance(note, str) for note in result.notes)

@@ -41,6 +41,7 @@ export function fitSize({ data, layout }, width, height) {
   Object.assign(layout, { width, height, font: { ...layout.font, size: 12 * Math.max(scale, 1) ** 0.7 } });
   for (const { marker } of data) if (marker) marker.size *= scale;
   if (layout.scene) fitScene(layout.scene, width, height, Math.max(scale, 1));
+  if (layout.meta?.globe) fitGlobe(layout.scene, width, height);
 }
 
 /** Make the box as large as it can be with all its labels in view, from the side that the scene opens on. */
@@ -64,6 +65,24 @@ function fitScene(scene, width, height, labelScale) {
     }
   }
   scene.aspectratio = vector(sides.map((side) => side * scale));
+}
+
+/** A ball may fill the view, where the box around it could not. */
+function fitGlobe(scene, width, height) {
+  const side =
+    2 * Math.hypot(...listed(scene.camera.eye)) * Math.sin(Math.atan(HALF_VIEW * Math.min(width / height, 1)));
+  scene.aspectratio = vector(AXES.map(() => 0.96 * side));
+}
+
+/** A projector that gives no place to what lies behind a scene's globe, if it has one. */
+export function hidingFarSide(project, { meta, scene }) {
+  if (!meta?.globe) return project;
+  const centre = project({ x: [0], y: [0], z: [0] }, 0)[2];
+  const radius = (scene.aspectratio.x * meta.globe) / (scene.xaxis.range[1] - scene.xaxis.range[0]);
+  return (trace, at) => {
+    const place = project(trace, at);
+    return place[2] <= centre - radius ** 2 / centre ? place : [NaN, NaN, NaN];
+  };
 }
 
 /** Where plotly will draw a scene in a rectangle: a function from a trace and an index to [left, top, depth]. */

@@ -3,7 +3,7 @@
 // only the kinds of trace that Explore uses.
 
 import { all, element, theme } from "./dom.js";
-import { sceneProjector, traceOf } from "./figure.js";
+import { hidingFarSide, sceneProjector, traceOf } from "./figure.js";
 import { plotArea, projector } from "./projection.js";
 
 const IN_SPACE = { marker: 1.6, line: 0.5 }; // pixels for each unit of size, as plotly draws them in 3D
@@ -23,13 +23,16 @@ export function paint(graph, figure) {
   context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, -left * devicePixelRatio, -top * devicePixelRatio);
   context.lineJoin = context.lineCap = "round";
   const inSpace = () => (graph.layout ? projector(graph) : sceneProjector(figure.layout.scene, bounds));
-  const project = figure.layout.scene ? inSpace() : planeProjector(graph, figure.layout, canvas, context);
+  const project = figure.layout.scene
+    ? hidingFarSide(inSpace(), figure.layout)
+    : planeProjector(graph, figure.layout, canvas, context);
   const places = (trace) => Array.from(trace.x, (_, at) => project(trace, at));
-  if (figure.layout.scene) box(context, figure.layout.scene, places);
+  if (figure.layout.scene && !figure.layout.meta?.globe) box(context, figure.layout.scene, places);
   const veiled = traceOf(figure, "surface") && (traceOf(figure, "grid") ?? traceOf(figure, "borders"));
   for (const trace of figure.data.filter((each) => each.visible !== false && each !== veiled)) {
     context.globalAlpha = trace.marker?.opacity ?? trace.opacity ?? 1;
-    if (trace.type === "mesh3d") surface(context, trace, veiled, places);
+    if (trace.name === "globe") disc(context, trace, places(trace));
+    else if (trace.name === "surface") surface(context, trace, veiled, places);
     else if (trace.marker) dots(context, trace, places(trace));
     else if (trace.mode === "lines") lines(context, trace, places(trace));
   }
@@ -61,6 +64,16 @@ function box(context, scene, places) {
     [1, 2, 4].flatMap((bit) => (at & bit || [at, at | bit].includes(nearest) ? [] : [place, corners[at | bit], [NaN]])),
   );
   lines(context, { line: { color: theme("var(--grid)"), width: 1 } }, edges);
+}
+
+/** A globe, from the places of its near side. */
+function disc(context, { color }, places) {
+  const ends = [0, 1].map((axis) => places.map((place) => place[axis]).filter(Number.isFinite));
+  const [[left, right], [top, bottom]] = ends.map((values) => [Math.min(...values), Math.max(...values)]);
+  context.fillStyle = color;
+  context.beginPath();
+  context.arc((left + right) / 2, (top + bottom) / 2, (right - left) / 2, 0, 2 * Math.PI);
+  context.fill();
 }
 
 const colourOf = ({ color, colorscale }, at) => (colorscale ? colorscale[color[at]][1] : color);

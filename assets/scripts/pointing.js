@@ -3,7 +3,7 @@
 
 import * as address from "./address.js";
 import { around, element, visible } from "./dom.js";
-import { traceOf } from "./figure.js";
+import { hidingFarSide, traceOf } from "./figure.js";
 import { projector } from "./projection.js";
 import * as tiles from "./tiles.js";
 
@@ -27,7 +27,7 @@ function graphs() {
     const [points, data, modes] = ["ridge", "data", "modes"].map((name) => traceOf(node, name));
     const shown = points?.visible === false && data?.visible !== false ? data : points;
     if (!shown) return [];
-    const project = projector(node);
+    const project = hidingFarSide(projector(node), node.layout);
     const spots = (trace) => ({ count: trace.x.length, locate: (at) => project(trace, at) });
     return [{ node, ...spots(shown), modes: modes && modes.visible !== false ? spots(modes) : null }];
   });

@@ -2,7 +2,20 @@
 
 import { AXES, traceOf, vector } from "./figure.js";
 
-const BACKDROP = ["data", "contours", "density", "truth", "kernel", "curve", "junctions", "surface", "grid", "borders"];
+const BACKDROP = [
+  "data",
+  "contours",
+  "density",
+  "truth",
+  "kernel",
+  "curve",
+  "junctions",
+  "surface",
+  "grid",
+  "borders",
+  "globe",
+  "graticule",
+];
 const FROM_ABOVE = { eye: [0, -0.12, 1], up: [0, 1, 0] };
 
 export const canTravel = (figure) => Boolean(traceOf(figure, "data"));
@@ -54,6 +67,7 @@ function unroll(figure, share) {
       }
     }
   }
+  delete figure.layout.meta; // a globe is gone
   follow(figure.layout, bounds, before, part, share);
 }
 

@@ -42,6 +42,9 @@ def parse(argv: Sequence[str]) -> Namespace:
     unwrap.add_argument(
         "--root", type=int, metavar="ROW", help="add the column distance: along the ridge from this row, counted from 1"
     )
+    unwrap.add_argument(
+        "--uncertainty", action="store_true", help="add that column: the radius that holds 90%% of refitted ridges"
+    )
     compare = command("compare", "score ridge unwrapping beside other methods, and write the scores as CSV")
     _add_analysis(compare)
     compare.add_argument("--methods", metavar="A,B,C", help="such as global,isomap,pca (default: all)")
@@ -86,6 +89,7 @@ def _add_analysis(parser: ArgumentParser) -> None:
 
     add = parser.add_argument_group("the coordinates").add_argument
     add("--columns", metavar="A,B,C", help="names, 1-based positions or ranges such as 2-10 (default: all numbers)")
+    add("--globe", metavar="LON,LAT", help="these columns are degrees on a sphere; lengths are then in kilometres")
     add("--standardize", action="store_true", default=None, help="give each mean 0 and standard deviation 1")
     add("--pca", type=int, metavar="K", help="keep K principal components")
 

@@ -18,11 +18,13 @@ from ridgeviz.cli.source import load_source
 from ridgeviz.data.atomic import atomic_write
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.export import coordinate_chunks, table_csv
+from ridgeviz.data.globe import DEGREE
 from ridgeviz.data.table import counted
 from ridgeviz.errors import InputError
 from ridgeviz.options import OPTIONS
 from ridgeviz.saved import analysis_bytes
 from ridgeviz.types import Floats, Progress
+from ridgeviz.unwrap.bootstrap import WHAT_IT_COVERS, Feature
 from ridgeviz.wording import worded
 
 _SCORE_COLUMNS = (
@@ -53,11 +55,17 @@ def unwrap(arguments: Namespace) -> None:
         began = time.perf_counter()
         model = fit(dataset.points, settings, progress=progress)
         result = result_of(model, began)
-    _say(_facts(result), arguments.quiet)
+        extras = {} if root is None else {"distance": model.distance_from(root)}
+        features = []
+        if arguments.uncertainty:
+            extras["uncertainty"] = model.ridge_.uncertainty(progress=progress)
+            features = [] if arguments.quiet else model.ridge_.stability(progress=progress)
+    _say(_facts(dataset, result), arguments.quiet)
+    _say((_feature_note(feature, dataset, result) for feature in features), arguments.quiet)
+    _say([f"note: {WHAT_IT_COVERS}"] * arguments.uncertainty, arguments.quiet)
     _say(f"warning: {note}" for note in result.notes)
     if arguments.save:
         _write([analysis_bytes(dataset, settings, result)], arguments.save)
-    extras = {} if root is None else {"distance": model.distance_from(root)}
     _write(coordinate_chunks(dataset, result, extras), arguments.output)
 
 
@@ -171,7 +179,13 @@ def _report_input(dataset: Dataset, quiet: bool) -> None:
     _say((f"note: {worded(note, as_flag)}" for note in dataset.notes), quiet and bool(dataset.kept.all()))
 
 
-def _facts(result: Result) -> Iterator[str]:
+def _feature_note(feature: Feature, dataset: Dataset, result: Result) -> str:
+    nearest = np.linalg.norm(result.ridge - feature.points[len(feature.points) // 2], axis=1).argmin()
+    row = np.flatnonzero(dataset.kept)[nearest] + 1
+    return f"note: The {feature.kind} through row {row} is found again in {feature.share:.0%} of the resamples."
+
+
+def _facts(dataset: Dataset, result: Result) -> Iterator[str]:
     count = result.branches.max() + 1
     branches = f"{count:,} branches, " if count > len(result.periods) else ""
     yield (
@@ -179,6 +193,8 @@ def _facts(result: Result) -> Iterator[str]:
         f"{counted(len(result.modes), 'mode')}, {counted(len(result.periods), 'piece')}, "
         f"{branches}{result.converged.mean():.1%} converged, {result.seconds:.2f} s"
     )
+    if dataset.globe:
+        yield f"note: The bandwidth is {result.bandwidth:.4g} km, which is {result.bandwidth / DEGREE:.3g} degrees."
     for piece, axis in np.argwhere(np.isfinite(result.periods))[:5]:
         period = result.periods[piece, axis]
         yield f"note: Piece {piece} is closed, and was cut: u{axis + 1} has the period {period:.6g}."

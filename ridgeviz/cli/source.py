@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ridgeviz import saved
-from ridgeviz.analysis import Settings, with_estimated_dimension
+from ridgeviz.analysis import Settings, settings_for, with_estimated_dimension
 from ridgeviz.data.builtin import BUILTINS, load_dataset
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.limits import LOCAL
@@ -29,10 +29,10 @@ def load_source(arguments: Namespace) -> tuple[Dataset, Settings]:
     sampling = {name: value for name in _SAMPLING if (value := getattr(arguments, name)) is not None}
     options, preparation = ReadOptions(**reading), Preparation(**preparing)
     if arguments.source in BUILTINS:
-        _refuse(reading, "a built-in dataset")
+        _refuse([*reading, *preparing.keys() & {"globe"}], "a built-in dataset")
         dataset = load_dataset(arguments.source, **sampling)
         dataset = _prepared_again(dataset, preparation) if preparing else dataset
-        return dataset, Settings(**{"dim": dataset.dim} | chosen)
+        return dataset, settings_for(dataset, **chosen)
     content = _content(arguments.source)
     _refuse(sampling, "a file")
     if is_analysis(content):
@@ -41,12 +41,12 @@ def load_source(arguments: Namespace) -> tuple[Dataset, Settings]:
         return analysis.dataset, replace(analysis.settings, **chosen)
     dataset = prepare(read_table(content, options), Path(arguments.source).absolute().name, options, preparation)
     dataset = dataset if "dim" in chosen else with_estimated_dimension(dataset)
-    return dataset, Settings(**{"dim": dataset.dim} | chosen)
+    return dataset, settings_for(dataset, **chosen)
 
 
 def _given(arguments: Namespace, kind: Any) -> dict[str, Any]:
     """The options that the user set, among the fields of a dataclass."""
-    return {field.name: value for field in fields(kind) if (value := getattr(arguments, field.name)) is not None}
+    return {field.name: value for field in fields(kind) if (value := getattr(arguments, field.name, None)) is not None}
 
 
 def _refuse(names: Iterable[str], source: str) -> None:

@@ -44,6 +44,8 @@ class Dataset:
         What was done to the input, and hints about it.
     recipe : dict or None
         The keyword arguments with which `read_dataset` gives these points, if they were read from a file.
+    globe : tuple of 2 str, or None
+        The `columns` of longitude and latitude, if the points were put on the globe. Lengths are then in kilometres.
     """
 
     name: str
@@ -59,6 +61,7 @@ class Dataset:
     columns: dict[str, NDArray[Any]] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = ()
     recipe: dict[str, Any] | None = None
+    globe: tuple[str, str] | None = None
 
     def to_arrays(self) -> Arrays:
         """Return everything as plain arrays. Users' column names are values there, never keys."""
@@ -70,6 +73,7 @@ class Dataset:
             "columns": list(self.columns),
             "notes": self.notes,
             "recipe": self.recipe,
+            "globe": self.globe,
         }
         return {
             "about": np.frombuffer(json.dumps(about, default=int).encode(), dtype=np.uint8),
@@ -93,6 +97,7 @@ class Dataset:
             columns={str(name): arrays[f"column_{index}"] for index, name in enumerate(about["columns"])},
             notes=tuple(map(str, about["notes"])),
             recipe=about["recipe"],
+            globe=(str(pair[0]), str(pair[1])) if (pair := about.get("globe")) else None,
             **{name: arrays.get(name) for name in _OPTIONAL_ARRAYS},
         )
 

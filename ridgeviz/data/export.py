@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.globe import in_degrees
 from ridgeviz.data.table import Column, distinct_names
 from ridgeviz.types import Floats, Ints, Mask
 
@@ -47,7 +48,12 @@ def coordinate_chunks(
         "converged": result.converged.astype(np.uint8),
         **{f"ridge{index + 1}": column for index, column in enumerate(result.ridge.T)},
     }
-    usual, results = len(results), results | dict(extras or {})
+    usual = len(results)
+    if dataset.globe:
+        results |= zip(
+            ("ridge_lon", "ridge_lat"), in_degrees(result.ridge, dataset.columns[dataset.globe[0]]), strict=True
+        )
+    results |= extras or {}
     names = distinct_names([*results, *dataset.columns])
     order = [*range(usual), *range(len(results), len(names)), *range(usual, len(results))]
     yield _lines([[cell(names[index]) for index in order]])

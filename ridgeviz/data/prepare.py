@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.globe import AXES, DEGREE, RADIUS, likely_pair, on_globe
 from ridgeviz.data.pca import component_names, principal_components, sparse_components
 from ridgeviz.data.readers.files import file_content, read_table
 from ridgeviz.data.roles import default_columns, find_columns, hints
@@ -33,8 +34,12 @@ class Preparation:
     columns: str | Sequence[str | int] | None = None
     standardize: bool = False
     pca: int | None = None
+    globe: str | Sequence[str | int] | None = None
 
     def __post_init__(self) -> None:
+        for name in ("columns", "standardize", "pca") if self.globe is not None else ():
+            if getattr(self, name) is not None and getattr(self, name) is not False:
+                raise InputError(f"{named(name)} cannot go with {named('globe')}, which gives the coordinates.")
         if self.pca is not None and (not isinstance(self.pca, Integral) or self.pca < 1):
             raise InputError(f"{named('pca')} is a whole number of components, 1 or more, not {self.pca!r}.")
 
@@ -53,6 +58,7 @@ def read_dataset(
     header: bool | None = None,
     skip_rows: int = 0,
     missing: str | None = None,
+    globe: str | Sequence[str | int] | None = None,
 ) -> Dataset:
     """Read points from a file or a folder, as the page and the command do.
 
@@ -84,14 +90,19 @@ def read_dataset(
         Lines to pass over at the top.
     missing : str
         A further mark for no value, such as "-999" or "n.d.".
+    globe : pair of str or int
+        The columns of longitude and latitude, or of right ascension and declination, in degrees. The points are then
+        on a sphere of 6371 km. `analyse_dataset` keeps their ridge on it, and so do the estimators with `sphere=True`.
     """
     options = ReadOptions(key, transpose, encoding, delimiter, decimal, header, skip_rows, missing)
-    preparation = Preparation(columns, standardize, pca)
+    preparation = Preparation(columns, standardize, pca, globe)
     return prepare(read_table(file_content(path), options), Path(path).absolute().name, options, preparation)
 
 
 def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparation) -> Dataset:
     """Make a dataset of a table that was read with `options`."""
+    if preparation.globe is not None:
+        return _globe_dataset(table, name, options, preparation)
     chosen = default_columns(table) if preparation.columns is None else find_columns(table, preparation.columns)
     if not chosen:
         raise InputError(
@@ -101,6 +112,11 @@ def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparat
     others = {name: column for name, column in table.columns.items() if name not in coordinates}
     if others and preparation.columns is None:
         notes.append(f"The coordinates are {listing(chosen)}. Carried along: {listing(list(others))}.")
+    if (pair := likely_pair(table.columns)) and coordinates.issuperset(pair):
+        notes.append(
+            f"{quoted(pair[0])} and {quoted(pair[1])} look like longitude and latitude, and were taken as flat. To put "
+            f"the points on a sphere, use {named('globe')}."
+        )
     if table.sparse and not table.sparse.places.keys() <= coordinates:
         notes.append("The sparse matrix's other columns are not carried along.")
     if table.sparse and (count := _sparse_reduction(table.sparse, chosen, preparation)):
@@ -120,6 +136,33 @@ def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparat
         columns=others,
         notes=tuple(map(Message, notes)),
         recipe=_changed(options) | _changed(preparation),
+    )
+
+
+def _globe_dataset(table: Table, name: str, options: ReadOptions, preparation: Preparation) -> Dataset:
+    """The degrees are carried along, with every other column."""
+    pair = find_columns(table, preparation.globe or (), "globe")
+    if len(pair) != 2:
+        raise InputError(f"{named('globe')} takes two columns, a longitude and then a latitude, and not {len(pair)}.")
+    degrees = np.column_stack([_numbers(table, column) for column in pair])
+    kept, notes = np.all(np.isfinite(degrees), axis=1), list(table.notes)
+    if not kept.all():
+        notes.append(_incomplete_rows((~np.isfinite(degrees)).sum(axis=0), kept, pair))
+    _check_points(degrees[kept], notes[-1] if not kept.all() else "")
+    notes.append(
+        f"{quoted(pair[0])} and {quoted(pair[1])} place the points on a sphere of {RADIUS:g} km. Bandwidths and "
+        f"lengths are in kilometres, of which a degree has {DEGREE:.1f}."
+    )
+    return Dataset(
+        name=name,
+        points=on_globe(degrees[kept], pair),
+        axes=AXES,
+        dim=1,
+        kept=kept,
+        columns=table.columns | {column: table.column(column) for column in pair},
+        notes=tuple(map(Message, notes)),
+        recipe=_changed(options) | _changed(preparation),
+        globe=(pair[0], pair[1]),
     )
 
 

@@ -60,18 +60,18 @@ def default_columns(table: Table) -> list[str]:
     ]
 
 
-def find_columns(table: Table, wanted: str | Sequence[str | int]) -> list[str]:
+def find_columns(table: Table, wanted: str | Sequence[str | int], parameter: str = "columns") -> list[str]:
     """Resolve names, 1-based positions and ranges of positions such as "2-10". A name wins over a position."""
     names = dict.fromkeys(table.names)
     if isinstance(wanted, str):
         wanted = [wanted] if wanted in names else wanted.split(",")
-    found = [name for item in wanted for name in _find(names, item)]
+    found = [name for item in wanted for name in _find(names, item, parameter)]
     if len(set(found)) < len(found):
-        raise InputError(f"{named('columns')} names a column twice. Name each once.")
+        raise InputError(f"{named(parameter)} names a column twice. Name each once.")
     return found
 
 
-def _find(names: dict[str, None], item: str | int) -> list[str]:
+def _find(names: dict[str, None], item: str | int, parameter: str) -> list[str]:
     text = " ".join(str(item).split())
     if isinstance(item, str) and text in names:
         return [text]
@@ -82,7 +82,7 @@ def _find(names: dict[str, None], item: str | int) -> list[str]:
     if len(alike := [name for name in names if name.casefold() == text.casefold()]) == 1:
         return alike
     raise InputError(
-        f"There is no column {quoted(text)}. {named('columns')} takes positions from 1 to {len(names):,}, "
+        f"There is no column {quoted(text)}. {named(parameter)} takes positions from 1 to {len(names):,}, "
         f"or names: {listing(list(names), 25)}."
     )
 

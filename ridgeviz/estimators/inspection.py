@@ -8,18 +8,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ridgeviz.errors import InputError
-from ridgeviz.ridge.checks import dense
+from ridgeviz.ridge.checks import check_seeds, dense
 from ridgeviz.ridge.cloud import evenly
+from ridgeviz.ridge.forests import stretches
 from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.graph import norms
+from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.modes import climb_stepwise
-from ridgeviz.types import Arrays, Floats
+from ridgeviz.stages import Context
+from ridgeviz.types import Arrays, Floats, Progress
+from ridgeviz.unwrap import bootstrap
 
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
 FLOW_LINES, FLOW_STEPS = 160, 20
 GEODESICS = 6
+REFITS = 20
 CURVE_POINTS, CURVE_STEPS = 300, 30
 
 
@@ -104,3 +109,18 @@ def orthogonal_curves(model: RidgeUnwrapper) -> Floats:
         walk = project(ridge.density, starts)
         curves.append(ridge.frame.outward(np.where(walk.stopped[:, None], walk.points, np.nan)))
     return np.stack(curves)
+
+
+def refitted_ridges(model: RidgeUnwrapper, progress: Progress) -> Floats:
+    """The bootstrap's first few refits: a curve's as lines, and any other's as points."""
+    ridge, seeds = model.ridge_._ridge, check_seeds(REFITS, 0)
+    found = bootstrap.over_resamples(_outline, ridge, seeds, Context(progress=progress))
+    return ridge.frame.outward(np.vstack(found))
+
+
+def _outline(ridge: Ridge, refit: Ridge) -> Floats:
+    if ridge.dim > 1:
+        return refit.fitted.points[refit.cloud.sample(CURVE_POINTS)]
+    skeleton = bootstrap.skeleton_of(ridge, refit)
+    runs = [joined(skeleton.points[None, run]) for run in stretches(len(skeleton.points), skeleton.edges)]
+    return np.vstack([np.full((1, ridge.frame.kept), np.nan), *runs])

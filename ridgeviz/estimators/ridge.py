@@ -11,6 +11,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError, RidgeWarning
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.bandwidth import check_bandwidth, knn_bandwidth
@@ -24,6 +25,8 @@ from ridgeviz.ridge.out_of_sample import project_on_tangents
 from ridgeviz.ridge.projection import Projector
 from ridgeviz.stages import Context, Stages
 from ridgeviz.types import Floats, Ints, Mask, Matrix, Progress, silent
+from ridgeviz.unwrap import bootstrap
+from ridgeviz.unwrap.bootstrap import Feature
 from ridgeviz.unwrap.search import Search
 
 LOG_RANGE = 700  # the exponential of more than this overflows
@@ -53,6 +56,8 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         The most steps that a point takes.
     n_jobs : int, optional
         How many threads, or workers of the configured joblib backend. The default is all.
+    sphere : bool, default=False
+        The points lie on a sphere about zero, as `read_dataset` gives them with `globe`. Keep the ridge on it.
 
     Attributes
     ----------
@@ -86,6 +91,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         tol: float = 1e-4,
         max_iter: int = 200,
         n_jobs: int | None = None,
+        sphere: bool = False,
     ):
         self.n_components = n_components
         self.bandwidth = bandwidth
@@ -95,6 +101,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.tol = tol
         self.max_iter = max_iter
         self.n_jobs = n_jobs
+        self.sphere = sphere
 
     def fit(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
@@ -112,7 +119,8 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         projector = Projector.checked(columns, self.n_components, self.solver, self.hessian, self.tol, self.max_iter)
         bandwidth, debias = check_bandwidth(self.bandwidth), checks.check_flag("debias", self.debias)
         context = Context(checks.check_jobs(self.n_jobs), progress, stages)
-        cloud = make_cloud(points, checks.check_weights(sample_weight, count), projector.dim, drop_noise=debias)
+        weights, sphere = checks.check_weights(sample_weight, count), checks.check_sphere(points, self.sphere)
+        cloud = make_cloud(points, weights, projector.dim, drop_noise=debias, sphere=sphere)
         search = Search(cloud, projector.dim, context)
         if isinstance(bandwidth, str):
             bandwidth = knn_bandwidth(cloud) if bandwidth == "knn" else search.choice.bandwidth
@@ -207,6 +215,76 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             raise InputError(f"A mesh is a curve or a surface, and this ridge has {ridge.dim} dimensions.")
         vertices, cells = ridge_mesh(ridge, self._fitted.flattening.atlas.whole)
         return ridge.frame.outward(vertices), cells
+
+    def uncertainty(
+        self, n_resamples: int = 50, level: float = 0.9, random_state: Any = 0, *, progress: Progress = silent
+    ) -> Floats:
+        """How sure each point of the ridge is: the radius about it that holds a share of the refitted ridges.
+
+        The ridge is refitted with random weights, at the same bandwidth. So the radius covers the chance of the sample,
+        point by point. It does not cover the bias of a bandwidth that is too wide, which every refit shares.
+
+        Parameters
+        ----------
+        n_resamples : int, default=50
+        level : float, default=0.9
+            The share of the refitted ridges that stay within the radius, at the point and just beside it.
+        random_state : int, Generator, RandomState or None, default=0
+        progress : callable, optional
+            Told the stage's name, and the share of it done.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            A radius about each of `points_`, in data units.
+
+        References
+        ----------
+        Chen, Genovese and Wasserman (2015). Asymptotic theory for density ridges. Annals of Statistics 43(5).
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from ridgeviz import DensityRidge, load_dataset
+        >>> ridge = DensityRidge().fit(load_dataset("spiral", noise=0.08).points)
+        >>> bool(np.median(ridge.uncertainty()) < 0.08 / 2)
+        True
+        """
+        check_is_fitted(self)
+        seeds, ridge = checks.check_seeds(n_resamples, random_state), self._ridge
+        radii = bootstrap.radii(ridge, seeds, checks.check_share("level", level), Context(self.n_jobs, progress))
+        if self._landing is not ridge.fitted:  # rows of no weight take the radius of the nearest that has some
+            radii = radii[Neighbours(ridge.fitted.points).nearest(self._landing.points)[1]]
+        return radii[self._rows] * ridge.frame.unit
+
+    def stability(self, n_resamples: int = 50, random_state: Any = 0, *, progress: Progress = silent) -> list[Feature]:
+        """Each loop and each arm of a curve, with the share of the refitted ridges that have it too.
+
+        Parameters
+        ----------
+        n_resamples : int, default=50
+        random_state : int, Generator, RandomState or None, default=0
+        progress : callable, optional
+            These three are as for `uncertainty`.
+
+        Returns
+        -------
+        list of Feature
+            The loops, then the arms. It is empty for a plain path, and for a ridge that is no curve.
+
+        Examples
+        --------
+        >>> from ridgeviz import DensityRidge, load_dataset
+        >>> ridge = DensityRidge().fit(load_dataset("pentagon").points)
+        >>> [(feature.kind, feature.share) for feature in ridge.stability(10)]
+        [('loop', 1.0)]
+        """
+        check_is_fitted(self)
+        seeds, ridge = checks.check_seeds(n_resamples, random_state), self._ridge
+        if not ridge.dim == 1 < ridge.frame.kept:
+            return []
+        found = bootstrap.stability(self._fitted, seeds, Context(self.n_jobs, progress))
+        return [feature._replace(points=ridge.frame.outward(feature.points)) for feature in found]
 
     def trace(self, x: ArrayLike) -> tuple[Floats, Floats]:
         """The path from one point to the ridge, and the path from there along it to its mode, each of shape (k, D)."""

@@ -37,7 +37,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     reference_mode : int, optional
         An index into ``ridge_.modes_``: the mode that charts are carried to, and opposite which a closed ridge is cut.
         The default is the mode nearest the middle, with the cut at the widest gap.
-    bandwidth, solver, hessian, debias, n_jobs
+    bandwidth, solver, hessian, debias, n_jobs, sphere
         As for `DensityRidge`.
 
     Attributes
@@ -77,6 +77,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         debias: bool = True,
         reference_mode: int | None = None,
         n_jobs: int | None = None,
+        sphere: bool = False,
     ):
         self.n_components = n_components
         self.method = method
@@ -86,6 +87,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         self.debias = debias
         self.reference_mode = reference_mode
         self.n_jobs = n_jobs
+        self.sphere = sphere
 
     def fit(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
@@ -100,7 +102,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         points = checks.check_data(self, X, fitting=True)
         method = checks.check_choice("method", self.method, OPTIONS["method"].choices)
         self._n_features_out = count = checks.check_dimension(self.n_components, points.shape[1])
-        shared = {name: getattr(self, name) for name in ("bandwidth", "n_jobs", *RIDGE_OPTIONS)}
+        shared = {name: getattr(self, name) for name in ("bandwidth", "n_jobs", "sphere", *RIDGE_OPTIONS)}
         self.ridge_ = DensityRidge(1 if method == "orthogonal" else count, **shared)
         search = self.ridge_._fit(points, sample_weight, progress, stages)
         if hasattr(self, "feature_names_in_"):

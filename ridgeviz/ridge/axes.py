@@ -24,6 +24,8 @@ class Frame:
     axes: Floats  # (D, K) orthonormal columns; K is under D for few points, or if only the leading axes were found
     kept: int
     unit: float = 1.0
+    #: In data units, of the sphere about the data's zero on which they lie and the ridge is kept; 0 if there is none.
+    sphere: float = 0.0
 
     def inward(self, points: Matrix) -> Floats:
         axes = self.axes[:, : self.kept] / self.unit
@@ -33,7 +35,16 @@ class Frame:
         return points @ axes - self.origin @ axes
 
     def outward(self, points: Floats) -> Floats:
-        return self.origin + points @ (self.axes[:, : self.kept].T * self.unit)
+        points = self.origin + points @ (self.axes[:, : self.kept].T * self.unit)
+        return (
+            points * (self.sphere / (np.linalg.norm(points, axis=-1, keepdims=True) + 1e-300))
+            if self.sphere
+            else points
+        )
+
+    def on_sphere(self, points: Floats) -> Floats:
+        """Points of this frame, moved straight out onto its sphere if it has one."""
+        return self.inward(self.outward(points)) if self.sphere else points
 
     def directions_outward(self, directions: Floats) -> Floats:
         return self.axes[:, : self.kept] @ directions

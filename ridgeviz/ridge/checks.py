@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ridgeviz.errors import InputError
-from ridgeviz.types import Floats, Matrix
+from ridgeviz.types import Floats, Ints, Matrix
 from ridgeviz.wording import named
 
 if TYPE_CHECKING:
@@ -92,6 +92,39 @@ def check_weights(sample_weight: ArrayLike | None, count: int) -> Floats:
     if not weights.any():
         raise InputError(f"Every sample weight is zero. Give some rows a positive {named('sample_weight')}.")
     return weights / weights.max()
+
+
+def check_sphere(points: Matrix, sphere: Any) -> float:
+    """The radius of the sphere that the points lie on, or 0 if none was asked for."""
+    if not check_flag("sphere", sphere):
+        return 0.0
+    radii = np.sqrt((points * points).sum(axis=1))
+    if not np.ptp(radii) < 1e-3 * radii.mean():
+        raise InputError(
+            f"With {named('sphere', True)} every point must be equally far from zero, and these are from "
+            f"{radii.min():.4g} to {radii.max():.4g}. Normalise them, or read degrees with {named('globe')}."
+        )
+    return float(np.median(radii))
+
+
+def check_seeds(n_resamples: Any, random_state: Any) -> Ints:
+    """A seed for each resample."""
+    count = check_integer("n_resamples", n_resamples, 2)
+    try:
+        legacy = isinstance(random_state, np.random.RandomState)
+        return np.random.default_rng(random_state.randint(2**31) if legacy else random_state).integers(
+            2**31, size=count
+        )
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{named('random_state')} must be a seed, a generator or None, not {random_state!r}."
+        ) from error
+
+
+def check_share(name: str, value: Any) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise InputError(f"{named(name)} must be a number between 0 and 1, not {value!r}.")
+    return float(value)
 
 
 def check_dimension(n_components: Any, columns: int) -> int:

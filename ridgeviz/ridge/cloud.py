@@ -103,7 +103,7 @@ def workable(bandwidth: float, radius: float) -> float:
     return float(np.clip(bandwidth, *np.multiply(BANDWIDTH_RANGE, radius)))
 
 
-def make_cloud(X: Matrix, weights: Floats, dim: int, *, drop_noise: bool) -> Cloud:
+def make_cloud(X: Matrix, weights: Floats, dim: int, *, drop_noise: bool, sphere: float = 0.0) -> Cloud:
     """With `drop_noise`, only the leading axes are kept, and none along which the data vary no more than noise does."""
     points, weights, rows = _distinct(X, weights)
     count = len(weights)
@@ -126,7 +126,7 @@ def make_cloud(X: Matrix, weights: Floats, dim: int, *, drop_noise: bool) -> Clo
         points = dense(points)
         origin = points[0] + np.average(points - points[0], axis=0, weights=masses)
         variances, axes = principal_axes(points - origin, masses, leading if drop_noise else None)
-    frame = Frame(origin, axes, axes.shape[1])
+    frame = Frame(origin, axes, axes.shape[1], sphere=sphere)
     points = frame.inward(points)
     order = np.argsort(points[:, 0])
     if drop_noise:

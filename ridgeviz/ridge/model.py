@@ -80,8 +80,9 @@ class Ridge:
     def correct(self, raw: Floats, tangents: Floats | None = None) -> Floats:
         """Where points of the uncorrected ridge lie on the corrected one."""
         if self._correction is None:
-            return raw
-        return self._correction(raw, self.projector.look(self.density, raw).tangents if tangents is None else tangents)
+            return self.frame.on_sphere(raw)
+        tangents = self.projector.look(self.density, raw).tangents if tangents is None else tangents
+        return self.frame.on_sphere(self._correction(raw, tangents))
 
     @cached_property
     def crowds(self) -> Floats:

@@ -37,7 +37,8 @@ class Search:
     @cached_property
     def choice(self) -> Choice:
         cloud = self.cloud.thinned
-        found = self.context.remembered(("choice", cloud.points, cloud.weights, self.dim), self._search)
+        inputs = ("choice", cloud.points, cloud.weights, self.dim, cloud.frame.sphere)
+        found = self.context.remembered(inputs, self._search)
         outline = Outline(found["distances"], *found["counts"].tolist())
         ladder, check = Ladder(*found["ladder"]), Check(*found["check"].tolist())
         # In many dimensions every score is low, so a low one says nothing.

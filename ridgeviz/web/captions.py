@@ -7,6 +7,7 @@ import numpy as np
 from dash import html
 
 from ridgeviz.analysis import Result
+from ridgeviz.data.globe import DEGREE
 from ridgeviz.web import limits
 from ridgeviz.web.figures.colours import CLASSES, GREY, Colouring
 from ridgeviz.web.figures.plots import MUTED, Json
@@ -24,6 +25,7 @@ MEANINGS = {
     "period": "The length once round a closed ridge.",
     "converged": "The share of the points that reached the ridge.",
     "error": "How far the flat coordinates lie from the true ones, over the true shape's radius. 0 is exact.",
+    "radius": "The distance from a typical point of the ridge within which 90% of the refitted ridges pass.",
     "time": "The time that the fit took.",
     "to the ridge": "The length of the picked point's way to the ridge.",
     "on to its mode": "The length of its way from there, along the ridge, to its mode.",
@@ -50,11 +52,11 @@ def facts(pairs: Mapping[str, str]) -> list[html.Span]:
     ]
 
 
-def result_facts(result: Result, error: float) -> dict[str, str]:
+def result_facts(result: Result, error: float, globe: object = None) -> dict[str, str]:
     periods = result.periods[0][np.isfinite(result.periods[0])]
     branches = result.branches.max() + 1
     return {
-        "bandwidth": short(result.bandwidth),
+        "bandwidth": short(result.bandwidth) + f" km, or {short(result.bandwidth / DEGREE)}°" * bool(globe),
         "modes": f"{len(result.modes):,}",
         "pieces": f"{len(result.periods):,}",
         "branches": f"{branches:,}" if branches > len(result.periods) else "",
@@ -122,7 +124,7 @@ def key(figure: Json, known: Json | None = None) -> list[html.Span]:
 
 def _mark(made: Json) -> tuple[str, str, str]:
     """A trace's name in the key, the class that draws its sample, and its colour."""
-    style = made.get("marker") or made.get("line") or {}
+    style = made.get("marker") or made.get("line") or made
     if made["type"] == "mesh3d":
         kind = "surface"
     elif "marker" in made:

@@ -18,6 +18,7 @@ from ridgeviz.web.figures.marks import laid_lines
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
 from ridgeviz.web.figures.scene import Scene, sample_rows
 from ridgeviz.web.figures.shape import shape_in_flat, shape_in_space
+from ridgeviz.web.figures.uncertainty import band_in_flat, band_in_space, refitted_ridges
 
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
@@ -38,10 +39,15 @@ class Layer:
     applies: Callable[[Scene], bool] = lambda scene: True
     #: Gives what it needs of a model and its points, beyond the result. This is cached, and joins `Scene.arrays`.
     compute: Callable[[RidgeUnwrapper, Floats], Arrays] | None = None
+    #: For what is too slow for that: a task of its own, whose result joins them too. The layer waits for it.
+    task: str | None = None
+    #: Whether it lies beneath the points.
+    beneath: bool = False
 
 
 def shown_layers(scene: Scene) -> dict[str, Layer]:
-    return {name: layer for name, layer in LAYERS.items() if name in scene.state.layers and layer.applies(scene)}
+    chosen = {name: layer for name, layer in LAYERS.items() if name in scene.state.layers and layer.applies(scene)}
+    return {name: layer for name, layer in chosen.items() if layer.task is None or layer.task in scene.tasks}
 
 
 def layer_arrays(model: RidgeUnwrapper, points: Floats) -> Arrays:
@@ -172,8 +178,14 @@ def _height(scene: Scene) -> list[Json]:
 LAYERS = {
     "data": Layer("Data and kernel"),
     "contours": Layer(
-        "Density contours", _contours, applies=lambda scene: len(scene.dataset.axes) == 2, compute=_density_grid
+        "Density contours",
+        _contours,
+        applies=lambda scene: len(scene.dataset.axes) == 2,
+        compute=_density_grid,
+        beneath=True,
     ),
+    "uncertainty": Layer("Uncertainty", band_in_space, band_in_flat, task="uncertainty"),
+    "refits": Layer("Refitted ridges", refitted_ridges, task="refits"),
     "ridge": Layer("Ridge", shape_in_space, shape_in_flat),
     "points": Layer("Points on the ridge", applies=lambda scene: scene.shape != "points"),
     "truth": Layer("True manifold", _truth, applies=lambda scene: shape_of(scene.dataset) is not None),

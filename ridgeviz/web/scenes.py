@@ -10,6 +10,7 @@ from ridgeviz.web.drawing import Results, chosen_name
 from ridgeviz.web.figures.flat import Plane, flat_plane
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.steady import flat_points
+from ridgeviz.web.layers import LAYERS
 from ridgeviz.web.selection import chosen_points
 from ridgeviz.web.state import State
 from ridgeviz.web.variables import RESULTS, Variable, labels_variable
@@ -19,13 +20,21 @@ def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
     arrays, titles = results.unwrapping(state), results.titles(state, fitted=True)
     if state.root is not None or "distance" in (state.colour, state.against):
         arrays = arrays | results.get("distances", state)
+    # The picture does not wait for a slow layer, unless that gives its colours.
+    tasks = {task for name in state.layers if (task := LAYERS[name].task)}
+    if "uncertainty" in (state.colour, state.against):
+        arrays = arrays | results.get("uncertainty", state)
+    done = {task: found for task in sorted(tasks) if isinstance(found := results.find(task, state), dict)}
+    arrays = arrays | {name: array for found in done.values() for name, array in found.items()}
+    is_banded = arrays["embedding"].shape[1] == 1
+    colour_name = state.colour or ("uncertainty" if "uncertainty" in done and not is_banded else None)
 
     def variable(name: str) -> Variable:
         return _result_variable(name, arrays) if name in RESULTS else results.variable(state, name, titles)
 
-    colour = variable(chosen_name(state.colour, titles))
+    colour = variable(chosen_name(colour_name, titles))
     against = variable(state.against) if state.against in titles else None
-    scene = Scene(state, results.dataset(state), arrays, results.webgl, colour, against)
+    scene = Scene(state, results.dataset(state), arrays, results.webgl, colour, against, tasks=done.keys())
     plane = flat_plane(scene)
     lassoed = plane.points @ plane.turn.T if state.lasso and state.lasso_on is None else None
     chosen = chosen_points(state, scene.dataset, colour, lassoed)
@@ -43,6 +52,7 @@ def _result_variable(name: str, arrays: Arrays) -> Variable:
     values = {
         "u1": lambda: flat_points(result) @ arrays["turn"][:, 0],
         "distance": lambda: arrays["distances"],
+        "uncertainty": lambda: arrays["radii"],
         "density": lambda: result.density,
         "stretch": lambda: result.stretch,
         "offset": lambda: np.linalg.norm(result.offsets, axis=1),

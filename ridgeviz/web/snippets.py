@@ -41,4 +41,5 @@ def changed_settings(state: State, dataset: Dataset) -> dict[str, Any]:
 def unwrapping(state: State, dataset: Dataset) -> str:
     model = call("ridgeviz.RidgeUnwrapper", **changed_settings(state, dataset))
     root = "" if state.root is None else f"distances = model.distance_from(data.points[{state.root}])\n"
-    return f"{opening(state, dataset)}model = {model}\ncoordinates = model.fit_transform(data.points)\n{root}"
+    radii = "radii = model.ridge_.uncertainty()\n" * state.shows_uncertainty
+    return f"{opening(state, dataset)}model = {model}\ncoordinates = model.fit_transform(data.points)\n{root}{radii}"

@@ -20,7 +20,7 @@ FILE_ID = re.compile(r"file-[0-9a-f]{32}")
 
 SCORES = ("method", "folds", "tears", "error", "agreement", "trustworthiness", "continuity", "distortion", "seconds")
 LADDERS = ("around", "table1", "table1-noisy")
-LESSONS = 8
+LESSONS = 9
 
 Reader = Callable[[str], Any]
 
@@ -112,6 +112,7 @@ class State(Options):
     columns: str | None = _read_by(_positions)
     standardize: bool = _read_by(_flag, False)
     pca: int | None = _read_by(_whole(*limits.COMPONENTS))
+    globe: bool = _read_by(_flag, False)
     #: Whether to fit only a sample of a large dataset, for the pictures that are shown while the slider is dragged.
     sampled: bool = _read_by(_flag, False)
 
@@ -152,6 +153,10 @@ class State(Options):
     def is_file(self) -> bool:
         return self.dataset not in BUILTINS
 
+    @property
+    def shows_uncertainty(self) -> bool:
+        return "uncertainty" in (*self.layers, self.colour, self.against)
+
     def query(self, names: Iterable[str] | None = None) -> str:
         """The address's query for the named fields, by default all. Equal states give equal text."""
         chosen = set(_READERS if names is None else names)
@@ -164,7 +169,7 @@ _READERS = {entry.name: entry.metadata["read"] for entry in fields(State) if ent
 }
 
 READING = ("key", "transpose", "encoding", "delimiter", "decimal", "header", "skip_rows", "missing")
-DATA = ("dataset", "size", "noise", "seed", *READING, "columns", "standardize", "pca", "sampled")
+DATA = ("dataset", "size", "noise", "seed", *READING, "columns", "standardize", "pca", "globe", "sampled")
 RIDGE = ("dim", "h", *RIDGE_OPTIONS)
 FIT = (*DATA, "dim", "h", *OPTIONS, "ref")
 
@@ -179,7 +184,9 @@ _VARIABLES = ("colour", "against", "score")
 RESETS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("dim", "h", *OPTIONS), _MARKS),
     **dict.fromkeys(("size", "noise", "seed"), (*_PLACES, "ladder")),
-    **dict.fromkeys(("columns", "standardize", "pca"), (*_PLACES, "h", "dim")),
+    "columns": (*_PLACES, "h", "dim"),
+    **dict.fromkeys(("standardize", "pca"), (*_PLACES, "h", "dim", "globe")),
+    "globe": (*_PLACES, "h", "dim", "standardize", "pca", "camera", *_VARIABLES),
     **dict.fromkeys(READING, (*_PLACES, "h", "dim", "columns", *_VARIABLES)),
     "dataset": (*DATA[1:], *_PLACES, "h", "dim", *_VARIABLES, "find", "camera", "ladder"),
     **dict.fromkeys(("ref", "root", "against", "k"), _IN_THE_FLAT),

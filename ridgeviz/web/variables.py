@@ -26,6 +26,7 @@ RESULTS = {
     "branch": "Branch",
     "stretch": "Stretch",
     "offset": "Offset from the ridge",
+    "uncertainty": "Uncertainty",
 }
 
 Kind = Literal["number", "signed", "cycle", "time", "class"]

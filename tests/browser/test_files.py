@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from scipy.stats import spearmanr
 
 from ridgeviz import load_analysis, load_dataset
+from tests.data.test_globe import great_circle
 from tests.data.writers import hdf5, picture, written, zipped
 from tests.harness.servers import Server
 
@@ -176,3 +177,16 @@ ridgeviz.show(frame)"""
         tab.page.click("#unwrap-file")
         assert len(tab.settle().points("flat")) == 300
         tab.page.goto("about:blank")
+
+
+def test_degrees_go_on_a_globe_which_hides_its_far_side_and_takes_a_band(tab, tmp_path):
+    upload(tab.go("/file"), great_circle(tmp_path / "quakes.csv"))
+    expect(tab.page.locator("#file-notes")).to_contain_text("use “Globe”")
+    tab.page.get_by_label("Globe").click()
+    tab.until(globe="1").go(f"/?{urlencode(tab.state)}&layers=data,ridge,uncertainty&camera=2.6,0,0,0,0,0,0,0,1")
+    assert {"globe", "graticule", "band"} <= set(tab.traces("space"))
+    assert "km, or" in tab.facts["bandwidth"]
+    expect(tab.page.locator("#verdict")).to_contain_text("The loop is found in 100%")
+    points = tab.points("space", "data")
+    tab.page.mouse.click(*tab.pixels("space", "data")[points[:, 0].argmax()])
+    assert points[int(tab.until(pick=None).state["pick"]), 0] > 6000

@@ -116,3 +116,11 @@ def test_8_loops_close_and_the_tree_has_seven_branches():
     assert tree.result.branches.max() + 1 == 7
     assert len(points(shown(8, 2)[1][0], "junctions")) == 3
     assert rooted.colour.values.argmin() == rooted.state.root
+
+
+def test_four_times_the_points_halve_the_band():
+    radii = []
+    for scene in scenes(9):
+        radii.append(np.median(compute(Request.of("uncertainty", scene.state))["radii"]))
+    assert np.divide(radii[1:], radii[:-1]) == pytest.approx([0.5] * 3, abs=0.15)
+    assert radii[-1] < scene.state.noise / 8

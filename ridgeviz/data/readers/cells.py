@@ -141,7 +141,7 @@ def _parse(strings: list[str], own_mark: str | None) -> tuple[pa.Array, Floats, 
 def _plain_numbers(text: pa.Array) -> Floats:
     values = np.full(len(text), np.nan)
     plain = matches(text, _PLAIN)
-    values[plain] = np.asarray(text.filter(plain).cast(pa.float64()))
+    values[plain] = np.asarray(text.filter(pa.array(plain)).cast(pa.float64()))
     return values
 
 
@@ -150,7 +150,7 @@ def _local_numbers(text: pa.Array, decimal: str, group: str) -> Floats:
     spacer = f"[{group}{_SPACERS}]"
     grouped = rf"[1-9]\d{{0,2}}({spacer}\d{{3}})+|[1-9]\d?({spacer}\d\d)+{spacer}\d{{3}}"
     valid = matches(text, rf"^[+-]?((\d*|{grouped})([{decimal}]\d*)?|\d*[{decimal}]?\d*[eE][+-]?\d+|inf)$")
-    plain = pc.replace_substring(pc.replace_substring_regex(text.filter(valid), spacer, ""), decimal, ".")
+    plain = pc.replace_substring(pc.replace_substring_regex(text.filter(pa.array(valid)), spacer, ""), decimal, ".")
     values = np.full(len(text), np.nan)
     values[valid] = _plain_numbers(plain)
     return values

@@ -1,5 +1,6 @@
 """A result ready to draw: the sample that is shown, its colours, and how it is seen in space and in the flat."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -38,6 +39,7 @@ class Scene:
     against: Variable | None = None  # what the flat view plots against the coordinate
     chosen: Mask | None = None  # the points that the user has singled out
     probe: Arrays = field(default_factory=dict)
+    tasks: Collection[str] = ()  # the layers' own tasks whose results are among the arrays
 
     @cached_property
     def result(self) -> Result:

@@ -67,10 +67,15 @@ def _curve(scene: Scene, both: Floats, near: Ints) -> list[Json]:
         cuts = np.flatnonzero(crosses_cut(lines[:, :width], lines[:, width:], steps, scene.result.bandwidth))
         lines = np.insert(lines, cuts + 1, lines[cuts] * np.r_[np.ones(width), np.nan, np.nan], axis=0)
         order = np.insert(order, cuts + 1, order[cuts])
-    # In space, colour tells which of two crossing stretches is which. In the plane, ink stands out from the data.
-    style = scene.colours.marker(_usual_shades(scene, near)[order]) if width == 3 else {}
+    # In space, colour tells crossing stretches apart. On a plane or a globe, ink stands out from the data.
+    style = scene.colours.marker(_usual_shades(scene, near)[order]) if width == 3 and not scene.dataset.globe else {}
     line = scene.canvas.lines(
-        "curve", lines[:, :width], 3 + 2 * bool(style), key="ridge", flat=lines[:, width:], **style
+        "curve",
+        lines[:, :width],
+        5 if style else 2 if scene.dataset.globe else 3,
+        key="ridge",
+        flat=lines[:, width:],
+        **style,
     )
     return [plots.in_depth(line), *_junctions(scene, both[:, :width], both[:, width:])]
 

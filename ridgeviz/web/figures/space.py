@@ -2,6 +2,7 @@
 
 from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
+from ridgeviz.web.figures.globe import globe_figure, globe_traces
 from ridgeviz.web.figures.kernel import kernel_trace
 from ridgeviz.web.figures.marks import marks_in_space
 from ridgeviz.web.figures.plots import Json
@@ -18,22 +19,26 @@ def space_figure(scene: Scene, *, unrolls: bool = True) -> Json:
     data, ridge = (scene.see(points[scene.rows]) for points in (scene.dataset.points, scene.result.ridge))
     flat = scene.laid(scene.result.ridge[scene.rows], scene.result.embedding[scene.rows])
     size, bounds = plots.dot_size(len(data)), plots.ranges(data, margin=0.12 if "contours" in layers else 0.04)
-    beneath = "ridge" in layers or "points" in layers
-    style = (
-        colours | {"opacity": FAINT if data.shape[1] == 3 or scene.shape == "points" else 2 * FAINT}
-        if beneath
-        else colours
-    )
+    faint = "ridge" in layers or "points" in layers
+    hides_ridge = (data.shape[1] == 3 and not scene.dataset.globe) or scene.shape == "points"
+    style = colours | {"opacity": FAINT if hides_ridge else 2 * FAINT} if faint else colours
     dotted = "points" in layers or ("ridge" in layers and scene.shape == "points")
     points = [
-        canvas.dots("data", data, size * (0.7 if beneath else 1), key="data", **style) | {"visible": "data" in layers},
+        canvas.dots("data", data, size * (0.7 if faint and not scene.dataset.globe else 1), key="data", **style)
+        | {"visible": "data" in layers},
         canvas.dots("ridge", ridge, size * 0.9, key="point on the ridge", flat=flat, **colours) | {"visible": dotted},
     ]
-    traces = [made for layer in layers.values() for made in layer.space(scene)]
-    under = sum(made["name"] in ("contours", "grid", "borders", "surface") for made in traces)
+    drawn = [(layer, made) for layer in layers.values() for made in layer.space(scene)]
+    # A surface and its lines lie beneath the points too, while a curve is drawn over them.
+    beneath = [layer.beneath or (layer is layers.get("ridge") and scene.shape == "surface") for layer, _ in drawn]
+    under, over = (
+        [made for (_, made), is_under in zip(drawn, beneath, strict=True) if is_under == side] for side in (1, 0)
+    )
     kernel = [kernel_trace(canvas, data, bounds, scene.result.bandwidth, scene.arrays["side"])] * ("data" in layers)
-    traces = [*traces[:under], *points, *traces[under:], *kernel, *marks_in_space(scene)]
-    if data.shape[1] == 3:
+    traces = [*under, *points, *over, *kernel, *marks_in_space(scene)]
+    if scene.dataset.globe and data.shape[1] == 3:
+        figure = globe_figure([*globe_traces(canvas), *traces], scene.arrays["side"])
+    elif data.shape[1] == 3:
         figure = plots.space(traces, scene.see.titles, bounds, scene.arrays["side"])
     else:
         figure = plots.plane(traces, scene.see.titles, bounds, dragmode="pan")

@@ -12,9 +12,10 @@ from ridgeviz.types import Arrays, Progress, silent
 from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.messages import Job
 from ridgeviz.web.state import DATA, FIT, READING, RIDGE, State, read_state
-from ridgeviz.web.tasks import compare, datasets, explore, sweep
+from ridgeviz.web.tasks import compare, datasets, explore, sweep, uncertainty
 from ridgeviz.web.tasks.workbench import Workbench
 
+_ANY_REFERENCE = tuple(name for name in FIT if name != "ref")
 #: Each task, and the fields of the state that its result depends on.
 TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] = {
     "preview": (datasets.preview, ("dataset", *READING)),
@@ -26,7 +27,9 @@ TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] =
     "layers": (explore.layers, FIT),
     "probe": (explore.probe, (*FIT, "pick", "drop")),
     "distances": (explore.distances, (*FIT, "root")),
-    "rung": (sweep.rung, tuple(name for name in FIT if name != "ref")),
+    "uncertainty": (uncertainty.uncertainty, _ANY_REFERENCE),
+    "refits": (uncertainty.refits, _ANY_REFERENCE),
+    "rung": (sweep.rung, _ANY_REFERENCE),
     "rival": (compare.rival, (*DATA, *RIDGE, "rival", "k")),
 }
 

@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 
@@ -11,12 +12,13 @@ from ridgeviz.analysis import with_estimated_dimension
 from ridgeviz.data.builtin import load_dataset
 from ridgeviz.data.dataset import Dataset, sampled
 from ridgeviz.data.export import cell
+from ridgeviz.data.globe import likely_pair
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.data.memory import dataset_in, is_dataset
 from ridgeviz.data.prepare import Preparation, prepare
 from ridgeviz.data.readers.files import read_table
 from ridgeviz.data.roles import default_columns
-from ridgeviz.data.table import KeyNeeded, ReadOptions, is_numeric
+from ridgeviz.data.table import KeyNeeded, ReadOptions, Table, is_numeric
 from ridgeviz.errors import InputError
 from ridgeviz.saved import Analysis, is_analysis, read_analysis
 from ridgeviz.types import Arrays
@@ -27,6 +29,7 @@ from ridgeviz.web.jobs.stores import uploads
 from ridgeviz.web.state import READING, State
 from ridgeviz.web.tasks.workbench import Workbench
 from ridgeviz.web.text import on_page
+from ridgeviz.wording import named
 
 PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_TEXT = 8, 60, 40
 
@@ -89,15 +92,28 @@ def load(state: State, bench: Workbench) -> Arrays:
     table = read_table(content, _options(state), UPLOAD)
     names = table.names
     columns = None if state.columns is None else [names[at - 1] for at in positions(state.columns, len(names))]
-    preparation = Preparation(columns, state.standardize, state.pca)
+    if state.globe:
+        preparation = Preparation(None, state.standardize, state.pca, _degree_columns(table, columns))
+    else:
+        preparation = Preparation(columns, state.standardize, state.pca)
     dataset = prepare(table, upload_name(state.dataset) or "file", _options(state), preparation)
     bench.keep("shape", {"shape": np.array(dataset.points.shape)})
     capacity.memory_for(*dataset.points.shape)
     bench.progress("Estimating the dimension", 0.0)
     sources = columns or default_columns(table)
-    sources = sources if state.standardize or dataset.axes != tuple(sources) else []
+    sources = sources if not state.globe and (state.standardize or dataset.axes != tuple(sources)) else []
     dataset = with_estimated_dimension(dataset)
     return replace(dataset, notes=tuple(map(on_page, dataset.notes))).to_arrays() | {"sources": np.array(sources, str)}
+
+
+def _degree_columns(table: Table, columns: list[str] | None) -> Sequence[str]:
+    """Among the chosen coordinates: the two that are named as a longitude and a latitude, or else the only two."""
+    chosen = columns or default_columns(table)
+    if pair := likely_pair({name: column for name, column in table.columns.items() if name in chosen}):
+        return pair
+    if len(chosen) != 2:
+        raise InputError(f"For {named('globe')}, choose two {named('columns')}: a longitude, and then a latitude.")
+    return chosen
 
 
 def shape(state: State, bench: Workbench) -> Arrays:

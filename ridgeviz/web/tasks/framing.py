@@ -12,6 +12,7 @@ from ridgeviz.types import Arrays
 from ridgeviz.web import limits
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.dendrogram import trunk_tip
+from ridgeviz.web.figures.globe import globe_side
 from ridgeviz.web.figures.scene import sample_rows
 from ridgeviz.web.figures.steady import flat_points, matching_turn
 from ridgeviz.web.figures.viewpoint import Viewpoint, opening_side
@@ -45,7 +46,9 @@ def own_framing(dataset: Dataset, result: Result, arrays: Arrays) -> Arrays:
     forks = _forks(result)
     rows = sample_rows(len(dataset.points), limits.DRAWN_POINTS)
     see, side = Viewpoint.of(dataset.points[rows], dataset.axes, 3), np.eye(3)[[2, 1]]
-    if len(see.titles) == 3:
+    if dataset.globe:
+        side = globe_side(dataset.points[rows])
+    elif len(see.titles) == 3:
         side = opening_side(see(result.ridge[rows]), see.matrix.T @ result.tangents[rows])
     is_tree = forks and result.embedding.shape[1] == 1 and len(arrays.get("cells", ()))
     origin = (

@@ -37,7 +37,7 @@ class Workbench:
 
 def settings_of(state: State, dataset: Dataset) -> Settings:
     dim = state.dim or (min(2, len(dataset.axes)) if state.method == "orthogonal" else dataset.dim)
-    return Settings(dim, state.h, state.ref, **state.options())
+    return analysis.settings_for(dataset, dim=dim, bandwidth=state.h, reference_mode=state.ref, **state.options())
 
 
 def ridge_dimension(settings: Settings) -> int:

@@ -15,6 +15,7 @@ from ridgeviz.data.table import Column
 from ridgeviz.errors import InputError
 from ridgeviz.saved import analysis_bytes
 from ridgeviz.types import Floats
+from ridgeviz.unwrap.bootstrap import WHAT_IT_COVERS
 from ridgeviz.web import captions, controls, limits, selection, snippets
 from ridgeviz.web.captions import facts
 from ridgeviz.web.drawing import Download, Picture, Results, View, images_address, unwrapping_task
@@ -23,12 +24,14 @@ from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.space import space_figure
 from ridgeviz.web.figures.thumbnails import nearest, thumbnail
 from ridgeviz.web.figures.tiles import paints, samples
+from ridgeviz.web.figures.uncertainty import support_summary
 from ridgeviz.web.layers import LAYERS
 from ridgeviz.web.messages import Sketching
 from ridgeviz.web.scenes import scene_of
 from ridgeviz.web.state import FIT, State
+from ridgeviz.web.tasks import Request
 from ridgeviz.web.tasks.workbench import settings_of
-from ridgeviz.web.text import sample_note
+from ridgeviz.web.text import sample_note, short
 from ridgeviz.web.widgets import attributes, panel, setter
 
 STRIP = 14  # images
@@ -87,9 +90,9 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.set("space-key", children=captions.key(space))
     picture.set("flat-note", children=" · ".join(filter(None, (f"method {state.method}", plane.note))))
     picture.set("flat-key", children=captions.key(flat, space))
-    picture.set("facts", children=facts(captions.result_facts(result, float(arrays["error"]))))
+    picture.set("facts", children=facts(captions.result_facts(result, float(arrays["error"]), dataset.globe)))
     picture.set("legend", children=captions.legend(scene.colours, state))
-    picture.set("verdict", children=captions.verdict(result, _missing_rows(scene)))
+    picture.set("verdict", children=captions.verdict(result, [*_missing_rows(scene), *_slow_layers(scene, results)]))
     picture.set("strips", children=_strips(scene))
     picture.set("probe-line", children=probe if isinstance(probe, str) else _probe_line(scene))
     if scene.chosen is not None:
@@ -102,6 +105,8 @@ def _sketching(scene: Scene) -> Sketching:
     stops = controls.slider_stops(float(scene.arrays["auto"]))
     stops = stops[len(stops) // 2 % SKETCH_STRIDE :: SKETCH_STRIDE]
     state = replace(scene.state, h="auto", ref=None, sampled=len(scene.dataset.points) > limits.SKETCHED_POINTS)
+    slow: dict[str, Any] = {name: None for name in ("colour", "against") if getattr(state, name) == "uncertainty"}
+    state = replace(state, layers=tuple(name for name in state.layers if not LAYERS[name].task), **slow)
     return Sketching(
         query=state.query((*FIT, "colour", "against", "root", "layers")),
         bandwidths=[float(f"{10 ** (stop * controls.SLIDER_STEP):.3g}") for stop in stops],
@@ -113,6 +118,18 @@ def _sketching(scene: Scene) -> Sketching:
 def _missing_rows(scene: Scene) -> list[str]:
     kept = scene.dataset.kept
     return [] if kept.all() else [f"{(~kept).sum():,} of {len(kept):,} rows lack a coordinate, and are not drawn."]
+
+
+def _slow_layers(scene: Scene, results: Results) -> list[str]:
+    """What the uncertainty says, and why any layer with a job of its own is missing."""
+    layers = [layer for name, layer in LAYERS.items() if layer.task and name in scene.state.layers]
+    keys = {layer.label: Request.of(layer.task or "", scene.state).key for layer in layers}
+    remarks = [f"{label}: {results.failures[key]}" for label, key in keys.items() if key in results.failures]
+    if "radii" in scene.arrays:
+        radius = f"90% of the refitted ridges pass within {short(np.median(scene.arrays['radii']))} of a typical point."
+        unseen = "" if scene.is_curve or scene.colour.name == "uncertainty" else "Colour by Uncertainty to see where."
+        remarks.append(" ".join(filter(None, (radius, support_summary(scene), unseen, WHAT_IT_COVERS))))
+    return remarks
 
 
 def _probe_line(scene: Scene) -> list[Any]:
@@ -166,7 +183,8 @@ def _axis_line(embedding: Floats, axis: int) -> Floats:
 
 
 def _extras(state: State, results: Results) -> dict[str, Column]:
-    return {} if state.root is None else {"distance": results.get("distances", state)["distances"]}
+    extras = {} if state.root is None else {"distance": results.get("distances", state)["distances"]}
+    return extras | ({"uncertainty": results.get("uncertainty", state)["radii"]} if state.shows_uncertainty else {})
 
 
 def _table(state: State, results: Results, *, all_rows: bool) -> Iterable[bytes]:

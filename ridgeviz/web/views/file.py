@@ -36,6 +36,7 @@ def layout() -> list[Any]:
     shaping = [
         menu("key", "Key", "The variable, sheet, table or file to read.", {}),
         switch("transpose", "Transpose", "The points are the file's columns."),
+        switch("globe", "Globe", "The coordinates are longitude and latitude, in degrees."),
         switch("standardize", "Standardise", "Give every coordinate the same spread."),
         entry("pca", "PCA", "Keep this many principal components.", placeholder="all", inputMode="numeric"),
     ]
@@ -89,7 +90,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
 
 
 def _show_options(state: State, picture: Picture) -> None:
-    for name in ("transpose", "standardize"):
+    for name in ("transpose", "globe", "standardize"):
         picture.set(field_id(name), value=["1"] * getattr(state, name))
     for name in ("pca", "skip_rows", "encoding", "missing", "delimiter", "decimal"):
         picture.set(field_id(name), value=str(getattr(state, name) or ""))

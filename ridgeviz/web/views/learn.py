@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from dash import html
 
 from ridgeviz.web import captions
@@ -10,6 +11,7 @@ from ridgeviz.web.drawing import Picture, Results, View
 from ridgeviz.web.figures.tiles import paints
 from ridgeviz.web.scenes import scene_of
 from ridgeviz.web.state import FIT, State
+from ridgeviz.web.text import short
 from ridgeviz.web.views import explore
 from ridgeviz.web.views.lessons import LESSONS
 from ridgeviz.web.widgets import attributes, field_id, labelled, panel, setter, slider
@@ -58,6 +60,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.set("lesson-says", children=lesson.stops[inner.knob or 0].says)
     picture.set("lesson-figures", className=f"pair {lesson.arrangement if len(drawn) > 1 else 'single'}")
     facts = captions.result_facts(scene.result, float(scene.arrays["error"]))
+    facts |= {"radius": short(np.median(scene.arrays["radii"])) if "radii" in scene.arrays else ""}
     picture.set("facts", children=captions.facts({name: facts[name] for name in lesson.facts}))
     picture.set("legend", children=captions.legend(scene.colours) if lesson.coloured else [])
     picture.set("verdict", children=captions.verdict(scene.result, mendable=False) if lesson.judged else [])

@@ -195,4 +195,22 @@ LESSONS = (
         start=2,
         facts=("bandwidth", "branches", "period"),
     ),
+    Lesson(
+        "How sure is the ridge",
+        (
+            "Another sample would give another ridge. To see by how much, draw again from these points, and refit. The "
+            "band holds nine in ten of the refitted ridges.",
+            "It covers the chance of the sample. It says nothing of a bandwidth that is too wide, which bends every "
+            "refit alike.",
+        ),
+        State("spiral", noise=0.12, h=0.25, layers=("data", "uncertainty", "refits", "truth")),
+        "Points",
+        (
+            Stop("100", "With few points the refits disagree, and small bumps are only noise.", size=100),
+            Stop("400", "Four times the points make the band about half as wide.", size=400),
+            Stop("1,600", "Four times more, and it halves again.", size=1600),
+            Stop("6,400", "The band is now far narrower than the noise about it.", size=6400),
+        ),
+        facts=("bandwidth", "radius"),
+    ),
 )

@@ -1,0 +1,51 @@
+"""The loops and arms of a curve's skeleton, and whether another skeleton has them too. Lengths are in bandwidths."""
+
+import numpy as np
+
+from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.ridge import forests
+from ridgeviz.ridge.graph import RidgeGraph
+from ridgeviz.ridge.scales import NEAR
+from ridgeviz.types import Floats, Ints
+
+SAME_COURSE = NEAR / 2  # within this of a feature, another curve follows it
+MOSTLY = 0.8  # the share of a feature that it has to follow
+
+
+def arms(skeleton: RidgeGraph) -> list[Ints]:
+    """The stretches from a junction to a tip."""
+    degrees, runs = skeleton.degrees(), forests.stretches(len(skeleton.points), skeleton.edges)
+    return [run for each in runs for run in (each, each[::-1]) if degrees[run[0]] > 2 and degrees[run[-1]] == 1]
+
+
+def loops(skeleton: RidgeGraph) -> list[Ints]:
+    """One closed way for each independent loop, the short ones first, so that a long one does not enclose them."""
+    count, edges, lengths = len(skeleton.points), skeleton.edges, skeleton.lengths + 1e-12
+    if len(edges) - count + skeleton.components().max(initial=-1) + 1 <= 0:
+        return []
+    used = np.isin(np.arange(len(edges)), forests.spanning_edges(count, edges, lengths))
+
+    def grown(roots: Ints) -> tuple[Floats, Ints]:
+        return forests.grow_forest(forests.edge_matrix(count, edges[used], lengths[used]), roots)
+
+    closing, found = np.flatnonzero(~used), []
+    ways = forests.ways_round(*grown(np.unique(skeleton.components(), return_index=True)[1]), edges[closing])
+    for edge in closing[np.argsort(ways, kind="stable")]:
+        start, end = edges[edge]
+        found.append(np.r_[start, forests.way_to_root(grown(np.array([start]))[1], end)])
+        used[edge] = True
+    return found
+
+
+def has_arm(skeleton: RidgeGraph, arm: Floats) -> bool:
+    return bool(np.mean(skeleton.index.nearest(arm)[0] < SAME_COURSE) >= MOSTLY)
+
+
+def has_loop(skeleton: RidgeGraph, loop: Floats) -> bool:
+    """Whether the part of the skeleton that follows the loop closes too."""
+    beside = np.zeros(len(skeleton.points), bool)
+    boxed = (np.abs(skeleton.points - loop.mean(axis=0)) <= np.ptp(loop, axis=0) + SAME_COURSE).all(axis=1)
+    beside[boxed] = Neighbours(loop).nearest(skeleton.points[boxed])[0] < SAME_COURSE
+    if beside.sum() < 3 or not (closed := loops(near := skeleton.subgraph(nodes=beside))):
+        return False
+    return bool(np.mean(Neighbours(near.points[np.concatenate(closed)]).nearest(loop)[0] < SAME_COURSE) >= MOSTLY)

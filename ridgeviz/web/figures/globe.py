@@ -1,0 +1,47 @@
+"""The globe beneath points that lie on it: an opaque ball, and its graticule."""
+
+import numpy as np
+
+from ridgeviz.data.globe import RADIUS, on_globe
+from ridgeviz.estimators.inspection import joined
+from ridgeviz.ridge.graph import unit_vectors
+from ridgeviz.types import Floats
+from ridgeviz.web.figures import plots
+from ridgeviz.web.figures.plots import Canvas, Json
+
+BALL = 0.988  # of the radius, so that the flat sides of markers stay clear of it
+FACET, GRATICULE = 5, 30  # degrees
+
+
+def _grid(longitudes: Floats, latitudes: Floats) -> Floats:
+    degrees = np.stack(np.meshgrid(longitudes, latitudes, indexing="ij"), axis=-1)
+    return on_globe(degrees.reshape(-1, 2), ("", "")).reshape(*degrees.shape[:2], 3)
+
+
+def globe_traces(canvas: Canvas) -> list[Json]:
+    around, up = np.arange(-180.0, 181, FACET), np.arange(-90.0, 91, FACET)
+    corners = np.arange(len(around) * len(up)).reshape(len(around), -1)[:-1, :-1].ravel()
+    cells = np.vstack([corners[:, None] + steps for steps in ([0, len(up), 1], [1, len(up), len(up) + 1])])
+    ball = plots.trace("mesh3d", "globe", BALL * _grid(around, up).reshape(-1, 3))
+    ball |= dict(zip("ijk", cells.T, strict=True)) | {"color": "var(--tint)"}
+    ball |= {"lighting": {"ambient": 0.88, "diffuse": 0.16, "specular": 0, "fresnel": 0}}
+    step = GRATICULE // FACET
+    lines = np.vstack([joined(_grid(around[:-1:step], up)), joined(_grid(around, up[step:-1:step]).swapaxes(0, 1))])
+    key = f"every {GRATICULE}°"
+    graticule = canvas.lines("graticule", (1 + BALL) / 2 * lines, 0.8, key=key, color="var(--edge)")
+    return [plots.in_depth(ball), plots.in_depth(graticule)]
+
+
+def globe_figure(traces: list[Json], side: Floats) -> Json:
+    figure = plots.space(traces, ("", "", ""), np.outer(np.ones(3), [-1.02, 1.02]) * RADIUS, side)
+    for axis in "xyz":
+        figure["layout"]["scene"][f"{axis}axis"]["visible"] = False
+    figure["layout"]["meta"] = {"globe": RADIUS}
+    return figure
+
+
+def globe_side(points: Floats) -> Floats:
+    """The direction from which most of the points are seen, and north as up."""
+    directions = unit_vectors(_grid(np.arange(-180.0, 180, 10), np.arange(-70.0, 71, 10)).reshape(-1, 3))
+    seen = (directions @ unit_vectors(points).T).clip(0).sum(axis=1)
+    return np.array([directions[seen.argmax()], [0, 0, 1]])
