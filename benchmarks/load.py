@@ -18,7 +18,7 @@ import numpy as np
 from benchmarks.releases import RELEASE_1, unpack
 from benchmarks.report import Report
 from ridgeviz import RidgeUnwrapper, load_dataset
-from ridgeviz.ridge.graph import norms
+from ridgeviz.geometry import norms
 from ridgeviz.types import Floats
 from tests.harness.servers import ROOT, Redis, Server, Service, Worker
 from tests.harness.visitor import Visitor, flat_points

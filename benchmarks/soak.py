@@ -19,7 +19,7 @@ from redis import Redis as Client
 
 from benchmarks.report import Report
 from ridgeviz import RidgeUnwrapper, load_dataset
-from ridgeviz.ridge.graph import norms
+from ridgeviz.geometry import norms
 from ridgeviz.types import Floats
 from ridgeviz.web.jobs.work import DIED
 from tests.harness.servers import Redis, Server, Service, Worker

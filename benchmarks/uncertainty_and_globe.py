@@ -47,7 +47,9 @@ def globe(report: Report) -> None:
     ridge, found = DensityRidge(bandwidth=BANDWIDTH, debias=False, sphere=True), list[Floats]()
     ours = best_time(lambda: ridge.fit_transform(X), 5)
     # On the unit sphere, a Gaussian kernel of width h is the von Mises kernel of the same h.
-    theirs = best_time(lambda: found.append(DirSCMSLog(X / RADIUS, X / RADIUS, 1, BANDWIDTH / RADIUS, 1e-5)[..., -1]), 1)
+    theirs = best_time(
+        lambda: found.append(DirSCMSLog(X / RADIUS, X / RADIUS, 1, BANDWIDTH / RADIUS, 1e-5)[..., -1]), 1
+    )
     apart = np.linalg.norm(RADIUS * found[0] - ridge.points_, axis=1)
     median, most = np.quantile(apart, [0.5, 0.95])
     report.say(f"the two ridges are {median:.2g} km apart at the median, and {most:.2g} km at the 95th percentile")

@@ -59,7 +59,7 @@ def digit_scores(embedding: Floats, data: Dataset) -> Numbers:
     return {"slant": slants[best], "ink": rank_agreement(embedding[:, 1 - best], data.columns["ink"])}
 
 
-class Sheet:
+class Panels:
     """A figure that is filled panel by panel."""
 
     def __init__(self, columns: int, rows: int = 1, height: float = 3.2) -> None:

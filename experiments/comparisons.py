@@ -1,6 +1,6 @@
 """The paper's two comparisons with other methods."""
 
-from experiments.common import Numbers, Report, Run, Sheet, digit_scores, truth_of
+from experiments.common import Numbers, Panels, Report, Run, digit_scores, truth_of
 from ridgeviz.analysis import Settings
 from ridgeviz.compare.methods import METHODS
 from ridgeviz.compare.run import Outcome, run_method
@@ -16,18 +16,18 @@ def _scores(outcome: Outcome) -> Numbers:
 
 
 def compare_mnist(run: Run) -> Report:
-    data, sheet, numbers = run.load("mnist-ones"), Sheet(3, 2, height=2.8), {}
+    data, panels, numbers = run.load("mnist-ones"), Panels(3, 2, height=2.8), {}
     for name, count in DIGIT_COUNTS.items():
         outcome = run_method(name, data.points, Settings(2), neighbours=12 if run.quick else count)
         numbers[name] = _scores(outcome)
         if outcome.embedding is not None:
             numbers[name] |= digit_scores(outcome.embedding, data)
-            sheet.pictures(METHODS[name].title, outcome.embedding, data)
-    return sheet.figure, numbers
+            panels.pictures(METHODS[name].title, outcome.embedding, data)
+    return panels.figure, numbers
 
 
 def _compare_surface(run: Run, dataset: str, noise: float, size: int) -> Report:
-    data, sheet, numbers = run.load(dataset, noise, size), Sheet(4, 2, height=2.4), {}
+    data, panels, numbers = run.load(dataset, noise, size), Panels(4, 2, height=2.4), {}
     truth = truth_of(data)
     for name in SURFACE_METHODS:
         outcome = run_method(name, data.points, Settings(2), truth=truth, neighbours=12 if run.quick else None)
@@ -36,8 +36,8 @@ def _compare_surface(run: Run, dataset: str, noise: float, size: int) -> Report:
             numbers[name]["error at 12"] = run_method(name, data.points, Settings(2), truth=truth, neighbours=12).error
         if outcome.embedding is not None:
             layout = align(outcome.embedding, truth, rescale=outcome.rescaled)
-            sheet.scatter(f"{METHODS[name].title}: error {outcome.error:.3f}", (layout, truth[:, 0]))
-    return sheet.figure, numbers
+            panels.scatter(f"{METHODS[name].title}: error {outcome.error:.3f}", (layout, truth[:, 0]))
+    return panels.figure, numbers
 
 
 def compare_cylinder(run: Run) -> Report:

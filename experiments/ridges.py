@@ -5,7 +5,7 @@ import time
 import numpy as np
 from scipy.spatial import KDTree
 
-from experiments.common import DATA, END_ON, RIDGE, SECOND, TRUTH, Report, Run, Sheet, off_sphere, truth_of
+from experiments.common import DATA, END_ON, RIDGE, SECOND, TRUTH, Panels, Report, Run, off_sphere, truth_of
 from ridgeviz import DensityRidge, project_to_ridge
 from ridgeviz.compare.table1 import KERNEL_VARIANCES, PUBLISHED, RADIUS
 from ridgeviz.data.builtin import BUILTINS
@@ -30,37 +30,37 @@ def helix(run: Run) -> Report:
     errors = {h: squared_error(points) for h, points in ridges.items()}
     best = min(errors, key=errors.__getitem__)
     ours, raw = squared_error(DensityRidge(1).fit(data.points).points_), squared_error(data.points)
-    sheet = Sheet(3)
-    sheet.scatter("Noisy helix", (data.points, DATA), view=(50, -60))
-    sheet.scatter(f"Ridge at h = {best}, over the truth", (data.clean, SECOND), (ridges[best], RIDGE), view=(50, -60))
-    axes = sheet.plot("Squared distance to the truth", xlabel="bandwidth h", yscale="log")
+    panels = Panels(3)
+    panels.scatter("Noisy helix", (data.points, DATA), view=(50, -60))
+    panels.scatter(f"Ridge at h = {best}, over the truth", (data.clean, SECOND), (ridges[best], RIDGE), view=(50, -60))
+    axes = panels.plot("Squared distance to the truth", xlabel="bandwidth h", yscale="log")
     axes.plot(list(errors), list(errors.values()), "o-", color=RIDGE, label="paper's ridge")
     axes.axhline(raw, color=DATA, label="data")
     axes.axhline(ours, color=SECOND, label="our defaults")
     axes.legend(fontsize=8)
-    return sheet.figure, {"data": raw, "ridge by bandwidth": errors, "defaults": ours}
+    return panels.figure, {"data": raw, "ridge by bandwidth": errors, "defaults": ours}
 
 
 def half_cylinder(run: Run) -> Report:
     data = run.load("half-cylinder")
     assert data.clean is not None
     across = np.delete(np.arange(3), np.argmax(np.abs(np.corrcoef(data.clean.T, truth_of(data)[:, 1])[-1, :3])))
-    sheet, numbers = Sheet(4, height=2.6), {}
+    panels, numbers = Panels(4, height=2.6), {}
     for h in (0.04, 0.15, 0.3, 0.5):
         ridge = _paper_ridge(data.points, h, 2)[:, across]
         corrected = DensityRidge(2, bandwidth=h).fit(data.points)
         layers = (data.points[:, across], DATA), (ridge, RIDGE), (data.clean[:, across], SECOND)
-        sheet.scatter(f"h = {h}, seen end on", *layers)
+        panels.scatter(f"h = {h}, seen end on", *layers)
         numbers[f"h = {h}"] = {
             "radius": np.linalg.norm(ridge, axis=1).mean(),
             "corrected radius": np.linalg.norm(corrected.points_[:, across], axis=1).mean(),
             "modes": len(corrected.modes_),
         }
-    return sheet.figure, numbers
+    return panels.figure, numbers
 
 
 def table_1(run: Run) -> Report:
-    sheet, numbers = Sheet(2), {}
+    panels, numbers = Panels(2), {}
     for noise, printed in PUBLISHED.items():
         points = RADIUS * run.load("sphere", np.sqrt(noise) / RADIUS).points
         fits = [DensityRidge(2, bandwidth=variance**0.5).fit(points) for variance in KERNEL_VARIANCES]
@@ -69,12 +69,12 @@ def table_1(run: Run) -> Report:
             "paper's ridge": [off_sphere(_paper_ridge(points, fit.bandwidth_, 2), RADIUS) for fit in fits],
             "corrected ridge": [off_sphere(fit.points_, RADIUS) for fit in fits],
         }
-        axes = sheet.plot(f"Noise variance {noise}", xlabel="h²", ylabel="mean squared error", yscale="log")
+        axes = panels.plot(f"Noise variance {noise}", xlabel="h²", ylabel="mean squared error", yscale="log")
         for (label, row), colour in zip(rows.items(), (TRUTH, RIDGE, SECOND), strict=True):
             axes.plot(KERNEL_VARIANCES, row, "o-", color=colour, label=label)
         axes.legend(fontsize=8)
         numbers[f"noise variance {noise}"] = {"h²": KERNEL_VARIANCES} | rows
-    return sheet.figure, numbers
+    return panels.figure, numbers
 
 
 def out_of_sample(run: Run) -> Report:
@@ -87,11 +87,11 @@ def out_of_sample(run: Run) -> Report:
     refitted = time.perf_counter()
     ridge.transform(new)
     speed_up = (time.perf_counter() - refitted) / (between - began)
-    sheet = Sheet(2)
-    sheet.scatter("New points, noise 0.3", (new, DATA), view=(8, -60))
+    panels = Panels(2)
+    panels.scatter("New points, noise 0.3", (new, DATA), view=(8, -60))
     layers = (projected[~outside], SECOND), (projected[outside], RIDGE)
-    sheet.scatter("On the nearest tangent plane (orange: flagged)", *layers, view=(8, -60))
-    return sheet.figure, {
+    panels.scatter("On the nearest tangent plane (orange: flagged)", *layers, view=(8, -60))
+    return panels.figure, {
         "squared error before": off_sphere(new),
         "after, not flagged": off_sphere(projected[~outside]),
         "share flagged": outside.mean(),
@@ -101,12 +101,12 @@ def out_of_sample(run: Run) -> Report:
 
 
 def geodesics(run: Run) -> Report:
-    sheet, numbers = Sheet(2), {}
+    panels, numbers = Panels(2), {}
     for name, view in (("swiss-roll", END_ON), ("hemisphere", (40, -60))):
         data = run.load(name)
         assert data.clean is not None
         ridge, truth = DensityRidge(2).fit(data.points), truth_of(data)
-        axes, errors = sheet.scatter(BUILTINS[name].title, (ridge.points_, DATA), view=view), []
+        axes, errors = panels.scatter(BUILTINS[name].title, (ridge.points_, DATA), view=view), []
         for a in range(10):
             cosines = np.clip(data.clean @ data.clean[a], -1, 1)
             lengths = np.linalg.norm(truth - truth[a], axis=1) if data.flat else np.arccos(cosines)
@@ -116,4 +116,4 @@ def geodesics(run: Run) -> Report:
             if a < 2:
                 axes.plot(*path.T, color=(RIDGE, SECOND)[a], linewidth=2, zorder=5)
         numbers[name] = {"median length error": np.median(errors), "worst": max(errors)}
-    return sheet.figure, numbers
+    return panels.figure, numbers

@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ridgeviz.context import Cache, Context
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.estimators.inspection import unwrapped_lines
 from ridgeviz.options import Options
-from ridgeviz.stages import Context, Stages
 from ridgeviz.types import Arrays, Floats, Ints, Mask, Progress, silent
 from ridgeviz.wording import Message, named
 
@@ -91,29 +92,35 @@ def settings_for(dataset: Dataset, **chosen: Any) -> Settings:
 
 
 def scan(
-    points: ArrayLike, dim: int, *, debias: bool = True, progress: Progress = silent, stages: Stages | None = None
+    points: ArrayLike,
+    dim: int,
+    *,
+    debias: bool = True,
+    sphere: bool = False,
+    progress: Progress = silent,
+    cache: Cache | None = None,
 ) -> BandwidthScan:
-    """The automatic bandwidth and the scores behind it, shared with any fit that uses the same `stages`."""
+    """The automatic bandwidth and the scores behind it, shared with any fit that uses the same `cache`."""
     from ridgeviz.estimators import functions
 
-    return functions.scan(points, dim, None, debias, Context(None, progress, stages))
+    return functions.scan(points, dim, None, debias, Context(None, progress, cache), sphere)
 
 
 def fit(
-    points: ArrayLike, settings: Settings, *, progress: Progress = silent, stages: Stages | None = None
+    points: ArrayLike, settings: Settings, *, progress: Progress = silent, cache: Cache | None = None
 ) -> RidgeUnwrapper:
     """Fit a model, reusing cached stages. Its doubts are in `notes_`, and are not given as warnings."""
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
     parameters = dict(vars(settings))
-    return RidgeUnwrapper(parameters.pop("dim"), **parameters)._fit(points, None, progress, stages)
+    return RidgeUnwrapper(parameters.pop("dim"), **parameters)._fit(points, None, progress, cache)
 
 
 def analyse(
-    points: ArrayLike, settings: Settings, *, progress: Progress = silent, stages: Stages | None = None
+    points: ArrayLike, settings: Settings, *, progress: Progress = silent, cache: Cache | None = None
 ) -> Result:
     began = time.perf_counter()
-    return result_of(fit(points, settings, progress=progress, stages=stages), began)
+    return result_of(fit(points, settings, progress=progress, cache=cache), began)
 
 
 def result_of(model: RidgeUnwrapper, began: float) -> Result:
@@ -131,7 +138,7 @@ def result_of(model: RidgeUnwrapper, began: float) -> Result:
         branches=model.branch_labels_,
         periods=model.periods_,
         embedding=model.embedding_,
-        mode_embedding=model._embed(ridge.modes_),
+        mode_embedding=unwrapped_lines(model, ridge.modes_),
         stretch=model.stretch_,
         offsets=model.offsets_,
         reference_mode=model.reference_mode_,

@@ -1,8 +1,8 @@
-"""Messages that mention parameters. The library, the command and the page each name a parameter in their own way."""
+"""The wording of messages. The library, the command and the page each name a parameter in their own way."""
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Self
 
 #: Given a parameter of the library, and the value that a message recommends for it, if any.
@@ -43,3 +43,17 @@ def worded(text: str, spelling: Spelling) -> str:
 
 def _filled(template: str, spelling: Spelling) -> str:
     return _MENTION.sub(lambda mention: spelling(mention[1], json.loads(mention[2])), template)
+
+
+def quoted(text: str) -> str:
+    """A user's text as it stands in a message: short, and with no control character to upset a terminal."""
+    return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def listing(names: Sequence[str], most: int = 6) -> str:
+    shown = ", ".join(map(quoted, names[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

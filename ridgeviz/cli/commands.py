@@ -19,13 +19,12 @@ from ridgeviz.data.atomic import atomic_write
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.export import coordinate_chunks, table_csv
 from ridgeviz.data.globe import DEGREE
-from ridgeviz.data.table import counted
 from ridgeviz.errors import InputError
 from ridgeviz.options import OPTIONS
 from ridgeviz.saved import analysis_bytes
 from ridgeviz.types import Floats, Progress
 from ridgeviz.unwrap.bootstrap import WHAT_IT_COVERS, Feature
-from ridgeviz.wording import worded
+from ridgeviz.wording import counted, worded
 
 _SCORE_COLUMNS = (
     *("method", "error", "trustworthiness", "continuity", "distortion"),

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ridgeviz import analysis
+from ridgeviz.context import Cache
 from ridgeviz.errors import InputError
-from ridgeviz.stages import Stages
 from ridgeviz.types import Floats
 
 if TYPE_CHECKING:
@@ -30,13 +30,13 @@ class Problem:
 
     points: Floats
     settings: analysis.Settings
-    stages: Stages | None = None
+    cache: Cache | None = None
     notes: tuple[str, ...] = ()
     #: The length of each coordinate that the method reports as closed, and inf for the others.
     periods: Floats | None = None
 
     def fit(self, method: str) -> RidgeUnwrapper:
-        return analysis.fit(self.points, replace(self.settings, method=method), stages=self.stages)
+        return analysis.fit(self.points, replace(self.settings, method=method), cache=self.cache)
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,8 @@ class Method:
     uses_ridge: bool = False
     #: Loads and compiles whatever a first run would, so that this is not timed.
     prepare: Callable[[], object] = lambda: import_module("sklearn.manifold")
+    #: Follows its title while it runs.
+    remark: str = ""
 
 
 #: Takes distinct points, the dimension and a neighbour count.
@@ -162,7 +164,16 @@ METHODS: dict[str, Method] = {
     "mvu": Method("Maximum variance unfolding", _on_graph(_mvu), 20, COUNTS[:4], False, DENSE_LIMIT),
     "pca": Method("PCA", _pca, 0),
     "tsne": Method("t-SNE", _on_graph(_tsne, connected=False), 15, (15, 40), True, SPARSE_LIMIT),
-    "umap": Method("UMAP", _on_graph(_umap, connected=False), 40, (15, 40), True, SPARSE_LIMIT, False, _compile_umap),
+    "umap": Method(
+        "UMAP",
+        _on_graph(_umap, connected=False),
+        40,
+        (15, 40),
+        True,
+        SPARSE_LIMIT,
+        prepare=_compile_umap,
+        remark=", which first compiles",
+    ),
     "ridge-isomap": Method(
         "Ridge, then Isomap", _on_graph(_isomap, ridge=True), 6, COUNTS, False, DENSE_LIMIT, True, _compile_ridge
     ),

@@ -14,11 +14,11 @@ from threadpoolctl import threadpool_limits
 from ridgeviz.analysis import Settings
 from ridgeviz.compare import scores
 from ridgeviz.compare.methods import METHODS, Problem
+from ridgeviz.context import Cache
 from ridgeviz.errors import InputError, message_of
 from ridgeviz.options import RIDGE_OPTIONS
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.bandwidth import check_bandwidth
-from ridgeviz.stages import Stages
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.wording import named
 
@@ -110,7 +110,7 @@ def run_method(
     truth: ArrayLike | None = None,
     periods: ArrayLike | None = None,
     neighbours: int | None = None,
-    stages: Stages | None = None,
+    cache: Cache | None = None,
 ) -> Outcome:
     """Run one method. Bad arguments raise `InputError`; the method's own failure becomes its message."""
     method = METHODS[checks.check_choice("method", name, METHODS)]
@@ -125,7 +125,7 @@ def run_method(
             f"there are {len(points):,}. Compare on a sample.",
             rescaled=method.rescaled,
         )
-    problem = Problem(points, settings, stages)
+    problem = Problem(points, settings, cache)
     attempts = [_attempt(name, problem, count, truth, periods) for count in (counts if method.counts else (None,))]
     best = min((each for each in attempts if each.embedding is not None), key=_badness, default=None)
     if best is None:

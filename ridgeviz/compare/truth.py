@@ -5,12 +5,12 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from ridgeviz.analysis import Result
+from ridgeviz.arrays import evenly
 from ridgeviz.compare.scores import truth_error
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.shapes import Cap, Shape, Sheet, Tree
-from ridgeviz.ridge.cloud import evenly
-from ridgeviz.ridge.graph import norms
+from ridgeviz.geometry import norms
 from ridgeviz.types import Floats
 
 SURFACE_POINTS = 20_000  # that stand for the true manifold

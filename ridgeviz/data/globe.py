@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ridgeviz.data.table import Column, is_numeric, quoted
+from ridgeviz.data.table import Column, is_numeric
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats
-from ridgeviz.wording import named
+from ridgeviz.wording import named, quoted
 
 RADIUS = 6371.0  # the Earth's mean, in kilometres
 DEGREE = RADIUS * np.pi / 180

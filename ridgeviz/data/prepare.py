@@ -14,10 +14,10 @@ from ridgeviz.data.globe import AXES, DEGREE, RADIUS, likely_pair, on_globe
 from ridgeviz.data.pca import component_names, principal_components, sparse_components
 from ridgeviz.data.readers.files import file_content, read_table
 from ridgeviz.data.roles import default_columns, find_columns, hints
-from ridgeviz.data.table import ReadOptions, SparseColumns, Table, counted, is_numeric, listing, quoted
+from ridgeviz.data.table import ReadOptions, SparseColumns, Table, is_numeric
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats, Ints, Mask
-from ridgeviz.wording import Message, named
+from ridgeviz.wording import Message, counted, listing, named, quoted
 
 #: Through fewer points than this, not even a curve can be told from noise.
 MIN_ROWS = 4

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ridgeviz.data.table import Column, Table, is_numeric, listing, quoted
+from ridgeviz.data.table import Column, Table, is_numeric
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats
-from ridgeviz.wording import named
+from ridgeviz.wording import listing, named, quoted
 
 _INDEX_NAME = re.compile(
     r"|unnamed: \d+|__index_level_\d+__|level_0|\.\.\.1|#"

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ridgeviz.data.limits import Limits
 from ridgeviz.errors import InputError
-from ridgeviz.wording import named
+from ridgeviz.wording import listing, named
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -112,17 +112,3 @@ def distinct_names(names: Iterable[str]) -> list[str]:
             seen[name] += 1
         distinct.append(f"{name} ({seen[name]})" if seen[name] > 1 else name)
     return distinct
-
-
-def quoted(text: str) -> str:
-    """A user's text as it stands in a message: short, and with no control character to upset a terminal."""
-    return repr(text if len(text) <= 40 else text[:39] + "…")
-
-
-def listing(names: Sequence[str], most: int = 6) -> str:
-    shown = ", ".join(map(quoted, names[:most]))
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

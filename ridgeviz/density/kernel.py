@@ -1,8 +1,8 @@
 """The Gaussian kernel density (the paper's equations 2 to 4), with lengths in bandwidths.
 
 At a point, the gradient of the log density is the mean shift, and its Hessian is the local covariance less the
-identity. So the eigenvalues of the covariance, here called spreads, say how the density curves: it falls away along
-a direction whose spread is under 1.
+identity. So the eigenvalues of the covariance say how the density curves: it falls away along
+a direction whose eigenvalue is under 1.
 """
 
 from functools import cache
@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.arrays import group_means
 from ridgeviz.density.arguments import FEW_AXES, PROJECT, Rule
 from ridgeviz.density.chunks import Report, in_chunks
-from ridgeviz.density.tree import build_tree, group_means, thin
+from ridgeviz.density.tree import build_tree, thin
 from ridgeviz.types import Floats, Ints, Mask
 
 MANY = 20_000  # points: above this, close ones are pooled
@@ -20,13 +21,13 @@ POOL_RADIUS = 0.4  # bandwidths: pooling within this moves the ridge by a few th
 SPARE_VECTORS = 4  # eigenvectors iterated beyond those needed, which speeds their convergence
 
 
-class Walk(NamedTuple):
+class Projection(NamedTuple):
     """Where each of k walkers ended, and the density there."""
 
     points: Floats  # (k, D)
     log_density: Floats  # (k,) without the Gaussian's normalising constant
     steps: Floats  # (k, D) the last step, or the first if none was allowed
-    spreads: Floats  # (k, first + count + 1) falling; 0 where there is no such axis
+    eigenvalues: Floats  # (k, first + count + 1) falling; 0 where there is no such axis
     tangents: Floats  # (k, D, count)
     stopped: Mask  # (k,)
     taken: Ints  # (k,) steps
@@ -51,10 +52,10 @@ class KernelDensity:
         self._tree, self.order = build_tree(points / self._width, weights)
         self._log_scale = np.log(weights.max() / weights.sum()) - points.shape[1] * np.log(self._width)
 
-    def walk(self, starts: Floats, rule: Rule, report: Report | None = None) -> Walk:
-        """Walk from each start by the rule. It is quickest when neighbouring starts follow each other."""
+    def walk(self, starts: Floats, rule: Rule, report: Report | None = None) -> Projection:
+        """Projection from each start by the rule. It is quickest when neighbouring starts follow each other."""
         seed = _seed_basis(starts.shape[1], rule.first + rule.dim)
-        found = Walk(
+        found = Projection(
             *in_chunks("walk", self._tree, starts / self._width, rule, seed, n_jobs=self.n_jobs, report=report)
         )
         found.points[...] *= self._width
@@ -62,7 +63,7 @@ class KernelDensity:
         found.log_density[...] += self._log_scale
         return found
 
-    def look(self, points: Floats, count: int = 0) -> Walk:
+    def look(self, points: Floats, count: int = 0) -> Projection:
         """The density at the points, with its `count` leading directions; `steps` is the mean shift across them."""
         return self.walk(points, Rule(PROJECT, 0, count, False, 0.0, 0))
 

@@ -418,7 +418,7 @@ def _climbing_step(shift: Floats, basis: Floats, values: Floats, stride: float, 
 
 @_entry
 def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> tuple[NDArray[Any], ...]:
-    """Walk each start until its step, or all that remains of its way, is under the tolerance.
+    """Projection each start until its step, or all that remains of its way, is under the tolerance.
 
     With no steps allowed, only look. `seed` is the orthonormal basis that the search for eigenvectors begins with.
     Returns the ends, and as last seen: the log kernel sum, the next step, the eigenvalues up to the first normal, the
@@ -426,7 +426,7 @@ def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> tuple[NDArray[
     """
     (count, dim), size, needed = starts.shape, len(seed), rule.first + rule.dim
     ends, steps, log_sums = starts.copy(), np.empty((count, dim)), np.empty(count)
-    spreads, tangents = np.zeros((count, needed + 1)), np.empty((count, dim, rule.dim))
+    eigenvalues, tangents = np.zeros((count, needed + 1)), np.empty((count, dim, rule.dim))
     stopped, taken = np.zeros(count, np.bool_), np.zeros(count, np.int32)
     cells, padded = _new_cells(tree), max(dim, 3)
     shift, covariance, values = np.empty(padded), np.empty((padded, padded)), np.empty(size)
@@ -461,11 +461,11 @@ def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> tuple[NDArray[
                 stopped[i] = True
                 break
         for p in range(min(needed + 1, size)):
-            spreads[i, p] = values[p]
+            eigenvalues[i, p] = values[p]
         for p in range(rule.dim):
             for axis in range(dim):
                 tangents[i, axis, p] = basis[rule.first + p, axis]
-    return ends, log_sums, steps, spreads, tangents, stopped, taken
+    return ends, log_sums, steps, eigenvalues, tangents, stopped, taken
 
 
 @_entry

@@ -43,14 +43,3 @@ def thin(points: Floats, radius: float, priority: Floats | None = None) -> tuple
     groups = np.empty(len(points), np.intp)
     groups[order] = (np.cumsum(chosen) - 1)[owners]
     return order[chosen], groups
-
-
-def group_sums(groups: Ints, weights: Floats, count: int = 0) -> Floats:
-    """Each group's total weight, for at least `count` groups."""
-    return np.bincount(groups, weights, count).astype(float, copy=False)
-
-
-def group_means(groups: Ints, weights: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """Each group's total weight, and its weighted mean of every column."""
-    totals = group_sums(groups, weights)
-    return totals, np.column_stack([np.bincount(groups, weights * column) for column in values.T]) / totals[:, None]

@@ -24,7 +24,7 @@ class Voids:
         self.count = min(int(np.log(len(points))) + SPARE_NEIGHBOURS, len(points) // 2)
         distances = self._index(points[:: len(points) // 200 + 1], self.count + 1)[0]
         # In many dimensions even the nearest point is almost a radius away. Only the rest tells dense from sparse.
-        self._telling = max(1 - float(np.median(distances[:, 1] / (distances[:, -1] + 1e-300))) ** 2, 0.25)
+        self._sensitivity = max(1 - float(np.median(distances[:, 1] / (distances[:, -1] + 1e-300))) ** 2, 0.25)
 
     def in_units(self, unit: float) -> "Voids":
         """The same voids, with places and radii measured in this unit."""
@@ -37,7 +37,7 @@ class Voids:
 
     def contrast(self, radii: Floats, usual: Floats) -> Floats:
         """The ratio of the radii to the usual ones, as it would be in few dimensions."""
-        return np.sqrt((1 + ((radii / (usual + 1e-150)).clip(max=1e6) ** 2 - 1) / self._telling).clip(0))
+        return np.sqrt((1 + ((radii / (usual + 1e-150)).clip(max=1e6) ** 2 - 1) / self._sensitivity).clip(0))
 
     def between(self, first: Floats, second: Floats, usual: Floats, count: int | None = None) -> Floats:
         """The contrast halfway from each of the first places to the second."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ridgeviz.context import Context
 from ridgeviz.density.kernel import KernelDensity
 from ridgeviz.density.tree import spatial_order
 from ridgeviz.errors import RidgeWarning
@@ -15,7 +16,6 @@ from ridgeviz.ridge.cloud import Cloud, make_cloud, workable
 from ridgeviz.ridge.dimension import best_dimension
 from ridgeviz.ridge.doubts import UNCONVERGED
 from ridgeviz.ridge.projection import Projector
-from ridgeviz.stages import Context
 from ridgeviz.types import Floats
 from ridgeviz.unwrap.search import Search
 
@@ -112,9 +112,14 @@ def scan_bandwidth(
 
 
 def scan(
-    X: ArrayLike, n_components: int, sample_weight: ArrayLike | None, debias: bool, context: Context
+    X: ArrayLike,
+    n_components: int,
+    sample_weight: ArrayLike | None,
+    debias: bool,
+    context: Context,
+    sphere: bool = False,
 ) -> BandwidthScan:
-    cloud = _cloud(X, n_components, sample_weight, checks.check_flag("debias", debias))
+    cloud = _cloud(X, n_components, sample_weight, checks.check_flag("debias", debias), sphere)
     choice = Search(cloud, int(n_components), context).choice
     return BandwidthScan(choice.ladder.bandwidths, choice.ladder.scores, choice.bandwidth, knn_bandwidth(cloud))
 
@@ -140,10 +145,12 @@ def estimate_dimension(X: ArrayLike, sample_weight: ArrayLike | None = None) -> 
     return best_dimension(_cloud(X, 1, sample_weight, True).thinned)
 
 
-def _cloud(X: ArrayLike, n_components: int, sample_weight: ArrayLike | None, drop_noise: bool) -> Cloud:
+def _cloud(
+    X: ArrayLike, n_components: int, sample_weight: ArrayLike | None, drop_noise: bool, sphere: bool = False
+) -> Cloud:
     points = checks.check_matrix(X)
     dim, weights = (
         checks.check_dimension(n_components, points.shape[1]),
         checks.check_weights(sample_weight, points.shape[0]),
     )
-    return make_cloud(points, weights, dim, drop_noise=drop_noise)
+    return make_cloud(points, weights, dim, drop_noise=drop_noise, sphere=checks.check_sphere(points, sphere))

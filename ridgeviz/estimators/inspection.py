@@ -1,4 +1,7 @@
-"""Lines that show how a fitted model works, in the data's coordinates. A row of NaN parts one line from the next."""
+"""What the page draws of a fitted model beyond its public attributes, so that it need not reach into private ones.
+
+All is in the data's coordinates. A row of NaN parts one line from the next.
+"""
 
 from __future__ import annotations
 
@@ -7,15 +10,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ridgeviz.arrays import dense, evenly
+from ridgeviz.context import Context
 from ridgeviz.errors import InputError
-from ridgeviz.ridge.checks import check_seeds, dense
-from ridgeviz.ridge.cloud import evenly
+from ridgeviz.geometry import joined, norms
+from ridgeviz.ridge.checks import check_seeds
 from ridgeviz.ridge.forests import stretches
 from ridgeviz.ridge.geodesics import geodesics
-from ridgeviz.ridge.graph import norms
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.modes import climb_stepwise
-from ridgeviz.stages import Context
 from ridgeviz.types import Arrays, Floats, Progress
 from ridgeviz.unwrap import bootstrap
 
@@ -26,12 +29,6 @@ FLOW_LINES, FLOW_STEPS = 160, 20
 GEODESICS = 6
 REFITS = 20
 CURVE_POINTS, CURVE_STEPS = 300, 30
-
-
-def joined(lines: Floats) -> Floats:
-    """Lines of equal length, (lines, length, D), as one list of points."""
-    parted = np.pad(lines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
-    return parted.reshape(-1, lines.shape[2])
 
 
 def unwrapped_lines(model: RidgeUnwrapper, lines: Floats) -> Floats:
@@ -85,8 +82,8 @@ def reference_geodesics(model: RidgeUnwrapper) -> Floats:
     """From the reference mode to a few others, each as far as can be from those before."""
     unwrapping = model._unwrapping
     ridge, atlas, reference = unwrapping.ridge, unwrapping.atlas, unwrapping.reference
-    placed, graph = atlas.place(unwrapping.basins.landed), atlas.whole
-    modes, anchors = placed.feet, atlas.nodes[placed.anchors]
+    placed, graph = atlas.place(unwrapping.basins.landed), atlas.topology.whole
+    modes, anchors = placed.feet, atlas.topology.nodes[placed.anchors]
     parts, flat = graph.components()[anchors], unwrapping.flat_landmarks[placed.anchors]
     chosen = [reference]
     gaps = np.where((parts == parts[reference]) & (norms(modes - graph.points[anchors]) < graph.reach), np.inf, 0)

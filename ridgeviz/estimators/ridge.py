@@ -11,6 +11,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from ridgeviz.context import Cache, Context
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError, RidgeWarning
 from ridgeviz.ridge import checks
@@ -23,11 +24,12 @@ from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.modes import Basins, climb_stepwise
 from ridgeviz.ridge.out_of_sample import project_on_tangents
 from ridgeviz.ridge.projection import Projector
-from ridgeviz.stages import Context, Stages
 from ridgeviz.types import Floats, Ints, Mask, Matrix, Progress, silent
 from ridgeviz.unwrap import bootstrap
 from ridgeviz.unwrap.bootstrap import Feature
+from ridgeviz.unwrap.locating import locate
 from ridgeviz.unwrap.search import Search
+from ridgeviz.unwrap.topology import Topology
 
 LOG_RANGE = 700  # the exponential of more than this overflows
 
@@ -112,13 +114,13 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             warnings.warn(note, RidgeWarning, stacklevel=2)
         return self
 
-    def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, stages: Stages | None) -> Search:
+    def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, cache: Cache | None) -> Search:
         """Returns the search for the automatic bandwidth, which has run only if that was asked for."""
         points = checks.check_data(self, X, fitting=True)
         count, columns = points.shape
         projector = Projector.checked(columns, self.n_components, self.solver, self.hessian, self.tol, self.max_iter)
         bandwidth, debias = check_bandwidth(self.bandwidth), checks.check_flag("debias", self.debias)
-        context = Context(checks.check_jobs(self.n_jobs), progress, stages)
+        context = Context(checks.check_jobs(self.n_jobs), progress, cache)
         weights, sphere = checks.check_weights(sample_weight, count), checks.check_sphere(points, self.sphere)
         cloud = make_cloud(points, weights, projector.dim, drop_noise=debias, sphere=sphere)
         search = Search(cloud, projector.dim, context)
@@ -151,6 +153,10 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def _ridge(self) -> Ridge:
         return self._fitted.ridge
 
+    @property
+    def _topology(self) -> Topology:
+        return self._fitted.flattening.atlas.topology
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
@@ -181,7 +187,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             True for a point past the ridge's edge or over a hole, which has no ridge beneath it.
         """
         starts = self._inward(X)
-        feet, outside = project_on_tangents(self._fitted.flattening.atlas.whole, starts)
+        feet, outside = project_on_tangents(self._topology.whole, starts)
         return self._ridge.frame.outward(feet), outside
 
     def score_samples(self, X: ArrayLike) -> Floats:
@@ -192,9 +198,9 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def geodesic(self, a: ArrayLike, b: ArrayLike) -> Floats:
         """The shortest path on the ridge, of shape (k, D), from the projection of point `a` to that of `b`."""
         starts = np.vstack([self._one_inward(a, "a"), self._one_inward(b, "b")])
-        ridge, atlas = self._ridge, self._fitted.flattening.atlas
-        ends = atlas.place(ridge.land(starts))
-        paths = geodesics(ridge, atlas.whole, ends.feet, atlas.nodes[ends.anchors], np.zeros(2, np.intp))
+        ridge, topology = self._ridge, self._topology
+        anchors, feet = locate(topology, ridge.land(starts))
+        paths = geodesics(ridge, topology.whole, feet, topology.nodes[anchors], np.zeros(2, np.intp))
         return ridge.frame.outward(paths[1])
 
     def mesh(self) -> tuple[Floats, Ints]:
@@ -213,7 +219,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         ridge = self._ridge
         if ridge.dim > 2:
             raise InputError(f"A mesh is a curve or a surface, and this ridge has {ridge.dim} dimensions.")
-        vertices, cells = ridge_mesh(ridge, self._fitted.flattening.atlas.whole)
+        vertices, cells = ridge_mesh(ridge, self._topology.whole)
         return ridge.frame.outward(vertices), cells
 
     def uncertainty(
@@ -290,7 +296,9 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         """The path from one point to the ridge, and the path from there along it to its mode, each of shape (k, D)."""
         start, ridge = self._one_inward(x, "x"), self._ridge
         to_ridge = ridge.projector.path(ridge.density, start)
-        to_mode = np.vstack([to_ridge[-1:], *(points for _, points in climb_stepwise(ridge.density, to_ridge[-1:]))])
+        to_mode = np.vstack(
+            [to_ridge[-1:], *(points for _, points in climb_stepwise(ridge.density, to_ridge[-1:], self.solver))]
+        )
         corrected = ridge.correct(to_mode)
         if ridge.debiased:  # the modes are those of the density, so the path leaves the corrected ridge at its end
             to_ridge, to_mode = np.vstack([to_ridge[:-1], corrected[:1]]), np.vstack([corrected, to_mode[-1:]])

@@ -10,14 +10,15 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ridgeviz.density.tree import group_sums
+from ridgeviz.arrays import group_sums
+from ridgeviz.context import Cache
 from ridgeviz.errors import InputError, RidgeWarning
 from ridgeviz.estimators.ridge import DensityRidge
 from ridgeviz.options import OPTIONS, RIDGE_OPTIONS
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.distances import distances_along
-from ridgeviz.stages import Stages
 from ridgeviz.types import Floats, Ints, Matrix, Progress, silent
+from ridgeviz.unwrap.locating import locate, offsets
 from ridgeviz.unwrap.model import Unwrapping
 from ridgeviz.unwrap.verdict import judge
 from ridgeviz.wording import named
@@ -98,23 +99,25 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
             warnings.warn(note, RidgeWarning, stacklevel=2)
         return self
 
-    def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, stages: Stages | None) -> Self:
+    def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, cache: Cache | None) -> Self:
         points = checks.check_data(self, X, fitting=True)
         method = checks.check_choice("method", self.method, OPTIONS["method"].choices)
-        self._n_features_out = count = checks.check_dimension(self.n_components, points.shape[1])
+        self._n_features_out = n_components = checks.check_dimension(self.n_components, points.shape[1])
         shared = {name: getattr(self, name) for name in ("bandwidth", "n_jobs", "sphere", *RIDGE_OPTIONS)}
-        self.ridge_ = DensityRidge(1 if method == "orthogonal" else count, **shared)
-        search = self.ridge_._fit(points, sample_weight, progress, stages)
+        self.ridge_ = DensityRidge(1 if method == "orthogonal" else n_components, **shared)
+        search = self.ridge_._fit(points, sample_weight, progress, cache)
         if hasattr(self, "feature_names_in_"):
             self.ridge_.feature_names_in_ = self.feature_names_in_
         ridge, landing, rows = self.ridge_._ridge, self.ridge_._landing, self.ridge_._rows
-        if count > (kept := ridge.frame.kept):
+        if n_components > (kept := ridge.frame.kept):
             raise InputError(
                 f"Only {kept} of the data's axes are more than noise. Use {named('n_components')} <= {kept}."
             )
 
         progress("Unwrapping", 0.0)
-        unwrapping = Unwrapping(self.ridge_._fitted, self.ridge_._basins, method, count, self._checked_reference())
+        unwrapping = Unwrapping(
+            self.ridge_._fitted, self.ridge_._basins, method, n_components, self._checked_reference()
+        )
         self._unwrapping = unwrapping
         self._placement = placement = (
             unwrapping.flattening.placement if landing is ridge.fitted else unwrapping.place(landing)
@@ -133,7 +136,8 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     def offsets_(self) -> Floats:
         # Dense and as wide as the data, so that a large sparse matrix should not pay for it unasked.
         frame = self._unwrapping.ridge.frame
-        across = self._unwrapping.atlas.offsets(self.ridge_._landing.starts, self._placement)[self.ridge_._rows]
+        placed, starts = self._placement, self.ridge_._landing.starts
+        across = offsets(self._unwrapping.topology, starts, placed.anchors, placed.feet)[self.ridge_._rows]
         return np.hstack([across * frame.unit, *([] if self._wider is None else [frame.left_out(self._wider)])])
 
     def __sklearn_tags__(self) -> Tags:
@@ -155,12 +159,12 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     def _label(self, rows: Ints) -> None:
         """Number branches and pieces by falling weight, and give each piece its periods."""
         unwrapping, placed = self._unwrapping, self._placement
-        atlas, fitted, weights = unwrapping.atlas, unwrapping.flattening.placement, unwrapping.ridge.cloud.weights
-        branches = _heaviest_first(group_sums(atlas.branches[fitted.anchors], weights, atlas.branches.max() + 1))
-        pieces = _heaviest_first(group_sums(atlas.part_pieces[fitted.parts], weights, len(atlas.main_parts)))
-        self.branch_labels_ = np.argsort(branches)[atlas.branches[placed.anchors[rows]]]
-        self.piece_labels_ = np.argsort(pieces)[atlas.part_pieces[placed.parts[rows]]]
-        mains = atlas.main_parts[pieces[: self.piece_labels_.max() + 1]]
+        topology, fitted, weights = unwrapping.topology, unwrapping.flattening.placement, unwrapping.ridge.cloud.weights
+        branches = _heaviest_first(group_sums(topology.branches[fitted.anchors], weights, topology.branches.max() + 1))
+        pieces = _heaviest_first(group_sums(topology.part_pieces[fitted.parts], weights, len(topology.main_parts)))
+        self.branch_labels_ = np.argsort(branches)[topology.branches[placed.anchors[rows]]]
+        self.piece_labels_ = np.argsort(pieces)[topology.part_pieces[placed.parts[rows]]]
+        mains = topology.main_parts[pieces[: self.piece_labels_.max() + 1]]
         self.periods_ = unwrapping.layout.periods[mains] * unwrapping.ridge.true_unit
 
     def fit_transform(
@@ -194,10 +198,10 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         finite. From a root cell it is pseudotime.
         """
         check_is_fitted(self)
-        atlas, ridge, placed = self._unwrapping.atlas, self._unwrapping.ridge, self._placement
-        start = atlas.place(ridge.land(self.ridge_._one_inward(x, "x")))
-        nodes = atlas.nodes[start.anchors], atlas.nodes[placed.anchors]
-        distances = distances_along(atlas.whole, start.feet, nodes[0], placed.feet, nodes[1])
+        topology, ridge, placed = self._unwrapping.topology, self._unwrapping.ridge, self._placement
+        anchor, foot = locate(topology, ridge.land(self.ridge_._one_inward(x, "x")))
+        nodes = topology.nodes
+        distances = distances_along(topology.whole, foot, nodes[anchor], placed.feet, nodes[placed.anchors])
         return distances[0, self.ridge_._rows] * ridge.true_unit
 
 

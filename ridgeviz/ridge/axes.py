@@ -7,8 +7,8 @@ from scipy.linalg import qr
 from scipy.linalg.lapack import dormqr
 from scipy.sparse.linalg import LinearOperator, svds
 
+from ridgeviz.arrays import dense
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.ridge.checks import dense
 from ridgeviz.types import Floats, Matrix
 
 MOST_AXES = 20  # in the kernel: on pictures and genes, more bring no better neighbours, and cost their square

@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ridgeviz.arrays import group_means
+from ridgeviz.context import Context
 from ridgeviz.density.kernel import MANY, POOL_RADIUS, KernelDensity
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.density.tree import group_means, thin
+from ridgeviz.density.tree import thin
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.cloud import Cloud
 from ridgeviz.ridge.projection import Projector, eigenvalue_gap
-from ridgeviz.stages import Context
 from ridgeviz.types import Floats, Mask
 
 RULES = ("auto", "knn")
@@ -31,7 +32,7 @@ class Ladder(NamedTuple):
 
     bandwidths: Floats
     scores: Floats
-    crowds: Floats
+    effective_neighbours: Floats
 
     def peak(self) -> float:
         """The bandwidth, between rungs, at which the data look most like a ridge.
@@ -61,7 +62,7 @@ class Ladder(NamedTuple):
         return bool(self._beyond_chance()[np.abs(np.log(self.bandwidths / self.peak())).argmin()])
 
     def _beyond_chance(self) -> Mask:
-        beyond = (self.scores * np.sqrt(self.crowds) >= CHANCE) | (self.scores >= CLEAR)
+        beyond = (self.scores * np.sqrt(self.effective_neighbours) >= CHANCE) | (self.scores >= CLEAR)
         return beyond | np.r_[beyond[1:], False]
 
 
@@ -83,7 +84,7 @@ def score_ladder(cloud: Cloud, dim: int, context: Context) -> Ladder:
     probes, rungs = cloud.sample(PROBES), []
     for bandwidth, density in _densities(cloud, dim, context):
         landed = Projector(dim, **ROUGHLY)(density, cloud.points[probes] / bandwidth)
-        score = np.average(eigenvalue_gap(landed.spreads, dim), weights=cloud.masses[probes])
+        score = np.average(eigenvalue_gap(landed.eigenvalues, dim), weights=cloud.masses[probes])
         rungs.append((bandwidth, score, np.median(np.exp(landed.log_density)) * cloud.masses.sum()))
     return Ladder(*np.transpose(rungs))
 

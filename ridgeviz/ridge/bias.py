@@ -6,8 +6,10 @@ is short. The data still scatter about the manifold, so their mean offset from t
 
 import numpy as np
 
-from ridgeviz.density.kernel import POOL_RADIUS, KernelAverage, Walk
-from ridgeviz.density.tree import group_means, thin
+from ridgeviz.arrays import group_means
+from ridgeviz.density.kernel import POOL_RADIUS, KernelAverage, Projection
+from ridgeviz.density.tree import thin
+from ridgeviz.geometry import across
 from ridgeviz.types import Floats, Ints
 
 OUTLYING = 4.0  # median offsets: a point this far from the ridge counts half, and farther ones hardly at all
@@ -15,29 +17,20 @@ WIGGLE = 0.43  # measured on straight lines and planes of any noise and density:
 MOST_EXCESS = 0.03  # beyond this the ridge is too rough for that rule
 
 
-def excess_length(offsets: Floats, crowds: Floats, weights: Floats) -> float:
+def excess_length(offsets: Floats, effective_neighbours: Floats, weights: Floats) -> float:
     """The share by which noise lengthens the corrected ridge, since a mean of few points wiggles.
 
     It grows as the squared offsets, over the number of points under the kernel. On a long curve it outgrows the noise.
     """
     squares = np.einsum("nd,nd->n", offsets, offsets)
     squares = np.minimum(squares, OUTLYING**2 * np.median(squares))
-    return min(WIGGLE * float(weights @ squares / (weights @ crowds)), MOST_EXCESS)
-
-
-def across(vectors: Floats, tangents: Floats) -> Floats:
-    """The part of each vector that is normal to its tangents."""
-    return vectors - along(vectors, tangents)
-
-
-def along(vectors: Floats, tangents: Floats) -> Floats:
-    return np.einsum("nij,nj->ni", tangents, np.einsum("nij,ni->nj", tangents, vectors))
+    return min(WIGGLE * float(weights @ squares / (weights @ effective_neighbours)), MOST_EXCESS)
 
 
 class BiasCorrection:
     """The mean offset of `data` from their ridge points, as a field near the ridge. `groups` lie close."""
 
-    def __init__(self, data: Floats, weights: Floats, ridge: Walk, groups: Ints, n_jobs: int | None):
+    def __init__(self, data: Floats, weights: Floats, ridge: Projection, groups: Ints, n_jobs: int | None):
         offsets = data - ridge.points
         squares = np.einsum("nd,nd->n", offsets, offsets)
         weights = weights / (1 + (squares / max(OUTLYING**2 * np.median(squares), 1)) ** 3)

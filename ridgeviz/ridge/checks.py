@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from ridgeviz.arrays import dense
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats, Ints, Matrix
 from ridgeviz.wording import named
@@ -54,10 +55,6 @@ def check_data(estimator: BaseEstimator, X: ArrayLike, *, fitting: bool) -> Matr
 def _unmasked(X: Any) -> Any:
     """scikit-learn would drop a mask, and use the values beneath it."""
     return np.ma.filled(X.astype(np.float64), np.nan) if isinstance(X, np.ma.MaskedArray) else X
-
-
-def dense(points: Matrix) -> Floats:
-    return points if isinstance(points, np.ndarray) else points.toarray()
 
 
 def _check_finite(points: Matrix, name: str) -> Matrix:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.arrays import dense, evenly
 from ridgeviz.density.arguments import FEW_AXES
 from ridgeviz.density.kernel import MANY
 from ridgeviz.density.neighbours import Neighbours
@@ -18,7 +19,6 @@ from ridgeviz.density.tree import spatial_order
 from ridgeviz.density.voids import Voids
 from ridgeviz.errors import InputError
 from ridgeviz.ridge.axes import MOST_AXES, Frame, leading_axes, principal_axes, signal_axes
-from ridgeviz.ridge.checks import dense
 from ridgeviz.ridge.scales import FEW_POINTS
 from ridgeviz.types import Floats, Ints, Matrix
 
@@ -91,11 +91,6 @@ class Cloud:
         return Survey(
             rows[usual], Neighbours(self.points[rows[usual]]).others(SURVEYED_NEIGHBOURS)[1], voids, radii[usual]
         )
-
-
-def evenly(total: int, count: int) -> Ints:
-    count = min(count, total)
-    return (2 * np.arange(count) + 1) * total // (2 * count)
 
 
 def workable(bandwidth: float, radius: float) -> float:

@@ -8,11 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ridgeviz.density.tree import group_sums
+from ridgeviz.arrays import group_sums
 from ridgeviz.density.voids import VOID, Voids
+from ridgeviz.geometry import arc_lengths, drop_on_segments, norms, points_along, unit_vectors
 from ridgeviz.ridge.axes import MOST_AXES
 from ridgeviz.ridge.forests import neighbour_lists, stretches
-from ridgeviz.ridge.graph import RidgeGraph, arc_lengths, drop_on_segments, norms, points_along, unit_vectors
+from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.landmarks import HANDFUL
 from ridgeviz.ridge.scales import NEAR, ROUNDS, SPACING
 from ridgeviz.types import Floats, Ints, Mask

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ridgeviz.context import Context
 from ridgeviz.ridge.bandwidth import CLEAR, score_ladder
 from ridgeviz.ridge.cloud import Cloud
-from ridgeviz.stages import Context
 
 MOST_DIMENSIONS = 5  # that are tried
 

@@ -5,8 +5,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
+from ridgeviz.geometry import norms
 from ridgeviz.ridge.forests import bridges, distinct_edges, edge_matrix
-from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.types import Floats, Ints
 
 

@@ -8,8 +8,8 @@ from ridgeviz.ridge.scales import ALONE
 UNCONVERGED = 0.1  # the share of points that is worth a word
 
 
-def is_lonely(ridge: Ridge) -> bool:
-    return bool(np.median(ridge.crowds) < ALONE)
+def lacks_neighbours(ridge: Ridge) -> bool:
+    return bool(np.median(ridge.effective_neighbours) < ALONE)
 
 
 def unconverged_note(ridge: Ridge) -> list[str]:
@@ -19,7 +19,7 @@ def unconverged_note(ridge: Ridge) -> list[str]:
 
 def bandwidth_note(ridge: Ridge) -> list[str]:
     """For a bandwidth that the user chose."""
-    if is_lonely(ridge):
+    if lacks_neighbours(ridge):
         return ['The bandwidth is too small: most points see no neighbours. Try "auto".']
     if ridge.bandwidth > ridge.cloud.radius:
         return ['The bandwidth is too large: it is wider than the data, so the ridge is flat, as in PCA. Try "auto".']

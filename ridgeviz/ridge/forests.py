@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra, minimum_spanning_tree
 
+from ridgeviz.arrays import best_of_each
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.types import Floats, Ints
 
@@ -48,12 +49,6 @@ def bridges(points: Floats, labels: Ints) -> Ints:
         edges = np.column_stack([starts, others[starts]])
         found, labels = np.vstack([found, edges]), components(labels.max() + 1, labels[edges])[labels]
     return distinct_edges(*found.T)
-
-
-def best_of_each(labels: Ints, scores: Floats) -> Ints:
-    """For each label that occurs, in order, the index with the highest score."""
-    order = np.lexsort((-scores, labels))
-    return order[np.r_[True, np.diff(labels[order]) > 0]]
 
 
 def grow_forest(matrix: sparse.csr_array, roots: Ints) -> tuple[Floats, Ints]:

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.linalg import solve_banded
 
 from ridgeviz.errors import InputError
-from ridgeviz.ridge.bias import along
+from ridgeviz.geometry import along, norms, path_length, points_along
 from ridgeviz.ridge.forests import grow_forest, way_to_root
-from ridgeviz.ridge.graph import RidgeGraph, arc_lengths, norms, points_along
+from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.types import Floats, Ints, Mask
 
@@ -40,10 +40,6 @@ def geodesics(ridge: Ridge, graph: RidgeGraph, points: Floats, anchors: Ints, or
     pinned = np.zeros(stops[-1], bool)
     pinned[stops - 1] = pinned[stops % stops[-1]] = True
     return np.split(_shorten(ridge, graph, np.vstack(routes), pinned), stops[:-1])
-
-
-def path_length(path: Floats) -> float:
-    return float(arc_lengths(path)[-1])
 
 
 def _resample(path: Floats) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.geometry import norms
 from ridgeviz.ridge.forests import components, edge_matrix
 from ridgeviz.types import Floats, Ints, Mask
 
@@ -74,30 +75,3 @@ class RidgeGraph:
         kept = nodes[self.edges].all(axis=1) & (True if edges is None else edges)
         renumbered = (np.cumsum(nodes) - 1)[self.edges[kept]]
         return RidgeGraph(self.points[nodes], self.tangents[nodes], self.masses[nodes], renumbered, self.quality[kept])
-
-
-def norms(vectors: Floats) -> Floats:
-    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
-
-
-def unit_vectors(vectors: Floats) -> Floats:
-    """Each vector at length 1; a vector of zeros stays so."""
-    return vectors / (norms(vectors)[..., None] + 1e-300)
-
-
-def arc_lengths(path: Floats) -> Floats:
-    """The length of a polyline up to each of its vertices."""
-    return np.r_[0, norms(np.diff(path, axis=0)).cumsum()]
-
-
-def points_along(path: Floats, stations: Floats) -> Floats:
-    """The points of a polyline at these arc lengths."""
-    travelled = arc_lengths(path)
-    return np.column_stack([np.interp(stations, travelled, column) for column in path.T])
-
-
-def drop_on_segments(points: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
-    """How far along its segment each point falls, from 0 to 1 within it, and its distance from the segment."""
-    chords, offsets = ends - starts, points - starts
-    shares = np.einsum("...i,...i->...", offsets, chords) / (norms(chords) ** 2 + 1e-300)
-    return shares, norms(offsets - shares.clip(0, 1)[..., None] * chords)

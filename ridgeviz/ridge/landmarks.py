@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.arrays import group_means
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.density.tree import group_means, thin
+from ridgeviz.density.tree import thin
 from ridgeviz.ridge.forests import distinct_edges
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.scales import SPACING
@@ -20,25 +21,30 @@ class Landmarks(NamedTuple):
     """Ridge points as a graph with no edges, and what the kernel sees at each."""
 
     graph: RidgeGraph
-    crowds: Floats  # points under the kernel
+    effective_neighbours: Floats  # points under the kernel
     gaps: Floats  # the eigenvalue gap; 0 where the point did not converge
     origins: Floats  # the mean of the data that landed there
 
     def take(self, kept: Mask) -> "Landmarks":
-        return Landmarks(self.graph.subgraph(nodes=kept), self.crowds[kept], self.gaps[kept], self.origins[kept])
+        return Landmarks(
+            self.graph.subgraph(nodes=kept), self.effective_neighbours[kept], self.gaps[kept], self.origins[kept]
+        )
 
     def thinned(self) -> "Landmarks":
         """Evenly spaced ones, densest first, each with the mass of those that it stands for."""
         graph = self.graph
         dim = graph.tangents.shape[2]
         spacing = SPACING * min(dim, 3)  # wider apart in more dimensions, or there would be too many
-        # The priority is rounded, so that equal crowds tie in the same way however the data are turned.
-        while len((found := thin(graph.points, spacing, self.crowds.astype(np.float32)))[0]) > MOST_LANDMARKS / dim**2:
+        # The priority is rounded, so that equal densities tie in the same way however the data are turned.
+        while (
+            len((found := thin(graph.points, spacing, self.effective_neighbours.astype(np.float32)))[0])
+            > MOST_LANDMARKS / dim**2
+        ):
             spacing *= 1.5
         chosen, groups = found
         masses, origins = group_means(groups, graph.masses, self.origins)
         thinned = RidgeGraph(graph.points[chosen], graph.tangents[chosen], masses)
-        return Landmarks(thinned, self.crowds[chosen], self.gaps[chosen], origins)
+        return Landmarks(thinned, self.effective_neighbours[chosen], self.gaps[chosen], origins)
 
 
 def neighbour_edges(index: Neighbours, count: int) -> Ints:
@@ -46,10 +52,10 @@ def neighbour_edges(index: Neighbours, count: int) -> Ints:
     return distinct_edges(np.arange(len(index.points))[:, None], index.others(count)[1])
 
 
-def substantial(graph: RidgeGraph, crowds: Floats) -> Mask:
+def substantial(graph: RidgeGraph, effective_neighbours: Floats) -> Mask:
     """Which landmarks lie in a part that is more than outliers: neither a handful of points, nor a sparse haze."""
     labels, handful = graph.components(), HANDFUL * (graph.tangents.shape[2] + 1)
-    masses, crowding = group_means(labels, graph.masses, crowds[:, None])
+    masses, mean_neighbours = group_means(labels, graph.masses, effective_neighbours[:, None])
     heavy = masses >= min(handful, masses.max() / 4)
-    typical = np.average(crowding[heavy, 0], weights=masses[heavy])
-    return (heavy & (crowding[:, 0] >= min(handful, SPARSE * typical)))[labels]
+    typical = np.average(mean_neighbours[heavy, 0], weights=masses[heavy])
+    return (heavy & (mean_neighbours[:, 0] >= min(handful, SPARSE * typical)))[labels]

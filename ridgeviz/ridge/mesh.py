@@ -10,13 +10,14 @@ import numpy as np
 from scipy import sparse
 from scipy.special import log_ndtr
 
+from ridgeviz.arrays import group_sums
 from ridgeviz.density.kernel import KernelAverage
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.density.tree import group_sums, thin
+from ridgeviz.density.tree import thin
+from ridgeviz.geometry import along, norms, unit_vectors
 from ridgeviz.ridge import forests
-from ridgeviz.ridge.bias import along
 from ridgeviz.ridge.cloud import FEW
-from ridgeviz.ridge.graph import RidgeGraph, norms, unit_vectors
+from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.scales import NEAR, SPACING
 from ridgeviz.ridge.triangulation import boundary_edges, triangulate

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.density.kernel import MANY, KernelDensity, Walk
+from ridgeviz.arrays import group_means
+from ridgeviz.context import Context
+from ridgeviz.density.kernel import MANY, KernelDensity, Projection
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.density.tree import group_means, spatial_order, thin
+from ridgeviz.density.tree import spatial_order, thin
 from ridgeviz.density.voids import Voids
 from ridgeviz.ridge.bias import BiasCorrection, excess_length
 from ridgeviz.ridge.cloud import FEW, Cloud, workable
@@ -16,7 +18,6 @@ from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.landmarks import Landmarks
 from ridgeviz.ridge.projection import Projector, eigenvalue_gap
 from ridgeviz.ridge.scales import SPACING
-from ridgeviz.stages import Context
 from ridgeviz.types import Arrays, Floats, Ints, Mask, Matrix
 
 
@@ -49,13 +50,13 @@ class Ridge:
         def project() -> Arrays:
             return projector(self.density, data, partial(context.progress, "Projecting"))._asdict()
 
-        walk = Walk(**context.remembered(("projection", *self.inputs), project))
-        self.delegates = self.groups = np.arange(len(data))
+        walk = Projection(**context.remembered(("projection", *self.inputs), project))
+        self.representatives = self.groups = np.arange(len(data))
         if len(data) > MANY:  # one point then stands for those that land beside it
-            self.delegates, self.groups = thin(walk.points, SPACING)
+            self.representatives, self.groups = thin(walk.points, SPACING)
         self._correction = BiasCorrection(data, cloud.masses, walk, self.groups, context.n_jobs) if debias else None
         self.fitted = self._landing(data, walk)
-        self.gaps, self.most_steps = eigenvalue_gap(walk.spreads, self.dim), int(walk.taken.max())
+        self.gaps, self.most_steps = eigenvalue_gap(walk.eigenvalues, self.dim), int(walk.taken.max())
 
     def land(self, starts: Floats) -> Landing:
         """Project any points."""
@@ -70,10 +71,10 @@ class Ridge:
             return self.fitted, self.cloud.rows
         return self.land(self.frame.inward(X)), np.arange(X.shape[0])
 
-    def _landing(self, starts: Floats, walk: Walk) -> Landing:
+    def _landing(self, starts: Floats, walk: Projection) -> Landing:
         # On a ridge the density falls away along every normal. With the density's own Hessian the test is the same,
         # because the term that it adds lies along the ridge.
-        converged = walk.stopped & (walk.spreads[:, -1] < 1)
+        converged = walk.stopped & (walk.eigenvalues[:, -1] < 1)
         points = self.correct(walk.points, walk.tangents)
         return Landing(starts, walk.points, points, walk.tangents, walk.log_density, converged)
 
@@ -85,7 +86,7 @@ class Ridge:
         return self.frame.on_sphere(self._correction(raw, tangents))
 
     @cached_property
-    def crowds(self) -> Floats:
+    def effective_neighbours(self) -> Floats:
         """How many points lie under the kernel at each fitted one's place on the ridge."""
         return np.exp(self.fitted.log_density) * self.cloud.weights.sum()
 
@@ -93,7 +94,9 @@ class Ridge:
     def true_unit(self) -> float:
         """The length on the manifold, in data units, that one bandwidth along the ridge stands for."""
         offsets = self.fitted.starts - self.fitted.points
-        return self.frame.unit / (1 + self.debiased * excess_length(offsets, self.crowds, self.cloud.masses))
+        return self.frame.unit / (
+            1 + self.debiased * excess_length(offsets, self.effective_neighbours, self.cloud.masses)
+        )
 
     @property
     def voids(self) -> Voids:
@@ -101,7 +104,9 @@ class Ridge:
 
     def candidates(self) -> Landmarks:
         """The ridge points from which landmarks are chosen."""
-        chosen, fitted = self.delegates, self.fitted
+        chosen, fitted = self.representatives, self.fitted
         masses, origins = group_means(self.groups, self.cloud.masses, fitted.starts)
         graph = RidgeGraph(fitted.points[chosen], fitted.tangents[chosen], masses)
-        return Landmarks(graph, self.crowds[chosen], np.where(fitted.converged, self.gaps, 0)[chosen], origins)
+        return Landmarks(
+            graph, self.effective_neighbours[chosen], np.where(fitted.converged, self.gaps, 0)[chosen], origins
+        )

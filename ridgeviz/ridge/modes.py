@@ -5,15 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
+from ridgeviz.context import Context
 from ridgeviz.density.arguments import CLIMB, Rule
 from ridgeviz.density.kernel import KernelDensity
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import thin
 from ridgeviz.ridge.model import Landing, Ridge
+from ridgeviz.ridge.projection import Projector
 from ridgeviz.ridge.scales import SAME_PLACE
-from ridgeviz.stages import Context
 from ridgeviz.types import Arrays, Floats, Ints, Progress
 
+SLOW_FLOW = 0.01  # bandwidths of mean shift: at this speed a bandwidth takes fifty Runge-Kutta steps
 FIRST_LEG = 3  # steps before paths are first merged
 
 _CLIMB = Rule(CLIMB, 0, 1, False, tol=1e-3, max_steps=400)
@@ -24,9 +26,17 @@ def climb(density: KernelDensity, starts: Floats) -> Floats:
     return density.walk(starts, _CLIMB).points
 
 
-def climb_stepwise(density: KernelDensity, starts: Floats) -> Iterator[tuple[Ints, Floats]]:
-    """After each step of the flow, yield which starts took it and where those are."""
-    moving, points = np.arange(len(starts)), starts
+def climb_stepwise(density: KernelDensity, starts: Floats, solver: str = "scms") -> Iterator[tuple[Ints, Floats]]:
+    """After each step of the flow, yield which starts took it and where those are.
+
+    The flow slows without end as it nears a mode, so the Runge-Kutta solver leaves the last of the way to mean shift.
+    """
+    points = starts.copy()
+    if solver == "rkf45":
+        for moving, reached in Projector(0, solver, tol=SLOW_FLOW, max_iter=_CLIMB.max_steps).flow(density, starts):
+            points[moving] = reached
+            yield moving, reached
+    moving = np.arange(len(starts))
     for _ in range(_CLIMB.max_steps):
         step = density.walk(points, _CLIMB._replace(max_steps=1))
         yield moving, step.points
@@ -54,13 +64,13 @@ class Basins:
         ridge = self.ridge
         if landing is ridge.fitted:
             return self.labels
-        if len(ridge.delegates) < len(ridge.groups):
+        if len(ridge.representatives) < len(ridge.groups):
             return self.labels[Neighbours(ridge.fitted.raw).nearest(landing.raw)[1]]
         return Neighbours(self.modes).nearest(climb(ridge.density, landing.raw))[1]
 
 
 def _find_modes(ridge: Ridge, progress: Progress) -> Arrays:
-    walkers, basins = ridge.fitted.raw[ridge.delegates], np.arange(len(ridge.delegates))
+    walkers, basins = ridge.fitted.raw[ridge.representatives], np.arange(len(ridge.representatives))
     # Paths run together long before they end, so those that have met go on as one, after ever longer legs.
     legs = (FIRST_LEG, FIRST_LEG, 3 * FIRST_LEG, _CLIMB.max_steps)
     for done, steps in enumerate(legs):

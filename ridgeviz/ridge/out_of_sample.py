@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ridgeviz.ridge.bias import along
-from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.geometry import along, norms
+from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.scales import ROUNDS, SPACING
 from ridgeviz.types import Floats, Mask
 

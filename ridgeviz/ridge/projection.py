@@ -1,5 +1,6 @@
 """Move points onto the ridge (the paper's equation 1), by mean shift or by integrating the flow."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,17 +8,17 @@ import numpy as np
 
 from ridgeviz.density.arguments import PROJECT, Rule
 from ridgeviz.density.chunks import Report
-from ridgeviz.density.kernel import KernelDensity, Walk
+from ridgeviz.density.kernel import KernelDensity, Projection
 from ridgeviz.options import OPTIONS
 from ridgeviz.ridge import checks
-from ridgeviz.types import Floats
+from ridgeviz.types import Floats, Ints
 
 FINEST_TOL = 2e-6  # bandwidths: the float32 sums cannot resolve a shorter step
 FLOW_ERROR = 1e-4  # bandwidths: the local error that a Runge-Kutta step may make
 FLOW_TIMES = (0.02, 2.0)  # a step is never so short as to stall where eigenvalues cross, nor so long as to be unstable
 
-# Fehlberg's tableau: the stages, the fifth-order step, and that less the fourth-order step.
-_STAGES = (
+# Fehlberg's tableau: the weights for each further slope, the fifth-order step, and that less the fourth-order step.
+_SLOPE_WEIGHTS = (
     (1 / 4,),
     (3 / 32, 9 / 32),
     (1932 / 2197, -7200 / 2197, 7296 / 2197),
@@ -51,12 +52,17 @@ class Projector:
             checks.check_integer("max_iter", max_iter, 1),
         )
 
-    def __call__(self, density: KernelDensity, starts: Floats, report: Report | None = None) -> Walk:
-        if self.solver == "rkf45":
-            return self._flow(density, starts, report)
-        return density.walk(starts, self._rule(self.max_iter), report)
+    def __call__(self, density: KernelDensity, starts: Floats, report: Report | None = None) -> Projection:
+        if self.solver == "scms":
+            return density.walk(starts, self._rule(self.max_iter), report)
+        points, taken = starts.copy(), np.ones(len(starts), np.intp)
+        for moving, reached in self.flow(density, starts):
+            points[moving], taken[moving] = reached, np.minimum(taken[moving] + 1, self.max_iter)
+            if report:
+                report(1 - len(moving) / len(points))
+        return self.look(density, points)._replace(taken=taken)
 
-    def look(self, density: KernelDensity, points: Floats) -> Walk:
+    def look(self, density: KernelDensity, points: Floats) -> Projection:
         """The tangents at the points, and the mean shift across them, with no step taken."""
         return density.walk(points, self._rule(0))
 
@@ -64,7 +70,7 @@ class Projector:
         """The positions that one start, given as a row, passes through."""
         visited = [start]
         if self.solver == "rkf45":
-            self._flow(density, start, None, visited)
+            visited += [reached for _, reached in self.flow(density, start)]
         else:
             for _ in range(self.max_iter):
                 step = density.walk(visited[-1], self._rule(1))
@@ -76,38 +82,32 @@ class Projector:
     def _rule(self, max_steps: int) -> Rule:
         return Rule(PROJECT, self.first, self.dim, self.hessian == "density", self.tol, max_steps)
 
-    def _flow(
-        self, density: KernelDensity, starts: Floats, report: Report | None, visited: list[Floats] | None = None
-    ) -> Walk:
-        """Runge-Kutta-Fehlberg 4(5), with a step size per point.
+    def flow(self, density: KernelDensity, starts: Floats) -> Iterator[tuple[Ints, Floats]]:
+        """Runge-Kutta-Fehlberg 4(5), with a step size per point. After each step, yield who still moves, and where.
 
-        The field is the paper's divided by the density. The curves are the same, and the tails take no longer.
+        The field is the paper's divided by the density. The curves are the same, and the tails take no longer. With
+        `dim` 0 it is the whole gradient, which leads to the modes.
         """
         points, times = starts.copy(), np.full(len(starts), 0.5)
-        moving, taken = np.arange(len(points)), np.zeros(len(points), np.intp)
+        moving = np.arange(len(points))
         for _ in range(self.max_iter):
             here = self.look(density, points[moving])
-            taken[moving] += 1
             moving, slopes = moving[~here.stopped], [here.steps[~here.stopped]]
-            if report:
-                report(1 - len(moving) / len(points))
             if not len(moving):
                 break
             time = times[moving]
-            for stage in _STAGES:
-                slopes.append(self.look(density, points[moving] + _combine(stage, slopes, time)).steps)
+            for weights in _SLOPE_WEIGHTS:
+                slopes.append(self.look(density, points[moving] + _combine(weights, slopes, time)).steps)
             excess = np.linalg.norm(_combine(_ERROR, slopes, time), axis=1) / FLOW_ERROR
             accepted = (excess <= 1) | (time <= FLOW_TIMES[0])
             points[moving[accepted]] += _combine(_STEP, slopes, time)[accepted]
             times[moving] = np.clip(time * np.clip(0.9 * (excess + 1e-9) ** -0.2, 0.2, 4), *FLOW_TIMES)
-            if visited is not None and accepted.any():
-                visited.append(points.copy())
-        return self.look(density, points)._replace(taken=taken)
+            yield moving, points[moving]
 
 
-def eigenvalue_gap(spreads: Floats, dim: int) -> Floats:
+def eigenvalue_gap(eigenvalues: Floats, dim: int) -> Floats:
     """How much wider the data are along the last tangent than along the first normal."""
-    return np.minimum(spreads[:, dim - 1], 1) - spreads[:, dim]
+    return np.minimum(eigenvalues[:, dim - 1], 1) - eigenvalues[:, dim]
 
 
 def _combine(coefficients: tuple[float, ...], slopes: list[Floats], time: Floats) -> Floats:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ridgeviz.arrays import group_means
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.density.tree import group_means
 from ridgeviz.density.voids import VOID, Voids
-from ridgeviz.ridge.bias import across
-from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.geometry import across, norms
+from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.landmarks import SPARSE, Landmarks, neighbour_edges, substantial
 from ridgeviz.ridge.scales import ALONE, FEW_POINTS, NEAR
 from ridgeviz.types import Floats, Ints, Mask
@@ -24,20 +24,20 @@ NEAREST_NEIGHBOURS = 8  # with no tangents to refuse them, more would cut across
 
 def tangent_graph(candidates: Landmarks) -> RidgeGraph:
     """Join landmarks where one smooth ridge could hold both, and leave out strays that would join layers."""
-    if np.median(candidates.crowds) >= ALONE:
-        candidates = candidates.take(candidates.crowds >= ALONE)
+    if np.median(candidates.effective_neighbours) >= ALONE:
+        candidates = candidates.take(candidates.effective_neighbours >= ALONE)
     landmarks = candidates.thinned()
     pairs = landmarks.graph.index.pairs(SUPPORT_RADIUS)
     landmarks = landmarks._replace(
         graph=replace(landmarks.graph, edges=pairs, quality=_quality(landmarks.graph, pairs))
     )
     landmarks = landmarks.take(_supported(landmarks))
-    graph, crowds, *_ = landmarks.take(~_in_haze(landmarks))
+    graph, effective_neighbours, *_ = landmarks.take(~_in_haze(landmarks))
     edges = neighbour_edges(graph.index, TANGENT_NEIGHBOURS * graph.tangents.shape[2])
     graph = replace(graph, edges=edges, quality=_quality(graph, edges))
     longest = max(NEAR + 1, 2 * graph.reach)
     graph = graph.subgraph(edges=(graph.quality > LEAST_QUALITY) & (graph.lengths < longest))
-    return graph.subgraph(nodes=substantial(graph, crowds))
+    return graph.subgraph(nodes=substantial(graph, effective_neighbours))
 
 
 def nearness_graph(candidates: Landmarks, voids: Voids) -> Landmarks:
@@ -49,7 +49,7 @@ def nearness_graph(candidates: Landmarks, voids: Voids) -> Landmarks:
     usual = voids.radii(graph.points[ends])[rows.reshape(-1, 2)].min(axis=1)
     apart[graph.lengths > NEAR] = voids.between(graph.points[long[:, 0]], graph.points[long[:, 1]], usual) > VOID
     graph = graph.subgraph(edges=~apart)
-    return landmarks._replace(graph=graph).take(substantial(graph, landmarks.crowds))
+    return landmarks._replace(graph=graph).take(substantial(graph, landmarks.effective_neighbours))
 
 
 def _quality(graph: RidgeGraph, edges: Ints) -> Floats:
@@ -86,7 +86,7 @@ def _in_haze(landmarks: Landmarks) -> Mask:
     """
     graph, degrees = landmarks.graph, landmarks.graph.degrees()
     agreement = graph.at_landmarks(graph.quality) / degrees.clip(1)
-    sparse = landmarks.crowds < SPARSE * np.average(landmarks.crowds, weights=graph.masses)
+    sparse = landmarks.effective_neighbours < SPARSE * np.average(landmarks.effective_neighbours, weights=graph.masses)
     regions = graph.subgraph(edges=sparse[graph.edges].all(axis=1) & (graph.quality > LEAST_QUALITY)).components()
     masses, means = group_means(regions, graph.masses, agreement[:, None])
     rough = means[:, 0] < HAZE_AGREEMENT * np.average(agreement, weights=graph.masses)

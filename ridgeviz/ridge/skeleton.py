@@ -8,10 +8,11 @@ is then one question, put to the data: is there a void?
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from ridgeviz.density.tree import group_sums
+from ridgeviz.arrays import best_of_each, group_sums
 from ridgeviz.density.voids import VOID, Voids
+from ridgeviz.geometry import arc_lengths, norms
 from ridgeviz.ridge import forests
-from ridgeviz.ridge.graph import RidgeGraph, arc_lengths, norms
+from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.landmarks import SPARSE, Landmarks, neighbour_edges, substantial
 from ridgeviz.ridge.scales import DETOUR, NEAR, SAME_PLACE, SPACING
 from ridgeviz.types import Floats, Ints, Mask
@@ -26,7 +27,7 @@ def find_skeleton(candidates: Landmarks, voids: Voids) -> RidgeGraph:
     """The landmarks that lie on the curve, joined along it."""
     landmarks = candidates.thinned()
     masses = landmarks.graph.masses
-    graph, crowds, *_ = landmarks.take(masses >= STRAY * _around(landmarks.graph, _levelled(masses)))
+    graph, effective_neighbours, *_ = landmarks.take(masses >= STRAY * _around(landmarks.graph, _levelled(masses)))
     graph = graph.joined(neighbour_edges(graph.index, _surroundings()))
     graph = graph.joined(np.vstack([graph.edges, forests.bridges(graph.points, graph.components())]))
     usual = _around(graph, voids.radii(graph.points)).clip(SAME_PLACE)
@@ -37,7 +38,7 @@ def find_skeleton(candidates: Landmarks, voids: Voids) -> RidgeGraph:
     tree = tree[(graph.lengths[tree] <= NEAR) | (_contrasts(graph, ends, voids, usual[ends].min(axis=1)) <= VOID)]
     loops = _closing_edges(graph, tree, voids, usual)
     graph = graph.joined(graph.edges[np.r_[tree, loops]])
-    kept = substantial(graph, crowds)
+    kept = substantial(graph, effective_neighbours)
     graph, usual = graph.subgraph(nodes=kept), usual[kept]
     graph = graph.subgraph(nodes=_with_arms(graph, _backbone(graph), voids, usual))
     return _without_lone_landmarks(_without_rungs(graph))
@@ -70,7 +71,7 @@ def _closing_edges(graph: RidgeGraph, tree: Ints, voids: Voids, usual: Floats) -
     """Which other edges close a loop: the data cross the edge, and go round a hole."""
     forest = graph.joined(graph.edges[tree])
     pieces = forest.components()
-    depths, parents = forests.grow_forest(forest.matrix(forest.lengths), forests.best_of_each(pieces, graph.masses))
+    depths, parents = forests.grow_forest(forest.matrix(forest.lengths), best_of_each(pieces, graph.masses))
     waiting = np.argsort(graph.lengths, kind="stable")
     waiting = waiting[np.equal(*pieces[graph.edges[waiting].T])]
     ways, least = forests.ways_round(depths, parents, graph.edges[waiting]), DETOUR * graph.lengths.clip(1)

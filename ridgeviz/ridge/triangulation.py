@@ -6,8 +6,8 @@ surface's bend makes them disagree, the triangles with the most votes are kept.
 
 import numpy as np
 
+from ridgeviz.geometry import norms
 from ridgeviz.ridge import forests
-from ridgeviz.ridge.graph import norms
 from ridgeviz.types import Floats, Ints, Mask
 
 

@@ -1,19 +1,15 @@
-"""The ridge graph laid flat, part by part, and the coordinates that this gives to any point near it."""
+"""What each method of unwrapping gives: flat coordinates, part by part, for any point near the ridge."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ridgeviz.density.neighbours import BLOCK
-from ridgeviz.density.tree import group_sums
-from ridgeviz.ridge.forests import best_of_each, grow_forest
-from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.model import Landing
 from ridgeviz.types import Floats, Ints
-from ridgeviz.unwrap.frames import carry
+from ridgeviz.unwrap.locating import batches
+from ridgeviz.unwrap.topology import Topology
 
 
 class Placement(NamedTuple):
@@ -28,63 +24,37 @@ class Placement(NamedTuple):
         return Placement._make(field[rows] for field in self)
 
 
-@dataclass(frozen=True)
-class Atlas(ABC):
-    """The "global" method's result. The paper's methods take their pieces, parts and periods from it too.
-
-    A piece is a connected stretch of the ridge, a part is what is laid flat as one, and a branch is what lies between
-    junctions.
-    """
-
-    whole: RidgeGraph  # the ridge as it is connected, for paths and distances
-    graph: RidgeGraph  # cut so that it lies flat, with its tangents turned along the flat axes
-    nodes: Ints  # (L,) each landmark's index in `whole`
-    positions: Floats  # (L, d)
-    parts: Ints  # (L,)
-    branches: Ints  # (L,)
-    part_pieces: Ints  # (parts,)
-    periods: dict[int, Floats] = field(default_factory=dict)  # the translations, as rows, that close a part
-    strain: float = 0.0  # where tangents laid it flat: how far the edges miss them, as a share of their length
+class Atlas(Protocol):
+    topology: Topology
+    #: For each closed part, the translations that close it, as rows.
+    periods: dict[int, Floats]
+    #: Where tangents laid it flat: how far the edges miss them, as a share of their length.
+    strain: float
 
     @property
-    def dim(self) -> int:
-        return self.positions.shape[1]
+    def landmarks(self) -> Placement: ...
 
-    @cached_property
-    def normals(self) -> Floats:
-        """A frame across the ridge at each landmark, carried along it."""
-        normals = np.linalg.qr(self.graph.tangents, mode="complete")[0][:, :, self.dim :]
-        roots = best_of_each(self.parts, self.graph.masses)
-        return carry(normals, grow_forest(self.graph.matrix(self.graph.costs), roots)[1]) if normals.size else normals
+    def place(self, landing: Landing) -> Placement: ...
 
-    @cached_property
-    def main_parts(self) -> Ints:
-        """For each piece, its heaviest part; for a curve, its longest way through, which comes first."""
-        order = -np.arange(len(self.part_pieces), dtype=float)
-        return best_of_each(self.part_pieces, order if self.dim == 1 else group_sums(self.parts, self.graph.masses))
+
+@dataclass
+class GlobalAtlas(ABC):
+    """The method "global" lays all landmarks flat at once, and places any point from those nearest to it."""
+
+    topology: Topology
+    positions: Floats  # (L, d)
+    periods: dict[int, Floats] = field(default_factory=dict)
+    strain: float = 0.0
 
     @property
     def landmarks(self) -> Placement:
-        return Placement(self.positions, self.parts, np.arange(len(self.parts)), self.graph.points)
+        return Placement(
+            self.positions, self.topology.parts, np.arange(len(self.positions)), self.topology.graph.points
+        )
 
     def place(self, landing: Landing) -> Placement:
-        """A point that has landed on some other ridge, such as a spur, is placed from where it started."""
-        placed = [self._place(landing.starts[rows], landing.points[rows]) for rows in _batches(landing.points)]
+        placed = [self._place(landing.starts[rows], landing.points[rows]) for rows in batches(landing.points)]
         return Placement(*map(np.concatenate, zip(*placed, strict=True)))
 
     @abstractmethod
     def _place(self, starts: Floats, points: Floats) -> Placement: ...
-
-    def offsets(self, starts: Floats, placement: Placement) -> Floats:
-        """How far each point lies off the ridge, in the normal frame."""
-        return np.concatenate(
-            [
-                np.einsum("nij,ni->nj", self.normals[placement.anchors[rows]], starts[rows] - placement.feet[rows])
-                for rows in _batches(starts, self.normals.shape[2])
-            ]
-        )
-
-
-def _batches(points: Floats, width: int = 1) -> list[slice]:
-    size = max(1, BLOCK // (points.shape[1] * max(width, 1)))
-    return [slice(begin, begin + size) for begin in range(0, len(points), size)]

@@ -12,14 +12,15 @@ from typing import NamedTuple, TypeVar
 import joblib
 import numpy as np
 
+from ridgeviz.context import Context
 from ridgeviz.density.kernel import MANY
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import thin
+from ridgeviz.geometry import norms
 from ridgeviz.ridge import features
-from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.scales import SPACING
-from ridgeviz.stages import Context
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.fit import Fit
 
@@ -67,7 +68,7 @@ def _distances(rows: Ints, ridge: Ridge, refit: Ridge) -> Floats:
 
 def stability(fit: Fit, seeds: Ints, context: Context) -> list[Feature]:
     """Each loop and each arm of a curve."""
-    skeleton = fit.flattening.atlas.whole
+    skeleton = fit.topology.whole
     kinds = {"loop": features.loops(skeleton), "arm": features.arms(skeleton)}
     if not (found := [(kind, skeleton.points[nodes]) for kind, ways in kinds.items() for nodes in ways]):
         return []
@@ -81,7 +82,7 @@ def _found_again(found: list[tuple[str, Floats]], ridge: Ridge, refit: Ridge) ->
 
 
 def skeleton_of(ridge: Ridge, refit: Ridge) -> RidgeGraph:
-    return Fit(refit).flattening.atlas.whole
+    return Fit(refit).topology.whole
 
 
 def over_resamples(measure: Callable[[Ridge, Ridge], T], ridge: Ridge, seeds: Ints, context: Context) -> list[T]:

@@ -1,18 +1,25 @@
-"""The paper's method: a chart at each mode, carried along geodesics to a reference mode. Lengths are in bandwidths."""
+"""The paper's method: a chart at each mode, carried along geodesics to a reference mode.
+
+It is given the ridge and its graph, and nothing of the method "global". Lengths are in bandwidths.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.geometry import norms, path_length
 from ridgeviz.ridge.geodesics import geodesics
-from ridgeviz.ridge.graph import norms
 from ridgeviz.ridge.model import Landing, Ridge
 from ridgeviz.ridge.modes import Basins, climb, climb_stepwise
-from ridgeviz.ridge.scales import SPACING
+from ridgeviz.ridge.scales import NEAR, SPACING
 from ridgeviz.types import Floats, Ints
-from ridgeviz.unwrap.atlas import Atlas, Placement
-from ridgeviz.unwrap.flatten import flat_steps
+from ridgeviz.unwrap.atlas import Placement
+from ridgeviz.unwrap.flatten import flat_steps, misfits
 from ridgeviz.unwrap.frames import carry
+from ridgeviz.unwrap.locating import locate
+from ridgeviz.unwrap.periods import find_periods
+from ridgeviz.unwrap.strands import strand_periods
+from ridgeviz.unwrap.topology import Topology
 
 
 class Flow(NamedTuple):
@@ -22,28 +29,50 @@ class Flow(NamedTuple):
 
 
 class Charts:
-    """Where each mode's chart lies in the flat coordinates, and which way it faces."""
+    """An atlas: where each mode's chart lies in the flat coordinates, and which way it faces."""
 
-    def __init__(self, basins: Basins, atlas: Atlas, modes: Placement, references: Ints):
+    strain = 0.0
+
+    def __init__(self, basins: Basins, topology: Topology, references: Ints):
         """`references` holds, for each mode, the reference mode of its part."""
-        self.ridge, self.basins, self.atlas, self.modes = basins.ridge, basins, atlas, modes
-        self.centres, self.frames = basins.landed.points, atlas.graph.tangents[modes.anchors]
-        if atlas.dim == 1:  # Algorithm 2: the signed length of the geodesic from the reference mode is the arc length
-            self.origins = modes.coordinates
-            return
-        paths = geodesics(self.ridge, atlas.graph, modes.feet, modes.anchors, references)
-        self.frames, self.origins = unfold(self.ridge, paths, self.frames[references])
-        self.origins += modes.coordinates[references] + np.einsum("nij,ni->nj", self.frames, self.centres - modes.feet)
+        self.ridge, self.basins, self.topology = basins.ridge, basins, topology
+        self.anchors, feet = locate(topology, basins.landed)
+        self._centres, frames = basins.landed.points, topology.graph.tangents[self.anchors]
+        paths = geodesics(self.ridge, topology.graph, feet, self.anchors, references)
+        if topology.dim == 1:  # a strand's landmarks, and its tangents, follow its positive direction
+            nudges = np.einsum("nd,nd->n", feet - feet[references], frames[:, :, 0])
+            sides = np.where(self.anchors == self.anchors[references], nudges, self.anchors - self.anchors[references])
+            self._frames, self._origins = frames, translations(paths, sides)[:, None]
+        else:
+            self._frames, self._origins = unfold(self.ridge, paths, frames[references])
+            self._origins += np.einsum("nij,ni->nj", self._frames, self._centres - feet)
+        self._landed = self.ridge.land(topology.graph.points)
+        self.landmarks = self.place(self._landed)
+        self.periods = strand_periods(topology) if topology.dim == 1 else self._sheet_periods()
 
     def place(self, landing: Landing) -> Placement:
         """Add each point's coordinates in its chart to the chart's origin."""
         basins = self.basins.of(landing)
         if self.ridge.dim == 1:
-            local = signed_lengths(self.ridge, landing.raw, self.frames[basins, :, 0])[:, None]
+            local = signed_lengths(self.ridge, landing.raw, self._frames[basins, :, 0])[:, None]
         else:
-            local = tangent_chart(landing.points, self.centres[basins], self.frames[basins])
-        placed = self.atlas.place(landing)
-        return placed._replace(coordinates=self.origins[basins] + local, parts=self.modes.parts[basins])
+            local = tangent_chart(landing.points, self._centres[basins], self._frames[basins])
+        parts = self.topology.parts[self.anchors[basins]]
+        return Placement(self._origins[basins] + local, parts, *locate(self.topology, landing))
+
+    def _sheet_periods(self) -> dict[int, Floats]:
+        """The paper leaves a closed sheet open. Charts that were carried round opposite sides meet a period apart."""
+        graph, positions, periods = self.topology.graph, self.landmarks.coordinates, {}
+        frames = self._frames[self.basins.of(self._landed)]
+        jumps, parts = misfits(graph, frames, positions), self.topology.parts[graph.edges[:, 0]]
+        is_seam = norms(jumps) > 2 * NEAR
+        is_parallel = np.einsum("nij,nij->nj", *frames[graph.edges.T]).min(axis=1) > 0
+        for part in np.unique(parts[is_seam]).tolist():
+            seam, own = is_seam & is_parallel & (parts == part), self.topology.parts == part
+            edges = graph.subgraph(nodes=own, edges=~is_seam).edges
+            if len(found := find_periods(positions[own], edges, jumps[seam], graph.trust[seam])):
+                periods[part] = found
+        return periods
 
 
 def signed_lengths(ridge: Ridge, starts: Floats, axes: Floats) -> Floats:
@@ -56,13 +85,21 @@ def flow_lengths(ridge: Ridge, starts: Floats, *, corrected: bool) -> Flow:
     """Follow the gradient from each start, and add up the steps, on the corrected ridge if asked."""
     flow = Flow(np.zeros(len(starts)), starts.copy(), climb(ridge.density, starts))
     last = (ridge.correct(starts) if corrected else starts).copy()
-    for moving, points in climb_stepwise(ridge.density, starts):
+    for moving, points in climb_stepwise(ridge.density, starts, ridge.projector.solver):
         here = ridge.correct(points) if corrected else points
         flow.lengths[moving] += norms(here - last[moving])
         last[moving] = here
         clear = norms(points - flow.ends[moving]) > SPACING
         flow.approaches[moving[clear]] = points[clear]
     return flow
+
+
+def translations(paths: list[Floats], sides: Floats) -> Floats:
+    """Algorithm 2: how far to move each chart of a curve, which is the length of the geodesic from the reference mode.
+
+    It is negative for a mode on the negative side.
+    """
+    return np.copysign([path_length(path) for path in paths], sides)
 
 
 def tangent_chart(points: Floats, modes: Floats, frames: Floats) -> Floats:

@@ -9,12 +9,13 @@ import numpy as np
 
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.voids import VOID
-from ridgeviz.ridge.graph import norms
+from ridgeviz.geometry import norms
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.scales import FEW_POINTS, NEAR, SAME_PLACE
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Atlas, Placement
 from ridgeviz.unwrap.layout import Layout
+from ridgeviz.unwrap.topology import Topology
 
 FOLDED = 2.0  # excess folds that spoil a result; the stretch of a sphere's cap gives 1.4
 TORN = 0.004  # the share of neighbours torn apart that does: one seam across a sheet tears about twice this
@@ -55,7 +56,9 @@ def check_layout(ridge: Ridge, atlas: Atlas, placement: Placement, layout: Layou
     flat_near = np.where(placed.parts[flat_near] == placed.parts[rows], flat_near, data_near)  # in a part of few points
 
     near_in_data, folded_in_data = (norms(data[near] - data[rows]) for near in (data_near, flat_near))
-    torn_in_flat, near_in_flat = (_flat_distances(atlas, placed, layout, near) for near in (data_near, flat_near))
+    torn_in_flat, near_in_flat = (
+        _flat_distances(atlas.topology, placed, layout, near) for near in (data_near, flat_near)
+    )
     # Noise puts some points beside those of the next layer. They move apart on their way to the ridge, and are no tear.
     on_ridge = norms(placed.feet[data_near] - placed.feet[rows])
     torn_in_flat = np.where(on_ridge > near_in_data + 1, on_ridge, torn_in_flat)
@@ -85,11 +88,11 @@ def _rolled_up(flat: Floats, parts: Ints, layout: Layout) -> Floats:
     return np.column_stack([np.where(closed, radii * np.cos(flat / radii), flat), sines, parts * 2 * np.ptp(flat)])
 
 
-def _flat_distances(atlas: Atlas, placed: Placement, layout: Layout, others: Ints) -> Floats:
+def _flat_distances(topology: Topology, placed: Placement, layout: Layout, others: Ints) -> Floats:
     """From each point to some others. Where strands meet at a junction, the layout's cut between them is no tear."""
     distances = layout.distances(placed, others)
-    junctions = atlas.whole.points[atlas.whole.degrees() > 2]
-    if atlas.dim == 1 and len(junctions):
+    junctions = topology.whole.points[topology.whole.degrees() > 2]
+    if topology.dim == 1 and len(junctions):
         across = norms(placed.feet[others] - placed.feet[:, None])
         meeting = Neighbours(junctions).nearest(placed.feet)[0][:, None] < across + NEAR
         distances = np.where(meeting, across, distances)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.arrays import evenly
 from ridgeviz.density.kernel import MANY
-from ridgeviz.ridge.cloud import evenly
+from ridgeviz.geometry import norms
 from ridgeviz.ridge.corners import sharpen
 from ridgeviz.ridge.distances import distances_along
-from ridgeviz.ridge.graph import norms
+from ridgeviz.ridge.landmarks import Landmarks
 from ridgeviz.ridge.model import Landing, Ridge
 from ridgeviz.ridge.scales import FEW_POINTS, NEAR
 from ridgeviz.ridge.sheet import nearness_graph, tangent_graph
@@ -21,6 +22,8 @@ from ridgeviz.unwrap.check import Check, check_layout
 from ridgeviz.unwrap.curves import lay_curve
 from ridgeviz.unwrap.layout import Layout, lay_out
 from ridgeviz.unwrap.sheets import lay_as_it_is, lay_by_distances, lay_by_tangents
+from ridgeviz.unwrap.strands import curve_topology
+from ridgeviz.unwrap.topology import Topology, sheet_topology
 
 BLEMISH = 1.1  # folds, tears or strain this far beyond what the noise explains are worth another try
 ORIGINS = 6  # points from which distances are measured, to compare two results
@@ -79,16 +82,16 @@ class Flattening:
 
     @cached_property
     def outline(self) -> Outline:
-        atlas, placed = self.atlas, self.placement.take(self.ridge.cloud.survey.rows)
+        topology, placed = self.atlas.topology, self.placement.take(self.ridge.cloud.survey.rows)
         count = len(placed.parts)
         origins, loops = evenly(count, ORIGINS), 0
-        if atlas.dim == 1:  # along the skeleton, since which arm is laid first is a matter of chance
-            nodes, graph = atlas.nodes[placed.anchors], atlas.whole
+        if topology.dim == 1:  # along the skeleton, since which arm is laid first is a matter of chance
+            nodes, graph = topology.nodes[placed.anchors], topology.whole
             distances = distances_along(graph, placed.feet[origins], nodes[origins], placed.feet, nodes)
-            loops = len(graph.edges) - len(graph.points) + len(atlas.main_parts)
+            loops = len(graph.edges) - len(graph.points) + len(topology.main_parts)
         else:
             distances = self.layout.distances(placed, np.tile(origins, (count, 1))).T
-        branches = int(np.sum(np.bincount(atlas.branches[placed.anchors]) > FEW_POINTS * count))
+        branches = int(np.sum(np.bincount(topology.branches[placed.anchors]) > FEW_POINTS * count))
         return Outline(distances * self.ridge.true_unit, branches, loops)
 
 
@@ -99,20 +102,34 @@ class Fit:
         self.ridge = ridge
 
     @cached_property
-    def flattening(self) -> Flattening:
-        ridge, candidates = self.ridge, self.ridge.candidates()
+    def topology(self) -> Topology:
+        """The ridge's graph, before any method has cut it or turned its tangents."""
+        ridge, candidates = self.ridge, self._candidates
         if ridge.dim == ridge.frame.kept:
-            return self._placed(lay_as_it_is(nearness_graph(candidates, ridge.voids).graph))
+            return sheet_topology(nearness_graph(candidates, ridge.voids).graph)
+        if ridge.dim > 1:
+            return sheet_topology(tangent_graph(candidates))
+        rows, skeleton = ridge.cloud.sample(MANY), find_skeleton(candidates, ridge.voids)
+        if ridge.debiased:  # restoring the corners is part of the correction, since the kernel is what rounds them
+            skeleton = sharpen(skeleton, ridge.fitted.starts[rows], ridge.cloud.masses[rows], ridge.voids)
+        return curve_topology(skeleton)
+
+    @cached_property
+    def _candidates(self) -> Landmarks:
+        return self.ridge.candidates()
+
+    @cached_property
+    def flattening(self) -> Flattening:
+        """By the method "global"."""
+        ridge, topology = self.ridge, self.topology
+        if topology.fills_space:
+            return self._placed(lay_as_it_is(topology.whole))
         if ridge.dim == 1:
-            rows = ridge.cloud.sample(MANY)
-            data, masses = ridge.fitted.starts[rows], ridge.cloud.masses[rows]
-            skeleton = find_skeleton(candidates, ridge.voids)
-            # Restoring the corners is part of the correction, since the kernel is what rounds them.
-            return self._placed(lay_curve(sharpen(skeleton, data, masses, ridge.voids) if ridge.debiased else skeleton))
-        first = self._placed(lay_by_tangents(tangent_graph(candidates)))
+            return self._placed(lay_curve(topology))
+        first = self._placed(lay_by_tangents(topology.whole))
         if first.flawless:
             return first
-        second = self._placed(lay_by_distances(nearness_graph(candidates, ridge.voids)))
+        second = self._placed(lay_by_distances(nearness_graph(self._candidates, ridge.voids)))
         # If both fail, as on a sphere, a torn sheet shows more than a folded one.
         return first if second.check.fault else min(first, second, key=Flattening.rank)
 
@@ -128,7 +145,10 @@ class Fit:
         placed = self.flattening.placement if landing is self.ridge.fitted else atlas.place(landing)
         moved = (placed.feet != landing.points).any(axis=1) & (norms(placed.feet - landing.starts) < NEAR)
         points, tangents = landing.points.copy(), landing.tangents.copy()
-        points[moved], tangents[moved] = placed.feet[moved], atlas.whole.tangents[atlas.nodes[placed.anchors[moved]]]
+        points[moved], tangents[moved] = (
+            placed.feet[moved],
+            atlas.topology.whole.tangents[atlas.topology.nodes[placed.anchors[moved]]],
+        )
         return landing._replace(points=points, tangents=tangents)
 
     def _placed(self, atlas: Atlas) -> Flattening:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.geometry import norms, unit_vectors
 from ridgeviz.ridge.forests import accumulate, grow_forest, ways_round
-from ridgeviz.ridge.graph import RidgeGraph, norms, unit_vectors
+from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.scales import NEAR, ROUNDS
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.frames import align, factor_laplacian

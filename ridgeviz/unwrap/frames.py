@@ -4,23 +4,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
+from ridgeviz.geometry import nearest_rotation
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.scales import ROUNDS
 from ridgeviz.types import Floats, Ints
-
-
-def nearest_rotation(matrices: Floats) -> Floats:
-    """The orthogonal matrix closest to each square one: its polar factor."""
-    if matrices.shape[-1] == 1:
-        return np.where(matrices < 0, -1.0, 1.0)
-    if matrices.shape[-1] == 2:  # in closed form, at a twentieth of the cost of many small decompositions
-        a, b, c, d = np.moveaxis(matrices.reshape(*matrices.shape[:-2], 4), -1, 0)
-        sign = np.where(a * d < b * c, -1.0, 1.0)
-        angle = np.arctan2(c - sign * b, a + sign * d)
-        cos, sin = np.cos(angle), np.sin(angle)
-        return np.stack([cos, -sign * sin, sin, sign * cos], axis=-1).reshape(matrices.shape)
-    left, _, right = np.linalg.svd(matrices)
-    return left @ right
 
 
 def turn_towards(frames: Floats, targets: Floats) -> Floats:

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ridgeviz.density.tree import group_sums
+from ridgeviz.arrays import best_of_each, group_sums
+from ridgeviz.geometry import nearest_rotation, norms
 from ridgeviz.ridge.axes import principal_axes, tail_signs
-from ridgeviz.ridge.forests import best_of_each
-from ridgeviz.ridge.graph import norms
 from ridgeviz.ridge.scales import NEAR
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Atlas, Placement
-from ridgeviz.unwrap.frames import nearest_rotation
 
 WIDEST_GAP = 0.25  # as a share of the longest curve: curves farther apart than this are drawn nearer
 
@@ -50,9 +48,10 @@ def _wrap(values: Floats, periods: Floats) -> Floats:
 
 def lay_out(atlas: Atlas, placement: Placement, weights: Floats, *, turn: bool, focus: Placement | None) -> Layout:
     """Fit the layout to the placed data. A closed part is cut opposite the `focus`, or else at its widest gap."""
-    count, size = atlas.parts.max() + 1, placement.coordinates.shape[1]
+    topology = atlas.topology
+    count, size = topology.parts.max() + 1, placement.coordinates.shape[1]
     layout = Layout(np.tile(np.eye(size), (count, 1, 1)), np.full((count, size), np.inf), *np.zeros((2, count, size)))
-    if atlas.dim == atlas.graph.tangents.shape[1]:  # nothing was bent, so everything keeps its place
+    if topology.fills_space:  # nothing was bent, so everything keeps its place
         centre = np.average(placement.coordinates, axis=0, weights=weights)
         layout.rotations[:] = principal_axes(placement.coordinates - centre, weights)[1]
         layout.shifts[:] = -centre @ layout.rotations[0]
@@ -63,7 +62,7 @@ def lay_out(atlas: Atlas, placement: Placement, weights: Floats, *, turn: bool, 
     spans, masses = np.zeros((count, 2)), group_sums(placement.parts, weights, count)
     for part in np.flatnonzero(masses).tolist():
         middle = focus.coordinates[0] if focus is not None and focus.parts[0] == part else None
-        periods = np.pad(atlas.periods.get(part, np.empty((0, atlas.dim))), ((0, 0), (0, size - atlas.dim)))
+        periods = np.pad(atlas.periods.get(part, np.empty((0, topology.dim))), ((0, 0), (0, size - topology.dim)))
         rows = members[part]
         layout.rotations[part], layout.periods[part], layout.cuts[part], flat = _orient(
             placement.coordinates[rows], weights[rows], periods, middle, turn
@@ -73,9 +72,9 @@ def lay_out(atlas: Atlas, placement: Placement, weights: Floats, *, turn: bool, 
 
     # A part on which no point lies keeps its length, for the sake of new points.
     for part in np.flatnonzero(masses == 0).tolist():
-        spans[part] = np.quantile(atlas.positions[atlas.parts == part, 0], [0, 1])
+        spans[part] = np.quantile(atlas.landmarks.coordinates[topology.parts == part, 0], [0, 1])
 
-    row = _chain(atlas, layout, masses, spans) if atlas.dim == 1 else _by_size(atlas, masses)
+    row = _chain(atlas, layout, masses, spans) if topology.dim == 1 else _by_size(topology.part_pieces, masses)
     places, end = np.zeros(count), 0.0
     for part, gap, backwards in row:
         if backwards:
@@ -128,8 +127,7 @@ def _mirror(layout: Layout, part: int) -> None:
     layout.shifts[part, 0] = -layout.shifts[part, 0] - (period if np.isfinite(period) else 0)
 
 
-def _by_size(atlas: Atlas, masses: Floats) -> list[tuple[int, float, bool]]:
-    pieces = atlas.part_pieces
+def _by_size(pieces: Ints, masses: Floats) -> list[tuple[int, float, bool]]:
     order = np.lexsort((-masses, pieces, -np.bincount(pieces, masses)[pieces]))
     return [(part, NEAR, False) for part in order]
 
@@ -141,14 +139,13 @@ def _chain(atlas: Atlas, layout: Layout, masses: Floats, spans: Floats) -> list[
     other strands follow it, each running as it was walked. Returns each part with the gap before it and whether it
     runs backwards.
     """
-    landmarks, pieces = atlas.landmarks, atlas.part_pieces
-    padding = (0, 0), (0, layout.cuts.shape[1] - 1)
-    along = layout(landmarks._replace(coordinates=np.pad(landmarks.coordinates, padding)))[:, 0]
-    tips = np.column_stack([best_of_each(atlas.parts, -along), best_of_each(atlas.parts, along)])
-    ends, overhangs = atlas.graph.points[tips], np.abs(spans - along[tips])
+    landmarks, topology, pieces = atlas.landmarks, atlas.topology, atlas.topology.part_pieces
+    along = layout(landmarks._replace(parts=topology.parts))[:, 0]
+    tips = np.column_stack([best_of_each(topology.parts, -along), best_of_each(topology.parts, along)])
+    ends, overhangs = topology.graph.points[tips], np.abs(spans - along[tips])
     widest = max(NEAR, WIDEST_GAP * np.ptp(spans, axis=1).max())
-    waiting = np.isin(np.arange(len(pieces)), atlas.main_parts)
-    first = int(atlas.main_parts[np.bincount(pieces, masses).argmax()])
+    waiting = np.isin(np.arange(len(pieces)), topology.main_parts)
+    first = int(topology.main_parts[np.bincount(pieces, masses).argmax()])
     row, gaps, waiting[first] = deque([(first, False)]), deque[float](), False
     while waiting.any():
         outer = [(row[0][0], int(row[0][1])), (row[-1][0], int(not row[-1][1]))]

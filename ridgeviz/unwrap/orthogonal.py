@@ -11,20 +11,24 @@ from ridgeviz.unwrap.charts import Charts, flow_lengths
 
 
 class OrthogonalCurves:
-    """The first coordinate is that of the main curve's charts. The others are lengths from it to the point's mode."""
+    """An atlas whose first coordinate is that of the main curve's charts. The others are lengths to the mode."""
 
-    def __init__(self, charts: Charts, count: int):
-        self.charts, self.count = charts, count
-        self.axes = charts.ridge.density.look(charts.basins.modes, count).tangents[:, :, 1:]
+    strain = 0.0
+
+    def __init__(self, charts: Charts, n_components: int):
+        self.charts, self.n_components = charts, n_components
+        self.topology, self.periods = charts.topology, charts.periods
+        self.axes = charts.ridge.density.look(charts.basins.modes, n_components).tangents[:, :, 1:]
         # Eigenvectors come with any sign. Make each agree, in the frame carried along the main curve, with the first
         # mode's.
-        carried = charts.atlas.normals[charts.modes.anchors].transpose(0, 2, 1) @ self.axes
+        carried = charts.topology.normals[charts.anchors].transpose(0, 2, 1) @ self.axes
         self.axes *= np.where(np.einsum("nik,ik->nk", carried, carried[0]) < 0, -1.0, 1.0)[:, None]
+        self.landmarks = self.place(charts.ridge.land(charts.topology.graph.points))
 
     def place(self, landing: Landing) -> Placement:
         ridge, main = self.charts.ridge, self.charts.place(landing)
         coordinates = [main.coordinates[:, 0]]
-        for first in range(1, self.count):
+        for first in range(1, self.n_components):
             on_curve = replace(ridge.projector, first=first)(ridge.density, landing.starts).points
             flow = flow_lengths(ridge, on_curve, corrected=False)
             basins = Neighbours(self.charts.basins.modes).nearest(flow.ends)[1]

@@ -1,7 +1,7 @@
 """Lay a graph flat so that its distances are kept, with no use of tangents. Lengths are in bandwidths.
 
 Classical scaling of the distances to a few pivots gives a start, as in landmark Isomap (de Silva and Tenenbaum). Stress
-majorisation then spreads what cannot be kept. One false bridge shortens many distances, so bridges are cut first.
+majorisation then eigenvalues what cannot be kept. One false bridge shortens many distances, so bridges are cut first.
 """
 
 from dataclasses import replace
@@ -11,8 +11,9 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
+from ridgeviz.geometry import norms, unit_vectors
 from ridgeviz.ridge.forests import spanning_edges
-from ridgeviz.ridge.graph import RidgeGraph, norms, unit_vectors
+from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.scales import DETOUR, ROUNDS
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.frames import factor_laplacian

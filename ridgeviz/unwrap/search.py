@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.context import Context
 from ridgeviz.ridge.bandwidth import CLEAR, RUNG, Ladder, score_ladder
 from ridgeviz.ridge.cloud import Cloud
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.projection import Projector
-from ridgeviz.stages import Context
 from ridgeviz.types import Arrays
 from ridgeviz.unwrap.check import Check
 from ridgeviz.unwrap.fit import BLEMISH, Fit, Flattening, Outline
@@ -82,12 +82,12 @@ def _best_rung(result: Callable[[int], Flattening], score: float) -> int:
     better one, or to a curve of another shape that outlasts a change of bandwidth.
     """
     first = result(0)
-    if first.atlas.dim == first.ridge.frame.kept:
+    if first.atlas.topology.fills_space:
         return 0
-    if first.atlas.dim == 1 and not first.check.fault:
+    if first.atlas.topology.dim == 1 and not first.check.fault:
         return -1 if _shows_more(result(-1), first) and result(-1).outline.same_shape(result(-2).outline) else 0
     trust = min(score / CLEAR, 1)
-    if first.flawless and len(first.atlas.part_pieces) == 1 and trust > 1 / 2:
+    if first.flawless and len(first.atlas.topology.part_pieces) == 1 and trust > 1 / 2:
         return 0
 
     def rank(rung: int) -> tuple[bool, float]:

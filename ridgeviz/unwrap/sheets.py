@@ -1,64 +1,49 @@
-"""Lay a ridge of two or more dimensions flat, by its tangents or by distances. Lengths are in bandwidths."""
+"""The method "global" on a sheet: lay it flat by its tangents or by distances. Lengths are in bandwidths."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ridgeviz.ridge.bias import across, along
-from ridgeviz.ridge.forests import best_of_each
-from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.arrays import best_of_each
+from ridgeviz.geometry import norms
+from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.landmarks import Landmarks
-from ridgeviz.ridge.scales import SPACING
-from ridgeviz.types import Floats, Ints, Mask
-from ridgeviz.unwrap.atlas import Atlas, Placement
+from ridgeviz.types import Floats, Mask
+from ridgeviz.unwrap.atlas import GlobalAtlas, Placement
 from ridgeviz.unwrap.flatten import close_up, flatten, misfits
+from ridgeviz.unwrap.locating import on_sheet
+from ridgeviz.unwrap.periods import SAME_JUMP, find_periods
 from ridgeviz.unwrap.scaling import scale
-from ridgeviz.unwrap.topology import SAME_JUMP, find_periods, find_pieces
+from ridgeviz.unwrap.topology import sheet_topology
 
-CANDIDATES = 48  # landmarks searched for the ridge beneath a stray point
-LATERAL = 0.5  # in that search, what a distance along the ridge counts for
 PARALLEL = 0.6  # the cosine between axes on the two sides of a seam
 
 
-class SheetAtlas(Atlas):
-    """Each part is a connected part of the graph, and is one branch."""
+class SheetAtlas(GlobalAtlas):
+    """Its graph is cut so that it lies flat, and has its tangents turned along the flat axes."""
 
     def _place(self, starts: Floats, points: Floats) -> Placement:
-        """Blend what each point's nearest landmarks say of it."""
-        graph, frames = self.graph, self.graph.tangents
-        distances, near = graph.index(points, 2 * self.dim + 2)
-        heights = norms(across(points - graph.points[near[:, 0]], frames[near[:, 0]]))
-        astray = (heights > SPACING) | (distances[:, 0] > graph.reach)
-        points = np.where(astray[:, None], starts, points)
-        distances[astray], near[astray] = self._beneath(starts[astray], near.shape[1])
-
-        anchors, chords = near[:, 0], points[:, None] - graph.points[near]
-        steps = np.einsum("nkij,nki->nkj", frames[near], chords)
+        """Blend the coordinates that each point's nearest landmarks give it."""
+        graph, parts = self.topology.graph, self.topology.parts
+        near, distances, chords, astray, anchors, feet = on_sheet(graph, starts, points)
+        steps = np.einsum("nkij,nki->nkj", graph.tangents[near], chords)
         # On the ridge, a chord is a truer length than its shadow on a tangent.
         steps[~astray] *= np.minimum(distances / (norms(steps) + 1e-300), 1.1)[~astray, :, None]
         guesses = self.positions[near] + steps
         weights = 1 / (distances**2 + 1e-4)
         weights -= 0.999 * weights[:, -1:]  # so that a landmark fades out before another takes its place
         # One that places the point a bandwidth from where the nearest does lies across a cut.
-        weights *= (self.parts[near] == self.parts[anchors, None]) & (norms(guesses - guesses[:, :1]) < 1)
+        weights *= (parts[near] == parts[anchors, None]) & (norms(guesses - guesses[:, :1]) < 1)
         coordinates = np.einsum("nk,nkj->nj", weights / weights.sum(axis=1, keepdims=True), guesses)
-        points[astray] = graph.points[anchors[astray]] + along(chords[astray, 0], frames[anchors[astray]])
-        return Placement(coordinates, self.parts[anchors], anchors, points)
-
-    def _beneath(self, points: Floats, count: int) -> tuple[Floats, Ints]:
-        """The nearest landmarks, with distance along the ridge discounted: data may thin out, but noise is bounded."""
-        graph = self.graph
-        distances, near = graph.index(points, CANDIDATES)
-        lateral = norms(np.einsum("nkij,nki->nkj", graph.tangents[near], points[:, None] - graph.points[near]))
-        distances = np.sqrt((distances**2 - (1 - LATERAL**2) * lateral**2).clip(0))
-        order = np.argsort(distances, axis=1)[:, :count]
-        return np.take_along_axis(distances, order, 1), np.take_along_axis(near, order, 1)
+        return Placement(coordinates, parts[anchors], anchors, feet)
 
 
 def lay_as_it_is(graph: RidgeGraph) -> SheetAtlas:
     """For data that fill their space, and so are flat already."""
     count, columns = graph.points.shape
-    return _atlas(graph, replace(graph, tangents=np.tile(np.eye(columns), (count, 1, 1))), graph.points)
+    return SheetAtlas(
+        sheet_topology(graph, replace(graph, tangents=np.tile(np.eye(columns), (count, 1, 1)))), graph.points
+    )
 
 
 def lay_by_tangents(graph: RidgeGraph) -> SheetAtlas:
@@ -74,19 +59,13 @@ def lay_by_tangents(graph: RidgeGraph) -> SheetAtlas:
     cut = replace(graph.subgraph(edges=uncut), tangents=frames)
     weights = cut.trust * cut.masses[cut.edges].min(axis=1)
     strain = np.sqrt(weights @ norms(misfits(cut, frames, positions)) ** 2 / (weights @ cut.lengths**2 + 1e-300))
-    return replace(_atlas(graph, cut, positions), periods=periods, strain=strain)
+    return SheetAtlas(sheet_topology(graph, cut), positions, periods, strain)
 
 
 def lay_by_distances(landmarks: Landmarks) -> SheetAtlas:
     """Rougher, but it needs no tangents, and it spreads the stretch of a curved sheet."""
     graph, positions = scale(landmarks.graph, landmarks.origins)
-    return _atlas(graph, graph, positions)
-
-
-def _atlas(whole: RidgeGraph, cut: RidgeGraph, positions: Floats) -> SheetAtlas:
-    parts = whole.components()
-    pieces = find_pieces(whole)[best_of_each(parts, whole.masses)]
-    return SheetAtlas(whole, cut, np.arange(len(parts)), positions, parts, parts, pieces)
+    return SheetAtlas(sheet_topology(graph), positions)
 
 
 def _closed(graph: RidgeGraph, uncut: Mask, frames: Floats, positions: Floats) -> tuple[Floats, Floats, Floats] | None:

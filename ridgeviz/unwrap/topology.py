@@ -1,61 +1,61 @@
-"""What shape a sheet's graph has: its pieces, and the directions in which it closes."""
+"""How the ridge hangs together, which every method starts from. It holds no flat coordinates."""
 
-from itertools import permutations
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from ridgeviz.ridge.forests import components
-from ridgeviz.ridge.graph import RidgeGraph, norms
+from ridgeviz.arrays import best_of_each, group_sums
+from ridgeviz.ridge.forests import components, grow_forest
+from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.scales import NEAR
 from ridgeviz.types import Floats, Ints
-
-SAME_JUMP = 0.2  # jumps across a seam that differ by less than this share are one period
-OVERLAP = 0.1  # the share of landmarks that may lie a period apart, where the seam is ragged
-NARROW_SEAM = 0.2  # a seam with less than this share of the edges of a cross-section is a chance bridge
+from ridgeviz.unwrap.frames import carry
 
 
-def find_pieces(graph: RidgeGraph) -> Ints:
-    """Label each landmark with its piece. Parts that touch, at an angle, are branches of one piece."""
-    parts = graph.components()
-    return components(parts.max() + 1, parts[graph.index.pairs(NEAR)])[parts] if parts.any() else parts
+@dataclass(frozen=True)
+class Topology:
+    """A piece is connected, a part is what is laid flat as one, and a branch is what lies between junctions."""
+
+    whole: RidgeGraph  # the ridge as it is connected, for paths and distances
+    graph: RidgeGraph  # the same, parted wherever it is to be laid flat apart
+    nodes: Ints  # (L,) the index in `whole` of each landmark of `graph`
+    parts: Ints  # (L,)
+    branches: Ints  # (L,)
+    part_pieces: Ints  # (parts,)
+
+    @property
+    def dim(self) -> int:
+        return self.graph.tangents.shape[2]
+
+    @property
+    def fills_space(self) -> bool:
+        return self.dim == self.graph.points.shape[1]
+
+    @cached_property
+    def normals(self) -> Floats:
+        """A frame across the ridge at each landmark, carried along it."""
+        normals = np.linalg.qr(self.graph.tangents, mode="complete")[0][:, :, self.dim :]
+        roots = best_of_each(self.parts, self.graph.masses)
+        return carry(normals, grow_forest(self.graph.matrix(self.graph.costs), roots)[1]) if normals.size else normals
+
+    @cached_property
+    def main_parts(self) -> Ints:
+        """For each piece, its heaviest part; for a curve, its longest way through, which comes first."""
+        order = -np.arange(len(self.part_pieces), dtype=float)
+        return best_of_each(self.part_pieces, order if self.dim == 1 else group_sums(self.parts, self.graph.masses))
+
+    @cached_property
+    def eccentricities(self) -> Floats:
+        """How far each landmark is from its part's two ends together, which is least in the middle."""
+        matrix, distances = self.graph.matrix(self.graph.lengths + 1e-12), [self.graph.masses]
+        for _ in range(3):  # the landmark farthest from any one is an end, and the one farthest from that is the other
+            distances.append(grow_forest(matrix, best_of_each(self.parts, distances[-1].astype(np.float32)))[0])
+        return np.hypot(*distances[-2:])
 
 
-def find_periods(positions: Floats, edges: Ints, jumps: Floats, weights: Floats) -> Floats:
-    """The translations, as rows, that close one part across the edges that were cut.
-
-    `positions` and `edges` are the part's, laid flat. `jumps` are by how much the cut edges miss, with their weights.
-    """
-    periods = np.empty((0, positions.shape[1]))
-    while len(jumps) and len(periods) < positions.shape[1]:
-        candidates = jumps[:: len(jumps) // 50 + 1, None]
-        signs = np.sign((candidates * jumps).sum(axis=2))
-        alike = norms(signs[:, :, None] * jumps - candidates) < SAME_JUMP * norms(candidates)
-        best = np.argmax(alike @ weights / norms(candidates[:, 0]) ** 2)
-        seam = alike[best]
-        if not seam.any():
-            break
-        period = np.average((signs[best, :, None] * jumps)[seam], axis=0, weights=weights[seam])
-        is_new = norms(period - period @ np.linalg.pinv(periods) @ periods) > norms(period) / 2
-        if is_new and _closes(positions, edges, period, seam.sum()):
-            periods = np.vstack([periods, period])
-        jumps, weights = jumps[~seam], weights[~seam]
-    return _shortest_basis(periods)
-
-
-def _shortest_basis(periods: Floats) -> Floats:
-    """A seam may wind both ways round a torus. Take whole periods off each other until none gets shorter."""
-    for first, second in list(permutations(range(len(periods)), 2)) * 3:
-        periods[first] -= (
-            np.rint(periods[first] @ periods[second] / (periods[second] @ periods[second])) * periods[second]
-        )
-    return periods
-
-
-def _closes(positions: Floats, edges: Ints, period: Floats, seam_size: int) -> bool:
-    """Whether copies of the part, a period apart, would meet edge to edge, as a bridge between layers would not."""
-    gaps = KDTree(positions).query(positions + period)[0]
-    if np.mean(gaps < 0.5) > OVERLAP:
-        return False
-    beyond = positions @ period > np.median(positions @ period)
-    return seam_size >= NARROW_SEAM * np.sum(beyond[edges[:, 0]] != beyond[edges[:, 1]])
+def sheet_topology(whole: RidgeGraph, cut: RidgeGraph | None = None) -> Topology:
+    """Each connected part of the graph is one branch. Parts that touch, at an angle, are branches of one piece."""
+    parts = whole.components()
+    pieces = components(parts.max() + 1, parts[whole.index.pairs(NEAR)]) if parts.any() else np.zeros(1, np.intp)
+    return Topology(whole, cut or whole, np.arange(len(parts)), parts, parts, pieces)

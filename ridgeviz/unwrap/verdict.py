@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.geometry import norms
 from ridgeviz.ridge.bandwidth import CLEAR
-from ridgeviz.ridge.doubts import is_lonely, unconverged_note
-from ridgeviz.ridge.graph import norms
+from ridgeviz.ridge.doubts import lacks_neighbours, unconverged_note
 from ridgeviz.ridge.scales import FEW_POINTS, NEAR
 from ridgeviz.unwrap.fit import Flattening
 from ridgeviz.unwrap.model import Unwrapping
@@ -26,11 +26,20 @@ class Verdict(NamedTuple):
 
 def judge(unwrapping: Unwrapping, choice: Choice) -> Verdict:
     """A result is sound if it has no fault, and agrees with that at the automatic bandwidth unless that has one."""
-    sound, suggestion, cause = _diagnosis(unwrapping, choice)
+    sound, suggestion, cause = _assessed(unwrapping, choice)
     return Verdict(sound, suggestion, (*cause, *_remarks(unwrapping))[:MOST_NOTES])
 
 
-def _diagnosis(unwrapping: Unwrapping, choice: Choice) -> Verdict:
+def diagnosis(note: str, suggestion: float | None) -> str:
+    """The main note without its advice, for a page that offers that as a button."""
+    return note.removesuffix(_advice(suggestion)) if suggestion else note
+
+
+def _advice(bandwidth: float) -> str:
+    return f" Try {bandwidth:.3g}."
+
+
+def _assessed(unwrapping: Unwrapping, choice: Choice) -> Verdict:
     ridge, own = unwrapping.ridge, unwrapping.flattening
     if ridge.dim == ridge.frame.kept:  # the coordinates are the data's own, whatever the bandwidth
         return Verdict(True, None, ())
@@ -49,8 +58,10 @@ def _diagnosis(unwrapping: Unwrapping, choice: Choice) -> Verdict:
     suits = holds(plain) and not absurd
     if absurd or (ratio != 1 and not (choice.check.fault or choice.shapeless) and (rough or not suits)):
         size, usual = ("small", "the ridge follows the noise") if ratio < 1 else ("large", "the ridge blurs the shape")
-        symptom = "most points see no neighbours" if ratio < 1 and is_lonely(ridge) else plain.check.fault or usual
-        note = f"The bandwidth is too {size}: {symptom}. Try {choice.bandwidth:.3g}."
+        symptom = (
+            "most points see no neighbours" if ratio < 1 and lacks_neighbours(ridge) else plain.check.fault or usual
+        )
+        note = f"The bandwidth is too {size}: {symptom}.{_advice(choice.bandwidth)}"
         return Verdict(suits and holds(own), choice.bandwidth, (note,))
     if choice.shapeless:
         note = f"The data hardly look {ridge.dim}-dimensional at any bandwidth. Try another dimension, or more points."
@@ -68,9 +79,9 @@ def _diagnosis(unwrapping: Unwrapping, choice: Choice) -> Verdict:
 
 def _remarks(unwrapping: Unwrapping) -> Iterator[str]:
     """What to know of the result, sound or not. None advises on the bandwidth, so that no two notes disagree."""
-    atlas, placement, ridge = unwrapping.atlas, unwrapping.flattening.placement, unwrapping.ridge
+    topology, placement, ridge = unwrapping.topology, unwrapping.flattening.placement, unwrapping.ridge
     parts = np.flatnonzero(np.bincount(placement.parts))
-    pieces = len(np.unique(atlas.part_pieces[parts]))
+    pieces = len(np.unique(topology.part_pieces[parts]))
     if pieces > 1:
         yield f"The ridge has {pieces} separate pieces{', laid side by side' * (ridge.dim < ridge.frame.kept)}."
     if len(parts) > pieces and 1 < ridge.dim < ridge.frame.kept:
@@ -81,7 +92,7 @@ def _remarks(unwrapping: Unwrapping) -> Iterator[str]:
             "is curved like a sphere, or rough. Check the stretch per point before you measure distances."
         )
     yield from unconverged_note(ridge)
-    distances = norms(ridge.fitted.starts - atlas.graph.points[placement.anchors])
+    distances = norms(ridge.fitted.starts - topology.graph.points[placement.anchors])
     far = distances > max(2 * NEAR, 4 * np.median(distances))
     if (remote := np.average(far, weights=ridge.cloud.masses)) > FEW_POINTS:
         yield f"{remote:.0%} of the points lie far from the ridge, and take the coordinates of its nearest part."

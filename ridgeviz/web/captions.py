@@ -8,6 +8,7 @@ from dash import html
 
 from ridgeviz.analysis import Result
 from ridgeviz.data.globe import DEGREE
+from ridgeviz.unwrap.verdict import diagnosis
 from ridgeviz.web import limits
 from ridgeviz.web.figures.colours import CLASSES, GREY, Colouring
 from ridgeviz.web.figures.plots import MUTED, Json
@@ -73,7 +74,7 @@ def verdict(result: Result, remarks: Sequence[str] = (), *, mendable: bool = Tru
     main = notes.pop(0) if notes and (suggested or not result.sound) else SOUND
     parts: list[Any] = [html.B("Sound. " if result.sound else "Not sound. "), main]
     if suggested and mendable:  # which is always the automatic bandwidth
-        parts[1] = main.removesuffix(f" Try {suggested:.3g}.")
+        parts[1] = diagnosis(main, suggested)
         parts.append(setter(f"Use {short(suggested)}", {"h": None}, id="apply-suggestion", className="primary"))
     parts += [html.Small(note) for note in (*notes, *remarks)]
     return html.P(parts, className="sound" if main == SOUND else "doubtful")

@@ -10,8 +10,7 @@ import numpy as np
 
 from ridgeviz.compare.truth import shape_of
 from ridgeviz.estimators import inspection
-from ridgeviz.estimators.inspection import joined
-from ridgeviz.ridge.bias import along
+from ridgeviz.geometry import along, joined
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.marks import laid_lines

@@ -8,12 +8,13 @@ import numpy as np
 from dash import html
 
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.table import Column, counted
+from ridgeviz.data.table import Column
 from ridgeviz.types import Floats, Mask
 from ridgeviz.web import limits
 from ridgeviz.web.state import State
 from ridgeviz.web.variables import Variable
 from ridgeviz.web.widgets import attributes, setter
+from ridgeviz.wording import counted
 
 FIELDS = ("lasso", "lasso_on", "only", "find")
 LISTED_COLUMNS, LISTED_AXES, LISTED_TEXT = 20, 3, 40

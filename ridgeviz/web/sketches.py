@@ -3,8 +3,8 @@
 The page fetches them when it is idle, and orders their jobs as spare ones. A large dataset is fitted on a sample.
 """
 
-from ridgeviz.data.table import counted
 from ridgeviz.errors import InputError
+from ridgeviz.unwrap.verdict import diagnosis
 from ridgeviz.web.drawing import Pending, Results
 from ridgeviz.web.figures.flat import flat_figure
 from ridgeviz.web.figures.plots import packed
@@ -14,6 +14,7 @@ from ridgeviz.web.messages import Sketch
 from ridgeviz.web.scenes import scene_of
 from ridgeviz.web.state import State
 from ridgeviz.web.text import short
+from ridgeviz.wording import counted
 
 
 def draw_sketch(state: State, *, webgl: bool) -> Sketch:
@@ -27,8 +28,8 @@ def draw_sketch(state: State, *, webgl: bool) -> Sketch:
     result = scene.result
     counts = f"{counted(len(result.modes), 'mode')}, {counted(len(result.periods), 'piece')}"
     sample = f", on a sample of {len(result.ridge):,} points" if state.sampled else ""
-    counts += ", zoomed out to fit" * ("zoomed" in plane.note)
-    verdict = "Sound." if result.sound else result.notes[0].partition(" Try ")[0]
+    counts += ", zoomed out to fit" * plane.zoomed_out
+    verdict = "Sound." if result.sound else diagnosis(result.notes[0], result.suggested_bandwidth)
     figures = {"space": space_figure(scene), "flat": flat_figure(scene, plane)}
     return Sketch(
         needed=[],

@@ -9,11 +9,11 @@ from urllib.parse import parse_qsl, urlencode
 
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.data.limits import UPLOAD
-from ridgeviz.data.table import quoted
 from ridgeviz.errors import InputError
 from ridgeviz.options import OPTIONS, RIDGE_OPTIONS, Options
 from ridgeviz.web import limits
 from ridgeviz.web.layers import LAYERS
+from ridgeviz.wording import quoted
 
 VERSION = 1
 FILE_ID = re.compile(r"file-[0-9a-f]{32}")

@@ -52,17 +52,11 @@ def test_it_is_seeded_scales_with_the_data_and_reports_its_progress():
         ridge.uncertainty(level=90)
 
 
-def test_a_loop_that_one_point_closes_is_seldom_found_again():
-    rng = np.random.default_rng(0)
-
-    def share(angles):
-        X = np.column_stack([np.cos(angles), np.sin(angles)]) + 0.02 * rng.normal(size=(len(angles), 2))
-        (loop,) = DensityRidge(bandwidth=0.1).fit(X).stability(20)
-        assert loop.kind == "loop"
-        return loop.share
-
-    assert share(np.linspace(0, 2 * np.pi, 300)) == 1
-    assert 0.2 < share(np.r_[0, np.linspace(0.22, 2 * np.pi - 0.22, 300)]) < 0.9
+def test_a_loop_that_few_points_close_is_less_often_found_again():
+    (dense,), (sparse,) = (DensityRidge().fit(load_dataset("helix", size=n).points).stability(12) for n in (2000, 900))
+    assert (dense.kind, sparse.kind) == ("loop", "loop")
+    assert dense.share > 0.9
+    assert 0 < sparse.share < 0.7
 
 
 def test_each_arm_of_a_clear_tree_is_found_again():

@@ -4,7 +4,7 @@ from scipy.spatial import Delaunay, KDTree
 
 from ridgeviz import DensityRidge, load_dataset
 from ridgeviz.compare.truth import true_distance
-from ridgeviz.ridge.graph import norms
+from ridgeviz.geometry import norms
 from ridgeviz.web.figures.dendrogram import dendrogram, trunk_tip
 from ridgeviz.web.figures.steady import matching_turn
 from ridgeviz.web.figures.surface import level_lines, regions

@@ -8,7 +8,7 @@ import pytest
 from scipy.signal import argrelmax
 from scipy.spatial import KDTree
 
-from ridgeviz.ridge.geodesics import path_length
+from ridgeviz.geometry import path_length
 from ridgeviz.web import state
 from ridgeviz.web.drawing import Pending, Results
 from ridgeviz.web.scenes import scene_of

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeviz.data.readers.cells import Cells
-from ridgeviz.data.table import quoted
 from ridgeviz.types import Ints
+from ridgeviz.wording import quoted
 
 #: A first name like these is that of the labels, which are then no unnamed row names.
 _LABEL_NAME = re.compile(r"(?i)(.+[ _.])?(id|index|name|label|sample|site|date|day|time|timestamp|datetime)")

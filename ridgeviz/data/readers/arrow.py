@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.arrays import records_table
 from ridgeviz.data.readers.cells import text_column
-from ridgeviz.data.table import ReadOptions, Table, distinct_names, listing, quoted
+from ridgeviz.data.table import ReadOptions, Table, distinct_names
+from ridgeviz.wording import listing, quoted
 
 #: A column of text is one of numbers with faulty cells if more than this share of it spells numbers, but not all.
 _MOSTLY = 0.5

@@ -13,9 +13,9 @@ from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.arrays import plain_column, records_table
 from ridgeviz.data.readers.delimited import read_text
 from ridgeviz.data.readers.encoding import decode
-from ridgeviz.data.table import KeyNeeded, ReadOptions, Table, distinct_names, listing, quoted
+from ridgeviz.data.table import KeyNeeded, ReadOptions, Table, distinct_names
 from ridgeviz.errors import InputError
-from ridgeviz.wording import named
+from ridgeviz.wording import listing, named, quoted
 
 _FITS_BLOCK = 2880  # bytes
 

@@ -10,9 +10,9 @@ from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.cells import Cells, text_column
 from ridgeviz.data.readers.layout import Layout, find_layout
 from ridgeviz.data.roles import index_columns, is_row_number
-from ridgeviz.data.table import Column, ReadOptions, Table, distinct_names, quoted
+from ridgeviz.data.table import Column, ReadOptions, Table, distinct_names
 from ridgeviz.types import Ints, Mask
-from ridgeviz.wording import named
+from ridgeviz.wording import named, quoted
 
 #: A column of words and at most this many different whole numbers is a label, as chromosomes 1 to 22, X and Y are.
 _MOST_CLASSES = 30

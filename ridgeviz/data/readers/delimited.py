@@ -14,9 +14,9 @@ from ridgeviz.data.readers.cells import UNSPLIT, Cells, gather, matches
 from ridgeviz.data.readers.columns import tabulate
 from ridgeviz.data.readers.encoding import decode
 from ridgeviz.data.readers.layout import COMMENT_MARKS
-from ridgeviz.data.table import ReadOptions, Table, quoted
+from ridgeviz.data.table import ReadOptions, Table
 from ridgeviz.errors import InputError
-from ridgeviz.wording import named
+from ridgeviz.wording import named, quoted
 
 #: Any run of blanks; and a run of two or more, for aligned columns whose text has single spaces in it.
 _BLANKS, _GAPS = " ", "  "

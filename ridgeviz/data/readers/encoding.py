@@ -4,9 +4,8 @@ import codecs
 import re
 
 from ridgeviz.data.readers.formats import readable
-from ridgeviz.data.table import quoted
 from ridgeviz.errors import InputError
-from ridgeviz.wording import named
+from ridgeviz.wording import named, quoted
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -14,9 +14,9 @@ from ridgeviz.data.limits import LOCAL, Limits
 from ridgeviz.data.readers.archives import Archive, decompressed, is_zip, read_bounded, zipped_folder
 from ridgeviz.data.readers.encoding import plain_text
 from ridgeviz.data.readers.formats import HEAD_BYTES, PICTURE_NAME, TEXT, Format, recognise
-from ridgeviz.data.table import KeyNeeded, ReadOptions, Table, listing, quoted
+from ridgeviz.data.table import KeyNeeded, ReadOptions, Table
 from ridgeviz.errors import InputError
-from ridgeviz.wording import named
+from ridgeviz.wording import listing, named, quoted
 
 #: The member that marks an archive as a saved analysis. It holds the version and the settings, as JSON.
 MANIFEST = "ridgeviz"

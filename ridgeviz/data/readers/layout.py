@@ -9,10 +9,10 @@ import numpy as np
 from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.alignment import align
 from ridgeviz.data.readers.cells import UNSPLIT, Cells, matches
-from ridgeviz.data.table import ReadOptions, counted
+from ridgeviz.data.table import ReadOptions
 from ridgeviz.errors import InputError
 from ridgeviz.types import Ints, Mask
-from ridgeviz.wording import named
+from ridgeviz.wording import counted, named
 
 COMMENT_MARKS = ("#", "%", "//")
 #: A unit, or a type as in the second row of an RDB table.

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.arrays import records_table
 from ridgeviz.data.readers.encoding import decode
-from ridgeviz.data.table import ReadOptions, Table, listing
+from ridgeviz.data.table import ReadOptions, Table
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats
+from ridgeviz.wording import listing
 
 NORMAL, COLOUR = ("nx", "ny", "nz"), ("red", "green", "blue", "alpha")
 #: The bytes of PLY's types. The others have their bits in their names.

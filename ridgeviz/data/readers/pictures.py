@@ -15,8 +15,9 @@ from ridgeviz.data.readers.archives import Archive
 from ridgeviz.data.readers.arrays import THUMBNAIL_SIDE, array_table
 from ridgeviz.data.readers.formats import PICTURE_NAME
 from ridgeviz.data.readers.variables import with_columns
-from ridgeviz.data.table import ReadOptions, Table, listing, quoted
+from ridgeviz.data.table import ReadOptions, Table
 from ridgeviz.errors import InputError
+from ridgeviz.wording import listing, quoted
 
 #: Pillow would hand some other formats to outside programs.
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "PPM")

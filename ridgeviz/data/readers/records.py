@@ -13,8 +13,9 @@ from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.arrow import arrow_table
 from ridgeviz.data.readers.cells import MISSING
 from ridgeviz.data.readers.encoding import decode
-from ridgeviz.data.table import KeyNeeded, ReadOptions, Table, listing, quoted
+from ridgeviz.data.table import KeyNeeded, ReadOptions, Table
 from ridgeviz.errors import InputError
+from ridgeviz.wording import listing, quoted
 
 #: The bytes that Python takes for each list or object in a JSON text.
 _CONTAINER_BYTES = 100

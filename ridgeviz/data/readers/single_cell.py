@@ -18,9 +18,9 @@ from ridgeviz.data.readers.arrays import plain_column
 from ridgeviz.data.readers.hdf5_nodes import Nodes
 from ridgeviz.data.readers.sparse import market_matrix, sparse_table
 from ridgeviz.data.readers.variables import Variable, with_columns
-from ridgeviz.data.table import Column, KeyNeeded, ReadOptions, Table, distinct_names, listing, quoted
+from ridgeviz.data.table import Column, KeyNeeded, ReadOptions, Table, distinct_names
 from ridgeviz.errors import InputError
-from ridgeviz.wording import named
+from ridgeviz.wording import listing, named, quoted
 
 #: Its authors have normalised and reduced the counts already, so it is read unless a key says otherwise.
 _USUAL = "obsm.X_pca"

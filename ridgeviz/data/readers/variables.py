@@ -12,9 +12,9 @@ from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.arrays import array_table, plain_column
 from ridgeviz.data.readers.sparse import sparse_table
 from ridgeviz.data.roles import index_columns
-from ridgeviz.data.table import Column, KeyNeeded, ReadOptions, Table, distinct_names, listing, quoted
+from ridgeviz.data.table import Column, KeyNeeded, ReadOptions, Table, distinct_names
 from ridgeviz.errors import InputError
-from ridgeviz.wording import named
+from ridgeviz.wording import listing, named, quoted
 
 NO_PICKLES = "holds Python objects, which only unpickling could read, and that could run code. Save plain numbers."
 

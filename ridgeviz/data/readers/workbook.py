@@ -14,9 +14,9 @@ from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.archives import Archive
 from ridgeviz.data.readers.cells import NATIVE, Cells, gather
 from ridgeviz.data.readers.columns import tabulate
-from ridgeviz.data.table import KeyNeeded, ReadOptions, Table, listing, quoted
+from ridgeviz.data.table import KeyNeeded, ReadOptions, Table
 from ridgeviz.errors import InputError
-from ridgeviz.wording import named
+from ridgeviz.wording import listing, named, quoted
 
 #: A sheet with fewer rows of numbers than this is a cover or a list of settings, if a fuller one follows.
 _DATA_ROWS = 10

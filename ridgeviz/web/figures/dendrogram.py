@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
+from ridgeviz.arrays import evenly
 from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.geometry import drop_on_segments, norms
 from ridgeviz.ridge import forests
-from ridgeviz.ridge.cloud import evenly
-from ridgeviz.ridge.graph import drop_on_segments, norms
 from ridgeviz.types import Floats, Ints
 
 HEIGHT = 0.9  # of the tree, over its width

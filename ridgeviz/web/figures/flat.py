@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.estimators.inspection import joined
+from ridgeviz.geometry import joined
 from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.marks import marked_rows, marks_in_flat, point_marks
@@ -34,6 +34,7 @@ class Plane(NamedTuple):
     turn: Floats
     note: str = ""
     vertical: Json | None = None  # further settings of that axis
+    zoomed_out: bool = False  # from the automatic result's ranges
 
 
 def flat_plane(scene: Scene) -> Plane:
@@ -51,7 +52,8 @@ def flat_plane(scene: Scene) -> Plane:
         "" if equal else "offsets enlarged",
         "zoomed out to fit" if widened else "",
     )
-    return Plane(flat, axis_titles(turn, curve=scene.is_curve), bounds, equal, turn, " · ".join(filter(None, notes)))
+    titles, note = axis_titles(turn, curve=scene.is_curve), " · ".join(filter(None, notes))
+    return Plane(flat, titles, bounds, equal, turn, note, zoomed_out=widened)
 
 
 def is_long(scene: Scene) -> bool:

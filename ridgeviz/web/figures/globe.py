@@ -3,8 +3,7 @@
 import numpy as np
 
 from ridgeviz.data.globe import RADIUS, on_globe
-from ridgeviz.estimators.inspection import joined
-from ridgeviz.ridge.graph import unit_vectors
+from ridgeviz.geometry import joined, unit_vectors
 from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.plots import Canvas, Json

@@ -5,8 +5,7 @@ from itertools import product
 import numpy as np
 
 from ridgeviz.data.shapes import circle
-from ridgeviz.estimators.inspection import joined
-from ridgeviz.ridge.graph import norms
+from ridgeviz.geometry import joined, norms
 from ridgeviz.types import Floats
 from ridgeviz.web.figures.plots import ACCENT, Canvas, Json
 from ridgeviz.web.figures.viewpoint import screen_axes

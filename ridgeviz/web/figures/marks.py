@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ridgeviz.estimators.inspection import joined
-from ridgeviz.ridge.graph import norms
+from ridgeviz.geometry import joined, norms
 from ridgeviz.types import Floats
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
 from ridgeviz.web.figures.scene import Scene

@@ -7,10 +7,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ridgeviz.analysis import Result
-from ridgeviz.ridge.cloud import evenly
-from ridgeviz.ridge.graph import unit_vectors
+from ridgeviz.arrays import evenly
+from ridgeviz.geometry import nearest_rotation, unit_vectors
 from ridgeviz.types import Floats
-from ridgeviz.unwrap.frames import nearest_rotation
 from ridgeviz.web.figures import plots
 
 MATCHED_POINTS = 300

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.ridge.graph import norms
+from ridgeviz.geometry import norms
 from ridgeviz.types import Floats, Ints, Mask
 
 MOST_LEVELS = 200

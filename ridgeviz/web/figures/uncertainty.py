@@ -3,8 +3,8 @@
 import numpy as np
 
 from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.geometry import unit_vectors
 from ridgeviz.ridge import forests
-from ridgeviz.ridge.graph import unit_vectors
 from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, Json

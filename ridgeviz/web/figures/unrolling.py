@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ridgeviz.ridge.cloud import evenly
-from ridgeviz.ridge.graph import norms
+from ridgeviz.arrays import evenly
+from ridgeviz.geometry import norms
 from ridgeviz.types import Floats
 
 SHARES = np.linspace(0, 1, 7)[1:]  # of the way, at each keyframe

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from ridgeviz.arrays import evenly
 from ridgeviz.compare.methods import METHODS
 from ridgeviz.compare.run import run_method
 from ridgeviz.compare.truth import flat_truth
 from ridgeviz.errors import InputError
-from ridgeviz.ridge.cloud import evenly
 from ridgeviz.types import Arrays
 from ridgeviz.web import limits
 from ridgeviz.web.state import State
@@ -20,7 +20,7 @@ def rival(state: State, bench: Workbench) -> Arrays:
     dataset = bench.dataset(state)
     settings = replace(settings_of(state, dataset), reference_mode=None)
     rows, truth = evenly(len(dataset.points), limits.COMPARED_POINTS), flat_truth(dataset, settings.dim)
-    bench.progress(METHODS[state.rival].title + ", which first compiles" * (state.rival == "umap"), 0.0)
+    bench.progress(METHODS[state.rival].title + METHODS[state.rival].remark, 0.0)
     return run_method(
         state.rival,
         dataset.points[rows],

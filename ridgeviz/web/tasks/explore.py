@@ -14,8 +14,7 @@ from ridgeviz.data.dataset import Dataset
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError
 from ridgeviz.estimators.inspection import shape_arrays, unwrapped_lines
-from ridgeviz.ridge.geodesics import path_length
-from ridgeviz.ridge.graph import norms
+from ridgeviz.geometry import norms, path_length
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.web import limits
 from ridgeviz.web.layers import layer_arrays

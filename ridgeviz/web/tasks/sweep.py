@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ridgeviz import analysis
+from ridgeviz.arrays import evenly
 from ridgeviz.compare.truth import ridge_error, unwrapping_error
-from ridgeviz.ridge.cloud import evenly
 from ridgeviz.types import Arrays
 from ridgeviz.web import limits
 from ridgeviz.web.figures.steady import flat_points
@@ -18,7 +18,9 @@ from ridgeviz.web.tasks.workbench import Workbench, settings_of
 def scan(state: State, bench: Workbench) -> Arrays:
     dataset = bench.dataset(state)
     dim = state.dim or dataset.dim
-    found = analysis.scan(dataset.points, dim, debias=state.debias, progress=bench.progress, stages=bench.stages)
+    found = analysis.scan(
+        dataset.points, dim, debias=state.debias, sphere=bool(dataset.globe), progress=bench.progress, cache=bench.cache
+    )
     return {name: np.asarray(value) for name, value in vars(found).items()}
 
 
@@ -26,7 +28,7 @@ def rung(state: State, bench: Workbench) -> Arrays:
     """One bandwidth's counts and errors, and a sample of its result to draw."""
     dataset = bench.dataset(state)
     settings = settings_of(state, dataset)
-    result = analysis.analyse(dataset.points, settings, progress=bench.progress, stages=bench.stages)
+    result = analysis.analyse(dataset.points, settings, progress=bench.progress, cache=bench.cache)
     ridges = {settings.debias: result.ridge}
     if dataset.clean is not None:
         ridges[not settings.debias] = bench.fit(dataset, replace(settings, debias=not settings.debias)).ridge_.points_

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ridgeviz.estimators import inspection
-from ridgeviz.ridge.geodesics import path_length
+from ridgeviz.geometry import path_length
 from ridgeviz.types import Arrays
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.workbench import Workbench, settings_of

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from ridgeviz import analysis
 from ridgeviz.analysis import Settings
+from ridgeviz.context import Cache
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.stages import Stages
 from ridgeviz.types import Arrays, Progress
 from ridgeviz.web.state import State
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Workbench:
     progress: Progress
-    stages: Stages | None
+    cache: Cache | None
     #: Gives another task's result.
     need: Callable[[str, State], Arrays]
     #: Stores another task's result for the same state, which this one came by on its way.
@@ -32,7 +32,7 @@ class Workbench:
         return Dataset.from_arrays(self.need("dataset", state))
 
     def fit(self, dataset: Dataset, settings: Settings) -> RidgeUnwrapper:
-        return analysis.fit(dataset.points, settings, progress=self.progress, stages=self.stages)
+        return analysis.fit(dataset.points, settings, progress=self.progress, cache=self.cache)
 
 
 def settings_of(state: State, dataset: Dataset) -> Settings:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
+from ridgeviz.arrays import evenly
 from ridgeviz.compare.methods import METHODS
 from ridgeviz.compare.run import Outcome
 from ridgeviz.compare.scores import align
@@ -15,7 +16,6 @@ from ridgeviz.compare.truth import flat_truth
 from ridgeviz.data.dataset import Dataset, sampled
 from ridgeviz.data.export import table_csv
 from ridgeviz.options import Options
-from ridgeviz.ridge.cloud import evenly
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.web import captions, controls, limits, selection, snippets
 from ridgeviz.web.drawing import Download, Picture, Results, View, chosen_name, images_address

@@ -5,12 +5,12 @@ from typing import Any
 
 from dash import dcc, html
 
-from ridgeviz.data.table import counted
 from ridgeviz.errors import InputError
 from ridgeviz.web.drawing import Picture, Results, View
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import positions, upload_name
 from ridgeviz.web.widgets import attributes, entry, field_id, labelled, menu, options, setter, switch
+from ridgeviz.wording import counted
 
 MOST_LISTED = 300  # columns that get a box of their own
 MOST_ORDERED = 12

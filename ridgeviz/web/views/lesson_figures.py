@@ -11,10 +11,8 @@ from ridgeviz.compare.run import Outcome
 from ridgeviz.compare.scores import align
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError
-from ridgeviz.estimators.inspection import joined
+from ridgeviz.geometry import joined, norms, path_length
 from ridgeviz.ridge.forests import distinct_edges
-from ridgeviz.ridge.geodesics import path_length
-from ridgeviz.ridge.graph import norms
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.charts import parallel_transport
 from ridgeviz.web.drawing import Results

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from dash import html
 
+from ridgeviz.arrays import evenly
 from ridgeviz.compare import table1
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.export import table_csv
-from ridgeviz.data.table import counted
-from ridgeviz.ridge.cloud import evenly
 from ridgeviz.types import Arrays
 from ridgeviz.web import captions, controls, limits, snippets
 from ridgeviz.web.drawing import Picture, Results, View, chosen_name
@@ -25,6 +24,7 @@ from ridgeviz.web.state import RESETS, State
 from ridgeviz.web.tasks.workbench import ridge_dimension, settings_of
 from ridgeviz.web.text import sample_note, short
 from ridgeviz.web.widgets import attributes, panel, setter
+from ridgeviz.wording import counted
 
 FACTORS = 2 ** (np.arange(-4, 4) / 2)  # of the automatic bandwidth
 #: The noise variance of each preset. Table 1's sphere is ours enlarged, so its lengths are divided by its radius.

@@ -10,7 +10,7 @@ import numpy as np
 from ridgeviz.types import Arrays, Progress, silent
 
 
-class Stages(Protocol):
+class Cache(Protocol):
     """A cache of the stages of a fit that a change of settings does not touch. It may forget anything at any time."""
 
     def get(self, key: str) -> Arrays | None: ...
@@ -24,11 +24,11 @@ class Context:
 
     n_jobs: int | None = None
     progress: Progress = silent
-    stages: Stages | None = None
+    cache: Cache | None = None
 
     def remembered(self, inputs: tuple[object, ...], compute: Callable[[], Arrays]) -> Arrays:
         """Return what `compute` returns, from the cache if it has run on these inputs before."""
-        if self.stages is None:
+        if self.cache is None:
             return compute()
         digest = hashlib.sha256()
         for part in inputs:
@@ -36,8 +36,8 @@ class Context:
                 digest.update(np.ascontiguousarray(part).data)
             digest.update(repr(part.shape if isinstance(part, np.ndarray) else part).encode())
         key = digest.hexdigest()
-        arrays = self.stages.get(key)
+        arrays = self.cache.get(key)
         if arrays is None:
             arrays = compute()
-            self.stages.put(key, arrays)
+            self.cache.put(key, arrays)
         return arrays

@@ -1,0 +1,66 @@
+"""Vectors, frames and polylines, for many at a time."""
+
+import numpy as np
+
+from ridgeviz.types import Floats
+
+
+def norms(vectors: Floats) -> Floats:
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+
+
+def unit_vectors(vectors: Floats) -> Floats:
+    """Each vector at length 1; a vector of zeros stays so."""
+    return vectors / (norms(vectors)[..., None] + 1e-300)
+
+
+def arc_lengths(path: Floats) -> Floats:
+    """The length of a polyline up to each of its vertices."""
+    return np.r_[0, norms(np.diff(path, axis=0)).cumsum()]
+
+
+def points_along(path: Floats, stations: Floats) -> Floats:
+    """The points of a polyline at these arc lengths."""
+    travelled = arc_lengths(path)
+    return np.column_stack([np.interp(stations, travelled, column) for column in path.T])
+
+
+def drop_on_segments(points: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
+    """How far along its segment each point falls, from 0 to 1 within it, and its distance from the segment."""
+    chords, offsets = ends - starts, points - starts
+    shares = np.einsum("...i,...i->...", offsets, chords) / (norms(chords) ** 2 + 1e-300)
+    return shares, norms(offsets - shares.clip(0, 1)[..., None] * chords)
+
+
+def path_length(path: Floats) -> float:
+    return float(arc_lengths(path)[-1])
+
+
+def across(vectors: Floats, tangents: Floats) -> Floats:
+    """The part of each vector that is normal to its tangents."""
+    return vectors - along(vectors, tangents)
+
+
+def along(vectors: Floats, tangents: Floats) -> Floats:
+    """The part of each vector that lies in the span of its tangents, which are orthonormal columns."""
+    return np.einsum("nij,nj->ni", tangents, np.einsum("nij,ni->nj", tangents, vectors))
+
+
+def nearest_rotation(matrices: Floats) -> Floats:
+    """The orthogonal matrix closest to each square one: its polar factor."""
+    if matrices.shape[-1] == 1:
+        return np.where(matrices < 0, -1.0, 1.0)
+    if matrices.shape[-1] == 2:  # in closed form, at a twentieth of the cost of many small decompositions
+        a, b, c, d = np.moveaxis(matrices.reshape(*matrices.shape[:-2], 4), -1, 0)
+        sign = np.where(a * d < b * c, -1.0, 1.0)
+        angle = np.arctan2(c - sign * b, a + sign * d)
+        cos, sin = np.cos(angle), np.sin(angle)
+        return np.stack([cos, -sign * sin, sin, sign * cos], axis=-1).reshape(matrices.shape)
+    left, _, right = np.linalg.svd(matrices)
+    return left @ right
+
+
+def joined(lines: Floats) -> Floats:
+    """Lines of equal length, (lines, length, D), as one list of points in which a row of NaN ends each."""
+    parted = np.pad(lines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+    return parted.reshape(-1, lines.shape[2])
