@@ -1,7 +1,7 @@
 FROM python:3.11-slim
 
 COPY . /tmp/source
-RUN pip install --no-cache-dir --constraint /tmp/source/requirements.txt '/tmp/source[celery,formats]' \
+RUN pip install --no-cache-dir --constraint /tmp/source/constraints.txt '/tmp/source[celery,formats]' \
     && rm -r /tmp/source \
     && useradd --create-home ridgeviz
 USER ridgeviz

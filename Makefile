@@ -3,10 +3,11 @@ PYTHON ?= python3
 # The test tools are installed uncompiled, which is quick only if Python may keep the bytecode that it makes.
 unexport PYTHONDONTWRITEBYTECODE
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
+PIP ?= $(BIN)/python -m pip
+INSTALL := $(PIP) install --quiet --constraint constraints.txt --editable
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: run test test-browser lint bench
+.PHONY: run test test-browser test-versions lint docs bench
 
 run: .venv/.run
 	$(BIN)/ridgeviz $(ARGS)
@@ -16,6 +17,13 @@ test: .venv/.dev
 
 test-browser: .venv/.dev
 	$(PYTEST) --dist worksteal tests/browser $(ARGS)
+
+test-versions: .venv/.dev
+	.ci/versions
+
+docs: .venv/.dev
+	$(BIN)/pdoc ridgeviz --docformat numpy --no-show-source --output-directory build/api
+	@echo "The API reference is build/api/ridgeviz.html"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -33,11 +41,11 @@ bench: .venv/.dev .venv/.bench
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.run: pyproject.toml requirements.txt | $(BIN)/python
+.venv/.run: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing ridgeviz and its dependencies in .venv, once."
 	$(INSTALL) '.[formats,umap]'
 	touch $@
 
-.venv/.dev .venv/.bench: .venv/.%: pyproject.toml requirements.txt | $(BIN)/python
+.venv/.dev .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[$*]' --no-compile
 	touch $@

@@ -12,10 +12,10 @@ services:
     ports: ["127.0.0.1:8050:8050"] # "8050:8050" lets other machines in
   worker:
     <<: *ridgeviz
-    command: celery -A ridgeviz.worker worker --concurrency 4
+    command: celery -A ridgeviz.worker worker
     healthcheck: { disable: true }
   redis:
     image: redis:7-alpine
     restart: unless-stopped
-    # When it is full, the results that expire soonest go first, and uploads last.
+    # ridgeviz keeps within two thirds of this. Should it fill even so, old results go first.
     command: redis-server --save "" --maxmemory 2gb --maxmemory-policy volatile-ttl

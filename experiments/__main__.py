@@ -30,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m experiments", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(EXPERIMENTS)}")
     parser.add_argument("--out", type=Path, default=Path("build/experiments"), help="default: %(default)s")
-    parser.add_argument("--quick", action="store_true", help="use few points: a check that it runs, not a result")
+    parser.add_argument("--quick", action="store_true", help="use fewer points, and so get rougher results")
     options = parser.parse_args(arguments)
     if unknown := [name for name in options.names if name not in EXPERIMENTS]:
         parser.error(f"there is no experiment {unknown[0]!r}; choose from {', '.join(EXPERIMENTS)}")

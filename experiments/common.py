@@ -14,7 +14,7 @@ from ridgeviz.data.builtin import load_dataset
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.types import Floats
 
-QUICK_SIZE = 150
+QUICK_SIZE = 700
 RIDGE, SECOND, DATA, TRUTH = "#d55e00", "#0072b2", "#b5b5b5", "#222222"
 #: Elevation and azimuth that look along the axis of a roll or a cylinder.
 END_ON = (65, -70)
@@ -25,7 +25,7 @@ Report = tuple[Figure, Numbers]
 
 @dataclass(frozen=True)
 class Run:
-    """A full run, or a quick one on few points that only shows that everything works."""
+    """A full run, or a quick one on fewer points, which is rougher."""
 
     quick: bool
 

@@ -1,12 +1,14 @@
 """Manifold unwrapping by density ridges.
 
-The names in `__all__` are the public library. Every submodule is private.
+Start with `RidgeUnwrapper`, or with `show`. The names in `__all__` are the public library.
+Every submodule is private.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ridgeviz.analysis import Result, Settings
     from ridgeviz.compare.run import Outcome, compare_embeddings
     from ridgeviz.data.builtin import load_dataset
     from ridgeviz.data.dataset import Dataset
@@ -29,8 +31,10 @@ _HOMES = {
     "Feature": "unwrap.bootstrap",
     "InputError": "errors",
     "Outcome": "compare.run",
+    "Result": "analysis",
     "RidgeUnwrapper": "estimators.unwrapper",
     "RidgeWarning": "errors",
+    "Settings": "analysis",
     "analyse_dataset": "saved",
     "compare_embeddings": "compare.run",
     "load_analysis": "saved",
@@ -52,8 +56,10 @@ __all__ = [
     "Feature",
     "InputError",
     "Outcome",
+    "Result",
     "RidgeUnwrapper",
     "RidgeWarning",
+    "Settings",
     "analyse_dataset",
     "compare_embeddings",
     "load_analysis",

@@ -27,7 +27,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Settings(Options):
-    """What to compute. The fields are `RidgeUnwrapper`'s parameters, with `dim` for `n_components`."""
+    """What an analysis computes.
+
+    Attributes
+    ----------
+    dim : int
+        `RidgeUnwrapper`'s `n_components`.
+    bandwidth, method, solver, hessian, debias, reference_mode, sphere
+        As for `RidgeUnwrapper`.
+    """
 
     dim: int
     bandwidth: float | str = "auto"
@@ -37,7 +45,23 @@ class Settings(Options):
 
 @dataclass(frozen=True)
 class Result:
-    """What a fitted `RidgeUnwrapper` and its `DensityRidge` hold, as plain arrays with a row per point."""
+    """What a fitted `RidgeUnwrapper` and its `DensityRidge` hold, as plain arrays with a row per point.
+
+    Attributes
+    ----------
+    embedding, stretch, offsets, periods, reference_mode, notes, sound, suggested_bandwidth
+        The unwrapper's attributes of those names.
+    pieces, branches : ndarray of shape (n,)
+        Its `piece_labels_` and `branch_labels_`.
+    bandwidth, tangents, converged, density, modes
+        The ridge's attributes of those names.
+    ridge, basins : ndarray
+        Its `points_` and `labels_`.
+    mode_embedding : ndarray of shape (m, d)
+        The modes' flat coordinates.
+    seconds : float
+        The time that the fit took.
+    """
 
     bandwidth: float
     ridge: Floats

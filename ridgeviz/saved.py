@@ -25,7 +25,14 @@ VERSION = 2
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """A dataset, the settings that it was unwrapped with, and the result."""
+    """A dataset, the settings that it was unwrapped with, and the result.
+
+    Attributes
+    ----------
+    dataset : Dataset
+    settings : Settings
+    result : Result
+    """
 
     dataset: Dataset
     settings: Settings
@@ -44,6 +51,17 @@ def analyse_dataset(dataset: Dataset | Any, *, dim: int | None = None, **setting
         The ridge dimension. The default is a `Dataset`'s own, and is otherwise estimated.
     **settings
         `RidgeUnwrapper`'s other parameters, but for `n_jobs`.
+
+    Returns
+    -------
+    Analysis
+
+    Examples
+    --------
+    >>> from ridgeviz import analyse_dataset, load_dataset
+    >>> analysis = analyse_dataset(load_dataset("spiral").points)
+    >>> analysis.settings.dim, analysis.result.sound
+    (1, True)
     """
     if not isinstance(dataset, Dataset):
         dataset = replace(prepare(table_of(dataset), "data", ReadOptions(), Preparation()), recipe=None)
@@ -53,13 +71,40 @@ def analyse_dataset(dataset: Dataset | Any, *, dim: int | None = None, **setting
 
 
 def save_analysis(path: str | os.PathLike[str], analysis: Analysis) -> None:
-    """Write an analysis to one file, whole or not at all. The usual suffix is ".ridgeviz"."""
+    """Write an analysis to one file, whole or not at all. The usual suffix is ".ridgeviz".
+
+    Parameters
+    ----------
+    path : str or path
+    analysis : Analysis
+
+    Examples
+    --------
+    >>> from ridgeviz import analyse_dataset, load_dataset, save_analysis
+    >>> save_analysis("spiral.ridgeviz", analyse_dataset(load_dataset("spiral", size=200)))
+    """
     with atomic_write(path) as stream:
         stream.write(analysis_bytes(analysis.dataset, analysis.settings, analysis.result))
 
 
 def load_analysis(path: str | os.PathLike[str]) -> Analysis:
-    """Open a file written by `save_analysis`, by `ridgeviz unwrap --save`, or by the page. Nothing is recomputed."""
+    """Open a file written by `save_analysis`, by `ridgeviz unwrap --save`, or by the page. Nothing is recomputed.
+
+    Parameters
+    ----------
+    path : str or path
+
+    Returns
+    -------
+    Analysis
+
+    Examples
+    --------
+    >>> from ridgeviz import analyse_dataset, load_analysis, load_dataset, save_analysis
+    >>> save_analysis("spiral.ridgeviz", analyse_dataset(load_dataset("spiral", size=200)))
+    >>> load_analysis("spiral.ridgeviz").result.embedding.shape
+    (200, 1)
+    """
     return read_analysis(file_content(path))
 
 

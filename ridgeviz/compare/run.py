@@ -27,9 +27,26 @@ from ridgeviz.wording import named
 class Outcome:
     """One method's embedding and scores. What is unknown is None.
 
-    `message` says why there is no embedding, or holds remarks on the one there is. `rescaled` says that the method
-    has no scale, so that `error` and `distortion` allow it its best. `seconds` is the processor time of the run that
-    was kept. `folds` and `tears` need no truth and no scale, and are 1 at best.
+    Attributes
+    ----------
+    method : str
+    embedding : ndarray of shape (n, d)
+    message : str
+        Why there is no embedding, or remarks on the one there is.
+    neighbours : int
+        The neighbour count of the run that was kept.
+    rescaled : bool
+        Whether the method has no scale, so that `error` and `distortion` allow it its best.
+    error : float
+        The RMS distance to the true coordinates after the best rigid motion, over their RMS radius.
+    trustworthiness, continuity : float
+        1 when neighbours in the embedding are neighbours in the data, and the other way round.
+    distortion : float
+        The RMS change in the distances to neighbours, over their RMS distance.
+    seconds : float
+        The processor time of the run that was kept.
+    folds, tears : float
+        1 at best. They need no truth and no scale.
     """
 
     method: str
@@ -91,6 +108,22 @@ def compare_embeddings(
         As for `DensityRidge`, for the methods that use the ridge.
     **options
         `DensityRidge`'s other options, such as `solver`, for the same methods.
+
+    Returns
+    -------
+    list of Outcome
+
+    References
+    ----------
+    Tenenbaum, de Silva and Langford (2000). A global geometric framework for nonlinear dimensionality reduction.
+    Science 290.
+
+    Examples
+    --------
+    >>> from ridgeviz import compare_embeddings, load_dataset
+    >>> ours, pca = compare_embeddings(load_dataset("swiss-roll").points, 2, methods=["global", "pca"])
+    >>> ours.flaws < pca.flaws
+    True
     """
     names = list(METHODS) if methods is None else [methods] if isinstance(methods, str) else list(methods)
     for name in names:

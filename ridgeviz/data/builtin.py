@@ -130,6 +130,16 @@ def load_dataset(name: str, *, size: int | None = None, noise: float | None = No
         The noise's standard deviation, in data units. Image sets take none.
     seed : int
         Seeds the sample and the noise.
+
+    Returns
+    -------
+    Dataset
+
+    Examples
+    --------
+    >>> from ridgeviz import load_dataset
+    >>> load_dataset("swiss-roll", size=500, noise=0.2).points.shape
+    (500, 3)
     """
     if name not in BUILTINS:
         raise InputError(f"There is no built-in dataset {name!r}. Choose from {', '.join(BUILTINS)}.")

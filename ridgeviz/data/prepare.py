@@ -93,6 +93,19 @@ def read_dataset(
     globe : pair of str or int
         The columns of longitude and latitude, or of right ascension and declination, in degrees. The points are then
         on a sphere of 6371 km. `analyse_dataset` keeps their ridge on it, and so do the estimators with `sphere=True`.
+
+    Returns
+    -------
+    Dataset
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from ridgeviz import read_dataset
+    >>> _ = Path("points.csv").write_text("x;y;kind 0,5;1;a 1,5;2;a 2,5;4;b 3,5;8;b".replace(" ", chr(10)))
+    >>> data = read_dataset("points.csv")
+    >>> data.axes, data.points[0].tolist(), list(data.columns)
+    (('x', 'y'), [0.5, 1.0], ['kind'])
     """
     options = ReadOptions(key, transpose, encoding, delimiter, decimal, header, skip_rows, missing)
     preparation = Preparation(columns, standardize, pca, globe)

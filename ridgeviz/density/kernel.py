@@ -22,7 +22,7 @@ SPARE_VECTORS = 4  # eigenvectors iterated beyond those needed, which speeds the
 
 
 class Projection(NamedTuple):
-    """Where each of k walkers ended, and the density there."""
+    """Where each of k starts ended, and the density there."""
 
     points: Floats  # (k, D)
     log_density: Floats  # (k,) without the Gaussian's normalising constant

@@ -23,7 +23,7 @@ class Voids:
         self._index, self._unit, self.size = Neighbours(points), 1.0, len(points)
         self.count = min(int(np.log(len(points))) + SPARE_NEIGHBOURS, len(points) // 2)
         distances = self._index(points[:: len(points) // 200 + 1], self.count + 1)[0]
-        # In many dimensions even the nearest point is almost a radius away. Only the rest tells dense from sparse.
+        # In many dimensions even the nearest point is almost a radius away. Contrasts are scaled up to match.
         self._sensitivity = max(1 - float(np.median(distances[:, 1] / (distances[:, -1] + 1e-300))) ** 2, 0.25)
 
     def in_units(self, unit: float) -> "Voids":

@@ -68,6 +68,18 @@ def project_to_ridge(
     Returns
     -------
     ndarray of shape (m, D)
+
+    References
+    ----------
+    Ozertem and Erdogmus (2011). Locally defined principal curves and surfaces. JMLR 12.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ridgeviz import project_to_ridge
+    >>> X = np.array([[x, y] for x in np.linspace(-3, 3, 31) for y in (-0.1, 0.1)])
+    >>> bool(abs(project_to_ridge(X, bandwidth=0.5, n_components=1)[:, 1]).max() < 1e-3)
+    True
     """
     X = checks.check_points(X)
     starts = X if points is None else checks.check_points(points, "points", X.shape[1])
@@ -107,6 +119,17 @@ def scan_bandwidth(
     sample_weight : array-like of shape (n,), optional
     debias : bool, default=True
         As for `DensityRidge`. It matters only where the data have axes that the kernel would leave out.
+
+    Returns
+    -------
+    BandwidthScan
+
+    Examples
+    --------
+    >>> from ridgeviz import load_dataset, scan_bandwidth
+    >>> scan = scan_bandwidth(load_dataset("spiral").points, 1)
+    >>> scan.auto > scan.knn  # the paper's rule lies within the noise
+    True
     """
     return scan(X, n_components, sample_weight, debias, Context())
 
@@ -133,6 +156,16 @@ def suggest_dimension(X: ArrayLike, *, sample_weight: ArrayLike | None = None) -
     ----------
     X : {array-like, sparse matrix} of shape (n, D)
     sample_weight : array-like of shape (n,), optional
+
+    Returns
+    -------
+    int
+
+    Examples
+    --------
+    >>> from ridgeviz import load_dataset, suggest_dimension
+    >>> suggest_dimension(load_dataset("swiss-roll").points)
+    2
     """
     dim, clear = estimate_dimension(X, sample_weight)
     if not clear:

@@ -80,6 +80,27 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         The most steps that any point took.
     notes_ : tuple of str
         Reasons to doubt the result. `fit` gives each as a `RidgeWarning` too.
+
+    See Also
+    --------
+    RidgeUnwrapper : Lays the ridge flat.
+
+    References
+    ----------
+    Ozertem and Erdogmus (2011). Locally defined principal curves and surfaces. JMLR 12.
+
+    Myhre, Shaker, Kaba, Jenssen and Erdogmus (2016). Manifold unwrapping using density ridges. arXiv:1604.01602.
+
+    Examples
+    --------
+    >>> from ridgeviz import DensityRidge, load_dataset
+    >>> X = load_dataset("spiral").points
+    >>> ridge = DensityRidge(n_components=1).fit(X)
+    >>> ridge.points_.shape, ridge.tangents_.shape
+    ((1000, 2), (1000, 2, 1))
+    >>> vertices, segments = ridge.mesh()
+    >>> len(vertices) - len(segments)  # a path, with no loop
+    1
     """
 
     def __init__(
@@ -108,7 +129,22 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def fit(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
     ) -> Self:
-        """Find the ridge of X's density, and its modes. `progress` is told each stage and the share of it done."""
+        """Find the ridge of X's density, and its modes.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n, D)
+        y : None
+            Ignored, as by any transformer.
+        sample_weight : array-like of shape (n,), optional
+            A weight of 2 counts as a repeated row.
+        progress : callable, optional
+            Told each stage's name, and the share of it done.
+
+        Returns
+        -------
+        self
+        """
         self._fit(X, sample_weight, progress, None)
         for note in self.notes_:
             warnings.warn(note, RidgeWarning, stacklevel=2)
@@ -165,11 +201,35 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def fit_transform(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
     ) -> Floats:
-        """Fit, and return `points_`."""
+        """Fit, and return `points_`.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n, D)
+        y : None
+            Ignored, as by any transformer.
+        sample_weight : array-like of shape (n,), optional
+            A weight of 2 counts as a repeated row.
+        progress : callable, optional
+            Told each stage's name, and the share of it done.
+
+        Returns
+        -------
+        ndarray of shape (n, D)
+        """
         return self.fit(X, y, sample_weight, progress=progress).points_.copy()
 
     def transform(self, X: ArrayLike) -> Floats:
-        """Move any points, of shape (k, D), onto the ridge."""
+        """Move any points onto the ridge.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (k, D)
+
+        Returns
+        -------
+        ndarray of shape (k, D)
+        """
         return self._project(checks.check_data(self, X, fitting=False))
 
     def _project(self, points: Matrix) -> Floats:
@@ -179,6 +239,10 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     def project_on_tangents(self, X: ArrayLike) -> tuple[Floats, Mask]:
         """Drop points onto the nearest tangent space, which is quicker than `transform` and rougher.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (k, D)
 
         Returns
         -------
@@ -191,12 +255,34 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return self._ridge.frame.outward(feet), outside
 
     def score_samples(self, X: ArrayLike) -> Floats:
-        """The log of the kernel density at each point."""
+        """The log of the kernel density at each point.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (k, D)
+
+        Returns
+        -------
+        ndarray of shape (k,)
+        """
         starts = self._inward(X)
         return self._normalised(self._ridge.density.look(starts).log_density)
 
     def geodesic(self, a: ArrayLike, b: ArrayLike) -> Floats:
-        """The shortest path on the ridge, of shape (k, D), from the projection of point `a` to that of `b`."""
+        """The shortest path on the ridge between the projections of two points.
+
+        Parameters
+        ----------
+        a, b : array-like of shape (D,)
+
+        Returns
+        -------
+        ndarray of shape (k, D)
+
+        References
+        ----------
+        Dollár, Rabaud and Belongie (2007). Non-isometric manifold learning: analysis and an algorithm. ICML.
+        """
         starts = np.vstack([self._one_inward(a, "a"), self._one_inward(b, "b")])
         ridge, topology = self._ridge, self._topology
         anchors, feet = locate(topology, ridge.land(starts))
@@ -293,7 +379,16 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return [feature._replace(points=ridge.frame.outward(feature.points)) for feature in found]
 
     def trace(self, x: ArrayLike) -> tuple[Floats, Floats]:
-        """The path from one point to the ridge, and the path from there along it to its mode, each of shape (k, D)."""
+        """The path from one point to the ridge, and the path from there along it to its mode.
+
+        Parameters
+        ----------
+        x : array-like of shape (D,)
+
+        Returns
+        -------
+        to_ridge, to_mode : ndarray of shape (k, D)
+        """
         start, ridge = self._one_inward(x, "x"), self._ridge
         to_ridge = ridge.projector.path(ridge.density, start)
         to_mode = np.vstack(
@@ -306,6 +401,10 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     def orthogonal_ridges(self, X: ArrayLike | None = None) -> Floats:
         """The points (by default those fitted) on the uncorrected curve along each of the leading eigenvectors.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (k, D), optional
 
         Returns
         -------

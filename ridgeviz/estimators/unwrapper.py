@@ -65,6 +65,25 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         A bandwidth that would do better, if one was found.
     notes_ : tuple of str
         At most three reasons to doubt the result, the main one first. `fit` gives each as a `RidgeWarning` too.
+
+    See Also
+    --------
+    DensityRidge : The ridge alone.
+    compare_embeddings : Other methods, scored alike.
+
+    References
+    ----------
+    Myhre, Shaker, Kaba, Jenssen and Erdogmus (2016). Manifold unwrapping using density ridges. arXiv:1604.01602.
+
+    Examples
+    --------
+    >>> from ridgeviz import RidgeUnwrapper, load_dataset
+    >>> X = load_dataset("helix").points
+    >>> model = RidgeUnwrapper(n_components=1).fit(X)
+    >>> model.embedding_.shape, model.sound_
+    ((2000, 1), True)
+    >>> round(model.periods_.item())  # the helix is closed, and 51.99 long
+    52
     """
 
     def __init__(
@@ -93,7 +112,22 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     def fit(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
     ) -> Self:
-        """Find the ridge of X and lay it flat. `progress` is told each stage and the share of it done."""
+        """Find the ridge of X and lay it flat.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n, D)
+        y : None
+            Ignored, as by any transformer.
+        sample_weight : array-like of shape (n,), optional
+            A weight of 2 counts as a repeated row.
+        progress : callable, optional
+            Told each stage's name, and the share of it done.
+
+        Returns
+        -------
+        self
+        """
         self._fit(X, sample_weight, progress, None)
         for note in self.notes_:
             warnings.warn(note, RidgeWarning, stacklevel=2)
@@ -170,11 +204,35 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     def fit_transform(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None, *, progress: Progress = silent
     ) -> Floats:
-        """Fit, and return `embedding_`."""
+        """Fit, and return `embedding_`.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (n, D)
+        y : None
+            Ignored, as by any transformer.
+        sample_weight : array-like of shape (n,), optional
+            A weight of 2 counts as a repeated row.
+        progress : callable, optional
+            Told each stage's name, and the share of it done.
+
+        Returns
+        -------
+        ndarray of shape (n, d)
+        """
         return self.fit(X, y, sample_weight, progress=progress).embedding_.copy()
 
     def transform(self, X: ArrayLike) -> Floats:
-        """The flat coordinates, of shape (k, d), of any points. No row's result depends on the others."""
+        """The flat coordinates of any points. No row's result depends on the others.
+
+        Parameters
+        ----------
+        X : {array-like, sparse matrix} of shape (k, D)
+
+        Returns
+        -------
+        ndarray of shape (k, d)
+        """
         return self._embed(checks.check_data(self, X, fitting=False))
 
     def _embed(self, points: Matrix) -> Floats:
@@ -183,9 +241,17 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         return unwrapping.layout(unwrapping.place(ridge.land(ridge.frame.inward(points)))) * ridge.true_unit
 
     def inverse_transform(self, X: ArrayLike) -> Floats:
-        """The points on the ridge, of shape (k, D), that have these flat coordinates.
+        """The points on the ridge that have these flat coordinates.
 
         With "orthogonal" the ridge is the main curve, so only the first coordinate counts.
+
+        Parameters
+        ----------
+        X : array-like of shape (k, d)
+
+        Returns
+        -------
+        ndarray of shape (k, D)
         """
         check_is_fitted(self)
         flat, ridge = checks.check_points(X, "U", self._n_features_out), self._unwrapping.ridge
@@ -196,6 +262,14 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
 
         It follows corners, junctions and loops, and crosses a gap between pieces in a straight line, so it is always
         finite. From a root cell it is pseudotime.
+
+        Parameters
+        ----------
+        x : array-like of shape (D,)
+
+        Returns
+        -------
+        ndarray of shape (n,)
         """
         check_is_fitted(self)
         topology, ridge, placed = self._unwrapping.topology, self._unwrapping.ridge, self._placement

@@ -22,7 +22,7 @@ PROBES = 300  # points projected at each bandwidth of the ladder
 RUNG = 2**0.5  # the ratio between bandwidths on the ladder, unless that would take too many
 MOST_RUNGS = 24
 ROUGHLY: dict[str, Any] = {"tol": 0.03, "max_iter": 6}  # scoring needs the probes near the ridge, not on it
-CHANCE = 1.05  # shapeless data score about 0.7 over the root of the number of points under the kernel; this is more
+CHANCE = 1.05  # over the root of the points under the kernel, a score beyond chance: shapeless data reach 0.7
 CLEAR = 0.45  # a score that chance does not reach however few the points: shapeless data give up to 0.39
 RIVAL = 0.8  # prefer the smallest peak that reaches this share of the highest: a wide kernel merges a helix's turns
 

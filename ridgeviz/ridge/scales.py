@@ -6,4 +6,4 @@ NEAR = 2.5  # the kernel blurs what lies closer into one, so the ridge may break
 DETOUR = 6.0  # an edge closes a loop if the way round is this many times as long; a shorter way skirts a chance hole
 FEW_POINTS = 0.03  # the share of the data that may be outliers, or misplaced, without spoiling a result
 ALONE = 1.3  # points under the kernel, itself included: one with fewer has no tangents to speak of
-ROUNDS = 4  # of each refinement that settles within a few: halving or doubling this moves no result
+ROUNDS = 4  # iterations, wherever a refinement settles quickly: halving or doubling this moves no result

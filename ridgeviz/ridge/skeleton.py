@@ -87,7 +87,7 @@ def _closing_edges(graph: RidgeGraph, tree: Ints, voids: Voids, usual: Floats) -
         main = 2 * len(loop) > np.sum(pieces == pieces[first])
         if graph.lengths[edge] <= max(NEAR, _chance_gap(loop)) and _hollow(loop, voids, main):
             closing.append(edge)
-        # Taken or not, this edge answers for all others that would close the same loop.
+        # Whether or not it is taken, skip the other edges that would close the same loop.
         tried, (starts, ends) = np.r_[tried, edge], graph.edges[waiting].T
         through = graph.lengths[edge] + (distances[:, starts] + distances[::-1, ends]).min(axis=0)
         ways = np.minimum(ways, through)

@@ -96,7 +96,7 @@ def _best_rung(result: Callable[[int], Flattening], score: float) -> int:
     best = min((0, -1, 1), key=rank)
     if best == -1 or result(best).check.fault:  # a kernel that is too wide hides more than one that is too narrow
         best = min((best, -2), key=rank)
-    # A wider kernel can hide a fault as noise, so the scores must bear the change out.
+    # A wider kernel can hide a fault as noise, so it is taken only if its folds and tears are lower too.
     return 0 if result(best).check.fault or (best > 0 and rank(best)[1] > rank(0)[1]) else best
 
 

@@ -1,14 +1,15 @@
 """The server as a class would share it, through the requests that the page makes and some that it never would."""
 
 import json
+import re
 import shutil
-import sys
 from urllib.parse import quote
 
 import numpy as np
 import pytest
 
 from ridgeviz import RidgeUnwrapper, load_dataset
+from ridgeviz.compare.methods import METHODS
 from ridgeviz.web import limits
 from tests.harness.servers import Server, wait_for
 from tests.harness.visitor import Visitor, flat_points
@@ -89,7 +90,8 @@ def test_every_layer_and_probe_draws_at_the_extremes(visitor, query):
         picture = visitor.see(f"{query}&{everything}&pick={pick}")
         assert np.isfinite(flat_points(picture)).all()
         assert "error" not in visitor.see(f"{query}&colour=basin&against=distance&root=2&only=0&pick={pick}")
-        assert "failed" not in json.dumps(picture["props"]["probe-line"])
+        line = json.dumps(picture["props"]["probe-line"])
+        assert '"data-fact": "to the ridge"' in line if pick == "3" else re.search('"geodesic"|separate pieces', line)
 
 
 @pytest.mark.parametrize("columns", [1, 2, 7])
@@ -125,13 +127,17 @@ def test_the_sweeps_and_the_comparisons_code_reproduce_them(visitor, monkeypatch
     exec(visitor.fetch(f"/download/sweep.py?{query}")[1], {"print": lambda *values: lines.append(values)})
     assert lines == [tuple(map(float, row.split(",")[:3])) for row in table]
 
-    visitor.order({"task": "rival", "query": query.replace("k=8", "rival=global")})
-    visitor.wait()
+    methods = ("global", "isomap", "pca")
+    for name in methods:
+        visitor.order({"task": "rival", "query": query.replace("k=8", f"rival={name}" + "&k=8" * (name == "isomap"))})
+        assert not visitor.wait()["error"]
     shown = json.dumps(visitor.ask({"view": "compare", "query": query})["props"]["scores"])
-    monkeypatch.setitem(sys.modules, "umap", None)  # which would compile for a minute
+    for name in set(METHODS) - set(methods):  # the script runs every method that there is, and some take minutes
+        monkeypatch.delitem(METHODS, name)
     exec(visitor.fetch(f"/download/compare.py?{query}")[1], {"print": lambda *values: lines.append(values)})
-    folds, tears, error = next(line[1:4] for line in lines if line[0] == "global")
-    assert all(f'"{text}"' in shown for text in (f"{folds:.2f}", f"{tears:.2f}", f"{error:.3f}"))
+    assert [line[0] for line in lines[-3:]] == list(methods)
+    for _, folds, tears, error, *_ in lines[-3:]:
+        assert all(f'"{text}"' in shown for text in (f"{folds:.2f}", f"{tears:.2f}", f"{error:.3f}"))
 
 
 def test_the_flat_view_keeps_its_direction_and_its_scale(visitor):
