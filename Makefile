@@ -22,8 +22,7 @@ test-versions: .venv/.dev
 	.ci/versions
 
 docs: .venv/.dev
-	$(BIN)/pdoc ridgeviz --docformat numpy --no-show-source --output-directory build/api
-	@echo "The API reference is build/api/ridgeviz.html"
+	$(BIN)/python -m docs.api
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

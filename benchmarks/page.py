@@ -101,17 +101,19 @@ def launch(browser: Browser, root: Path, cache: Path) -> tuple[float, float]:
     return pictured - began, ready - began
 
 
+def launches(report: Report, browser: Browser, versions: list[tuple[Path, Path]]) -> None:
+    for which, target in (("first", 2 / 3), ("later", 1 / 2)):
+        (now, ready), (then, _) = (launch(browser, *version) for version in versions)
+        report.at_most(f"{which} launch to a picture, {now:.1f} s, over release 1's {then:.1f} s", now / then, target)
+        report.say(f"that picture can be turned after {ready:.1f} s")
+
+
 def main() -> int:
     report = Report()
     with chromium() as browser, tempfile.TemporaryDirectory() as name, ExitStack() as running:
         folder = Path(name)
         versions = [(ROOT, folder / "now"), (unpack(RELEASE_1, folder / "release"), folder / "then")]
-        for which, target in (("first", 2 / 3), ("later", 1 / 2)):
-            (now, ready), (then, _) = (launch(browser, *version) for version in versions)
-            report.at_most(
-                f"{which} launch to a picture, {now:.1f} s, over release 1's {then:.1f} s", now / then, target
-            )
-            report.say(f"that picture can be turned after {ready:.1f} s")
+        launches(report, browser, versions)
         tabs = [Tab(browser, running.enter_context(serve(*version)).url).open() for version in versions]
         tabs[0].sketched()
         (fresh, rested, cached), (old_fresh, old_rested, old_cached) = release_times(tabs, MOVES)

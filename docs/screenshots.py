@@ -1,8 +1,9 @@
-"""Retake the docs' screenshots: `python -m docs.screenshots`.
+"""Retake the docs' screenshots and the README's animation: `python -m docs.screenshots`.
 
 With a folder, take every view, dataset, layer and lesson there, at every size, light and dark.
 """
 
+import io
 import sys
 from itertools import product
 from pathlib import Path
@@ -23,6 +24,7 @@ VIEWS = {
     "sweep": ("/sweep?dataset=spiral", "light"),
     "compare": ("/compare?noise=0.7&size=1500&k=8", "light"),
     "learn": ("/learn?lesson=5", "dark"),
+    "uncertainty": ("/learn?lesson=9", "light"),
 }
 EVERYTHING = {
     **{name: address for name, (address, _) in VIEWS.items()},
@@ -36,6 +38,24 @@ EVERYTHING = {
 }
 
 
+def picture(tab: Tab) -> Image.Image:
+    return Image.open(io.BytesIO(tab.page.screenshot(full_page=True))).convert("RGB")
+
+
+def save(image: Image.Image, path: Path) -> None:
+    image.quantize(method=Image.Quantize.FASTOCTREE).save(path, optimize=True)
+
+
+def animate(tab: Tab, path: Path) -> None:
+    """The scrubber's way from the cloud to the ridge to the flat, with a rest at each."""
+    times = [0, 0.25, 0.5, 0.75, 1, *(1 + step / 12 for step in range(1, 13))]
+    frames = [
+        picture(tab.go(f"/?noise=0.6&t={time:.3f}")).resize((1024, 576), Image.Resampling.LANCZOS) for time in times
+    ]
+    first, *rest = (frame.quantize(128, Image.Quantize.FASTOCTREE) for frame in frames)
+    first.save(path, save_all=True, append_images=rest, loop=0, duration=[130 if time % 1 else 1400 for time in times])
+
+
 def main(folder: str | None = None) -> None:
     looks = list(product((LAPTOP, PROJECTOR, PHONE) if folder else (LAPTOP,), ("light", "dark")))
     target = Path(folder or Path(__file__).parent / "images")
@@ -46,8 +66,9 @@ def main(folder: str | None = None) -> None:
             for name, address in EVERYTHING.items():
                 if folder or (name in VIEWS and VIEWS[name][1] == scheme):
                     path = target / (f"{name}-{size[0]}-{scheme}.png" if folder else f"{name}.png")
-                    tab.go(address).page.screenshot(path=path, full_page=True)
-                    Image.open(path).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(path, optimize=True)
+                    save(picture(tab.go(address)), path)
+            if not folder and scheme == "light":
+                animate(tab, target / "unrolling.gif")
             tab.page.close()
 
 

@@ -1,5 +1,7 @@
 """The paper's two comparisons with other methods."""
 
+from collections.abc import Iterable
+
 from experiments.common import Numbers, Panels, Report, Run, digit_scores, truth_of
 from ridgeviz.analysis import Settings
 from ridgeviz.compare.methods import METHODS
@@ -11,14 +13,18 @@ DIGIT_COUNTS = {"charts": None, "global": None, "isomap": 20, "lle": 20, "ltsa":
 SURFACE_METHODS = ("charts", "global", "ridge-isomap", "isomap", "lle", "ltsa", "laplacian", "mvu")
 
 
+def _affordable(run: Run, names: Iterable[str]) -> list[str]:
+    return [name for name in names if not run.quick or METHODS[name].cost <= METHODS["isomap"].cost]
+
+
 def _scores(outcome: Outcome) -> Numbers:
     return {name: value for name, value in vars(outcome).items() if name not in ("method", "embedding") and value}
 
 
 def compare_mnist(run: Run) -> Report:
     data, panels, numbers = run.load("mnist-ones"), Panels(3, 2, height=2.8), {}
-    for name, count in DIGIT_COUNTS.items():
-        outcome = run_method(name, data.points, Settings(2), neighbours=12 if run.quick else count)
+    for name in _affordable(run, DIGIT_COUNTS):
+        outcome = run_method(name, data.points, Settings(2), neighbours=12 if run.quick else DIGIT_COUNTS[name])
         numbers[name] = _scores(outcome)
         if outcome.embedding is not None:
             numbers[name] |= digit_scores(outcome.embedding, data)
@@ -29,7 +35,7 @@ def compare_mnist(run: Run) -> Report:
 def _compare_surface(run: Run, dataset: str, noise: float, size: int) -> Report:
     data, panels, numbers = run.load(dataset, noise, size), Panels(4, 2, height=2.4), {}
     truth = truth_of(data)
-    for name in SURFACE_METHODS:
+    for name in _affordable(run, SURFACE_METHODS):
         outcome = run_method(name, data.points, Settings(2), truth=truth, neighbours=12 if run.quick else None)
         numbers[name] = _scores(outcome)
         if outcome.neighbours and not run.quick:

@@ -61,7 +61,7 @@ def half_cylinder(run: Run) -> Report:
 
 def table_1(run: Run) -> Report:
     panels, numbers = Panels(2), {}
-    for noise, printed in PUBLISHED.items():
+    for noise, printed in list(PUBLISHED.items())[: 1 if run.quick else None]:
         points = RADIUS * run.load("sphere", np.sqrt(noise) / RADIUS).points
         fits = [DensityRidge(2, bandwidth=variance**0.5).fit(points) for variance in KERNEL_VARIANCES]
         rows = {

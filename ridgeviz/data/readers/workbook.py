@@ -22,7 +22,8 @@ from ridgeviz.wording import listing, named, quoted
 _DATA_ROWS = 10
 #: What calamine takes for each cell of the rectangle that holds a sheet's values, be it empty or not.
 _CELL_BYTES = 32
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^>]*?\s)?r\s*=\s*["']\$?([A-Za-z]+)\$?(\d+)[^>]*(?<!/)>""")
+_SLICE = 1 << 20  # bytes of a sheet's XML that are searched at a time
+_FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^>]*?\s)??r\s*=\s*["']\$?([A-Za-z]+)\$?(\d+)[^>]*(?<!/)>""")
 _UNSAVED_FORMULA = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 
 #: For each sheet, the visible ones first, a function that gives its rows of values.
@@ -49,12 +50,15 @@ def read_xlsx(content: bytes, options: ReadOptions, limits: Limits) -> Table:
 
 def _check_extent(sheet: bytes, limits: Limits) -> None:
     """Two cells in opposite corners would have calamine ask for 500 GB, and end the process."""
-    rows, letters = len(re.findall(rb"<(?:\w+:)?row[\s>]", sheet)), set[bytes]()
-    for cell in _FILLED_CELL.finditer(sheet):
-        letters.add(cell[1])
-        rows = max(rows, int(cell[2]))
+    rows, letters, start = sheet.count(b"row ") + sheet.count(b"<row>") + sheet.count(b":row>"), set[bytes](), 0
+    while start < len(sheet):
+        stop = found if (found := sheet.find(b"<", start + _SLICE)) > 0 else len(sheet)
+        if cells := _FILLED_CELL.findall(sheet, start, stop):
+            across, down = zip(*cells, strict=True)
+            rows, letters = max(rows, *map(int, set(down))), letters.union(across)
+        start = stop
     columns = max((sum((code & 31) * 26**at for at, code in enumerate(each[::-1])) for each in letters), default=0)
-    if re.search(rb"<(?:\w+:)?c(?![^>]*\sr\s*=)[\s>]", sheet):  # a cell with no address follows the one before it
+    if re.search(rb"[<:]c(?! r=)[\s>](?!(?:[^>]*\s)?r\s*=)", sheet):  # a cell with no address follows the one before it
         starts = re.split(rb"<(?:\w+:)?row(?=[\s>])", sheet)
         columns += max(len(re.findall(rb"<(?:\w+:)?c[\s>/]", row)) for row in starts)
         rows += max(map(int, re.findall(rb"""row\s[^>]*?r\s*=\s*["'](\d+)""", sheet)), default=0)
