@@ -4,6 +4,7 @@ It runs with local jobs and with Celery. Needs redis-server, and Linux.
 """
 
 import io
+import os
 import tempfile
 import time
 import warnings
@@ -64,9 +65,9 @@ def stored_mb(folder: Path, redis: Redis | None) -> float:
             keys = list(client.scan_iter("ridgeviz:result:*", 1000))
             return sum(client.strlen(key) for key in keys) / 1e6
     size = 0
-    for path in (folder / "results").rglob("*"):
+    for inner, _, names in os.walk(folder / "results"):
         with suppress(FileNotFoundError):  # evicted meanwhile
-            size += path.stat().st_size * (path.suffix in (".val", ".db"))
+            size += sum(Path(inner, name).stat().st_size for name in names if name.endswith((".val", ".db")))
     return size / 1e6
 
 

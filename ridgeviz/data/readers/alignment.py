@@ -13,8 +13,8 @@ from ridgeviz.data.readers.cells import Cells
 from ridgeviz.types import Ints
 from ridgeviz.wording import quoted
 
-#: A first name like these is that of the labels, which are then no unnamed row names.
-_LABEL_NAME = re.compile(r"(?i)(.+[ _.])?(id|index|name|label|sample|site|date|day|time|timestamp|datetime)")
+#: A first name like these may well be that of what looks like row names.
+_LABEL_NAME = re.compile(r"(?i)(.+[ _.])?(id|index|name|label|sample|site|(?P<time>date|day|time|timestamp|datetime))")
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?,?"
 _DAY = rf"\d{{1,4}}[-/.]\w{{1,3}}[-/.]\d{{1,4}}|\d\d? {_MONTH} \d{{4}}|{_MONTH} \d\d?,? \d{{4}}"
 _MOMENT = re.compile(rf"({_DAY})( \d\d?:\d\d[\d:.,+Z-]*( (?i:[ap]m)| UTC| GMT)?)?")
@@ -36,6 +36,8 @@ def align(cells: Cells, names: list[str], grid: Ints, *, blanks: bool, has_quote
     joins = _within_dates(cells, sample) if blanks and not has_quotes else set()
     in_date = np.isin(np.arange(len(words)), [*joins, *(at + 1 for at in joins)])
     has_row_names = len(joins) < surplus and not in_date[0] and _are_row_names(cells, grid, names[0], has_quotes)
+    if has_row_names is None:
+        return None
     # Wherever a word meets another word or a whole number, one label may have been parted.
     partable = (words | whole) & ~in_date
     doubtful = [
@@ -77,18 +79,24 @@ def _within_dates(cells: Cells, sample: Ints) -> set[int]:
     return joins
 
 
-def _are_row_names(cells: Cells, grid: Ints, first_name: str, has_quotes: bool) -> bool:
-    """Row names are all different, and are text, the rows' numbers, or other whole numbers in quotes."""
+def _are_row_names(cells: Cells, grid: Ints, first_name: str, has_quotes: bool) -> bool | None:
+    """Row names are all different, and are text, the rows' numbers, or other whole numbers in quotes.
+
+    None if the header's first name could be theirs as well as the next column's.
+    """
     first, second = grid[:, 0], grid[:_JUDGED_ROWS, 1]
+    is_whole, numbers = bool(cells.whole[first].all()), cells.with_point[first]
+    counts_rows = is_whole and numbers.min() in (0, 1) and numbers.max() <= 1.5 * len(numbers)
     if len(cells.texts(first).unique()) < len(first):
         return False
-    could_be_named = cells.wordy[second].any() or cells.whole[second].all()
-    if _LABEL_NAME.fullmatch(first_name) and not (could_be_named and has_quotes):
+    if is_whole and has_quotes:
+        return True
+    if not (counts_rows or cells.wordy[first].any()):
         return False
-    if not cells.whole[first].all():
-        return bool(cells.wordy[first].any())
-    numbers = cells.with_point[first]
-    return has_quotes or bool(numbers.min() in (0, 1) and numbers.max() <= 1.5 * len(numbers))
+    if not (label := _LABEL_NAME.fullmatch(first_name)):
+        return True
+    fits_second = cells.wordy[second].any() or cells.whole[second].all() or (label["time"] and counts_rows)
+    return (has_quotes or None) if fits_second else False
 
 
 def _is_one_label(cells: Cells, sample: Ints, at: int) -> bool:
