@@ -138,7 +138,7 @@ def test_a_quadratic_method_refuses_large_data():
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [({"methods": ["som"]}, "som"), ({"truth": [1, 2]}, "2 rows"), ({"n_neighbors": 0}, "neighbour count")],
+    [({"methods": ["som"]}, "som"), ({"truth": [1, 2]}, "2 rows"), ({"n_neighbors": 0}, "n_neighbors")],
 )
 def test_bad_arguments_are_named(options, cause):
     with pytest.raises(InputError, match=cause):

@@ -128,9 +128,12 @@ def test_the_sweeps_and_the_comparisons_code_reproduce_them(visitor, monkeypatch
     assert lines == [tuple(map(float, row.split(",")[:3])) for row in table]
 
     methods = ("global", "isomap", "pca")
-    for name in methods:
-        visitor.order({"task": "rival", "query": query.replace("k=8", f"rival={name}" + "&k=8" * (name == "isomap"))})
-        assert not visitor.wait()["error"]
+    visitor.order({"task": "dataset", "query": query})
+    visitor.wait()
+    for job in visitor.ask({"view": "compare", "query": query})["needed"]:
+        if re.search(f"rival=({'|'.join(methods)})", job["query"]):
+            visitor.order(job)
+            assert not visitor.wait()["error"]
     shown = json.dumps(visitor.ask({"view": "compare", "query": query})["props"]["scores"])
     for name in set(METHODS) - set(methods):  # the script runs every method that there is, and some take minutes
         monkeypatch.delitem(METHODS, name)
