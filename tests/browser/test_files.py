@@ -13,7 +13,6 @@ from scipy.stats import spearmanr
 from ridgeviz import load_analysis, load_dataset
 from tests.data.test_globe import great_circle
 from tests.data.writers import hdf5, picture, written, zipped
-from tests.harness.servers import Server
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -113,13 +112,6 @@ def test_a_saved_analysis_opens_as_it_was_and_an_expired_link_says_so(tab):
     upload(tab.go("/?size=600"), path)
     assert np.allclose(tab.points("flat")[:, :1], load_analysis(path).result.embedding, atol=1e-5)
     assert "has expired" in tab.go(f"/?dataset=file-{'0' * 32}").message
-
-
-def test_the_command_opens_the_page_on_a_file(new_tab, tmp_path):
-    np.save(path := tmp_path / "wide.npy", np.pad(load_dataset("half-cylinder", size=300).points, ((0, 0), (0, 3))))
-    with Server(str(path), RIDGEVIZ_SKETCH_SECONDS="0") as server:
-        tab = new_tab(server.url).open(server.opening)
-        expect(tab.page.locator("#space-note")).to_contain_text("first 3 principal components of 6 dimensions")
 
 
 def mesh(points):

@@ -20,7 +20,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with Server(RIDGEVIZ_CACHE=str(cache := tmp_path_factory.mktemp("own")), open_files=256) as started:
+    cache, path = tmp_path_factory.mktemp("own"), tmp_path_factory.mktemp("file") / "wide.npy"
+    np.save(path, np.pad(load_dataset("half-cylinder", size=300).points, ((0, 0), (0, 3))))
+    with Server(str(path), RIDGEVIZ_CACHE=str(cache), open_files=256) as started:
         started.cache = cache
         yield started
         assert "Traceback" not in started.log
@@ -39,6 +41,11 @@ def test_it_listens_on_loopback_with_debug_off(server, visitor):
     assert server.url.startswith("http://127.0.0.1:")
     assert visitor.fetch("/health") == (200, b"ok")
     assert b'"ui":false' in visitor.fetch("/")[1]
+
+
+def test_the_command_opens_the_page_on_a_file(server, visitor):
+    picture = visitor.see(server.opening.removeprefix("/?"))
+    assert "first 3 principal components of 6 dimensions" in picture["props"]["space-note"]["children"]
 
 
 def test_a_deleted_cache_costs_a_recomputation(server, visitor):
