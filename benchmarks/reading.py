@@ -6,6 +6,7 @@ It fails if either grows faster than the file, beyond what two runs of the same 
 """
 
 import multiprocessing
+import os
 import tempfile
 import threading
 import time
@@ -73,22 +74,22 @@ def frame(points: Floats) -> pd.DataFrame:
 ARFF = "@relation r\n" + "".join(f"@attribute {axis} real\n" for axis in "xyz") + "@data"
 #: Each file, its writer, and its usual number of rows: enough for a tenth of a second, and to outgrow any CPU's cache.
 FILES: dict[str, tuple[Callable[[Path, Floats], object], int]] = {
-    "text.csv": (write_text, 50_000),
-    "book.xlsx": (write_xlsx, 20_000),
-    "array.npy": (np.save, 1_500_000),
-    "array.mat": (lambda path, points: savemat(path, {"X": points}), 1_500_000),
-    "table.parquet": (lambda path, points: frame(points).to_parquet(path), 1_500_000),
-    "table.feather": (lambda path, points: frame(points).to_feather(path), 1_500_000),
-    "table.fits": (lambda path, points: Table(points).write(path), 1_500_000),
-    "records.jsonl": (lambda path, points: frame(points).to_json(path, orient="records", lines=True), 50_000),
-    "table.arff": (lambda path, points: write_text(path, points, ARFF), 50_000),
-    "cloud.ply": (lambda path, points: trimesh.PointCloud(points).export(path), 1_500_000),
-    "cloud.obj": (lambda path, points: write_text(path, points, line="v %.6f %.6f %.6f"), 50_000),
+    "text.csv": (write_text, 30_000),
+    "book.xlsx": (write_xlsx, 10_000),
+    "array.npy": (np.save, 600_000),
+    "array.mat": (lambda path, points: savemat(path, {"X": points}), 600_000),
+    "table.parquet": (lambda path, points: frame(points).to_parquet(path), 600_000),
+    "table.feather": (lambda path, points: frame(points).to_feather(path), 600_000),
+    "table.fits": (lambda path, points: Table(points).write(path), 600_000),
+    "records.jsonl": (lambda path, points: frame(points).to_json(path, orient="records", lines=True), 30_000),
+    "table.arff": (lambda path, points: write_text(path, points, ARFF), 30_000),
+    "cloud.ply": (lambda path, points: trimesh.PointCloud(points).export(path), 600_000),
+    "cloud.obj": (lambda path, points: write_text(path, points, line="v %.6f %.6f %.6f"), 30_000),
     "cloud.off": (lambda path, points: write_text(path, points, f"OFF\n{len(points)} 0 0", "%.6f"), 100_000),
-    "cloud.pcd": (lambda path, points: PointCloud.from_xyz_points(points).save(path), 1_500_000),
-    "cloud.las": (write_las, 1_500_000),
-    "cells.h5ad": (lambda path, points: anndata.AnnData(counts(points)).write_h5ad(path), 6_000),
-    "cells.mtx": (lambda path, points: mmwrite(path, counts(points)), 6_000),
+    "cloud.pcd": (lambda path, points: PointCloud.from_xyz_points(points).save(path), 600_000),
+    "cloud.las": (write_las, 600_000),
+    "cells.h5ad": (lambda path, points: anndata.AnnData(counts(points)).write_h5ad(path), 5_500),
+    "cells.mtx": (lambda path, points: mmwrite(path, counts(points)), 5_500),
     "pictures.zip": (write_pictures, 300),
 }
 
@@ -119,6 +120,8 @@ def measure(tiny: Path, path: Path) -> tuple[float, float]:
 
 
 def main() -> int:
+    # glibc reuses freed blocks of up to 32 MB, which would spare only the smaller file the cost of fresh pages.
+    os.environ["MALLOC_MMAP_THRESHOLD_"] = "1000000"
     print(f"| file | rows | usual | ten times | size ratio | time ratio | memory ratio |\n{'|---' * 7}|")
     pool, misses = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1), []
     for name, (write, rows) in FILES.items():

@@ -1,5 +1,6 @@
 """From a path to bytes, and from bytes to the reader of their format."""
 
+import gc
 import os
 import re
 import warnings
@@ -44,10 +45,23 @@ def read_table(content: bytes, options: ReadOptions | None = None, limits: Limit
     limits.check_file(len(content))
     if is_analysis(content, limits):
         raise InputError("This file is a saved analysis. Open it with load_analysis.")
-    table = _read(content, options or ReadOptions(), limits, nested=False)
+    with _collector_paused():
+        table = _read(content, options or ReadOptions(), limits, nested=False)
     if not table.rows:
         raise InputError("The file has no rows of data.")
     return table
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Python would search the millions of objects of a large text for garbage again and again, and find none."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _read(content: bytes, options: ReadOptions, limits: Limits, *, nested: bool) -> Table:
