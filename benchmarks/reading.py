@@ -1,12 +1,13 @@
-"""Time and peak memory of reading a usual file and one ten times as long, each in a fresh process.
+"""Time and peak memory of reading a usual file and one ten times as long.
 
-python -m benchmarks.reading
+python -m benchmarks.reading [FILE ...]
 
 It fails if either grows faster than the file, beyond what two runs of the same file differ by.
 """
 
 import multiprocessing
 import os
+import sys
 import tempfile
 import threading
 import time
@@ -31,7 +32,7 @@ from scipy.io import mmwrite, savemat
 from ridgeviz import read_dataset
 from ridgeviz.types import Floats
 
-REPEATS = 3
+REPEATS = 2
 #: Ratios may exceed the files' own by this factor, which is about how much repeated timings differ.
 NOISE = 1.2
 
@@ -62,9 +63,11 @@ def write_pictures(path: Path, points: Floats) -> None:
 
 
 def counts(points: Floats) -> sparse.csr_matrix:
-    """For each point a cell, with 200 of 2,000 genes counted, more often those on its own side."""
-    genes = np.random.default_rng(0).normal(1000 + 200 * points[:, :1], 300, (len(points), 200)).astype(int) % 2000
-    return sparse.csr_matrix((np.ones(genes.size), (np.arange(genes.size) // 200, genes.ravel())), (len(points), 2000))
+    """For each point a cell, with 200 of 10,000 genes counted, more often those on its own side."""
+    genes = np.random.default_rng(0).normal(5000 + 1500 * points[:, :1], 300, (len(points), 200)).astype(int) % 10_000
+    return sparse.csr_matrix(
+        (np.ones(genes.size), (np.arange(genes.size) // 200, genes.ravel())), (len(points), 10_000)
+    )
 
 
 def frame(points: Floats) -> pd.DataFrame:
@@ -72,7 +75,7 @@ def frame(points: Floats) -> pd.DataFrame:
 
 
 ARFF = "@relation r\n" + "".join(f"@attribute {axis} real\n" for axis in "xyz") + "@data"
-#: Each file, its writer, and its usual number of rows: enough for a tenth of a second, and to outgrow any CPU's cache.
+#: Each file, its writer, and its usual number of rows: enough for a tenth of a second.
 FILES: dict[str, tuple[Callable[[Path, Floats], object], int]] = {
     "text.csv": (write_text, 30_000),
     "book.xlsx": (write_xlsx, 10_000),
@@ -88,14 +91,14 @@ FILES: dict[str, tuple[Callable[[Path, Floats], object], int]] = {
     "cloud.off": (lambda path, points: write_text(path, points, f"OFF\n{len(points)} 0 0", "%.6f"), 100_000),
     "cloud.pcd": (lambda path, points: PointCloud.from_xyz_points(points).save(path), 600_000),
     "cloud.las": (write_las, 600_000),
-    "cells.h5ad": (lambda path, points: anndata.AnnData(counts(points)).write_h5ad(path), 5_500),
-    "cells.mtx": (lambda path, points: mmwrite(path, counts(points)), 5_500),
+    "cells.h5ad": (lambda path, points: anndata.AnnData(counts(points)).write_h5ad(path), 1_200),
+    "cells.mtx": (lambda path, points: mmwrite(path, counts(points)), 1_200),
     "pictures.zip": (write_pictures, 300),
 }
 
 
-def measure(tiny: Path, path: Path) -> tuple[float, float]:
-    """Return the best time in seconds, and the first reading's peak rise in resident memory in MB."""
+def memory(tiny: Path, path: Path) -> float:
+    """The peak rise in resident memory, in MB. It needs a fresh process."""
     read_dataset(tiny)  # loads the libraries
     process, done = psutil.Process(), threading.Event()
     sizes = [process.memory_info().rss]
@@ -111,28 +114,37 @@ def measure(tiny: Path, path: Path) -> tuple[float, float]:
     done.set()
     watcher.join()
     del kept
-    times = []
-    for _ in range(REPEATS):
-        began = time.perf_counter()
-        read_dataset(path)
-        times.append(time.perf_counter() - began)
-    return min(times), (max(sizes) - sizes[0]) / 1e6
+    return (max(sizes) - sizes[0]) / 1e6
 
 
-def main() -> int:
+def seconds(usual: Path, large: Path) -> Floats:
+    """The best time of each. They take turns, the usual one ten times, so that both meet the machine's slow spells."""
+    times = np.zeros((REPEATS, 2))
+    read_dataset(usual)  # loads the libraries
+    for turn in times:
+        for index, path in [(0, usual)] * 5 + [(1, large)] + [(0, usual)] * 5:
+            began = time.perf_counter()
+            read_dataset(path)
+            turn[index] += time.perf_counter() - began
+    return times.min(axis=0) / [10, 1]
+
+
+def main(names: list[str]) -> int:
     # glibc reuses freed blocks of up to 32 MB, which would spare only the smaller file the cost of fresh pages.
     os.environ["MALLOC_MMAP_THRESHOLD_"] = "1000000"
     print(f"| file | rows | usual | ten times | size ratio | time ratio | memory ratio |\n{'|---' * 7}|")
     pool, misses = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1), []
-    for name, (write, rows) in FILES.items():
+    for name in names or FILES:
+        write, rows = FILES[name]
         points = np.random.default_rng(0).normal(size=(10 * rows, 3))
         with tempfile.TemporaryDirectory() as folder:
             tiny, usual, large = paths = [Path(folder) / f"{prefix}-{name}" for prefix in ("tiny", "usual", "large")]
             for path, count in zip(paths, (50, rows, 10 * rows), strict=True):
                 write(path, points[:count])
-            small, big = (pool.submit(measure, tiny, path).result() for path in (usual, large))
+            peaks = [pool.submit(memory, tiny, path).result() for path in (usual, large)]
+            small, big = zip(pool.submit(seconds, usual, large).result(), peaks, strict=True)
             ratios = (large.stat().st_size / usual.stat().st_size, *np.divide(big, small))
-        figures = " | ".join(f"{seconds:.2f} s, {memory:.0f} MB" for seconds, memory in (small, big))
+        figures = " | ".join(f"{taken:.2f} s, {peak:.0f} MB" for taken, peak in (small, big))
         print(f"| {name} | {rows:,} | {figures} | {' | '.join(f'{ratio:.1f}' for ratio in ratios)} |", flush=True)
         misses += [name] * bool(max(ratios[1:]) > NOISE * ratios[0])
     print(f"Grew faster than the file: {', '.join(misses) or 'none'}.")
@@ -140,4 +152,4 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(main(sys.argv[1:]))
