@@ -206,7 +206,7 @@ def test_a_sound_file_that_is_not_read_is_refused_for_what_it_is(read, writer, c
     assert "damaged" not in str(raised.value)
 
 
-@pytest.mark.parametrize("kind", ["ply-binary-normals-single", "fits-labelled"])
+@pytest.mark.parametrize("kind", ["las-colours-single", "fits-labelled"])
 def test_without_the_extra_the_refusal_gives_the_command(read, kind, monkeypatch):
     content = written(WRITERS[kind])
     for entry in FORMATS:

@@ -41,7 +41,7 @@ TEXT = Format("delimited text", reader="delimited.read_text")
 #: The first whose mark fits is taken.
 FORMATS = (
     Format("xlsx", member=r"xl/workbook[^/]*\.xml", reader="workbook.read_xlsx"),
-    Format("xls", rb"\xd0\xcf\x11\xe0", reader="workbook.read_xls", library="xlrd"),
+    Format("xls", rb"\xd0\xcf\x11\xe0", reader="workbook.read_xls"),
     Format("Parquet", rb"PAR1\x15", reader="arrow.read_parquet"),
     Format("Feather or Arrow", rb"ARROW1\0\0|\xff{4}..[\0-\x7f]\0[^\0]\0\0\0", reader="arrow.read_arrow"),
     Format("JSON or JSON Lines", _JSON, reader="records.read_json"),
@@ -56,8 +56,8 @@ FORMATS = (
     Format("FITS", rb"SIMPLE  = ", reader="astronomy.read_fits", library="astropy"),
     Format("IPAC", _IPAC, reader="astronomy.read_ipac", library="astropy"),
     Format("SExtractor", rb"#\s+1 [A-Za-z]\w*(?:\s[^\n]*)?\n#\s+\d+ [A-Za-z]", reader="astronomy.read_catalogue"),
-    Format("PLY", rb"(?i)ply\s*\n(?:comment[^\n]*\n)*format ", reader="meshes.read_ply", library="trimesh"),
-    Format("OBJ", _OBJ, reader="meshes.read_obj", library="trimesh"),
+    Format("PLY", rb"(?i)ply\s*\n(?:comment[^\n]*\n)*format ", reader="meshes.read_ply"),
+    Format("OBJ", _OBJ, reader="meshes.read_obj"),
     Format("OFF", _COMMENTS + rb"\s*(?:ST)?C?N?4?n?OFF(?:\s*(?:#|\n|BINARY)|\s*\d+\s+\d)", reader="meshes.read_off"),
     Format(
         "PCD", _COMMENTS + rb"(?:VERSION [^\n]*\n)?FIELDS [^\n]*\nSIZE ", reader="clouds.read_pcd", library="pypcd4"
