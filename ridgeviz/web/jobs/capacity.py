@@ -13,7 +13,7 @@ from ridgeviz.web import limits
 SERVER_BYTES = 400e6  # the server, and the process that jobs are forked from
 JOB_BYTES = 120e6  # any job's own pages
 #: A job's peak beyond that, for each point and for each of its coordinates. Measured from 3 to 784 coordinates.
-POINT_BYTES, VALUE_BYTES = 550, 80
+POINT_BYTES, VALUE_BYTES = 460, 110
 READING_BYTES = 25  # for each byte of a file whose shape is not known yet
 CGROUPS = Path("/sys/fs/cgroup")
 
