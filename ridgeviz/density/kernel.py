@@ -53,7 +53,7 @@ class KernelDensity:
         self._log_scale = np.log(weights.max() / weights.sum()) - points.shape[1] * np.log(self._width)
 
     def walk(self, starts: Floats, rule: Rule, report: Report | None = None) -> Projection:
-        """Projection from each start by the rule. It is quickest when neighbouring starts follow each other."""
+        """Walk from each start by the rule. It is quickest when neighbouring starts follow each other."""
         seed = _seed_basis(starts.shape[1], rule.first + rule.dim)
         found = Projection(
             *in_chunks("walk", self._tree, starts / self._width, rule, seed, n_jobs=self.n_jobs, report=report)

@@ -418,7 +418,7 @@ def _climbing_step(shift: Floats, basis: Floats, values: Floats, stride: float, 
 
 @_entry
 def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> tuple[NDArray[Any], ...]:
-    """Projection each start until its step, or all that remains of its way, is under the tolerance.
+    """Move each start until its step, or all that remains of its way, is under the tolerance.
 
     With no steps allowed, only look. `seed` is the orthonormal basis that the search for eigenvectors begins with.
     Returns the ends, and as last seen: the log kernel sum, the next step, the eigenvalues up to the first normal, the

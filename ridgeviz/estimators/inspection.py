@@ -118,6 +118,6 @@ def refitted_ridges(model: RidgeUnwrapper, progress: Progress) -> Floats:
 def _outline(ridge: Ridge, refit: Ridge) -> Floats:
     if ridge.dim > 1:
         return refit.fitted.points[refit.cloud.sample(CURVE_POINTS)]
-    skeleton = bootstrap.skeleton_of(ridge, refit)
+    skeleton = bootstrap.skeleton_of(refit)
     runs = [joined(skeleton.points[None, run]) for run in stretches(len(skeleton.points), skeleton.edges)]
     return np.vstack([np.full((1, ridge.frame.kept), np.nan), *runs])

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ridgeviz.arrays import best_of_each, group_sums
 from ridgeviz.density.voids import VOID, Voids
-from ridgeviz.geometry import arc_lengths, norms
+from ridgeviz.geometry import norms, path_length
 from ridgeviz.ridge import forests
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.landmarks import SPARSE, Landmarks, neighbour_edges, substantial
@@ -181,7 +181,7 @@ def _without_rungs(graph: RidgeGraph) -> RidgeGraph:
     while len(graph.edges) >= len(graph.points) - graph.components().max():  # while there is a loop
         runs, degrees = forests.stretches(len(graph.points), graph.edges), graph.degrees()
         ends, density = np.array([run[[0, -1]] for run in runs]), _levelled(graph.masses).sum() / graph.lengths.sum()
-        lengths = np.array([arc_lengths(graph.points[run])[-1] for run in runs])
+        lengths = np.array([path_length(graph.points[run]) for run in runs])
         filled = np.array([graph.masses[run[1:-1]].sum() for run in runs]) / (density * lengths)
         filled[(degrees[ends].min(axis=1) < 3) | (lengths < NEAR / 2) | (lengths > 3 * NEAR)] = np.inf
         filled[forests.spanning_edges(len(degrees), ends, -filled)] = np.inf

@@ -77,11 +77,11 @@ def stability(fit: Fit, seeds: Ints, context: Context) -> list[Feature]:
 
 
 def _found_again(found: list[tuple[str, Floats]], ridge: Ridge, refit: Ridge) -> list[bool]:
-    skeleton = skeleton_of(ridge, refit)
+    skeleton = skeleton_of(refit)
     return [(features.has_loop if kind == "loop" else features.has_arm)(skeleton, points) for kind, points in found]
 
 
-def skeleton_of(ridge: Ridge, refit: Ridge) -> RidgeGraph:
+def skeleton_of(refit: Ridge) -> RidgeGraph:
     return Fit(refit).topology.whole
 
 

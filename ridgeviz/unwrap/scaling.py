@@ -1,7 +1,7 @@
 """Lay a graph flat so that its distances are kept, with no use of tangents. Lengths are in bandwidths.
 
 Classical scaling of the distances to a few pivots gives a start, as in landmark Isomap (de Silva and Tenenbaum). Stress
-majorisation then eigenvalues what cannot be kept. One false bridge shortens many distances, so bridges are cut first.
+majorisation then spreads what cannot be kept. One false bridge shortens many distances, so bridges are cut first.
 """
 
 from dataclasses import replace

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ridgeviz.geometry import arc_lengths, norms, unit_vectors
+from ridgeviz.geometry import norms, path_length, unit_vectors
 from ridgeviz.ridge import forests
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.types import Floats, Ints, Mask
@@ -50,7 +50,7 @@ Way = list[tuple[int, Ints]]
 
 def _ways(skeleton: RidgeGraph, runs: list[Ints]) -> Iterator[Way]:
     """Use up the stretches: in each connected remainder, take the longest closed or open way. An arm runs outwards."""
-    lengths = np.array([arc_lengths(skeleton.points[run])[-1] for run in runs])
+    lengths = np.array([path_length(skeleton.points[run]) for run in runs])
     ends, used = np.array([run[[0, -1]] for run in runs]), np.zeros(len(skeleton.points), bool)
     remainders = [np.arange(len(runs))]
     while remainders:
@@ -94,7 +94,7 @@ def _longest_circuits(links: Ints, lengths: Floats, tree: Ints, parents: Ints) -
 
 
 def _walk(skeleton: RidgeGraph, runs: list[Ints], allowed: Ints, start: int) -> Way:
-    """Projection the allowed stretches from a node for as long as one leads on, as straight as can be at a crossing."""
+    """Walk the allowed stretches from a node for as long as one leads on, as straight as can be at a crossing."""
     points, way, heading = skeleton.points, Way(), np.zeros(skeleton.points.shape[1])
     waiting = [(int(index), runs[index][::direction]) for index in allowed for direction in (1, -1)]
     while onward := [(index, run) for index, run in waiting if run[0] == start]:
