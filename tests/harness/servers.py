@@ -101,6 +101,13 @@ class Server(Service):
                     found.append(process)
         return found
 
+    def signal_jobs(self, how: signal.Signals, only: str | None = None) -> None:
+        """`only` is a status that the processes must have."""
+        for job in self.jobs():
+            with suppress(psutil.NoSuchProcess):
+                if only in (None, job.status()):
+                    job.send_signal(how)
+
 
 class Redis(Service):
     def __init__(self, *options: str) -> None:

@@ -79,16 +79,33 @@ def test_jobs_wait_for_memory_or_a_core_and_one_that_can_never_fit_is_refused(se
     assert not any(visitor.wait()["error"] for visitor in visitors)
 
 
+def test_a_job_is_not_lost_with_a_process_that_died_idle(server):
+    visitor = Visitor(server.url)
+    visitor.order(QUICK)
+    assert not visitor.wait()["error"]
+    wait_for(lambda: json.loads(visitor.fetch("/sketch?seed=31&h=2")[1])["needed"], "a quiet server")
+    server.signal_jobs(signal.SIGSTOP)  # so that they seem alive, as they do for a moment after they are killed
+    visitor.order(QUICK)
+    answer = visitor.poll()
+    server.signal_jobs(signal.SIGKILL, only=psutil.STATUS_STOPPED)
+    assert not (answer or visitor.wait())["error"]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can set another process's limits")
 def test_out_of_files_health_fails_and_the_cause_is_told_and_logged(server):
     visitor, pid = Visitor(server.url), server.process.pid
-    for job in server.jobs():
-        job.kill()
     usual = resource.prlimit(pid, resource.RLIMIT_NOFILE)
-    resource.prlimit(pid, resource.RLIMIT_NOFILE, (len(server.jobs()) + 8, usual[1]))
-    try:
+
+    def error_with_no_process():
+        """None while a process that was already being started still takes the job, or is killed half way."""
+        server.signal_jobs(signal.SIGKILL)
         visitor.order(QUICK)
-        assert "Too many open files" in visitor.wait()["error"]
+        error = visitor.wait()["error"]
+        return None if "a new process ended" in str(error) else error
+
+    resource.prlimit(pid, resource.RLIMIT_NOFILE, (8, usual[1]))
+    try:
+        assert "Too many open files" in wait_for(error_with_no_process, "a job to fail")
         assert visitor.fetch("/health")[0] == 503
     finally:
         resource.prlimit(pid, resource.RLIMIT_NOFILE, usual)

@@ -17,6 +17,7 @@ from typing import Any
 import psutil
 
 LARGEST_KEPT = 500e6  # bytes
+REPLY_SECONDS = 10  # after which an idle process counts as hung
 _PRELOAD = "ridgeviz.web.jobs.preload"
 
 FORKS = sys.platform == "linux" and os.environ.get("RIDGEVIZ_START_METHOD") != "spawn"
@@ -29,7 +30,7 @@ if FORKS:
     _CONTEXT.set_forkserver_preload([_PRELOAD])
 
 #: What the server may send, besides a job.
-CANCEL, BUSY, IDLE = "cancel", "busy", "idle"
+PING, CANCEL, BUSY, IDLE = "ping", "cancel", "busy", "idle"
 
 
 class JobProcess:
@@ -50,6 +51,14 @@ class JobProcess:
         try:
             return self._process.is_alive() and psutil.Process(self._process.pid).memory_info().rss < LARGEST_KEPT
         except (psutil.Error, OSError):
+            return False
+
+    def replies(self) -> bool:
+        """Whether it answers a ping. One that was killed seems alive until its memory has been freed."""
+        try:
+            self.pipe.send(PING)
+            return self.pipe.poll(REPLY_SECONDS) and self.pipe.recv() is None
+        except (EOFError, OSError):
             return False
 
     def close(self) -> int:
@@ -94,19 +103,21 @@ class Pool:
                 self.give_back(process, True)
 
     def take(self) -> JobProcess:
-        """The first process to be free or started."""
+        """A live process: the first to be free or started."""
+        while not (process := self._next_idle()).replies():
+            self.give_back(process, False)
+        return process
+
+    def _next_idle(self) -> JobProcess:
         with self._changed:
             self._wanted += 1
             try:
-                while True:
-                    while self._idle:
-                        if (process := self._idle.pop()).is_fit():
-                            return process
-                        self.give_back(process, False)
+                while not self._idle:
                     self.warm()
                     self._changed.wait()
                     if not self._idle and (self.failure or self._closed):
                         raise self.failure or OSError("the server is stopping")
+                return self._idle.pop()
             finally:
                 self._wanted -= 1
 
@@ -135,7 +146,7 @@ def _serve_jobs(pipe: Connection) -> None:
     """Hear an order and whether it is the only one. Send (status, None) as the job goes on, unless CANCEL comes.
 
     At its end send (None, answer), with no answer if it was cancelled. Hear whether the server is IDLE or BUSY, and
-    send None when free again.
+    send None when free again. Between jobs, answer a PING with None.
     """
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends its jobs
     threading.Thread(target=_die_with_server, daemon=True).start()
@@ -156,7 +167,9 @@ def _serve_jobs(pipe: Connection) -> None:
     with suppress(EOFError, ConnectionError):
         pipe.send(None)
         while True:
-            pipe.send((None, work.run_unless_cancelled(report, *pipe.recv())))
+            while (heard := pipe.recv()) == PING:
+                pipe.send(None)
+            pipe.send((None, work.run_unless_cancelled(report, *heard)))
             while (heard := pipe.recv()) == CANCEL:
                 pass
             finisher = threading.Thread(target=finish_politely, args=(heard == IDLE,))
