@@ -29,8 +29,10 @@ def test_workers_share_uploads_and_results_and_survive_a_death(require, tmp_path
         wait_for(lambda: visitor.poll() or visitor.stages, "a status")
         assert visitor.stages == ["Waiting for the server"]
         assert visitor.fetch("/health") == (503, b"No Celery worker answers.")
+        client = Client.from_url(redis.url)
+        assert client.rpop("ridgeviz")  # as a worker would that took the job from the queue, and died before it began
         workers = [running.enter_context(Worker(redis, name, RIDGEVIZ_CACHE=str(tmp_path / name))) for name in "ab"]
-        assert visitor.wait()["error"] is None
+        assert wait_for(visitor.poll, "the job to be sent again", 90)["error"] is None
         assert visitor.fetch("/health") == (200, b"ok")
 
         np.save(tmp_path / "roll.npy", points)
@@ -43,14 +45,12 @@ def test_workers_share_uploads_and_results_and_survive_a_death(require, tmp_path
         slow = {"task": "unwrap", "query": "size=1000000&solver=rkf45"}
         wait_for(lambda: not busy(), "idle workers")
         visitor.order({"task": "unwrap", "query": "size=40000"})
-        wait_for(lambda: visitor.poll() or visitor.stages[-1] != "Waiting for the server" or busy(), "the job to start")
-        (victim,) = busy()
+        (victim,) = wait_for(busy, "the job to start")
         victim.kill()
         assert visitor.wait()["error"] is None
         assert len(flat_points(visitor.see("size=40000"))) == 10_000  # a result of several megabytes
 
         # A full Redis costs old results alone, even while a job runs.
-        client = Client.from_url(redis.url)
         visitor.order({"task": "unwrap", "query": "size=9000"})
         client.config_set("maxmemory", "20mb")
         for index in range(60):

@@ -108,10 +108,19 @@ def _send(key: str, order: Any, attempt: int) -> None:
     job_state.stamp(key, "sent", attempt=attempt, status=None)
     with reaching_redis() as redis:
         redis.zadd(job_state.WAITING, {key: time.time()})
+    _enqueue(key, order, attempt)
+
+
+def _enqueue(key: str, order: Any, attempt: int) -> None:
     try:
         job_task.delay(key, attempt)
     except OperationalError:
         job_state.finish(key, work.answer(order, UNREACHABLE))
+
+
+def _queue_is_empty() -> bool:
+    with reaching_redis() as redis:
+        return not redis.exists(celery.conf.task_default_queue)
 
 
 def _answer(key: str) -> Answer | None:
@@ -123,8 +132,12 @@ def _answer(key: str) -> Answer | None:
         return work.answer(state["order"], UNREACHABLE)
     last_sign = max(state.get("taken", 0), state.get("heard", 0))
     if last_sign < state["sent"]:
-        return work.answer(state["order"], UNSERVED) if state["polled"] - state["sent"] > limits.JOB_SECONDS else None
-    if state["polled"] - last_sign > SILENCE_SECONDS:
+        waited = state["polled"] - state["sent"]
+        if waited > limits.JOB_SECONDS:
+            return work.answer(state["order"], UNSERVED)
+        if waited > SILENCE_SECONDS and _queue_is_empty():  # a worker has it, and has died or is still warming up
+            _enqueue(key, state["order"], state["attempt"])
+    elif state["polled"] - last_sign > SILENCE_SECONDS:
         logging.getLogger(__name__).error("A worker died during attempt %d at a job", state["attempt"])
         if state["attempt"] >= ATTEMPTS:
             return work.answer(state["order"], work.DIED)

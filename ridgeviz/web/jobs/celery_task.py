@@ -59,9 +59,11 @@ def job_task(key: str, attempt: int) -> None:
     except InputError as error:
         return job_state.finish(key, work.refusal(state["order"], error))
     with reaching_redis() as redis:
-        alone = not redis.pipeline().zrem(job_state.WAITING, key).exists(job_state.WAITING, _CLAIMS).execute()[1]
+        ours, others = redis.pipeline().zrem(job_state.WAITING, key).exists(job_state.WAITING, _CLAIMS).execute()
+    if not ours:  # it was queued twice, and the other copy came first
+        return None
     try:
-        answer = run.compute(alone=alone)
+        answer = run.compute(alone=not others)
     finally:
         run.end()
     if answer:
