@@ -1,5 +1,7 @@
 """Whatever happens to the jobs, the picture is that of the settings beside it."""
 
+import signal
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -50,14 +52,13 @@ def test_cancel_ends_the_job_and_restores_the_settings(tab, server):
     assert "Cancelled" in tab.settle().message
     tab.page.click("#dismiss")
     assert_true_to_its_address(tab)
-    wait_for(lambda: not any(job.status() == "running" for job in server.jobs()), "the job to end", 10)
+    wait_for(lambda: not server.jobs("running"), "the job to end", 10)
 
 
 def test_a_job_that_dies_gives_a_message_and_can_be_tried_again(tab, server):
     tab.go("/?size=60000&solver=rkf45&seed=9", wait=False)
     expect(tab.page.locator("#stage")).to_have_text("Projecting")
-    for job in server.jobs():
-        job.kill()
+    server.signal_jobs(signal.SIGKILL)
     assert "stopped unexpectedly" in tab.settle().message
     expect(tab.page.locator("#busy")).to_be_hidden()
     tab.page.click("#retry")

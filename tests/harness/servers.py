@@ -91,22 +91,21 @@ class Server(Service):
         super().__init__(command, r"is at (http://[\d.:]+)(\S+) ", Path(root), **environment)
         self.url, self.opening = self.announcement.groups()
 
-    def jobs(self) -> list[psutil.Process]:
-        """The processes that were forked or spawned for jobs."""
+    def jobs(self, status: str | None = None) -> list[psutil.Process]:
+        """The processes that were forked or spawned for jobs, or those of them with a status."""
         found = []
         for process in self.processes():
             with suppress(psutil.Error):
                 line, is_child = str(process.cmdline()), process.ppid() == self.process.pid
-                if "spawn_main" in line or ("forkserver" in line and not is_child):
+                is_job = "spawn_main" in line or ("forkserver" in line and not is_child)
+                if is_job and status in (None, process.status()):
                     found.append(process)
         return found
 
-    def signal_jobs(self, how: signal.Signals, only: str | None = None) -> None:
-        """`only` is a status that the processes must have."""
-        for job in self.jobs():
+    def signal_jobs(self, how: signal.Signals, status: str | None = None) -> None:
+        for job in self.jobs(status):
             with suppress(psutil.NoSuchProcess):
-                if only in (None, job.status()):
-                    job.send_signal(how)
+                job.send_signal(how)
 
 
 class Redis(Service):

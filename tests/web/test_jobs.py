@@ -41,7 +41,7 @@ def test_an_interrupted_job_stops_itself_and_its_process_stays_warm(server):
     visitor = Visitor(server.url)
     visitor.order({"task": "unwrap", "query": "size=19000&h=1&solver=rkf45&hessian=density"})
     reach(visitor, "Projecting")
-    working = max(server.jobs(), key=lambda job: (job.status() == "running", -job.create_time()))
+    working = min(server.jobs("running") or server.jobs(), key=psutil.Process.create_time)
     visitor.order(QUICK)
     assert not visitor.wait()["error"]
     with suppress(psutil.NoSuchProcess) if server.forks else nullcontext():  # a fork is soon replaced
@@ -87,7 +87,7 @@ def test_a_job_is_not_lost_with_a_process_that_died_idle(server):
     server.signal_jobs(signal.SIGSTOP)  # so that they seem alive, as they do for a moment after they are killed
     visitor.order(QUICK)
     answer = visitor.poll()
-    server.signal_jobs(signal.SIGKILL, only=psutil.STATUS_STOPPED)
+    server.signal_jobs(signal.SIGKILL, "stopped")
     assert not (answer or visitor.wait())["error"]
 
 
