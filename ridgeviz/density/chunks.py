@@ -24,9 +24,7 @@ def in_chunks(
     loop: str, tree: Tree, points: Floats, *options: Any, n_jobs: int | None, report: Report | None
 ) -> Outputs:
     """Return ``loops.<loop>(tree, points, *options)``, computed chunk by chunk. `n_jobs=None` uses every core."""
-    backend, configured = get_active_backend(prefer="threads")[0], get_active_backend()[1]
-    threaded = isinstance(backend, ThreadingBackend)
-    n_jobs = n_jobs or configured or -1
+    threaded, n_jobs = isinstance(_backend(), ThreadingBackend), _job_count(n_jobs)
     workers = max(1, n_jobs if n_jobs > 0 else (_cores() if threaded else joblib.effective_n_jobs(-1)) + 1 + n_jobs)
     count = max(1, min(workers, len(points) // SMALLEST), -(-len(points) // LARGEST))
     chunks = np.array_split(points, count)
@@ -44,8 +42,22 @@ def in_chunks(
                 others = pool.map(run, chunks[1:])
                 return _join([run(chunks[0]), *others], len(points), report)
             return _join(pool.map(run, chunks), len(points), report)
-    parallel = joblib.Parallel(n_jobs, return_as="generator" if backend.supports_return_generator else "list")
-    return _join(parallel(joblib.delayed(_call)(loop, tree, chunk, *options) for chunk in chunks), len(points), report)
+    calls = (joblib.delayed(_call)(loop, tree, chunk, *options) for chunk in chunks)
+    return _join(parallel(n_jobs)(calls), len(points), report)
+
+
+def parallel(n_jobs: int | None) -> joblib.Parallel:
+    """On threads unless the caller configured a backend. Where that can, it gives each result as it comes, in order."""
+    results = "generator" if _backend().supports_return_generator else "list"
+    return joblib.Parallel(_job_count(n_jobs), prefer="threads", return_as=results)
+
+
+def _backend() -> Any:
+    return get_active_backend(prefer="threads")[0]
+
+
+def _job_count(n_jobs: int | None) -> int:
+    return n_jobs or get_active_backend()[1] or -1
 
 
 @cache

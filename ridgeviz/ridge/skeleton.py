@@ -20,6 +20,7 @@ from ridgeviz.types import Floats, Ints, Mask
 STRAY = 1 / 8  # of the mass of the landmarks around it: a lighter one is off the curve, or past its end
 OPENING = 1.3  # the contrast beside an arm. Beside the spur at a corner it is 0.6 to 1.15
 HOLLOW = 1.5  # the contrast within a loop. Within one that noise drew it is about 1.25
+SURROUNDINGS = int(2 * NEAR / SPACING)  # landmarks: so many reach about `NEAR` each way along a curve
 MOST_LOOPS = 500  # that are tried, each with a search of the whole graph
 
 
@@ -28,7 +29,7 @@ def find_skeleton(candidates: Landmarks, voids: Voids) -> RidgeGraph:
     landmarks = candidates.thinned()
     masses = landmarks.graph.masses
     graph, effective_neighbours, *_ = landmarks.take(masses >= STRAY * _around(landmarks.graph, _levelled(masses)))
-    graph = graph.joined(neighbour_edges(graph.index, _surroundings()))
+    graph = graph.joined(neighbour_edges(graph.index, SURROUNDINGS))
     graph = graph.joined(np.vstack([graph.edges, forests.bridges(graph.points, graph.components())]))
     usual = _around(graph, voids.radii(graph.points)).clip(SAME_PLACE)
 
@@ -44,11 +45,6 @@ def find_skeleton(candidates: Landmarks, voids: Voids) -> RidgeGraph:
     return _without_lone_landmarks(_without_rungs(graph))
 
 
-def _surroundings() -> int:
-    """How many landmarks reach about `NEAR` each way along a curve."""
-    return int(2 * NEAR / SPACING)
-
-
 def _levelled(masses: Floats) -> Floats:
     """The masses, with those of dense clusters cut down, beside which the rest of a curve would look like outliers."""
     return np.minimum(masses, 2 * np.quantile(masses, SPARSE, weights=masses, method="inverted_cdf"))
@@ -56,7 +52,7 @@ def _levelled(masses: Floats) -> Floats:
 
 def _around(graph: RidgeGraph, values: Floats) -> Floats:
     """The mean of a value over each landmark's surroundings, by mass."""
-    near = graph.index(graph.points, _surroundings())[1]
+    near = graph.index(graph.points, SURROUNDINGS)[1]
     return np.average(values[near], axis=1, weights=graph.masses[near])
 
 

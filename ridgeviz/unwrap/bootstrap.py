@@ -13,6 +13,7 @@ import joblib
 import numpy as np
 
 from ridgeviz.context import Context
+from ridgeviz.density.chunks import parallel
 from ridgeviz.density.kernel import MANY
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import thin
@@ -87,15 +88,9 @@ def skeleton_of(refit: Ridge) -> RidgeGraph:
 
 def over_resamples(measure: Callable[[Ridge, Ridge], T], ridge: Ridge, seeds: Ints, context: Context) -> list[T]:
     """Measure the refit of each seed, on threads or on the joblib backend that the caller configured."""
-    backend, configured = (
-        joblib.parallel.get_active_backend(prefer="threads")[0],
-        joblib.parallel.get_active_backend()[1],
-    )
-    results = "generator" if backend.supports_return_generator else "list"
-    parallel = joblib.Parallel(context.n_jobs or configured or -1, prefer="threads", return_as=results)
     found: list[T] = []
     context.progress("Resampling", 0.0)
-    for each in parallel(joblib.delayed(_measured)(measure, ridge, seed) for seed in seeds):
+    for each in parallel(context.n_jobs)(joblib.delayed(_measured)(measure, ridge, seed) for seed in seeds):
         found.append(each)
         context.progress("Resampling", len(found) / len(seeds))
     return found

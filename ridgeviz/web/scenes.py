@@ -49,12 +49,13 @@ def _result_variable(name: str, arrays: Arrays) -> Variable:
     if name == "offset" and result.offsets.shape[1] == 1:
         sign = arrays["turn"][1, 1] if result.embedding.shape[1] == 1 else 1
         return Variable(name, RESULTS[name], sign * result.offsets[:, 0], "signed")
+    if name == "stretch":
+        return Variable(name, RESULTS[name], result.stretch, "ratio")
     values = {
         "u1": lambda: flat_points(result) @ arrays["turn"][:, 0],
         "distance": lambda: arrays["distances"],
         "uncertainty": lambda: arrays["radii"],
         "density": lambda: result.density,
-        "stretch": lambda: result.stretch,
         "offset": lambda: np.linalg.norm(result.offsets, axis=1),
     }
     return Variable(name, RESULTS[name], values[name]())

@@ -29,7 +29,8 @@ RESULTS = {
     "uncertainty": "Uncertainty",
 }
 
-Kind = Literal["number", "signed", "cycle", "time", "class"]
+#: A "ratio" is never below 1, which is its best value.
+Kind = Literal["number", "signed", "ratio", "cycle", "time", "class"]
 
 
 @dataclass(frozen=True)

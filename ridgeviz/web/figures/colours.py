@@ -65,7 +65,7 @@ def colouring(variable: Variable, rows: Ints) -> Colouring:
     low, high = least if low - least <= slack else low, most if most - high <= slack else high
     if variable.kind == "signed":
         low, high = -max(-low, high), max(-low, high)
-    if variable.name == "stretch":  # so that a true sheet's slight noise does not look dramatic
+    if variable.kind == "ratio":  # so that slight noise does not look dramatic
         low, high = 1.0, max(float(np.quantile(values, 0.95)), 1.3)
     tiny = 1e-3 * (high - low)
     low = 0.0 if abs(low) < tiny else low
