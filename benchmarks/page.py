@@ -14,7 +14,7 @@ from benchmarks.report import Report
 from tests.harness.browser import Tab, chromium
 from tests.harness.servers import ROOT
 
-MOVES = 8
+LAUNCHES, MOVES = 3, 8
 CACHED = 0.47  # the share of the track that each move returns to
 PAUSE_MS = 700  # between moves, as a hand would
 DRAG_STEPS, DRAG_STEP_MS = 100, 60
@@ -102,8 +102,13 @@ def launch(browser: Browser, root: Path, cache: Path) -> tuple[float, float]:
 
 
 def launches(report: Report, browser: Browser, versions: list[tuple[Path, Path]]) -> None:
-    for which, target in (("first", 2 / 3), ("later", 1 / 2)):
-        (now, ready), (then, _) = (launch(browser, *version) for version in versions)
+    """The versions take turns. Each turn has empty caches for its first launch."""
+    times = [
+        [[launch(browser, root, cache / str(turn)) for root, cache in versions] for _ in range(2)]
+        for turn in range(LAUNCHES)
+    ]
+    first, later = np.median(times, axis=0)
+    for which, ((now, ready), (then, _)), target in (("first", first, 2 / 3), ("later", later, 1 / 2)):
         report.at_most(f"{which} launch to a picture, {now:.1f} s, over release 1's {then:.1f} s", now / then, target)
         report.say(f"that picture can be turned after {ready:.1f} s")
 
@@ -114,7 +119,7 @@ def main() -> int:
         folder = Path(name)
         versions = [(ROOT, folder / "now"), (unpack(RELEASE_1, folder / "release"), folder / "then")]
         launches(report, browser, versions)
-        tabs = [Tab(browser, running.enter_context(serve(*version)).url).open() for version in versions]
+        tabs = [Tab(browser, running.enter_context(serve(root, cache / "0")).url).open() for root, cache in versions]
         tabs[0].sketched()
         (fresh, rested, cached), (old_fresh, old_rested, old_cached) = release_times(tabs, MOVES)
         for how, now, then in (("in passing", fresh, old_fresh), ("after a rest", rested, old_rested)):

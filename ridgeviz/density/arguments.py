@@ -1,11 +1,11 @@
-"""What the compiled loops are given. It is apart from them, so that only code that runs one has to load numba.
+"""What the compiled loops take and give. It is apart from them, so that only code that runs one has to load numba.
 
 numba does not notice a change to this file. After one, save `loops.py` too, which makes it compile again.
 """
 
 from typing import NamedTuple
 
-from ridgeviz.types import Floats, Ints
+from ridgeviz.types import Floats, Ints, Mask
 
 #: What a walker does at each step: subspace constrained mean shift, or the gradient flow towards a mode.
 PROJECT, CLIMB = 0, 1
@@ -32,3 +32,15 @@ class Rule(NamedTuple):
     density_hessian: bool
     tol: float
     max_steps: int
+
+
+class Projection(NamedTuple):
+    """Where each of k starts ended, and the density there."""
+
+    points: Floats  # (k, D)
+    log_density: Floats  # (k,) without the Gaussian's normalising constant
+    steps: Floats  # (k, D) the last step, or the first if none was allowed
+    eigenvalues: Floats  # (k, first + count + 1) falling; 0 where there is no such axis
+    tangents: Floats  # (k, D, count)
+    stopped: Mask  # (k,)
+    taken: Ints  # (k,) steps

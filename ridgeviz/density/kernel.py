@@ -6,31 +6,18 @@ a direction whose eigenvalue is under 1.
 """
 
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
 from ridgeviz.arrays import group_means
-from ridgeviz.density.arguments import FEW_AXES, PROJECT, Rule
+from ridgeviz.density.arguments import FEW_AXES, PROJECT, Projection, Rule
 from ridgeviz.density.chunks import Report, in_chunks
 from ridgeviz.density.tree import build_tree, thin
-from ridgeviz.types import Floats, Ints, Mask
+from ridgeviz.types import Floats, Ints
 
 MANY = 20_000  # points: above this, close ones are pooled
 POOL_RADIUS = 0.4  # bandwidths: pooling within this moves the ridge by a few thousandths of one
 SPARE_VECTORS = 4  # eigenvectors iterated beyond those needed, which speeds their convergence
-
-
-class Projection(NamedTuple):
-    """Where each of k starts ended, and the density there."""
-
-    points: Floats  # (k, D)
-    log_density: Floats  # (k,) without the Gaussian's normalising constant
-    steps: Floats  # (k, D) the last step, or the first if none was allowed
-    eigenvalues: Floats  # (k, first + count + 1) falling; 0 where there is no such axis
-    tangents: Floats  # (k, D, count)
-    stopped: Mask  # (k,)
-    taken: Ints  # (k,) steps
 
 
 class KernelDensity:

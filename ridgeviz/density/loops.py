@@ -2,6 +2,9 @@
 
 They share one file because numba notices a stale cache only in the file that defines the calling function. None uses
 ``parallel=True``, which aborts in a forked process: they release the GIL, and `chunks` gives them threads.
+
+No compiled code allocates. Each loop has a plain function that makes its arrays, which spares it reference counting,
+and spares the first launch compiling NumPy's constructors.
 """
 
 import math
@@ -11,7 +14,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ridgeviz.density.arguments import CLIMB, FEW_AXES, PROJECT, Rule, Tree
+from ridgeviz.density.arguments import CLIMB, FEW_AXES, PROJECT, Projection, Rule, Tree
 from ridgeviz.density.compiling import InlinedOnly, cached
 from ridgeviz.types import Floats, Ints
 
@@ -34,10 +37,11 @@ _C0, _C1, _C2, _C3, _C4, _C5 = (
 )
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "nnan"}}
+_OPTIONS |= {"no_cfunc_wrapper": True, "_nrt": False}
 _entry = cached(**_OPTIONS)
-# Inner functions allocate nothing, so they need no reference counting, which would cost more than their work.
-# They are inlined, since a call would reach another copy, which rounds differently, in the run that compiled them.
-_INLINED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True, "_nrt": False}
+# Inner functions are inlined, since a call would reach another copy, which rounds differently, in the run that
+# compiled them.
+_INLINED: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True}
 _inner = njit(pipeline_class=InlinedOnly, **_OPTIONS, **_INLINED)
 
 
@@ -55,7 +59,6 @@ class _Cells(NamedTuple):
     weights: Singles
 
 
-@_entry
 def _new_cells(tree: Tree) -> _Cells:
     n, dim = len(tree.rows) + LANES, tree.low.shape[1]
     return _Cells(
@@ -416,21 +419,32 @@ def _climbing_step(shift: Floats, basis: Floats, values: Floats, stride: float, 
         _add(step, (gain - 1) * _inner_product(basis[p], shift), basis[p])
 
 
-@_entry
-def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> tuple[NDArray[Any], ...]:
+def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> Projection:
     """Move each start until its step, or all that remains of its way, is under the tolerance.
 
     With no steps allowed, only look. `seed` is the orthonormal basis that the search for eigenvectors begins with.
-    Returns the ends, and as last seen: the log kernel sum, the next step, the eigenvalues up to the first normal, the
-    tangents, whether it stopped, and after how many steps.
+    The density is left as the plain sum of the kernels.
     """
-    (count, dim), size, needed = starts.shape, len(seed), rule.first + rule.dim
-    ends, steps, log_sums = starts.copy(), np.empty((count, dim)), np.empty(count)
-    eigenvalues, tangents = np.zeros((count, needed + 1)), np.empty((count, dim, rule.dim))
-    stopped, taken = np.zeros(count, np.bool_), np.zeros(count, np.int32)
-    cells, padded = _new_cells(tree), max(dim, 3)
-    shift, covariance, values = np.empty(padded), np.empty((padded, padded)), np.empty(size)
-    basis, images, small = np.empty((size, dim)), np.empty((size, dim)), np.empty((size, size))
+    (count, dim), size, padded = starts.shape, len(seed), max(starts.shape[1], 3)
+    walked = Projection(
+        starts.copy(),
+        np.empty(count),
+        np.empty((count, dim)),
+        np.zeros((count, rule.first + rule.dim + 1)),
+        np.empty((count, dim, rule.dim)),
+        np.zeros(count, bool),
+        np.zeros(count, np.intp),
+    )
+    scratch = tuple(map(np.empty, (padded, (padded, padded), size, (size, dim), (size, dim), (size, size))))
+    _walk(tree, _new_cells(tree), rule, seed, walked, scratch)
+    return walked
+
+
+@_entry
+def _walk(tree: Tree, cells: _Cells, rule: Rule, seed: Floats, walked: Projection, scratch: tuple[Floats, ...]) -> None:
+    ends, log_sums, steps, eigenvalues, tangents, stopped, taken = walked
+    shift, covariance, values, basis, images, small = scratch
+    (count, dim), size, needed = ends.shape, len(seed), rule.first + rule.dim
     for i in range(count):
         here, step, stride, last = ends[i], steps[i], STRIDE, 0.0
         _begin_query(cells)
@@ -465,14 +479,18 @@ def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> tuple[NDArray[
         for p in range(rule.dim):
             for axis in range(dim):
                 tangents[i, axis, p] = basis[rule.first + p, axis]
-    return ends, log_sums, steps, eigenvalues, tangents, stopped, taken
+
+
+def average(tree: Tree, queries: Floats) -> tuple[Floats]:
+    """The kernel-weighted mean, at each query, of the values that follow the coordinates in the tree's rows."""
+    means = np.empty((len(queries), tree.rows.shape[1] - queries.shape[1]))
+    _average(tree, _new_cells(tree), queries, means)
+    return (means,)
 
 
 @_entry
-def average(tree: Tree, queries: Floats) -> tuple[Floats]:
-    """The kernel-weighted mean, at each query, of the values that follow the coordinates in the tree's rows."""
-    (count, dim), cells = queries.shape, _new_cells(tree)
-    means = np.empty((count, tree.rows.shape[1] - dim))
+def _average(tree: Tree, cells: _Cells, queries: Floats, means: Floats) -> None:
+    count, dim = queries.shape
     for i in range(count):
         _begin_query(cells)
         slot = _visit(tree, cells, queries[i])
@@ -481,13 +499,17 @@ def average(tree: Tree, queries: Floats) -> tuple[Floats]:
         for column in range(dim, tree.rows.shape[1]):
             offset = _dot(_column(cells, slot, column), cells.weights) / total
             means[i, column - dim] = tree.rows[cells.lists[slot, 2], column] + offset
-    return (means,)
 
 
-@_entry
 def cover(tree: Tree, order: Ints, radius: float) -> Ints:
     """Visit rows in order; each that is still free claims the free rows within the radius. Returns their owners."""
     owners = np.full(len(order), -1, np.intp)
+    _cover(tree, order, radius, owners)
+    return owners
+
+
+@_entry
+def _cover(tree: Tree, order: Ints, radius: float, owners: Ints) -> None:
     for chosen in order:
         if owners[chosen] >= 0:
             continue
@@ -498,13 +520,18 @@ def cover(tree: Tree, order: Ints, radius: float) -> Ints:
                 if owners[row] < 0 and _row_square(tree, row, centre) <= radius**2:
                     owners[row] = chosen
             leaf = _next_leaf(tree, leaf, centre, radius**2)
-    return owners
+
+
+def smallest(values: Floats, count: int) -> Ints:
+    """The columns of the `count` smallest values in each row, smallest first: several times sooner than a partition."""
+    columns = np.zeros((len(values), count), np.intp)
+    _smallest(values, np.empty(count), columns)
+    return columns
 
 
 @_entry
-def smallest(values: Floats, count: int) -> Ints:
-    """The columns of the `count` smallest values in each row, smallest first: several times sooner than a partition."""
-    columns, least = np.zeros((len(values), count), np.intp), np.empty(count)
+def _smallest(values: Floats, least: Floats, columns: Ints) -> None:
+    count = len(least)
     for row in range(len(values)):
         for rank in range(count):
             least[rank] = np.inf
@@ -518,4 +545,7 @@ def smallest(values: Floats, count: int) -> Ints:
                     rank -= 1
                 least[rank], columns[row, rank] = value, column
                 bar = least[count - 1]
-    return columns
+
+
+#: Whether numba found a folder for the machine code, from which other processes can load it.
+CAN_BE_KEPT = _walk.stats.cache_path is not None

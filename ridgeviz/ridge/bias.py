@@ -7,7 +7,8 @@ is short. The data still scatter about the manifold, so their mean offset from t
 import numpy as np
 
 from ridgeviz.arrays import group_means
-from ridgeviz.density.kernel import POOL_RADIUS, KernelAverage, Projection
+from ridgeviz.density.arguments import Projection
+from ridgeviz.density.kernel import POOL_RADIUS, KernelAverage
 from ridgeviz.density.tree import thin
 from ridgeviz.geometry import across
 from ridgeviz.types import Floats, Ints

@@ -8,7 +8,8 @@ import numpy as np
 
 from ridgeviz.arrays import group_means
 from ridgeviz.context import Context
-from ridgeviz.density.kernel import MANY, KernelDensity, Projection
+from ridgeviz.density.arguments import Projection
+from ridgeviz.density.kernel import MANY, KernelDensity
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import spatial_order, thin
 from ridgeviz.density.voids import Voids

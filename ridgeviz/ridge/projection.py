@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ridgeviz.density.arguments import PROJECT, Rule
+from ridgeviz.density.arguments import PROJECT, Projection, Rule
 from ridgeviz.density.chunks import Report
-from ridgeviz.density.kernel import KernelDensity, Projection
+from ridgeviz.density.kernel import KernelDensity
 from ridgeviz.options import OPTIONS
 from ridgeviz.ridge import checks
 from ridgeviz.types import Floats, Ints

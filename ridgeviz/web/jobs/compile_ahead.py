@@ -29,7 +29,7 @@ def report(stage: str, done: float) -> None:
 
 @contextmanager
 def compiling_ahead() -> Iterator[None]:
-    if not FORKS or _is_compiled() or loops.walk.stats.cache_path is None:  # with no cache, nothing can be handed over
+    if not FORKS or _is_compiled() or not loops.CAN_BE_KEPT:
         yield
         return
     parent = os.getpid()
