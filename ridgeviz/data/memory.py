@@ -18,6 +18,8 @@ from ridgeviz.data.readers.sparse import sparse_table
 from ridgeviz.data.table import Table
 from ridgeviz.errors import InputError
 
+#: Ends the name under which `show` hands data to the page, which tells it that the user has no such file.
+FROM_PYTHON = " (from Python)"
 #: Leads a `Dataset` that `show` hands to the page, and gives that format's version. An npz archive follows.
 _DATASET_MARK = b"\0ridgeviz dataset 1\n"
 

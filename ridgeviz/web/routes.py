@@ -1,6 +1,5 @@
 """What the server answers besides Dash's own routes: health, uploads, downloads and samples' images."""
 
-import re
 from dataclasses import replace
 from functools import lru_cache
 from importlib.resources import files
@@ -20,6 +19,7 @@ from ridgeviz.web.messages import Sketch
 from ridgeviz.web.sketches import draw_sketch
 from ridgeviz.web.state import State, read_state
 from ridgeviz.web.tasks.datasets import keep_upload
+from ridgeviz.web.text import file_stem
 from ridgeviz.web.views import VIEWS
 
 routes = Blueprint("ridgeviz", __name__)
@@ -117,8 +117,7 @@ def download(view_name: str, kind: str) -> Response:
     state = view.shown(replace(_state(), sampled=False))
     dataset, (suffix, media_type) = found.dataset(state), DOWNLOADS[kind]
     response = Response(view.downloads[kind](state, found), mimetype=media_type)
-    stem = re.sub(r"[^A-Za-z0-9]+", "-", dataset.name.rsplit(".", 1)[0]).strip("-")[:60] or "data"
-    response.headers["Content-Disposition"] = f'attachment; filename="{stem}-{view.name}{suffix}"'
+    response.headers["Content-Disposition"] = f'attachment; filename="{file_stem(dataset.name)}-{view.name}{suffix}"'
     return response
 
 

@@ -14,7 +14,7 @@ from urllib.parse import quote
 
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.limits import UPLOAD
-from ridgeviz.data.memory import file_of, table_of
+from ridgeviz.data.memory import FROM_PYTHON, file_of, table_of
 from ridgeviz.data.roles import default_columns
 from ridgeviz.errors import InputError
 
@@ -49,7 +49,7 @@ def show(data: Any, *, block: bool | None = None, height: int = 760) -> str:
         raise InputError("The data have no column of numbers.")
     UPLOAD.check_file(len(content := file_of(data)))
     process, port, prefix = _running_server()
-    query = _upload(port, data.name if isinstance(data, Dataset) else "data", content)
+    query = _upload(port, (data.name[:80] if isinstance(data, Dataset) else "data") + FROM_PYTHON, content)
     address = f"{f'http://127.0.0.1:{port}' if prefix == '/' else ''}{prefix}?{query}"
     if in_notebook := _in_notebook():
         frame = f'<iframe src="{escape(address)}" title="ridgeviz" width="100%" height="{int(height)}" '

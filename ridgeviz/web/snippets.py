@@ -5,10 +5,12 @@ from typing import Any
 
 from ridgeviz.analysis import Settings
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.memory import FROM_PYTHON
 from ridgeviz.web.drawing import Download
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import upload_name
 from ridgeviz.web.tasks.workbench import settings_of
+from ridgeviz.web.text import file_stem
 
 
 def download(snippet: Callable[[State, Dataset], str]) -> Download:
@@ -24,6 +26,9 @@ def call(function: str, *arguments: str, **options: Any) -> str:
 def opening(state: State, dataset: Dataset) -> str:
     if not state.is_file:
         source = call("load_dataset", ascii(state.dataset), size=state.size, noise=state.noise, seed=state.seed)
+    elif (upload_name(state.dataset) or "").endswith(FROM_PYTHON):
+        source = call("load_analysis", ascii(f"{file_stem(dataset.name)}-explore.ridgeviz")) + ".dataset"
+        source += "  # from Download > Analysis, in Explore"
     elif dataset.recipe is None:
         source = call("load_analysis", ascii(upload_name(state.dataset))) + ".dataset"
     else:

@@ -1,4 +1,6 @@
-"""Numbers as the page writes them."""
+"""Numbers, messages and names as the page writes them."""
+
+import re
 
 from ridgeviz.errors import message_of
 from ridgeviz.wording import worded
@@ -32,3 +34,8 @@ def short(number: float, digits: int = 3) -> str:
 
 def sample_note(shown: int, count: int) -> str:
     return f"{count:,} points" if shown == count else f"{shown:,} of {count:,} points"
+
+
+def file_stem(dataset_name: str) -> str:
+    """How the names of a dataset's downloads begin."""
+    return re.sub(r"[^A-Za-z0-9]+", "-", dataset_name.rsplit(".", 1)[0]).strip("-")[:60] or "data"

@@ -10,6 +10,7 @@ import pytest
 
 from ridgeviz import RidgeUnwrapper, load_dataset
 from ridgeviz.compare.methods import METHODS
+from ridgeviz.data.memory import FROM_PYTHON, file_of
 from ridgeviz.web import limits
 from tests.harness.servers import Server, wait_for
 from tests.harness.visitor import Visitor, flat_points
@@ -122,6 +123,17 @@ def test_a_files_names_stay_text_in_every_download(visitor, tmp_path, monkeypatc
     assert table[1].endswith(",'=1+1")
     assert visitor.headers["Content-Disposition"] == 'attachment; filename="a-print-1-explore.csv"'
     (tmp_path / name).write_bytes(content)
+    monkeypatch.chdir(tmp_path)
+    exec(visitor.fetch(f"/download/explore.py?{query}")[1], script := {})
+    assert np.allclose(script["coordinates"], drawn[:, :1], atol=1e-5)
+
+
+@pytest.mark.parametrize("whole", [True, False])
+def test_the_code_for_data_from_python_reads_the_saved_analysis(visitor, tmp_path, monkeypatch, whole):
+    spiral = load_dataset("spiral", size=80)
+    query = visitor.upload(quote(f"data{FROM_PYTHON}"), file_of(spiral if whole else spiral.points))
+    drawn, saved = flat_points(visitor.see(query)), visitor.fetch(f"/download/explore.ridgeviz?{query}")[1]
+    (tmp_path / visitor.headers.get_filename()).write_bytes(saved)
     monkeypatch.chdir(tmp_path)
     exec(visitor.fetch(f"/download/explore.py?{query}")[1], script := {})
     assert np.allclose(script["coordinates"], drawn[:, :1], atol=1e-5)
