@@ -44,3 +44,8 @@ def globe_side(points: Floats) -> Floats:
     directions = unit_vectors(_grid(np.arange(-180.0, 180, 10), np.arange(-70.0, 71, 10)).reshape(-1, 3))
     seen = (directions @ unit_vectors(points).T).clip(0).sum(axis=1)
     return np.array([directions[seen.argmax()], [0, 0, 1]])
+
+
+def near_side(points: Floats, screen: Floats) -> Floats:
+    """The points on the screen's two axes, and NaN for those that the globe hides."""
+    return np.where((points @ np.cross(*screen.T) >= 0)[:, None], points @ screen, np.nan)

@@ -1,28 +1,46 @@
-"""The kernel, drawn to scale in the emptiest corner of the data's box: a ring one bandwidth from its centre."""
+"""The kernel, drawn to scale where it is clear of the data: a ring one bandwidth from its centre."""
 
 from itertools import product
 
 import numpy as np
+from scipy.linalg import null_space
 
+from ridgeviz.data.globe import RADIUS
 from ridgeviz.data.shapes import circle
-from ridgeviz.geometry import joined, norms
+from ridgeviz.geometry import joined, norms, unit_vectors
 from ridgeviz.types import Floats
 from ridgeviz.web.figures.plots import ACCENT, Canvas, Json
 from ridgeviz.web.figures.viewpoint import screen_axes
 
+_RING = circle(np.linspace(0, 2 * np.pi, 41))
+
 
 def kernel_trace(canvas: Canvas, data: Floats, bounds: Floats, bandwidth: float, side: Floats) -> Json:
-    """`side` is the camera's, for three dimensions."""
-    corners, ring = np.array(list(product(*bounds))), circle(np.linspace(0, 2 * np.pi, 41))
-    screen, rings = np.eye(2), ring[None]
+    """In the emptiest corner of the data's box. `side` is the camera's, for three dimensions."""
+    corners, screen, rings = np.array(list(product(*bounds))), np.eye(2), _RING[None]
     if len(bounds) == 3:
         screen = screen_axes(side)
         right, level = screen[:, 0], np.cross(side[1], screen[:, 0])
-        rings = np.stack([ring @ screen.T, ring @ [right, level]])
-    clearances = norms((corners @ screen)[:, None] - (data[:: len(data) // 500 + 1] @ screen)).min(axis=1)
-    corner = corners[clearances.argmax()]
+        rings = np.stack([_RING @ screen.T, _RING @ [right, level]])
+    corner = corners[_emptiest(corners @ screen, data @ screen)]
     centre = corner + np.sign(bounds.mean(axis=1) - corner) * np.minimum(1.02 * bandwidth, np.ptp(bounds, axis=1) / 2)
     radius = min(bandwidth, 1e3 * np.ptp(bounds))  # a larger one is out of sight too, and may overflow float32
-    made = canvas.lines("kernel", joined(centre + radius * rings), 1.8, key="kernel", color=ACCENT)
+    return _trace(canvas, joined(centre + radius * rings))
+
+
+def kernel_on_globe(canvas: Canvas, data: Floats, bandwidth: float, side: Floats) -> Json:
+    """On the globe's surface, at the emptiest of some places that face the camera."""
+    places = unit_vectors(side[0] + 0.4 * _RING @ screen_axes(side).T)
+    centre = places[_emptiest(RADIUS * places, data)]
+    angle = 2 * np.arcsin(min(bandwidth / RADIUS / 2, 1))  # the kernel measures chords
+    return _trace(canvas, RADIUS * (np.cos(angle) * centre + np.sin(angle) * _RING @ null_space(centre[None]).T))
+
+
+def _emptiest(places: Floats, data: Floats) -> int:
+    return int(norms(places[:, None] - data[:: len(data) // 500 + 1]).min(axis=1).argmax())
+
+
+def _trace(canvas: Canvas, line: Floats) -> Json:
+    made = canvas.lines("kernel", line, 1.8, key="kernel", color=ACCENT)
     made["meta"]["symbol"] = "circle"
     return made

@@ -82,7 +82,7 @@ def dot_size(count: int) -> float:
 
 
 def axis(title: str, **more: Any) -> Json:
-    quiet = {"gridcolor": GRID, "zeroline": False, "nticks": 7, "exponentformat": "e"}
+    quiet = {"gridcolor": GRID, "zeroline": False, "nticks": 7, "exponentformat": "e", "minexponent": 4}
     return {"title": {"text": as_text(title), "standoff": 6}, **quiet, **more}
 
 

@@ -3,7 +3,7 @@
 from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.globe import globe_figure, globe_traces
-from ridgeviz.web.figures.kernel import kernel_trace
+from ridgeviz.web.figures.kernel import kernel_on_globe, kernel_trace
 from ridgeviz.web.figures.marks import marks_in_space
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.figures.scene import Scene
@@ -34,12 +34,13 @@ def space_figure(scene: Scene, *, unrolls: bool = True) -> Json:
     under, over = (
         [made for (_, made), is_under in zip(drawn, beneath, strict=True) if is_under == side] for side in (1, 0)
     )
-    kernel = [kernel_trace(canvas, data, bounds, scene.result.bandwidth, scene.arrays["side"])] * ("data" in layers)
-    traces = [*under, *points, *over, *kernel, *marks_in_space(scene)]
-    if scene.dataset.globe and data.shape[1] == 3:
-        figure = globe_figure([*globe_traces(canvas), *traces], scene.arrays["side"])
+    h, side, on_globe = scene.result.bandwidth, scene.arrays["side"], scene.dataset.globe and data.shape[1] == 3
+    kernel = kernel_on_globe(canvas, data, h, side) if on_globe else kernel_trace(canvas, data, bounds, h, side)
+    traces = [*under, *points, *over, *[kernel] * ("data" in layers), *marks_in_space(scene)]
+    if on_globe:
+        figure = globe_figure([*globe_traces(canvas), *traces], side)
     elif data.shape[1] == 3:
-        figure = plots.space(traces, scene.see.titles, bounds, scene.arrays["side"])
+        figure = plots.space(traces, scene.see.titles, bounds, side)
     else:
         figure = plots.plane(traces, scene.see.titles, bounds, dragmode="pan")
     return figure | {"unrolling": _keyframes(scene, ridge, flat)} if unrolls else figure

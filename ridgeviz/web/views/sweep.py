@@ -11,15 +11,17 @@ from ridgeviz.arrays import evenly
 from ridgeviz.compare import table1
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.export import table_csv
-from ridgeviz.types import Arrays
+from ridgeviz.types import Arrays, Floats
 from ridgeviz.web import captions, controls, limits, snippets
 from ridgeviz.web.drawing import Picture, Results, View, chosen_name
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import colouring
+from ridgeviz.web.figures.globe import near_side
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
 from ridgeviz.web.figures.steady import framed
 from ridgeviz.web.figures.tiles import paints, tile, tile_canvas
 from ridgeviz.web.figures.viewpoint import Viewpoint, shadow_axes
+from ridgeviz.web.messages import Tile
 from ridgeviz.web.state import RESETS, State
 from ridgeviz.web.tasks.workbench import ridge_dimension, settings_of
 from ridgeviz.web.text import sample_note, short
@@ -78,9 +80,8 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     colours = colouring(results.variable(state, chosen_name(state.colour, titles), titles), rows)
     see, widened = Viewpoint.of(dataset.points[rows], dataset.axes, 3), set()
     for h, rung in done.items():
-        screen = shadow_axes(rung["side"]) if len(see.titles) == 3 else np.eye(2)
-        dust, (bounds, wider) = see(dataset.points[rows]) @ screen, framed(rung["flat"], rung["frame"])
-        picture.tiles[f"ridge-{h}"] = tile(see(rung["ridge"]) @ screen, plots.ranges(dust), dust=dust)
+        picture.tiles[f"ridge-{h}"] = _ridge_tile(dataset.points[rows], rung, see, on_globe=bool(dataset.globe))
+        bounds, wider = framed(rung["flat"], rung["frame"])
         picture.tiles[f"flat-{h}"] = tile(rung["flat"], bounds, equal=settings_of(state, dataset).dim > 1)
         widened |= {h} if wider else set()
     curves = _curves(list(rungs), done, scan)
@@ -96,6 +97,14 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     rules = {rule: short(float(scan[rule])) for rule in ("auto", "knn")}
     picture.set("facts", children=captions.facts(rules | {"drawn": sample_note(len(rows), len(dataset.points))}))
     picture.drawn = True
+
+
+def _ridge_tile(data: Floats, rung: Arrays, see: Viewpoint, *, on_globe: bool) -> Tile:
+    screen = shadow_axes(rung["side"]) if len(see.titles) == 3 else np.eye(2)
+    if on_globe:
+        return tile(near_side(rung["ridge"], screen), plots.ranges(data @ screen), dust=near_side(data, screen))
+    dust = see(data) @ screen
+    return tile(see(rung["ridge"]) @ screen, plots.ranges(dust), dust=dust)
 
 
 def _card(h: float, rung: Arrays | str | None, automatic: bool, widened: bool) -> html.Button:
@@ -155,10 +164,8 @@ def _curve(traces: list[Json], vertical: Json, span: Any, scan: Arrays, **layout
     above = {"yref": "paper", "y": 1, "yanchor": "bottom", "showarrow": False, "font": {"color": INK}}
     return plots.figure(
         traces,
-        xaxis=plots.axis(
-            "bandwidth", type="log", range=span.tolist(), dtick="D2", minorloglabels="complete", fixedrange=True
-        ),
-        yaxis=vertical | {"fixedrange": True, "minorloglabels": "complete"},
+        xaxis=plots.axis("bandwidth", type="log", range=span.tolist(), dtick="D2", tickformat=",~g", fixedrange=True),
+        yaxis=vertical | {"fixedrange": True, "tickformat": ",~g"},
         shapes=[
             upright | {"x0": h, "x1": h, "line": {"color": MUTED, "width": 1.2, "dash": dash}} for h, _, dash in rules
         ],
