@@ -61,14 +61,13 @@ class _Counter(event.Listener):
     def __init__(self, progress: Progress):
         from ridgeviz.density import loops
 
-        self._progress, self._all = progress, set(filter(is_jitted, vars(loops).values()))
-        self._done: set[Any] = set()
+        self._progress, self._all = progress, list(filter(is_jitted, vars(loops).values()))
 
     def on_start(self, started: event.Event) -> None:
-        self._progress(COMPILING, len(self._done & self._all) / len(self._all))
+        self._progress(COMPILING, sum(bool(function.signatures) for function in self._all) / len(self._all))
 
     def on_end(self, ended: event.Event) -> None:
-        self._done.add(ended.data["dispatcher"])
+        pass
 
 
 def compiling_reported(progress: Progress) -> AbstractContextManager[Any]:

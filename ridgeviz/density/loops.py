@@ -11,7 +11,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
+from numba import intp, njit, typeof
 from numpy.typing import NDArray
 
 from ridgeviz.density.arguments import CLIMB, FEW_AXES, PROJECT, Projection, Rule, Tree
@@ -27,6 +27,10 @@ LANES = 16  # neighbour lists are padded to whole vector registers
 SLOTS = 512  # cells remembered at a time: a power of two
 ARENA = 1 << 18  # float32 values of remembered neighbours: about a core's second-level cache
 STRIDE = 0.3  # a climbing step: short enough to stay in its basin
+
+# As NumPy's integers, since numba would compile a function anew for each of Python's that it is called with.
+_EXPONENTS, _X, _Y, _Z = np.arange(-1, 3)
+_NO_LEAF = np.intp(-1)
 
 _LOG2_E = math.log2(math.e)
 _NEGLIGIBLE = np.float32(-60)  # the least exponent of two: keeps products clear of slow denormal numbers
@@ -105,7 +109,7 @@ def _row_square(tree: Tree, row: int, centre: Floats) -> float:
 
 @_inner
 def _next_leaf(tree: Tree, node: int, centre: Floats, limit: float) -> int:
-    """The first leaf after `node` (-1 to begin) whose box is within a squared distance, or -1."""
+    """The first leaf after `node` (`_NO_LEAF` to begin) whose box is within a squared distance, or -1."""
     descend = node < 0
     node = max(node, 0)
     while True:
@@ -135,7 +139,7 @@ def _nearest(tree: Tree, centre: Floats) -> tuple[int, float]:
             square = _row_square(tree, row, centre)
             if square < least:
                 best, least = row, square
-        leaf, first = _next_leaf(tree, -1 if first else leaf, centre, least), False
+        leaf, first = _next_leaf(tree, _NO_LEAF if first else leaf, centre, least), False
     return best, least
 
 
@@ -149,7 +153,7 @@ def _gather(tree: Tree, cells: _Cells, slot: int, query: Floats) -> None:
         origin, least = _nearest(tree, centre)
     limit = (math.sqrt((math.sqrt(least) + margin) ** 2 + CUTOFF**2) + margin) ** 2 * (1 + 1e-12)
     count = 0
-    leaf = _next_leaf(tree, -1, centre, limit)
+    leaf = _next_leaf(tree, _NO_LEAF, centre, limit)
     while leaf >= 0:
         for row in range(np.uintp(tree.start[leaf]), np.uintp(tree.stop[leaf])):
             square = _row_square(tree, row, centre)
@@ -182,9 +186,10 @@ def _gather(tree: Tree, cells: _Cells, slot: int, query: Floats) -> None:
             offsets[k] = 0
 
 
-@njit(inline="always")
+# numba lets only a function that counts references return a view. The arrays that it gets here have no count.
+@njit(pipeline_class=InlinedOnly, **_OPTIONS | _INLINED | {"_nrt": True})
 def _column(cells: _Cells, slot: int, column: int) -> Singles:
-    """A cell's offsets in one column; column -1 holds its exponents."""
+    """A cell's offsets in one column, or its `_EXPONENTS`."""
     begin = cells.lists[slot, 0] + (column + 1) * cells.lists[slot, 1]
     return cells.arena[begin : begin + cells.lists[slot, 1]]
 
@@ -234,9 +239,9 @@ def _tilt(cells: _Cells, slot: int, query: Floats, axis: int) -> np.float32:
 @_inner
 def _weigh(cells: _Cells, slot: int, query: Floats) -> None:
     """Put each neighbour's kernel weight in `cells.weights`."""
-    exponents, weights = _column(cells, slot, -1), cells.weights
-    xs, ys, zs = _column(cells, slot, 0), _column(cells, slot, 1), _column(cells, slot, 2)
-    qx, qy, qz = _tilt(cells, slot, query, 0), _tilt(cells, slot, query, 1), _tilt(cells, slot, query, 2)
+    exponents, weights = _column(cells, slot, _EXPONENTS), cells.weights
+    xs, ys, zs = _column(cells, slot, _X), _column(cells, slot, _Y), _column(cells, slot, _Z)
+    qx, qy, qz = _tilt(cells, slot, query, _X), _tilt(cells, slot, query, _Y), _tilt(cells, slot, query, _Z)
     for k in range(len(xs)):
         weights[k] = exponents[k] + xs[k] * qx + ys[k] * qy + zs[k] * qz
     for axis in range(3, len(query)):
@@ -250,7 +255,7 @@ def _weigh(cells: _Cells, slot: int, query: Floats) -> None:
 @_inner
 def _sums_in_space(cells: _Cells, slot: int, sums: Floats, products: Floats) -> np.float32:
     """The weights' total, and their first and second moments, in one pass over up to three axes."""
-    xs, ys, zs = _column(cells, slot, 0), _column(cells, slot, 1), _column(cells, slot, 2)
+    xs, ys, zs = _column(cells, slot, _X), _column(cells, slot, _Y), _column(cells, slot, _Z)
     total = sx = sy = sz = xx = xy = xz = yy = yz = zz = np.float32(0)
     for k in range(len(xs)):
         weight, x, y, z = cells.weights[k], xs[k], ys[k], zs[k]
@@ -514,7 +519,7 @@ def _cover(tree: Tree, order: Ints, radius: float, owners: Ints) -> None:
         if owners[chosen] >= 0:
             continue
         centre = tree.rows[chosen]
-        leaf = _next_leaf(tree, -1, centre, radius**2)
+        leaf = _next_leaf(tree, _NO_LEAF, centre, radius**2)
         while leaf >= 0:
             for row in range(tree.start[leaf], tree.stop[leaf]):
                 if owners[row] < 0 and _row_square(tree, row, centre) <= radius**2:
@@ -545,6 +550,13 @@ def _smallest(values: Floats, least: Floats, columns: Ints) -> None:
                     rank -= 1
                 least[rank], columns[row, rank] = value, column
                 bar = least[count - 1]
+
+
+def compile_shared_parts(tree: Tree) -> None:
+    """Compile what both `walk` and `average` inline, so that two forks can then take one each."""
+    cells, query = typeof(_new_cells(tree)), typeof(tree.rows[0])
+    _visit.compile((typeof(tree), cells, query))
+    _weigh.compile((cells, intp, query))
 
 
 #: Whether numba found a folder for the machine code, from which other processes can load it.

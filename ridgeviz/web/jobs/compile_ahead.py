@@ -1,8 +1,9 @@
-"""At the first launch, compile the large kernels in a process of its own, while all else loads and compiles."""
+"""At the first launch, compile the large kernels in processes of their own, while all else loads and compiles."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import numpy as np
 
@@ -32,24 +33,34 @@ def compiling_ahead() -> Iterator[None]:
     if not FORKS or _is_compiled() or not loops.CAN_BE_KEPT:
         yield
         return
-    parent = os.getpid()
+    with _meanwhile(partial(_compile_large_kernels, parent=os.getpid())):
+        yield
+        loops.cover(_TREE, _TREE.start, 1.0)
+        loops.smallest(_POINT, 1)
+
+
+@contextmanager
+def _meanwhile(work: Callable[[], object]) -> Iterator[None]:
+    """Do some compiling in a fork, and wait for it at the end. Whatever it fails at is compiled on first use."""
     if not (helper := os.fork()):
-
-        def report_or_end(stage: str, done: float) -> None:
-            if os.getppid() != parent:
-                raise SystemExit
-            report(stage, done)
-
         try:
-            with compiling_reported(report_or_end):
-                _walk()
-                loops.average(_TREE, _POINT)  # which shares most of its parts
+            work()
         finally:
             os._exit(0)
     yield
-    loops.cover(_TREE, _TREE.start, 1.0)
-    loops.smallest(_POINT, 1)
     os.waitpid(helper, 0)
+
+
+def _compile_large_kernels(parent: int) -> None:
+    def report_or_end(stage: str, done: float) -> None:
+        if os.getppid() != parent:
+            raise SystemExit
+        report(stage, done)
+
+    with compiling_reported(report_or_end):
+        loops.compile_shared_parts(_TREE)
+    with _meanwhile(partial(loops.average, _TREE, _POINT)), compiling_reported(report_or_end):
+        _walk()
 
 
 def _walk() -> None:
