@@ -1,6 +1,7 @@
 """Thirty visitors move the bandwidth slider for a minute: on release 1, with local jobs, and with Celery.
 
-The last two have equally many processes for jobs. Needs redis-server.
+The last two have equally many processes for jobs. The three take turns, since a machine's speed can drift by more than
+they differ. Needs redis-server.
 """
 
 import json
@@ -23,7 +24,7 @@ from ridgeviz.types import Floats
 from tests.harness.servers import ROOT, Redis, Server, Service, Worker
 from tests.harness.visitor import Visitor, flat_points
 
-VISITORS, SECONDS = 30, 60
+VISITORS, SECONDS, TURNS = 30, 60, 3
 PROCESSES = 4
 SAMPLES = 10  # seeds that the visitors share, so that some moves find the cache and most do not
 STOPS = [float(f"{10**power:.3g}") for power in np.arange(-0.1, 0.5, 0.02)]  # the slider's, about the automatic value
@@ -68,7 +69,7 @@ def wanted(seed: int, h: float) -> Floats:
     return RidgeUnwrapper(bandwidth=h).fit_transform(load_dataset("swiss-roll", seed=seed).points)
 
 
-def trial(report: Report, mode: str, root: Path = ROOT) -> Floats:
+def trial(report: Report, mode: str, root: Path) -> Floats:
     """Returns the median and the 95th percentile of the seconds taken by a move that needs a job."""
     with ExitStack() as running:
         environment = {"RIDGEVIZ_CACHE": running.enter_context(tempfile.TemporaryDirectory()), "PYTHONPATH": str(root)}
@@ -104,8 +105,9 @@ def main() -> int:
     report = Report()
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as folder:
-        then = trial(report, "release 1", unpack(RELEASE_1, Path(folder)))
-    now, celery = trial(report, "local"), trial(report, "Celery")
+        modes = {"release 1": unpack(RELEASE_1, Path(folder)), "local": ROOT, "Celery": ROOT}
+        turns = [[trial(report, mode, root) for mode, root in modes.items()] for _ in range(TURNS)]
+    then, now, celery = np.mean(turns, axis=0)
     for name, local, remote in zip(("median", "95th percentile"), now / then, celery / now, strict=True):
         report.at_most(f"the {name} with local jobs, over release 1's", local, 1)
         report.at_most(f"the {name} on Celery, over that with local jobs", remote, 1.3)
