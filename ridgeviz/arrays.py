@@ -16,6 +16,12 @@ def group_means(groups: Ints, weights: Floats, values: Floats) -> tuple[Floats, 
     return totals, np.column_stack([np.bincount(groups, weights * column) for column in values.T]) / totals[:, None]
 
 
+def group_members(groups: Ints, count: int) -> list[Ints]:
+    """The rows of each of `count` groups, in order."""
+    order = np.argsort(groups, kind="stable")
+    return np.split(order, np.searchsorted(groups[order], np.arange(1, count)))
+
+
 def best_of_each(labels: Ints, scores: Floats) -> Ints:
     """For each label that occurs, in order, the index with the highest score."""
     order = np.lexsort((-scores, labels))

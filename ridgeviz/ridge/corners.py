@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ridgeviz.arrays import group_sums
+from ridgeviz.arrays import group_members, group_sums
 from ridgeviz.density.voids import VOID, Voids
 from ridgeviz.geometry import arc_lengths, drop_on_segments, norms, points_along, unit_vectors
 from ridgeviz.ridge.axes import MOST_AXES
@@ -25,9 +25,7 @@ CROSSING_SLACK = 1.25  # one junction replaces several even if it lies this much
 def sharpen(graph: RidgeGraph, data: Floats, masses: Floats, voids: Voids) -> RidgeGraph:
     """The skeleton with its corners and junctions fitted to these points, and with tangents that follow its edges."""
     exits, degrees = neighbour_lists(len(graph.points), graph.edges), graph.degrees()
-    anchors = graph.index.nearest(data)[1]
-    order = np.argsort(anchors, kind="stable")
-    members = np.split(order, np.searchsorted(anchors[order], np.arange(1, len(exits))))
+    members = group_members(graph.index.nearest(data)[1], len(exits))
     points, edges = graph.points, graph.edges
     replaced, pinned = np.zeros(len(points), bool), degrees == 1
     for centre in _candidates(graph):

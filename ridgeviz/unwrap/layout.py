@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ridgeviz.arrays import best_of_each, group_sums
+from ridgeviz.arrays import best_of_each, group_members, group_sums
 from ridgeviz.geometry import nearest_rotation, norms
 from ridgeviz.ridge.axes import principal_axes, tail_signs
 from ridgeviz.ridge.scales import NEAR
@@ -57,8 +57,7 @@ def lay_out(atlas: Atlas, placement: Placement, weights: Floats, *, turn: bool, 
         layout.shifts[:] = -centre @ layout.rotations[0]
         return layout
 
-    order = np.argsort(placement.parts, kind="stable")
-    members = np.split(order, np.searchsorted(placement.parts[order], np.arange(1, count)))
+    members = group_members(placement.parts, count)
     spans, masses = np.zeros((count, 2)), group_sums(placement.parts, weights, count)
     for part in np.flatnonzero(masses).tolist():
         middle = focus.coordinates[0] if focus is not None and focus.parts[0] == part else None

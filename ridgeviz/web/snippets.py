@@ -26,11 +26,11 @@ def call(function: str, *arguments: str, **options: Any) -> str:
 def opening(state: State, dataset: Dataset) -> str:
     if not state.is_file:
         source = call("load_dataset", ascii(state.dataset), size=state.size, noise=state.noise, seed=state.seed)
-    elif (upload_name(state.dataset) or "").endswith(FROM_PYTHON):
+    elif ((name := upload_name(state.dataset)) or "").endswith(FROM_PYTHON):
         source = call("load_analysis", ascii(f"{file_stem(dataset.name)}-explore.ridgeviz")) + ".dataset"
         source += "  # from Download > Analysis, in Explore"
     elif dataset.recipe is None:
-        source = call("load_analysis", ascii(upload_name(state.dataset))) + ".dataset"
+        source = call("load_analysis", ascii(name)) + ".dataset"
     else:
         source = call("read_dataset", ascii(dataset.name), **dataset.recipe)
     return f"import ridgeviz\n\ndata = ridgeviz.{source}\n"

@@ -2,7 +2,6 @@
 
 import re
 import time
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,7 +54,7 @@ def _scene(model: RidgeUnwrapper, color: ArrayLike | None) -> Scene:
                 f"{named('color')} has shape {np.shape(color)}. Give one value for each of {len(points)} rows."
             )
         variable = column_variable("color", str(getattr(color, "name", "") or ""), plain_column(np.asarray(color)))
-    state = replace(State(), method=model.method)
+    state = State(method=model.method)
     return Scene(state, dataset, arrays | own_framing(dataset, result, arrays), True, variable)
 
 
