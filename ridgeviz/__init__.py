@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from ridgeviz.estimators.functions import BandwidthScan, project_to_ridge, scan_bandwidth, suggest_dimension
     from ridgeviz.estimators.ridge import DensityRidge
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
+    from ridgeviz.ridge.bootstrap import Feature
     from ridgeviz.saved import Analysis, analyse_dataset, load_analysis, save_analysis
-    from ridgeviz.unwrap.bootstrap import Feature
     from ridgeviz.web.plotting import plot
     from ridgeviz.web.showing import show
 
@@ -28,7 +28,7 @@ _HOMES = {
     "BandwidthScan": "estimators.functions",
     "Dataset": "data.dataset",
     "DensityRidge": "estimators.ridge",
-    "Feature": "unwrap.bootstrap",
+    "Feature": "ridge.bootstrap",
     "InputError": "errors",
     "Outcome": "compare.run",
     "Result": "analysis",

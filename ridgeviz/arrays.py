@@ -1,8 +1,14 @@
 """General helpers for rows: sums over labelled groups, and choices among them."""
 
+from collections.abc import Callable, Sequence
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ridgeviz.types import Floats, Ints, Matrix
+
+BLOCK = 200_000  # numbers held at a time by a step that works in blocks, which bounds its memory
 
 
 def group_sums(groups: Ints, weights: Floats, count: int = 0) -> Floats:
@@ -28,10 +34,27 @@ def best_of_each(labels: Ints, scores: Floats) -> Ints:
     return order[np.r_[True, np.diff(labels[order]) > 0]]
 
 
+def weighted_median(values: Floats, weights: Floats) -> float:
+    """It is one of the values, so that a weight of 2 counts exactly as a repeated value does."""
+    return float(np.quantile(values, 1 / 2, weights=weights, method="inverted_cdf"))
+
+
 def evenly(total: int, count: int) -> Ints:
     """At most `count` of so many rows, evenly spaced."""
     count = min(count, total)
     return (2 * np.arange(count) + 1) * total // (2 * count)
+
+
+def in_batches(
+    function: Callable[..., Sequence[NDArray[Any]]], *arrays: NDArray[Any], width: int = 1
+) -> list[NDArray[Any]]:
+    """Apply a function to a block of the arrays' rows at a time, and join each of the arrays that it returns.
+
+    The function may hold `width` numbers for each one of the first array.
+    """
+    size = max(1, BLOCK // (arrays[0].shape[1] * max(width, 1)))
+    results = [function(*(each[row : row + size] for each in arrays)) for row in range(0, len(arrays[0]), size)]
+    return [np.concatenate(parts) for parts in zip(*results, strict=True)]
 
 
 def dense(points: Matrix) -> Floats:

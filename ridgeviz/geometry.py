@@ -46,6 +46,12 @@ def along(vectors: Floats, tangents: Floats) -> Floats:
     return np.einsum("nij,nj->ni", tangents, np.einsum("nij,ni->nj", tangents, vectors))
 
 
+def squared_sines(first: Floats, second: Floats) -> Floats:
+    """The sum of the squared sines of the angles between each pair of subspaces, given by orthonormal columns."""
+    overlap = first.transpose(0, 2, 1) @ second
+    return first.shape[2] - np.einsum("nij,nij->n", overlap, overlap)
+
+
 def nearest_rotation(matrices: Floats) -> Floats:
     """The orthogonal matrix closest to each square one: its polar factor."""
     if matrices.shape[-1] == 1:

@@ -21,9 +21,9 @@ from ridgeviz.data.export import coordinate_chunks, table_csv
 from ridgeviz.data.globe import DEGREE
 from ridgeviz.errors import InputError
 from ridgeviz.options import OPTIONS
+from ridgeviz.ridge.bootstrap import WHAT_IT_COVERS, Feature
 from ridgeviz.saved import analysis_bytes
 from ridgeviz.types import Floats, Progress
-from ridgeviz.unwrap.bootstrap import WHAT_IT_COVERS, Feature
 from ridgeviz.wording import counted, worded
 
 _SCORE_COLUMNS = (

@@ -18,7 +18,7 @@ from ridgeviz.context import Cache
 from ridgeviz.errors import InputError, message_of
 from ridgeviz.options import RIDGE_OPTIONS
 from ridgeviz.ridge import checks
-from ridgeviz.ridge.bandwidth import check_bandwidth
+from ridgeviz.ridge.ladder import check_bandwidth
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.wording import named
 

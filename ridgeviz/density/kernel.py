@@ -5,6 +5,7 @@ identity. So the eigenvalues of the covariance say how the density curves: it fa
 a direction whose eigenvalue is under 1.
 """
 
+from copy import copy
 from functools import cache
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from ridgeviz.arrays import group_means
 from ridgeviz.density.arguments import FEW_AXES, PROJECT, Projection, Rule
 from ridgeviz.density.chunks import Report, in_chunks
-from ridgeviz.density.tree import build_tree, thin
+from ridgeviz.density.tree import build_tree, shrunk, thin
 from ridgeviz.types import Floats, Ints
 
 MANY = 20_000  # points: above this, close ones are pooled
@@ -24,20 +25,39 @@ class KernelDensity:
     """The density of weighted points under a Gaussian kernel of unit width.
 
     Among many points, close ones are replaced by their centroid, and the kernel widens by the variance so removed.
-    `groups` says which to pool; by default, those within `POOL_RADIUS`.
+    `groups` says which to pool; by default, those within `POOL_RADIUS`. If the kernel is to be `widened` by another
+    factor at each place, `scales` has that factor for each point.
     """
 
-    def __init__(self, points: Floats, weights: Floats, *, groups: Ints | None = None, n_jobs: int | None = None):
+    def __init__(
+        self,
+        points: Floats,
+        weights: Floats,
+        *,
+        groups: Ints | None = None,
+        scales: Floats | float = 1.0,
+        n_jobs: int | None = None,
+    ):
         self.n_jobs = n_jobs
         self._width = 1.0
         if groups is None and len(points) > MANY:
-            _, groups = thin(points, POOL_RADIUS)
+            _, groups = thin(points, POOL_RADIUS * scales)
         if groups is not None:
             totals, centroids = group_means(groups, weights, points)
-            self._width = np.sqrt(1 + np.average(((points - centroids[groups]) ** 2).mean(axis=1), weights=weights))
+            variances = ((points - centroids[groups]) ** 2).mean(axis=1) / scales**2
+            self._width = np.sqrt(1 + np.average(variances, weights=weights))
             points, weights = centroids, totals
         self._tree, self.order = build_tree(points / self._width, weights)
         self._log_scale = np.log(weights.max() / weights.sum()) - points.shape[1] * np.log(self._width)
+
+    def widened(self, scale: float) -> "KernelDensity":
+        """The same points under a kernel so many times as wide. The density stays the mean of the kernels' heights."""
+        if scale == 1:
+            return self
+        other = copy(self)
+        other._tree = shrunk(self._tree, scale)
+        other._width = self._width * scale
+        return other
 
     def walk(self, starts: Floats, rule: Rule, report: Report | None = None) -> Projection:
         """Walk from each start by the rule. It is quickest when neighbouring starts follow each other."""
@@ -56,14 +76,20 @@ class KernelDensity:
 
 
 class KernelAverage:
-    """Values known at weighted points, averaged anywhere under a Gaussian kernel of unit width."""
+    """Values known at weighted points, averaged anywhere under a Gaussian kernel."""
 
     def __init__(self, points: Floats, weights: Floats, values: Floats, *, n_jobs: int | None = None):
         self._tree, _ = build_tree(points, weights, values)
         self._n_jobs = n_jobs
 
-    def __call__(self, points: Floats) -> Floats:
-        return in_chunks("average", self._tree, points, n_jobs=self._n_jobs, report=None)[0]
+    def __call__(self, points: Floats, scales: Floats) -> Floats:
+        """The means at the points, each under a kernel as wide as its scale. Few scales should be distinct."""
+        means = np.empty((len(points), self._tree.rows.shape[1] - points.shape[1]))
+        for scale in np.unique(scales):
+            rows = scales == scale
+            tree = shrunk(self._tree, scale)
+            means[rows] = in_chunks("average", tree, points[rows] / scale, n_jobs=self._n_jobs, report=None)[0]
+        return means
 
 
 @cache

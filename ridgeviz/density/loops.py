@@ -506,19 +506,19 @@ def _average(tree: Tree, cells: _Cells, queries: Floats, means: Floats) -> None:
             means[i, column - dim] = tree.rows[cells.lists[slot, 2], column] + offset
 
 
-def cover(tree: Tree, order: Ints, radius: float) -> Ints:
-    """Visit rows in order; each that is still free claims the free rows within the radius. Returns their owners."""
+def cover(tree: Tree, order: Ints, radii: Floats) -> Ints:
+    """Visit rows in order; each that is still free claims the free rows within its radius. Returns their owners."""
     owners = np.full(len(order), -1, np.intp)
-    _cover(tree, order, radius, owners)
+    _cover(tree, order, radii, owners)
     return owners
 
 
 @_entry
-def _cover(tree: Tree, order: Ints, radius: float, owners: Ints) -> None:
+def _cover(tree: Tree, order: Ints, radii: Floats, owners: Ints) -> None:
     for chosen in order:
         if owners[chosen] >= 0:
             continue
-        centre = tree.rows[chosen]
+        centre, radius = tree.rows[chosen], radii[chosen]
         leaf = _next_leaf(tree, _NO_LEAF, centre, radius**2)
         while leaf >= 0:
             for row in range(tree.start[leaf], tree.stop[leaf]):

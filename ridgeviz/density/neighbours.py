@@ -3,10 +3,9 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from ridgeviz.arrays import BLOCK
 from ridgeviz.density.arguments import FEW_AXES
 from ridgeviz.types import Floats, Ints
-
-BLOCK = 200_000  # numbers held at a time by a step that works in blocks, which bounds its memory
 
 
 class Neighbours:
@@ -47,3 +46,12 @@ class Neighbours:
     def pairs(self, radius: float) -> Ints:
         """All pairs of rows within this distance, with the lower first."""
         return (self._tree or KDTree(self.points)).query_pairs(radius, output_type="ndarray")
+
+
+def fading_weights(distances: Floats) -> Floats:
+    """Weights for interpolating from the nearest points, by their inverse squared distances.
+
+    The farthest counts next to nothing, so that the result does not jump where another point takes its place.
+    """
+    squares = distances**2 / (distances.max(axis=1, keepdims=True) ** 2 + 1e-300)
+    return 1 / (squares + 1e-6) - 1 / (1 + 2e-6)

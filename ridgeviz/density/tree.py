@@ -24,21 +24,29 @@ def build_tree(points: Floats, weights: Floats | None = None, values: Floats | N
     return Tree(rows, log_weights, nodes["idx_start"].copy(), nodes["idx_end"].copy(), *boxes.copy()), order
 
 
+def shrunk(tree: Tree, factor: float) -> Tree:
+    """The tree of the same points with their coordinates divided by a factor. Their values stay as they are."""
+    rows = tree.rows.copy()
+    rows[:, : tree.low.shape[1]] /= factor
+    return tree._replace(rows=rows, low=tree.low / factor, high=tree.high / factor)
+
+
 def spatial_order(points: Floats) -> Ints:
     """An order of the rows in which neighbours mostly follow each other."""
     return _tree_arrays(points)[1] if len(points) else np.arange(0)
 
 
-def thin(points: Floats, radius: float, priority: Floats | None = None) -> tuple[Ints, Ints]:
+def thin(points: Floats, radius: float | Floats, priority: Floats | None = None) -> tuple[Ints, Ints]:
     """Choose rows more than `radius` apart, highest priority first, so that each row is within it of a chosen one.
 
-    Returns the chosen rows, and for every row the index among them of the one that stands for it.
+    Each row may have its own radius. Returns the chosen rows, and for every row the index among them of the one that
+    stands for it.
     """
     from ridgeviz.density import loops
 
     tree, order = build_tree(points)
     visits = np.arange(len(points)) if priority is None else np.argsort(-priority[order], kind="stable")
-    owners = loops.cover(tree, visits, float(radius))
+    owners = loops.cover(tree, visits, np.full(len(points), radius, float)[order])
     chosen = owners == np.arange(len(points))
     groups = np.empty(len(points), np.intp)
     groups[order] = (np.cumsum(chosen) - 1)[owners]

@@ -11,13 +11,13 @@ from ridgeviz.density.kernel import KernelDensity
 from ridgeviz.density.tree import spatial_order
 from ridgeviz.errors import RidgeWarning
 from ridgeviz.ridge import checks
-from ridgeviz.ridge.bandwidth import check_bandwidth, knn_bandwidth
 from ridgeviz.ridge.cloud import Cloud, make_cloud, workable
 from ridgeviz.ridge.dimension import best_dimension
 from ridgeviz.ridge.doubts import UNCONVERGED
+from ridgeviz.ridge.ladder import check_bandwidth, knn_bandwidth
 from ridgeviz.ridge.projection import Projector
+from ridgeviz.ridge.search import choose_bandwidth
 from ridgeviz.types import Floats
-from ridgeviz.unwrap.search import Search
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,9 @@ def project_to_ridge(
     if isinstance(width, str):
         cloud = make_cloud(X, weights, projector.dim, drop_noise=False)
         width = (
-            knn_bandwidth(cloud) if width == "knn" else Search(cloud, projector.dim, Context(n_jobs)).choice.bandwidth
+            knn_bandwidth(cloud)
+            if width == "knn"
+            else choose_bandwidth(cloud, projector.dim, Context(n_jobs)).bandwidth
         )
 
     origin = X.mean(axis=0)
@@ -143,7 +145,7 @@ def scan(
     sphere: bool = False,
 ) -> BandwidthScan:
     cloud = _cloud(X, n_components, sample_weight, checks.check_flag("debias", debias), sphere)
-    choice = Search(cloud, int(n_components), context).choice
+    choice = choose_bandwidth(cloud, int(n_components), context)
     return BandwidthScan(choice.ladder.bandwidths, choice.ladder.scores, choice.bandwidth, knn_bandwidth(cloud))
 
 

@@ -12,15 +12,14 @@ import numpy as np
 
 from ridgeviz.arrays import dense, evenly
 from ridgeviz.context import Context
-from ridgeviz.errors import InputError
 from ridgeviz.geometry import joined, norms
+from ridgeviz.ridge import bootstrap
 from ridgeviz.ridge.checks import check_seeds
 from ridgeviz.ridge.forests import stretches
 from ridgeviz.ridge.geodesics import geodesics
-from ridgeviz.ridge.model import Ridge
+from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.modes import climb_stepwise
 from ridgeviz.types import Arrays, Floats, Progress
-from ridgeviz.unwrap import bootstrap
 
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
@@ -81,19 +80,15 @@ def flow_lines(model: RidgeUnwrapper) -> Floats:
 def reference_geodesics(model: RidgeUnwrapper) -> Floats:
     """From the reference mode to a few others, each as far as can be from those before."""
     unwrapping = model._unwrapping
-    ridge, atlas, reference = unwrapping.ridge, unwrapping.atlas, unwrapping.reference
-    placed, graph = atlas.place(unwrapping.basins.landed), atlas.topology.whole
-    modes, anchors = placed.feet, atlas.topology.nodes[placed.anchors]
-    parts, flat = graph.components()[anchors], unwrapping.flat_landmarks[placed.anchors]
-    chosen = [reference]
-    gaps = np.where((parts == parts[reference]) & (norms(modes - graph.points[anchors]) < graph.reach), np.inf, 0)
+    ridge, manifold, reference = unwrapping.ridge, unwrapping.manifold, unwrapping.reference
+    graph, modes = manifold.graph, manifold.locate(unwrapping.basins.landed)
+    pieces, flat = graph.components()[modes.anchors], unwrapping.flat_landmarks[unwrapping.topology.anchors(modes)]
+    on_graph = norms(modes.feet - graph.points[modes.anchors]) < graph.reach[modes.anchors]
+    chosen, gaps = [reference], np.where((pieces == pieces[reference]) & on_graph, np.inf, 0)
     while len(chosen) <= GEODESICS and (gaps := np.minimum(gaps, norms(flat - flat[chosen[-1]]))).any():
         chosen.append(int(gaps.argmax()))
-    try:
-        paths = geodesics(ridge, graph, modes[chosen], anchors[chosen], np.zeros(len(chosen), np.intp))
-    except InputError:
-        paths = []
-    lines = np.vstack([np.full((1, modes.shape[1]), np.nan), *(joined(path[None]) for path in paths[1:])])
+    paths = geodesics(manifold, modes, reference, np.array(chosen[1:], np.intp))
+    lines = np.vstack([np.full((1, ridge.frame.kept), np.nan), *(joined(path[None]) for path in paths)])
     return ridge.frame.outward(lines)
 
 
@@ -115,9 +110,10 @@ def refitted_ridges(model: RidgeUnwrapper, progress: Progress) -> Floats:
     return ridge.frame.outward(np.vstack(found))
 
 
-def _outline(ridge: Ridge, refit: Ridge) -> Floats:
+def _outline(refit: Manifold) -> Floats:
+    ridge = refit.ridge
     if ridge.dim > 1:
-        return refit.fitted.points[refit.cloud.sample(CURVE_POINTS)]
-    skeleton = bootstrap.skeleton_of(refit)
+        return ridge.fitted.points[ridge.cloud.sample(CURVE_POINTS)]
+    skeleton = refit.graph
     runs = [joined(skeleton.points[None, run]) for run in stretches(len(skeleton.points), skeleton.edges)]
     return np.vstack([np.full((1, ridge.frame.kept), np.nan), *runs])

@@ -14,22 +14,22 @@ from sklearn.utils.validation import check_is_fitted
 from ridgeviz.context import Cache, Context
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError, RidgeWarning
-from ridgeviz.ridge import checks
-from ridgeviz.ridge.bandwidth import check_bandwidth, knn_bandwidth
+from ridgeviz.ridge import bootstrap, checks
+from ridgeviz.ridge.bootstrap import Feature
 from ridgeviz.ridge.cloud import make_cloud
 from ridgeviz.ridge.doubts import bandwidth_note, unconverged_note
+from ridgeviz.ridge.field import UNIFORM
 from ridgeviz.ridge.geodesics import geodesics
+from ridgeviz.ridge.ladder import check_bandwidth, knn_bandwidth
+from ridgeviz.ridge.locating import Location
+from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.mesh import ridge_mesh
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.modes import Basins, climb_stepwise
 from ridgeviz.ridge.out_of_sample import project_on_tangents
 from ridgeviz.ridge.projection import Projector
+from ridgeviz.ridge.search import Choice, choose_bandwidth
 from ridgeviz.types import Floats, Ints, Mask, Matrix, Progress, silent
-from ridgeviz.unwrap import bootstrap
-from ridgeviz.unwrap.bootstrap import Feature
-from ridgeviz.unwrap.locating import locate
-from ridgeviz.unwrap.search import Search
-from ridgeviz.unwrap.topology import Topology
 
 LOG_RANGE = 700  # the exponential of more than this overflows
 
@@ -150,8 +150,10 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             warnings.warn(note, RidgeWarning, stacklevel=2)
         return self
 
-    def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, cache: Cache | None) -> Search:
-        """Returns the search for the automatic bandwidth, which has run only if that was asked for."""
+    def _fit(
+        self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, cache: Cache | None, local: bool = True
+    ) -> Choice | None:
+        """Returns the automatic choice, if that was asked for. Without `local`, its median is used everywhere."""
         points = checks.check_data(self, X, fitting=True)
         count, columns = points.shape
         projector = Projector.checked(columns, self.n_components, self.solver, self.hessian, self.tol, self.max_iter)
@@ -159,39 +161,51 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         context = Context(checks.check_jobs(self.n_jobs), progress, cache)
         weights, sphere = checks.check_weights(sample_weight, count), checks.check_sphere(points, self.sphere)
         cloud = make_cloud(points, weights, projector.dim, drop_noise=debias, sphere=sphere)
-        search = Search(cloud, projector.dim, context)
-        if isinstance(bandwidth, str):
-            bandwidth = knn_bandwidth(cloud) if bandwidth == "knn" else search.choice.bandwidth
-        self.bandwidth_, self._fitted = bandwidth, search.fit(bandwidth, projector, debias)
-        ridge = self._ridge
+        choice, field = None, UNIFORM
+        if bandwidth == "auto":
+            choice = choose_bandwidth(cloud, projector.dim, context)
+            self.bandwidth_ = choice.bandwidth
+            field = choice.field if debias and local else UNIFORM
+        else:
+            self.bandwidth_ = knn_bandwidth(cloud) if bandwidth == "knn" else float(bandwidth)
+        ridge = Ridge(cloud, self.bandwidth_, field, projector, debias, context)
+        self._manifold = Manifold(ridge)
         self._basins = Basins(ridge, context)
         self._landing, self._rows = landing, rows = ridge.land_rows(points)
-        for stale in ("points_", "tangents_"):
+        for stale in ("points_", "tangents_", "inlier_weights_", "_location"):
             self.__dict__.pop(stale, None)
         self.converged_ = landing.converged[rows]
-        self.density_ = np.exp(self._normalised(landing.log_density).clip(-LOG_RANGE, LOG_RANGE))[rows]
+        self.local_bandwidths_ = self.bandwidth_ * landing.scales[rows]
+        self.density_ = np.exp(self._normalised(ridge.log_density(landing)).clip(-LOG_RANGE, LOG_RANGE))[rows]
         self.modes_ = ridge.frame.outward(self._basins.modes)
         self.labels_ = self._basins.of(landing)[rows]
         self.n_iter_ = ridge.most_steps
         self.notes_ = (*(bandwidth_note(ridge) if self.bandwidth != "auto" else ()), *unconverged_note(ridge))
-        return search
+        return choice
 
     # These two are dense and as wide as the data, so a large sparse matrix should not pay for them unasked.
     @cached_property
     def points_(self) -> Floats:
-        return self._ridge.frame.outward(self._fitted.settled(self._landing).points)[self._rows]
+        return self._ridge.frame.outward(self._manifold.points(self._landing))[self._rows]
 
     @cached_property
     def tangents_(self) -> Floats:
-        return self._ridge.frame.directions_outward(self._fitted.settled(self._landing).tangents)[self._rows]
+        return self._ridge.frame.directions_outward(self._manifold.tangents(self._landing))[self._rows]
+
+    @cached_property
+    def inlier_weights_(self) -> Floats:
+        weights = self._manifold.inlier_weights
+        if self._landing is not self._ridge.fitted:  # rows of no weight take after the nearest that has some
+            weights = weights[Neighbours(self._ridge.fitted.starts).nearest(self._landing.starts)[1]]
+        return weights[self._rows]
+
+    @cached_property
+    def _location(self) -> Location:
+        return self._manifold.locate(self._landing)
 
     @property
     def _ridge(self) -> Ridge:
-        return self._fitted.ridge
-
-    @property
-    def _topology(self) -> Topology:
-        return self._fitted.flattening.atlas.topology
+        return self._manifold.ridge
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -235,7 +249,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def _project(self, points: Matrix) -> Floats:
         """`transform` for our own arrays, which have no feature names and must not become data frames."""
         ridge = self._ridge
-        return ridge.frame.outward(self._fitted.settled(ridge.land(ridge.frame.inward(points))).points)
+        return ridge.frame.outward(self._manifold.points(ridge.land(ridge.frame.inward(points))))
 
     def project_on_tangents(self, X: ArrayLike) -> tuple[Floats, Mask]:
         """Drop points onto the nearest tangent space, which is quicker than `transform` and rougher.
@@ -251,7 +265,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             True for a point past the ridge's edge or over a hole, which has no ridge beneath it.
         """
         starts = self._inward(X)
-        feet, outside = project_on_tangents(self._topology.whole, starts)
+        feet, outside = project_on_tangents(self._manifold.graph, starts)
         return self._ridge.frame.outward(feet), outside
 
     def score_samples(self, X: ArrayLike) -> Floats:
@@ -284,10 +298,8 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         Dollár, Rabaud and Belongie (2007). Non-isometric manifold learning: analysis and an algorithm. ICML.
         """
         starts = np.vstack([self._one_inward(a, "a"), self._one_inward(b, "b")])
-        ridge, topology = self._ridge, self._topology
-        anchors, feet = locate(topology, ridge.land(starts))
-        paths = geodesics(ridge, topology.whole, feet, topology.nodes[anchors], np.zeros(2, np.intp))
-        return ridge.frame.outward(paths[1])
+        location = self._manifold.locate(self._ridge.land(starts))
+        return self._ridge.frame.outward(geodesics(self._manifold, location, 0, np.array([1]))[0])
 
     def mesh(self) -> tuple[Floats, Ints]:
         """The ridge as a shape: segments for a curve, and triangles for a surface.
@@ -305,7 +317,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         ridge = self._ridge
         if ridge.dim > 2:
             raise InputError(f"A mesh is a curve or a surface, and this ridge has {ridge.dim} dimensions.")
-        vertices, cells = ridge_mesh(ridge, self._topology.whole)
+        vertices, cells = ridge_mesh(self._manifold)
         return ridge.frame.outward(vertices), cells
 
     def uncertainty(
@@ -344,7 +356,9 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         """
         check_is_fitted(self)
         seeds, ridge = checks.check_seeds(n_resamples, random_state), self._ridge
-        radii = bootstrap.radii(ridge, seeds, checks.check_share("level", level), Context(self.n_jobs, progress))
+        radii = bootstrap.radii(
+            self._manifold, seeds, checks.check_share("level", level), Context(self.n_jobs, progress)
+        )
         if self._landing is not ridge.fitted:  # rows of no weight take the radius of the nearest that has some
             radii = radii[Neighbours(ridge.fitted.points).nearest(self._landing.points)[1]]
         return radii[self._rows] * ridge.frame.unit
@@ -375,7 +389,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         seeds, ridge = checks.check_seeds(n_resamples, random_state), self._ridge
         if not ridge.dim == 1 < ridge.frame.kept:
             return []
-        found = bootstrap.stability(self._fitted, seeds, Context(self.n_jobs, progress))
+        found = bootstrap.stability(self._manifold, seeds, Context(self.n_jobs, progress))
         return [feature._replace(points=ridge.frame.outward(feature.points)) for feature in found]
 
     def trace(self, x: ArrayLike) -> tuple[Floats, Floats]:
@@ -390,11 +404,11 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         to_ridge, to_mode : ndarray of shape (k, D)
         """
         start, ridge = self._one_inward(x, "x"), self._ridge
-        to_ridge = ridge.projector.path(ridge.density, start)
+        to_ridge = ridge.projector.path(ridge.density_at(ridge.scales_at(start)[0]), start)
         to_mode = np.vstack(
             [to_ridge[-1:], *(points for _, points in climb_stepwise(ridge.density, to_ridge[-1:], self.solver))]
         )
-        corrected = ridge.correct(to_mode)
+        corrected = self._manifold.points(ridge.land(np.vstack([start, to_mode[1:]])))
         if ridge.debiased:  # the modes are those of the density, so the path leaves the corrected ridge at its end
             to_ridge, to_mode = np.vstack([to_ridge[:-1], corrected[:1]]), np.vstack([corrected, to_mode[-1:]])
         return ridge.frame.outward(to_ridge), ridge.frame.outward(to_mode)

@@ -11,14 +11,13 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ridgeviz.arrays import group_sums
-from ridgeviz.context import Cache
+from ridgeviz.context import Cache, Context
 from ridgeviz.errors import InputError, RidgeWarning
 from ridgeviz.estimators.ridge import DensityRidge
 from ridgeviz.options import OPTIONS, RIDGE_OPTIONS
 from ridgeviz.ridge import checks
-from ridgeviz.ridge.distances import distances_along
+from ridgeviz.ridge.search import choose_bandwidth
 from ridgeviz.types import Floats, Ints, Matrix, Progress, silent
-from ridgeviz.unwrap.locating import locate, offsets
 from ridgeviz.unwrap.model import Unwrapping
 from ridgeviz.unwrap.verdict import judge
 from ridgeviz.wording import named
@@ -139,7 +138,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         self._n_features_out = n_components = checks.check_dimension(self.n_components, points.shape[1])
         shared = {name: getattr(self, name) for name in ("bandwidth", "n_jobs", "sphere", *RIDGE_OPTIONS)}
         self.ridge_ = DensityRidge(1 if method == "orthogonal" else n_components, **shared)
-        search = self.ridge_._fit(points, sample_weight, progress, cache)
+        choice = self.ridge_._fit(points, sample_weight, progress, cache, local=method == "global")
         if hasattr(self, "feature_names_in_"):
             self.ridge_.feature_names_in_ = self.feature_names_in_
         ridge, landing, rows = self.ridge_._ridge, self.ridge_._landing, self.ridge_._rows
@@ -150,7 +149,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
 
         progress("Unwrapping", 0.0)
         unwrapping = Unwrapping(
-            self.ridge_._fitted, self.ridge_._basins, method, n_components, self._checked_reference()
+            self.ridge_._manifold, self.ridge_._basins, method, n_components, self._checked_reference()
         )
         self._unwrapping = unwrapping
         self._placement = placement = (
@@ -162,7 +161,9 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         self._wider = points.copy() if kept < points.shape[1] else None
         self.__dict__.pop("offsets_", None)
         self.reference_mode_ = unwrapping.reference
-        self.sound_, self.suggested_bandwidth_, self.notes_ = judge(unwrapping, search.choice)
+        context = Context(self.n_jobs, progress, cache)
+        choice = choice or choose_bandwidth(ridge.cloud, ridge.dim, context)
+        self.sound_, self.suggested_bandwidth_, self.notes_ = judge(unwrapping, choice, context)
         progress("Unwrapping", 1.0)
         return self
 
@@ -171,7 +172,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         # Dense and as wide as the data, so that a large sparse matrix should not pay for it unasked.
         frame = self._unwrapping.ridge.frame
         placed, starts = self._placement, self.ridge_._landing.starts
-        across = offsets(self._unwrapping.topology, starts, placed.anchors, placed.feet)[self.ridge_._rows]
+        across = self._unwrapping.topology.offsets(starts, placed.anchors, placed.feet)[self.ridge_._rows]
         return np.hstack([across * frame.unit, *([] if self._wider is None else [frame.left_out(self._wider)])])
 
     def __sklearn_tags__(self) -> Tags:
@@ -272,11 +273,9 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         ndarray of shape (n,)
         """
         check_is_fitted(self)
-        topology, ridge, placed = self._unwrapping.topology, self._unwrapping.ridge, self._placement
-        anchor, foot = locate(topology, ridge.land(self.ridge_._one_inward(x, "x")))
-        nodes = topology.nodes
-        distances = distances_along(topology.whole, foot, nodes[anchor], placed.feet, nodes[placed.anchors])
-        return distances[0, self.ridge_._rows] * ridge.true_unit
+        manifold, ridge = self._unwrapping.manifold, self._unwrapping.ridge
+        start = manifold.locate(ridge.land(self.ridge_._one_inward(x, "x")))
+        return manifold.routes.distances(start, 0, self.ridge_._location, self.ridge_._rows) * ridge.true_unit
 
 
 def _heaviest_first(masses: Floats) -> Ints:

@@ -7,35 +7,21 @@ landmark, and why repeating a row is the same as weighting it.
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ridgeviz.arrays import dense, evenly
 from ridgeviz.density.arguments import FEW_AXES
 from ridgeviz.density.kernel import MANY
-from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import spatial_order
-from ridgeviz.density.voids import Voids
 from ridgeviz.errors import InputError
 from ridgeviz.ridge.axes import MOST_AXES, Frame, leading_axes, principal_axes, signal_axes
-from ridgeviz.ridge.scales import FEW_POINTS
 from ridgeviz.types import Floats, Ints, Matrix
 
 SMALLEST_RADIUS = 1e-100  # squares of smaller distances could underflow
 BANDWIDTH_RANGE = (1e-9, 1e6)  # in radii: beyond these the ridge no longer changes, and only rounding would
 FEW = 1200  # points: enough to judge axes and fits by, and all that a kernel sums where no tree can prune
-SURVEYED_NEIGHBOURS = 4  # in sparse data, farther ones lie on the next layer of a roll
 HEAVY = 0.95  # in judging the shape, no point counts for more than this quantile of the weights
-
-
-class Survey(NamedTuple):
-    """A sample of a cloud, against which results are checked."""
-
-    rows: Ints
-    neighbours: Ints  # (rows, k) within the sample
-    voids: Voids
-    radii: Floats
 
 
 @dataclass(frozen=True)
@@ -74,24 +60,6 @@ class Cloud:
         """The cloud itself, or a sample of it that is quick to fit many times, whose `rows` are those of this one."""
         return self._thinned or self
 
-    @cached_property
-    def voids(self) -> Voids:
-        return self._thinned.voids if self._thinned else Voids(self.points)
-
-    @cached_property
-    def survey(self) -> Survey:
-        """The same points for this cloud and the thinned one, so that results for the two can be compared."""
-        if self._thinned:
-            return self._thinned.survey._replace(rows=self._thinned.rows[self._thinned.survey.rows])
-        rows = self.sample(FEW)
-        voids = Voids(self.points[rows])
-        radii = voids.radii(self.points[rows])
-        # The sparsest points are left out. No result places an outlier well, and its error would outweigh the rest.
-        usual = radii <= np.quantile(radii, 1 - FEW_POINTS, method="higher")
-        return Survey(
-            rows[usual], Neighbours(self.points[rows[usual]]).others(SURVEYED_NEIGHBOURS)[1], voids, radii[usual]
-        )
-
 
 def workable(bandwidth: float, radius: float) -> float:
     """The bandwidth to compute with, for data of this radius."""
@@ -113,7 +81,7 @@ def make_cloud(X: Matrix, weights: Floats, dim: int, *, drop_noise: bool, sphere
         raise InputError(f"The points lie within {SMALLEST_RADIUS:g} of each other. Rescale them.")
     masses, leading = _capped(weights), 2 * max(MOST_AXES, dim + 1)
     # Only the leading axes are sought of a table that is both long and wide, or sparse and large.
-    large = min(points.shape) > FEW or (not isinstance(points, np.ndarray) and math.prod(points.shape) > 8 * FEW**2)
+    large = min(points.shape) > FEW or (not isinstance(points, np.ndarray) and math.prod(points.shape) > MANY * FEW)
     if drop_noise and large and min(points.shape) > leading:
         origin = masses @ points / masses.sum()
         variances, axes = leading_axes(points, origin, masses, leading)

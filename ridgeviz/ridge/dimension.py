@@ -3,8 +3,8 @@
 import numpy as np
 
 from ridgeviz.context import Context
-from ridgeviz.ridge.bandwidth import CLEAR, score_ladder
 from ridgeviz.ridge.cloud import Cloud
+from ridgeviz.ridge.ladder import CLEAR, score_ladder
 
 MOST_DIMENSIONS = 5  # that are tried
 

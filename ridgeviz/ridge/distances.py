@@ -1,37 +1,84 @@
-"""The distance along the ridge from a few places to many. Lengths are in bandwidths."""
+"""Shortest paths through the ridge's graph. Lengths are in the typical bandwidth."""
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial.distance import cdist
 
-from ridgeviz.geometry import norms
-from ridgeviz.ridge.forests import bridges, distinct_edges, edge_matrix
+from ridgeviz.arrays import best_of_each
+from ridgeviz.geometry import norms, unit_vectors
+from ridgeviz.ridge.forests import edge_matrix
 from ridgeviz.ridge.graph import RidgeGraph
-from ridgeviz.types import Floats, Ints
+from ridgeviz.ridge.locating import Location, OnCurve
+from ridgeviz.types import Floats, Ints, Mask
 
 
-def distances_along(graph: RidgeGraph, starts: Floats, beside: Ints, points: Floats, anchors: Ints) -> Floats:
-    """From each start to each point. `beside` and `anchors` hold their landmarks. Gaps are crossed in a line."""
-    count = len(graph.points)
-    adjacent = graph.matrix(np.ones(len(graph.edges)))
-    adjacent = adjacent + adjacent.T + sparse.eye_array(count)
-    # A path along a sheet's edges zigzags, and is a few hundredths too long. Edges that skip a landmark straighten it.
-    reached = adjacent @ adjacent if graph.tangents.shape[2] > 1 else adjacent
-    edges = np.vstack(
-        [distinct_edges(*np.array(reached.nonzero(), np.intp)), bridges(graph.points, graph.components())]
-    )
-    # Each start is a further node, which can be left but not entered.
-    edges = np.vstack([edges, edges[:, ::-1], np.column_stack(reached[beside].nonzero()) + np.array([count, 0])])
-    nodes = np.vstack([graph.points, starts])
-    lengths = norms(nodes[edges[:, 0]] - nodes[edges[:, 1]]) + 1e-12
-    to_nodes = dijkstra(edge_matrix(len(nodes), edges, lengths), indices=np.arange(count, len(nodes)))
+class Routes:
+    """Finds the shortest ways between feet. `links` (k, 2) are further edges, which cross the gaps between pieces."""
 
-    # A point is reached straight from a start that is close, and otherwise from its anchor's best neighbour.
-    distances = np.where(reached[beside].toarray()[:, anchors], cdist(starts, points), np.inf)
-    begins, sizes = adjacent.indptr[anchors], np.diff(adjacent.indptr)[anchors]
-    for rank in range(sizes.max()):
-        rows = np.flatnonzero(sizes > rank)
-        last = adjacent.indices[begins[rows] + rank]
-        distances[:, rows] = np.minimum(distances[:, rows], to_nodes[:, last] + norms(points[rows] - nodes[last]))
-    return distances
+    def __init__(self, graph: RidgeGraph, links: Ints):
+        self.graph, count = graph, len(graph.points)
+        edges = np.vstack([graph.edges, links])
+        lengths = norms(graph.points[edges[:, 1]] - graph.points[edges[:, 0]])
+        if not graph.is_skeleton:
+            skips, skip_lengths = _skipping_edges(graph)
+            edges, lengths = np.vstack([edges, skips]), np.r_[lengths, skip_lengths]
+        edges = np.sort(edges, axis=1)
+        shortest = best_of_each(edges[:, 0] * count + edges[:, 1], -lengths) if len(edges) else np.arange(0)
+        self._edges, self._lengths = edges[shortest], lengths[shortest] + 1e-12
+
+    def search(self, location: Location, row: int) -> tuple[Floats, Ints]:
+        """From one foot: the distance to each landmark, and the landmark before it, which for the first is itself."""
+        count, (exits, lengths) = len(self.graph.points), self._exits(location, np.array([row]))
+        edges = np.vstack([self._edges, np.column_stack([np.full(exits.shape[1], count), exits[0]])])
+        matrix = edge_matrix(count + 1, edges, np.r_[self._lengths, lengths[0] + 1e-12])
+        distances, previous = dijkstra(matrix, False, count, return_predecessors=True)
+        return distances[:-1], np.where((previous[:-1] < 0) | (previous[:-1] == count), np.arange(count), previous[:-1])
+
+    def arrivals(self, to_landmarks: Floats, location: Location, rows: Ints) -> tuple[Floats, Ints]:
+        """Given the distances to the landmarks: those to some feet, and the last landmark on the way to each."""
+        entries, lengths = self._exits(location, rows)
+        lengths += to_landmarks[entries]
+        best = np.arange(len(rows)), lengths.argmin(axis=1)
+        return lengths[best], entries[best]
+
+    def distances(self, start: Location, row: int, ends: Location, rows: Ints) -> Floats:
+        """From one foot of `start` to some of `ends`."""
+        found = self.arrivals(self.search(start, row)[0], ends, rows)[0]
+        direct = self.direct(start, row, ends, rows)
+        found[direct] = norms(ends.feet[rows[direct]] - start.feet[row])
+        return found
+
+    def direct(self, start: Location, row: int, ends: Location, rows: Ints) -> Mask:
+        """Which ends lie on the start's own segment, or beside one of its landmarks, and are reached in a line."""
+        if isinstance(start, OnCurve) and isinstance(ends, OnCurve):
+            return ends.segments[rows] == start.segments[row]
+        return np.isin(ends.anchors[rows], self._exits(start, np.array([row]))[0])
+
+    def _exits(self, location: Location, rows: Ints) -> tuple[Ints, Floats]:
+        """The landmarks that each foot leads straight to, and how far they are."""
+        if isinstance(location, OnCurve):
+            exits = self.graph.edges[location.segments[rows]]
+        else:  # some of the nearest landmarks may lie on another layer, and are then not joined to the anchor
+            near, anchors = location.near[rows], location.anchors[rows, None]
+            pairs = np.minimum(near, anchors) * len(self.graph.points) + np.maximum(near, anchors)
+            exits = np.where(np.isin(pairs, self._edges @ [len(self.graph.points), 1]), near, anchors)
+        feet = location.feet[rows]
+        return exits, np.column_stack([norms(self.graph.points[each] - feet) for each in exits.T])
+
+
+def _skipping_edges(graph: RidgeGraph) -> tuple[Ints, Floats]:
+    """Edges between the neighbours of each landmark, and their lengths.
+
+    A path along a sheet's own edges zigzags, and is a few hundredths too long. These straighten it. They are measured
+    in the tangent space of the landmark that they skip, so that they cut no bend.
+    """
+    both = np.vstack([graph.edges, graph.edges[:, ::-1]])
+    middles, ends = both[np.argsort(both[:, 0], kind="stable")].T
+    chords = graph.points[ends] - graph.points[middles]
+    steps = unit_vectors(np.einsum("nij,ni->nj", graph.tangents[middles], chords)) * norms(chords)[:, None]
+    leaving = sparse.csr_array((np.ones(len(both)), (np.arange(len(both)), middles)), (len(both), len(graph.points)))
+    first, second = sparse.triu(leaving @ leaving.T, 1).coords
+    # A step that goes back is never on a shortest path, and at a crease it would only seem short.
+    onward = np.einsum("nd,nd->n", steps[first], steps[second]) < 0
+    first, second = first[onward], second[onward]
+    return np.column_stack([ends[first], ends[second]]), norms(steps[first] - steps[second])

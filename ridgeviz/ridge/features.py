@@ -38,14 +38,16 @@ def loops(skeleton: RidgeGraph) -> list[Ints]:
 
 
 def has_arm(skeleton: RidgeGraph, arm: Floats) -> bool:
-    return bool(np.mean(skeleton.index.nearest(arm)[0] < SAME_COURSE) >= MOSTLY)
+    return _follows(skeleton, arm)
 
 
 def has_loop(skeleton: RidgeGraph, loop: Floats) -> bool:
     """Whether the part of the skeleton that follows the loop closes too."""
-    beside = np.zeros(len(skeleton.points), bool)
-    boxed = (np.abs(skeleton.points - loop.mean(axis=0)) <= np.ptp(loop, axis=0) + SAME_COURSE).all(axis=1)
-    beside[boxed] = Neighbours(loop).nearest(skeleton.points[boxed])[0] < SAME_COURSE
-    if beside.sum() < 3 or not (closed := loops(near := skeleton.subgraph(nodes=beside))):
-        return False
-    return bool(np.mean(Neighbours(near.points[np.concatenate(closed)]).nearest(loop)[0] < SAME_COURSE) >= MOSTLY)
+    near = skeleton.subgraph(nodes=Neighbours(loop).nearest(skeleton.points)[0] < SAME_COURSE * skeleton.scales)
+    closed = loops(near)
+    return bool(closed) and _follows(near.landmarks(np.concatenate(closed)), loop)
+
+
+def _follows(skeleton: RidgeGraph, course: Floats) -> bool:
+    gaps, nearest = skeleton.index.nearest(course)
+    return bool(np.mean(gaps < SAME_COURSE * skeleton.scales[nearest]) >= MOSTLY)

@@ -4,67 +4,83 @@ import numpy as np
 from scipy.linalg import solve_banded
 
 from ridgeviz.errors import InputError
-from ridgeviz.geometry import along, norms, path_length, points_along
-from ridgeviz.ridge.forests import grow_forest, way_to_root
+from ridgeviz.geometry import along, arc_lengths, norms, points_along
+from ridgeviz.ridge.forests import way_to_root
 from ridgeviz.ridge.graph import RidgeGraph
-from ridgeviz.ridge.model import Ridge
+from ridgeviz.ridge.locating import Location
+from ridgeviz.ridge.manifold import Manifold
+from ridgeviz.ridge.scales import SETTLED, SPACING
 from ridgeviz.types import Floats, Ints, Mask
 
-STEP = 0.4  # bandwidths between the points of a path, and the most that one moves in a round
+STEP = 2 * SPACING  # bandwidths between the points of a path, and the most that one moves in a round
 STIFFNESS = 0.004  # each round straightens bends up to about STEP / sqrt(STIFFNESS) long
-SETTLED = 0.02  # bandwidths: a round that moves no point farther is the last
 MOST_ROUNDS = 25
 WORK = 1_000_000  # projections: very many paths get fewer rounds
 
 
-def geodesics(ridge: Ridge, graph: RidgeGraph, points: Floats, anchors: Ints, origins: Ints) -> list[Floats]:
-    """A path to each point of the ridge from the point with the index in `origins`, of which a piece has only one.
+def geodesics(manifold: Manifold, location: Location, origin: int, targets: Ints) -> list[Floats]:
+    """A path from one of the located points to each of some others. It starts as the way that distances measure."""
+    graph, routes, feet = manifold.graph, manifold.routes, location.feet
+    pieces = graph.components()[location.anchors]
+    if (pieces[targets] != pieces[origin]).any():
+        raise InputError(
+            "No path on the ridge joins these points: they lie on separate pieces. "
+            "Choose other points, or a larger bandwidth."
+        )
+    to_landmarks, previous = routes.search(location, origin)
+    lasts, direct = (
+        routes.arrivals(to_landmarks, location, targets)[1],
+        routes.direct(location, origin, location, targets),
+    )
+    paths = []
+    for target, last, is_direct in zip(targets, lasts, direct, strict=True):
+        passed = np.arange(0) if is_direct else way_to_root(previous, last)[::-1]
+        paths.append(np.vstack([feet[origin], graph.points[passed], feet[target]]))
+    return pulled_taut(manifold, paths)
 
-    `anchors` holds a landmark beside each point.
-    """
-    starts, ends, sources, targets = points[origins], points, anchors[origins], anchors
-    parents = grow_forest(graph.matrix(graph.costs), np.unique(sources))[1]
-    routes = []
-    for start, end, source, target in zip(starts, ends, sources, targets, strict=True):
-        landmarks = way_to_root(parents, target)[::-1]
-        if landmarks[0] != source:
-            raise InputError(
-                "No path on the ridge joins these points: they lie on separate pieces. "
-                "Choose other points, or a larger bandwidth."
-            )
-        routes.append(np.vstack([start, graph.points[landmarks[1:-1]], end]))
-    if ridge.dim == 1:  # there is only one way along a curve, and projecting it would round its corners again
-        return routes
-    routes = [_resample(route) for route in routes]
-    stops = np.cumsum([len(route) for route in routes])
+
+def pulled_taut(manifold: Manifold, paths: list[Floats]) -> list[Floats]:
+    """Shorten paths within the ridge, with their ends held. Along a curve there is only one way."""
+    if manifold.ridge.dim == 1 or not paths:
+        return paths
+    paths = [_resample(manifold.graph, path) for path in paths]
+    stops = np.cumsum([len(path) for path in paths])
     pinned = np.zeros(stops[-1], bool)
     pinned[stops - 1] = pinned[stops % stops[-1]] = True
-    return np.split(_shorten(ridge, graph, np.vstack(routes), pinned), stops[:-1])
+    return np.split(_shorten(manifold, np.vstack(paths), pinned), stops[:-1])
 
 
-def _resample(path: Floats) -> Floats:
-    length = path_length(path)
-    return points_along(path, np.linspace(0, length, int(np.clip(length / STEP, 1, 10 * len(path))) + 2))
+def _resample(graph: RidgeGraph, path: Floats) -> Floats:
+    """Points a `STEP` apart, in local bandwidths."""
+    lengths, scales = arc_lengths(path), graph.scales[graph.index.nearest(path)[1]]
+    spans = np.r_[0, np.cumsum(np.diff(lengths) / np.sqrt(scales[1:] * scales[:-1]))]
+    count = int(np.clip(spans[-1] / STEP, 1, MOST_ROUNDS * len(path))) + 2
+    return points_along(path, np.interp(np.linspace(0, spans[-1], count), spans, lengths))
 
 
-def _shorten(ridge: Ridge, graph: RidgeGraph, points: Floats, pinned: Mask) -> Floats:
+def _shorten(manifold: Manifold, points: Floats, pinned: Mask) -> Floats:
     """Pull the paths, laid end to end, taut between their pinned points.
 
     A point that would leave the data, over an edge or into a hole, is pinned where it is.
     """
+    ridge, graph = manifold.ridge, manifold.graph
     moves, rounds = np.zeros_like(points), np.clip(WORK // len(points), 2, MOST_ROUNDS)
-    tangents = ridge.projector.look(ridge.density, points).tangents
+    nearest = graph.index.nearest(points)[1]
+    tangents, scales = graph.tangents[nearest], graph.scales[nearest]
     for done in range(rounds):
         free = np.flatnonzero(~pinned)
-        landed = ridge.land(points[free] + moves[free])
-        held = norms(landed.points - landed.starts) < 2 * STEP
+        landing = ridge.land(points[free] + moves[free])
+        held = norms(landing.points - landing.starts) < 2 * STEP * scales[free]
         if done:
-            held &= graph.index.nearest(landed.points)[0] <= graph.reach
-        moved = norms(landed.points - points[free])[held].max(initial=0)
-        points[free[held]], tangents[free[held]], pinned[free[~held]] = landed.points[held], landed.tangents[held], True
+            gaps, nearest = graph.index.nearest(landing.points)
+            held &= gaps <= graph.reach[nearest]
+        moved = np.max(norms(landing.points - points[free]) / scales[free], where=held, initial=0)
+        points[free[held]], tangents[free[held]] = landing.points[held], landing.tangents[held]
+        pinned[free[~held]] = True
         if pinned.all() or (done and moved < SETTLED):
             break
         moves = _pull(points, tangents, pinned)
+        moves /= np.maximum(norms(moves) / (STEP * scales), 1)[:, None]
     return points
 
 
@@ -74,5 +90,4 @@ def _pull(points: Floats, tangents: Floats, pinned: Mask) -> Floats:
     tension[pinned] = 0
     coupling = np.where(pinned, 0.0, -1.0)
     bands = np.stack([np.roll(coupling, 1), np.full(len(points), 2 + STIFFNESS), np.roll(coupling, -1)])
-    moves = along(solve_banded((1, 1), bands, tension), tangents)
-    return moves / np.maximum(norms(moves) / STEP, 1)[:, None]
+    return along(solve_banded((1, 1), bands, tension), tangents)

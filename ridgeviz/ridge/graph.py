@@ -1,4 +1,7 @@
-"""The ridge as a graph: landmarks spread over it, joined to their neighbours along it. Lengths are in bandwidths."""
+"""The ridge as a graph: landmarks spread over it, joined to their neighbours along it.
+
+Coordinates and `lengths` are in the typical bandwidth. `spans` are the same lengths in local bandwidths.
+"""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -17,9 +20,20 @@ from ridgeviz.types import Floats, Ints, Mask
 class RidgeGraph:
     points: Floats  # (L, D) the landmarks
     tangents: Floats  # (L, D, d)
-    masses: Floats  # (L,) about how many points each stands for
+    masses: Floats  # (L,) about how many inliers each stands for
+    scales: Floats  # (L,) the local bandwidth
+    origins: Floats  # (L, D) the mean of the data that each stands for
     edges: Ints = field(default_factory=lambda: np.empty((0, 2), np.intp))  # (E, 2) each pair once
-    quality: Floats = field(default_factory=lambda: np.empty(0))  # (E,) from 0 to 1: how smoothly each joins its ends
+    confidence: Floats = field(default_factory=lambda: np.empty(0))  # (E,) from 0 to 1: that the ridge runs there
+
+    @property
+    def dim(self) -> int:
+        return self.tangents.shape[2]
+
+    @property
+    def is_skeleton(self) -> bool:
+        """Whether it is a curve. Data on a line fill their space, and get a graph of neighbours as a sheet does."""
+        return self.dim == 1 < self.points.shape[1]
 
     @cached_property
     def index(self) -> Neighbours:
@@ -34,23 +48,38 @@ class RidgeGraph:
         return norms(self.chords)
 
     @cached_property
+    def edge_scales(self) -> Floats:
+        """The geometric mean of the local bandwidths at each edge's ends."""
+        return np.sqrt(self.scales[self.edges[:, 0]] * self.scales[self.edges[:, 1]])
+
+    @cached_property
+    def spans(self) -> Floats:
+        return self.lengths / self.edge_scales
+
+    @cached_property
     def costs(self) -> Floats:
-        """Lengths for finding paths, which should avoid doubtful edges."""
-        return self.lengths / self.quality**2
+        """Lengths for carrying frames along paths, which should avoid doubtful edges."""
+        return self.lengths / self.confidence**2
 
     @cached_property
     def trust(self) -> Floats:
-        """Weights for fitting to the edges: short, well-aligned ones say most."""
-        return (self.quality / (1 + self.lengths**2)) ** 2
+        """Weights for fitting to the edges: short, confident ones say most."""
+        return (self.confidence / (1 + self.spans**2)) ** 2
 
     @cached_property
-    def reach(self) -> float:
-        """No part of the ridge that has data on it is farther than this from a landmark."""
-        return max(1.0, 2 * float(np.median(self.index(self.points, 2)[0][:, -1].clip(max=2))))
+    def reach(self) -> Floats:
+        """For each landmark, a distance within which it or another lies from any place on the ridge nearby."""
+        gaps = self.index(self.points, 2)[0][:, -1] / self.scales
+        return self.scales * np.clip(2 * np.median(gaps), 1, 2**2)
 
     def matrix(self, values: Floats) -> sparse.csr_array:
         """A value per edge, as a sparse matrix."""
         return edge_matrix(len(self.points), self.edges, values)
+
+    def adjacency(self) -> sparse.csr_array:
+        """1 for each pair of landmarks that an edge joins, both ways round, and for each landmark with itself."""
+        matrix = self.matrix(np.ones(len(self.edges)))
+        return sparse.csr_array(matrix + matrix.T + sparse.eye_array(len(self.points)))
 
     def components(self) -> Ints:
         return components(len(self.points), self.edges)
@@ -66,12 +95,17 @@ class RidgeGraph:
         )
         return (ends @ values.reshape(count, math.prod(values.shape[1:]))).reshape(-1, *values.shape[1:])
 
-    def joined(self, edges: Ints) -> "RidgeGraph":
-        """The same landmarks with these edges, all trusted alike."""
-        return replace(self, edges=edges, quality=np.ones(len(edges)))
+    def joined(self, edges: Ints, confidence: Floats | None = None) -> "RidgeGraph":
+        """The same landmarks with these edges, which are all certain by default."""
+        return replace(self, edges=edges, confidence=np.ones(len(edges)) if confidence is None else confidence)
+
+    def landmarks(self, rows: Ints | Mask) -> "RidgeGraph":
+        """These landmarks, with no edges."""
+        return RidgeGraph(
+            self.points[rows], self.tangents[rows], self.masses[rows], self.scales[rows], self.origins[rows]
+        )
 
     def subgraph(self, nodes: Mask | None = None, edges: Mask | None = None) -> "RidgeGraph":
         nodes = np.ones(len(self.points), bool) if nodes is None else nodes
         kept = nodes[self.edges].all(axis=1) & (True if edges is None else edges)
-        renumbered = (np.cumsum(nodes) - 1)[self.edges[kept]]
-        return RidgeGraph(self.points[nodes], self.tangents[nodes], self.masses[nodes], renumbered, self.quality[kept])
+        return self.landmarks(nodes).joined((np.cumsum(nodes) - 1)[self.edges[kept]], self.confidence[kept])

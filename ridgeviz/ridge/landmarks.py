@@ -1,50 +1,81 @@
-"""Thin the ridge to landmarks, from which its graph is built. Lengths are in bandwidths."""
+"""Thin the ridge to landmarks, and judge which of them lie on the manifold. Lengths are in the typical bandwidth.
 
-from typing import NamedTuple
+A density has more ridges than the manifold's. Clutter raises them anywhere, but only faintly. Noise raises them between
+the layers of a sheet and along its edges, where their tangents disagree with the sheet's.
+"""
 
 import numpy as np
 
-from ridgeviz.arrays import group_means
+from ridgeviz.arrays import evenly, weighted_median
+from ridgeviz.density.kernel import KernelDensity
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import thin
+from ridgeviz.geometry import across, norms, squared_sines
+from ridgeviz.ridge.cloud import FEW
 from ridgeviz.ridge.forests import distinct_edges
 from ridgeviz.ridge.graph import RidgeGraph
-from ridgeviz.ridge.scales import SPACING
+from ridgeviz.ridge.scales import NEAR, SPACING
 from ridgeviz.types import Floats, Ints, Mask
 
 MOST_LANDMARKS = 50_000  # over the square of the dimension: bounds the sparse factorisations
-HANDFUL = 4  # points, for each vertex of a simplex: fewer make no ridge
-SPARSE = 0.25  # of the usual number of points under the kernel: a region with fewer may be outliers
+CLUTTER_MARGIN = 4.0  # most clutter is not known as such, since it lies near the ridge or on ridges of its own
+STEP_TOLERANCE = (0.15, 0.1)  # how far one end of an edge may lie above the other's ridge: a base, and per unit length
+LEAST_SUPPORT = 0.4  # of the best among a landmark's surroundings
 
 
-class Landmarks(NamedTuple):
-    """Ridge points as a graph with no edges, and what the kernel sees at each."""
+def choose_landmarks(points: Floats, dim: int, scales: Floats, effective_neighbours: Floats) -> tuple[Ints, Ints]:
+    """Evenly spaced ridge points, densest first, and for every point the index among them of the one beside it."""
+    spacing = SPACING * dim  # wider apart in more dimensions, or there would be too many
+    priority = effective_neighbours.astype(np.float32)  # rounded, so that ties stay ties however the data are turned
+    while len((found := thin(points, spacing * scales, priority))[0]) > MOST_LANDMARKS / dim**2:
+        spacing *= np.sqrt(2)
+    return found
 
-    graph: RidgeGraph
-    effective_neighbours: Floats  # points under the kernel
-    gaps: Floats  # the eigenvalue gap; 0 where the point did not converge
-    origins: Floats  # the mean of the data that landed there
 
-    def take(self, kept: Mask) -> "Landmarks":
-        return Landmarks(
-            self.graph.subgraph(nodes=kept), self.effective_neighbours[kept], self.gaps[kept], self.origins[kept]
-        )
+def above_clutter(graph: RidgeGraph, prominence: Floats, clutter: Floats, clutter_masses: Floats) -> Mask:
+    """Which landmarks stand out more than a ridge of clutter would. With no clutter, the sparsest stretch does.
 
-    def thinned(self) -> "Landmarks":
-        """Evenly spaced ones, densest first, each with the mass of those that it stands for."""
-        graph = self.graph
-        dim = graph.tangents.shape[2]
-        spacing = SPACING * min(dim, 3)  # wider apart in more dimensions, or there would be too many
-        # The priority is rounded, so that equal densities tie in the same way however the data are turned.
-        while (
-            len((found := thin(graph.points, spacing, self.effective_neighbours.astype(np.float32)))[0])
-            > MOST_LANDMARKS / dim**2
-        ):
-            spacing *= 1.5
-        chosen, groups = found
-        masses, origins = group_means(groups, graph.masses, self.origins)
-        thinned = RidgeGraph(graph.points[chosen], graph.tangents[chosen], masses)
-        return Landmarks(thinned, self.effective_neighbours[chosen], self.gaps[chosen], origins)
+    `prominence` is the effective neighbours times the eigenvalue gap: about how many of them the ridge adds to their
+    background. `clutter` has the points of low inlier weight. Clutter is spread widely, so its level b is the median of
+    their effective neighbours over all landmarks, to which chance adds sqrt(b).
+    """
+    places = graph.points[evenly(len(graph.points), FEW)]
+    log_density = KernelDensity(clutter, clutter_masses, n_jobs=1).look(places).log_density
+    level = np.exp(np.median(log_density)) * clutter_masses.sum()
+    return prominence >= min(CLUTTER_MARGIN * (level + np.sqrt(level)), weighted_median(prominence, graph.masses) / 2)
+
+
+def supported(graph: RidgeGraph, near: Ints, gaps: Floats) -> Mask:
+    """Which landmarks of a sheet agree with those around them. `near` has each one's surroundings, with itself first.
+
+    A landmark's support is its mean `agreement` with the others under its kernel, by their mass and their squared
+    eigenvalue gap. A tight bend has little, so it is compared with the best supported of its surroundings.
+    """
+    own, others = np.broadcast_arrays(near[:, :1], near[:, 1:])
+    close = norms(graph.points[others] - graph.points[own]) < NEAR * graph.scales[own]
+    pairs = np.column_stack([own[close], others[close]])
+    votes = (graph.masses * gaps**2)[pairs[:, 1]]
+    agreeing, total = (
+        np.bincount(pairs[:, 0], each, len(near)) + 1e-12 for each in (votes * agreement(graph, pairs), votes)
+    )
+    support = agreeing / total
+    return support >= LEAST_SUPPORT * support[near].max(axis=1)
+
+
+def agreement(graph: RidgeGraph, edges: Ints) -> Floats:
+    """Near 1 where one smooth ridge could hold both ends of an edge, with their tangents, and near 0 where none could.
+
+    Where tangents are poor throughout, as in sparse or wide data, the tolerance grows to that of the median edge.
+    """
+    chords = graph.points[edges[:, 1]] - graph.points[edges[:, 0]]
+    chords /= np.sqrt(graph.scales[edges[:, 0]] * graph.scales[edges[:, 1]])[:, None]
+    first, second = graph.tangents[edges[:, 0]], graph.tangents[edges[:, 1]]
+    # On an arc the chord leaves the two tangents on opposite sides, so that the sum is left with any step between them.
+    step = norms(across(chords, first) + across(chords, second)) / 2
+    # Turning through an angle lifts a point one bandwidth on by half of its sine, so one tolerance serves both.
+    tolerance = STEP_TOLERANCE[0] + STEP_TOLERANCE[1] * norms(chords)
+    misfits = (step**2 + squared_sines(first, second) / 2**2) / tolerance**2
+    return np.exp(-misfits / max(1, np.median(misfits) if len(edges) else 0) / 2)
 
 
 def neighbour_edges(index: Neighbours, count: int) -> Ints:
@@ -52,10 +83,8 @@ def neighbour_edges(index: Neighbours, count: int) -> Ints:
     return distinct_edges(np.arange(len(index.points))[:, None], index.others(count)[1])
 
 
-def substantial(graph: RidgeGraph, effective_neighbours: Floats) -> Mask:
-    """Which landmarks lie in a part that is more than outliers: neither a handful of points, nor a sparse haze."""
-    labels, handful = graph.components(), HANDFUL * (graph.tangents.shape[2] + 1)
-    masses, mean_neighbours = group_means(labels, graph.masses, effective_neighbours[:, None])
-    heavy = masses >= min(handful, masses.max() / 4)
-    typical = np.average(mean_neighbours[heavy, 0], weights=masses[heavy])
-    return (heavy & (mean_neighbours[:, 0] >= min(handful, SPARSE * typical)))[labels]
+def substantial(graph: RidgeGraph, least: float) -> Mask:
+    """Which landmarks lie in a connected component of at least this mass, or at least half that of the heaviest."""
+    labels = graph.components()
+    masses = np.bincount(labels, graph.masses)
+    return (masses >= min(least, masses.max() / 2))[labels]

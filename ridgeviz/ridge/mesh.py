@@ -10,21 +10,19 @@ import numpy as np
 from scipy import sparse
 from scipy.special import log_ndtr
 
-from ridgeviz.arrays import group_sums
+from ridgeviz.arrays import group_means, group_sums
 from ridgeviz.density.kernel import KernelAverage
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import thin
 from ridgeviz.geometry import along, norms, unit_vectors
 from ridgeviz.ridge import forests
-from ridgeviz.ridge.cloud import FEW
 from ridgeviz.ridge.graph import RidgeGraph
-from ridgeviz.ridge.model import Ridge
-from ridgeviz.ridge.scales import NEAR, SPACING
-from ridgeviz.ridge.triangulation import boundary_edges, triangulate
+from ridgeviz.ridge.manifold import Manifold
+from ridgeviz.ridge.scales import NEAR, SAME_PLACE, SPACING, SURROUNDINGS
+from ridgeviz.ridge.triangulation import CORNERS, boundary_edges, triangulate
 from ridgeviz.types import Floats, Ints
 
-VERTICES = 500, 1500  # a surface is thinned to one for every four points, but within these bounds
-STAR = 18  # neighbours among which a vertex finds its triangles; it has six on average
+MOST_VERTICES = 1500  # of a surface: enough for a picture
 
 
 class Mesh(NamedTuple):
@@ -32,9 +30,9 @@ class Mesh(NamedTuple):
     cells: Ints  # (c, d + 1)
 
 
-def ridge_mesh(ridge: Ridge, graph: RidgeGraph) -> Mesh:
+def ridge_mesh(manifold: Manifold) -> Mesh:
     """The mesh of a ridge of one or two dimensions, connected as its graph is."""
-    edge = _Edge(ridge)
+    ridge, graph, edge = manifold.ridge, manifold.graph, _Edge(manifold)
     vertices, cells = _curve(graph, edge) if ridge.dim == 1 else _surface(graph, edge, ridge.voids.count)
     used, renumbered = np.unique(cells, return_inverse=True)
     return Mesh(vertices[used], renumbered.reshape(cells.shape))
@@ -47,19 +45,22 @@ class _Edge:
     z widths past it. A density that only thins out gives little, so that it keeps its tail.
     """
 
-    def __init__(self, ridge: Ridge):
-        points, rows = ridge.candidates().graph, ridge.cloud.sample(FEW)
-        self._mean = KernelAverage(points.points, points.masses, points.points, n_jobs=1)
-        squares = norms(ridge.fitted.starts[rows] - ridge.fitted.points[rows]) ** 2
-        noise = squares.clip(max=NEAR**2).mean() / max(ridge.frame.kept - ridge.dim, 1)
+    def __init__(self, manifold: Manifold):
+        self._ridge = ridge = manifold.ridge
+        feet, masses = manifold.fitted.feet, ridge.cloud.masses * manifold.inlier_weights
+        totals, centres = group_means(thin(feet, SAME_PLACE * ridge.fitted.scales)[1], masses, feet)
+        self._mean = KernelAverage(centres, totals, centres, n_jobs=1)
+        offsets = norms(ridge.fitted.starts - feet) / ridge.fitted.scales
+        noise = np.average(offsets.clip(max=NEAR) ** 2, weights=masses) / max(ridge.frame.kept - ridge.dim, 1)
         self._width = np.sqrt(1 + noise)
 
     def __call__(self, points: Floats, tangents: Floats) -> tuple[Floats, Floats]:
         """The distance past the edge, which is negative inside, and the direction inwards."""
-        shifts = along(self._mean(points) - points, tangents)
-        z = np.linspace(-3, 3, 61)
+        scales = self._ridge.scales_at(points)
+        shifts = along(self._mean(points, scales) - points, tangents) / scales[:, None]
+        z = np.linspace(-NEAR, NEAR)
         expected = np.exp(-(z**2) / 2 - log_ndtr(-z)) / np.sqrt(2 * np.pi) / self._width
-        return np.interp(norms(shifts), expected, z) * self._width, unit_vectors(shifts)
+        return np.interp(norms(shifts), expected, z) * self._width * scales, unit_vectors(shifts)
 
 
 def _curve(graph: RidgeGraph, edge: _Edge) -> Mesh:
@@ -68,7 +69,7 @@ def _curve(graph: RidgeGraph, edge: _Edge) -> Mesh:
     past = np.zeros(len(graph.points), bool)
     degrees, runs = graph.degrees(), forests.stretches(len(graph.points), graph.edges)
     tips = [run[: (len(run) - 1) // 2 + 1] for each in runs for run in (each, each[::-1]) if degrees[run[0]] == 1]
-    beyond = edge(graph.points, graph.tangents)[0] > SPACING / 2
+    beyond = edge(graph.points, graph.tangents)[0] > graph.scales * SPACING / 2
     for run in tips:
         past[run[: np.r_[beyond[run[:-1]], False].argmin()]] = True
     return Mesh(graph.points, graph.edges[~past[graph.edges].any(axis=1)])
@@ -78,17 +79,17 @@ def _surface(graph: RidgeGraph, edge: _Edge, chance_gap: int) -> Mesh:
     """`chance_gap` is the most points that a disc on the surface may lack by chance."""
     past, inwards = edge(graph.points, graph.tangents)
     points, spacing = graph.points + past.clip(0)[:, None] * inwards, 2 * SPACING
-    most = np.clip(graph.masses.sum() / 4, *VERTICES)
-    spacing *= max(1, 1.1 * np.sqrt(len(points) / most))
     # The vertices nearest the edge are chosen first, so that thinning does not draw it in.
-    while (count := len((found := thin(points, spacing, past.astype(np.float32)))[0])) > most:
-        spacing *= 1.1 * np.sqrt(count / most)
-    chosen, groups = found
-    if len(chosen) < 3:
-        return Mesh(points, np.empty((0, 3), np.intp))
+    priority = (past / graph.scales).astype(np.float32)
+    chosen, groups = thin(points, spacing * graph.scales, priority)
+    while len(chosen) > MOST_VERTICES:
+        spacing *= np.sqrt(len(chosen) / MOST_VERTICES) + SAME_PLACE
+        chosen, groups = thin(points, spacing * graph.scales, priority)
+    if len(chosen) < CORNERS:
+        return Mesh(points, np.empty((0, CORNERS), np.intp))
     points, tangents, masses = points[chosen], graph.tangents[chosen], group_sums(groups, graph.masses)
 
-    distances, near = Neighbours(points).others(STAR)
+    distances, near = Neighbours(points).others(SURROUNDINGS)
     adjacent = forests.edge_matrix(len(points), groups[graph.edges], np.ones(len(graph.edges)))
     adjacent = adjacent + adjacent.T + sparse.eye_array(len(points))
     rows = np.arange(len(points)).repeat(near.shape[1])
@@ -96,11 +97,11 @@ def _surface(graph: RidgeGraph, edge: _Edge, chance_gap: int) -> Mesh:
     # The area around a vertex that each point has to itself.
     room = np.pi * distances[:, -1] ** 2 / (masses + masses[near].sum(axis=1))
     # An empty disc is a hole if neither chance nor the two thinnings explain it.
-    largest = np.hypot(np.sqrt(chance_gap * room / np.pi), spacing + 2 * SPACING)
+    largest = np.hypot(np.sqrt(chance_gap * room / np.pi), (spacing + 2 * SPACING) * graph.scales[chosen])
     cells = triangulate(points, tangents, near, allowed, largest)
 
     # With few points the outermost fall short of the edge, by about half the step from one to the next.
     rim = np.unique(boundary_edges(cells))
-    short = np.minimum(-past[chosen[rim]], (np.sqrt(room[rim]) + spacing) / 2).clip(0)
+    short = np.minimum(-past[chosen[rim]], (np.sqrt(room[rim]) + spacing * graph.scales[chosen[rim]]) / 2).clip(0)
     points[rim] -= short[:, None] * inwards[chosen[rim]]
     return Mesh(points, cells)

@@ -1,7 +1,7 @@
-"""A fitted ridge, in the cloud's frame and with lengths in bandwidths."""
+"""A density and its ridge, in the cloud's frame and with lengths in the typical bandwidth."""
 
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,60 +9,102 @@ import numpy as np
 from ridgeviz.arrays import group_means
 from ridgeviz.context import Context
 from ridgeviz.density.arguments import Projection
-from ridgeviz.density.kernel import MANY, KernelDensity
+from ridgeviz.density.kernel import KernelDensity
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.density.tree import spatial_order, thin
+from ridgeviz.density.tree import spatial_order
 from ridgeviz.density.voids import Voids
+from ridgeviz.geometry import norms
 from ridgeviz.ridge.bias import BiasCorrection, excess_length
 from ridgeviz.ridge.cloud import FEW, Cloud, workable
+from ridgeviz.ridge.field import BandwidthField
 from ridgeviz.ridge.graph import RidgeGraph
-from ridgeviz.ridge.landmarks import Landmarks
+from ridgeviz.ridge.inliers import inlier_weights
+from ridgeviz.ridge.landmarks import above_clutter, choose_landmarks, supported
 from ridgeviz.ridge.projection import Projector, eigenvalue_gap
-from ridgeviz.ridge.scales import SPACING
-from ridgeviz.types import Arrays, Floats, Ints, Mask, Matrix
+from ridgeviz.ridge.scales import ALONE, LEAST_NEIGHBOURS, SURROUNDINGS
+from ridgeviz.types import Arrays, Floats, Ints, Mask, Matrix, Progress, silent
 
 
 class Landing(NamedTuple):
-    """Points and where they reach the ridge."""
+    """Points and where they reach the density's ridge."""
 
     starts: Floats
+    scales: Floats  # the local bandwidth at each start
     raw: Floats  # on the uncorrected ridge
     points: Floats  # on the corrected one, if there is a correction
     tangents: Floats
-    log_density: Floats
+    log_density: Floats  # under the local kernel
     converged: Mask
 
 
 class Ridge:
-    """The density of a cloud, and the cloud on its ridge."""
+    """The density of a cloud, the cloud on its ridge, and the landmarks that stand for that ridge."""
 
-    def __init__(self, cloud: Cloud, bandwidth: float, projector: Projector, debias: bool, context: Context):
-        self.cloud, self.bandwidth, self.debiased = cloud, bandwidth, debias
+    def __init__(
+        self,
+        cloud: Cloud,
+        bandwidth: float,
+        field: BandwidthField,
+        projector: Projector,
+        debias: bool,
+        context: Context,
+    ):
+        self.cloud, self.bandwidth, self.field, self.debiased = cloud, bandwidth, field, debias
         self.projector, self.dim = projector, projector.dim
         self.frame = replace(cloud.frame, unit=workable(bandwidth, cloud.radius))
+        data, scales = cloud.points / self.frame.unit, field(cloud.points)
         #: All that the uncorrected ridge depends on, as a key to cached stages.
-        self.inputs = (cloud.points, cloud.weights, self.frame.unit, projector, debias and cloud.wide)
+        self.inputs = (cloud.points, cloud.weights, self.frame.unit, scales, projector, debias and cloud.wide)
+
         context.progress("Projecting", 0.0)
-        data, pools = cloud.points / self.frame.unit, None
+        pools = None
         if debias and cloud.wide and len(data) > FEW:
             pools = np.unique(Neighbours(data[cloud.sample(FEW)]).nearest(data)[1], return_inverse=True)[1]
-        self.density = KernelDensity(data, cloud.weights, groups=pools, n_jobs=context.n_jobs)
+        #: At the typical bandwidth. Its maxima are the modes.
+        self.density = self._local_density = KernelDensity(data, cloud.weights, groups=pools, n_jobs=context.n_jobs)
+        if field.varies:
+            self._local_density = KernelDensity(data, cloud.weights, groups=pools, scales=scales, n_jobs=context.n_jobs)
 
         def project() -> Arrays:
-            return projector(self.density, data, partial(context.progress, "Projecting"))._asdict()
+            return self._walk(data, scales, context.progress)._asdict()
 
         walk = Projection(**context.remembered(("projection", *self.inputs), project))
-        self.representatives = self.groups = np.arange(len(data))
-        if len(data) > MANY:  # one point then stands for those that land beside it
-            self.representatives, self.groups = thin(walk.points, SPACING)
-        self._correction = BiasCorrection(data, cloud.masses, walk, self.groups, context.n_jobs) if debias else None
-        self.fitted = self._landing(data, walk)
         self.gaps, self.most_steps = eigenvalue_gap(walk.eigenvalues, self.dim), int(walk.taken.max())
+        #: How many points lie under the kernel at each fitted one's place on the ridge.
+        self.effective_neighbours = np.exp(walk.log_density) * cloud.weights.sum()
+
+        self._chosen, self._groups = choose_landmarks(walk.points, self.dim, scales, self.effective_neighbours)
+        self._near = Neighbours(walk.points[self._chosen])(walk.points[self._chosen], SURROUNDINGS)[1]
+        distances = norms(data - walk.points) / scales
+        weights = inlier_weights(distances, cloud.masses, self._groups, self._near)
+        if (
+            np.median(self.effective_neighbours) > 2 * LEAST_NEIGHBOURS
+        ):  # a point that is alone is its own ridge, which says nothing
+            weights[self.effective_neighbours < ALONE] = 1e-12
+        self.inlier_masses, self.inliers = cloud.masses * weights, weights >= 1 / 2
+        self._correction = None
+        if debias:
+            self._correction = BiasCorrection(
+                data, walk.points, self.inlier_masses, scales, self._groups, context.n_jobs
+            )
+        self.fitted = self._landing(data, scales, walk)
+
+    def scales_at(self, points: Floats) -> Floats:
+        return self.field(points * self.frame.unit)
+
+    def density_at(self, scale: float) -> KernelDensity:
+        """The density that is used where the local bandwidth is this."""
+        return self._local_density.widened(scale)
+
+    def log_density(self, landing: Landing) -> Floats:
+        """Where the points landed, at the typical bandwidth."""
+        return self.density.look(landing.raw).log_density if self.field.varies else landing.log_density
 
     def land(self, starts: Floats) -> Landing:
         """Project any points."""
         order = spatial_order(starts)
-        landing = self._landing(starts[order], self.projector(self.density, starts[order]))
+        scales = self.scales_at(starts[order])
+        landing = self._landing(starts[order], scales, self._walk(starts[order], scales))
         back = np.argsort(order)
         return Landing._make(field[back] for field in landing)
 
@@ -72,42 +114,70 @@ class Ridge:
             return self.fitted, self.cloud.rows
         return self.land(self.frame.inward(X)), np.arange(X.shape[0])
 
-    def _landing(self, starts: Floats, walk: Projection) -> Landing:
+    def _walk(self, starts: Floats, scales: Floats, progress: Progress = silent) -> Projection:
+        """Project the starts of each scale together."""
+        walks, order = [], np.argsort(scales, kind="stable")
+        done = 0
+        for rows in np.split(order, np.flatnonzero(np.diff(scales[order])) + 1):
+
+            def report(share: float, done: int = done, count: int = len(rows)) -> None:
+                progress("Projecting", (done + share * count) / max(len(starts), 1))
+
+            walks.append(self.projector(self.density_at(scales[rows].max(initial=0) or 1), starts[rows], report))
+            done += len(rows)
+        if len(walks) == 1:
+            return walks[0]
+        back = np.argsort(order)
+        return Projection._make(np.concatenate(parts)[back] for parts in zip(*walks, strict=True))
+
+    def _landing(self, starts: Floats, scales: Floats, walk: Projection) -> Landing:
         # On a ridge the density falls away along every normal. With the density's own Hessian the test is the same,
         # because the term that it adds lies along the ridge.
         converged = walk.stopped & (walk.eigenvalues[:, -1] < 1)
-        points = self.correct(walk.points, walk.tangents)
-        return Landing(starts, walk.points, points, walk.tangents, walk.log_density, converged)
+        points = self._corrected(walk.points, walk.tangents, scales)
+        return Landing(starts, scales, walk.points, points, walk.tangents, walk.log_density, converged)
 
-    def correct(self, raw: Floats, tangents: Floats | None = None) -> Floats:
-        """Where points of the uncorrected ridge lie on the corrected one."""
+    def _corrected(self, raw: Floats, tangents: Floats, scales: Floats) -> Floats:
+        return self.frame.on_sphere(self._correction(raw, tangents, scales) if self._correction else raw)
+
+    def correct(self, raw: Floats) -> Floats:
+        """Where points of the uncorrected ridge at the typical bandwidth lie on the corrected one."""
+        if self.field.varies:
+            return self.land(raw).points
         if self._correction is None:
             return self.frame.on_sphere(raw)
-        tangents = self.projector.look(self.density, raw).tangents if tangents is None else tangents
-        return self.frame.on_sphere(self._correction(raw, tangents))
+        return self._corrected(raw, self.projector.look(self.density, raw).tangents, np.ones(len(raw)))
 
-    @cached_property
-    def effective_neighbours(self) -> Floats:
-        """How many points lie under the kernel at each fitted one's place on the ridge."""
-        return np.exp(self.fitted.log_density) * self.cloud.weights.sum()
+    @property
+    def offsets(self) -> Floats:
+        """Each fitted point's distance from where it landed, in local bandwidths."""
+        return norms(self.fitted.starts - self.fitted.points) / self.fitted.scales
 
     @cached_property
     def true_unit(self) -> float:
-        """The length on the manifold, in data units, that one bandwidth along the ridge stands for."""
-        offsets = self.fitted.starts - self.fitted.points
-        return self.frame.unit / (
-            1 + self.debiased * excess_length(offsets, self.effective_neighbours, self.cloud.masses)
-        )
+        """The length on the manifold, in data units, that one typical bandwidth along the ridge stands for."""
+        if not self.debiased:
+            return self.frame.unit
+        return self.frame.unit / (1 + excess_length(self.offsets, self.effective_neighbours, self.inlier_masses))
 
-    @property
+    @cached_property
     def voids(self) -> Voids:
-        return self.cloud.voids.in_units(self.frame.unit)
+        sample = self.cloud.thinned
+        covered = np.median(self.effective_neighbours) * len(sample.points) / len(self.cloud.points)
+        return Voids(sample.points / self.frame.unit, covered)
 
-    def candidates(self) -> Landmarks:
-        """The ridge points from which landmarks are chosen."""
-        chosen, fitted = self.representatives, self.fitted
-        masses, origins = group_means(self.groups, self.cloud.masses, fitted.starts)
-        graph = RidgeGraph(fitted.points[chosen], fitted.tangents[chosen], masses)
-        return Landmarks(
-            graph, self.effective_neighbours[chosen], np.where(fitted.converged, self.gaps, 0)[chosen], origins
-        )
+    def landmarks(self) -> RidgeGraph:
+        """The landmarks that lie on the manifold, with no edges yet."""
+        chosen, fitted = self._chosen, self.fitted
+        masses, origins = group_means(self._groups, self.inlier_masses, fitted.starts)
+        graph = RidgeGraph(fitted.points[chosen], fitted.tangents[chosen], masses, fitted.scales[chosen], origins)
+        if self.dim == self.frame.kept:
+            return graph
+        gaps = np.where(fitted.converged, self.gaps, 0)[chosen].clip(0)
+        # A curve has no tangent at a corner or a junction, so its spurs are left to the skeleton.
+        kept = np.ones(len(chosen), bool) if graph.is_skeleton else supported(graph, self._near, gaps)
+        clutter = ~self.inliers
+        if clutter.sum() > self.voids.count:
+            prominence = gaps * np.exp(self.log_density(fitted)[chosen]) * self.cloud.weights.sum()
+            kept &= above_clutter(graph, prominence, fitted.starts[clutter], self.cloud.masses[clutter])
+        return graph.landmarks(kept)

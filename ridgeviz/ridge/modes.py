@@ -7,16 +7,15 @@ import numpy as np
 
 from ridgeviz.context import Context
 from ridgeviz.density.arguments import CLIMB, Rule
-from ridgeviz.density.kernel import KernelDensity
+from ridgeviz.density.kernel import MANY, KernelDensity
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import thin
 from ridgeviz.ridge.model import Landing, Ridge
 from ridgeviz.ridge.projection import Projector
-from ridgeviz.ridge.scales import SAME_PLACE
+from ridgeviz.ridge.scales import ROUNDS, SAME_PLACE, SPACING
 from ridgeviz.types import Arrays, Floats, Ints, Progress
 
 SLOW_FLOW = 0.01  # bandwidths of mean shift: at this speed a bandwidth takes fifty Runge-Kutta steps
-FIRST_LEG = 3  # steps before paths are first merged
 
 _CLIMB = Rule(CLIMB, 0, 1, False, tol=1e-3, max_steps=400)
 
@@ -52,7 +51,7 @@ class Basins:
         self.ridge = ridge
         found = context.remembered(("modes", *ridge.inputs), lambda: _find_modes(ridge, context.progress))
         self.modes: Floats = found["modes"]
-        self.labels: Ints = found["basins"][ridge.groups]
+        self.labels: Ints = found["basins"]
 
     @cached_property
     def landed(self) -> Landing:
@@ -64,20 +63,23 @@ class Basins:
         ridge = self.ridge
         if landing is ridge.fitted:
             return self.labels
-        if len(ridge.representatives) < len(ridge.groups):
+        if len(self.labels) > MANY:
             return self.labels[Neighbours(ridge.fitted.raw).nearest(landing.raw)[1]]
         return Neighbours(self.modes).nearest(climb(ridge.density, landing.raw))[1]
 
 
 def _find_modes(ridge: Ridge, progress: Progress) -> Arrays:
-    walkers, basins = ridge.fitted.raw[ridge.representatives], np.arange(len(ridge.representatives))
+    walkers, basins = ridge.fitted.raw, np.arange(len(ridge.fitted.raw))
+    if len(walkers) > MANY:  # one point then stands for those that land beside it
+        chosen, basins = thin(walkers, SPACING)
+        walkers = walkers[chosen]
     # Paths run together long before they end, so those that have met go on as one, after ever longer legs.
-    legs = (FIRST_LEG, FIRST_LEG, 3 * FIRST_LEG, _CLIMB.max_steps)
+    legs = (ROUNDS, 2 * ROUNDS, _CLIMB.max_steps)
     for done, steps in enumerate(legs):
         progress("Finding modes", done / len(legs))
         ends = ridge.density.walk(walkers, _CLIMB._replace(max_steps=steps))
         chosen, merged = thin(ends.points, SAME_PLACE, ends.log_density.astype(np.float32))
         walkers, basins = ends.points[chosen], merged[basins]
-    masses = np.bincount(basins[ridge.groups], ridge.cloud.weights).astype(np.float32)  # rounded, so equal ones tie
+    masses = np.bincount(basins, ridge.cloud.weights).astype(np.float32)  # rounded, so equal ones tie
     order = np.lexsort((-ends.log_density[chosen].astype(np.float32), -masses))  # and then the higher comes first
     return {"modes": walkers[order], "basins": np.argsort(order)[basins]}

@@ -4,7 +4,7 @@ import numpy as np
 
 from ridgeviz.geometry import along, norms
 from ridgeviz.ridge.graph import RidgeGraph
-from ridgeviz.ridge.scales import ROUNDS, SPACING
+from ridgeviz.ridge.scales import ROUNDS, SPACING, SURROUNDINGS
 from ridgeviz.types import Floats, Mask
 
 
@@ -16,7 +16,9 @@ def project_on_tangents(graph: RidgeGraph, points: Floats) -> tuple[Floats, Mask
         feet = graph.points[nearest] + along(points - graph.points[nearest], graph.tangents[nearest])
 
     # Past an edge, all nearby landmarks lie to one side: behind the foot, as seen from their centre.
-    around = graph.points[graph.index(feet, 8 * graph.tangents.shape[2])[1]]
+    around = graph.points[graph.index(feet, SURROUNDINGS)[1]]
     outward = along(feet - around.mean(axis=1), graph.tangents[nearest])
     overhang = np.einsum("nkd,nd->nk", feet[:, None] - around, outward).min(axis=1)
-    return feet, (overhang > SPACING * norms(outward)) | (norms(feet - graph.points[nearest]) > 2 * graph.reach)
+    return feet, (overhang > SPACING * graph.scales[nearest] * norms(outward)) | (
+        norms(feet - graph.points[nearest]) > 2 * graph.reach[nearest]
+    )

@@ -15,6 +15,7 @@ from ridgeviz.types import Floats, Ints
 
 FINEST_TOL = 2e-6  # bandwidths: the float32 sums cannot resolve a shorter step
 FLOW_ERROR = 1e-4  # bandwidths: the local error that a Runge-Kutta step may make
+FLOW_SAFETY = 0.9  # of the step that would just make that error
 FLOW_TIMES = (0.02, 2.0)  # a step is never so short as to stall where eigenvalues cross, nor so long as to be unstable
 
 # Fehlberg's tableau: the weights for each further slope, the fifth-order step, and that less the fourth-order step.
@@ -88,7 +89,7 @@ class Projector:
         The field is the paper's divided by the density. The curves are the same, and the tails take no longer. With
         `dim` 0 it is the whole gradient, which leads to the modes.
         """
-        points, times = starts.copy(), np.full(len(starts), 0.5)
+        points, times = starts.copy(), np.ones(len(starts))
         moving = np.arange(len(points))
         for _ in range(self.max_iter):
             here = self.look(density, points[moving])
@@ -101,7 +102,7 @@ class Projector:
             excess = np.linalg.norm(_combine(_ERROR, slopes, time), axis=1) / FLOW_ERROR
             accepted = (excess <= 1) | (time <= FLOW_TIMES[0])
             points[moving[accepted]] += _combine(_STEP, slopes, time)[accepted]
-            times[moving] = np.clip(time * np.clip(0.9 * (excess + 1e-9) ** -0.2, 0.2, 4), *FLOW_TIMES)
+            times[moving] = np.clip(time * FLOW_SAFETY * (excess + 1e-9) ** -0.2, *FLOW_TIMES)
             yield moving, points[moving]
 
 

@@ -10,6 +10,8 @@ from ridgeviz.geometry import norms
 from ridgeviz.ridge import forests
 from ridgeviz.types import Floats, Ints, Mask
 
+CORNERS = 3  # of a triangle, each of which has one vote
+
 
 def triangulate(points: Floats, tangents: Floats, near: Ints, allowed: Mask, largest: Floats) -> Ints:
     """Triangles, as rows of three indices that all turn the same way where the surface has two sides.
@@ -17,13 +19,13 @@ def triangulate(points: Floats, tangents: Floats, near: Ints, allowed: Mask, lar
     `near` (n, k) holds each point's neighbours, of which it may be joined to the `allowed` ones. A triangle whose
     circumradius exceeds `largest` at all of its corners spans a hole, and is left out.
     """
-    stars, shape = np.sort(_stars(points, tangents, near, allowed), axis=1), (len(points),) * 3
+    stars, shape = np.sort(_stars(points, tangents, near, allowed), axis=1), (len(points),) * CORNERS
     codes, votes = np.unique(np.ravel_multi_index(tuple(stars.T), shape), return_counts=True)
     cells = np.column_stack(np.unravel_index(codes, shape))
     radii = _circumradii(points[cells])
     order = np.lexsort((radii, -votes))
     order = order[radii[order] <= largest[cells[order]].max(axis=1)]
-    cells = _without_overlaps(points, tangents, cells[order], int(np.sum(votes[order] == 3)))
+    cells = _without_overlaps(points, tangents, cells[order], int(np.sum(votes[order] == CORNERS)))
     return _oriented(points, tangents, np.vstack([cells, _plugs(cells)]))
 
 
@@ -73,9 +75,9 @@ def _without_overlaps(points: Floats, tangents: Floats, cells: Ints, unanimous: 
     kept = np.arange(len(cells)) < unanimous
     for cell in range(unanimous, len(cells)):
         others = np.concatenate([order[starts[vertex] : starts[vertex + 1]] for vertex in cells[cell]])
-        own = 3 * cell + np.repeat(np.arange(3), np.diff(starts)[cells[cell]])
+        own = CORNERS * cell + np.repeat(np.arange(CORNERS), np.diff(starts)[cells[cell]])
         apart = np.abs((middles[others] - middles[own] + np.pi) % (2 * np.pi) - np.pi)
-        kept[cell] = not (kept[others // 3] & (apart < halves[others] + halves[own] - 1e-6)).any()
+        kept[cell] = not (kept[others // CORNERS] & (apart < halves[others] + halves[own] - 1e-6)).any()
     return cells[kept]
 
 
@@ -85,11 +87,11 @@ def _plugs(cells: Ints) -> Ints:
     known = set(map(tuple, cells.tolist()))
     plugs = []
     for loop in forests.stretches(int(rim.max(initial=-1)) + 1, rim):
-        if loop[0] == loop[-1] and len(loop) <= 5:
+        if loop[0] == loop[-1] and len(loop) - 1 <= CORNERS + 1:
             fan = [sorted(loop[[0, corner, corner + 1]].tolist()) for corner in range(1, len(loop) - 2)]
-            outline = any(tuple(sorted(np.roll(loop[:-1], shift)[:3].tolist())) in known for shift in range(2))
+            outline = any(tuple(sorted(np.roll(loop[:-1], shift)[:CORNERS].tolist())) in known for shift in range(2))
             plugs += [] if outline else fan
-    return np.array(plugs, np.intp).reshape(-1, 3)
+    return np.array(plugs, np.intp).reshape(-1, CORNERS)
 
 
 def _oriented(points: Floats, tangents: Floats, cells: Ints) -> Ints:

@@ -2,13 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ridgeviz.ridge.model import Landing
 from ridgeviz.types import Floats, Ints
-from ridgeviz.unwrap.locating import batches
 from ridgeviz.unwrap.topology import Topology
 
 
@@ -53,8 +52,10 @@ class GlobalAtlas(ABC):
         )
 
     def place(self, landing: Landing) -> Placement:
-        placed = [self._place(landing.starts[rows], landing.points[rows]) for rows in batches(landing.points)]
-        return Placement(*map(np.concatenate, zip(*placed, strict=True)))
+        location = self.topology.manifold.locate(landing)
+        anchors = self.topology.anchors(location)
+        return Placement(self._coordinates(location), self.topology.parts[anchors], anchors, location.feet)
 
     @abstractmethod
-    def _place(self, starts: Floats, points: Floats) -> Placement: ...
+    def _coordinates(self, location: Any) -> Floats:
+        """The flat coordinates of points that were located on this kind of graph."""

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeviz.geometry import norms, path_length
-from ridgeviz.ridge.geodesics import geodesics
+from ridgeviz.ridge.forests import grow_forest, way_to_root
+from ridgeviz.ridge.geodesics import pulled_taut
 from ridgeviz.ridge.model import Landing, Ridge
 from ridgeviz.ridge.modes import Basins, climb, climb_stepwise
 from ridgeviz.ridge.scales import NEAR, SPACING
@@ -16,7 +17,6 @@ from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Placement
 from ridgeviz.unwrap.flatten import flat_steps, misfits
 from ridgeviz.unwrap.frames import carry
-from ridgeviz.unwrap.locating import locate
 from ridgeviz.unwrap.periods import find_periods
 from ridgeviz.unwrap.strands import strand_periods
 from ridgeviz.unwrap.topology import Topology
@@ -36,9 +36,9 @@ class Charts:
     def __init__(self, basins: Basins, topology: Topology, references: Ints):
         """`references` holds, for each mode, the reference mode of its part."""
         self.ridge, self.basins, self.topology = basins.ridge, basins, topology
-        self.anchors, feet = locate(topology, basins.landed)
+        self.anchors, feet = topology.locate(basins.landed)
         self._centres, frames = basins.landed.points, topology.graph.tangents[self.anchors]
-        paths = geodesics(self.ridge, topology.graph, feet, self.anchors, references)
+        paths = _geodesics_to_modes(topology, feet, self.anchors, references)
         if topology.dim == 1:  # a strand's landmarks, and its tangents, follow its positive direction
             nudges = np.einsum("nd,nd->n", feet - feet[references], frames[:, :, 0])
             sides = np.where(self.anchors == self.anchors[references], nudges, self.anchors - self.anchors[references])
@@ -58,7 +58,7 @@ class Charts:
         else:
             local = tangent_chart(landing.points, self._centres[basins], self._frames[basins])
         parts = self.topology.parts[self.anchors[basins]]
-        return Placement(self._origins[basins] + local, parts, *locate(self.topology, landing))
+        return Placement(self._origins[basins] + local, parts, *self.topology.locate(landing))
 
     def _sheet_periods(self) -> dict[int, Floats]:
         """The paper leaves a closed sheet open. Charts that were carried round opposite sides meet a period apart."""
@@ -73,6 +73,17 @@ class Charts:
             if len(found := find_periods(positions[own], edges, jumps[seam], graph.trust[seam])):
                 periods[part] = found
         return periods
+
+
+def _geodesics_to_modes(topology: Topology, feet: Floats, anchors: Ints, references: Ints) -> list[Floats]:
+    """From its reference to each mode, within their part, so that no path crosses the cut of a closed curve."""
+    graph = topology.graph
+    parents = grow_forest(graph.matrix(graph.costs), np.unique(anchors[references]))[1]
+    paths = [
+        np.vstack([start, graph.points[way_to_root(parents, anchor)[::-1][1:-1]], end])
+        for start, end, anchor in zip(feet[references], feet, anchors, strict=True)
+    ]
+    return pulled_taut(topology.manifold, paths)
 
 
 def signed_lengths(ridge: Ridge, starts: Floats, axes: Floats) -> Floats:

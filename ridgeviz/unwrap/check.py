@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.density.voids import VOID
+from ridgeviz.density.voids import VOID, Voids
 from ridgeviz.geometry import norms
+from ridgeviz.ridge.cloud import FEW
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.scales import FEW_POINTS, NEAR, SAME_PLACE
 from ridgeviz.types import Floats, Ints
@@ -17,6 +18,7 @@ from ridgeviz.unwrap.atlas import Atlas, Placement
 from ridgeviz.unwrap.layout import Layout
 from ridgeviz.unwrap.topology import Topology
 
+NEIGHBOURS = 4  # in sparse data, farther ones lie on the next layer of a roll
 FOLDED = 2.0  # excess folds that spoil a result; the stretch of a sphere's cap gives 1.4
 TORN = 0.004  # the share of neighbours torn apart that does: one seam across a sheet tears about twice this
 STRAINED = 0.22  # the strain that does: a hemisphere has 0.13, a doughnut under 0.2, and a whole sphere 0.25 or more
@@ -48,10 +50,12 @@ class Check(NamedTuple):
 
 
 def check_layout(ridge: Ridge, atlas: Atlas, placement: Placement, layout: Layout) -> Check:
-    survey, unit = ridge.cloud.survey, ridge.frame.unit
-    data, placed, voids = ridge.fitted.starts[survey.rows], placement.take(survey.rows), survey.voids.in_units(unit)
-    flat, rows = layout(placed), np.arange(len(data))[:, None]
-    data_near = survey.neighbours
+    rows = ridge.cloud.sample(FEW)
+    weights = atlas.topology.manifold.inlier_weights[rows]
+    rows = rows[weights >= min(1 / 2, np.median(weights))]  # no result places clutter well
+    data, placed, scales = ridge.fitted.starts[rows], placement.take(rows), ridge.fitted.scales[rows, None]
+    flat, rows, voids = layout(placed), np.arange(len(data))[:, None], Voids(data)
+    data_near = Neighbours(data).others(NEIGHBOURS)[1]
     flat_near = Neighbours(_rolled_up(flat, placed.parts, layout)).others(data_near.shape[1])[1]
     flat_near = np.where(placed.parts[flat_near] == placed.parts[rows], flat_near, data_near)  # in a part of few points
 
@@ -61,12 +65,12 @@ def check_layout(ridge: Ridge, atlas: Atlas, placement: Placement, layout: Layou
     )
     # Noise puts some points beside those of the next layer. They move apart on their way to the ridge, and are no tear.
     on_ridge = norms(placed.feet[data_near] - placed.feet[rows])
-    torn_in_flat = np.where(on_ridge > near_in_data + 1, on_ridge, torn_in_flat)
+    torn_in_flat = np.where(on_ridge > near_in_data + scales, on_ridge, torn_in_flat)
     # Beside a corner the way round is longer than the way across, by as much as the kernel blurs.
-    far = 3 * near_in_data + max(2 * NEAR, np.sqrt(flat.var(axis=0).sum()) / 4)
+    far = 3 * near_in_data + np.maximum(2 * NEAR * scales, np.sqrt(flat.var(axis=0).sum()) / 4)
     noisy = np.hypot(_rms(near_in_flat), np.sqrt(2) * _rms(norms(data - placed.feet)))
 
-    radii = (survey.radii / unit).clip(SAME_PLACE)
+    radii = voids.radii(data).clip(SAME_PLACE * scales[:, 0])
     partners = flat_near[rows[:, 0], rows[:, 0] % flat_near.shape[1]]
     return Check(
         folds=_rms(folded_in_data) / _rms(near_in_data),
@@ -74,7 +78,7 @@ def check_layout(ridge: Ridge, atlas: Atlas, placement: Placement, layout: Layou
         excess_folds=_rms(folded_in_data) / noisy,
         excess_tears=_rms(torn_in_flat) / _rms(near_in_data),
         folded=float(np.mean(voids.between(data, data[partners], np.maximum(radii, radii[partners])) > VOID)),
-        torn=float(np.mean((torn_in_flat > far) & (on_ridge < NEAR))),
+        torn=float(np.mean((torn_in_flat > far) & (on_ridge < NEAR * scales))),
         missed=float(np.mean(voids.contrast(voids.radii(placed.feet), radii) > VOID)),
         strain=atlas.strain,
     )
@@ -91,10 +95,14 @@ def _rolled_up(flat: Floats, parts: Ints, layout: Layout) -> Floats:
 def _flat_distances(topology: Topology, placed: Placement, layout: Layout, others: Ints) -> Floats:
     """From each point to some others. Where strands meet at a junction, the layout's cut between them is no tear."""
     distances = layout.distances(placed, others)
-    junctions = topology.whole.points[topology.whole.degrees() > 2]
+    whole = topology.manifold.graph
+    junctions = whole.points[whole.degrees() > 2]
     if topology.dim == 1 and len(junctions):
         across = norms(placed.feet[others] - placed.feet[:, None])
-        meeting = Neighbours(junctions).nearest(placed.feet)[0][:, None] < across + NEAR
+        meeting = (
+            Neighbours(junctions).nearest(placed.feet)[0][:, None]
+            < across + NEAR * topology.graph.scales[placed.anchors, None]
+        )
         distances = np.where(meeting, across, distances)
     return distances
 

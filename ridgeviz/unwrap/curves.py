@@ -3,18 +3,17 @@
 import numpy as np
 
 from ridgeviz.geometry import arc_lengths
+from ridgeviz.ridge.locating import OnCurve
 from ridgeviz.types import Floats
-from ridgeviz.unwrap.atlas import GlobalAtlas, Placement
-from ridgeviz.unwrap.locating import on_segments
+from ridgeviz.unwrap.atlas import GlobalAtlas
 from ridgeviz.unwrap.strands import strand_periods
 from ridgeviz.unwrap.topology import Topology
 
 
 class CurveAtlas(GlobalAtlas):
-    def _place(self, starts: Floats, points: Floats) -> Placement:
-        firsts, shares, anchors, feet = on_segments(self.topology.graph, starts, points)
-        coordinates = self.positions[firsts] + shares * (self.positions[firsts + 1] - self.positions[firsts])
-        return Placement(coordinates, self.topology.parts[firsts], anchors, feet)
+    def _coordinates(self, location: OnCurve) -> Floats:
+        first, second = self.positions[self.topology.graph.edges[location.segments].T]
+        return first + location.shares[:, None] * (second - first)
 
 
 def lay_curve(topology: Topology) -> CurveAtlas:

@@ -12,9 +12,10 @@ import numpy as np
 from ridgeviz.geometry import norms, unit_vectors
 from ridgeviz.ridge.forests import accumulate, grow_forest, ways_round
 from ridgeviz.ridge.graph import RidgeGraph
+from ridgeviz.ridge.laplacian import factor_laplacian
 from ridgeviz.ridge.scales import NEAR, ROUNDS
 from ridgeviz.types import Floats, Ints, Mask
-from ridgeviz.unwrap.frames import align, factor_laplacian
+from ridgeviz.unwrap.frames import align
 
 SOFT = 0.3  # an edge with this misfit counts half in the next round
 WINDING = 0.3  # a loop that misses closing by less than this share of its length only drifts round a hole
@@ -71,7 +72,7 @@ def _fit(graph: RidgeGraph, frames: Floats, roots: Ints) -> tuple[Floats, Floats
     steps, weights = flat_steps(graph.points, frames, first, second), graph.trust
     for _ in range(ROUNDS):
         positions = _integrate(graph, weights, roots, steps)
-        misfit = norms(positions[second] - positions[first] - steps)
+        misfit = norms(positions[second] - positions[first] - steps) / graph.edge_scales
         if misfit.max(initial=0) < 2 * SOFT:
             break
         weights = graph.trust / (1 + (misfit / SOFT) ** 2)
@@ -92,8 +93,12 @@ def _winding_edges(graph: RidgeGraph, frames: Floats, roots: Ints, torn: Mask) -
     parents = grow_forest(graph.matrix(graph.costs * np.where(torn, 1e6, 1)), roots)[1]
     positions = accumulate(flat_steps(graph.points, frames, parents, np.arange(len(parents))), parents)
     jumps = norms(misfits(graph, frames, positions))
-    winding = jumps > NEAR
+    winding = jumps > NEAR * graph.edge_scales
     depths = accumulate(norms(graph.points - graph.points[parents]), parents)
     winding[winding] = jumps[winding] > WINDING * ways_round(depths, parents, graph.edges[winding])
     # Along a ragged seam some loops take long detours, but their jumps are like the others'.
-    return winding | (jumps > max(NEAR, 0.7 * float(np.median(jumps[winding])))) if winding.any() else winding
+    return (
+        winding | (jumps > np.maximum(NEAR * graph.edge_scales, np.median(jumps[winding]) / np.sqrt(2)))
+        if winding.any()
+        else winding
+    )

@@ -1,11 +1,10 @@
 """Compare and carry orthonormal frames between the landmarks of a graph."""
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
 
 from ridgeviz.geometry import nearest_rotation
 from ridgeviz.ridge.graph import RidgeGraph
+from ridgeviz.ridge.laplacian import factor_laplacian
 from ridgeviz.ridge.scales import ROUNDS
 from ridgeviz.types import Floats, Ints
 
@@ -34,17 +33,3 @@ def align(graph: RidgeGraph, roots: Ints) -> Floats:
     for _ in range(ROUNDS):  # inverse iterations towards the connection Laplacian's lowest eigenvectors
         field = nearest_rotation(solver.solve(field.reshape(-1, dim)).reshape(field.shape))
     return graph.tangents @ field
-
-
-def factor_laplacian(graph: RidgeGraph, weights: Floats, blocks: Floats, anchors: Floats) -> SuperLU:
-    """Factor the Laplacian that has `blocks` (E, k, k) on its edges, with `anchors` (L,) added to the diagonal."""
-    count, size = len(graph.points), blocks.shape[1]
-    rows, columns = np.broadcast_arrays(
-        graph.edges[:, 0, None, None] * size + np.arange(size)[:, None],
-        graph.edges[:, 1, None, None] * size + np.arange(size),
-    )
-    rows, columns, own = rows.ravel(), columns.ravel(), np.arange(count * size)
-    degrees = np.bincount(graph.edges.ravel(), weights.repeat(2), count) + anchors
-    values = np.concatenate([-blocks.ravel(), -blocks.ravel(), degrees.repeat(size)])
-    matrix = sparse.csc_array((values, (np.concatenate([rows, columns, own]), np.concatenate([columns, rows, own]))))
-    return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})

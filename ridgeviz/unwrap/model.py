@@ -1,36 +1,46 @@
 """A fitted unwrapping, in bandwidths: the chosen method, the layout, the stretch and the way back."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from ridgeviz.arrays import best_of_each
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.geometry import norms
+from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.model import Landing
 from ridgeviz.ridge.modes import Basins
 from ridgeviz.ridge.scales import ROUNDS
+from ridgeviz.ridge.sheet import smooth_patches
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Placement
 from ridgeviz.unwrap.charts import Charts
-from ridgeviz.unwrap.fit import Fit, Flattening
 from ridgeviz.unwrap.flatten import flat_steps
-from ridgeviz.unwrap.locating import locate
+from ridgeviz.unwrap.flattening import Flattening, flatten_globally
 from ridgeviz.unwrap.orthogonal import OrthogonalCurves
+from ridgeviz.unwrap.strands import curve_topology
+from ridgeviz.unwrap.topology import sheet_topology
 
 MOST_STRETCH = 100.0  # what a chart that has collapsed reports
+PRIOR = 0.02  # the weight of no stretch at all, against about 1 for the edges around a landmark
 OFF_GRAPH = 10  # in choosing a reference, a mode's distance from the graph counts this many times: it may be a stray
 
 
 class Unwrapping:
-    def __init__(self, fit: Fit, basins: Basins, method: str, n_components: int, reference: int | None):
-        self.fit, self.ridge, self.basins = fit, fit.ridge, basins
-        is_global = method == "global" or fit.topology.fills_space  # data that fill their space are flat already
-        self.topology = fit.flattening.atlas.topology if is_global else fit.topology
+    def __init__(self, manifold: Manifold, basins: Basins, method: str, n_components: int, reference: int | None):
+        self.manifold, self.ridge, self.basins = manifold, manifold.ridge, basins
+        is_global = method == "global" or self.ridge.dim == self.ridge.frame.kept  # data that fill their space are flat
+        if is_global:
+            self.topology = self.globally.atlas.topology
+        elif manifold.graph.is_skeleton:
+            self.topology = curve_topology(manifold)
+        else:
+            self.topology = sheet_topology(manifold, smooth_patches(manifold.graph))
         references = self._references(reference)
         self.reference = int(references[0]) if reference is None else reference
         if is_global:
-            self.atlas, flattening = fit.flattening.atlas, fit.flattening
+            self.atlas, flattening = self.globally.atlas, self.globally
         else:
             charts = Charts(basins, self.topology, references)
             self.atlas = charts if method == "charts" else OrthogonalCurves(charts, n_components)
@@ -43,13 +53,18 @@ class Unwrapping:
         gains = np.linalg.svd(self._jacobians, compute_uv=False).clip(1 / MOST_STRETCH, MOST_STRETCH)
         self.stretch = np.maximum(gains[:, 0], 1 / gains[:, -1])
 
+    @cached_property
+    def globally(self) -> Flattening:
+        """By the method "global", whichever was chosen."""
+        return flatten_globally(self.manifold)
+
     def place(self, landing: Landing) -> Placement:
         return self.atlas.place(landing)
 
     def _references(self, chosen: int | None) -> Ints:
         """For each mode, the reference of its part: the chosen mode, or else the one nearest the part's middle."""
         topology, modes = self.topology, self.basins.landed
-        anchors = locate(topology, modes)[0]
+        anchors = topology.locate(modes)[0]
         scores = -topology.eccentricities[anchors] - OFF_GRAPH * norms(modes.points - topology.graph.points[anchors])
         if chosen is not None:
             scores[chosen] = np.inf
@@ -62,18 +77,17 @@ class Unwrapping:
         (first, second), parts, flat = graph.edges.T, self._landmarks.parts, self.flat_landmarks
         steps = flat_steps(graph.points, graph.tangents, first, second)
         moved = self.layout.difference(flat[second], flat[first], parts[first])[:, :dim]
-        weighted = steps * (graph.trust * (parts[first] == parts[second]))[:, None]
+        weighted = steps * (graph.trust / graph.edge_scales**2 * (parts[first] == parts[second]))[:, None]
         # Each fit takes in the neighbours' edges too, since a few edges say more about noise than about stretch.
-        adjacent = graph.matrix(np.ones(len(first)))
+        adjacent = graph.adjacency()
         inputs, outputs = (
-            (
-                (adjacent + adjacent.T)
-                @ graph.at_landmarks(np.einsum("ni,nj->nij", weighted, each)).reshape(-1, dim**2)
-            ).reshape(-1, dim, dim)
+            (adjacent @ graph.at_landmarks(np.einsum("ni,nj->nij", weighted, each)).reshape(-1, dim**2)).reshape(
+                -1, dim, dim
+            )
             for each in (steps, moved)
         )
         # A little of the plain rotation keeps the fit defined at a landmark with few neighbours.
-        inputs, outputs = inputs + 0.02 * np.eye(dim), outputs + 0.02 * self.layout.rotations[parts, :dim, :dim]
+        inputs, outputs = inputs + PRIOR * np.eye(dim), outputs + PRIOR * self.layout.rotations[parts, :dim, :dim]
         return np.linalg.solve(inputs, outputs).astype(float, copy=False)
 
     def lift(self, targets: Floats) -> Floats:
@@ -85,7 +99,7 @@ class Unwrapping:
         points, missing = graph.points[nearest], (targets - flat[nearest])[:, :dim]
         best, least = points, np.full(len(targets), np.inf)
         for _ in range(ROUNDS):
-            points = locate(self.topology, self.ridge.land(points + np.einsum("nij,nj->ni", lifts, missing)))[1]
+            points = self.manifold.locate(self.ridge.land(points + np.einsum("nij,nj->ni", lifts, missing))).feet
             reached = self.layout(self.place(self.ridge.land(points)))
             missing = self.layout.difference(targets, reached, parts)[:, :dim]
             better = norms(missing) < least

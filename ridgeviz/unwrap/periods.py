@@ -5,7 +5,9 @@ from itertools import permutations
 import numpy as np
 from scipy.spatial import KDTree
 
+from ridgeviz.arrays import evenly
 from ridgeviz.geometry import norms
+from ridgeviz.ridge.scales import ROUNDS, SPACING, SURROUNDINGS
 from ridgeviz.types import Floats, Ints
 
 SAME_JUMP = 0.2  # jumps across a seam that differ by less than this share are one period
@@ -20,7 +22,7 @@ def find_periods(positions: Floats, edges: Ints, jumps: Floats, weights: Floats)
     """
     periods = np.empty((0, positions.shape[1]))
     while len(jumps) and len(periods) < positions.shape[1]:
-        candidates = jumps[:: len(jumps) // 50 + 1, None]
+        candidates = jumps[evenly(len(jumps), 2 * SURROUNDINGS), None]
         signs = np.sign((candidates * jumps).sum(axis=2))
         alike = norms(signs[:, :, None] * jumps - candidates) < SAME_JUMP * norms(candidates)
         best = np.argmax(alike @ weights / norms(candidates[:, 0]) ** 2)
@@ -37,7 +39,7 @@ def find_periods(positions: Floats, edges: Ints, jumps: Floats, weights: Floats)
 
 def _shortest_basis(periods: Floats) -> Floats:
     """A seam may wind both ways round a torus. Take whole periods off each other until none gets shorter."""
-    for first, second in list(permutations(range(len(periods)), 2)) * 3:
+    for first, second in list(permutations(range(len(periods)), 2)) * ROUNDS:
         periods[first] -= (
             np.rint(periods[first] @ periods[second] / (periods[second] @ periods[second])) * periods[second]
         )
@@ -47,7 +49,7 @@ def _shortest_basis(periods: Floats) -> Floats:
 def _closes(positions: Floats, edges: Ints, period: Floats, seam_size: int) -> bool:
     """Whether copies of the part, a period apart, would meet edge to edge, as a bridge between layers would not."""
     gaps = KDTree(positions).query(positions + period)[0]
-    if np.mean(gaps < 0.5) > OVERLAP:
+    if np.mean(gaps < 2 * SPACING) > OVERLAP:
         return False
     beyond = positions @ period > np.median(positions @ period)
     return seam_size >= NARROW_SEAM * np.sum(beyond[edges[:, 0]] != beyond[edges[:, 1]])

@@ -4,14 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ridgeviz.arrays import best_of_each
+from ridgeviz.arrays import best_of_each, in_batches
+from ridgeviz.density.neighbours import fading_weights
 from ridgeviz.geometry import norms
 from ridgeviz.ridge.graph import RidgeGraph
-from ridgeviz.ridge.landmarks import Landmarks
-from ridgeviz.types import Floats, Mask
-from ridgeviz.unwrap.atlas import GlobalAtlas, Placement
+from ridgeviz.ridge.locating import OnSheet
+from ridgeviz.ridge.manifold import Manifold
+from ridgeviz.ridge.scales import SAME_PLACE
+from ridgeviz.ridge.sheet import smooth_patches
+from ridgeviz.types import Floats, Ints, Mask
+from ridgeviz.unwrap.atlas import GlobalAtlas
 from ridgeviz.unwrap.flatten import close_up, flatten, misfits
-from ridgeviz.unwrap.locating import on_sheet
 from ridgeviz.unwrap.periods import SAME_JUMP, find_periods
 from ridgeviz.unwrap.scaling import scale
 from ridgeviz.unwrap.topology import sheet_topology
@@ -22,32 +25,34 @@ PARALLEL = 0.6  # the cosine between axes on the two sides of a seam
 class SheetAtlas(GlobalAtlas):
     """Its graph is cut so that it lies flat, and has its tangents turned along the flat axes."""
 
-    def _place(self, starts: Floats, points: Floats) -> Placement:
+    def _coordinates(self, location: OnSheet) -> Floats:
+        return in_batches(self._blend, location.feet, location.near)[0]
+
+    def _blend(self, feet: Floats, near: Ints) -> list[Floats]:
         """Blend the coordinates that each point's nearest landmarks give it."""
         graph, parts = self.topology.graph, self.topology.parts
-        near, distances, chords, astray, anchors, feet = on_sheet(graph, starts, points)
-        steps = np.einsum("nkij,nki->nkj", graph.tangents[near], chords)
-        # On the ridge, a chord is a truer length than its shadow on a tangent.
-        steps[~astray] *= np.minimum(distances / (norms(steps) + 1e-300), 1.1)[~astray, :, None]
+        chords = feet[:, None] - graph.points[near]
+        distances, steps = norms(chords), np.einsum("nkij,nki->nkj", graph.tangents[near], chords)
+        # A chord is a truer length than its shadow on a tangent, unless it is far from flat.
+        steps *= np.minimum(distances / (norms(steps) + 1e-300), 1 + SAME_PLACE)[:, :, None]
         guesses = self.positions[near] + steps
-        weights = 1 / (distances**2 + 1e-4)
-        weights -= 0.999 * weights[:, -1:]  # so that a landmark fades out before another takes its place
         # One that places the point a bandwidth from where the nearest does lies across a cut.
-        weights *= (parts[near] == parts[anchors, None]) & (norms(guesses - guesses[:, :1]) < 1)
-        coordinates = np.einsum("nk,nkj->nj", weights / weights.sum(axis=1, keepdims=True), guesses)
-        return Placement(coordinates, parts[anchors], anchors, feet)
+        agreeing = (parts[near] == parts[near[:, :1]]) & (norms(guesses - guesses[:, :1]) < graph.scales[near[:, :1]])
+        weights = fading_weights(distances) * agreeing
+        return [np.einsum("nk,nkj->nj", weights / weights.sum(axis=1, keepdims=True), guesses)]
 
 
-def lay_as_it_is(graph: RidgeGraph) -> SheetAtlas:
+def lay_as_it_is(manifold: Manifold) -> SheetAtlas:
     """For data that fill their space, and so are flat already."""
+    graph = manifold.graph
     count, columns = graph.points.shape
-    return SheetAtlas(
-        sheet_topology(graph, replace(graph, tangents=np.tile(np.eye(columns), (count, 1, 1)))), graph.points
-    )
+    turned = replace(graph, tangents=np.tile(np.eye(columns), (count, 1, 1)))
+    return SheetAtlas(sheet_topology(manifold, turned), graph.points)
 
 
-def lay_by_tangents(graph: RidgeGraph) -> SheetAtlas:
+def lay_by_tangents(manifold: Manifold) -> SheetAtlas:
     """True to length and able to close, where the tangents are good and the sheet is not curved like a sphere."""
+    graph = smooth_patches(manifold.graph)
     parts = graph.components()
     frames, positions, uncut = flatten(graph, best_of_each(parts, graph.masses))
     periods = {}
@@ -58,14 +63,15 @@ def lay_by_tangents(graph: RidgeGraph) -> SheetAtlas:
             frames[own], positions[own], periods[part] = closed
     cut = replace(graph.subgraph(edges=uncut), tangents=frames)
     weights = cut.trust * cut.masses[cut.edges].min(axis=1)
-    strain = np.sqrt(weights @ norms(misfits(cut, frames, positions)) ** 2 / (weights @ cut.lengths**2 + 1e-300))
-    return SheetAtlas(sheet_topology(graph, cut), positions, periods, strain)
+    misses = norms(misfits(cut, frames, positions)) / cut.edge_scales
+    strain = np.sqrt(weights @ misses**2 / (weights @ cut.spans**2 + 1e-300))
+    return SheetAtlas(sheet_topology(manifold, cut), positions, periods, strain)
 
 
-def lay_by_distances(landmarks: Landmarks) -> SheetAtlas:
-    """Rougher, but it needs no tangents, and it spreads the stretch of a curved sheet."""
-    graph, positions = scale(landmarks.graph, landmarks.origins)
-    return SheetAtlas(sheet_topology(graph), positions)
+def lay_by_distances(manifold: Manifold) -> SheetAtlas:
+    """Rougher, but it needs no tangents, crosses creases, and spreads the stretch of a curved sheet."""
+    graph, positions = scale(manifold.graph)
+    return SheetAtlas(sheet_topology(manifold, graph), positions)
 
 
 def _closed(graph: RidgeGraph, uncut: Mask, frames: Floats, positions: Floats) -> tuple[Floats, Floats, Floats] | None:

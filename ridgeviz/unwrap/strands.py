@@ -4,18 +4,21 @@ The longest comes first, and is closed if it can be. Lengths are in bandwidths.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ridgeviz.geometry import norms, path_length, unit_vectors
 from ridgeviz.ridge import forests
 from ridgeviz.ridge.graph import RidgeGraph
+from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.topology import Topology
 
 
-def curve_topology(skeleton: RidgeGraph) -> Topology:
+def curve_topology(manifold: Manifold) -> Topology:
     """Each part is a strand, whose landmarks follow each other. Each has its own copy of a junction that it meets."""
+    skeleton = manifold.graph
     runs = forests.stretches(len(skeleton.points), skeleton.edges)
     strands, branches = [], []
     for way in _ways(skeleton, runs):
@@ -25,10 +28,14 @@ def curve_topology(skeleton: RidgeGraph) -> Topology:
     paths = [skeleton.points[strand] for strand in strands]
     tangents = unit_vectors(np.vstack([np.gradient(path, axis=0) for path in paths]))
     firsts = np.flatnonzero(parts[1:] == parts[:-1])
-    graph = RidgeGraph(skeleton.points[nodes], tangents[:, :, None], skeleton.masses[nodes])
+    # Each edge of the skeleton is walked once. Its copy gets its place in the order, and its direction.
+    walked = np.column_stack([firsts, firsts + 1])
+    edges = np.empty_like(walked)
+    edges[np.lexsort(np.sort(skeleton.edges, axis=1).T)] = walked[np.lexsort(np.sort(nodes[walked], axis=1).T)]
+    edges = np.where(nodes[edges[:, :1]] == skeleton.edges[:, :1], edges, edges[:, ::-1])
     return Topology(
-        whole=skeleton,
-        graph=graph.joined(np.column_stack([firsts, firsts + 1])),
+        manifold=manifold,
+        graph=replace(skeleton.landmarks(nodes), tangents=tangents[:, :, None]).joined(edges),
         nodes=nodes,
         parts=parts,
         branches=np.concatenate(branches),

@@ -5,10 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ridgeviz.arrays import best_of_each, group_sums
-from ridgeviz.ridge.forests import components, grow_forest
+from ridgeviz.arrays import best_of_each, group_sums, in_batches
+from ridgeviz.ridge.forests import grow_forest
 from ridgeviz.ridge.graph import RidgeGraph
-from ridgeviz.ridge.scales import NEAR
+from ridgeviz.ridge.locating import Location, OnCurve
+from ridgeviz.ridge.manifold import Manifold
+from ridgeviz.ridge.model import Landing
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.frames import carry
 
@@ -17,9 +19,9 @@ from ridgeviz.unwrap.frames import carry
 class Topology:
     """A piece is connected, a part is what is laid flat as one, and a branch is what lies between junctions."""
 
-    whole: RidgeGraph  # the ridge as it is connected, for paths and distances
-    graph: RidgeGraph  # the same, parted wherever it is to be laid flat apart
-    nodes: Ints  # (L,) the index in `whole` of each landmark of `graph`
+    manifold: Manifold
+    graph: RidgeGraph  # the manifold's, parted wherever it is to be laid flat apart
+    nodes: Ints  # (L,) for each landmark of `graph`, its index in the manifold's
     parts: Ints  # (L,)
     branches: Ints  # (L,)
     part_pieces: Ints  # (parts,)
@@ -31,6 +33,25 @@ class Topology:
     @property
     def fills_space(self) -> bool:
         return self.dim == self.graph.points.shape[1]
+
+    def anchors(self, location: Location) -> Ints:
+        """Each point's nearest landmark in `graph`. A curve's has the skeleton's edges, in the same order."""
+        if isinstance(location, OnCurve):
+            return self.graph.edges[location.segments, (location.shares > 1 / 2).astype(np.intp)]
+        return location.anchors
+
+    def locate(self, landing: Landing) -> tuple[Ints, Floats]:
+        """Each point's nearest landmark in `graph`, and its foot."""
+        location = self.manifold.locate(landing)
+        return self.anchors(location), location.feet
+
+    def offsets(self, starts: Floats, anchors: Ints, feet: Floats) -> Floats:
+        """How far each point lies off the ridge, in the normal frame."""
+
+        def in_frame(chords: Floats, anchors: Ints) -> list[Floats]:
+            return [np.einsum("nij,ni->nj", self.normals[anchors], chords)]
+
+        return in_batches(in_frame, starts - feet, anchors, width=self.normals.shape[2])[0]
 
     @cached_property
     def normals(self) -> Floats:
@@ -54,8 +75,8 @@ class Topology:
         return np.hypot(*distances[-2:])
 
 
-def sheet_topology(whole: RidgeGraph, cut: RidgeGraph | None = None) -> Topology:
-    """Each connected part of the graph is one branch. Parts that touch, at an angle, are branches of one piece."""
-    parts = whole.components()
-    pieces = components(parts.max() + 1, parts[whole.index.pairs(NEAR)]) if parts.any() else np.zeros(1, np.intp)
-    return Topology(whole, cut or whole, np.arange(len(parts)), parts, parts, pieces)
+def sheet_topology(manifold: Manifold, graph: RidgeGraph) -> Topology:
+    """Each connected part of `graph`, which has the manifold's landmarks and some of its edges, is one branch."""
+    parts = graph.components()
+    pieces = manifold.graph.components()[np.unique(parts, return_index=True)[1]]
+    return Topology(manifold, graph, np.arange(len(parts)), parts, parts, pieces)

@@ -5,13 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.geometry import norms
-from ridgeviz.ridge.bandwidth import CLEAR
+from ridgeviz.context import Context
 from ridgeviz.ridge.doubts import lacks_neighbours, unconverged_note
-from ridgeviz.ridge.scales import FEW_POINTS, NEAR
-from ridgeviz.unwrap.fit import Flattening
+from ridgeviz.ridge.ladder import CLEAR
+from ridgeviz.ridge.manifold import Manifold
+from ridgeviz.ridge.model import Ridge
+from ridgeviz.ridge.projection import Projector
+from ridgeviz.ridge.scales import FEW_POINTS
+from ridgeviz.ridge.search import Choice
+from ridgeviz.types import Arrays
+from ridgeviz.unwrap.check import Check
+from ridgeviz.unwrap.flattening import BLEMISH, Flattening, flatten_globally
 from ridgeviz.unwrap.model import Unwrapping
-from ridgeviz.unwrap.search import Choice
+from ridgeviz.unwrap.outline import Outline, outline_of
 
 MOST_NOTES = 3
 ABSURD = 10.0  # times the automatic bandwidth, or as much under it: the ridge is then PCA, or the data themselves
@@ -24,9 +30,9 @@ class Verdict(NamedTuple):
     notes: tuple[str, ...]  # the main cause first
 
 
-def judge(unwrapping: Unwrapping, choice: Choice) -> Verdict:
+def judge(unwrapping: Unwrapping, choice: Choice, context: Context) -> Verdict:
     """A result is sound if it has no fault, and agrees with that at the automatic bandwidth unless that has one."""
-    sound, suggestion, cause = _assessed(unwrapping, choice)
+    sound, suggestion, cause = _assessed(unwrapping, choice, context)
     return Verdict(sound, suggestion, (*cause, *_remarks(unwrapping))[:MOST_NOTES])
 
 
@@ -39,31 +45,51 @@ def _advice(bandwidth: float) -> str:
     return f" Try {bandwidth:.3g}."
 
 
-def _assessed(unwrapping: Unwrapping, choice: Choice) -> Verdict:
+def _automatic_result(ridge: Ridge, choice: Choice, context: Context) -> tuple[Check, Outline]:
+    cloud = ridge.cloud
+
+    def fit() -> Arrays:
+        quiet = Context(context.n_jobs, cache=context.cache)
+        result = flatten_globally(
+            Manifold(Ridge(cloud, choice.bandwidth, choice.field, Projector(ridge.dim), True, quiet))
+        )
+        distances, *counts = outline_of(result)
+        return {"check": np.array(result.check), "distances": distances, "counts": np.array(counts)}
+
+    found = context.remembered(("automatic", cloud.points, cloud.weights, ridge.dim, cloud.frame.sphere), fit)
+    return Check(*found["check"].tolist()), Outline(found["distances"], *found["counts"].tolist())
+
+
+def _assessed(unwrapping: Unwrapping, choice: Choice, context: Context) -> Verdict:
     ridge, own = unwrapping.ridge, unwrapping.flattening
     if ridge.dim == ridge.frame.kept:  # the coordinates are the data's own, whatever the bandwidth
         return Verdict(True, None, ())
+    plain, ratio = unwrapping.globally, ridge.bandwidth / choice.bandwidth
+    if ratio == 1:
+        check, outline = plain.check, None
+    else:
+        check, outline = _automatic_result(ridge, choice, context)
+    shapeless = not (ridge.cloud.wide or choice.ladder.credible()) and check.folds > BLEMISH**2
 
     def holds(result: Flattening) -> bool:
-        is_choice = result is plain and ridge.bandwidth == choice.bandwidth
+        is_choice = result is plain and ratio == 1
         return not result.check.fault and (
-            is_choice or bool(choice.check.fault) or result.outline.agrees(choice.outline, ridge.dim)
+            is_choice or bool(check.fault) or outline_of(result).agrees(outline or outline_of(plain), ridge.dim)
         )
 
     # The paper's methods fail in ways of their own. The bandwidth is to blame only if "global" fails with it too.
-    plain, ratio = unwrapping.fit.flattening, ridge.bandwidth / choice.bandwidth
     absurd = not 1 / ABSURD < ratio < ABSURD
     # The coordinates may survive a ridge that is mostly noise, but the user should know.
     rough = ratio < 1 / 3 and ridge.gaps.mean() < CLEAR
     suits = holds(plain) and not absurd
-    if absurd or (ratio != 1 and not (choice.check.fault or choice.shapeless) and (rough or not suits)):
+    if absurd or (ratio != 1 and not (check.fault or shapeless) and (rough or not suits)):
         size, usual = ("small", "the ridge follows the noise") if ratio < 1 else ("large", "the ridge blurs the shape")
         symptom = (
             "most points see no neighbours" if ratio < 1 and lacks_neighbours(ridge) else plain.check.fault or usual
         )
         note = f"The bandwidth is too {size}: {symptom}.{_advice(choice.bandwidth)}"
         return Verdict(suits and holds(own), choice.bandwidth, (note,))
-    if choice.shapeless:
+    if shapeless:
         note = f"The data hardly look {ridge.dim}-dimensional at any bandwidth. Try another dimension, or more points."
     elif not suits:
         note = (
@@ -92,7 +118,5 @@ def _remarks(unwrapping: Unwrapping) -> Iterator[str]:
             "is curved like a sphere, or rough. Check the stretch per point before you measure distances."
         )
     yield from unconverged_note(ridge)
-    distances = norms(ridge.fitted.starts - topology.graph.points[placement.anchors])
-    far = distances > max(2 * NEAR, 4 * np.median(distances))
-    if (remote := np.average(far, weights=ridge.cloud.masses)) > FEW_POINTS:
+    if (remote := np.average(unwrapping.manifold.inlier_weights < 1 / 2, weights=ridge.cloud.masses)) > FEW_POINTS:
         yield f"{remote:.0%} of the points lie far from the ridge, and take the coordinates of its nearest part."

@@ -6,7 +6,7 @@ from scipy.linalg import orthogonal_procrustes
 from scipy.spatial.distance import pdist
 
 from ridgeviz import RidgeUnwrapper, load_dataset
-from ridgeviz.unwrap import fit
+from ridgeviz.unwrap import flattening as fit
 from tests.numerics import oracle, paper
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")

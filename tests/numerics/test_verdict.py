@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks import cases
 from ridgeviz import DensityRidge, RidgeUnwrapper, RidgeWarning, load_dataset, scan_bandwidth, suggest_dimension
-from ridgeviz.ridge.bandwidth import Ladder
+from ridgeviz.ridge.ladder import Ladder
 from tests.numerics import shapes
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")

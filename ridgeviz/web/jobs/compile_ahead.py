@@ -35,7 +35,7 @@ def compiling_ahead() -> Iterator[None]:
         return
     with _meanwhile(partial(_compile_large_kernels, parent=os.getpid())):
         yield
-        loops.cover(_TREE, _TREE.start, 1.0)
+        loops.cover(_TREE, _TREE.start, np.ones(1))
         loops.smallest(_POINT, 1)
 
 

@@ -13,9 +13,9 @@ from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.data.export import coordinate_chunks, mesh_ply
 from ridgeviz.data.table import Column
 from ridgeviz.errors import InputError
+from ridgeviz.ridge.bootstrap import WHAT_IT_COVERS
 from ridgeviz.saved import analysis_bytes
 from ridgeviz.types import Floats
-from ridgeviz.unwrap.bootstrap import WHAT_IT_COVERS
 from ridgeviz.web import captions, controls, limits, selection, snippets
 from ridgeviz.web.captions import facts
 from ridgeviz.web.drawing import Download, Picture, Results, View, images_address, unwrapping_task

@@ -19,11 +19,10 @@ from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import thin
 from ridgeviz.geometry import norms
 from ridgeviz.ridge import features
-from ridgeviz.ridge.graph import RidgeGraph
+from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.model import Ridge
-from ridgeviz.ridge.scales import SPACING
+from ridgeviz.ridge.scales import SPACING, SURROUNDINGS
 from ridgeviz.types import Floats, Ints
-from ridgeviz.unwrap.fit import Fit
 
 T = TypeVar("T")
 
@@ -52,41 +51,41 @@ class Feature(NamedTuple):
     share: float
 
 
-def radii(ridge: Ridge, seeds: Ints, level: float, context: Context) -> Floats:
+def radii(manifold: Manifold, seeds: Ints, level: float, context: Context) -> Floats:
     """For each point of the cloud, the distance from its place on the ridge that holds this share of the refits."""
-    rows, groups = thin(ridge.fitted.points, SPACING)
-    first, second = Neighbours(ridge.fitted.points[rows]).pairs(REACH).T
-    distances = np.array(over_resamples(partial(_distances, rows), ridge, seeds, context))
-    for each in distances:
-        np.maximum.at(each, np.r_[first, second], each[np.r_[second, first]])
+    ridge = manifold.ridge
+    places, scales = manifold.points(ridge.fitted), ridge.fitted.scales
+    rows, groups = thin(places, SPACING * scales)
+    gaps, near = Neighbours(places[rows])(places[rows], 2 * SURROUNDINGS)
+    beside = gaps <= REACH * scales[rows, None]
+    moves = over_resamples(partial(_moves, places[rows]), ridge, seeds, context)
+    farthest = [np.max(each[near], axis=1, where=beside, initial=0) for each in moves]
     # A further draw falls below the k-th of n with the chance k / (n + 1), which is what this method interpolates.
-    return np.quantile(distances, level, axis=0, method="weibull")[groups] * np.sqrt(_drawn_share(ridge))
+    return np.quantile(farthest, level, axis=0, method="weibull")[groups] * np.sqrt(_drawn_share(ridge))
 
 
-def _distances(rows: Ints, ridge: Ridge, refit: Ridge) -> Floats:
-    return norms(refit.land(ridge.fitted.raw[rows]).points - ridge.fitted.points[rows])
+def _moves(places: Floats, refit: Manifold) -> Floats:
+    landing = refit.ridge.land(places)
+    # A sheet's points stay where they land, so its graph need not be built.
+    return norms((refit.points(landing) if refit.ridge.dim == 1 else landing.points) - places)
 
 
-def stability(fit: Fit, seeds: Ints, context: Context) -> list[Feature]:
+def stability(manifold: Manifold, seeds: Ints, context: Context) -> list[Feature]:
     """Each loop and each arm of a curve."""
-    skeleton = fit.topology.whole
+    skeleton = manifold.graph
     kinds = {"loop": features.loops(skeleton), "arm": features.arms(skeleton)}
     if not (found := [(kind, skeleton.points[nodes]) for kind, ways in kinds.items() for nodes in ways]):
         return []
-    shares = np.mean(over_resamples(partial(_found_again, found), fit.ridge, seeds, context), axis=0)
+    shares = np.mean(over_resamples(partial(_found_again, found), manifold.ridge, seeds, context), axis=0)
     return [Feature(kind, points, float(share)) for (kind, points), share in zip(found, shares, strict=True)]
 
 
-def _found_again(found: list[tuple[str, Floats]], ridge: Ridge, refit: Ridge) -> list[bool]:
-    skeleton = skeleton_of(refit)
-    return [(features.has_loop if kind == "loop" else features.has_arm)(skeleton, points) for kind, points in found]
+def _found_again(found: list[tuple[str, Floats]], refit: Manifold) -> list[bool]:
+    tests = {"loop": features.has_loop, "arm": features.has_arm}
+    return [tests[kind](refit.graph, points) for kind, points in found]
 
 
-def skeleton_of(refit: Ridge) -> RidgeGraph:
-    return Fit(refit).topology.whole
-
-
-def over_resamples(measure: Callable[[Ridge, Ridge], T], ridge: Ridge, seeds: Ints, context: Context) -> list[T]:
+def over_resamples(measure: Callable[[Manifold], T], ridge: Ridge, seeds: Ints, context: Context) -> list[T]:
     """Measure the refit of each seed, on threads or on the joblib backend that the caller configured."""
     found: list[T] = []
     context.progress("Resampling", 0.0)
@@ -101,10 +100,12 @@ def _drawn_share(ridge: Ridge) -> float:
     return min(MANY / len(ridge.cloud.weights), 1)
 
 
-def _measured(measure: Callable[[Ridge, Ridge], T], ridge: Ridge, seed: int) -> T:
+def _measured(measure: Callable[[Manifold], T], ridge: Ridge, seed: int) -> T:
     cloud = ridge.cloud
     counts = np.random.default_rng(seed).poisson(cloud.weights * _drawn_share(ridge))
     counts += np.count_nonzero(counts) < ridge.dim + 2  # a draw of too few points for a ridge keeps every one
     rows = np.flatnonzero(counts)
     drawn = replace(cloud, points=cloud.points[rows], weights=counts[rows].astype(float), rows=np.arange(len(rows)))
-    return measure(ridge, Ridge(drawn, ridge.frame.unit, ridge.projector, ridge.debiased, Context(n_jobs=1)))
+    return measure(
+        Manifold(Ridge(drawn, ridge.frame.unit, ridge.field, ridge.projector, ridge.debiased, Context(n_jobs=1)))
+    )

@@ -21,7 +21,6 @@ NEIGHBOUR = 12  # the paper's rule takes the mean distance to this neighbour
 PROBES = 300  # points projected at each bandwidth of the ladder
 RUNG = 2**0.5  # the ratio between bandwidths on the ladder, unless that would take too many
 MOST_RUNGS = 24
-ROUGHLY: dict[str, Any] = {"tol": 0.03, "max_iter": 6}  # scoring needs the probes near the ridge, not on it
 CHANCE = 1.05  # over the root of the points under the kernel, a score beyond chance: shapeless data reach 0.7
 CLEAR = 0.45  # a score that chance does not reach however few the points: shapeless data give up to 0.39
 RIVAL = 0.8  # prefer the smallest peak that reaches this share of the highest: a wide kernel merges a helix's turns
@@ -79,11 +78,16 @@ def knn_bandwidth(cloud: Cloud, most: int = MANY) -> float:
     return float(np.average(distances[:, -1], weights=cloud.masses[sample]))
 
 
+def rough_projector(dim: int) -> Projector:
+    """Scoring a bandwidth needs the points near the ridge, and not on it."""
+    return Projector(dim, tol=0.03, max_iter=6)
+
+
 def score_ladder(cloud: Cloud, dim: int, context: Context) -> Ladder:
     """Project a few points at each bandwidth, and score the mean eigenvalue gap where they land."""
     probes, rungs = cloud.sample(PROBES), []
     for bandwidth, density in _densities(cloud, dim, context):
-        landed = Projector(dim, **ROUGHLY)(density, cloud.points[probes] / bandwidth)
+        landed = rough_projector(dim)(density, cloud.points[probes] / bandwidth)
         score = np.average(eigenvalue_gap(landed.eigenvalues, dim), weights=cloud.masses[probes])
         rungs.append((bandwidth, score, np.median(np.exp(landed.log_density)) * cloud.masses.sum()))
     return Ladder(*np.transpose(rungs))
@@ -91,12 +95,13 @@ def score_ladder(cloud: Cloud, dim: int, context: Context) -> Ladder:
 
 def _densities(cloud: Cloud, dim: int, context: Context) -> Iterator[tuple[float, KernelDensity]]:
     knn = knn_bandwidth(cloud, PROBES)
-    low, high = knn / (8 if dim == 1 else 4), max(1.5 * cloud.radius, knn)
+    low = knn / NEIGHBOUR ** (1 / dim)  # about the distance to the nearest neighbour
+    high = max(RUNG * cloud.radius, knn)
     rung = max(RUNG, (high / low) ** (1 / MOST_RUNGS))
     bandwidths = low * rung ** np.arange(int(np.log(high / low) / np.log(rung) + 1e-9) + 1)
     points, masses = cloud.points, cloud.masses
     for index, bandwidth in enumerate(bandwidths):
         context.progress("Choosing the bandwidth", index / len(bandwidths))
-        if bandwidth > 1.1 * knn:  # the kernel now covers so many points that pooling them saves time
+        if bandwidth > knn:  # the kernel now covers so many points that pooling them saves time
             masses, points = group_means(thin(points, POOL_RADIUS * bandwidth)[1], masses, points)
         yield bandwidth, KernelDensity(points / bandwidth, masses, n_jobs=context.n_jobs)

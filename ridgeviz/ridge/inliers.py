@@ -1,0 +1,36 @@
+"""Tell the points that scatter about the ridge from clutter. Lengths are in local bandwidths.
+
+A point's distance r from the ridge is taken to come from a mixture: Gaussian noise, whose width s may vary along the
+ridge, and clutter, which is equally likely at any distance. Its inlier weight is the posterior probability
+
+    w = p N(r; s) / (p N(r; s) + b),
+
+where p is the share of inliers and b the density of clutter. s, p and b are fitted by expectation-maximisation. Density
+plays no part, so a sparse stretch of the shape is no clutter.
+"""
+
+import numpy as np
+
+from ridgeviz.arrays import group_sums
+from ridgeviz.ridge.scales import NEAR, ROUNDS, SAME_PLACE
+from ridgeviz.types import Floats, Ints
+
+
+def inlier_weights(distances: Floats, masses: Floats, groups: Ints, near: Ints) -> Floats:
+    """A weight from 0 to 1 for each point, given its distance from the ridge and its mass.
+
+    `groups` holds each point's landmark. The noise at a landmark is measured over the landmarks `near` it, a row each.
+    """
+    squares = distances**2
+    weights = 1 / (1 + squares) ** 2  # as a start, the inliers are those under the kernel
+    for _ in range(2 * ROUNDS):
+        inliers = masses * weights
+        totals = group_sums(groups, inliers, len(near))[near].sum(axis=1)
+        variances = group_sums(groups, inliers * squares, len(near))[near].sum(axis=1) / totals.clip(1e-300)
+        widths = np.sqrt(variances + SAME_PLACE**2)[groups]
+        # Far from the ridge the data may end, so the clutter's density is measured near it, and is at least one point's.
+        reach = NEAR * max(1, 2 * np.average(widths, weights=inliers))
+        clutter = (np.sum(masses - inliers, where=distances < reach) + 1) / reach
+        noise = inliers.sum() * np.sqrt(2 / np.pi) / widths * np.exp(-squares / widths**2 / 2)
+        weights = (noise / (noise + clutter)).clip(1e-12)
+    return weights

@@ -1,0 +1,86 @@
+"""How the landmarks are linked through the data, which decides the way that a curve goes, and how pieces are joined.
+
+A wide kernel raises a ridge between any two clusters that lie close, whether or not any point lies between them. So the
+data are split into small k-means clusters, and the edges of their nearest-neighbour graph are counted between those.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from ridgeviz.arrays import best_of_each, evenly, group_means
+from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.geometry import norms, unit_vectors
+from ridgeviz.ridge import forests
+from ridgeviz.ridge.graph import RidgeGraph
+from ridgeviz.ridge.landmarks import neighbour_edges
+from ridgeviz.ridge.scales import NEAR, ROUNDS, SURROUNDINGS
+from ridgeviz.types import Floats, Ints
+
+NEIGHBOURS = 10  # of each point. Two clusters are surely linked by as many edges as two points have
+LEAST_CLUSTERS = 20  # fewer could not follow a curve
+
+
+def linked(landmarks: RidgeGraph, data: Floats, cluster_size: int, thickness: float) -> RidgeGraph:
+    """A connected graph of the landmarks, whose edges are confident where the data link their ends.
+
+    On a thin curve, chance leaves gaps with no links. So a short edge that continues the tangents at both its ends is
+    confident too, but less so the greater the `thickness`: the data's mean squared offset, in bandwidths.
+    """
+    centres, clusters = _k_means(data, max(len(data) // cluster_size, LEAST_CLUSTERS))
+    own, beside = Neighbours(centres).nearest(landmarks.points)[1], landmarks.index.nearest(centres)[1]
+    # A cluster that has no landmark is counted with that of its nearest one.
+    counts = _count_links(data, np.where(np.isin(clusters, own), clusters, own[beside[clusters]]), len(centres))
+    beside[np.unique(own)] = best_of_each(own, -norms(landmarks.points - centres[own]))
+
+    edges = np.vstack([neighbour_edges(landmarks.index, SURROUNDINGS), beside[np.column_stack(counts.nonzero())]])
+    bridges = forests.bridges(landmarks.points, forests.components(len(landmarks.points), edges))
+    edges = forests.distinct_edges(*np.vstack([edges, bridges]).T)
+    if not len(edges):
+        return landmarks
+    first, second = own[edges].T
+    by_links = np.where(first == second, 1, np.minimum((counts[first, second] + 1) / (2 * NEIGHBOURS), 1))
+    graph = landmarks.joined(edges)
+    by_tangents = (_squared_cosines(graph).min(axis=1) / (1 + thickness)) ** 2 * np.exp(
+        -((graph.spans / NEAR) ** 2) / 2
+    )
+    return landmarks.joined(edges, np.maximum(by_links, by_tangents))
+
+
+def _k_means(data: Floats, count: int) -> tuple[Floats, Ints]:
+    """The centres of at most so many clusters, and each point's cluster."""
+    centres = data[evenly(len(data), count)]
+    for _ in range(ROUNDS):
+        clusters = np.unique(Neighbours(centres).nearest(data)[1], return_inverse=True)[1]
+        centres = group_means(clusters, np.ones(len(data)), data)[1]
+    return centres, clusters
+
+
+def _count_links(data: Floats, clusters: Ints, count: int) -> sparse.csr_array:
+    """For each two clusters, how often a point of one has a point of the other among its neighbours."""
+    near = Neighbours(data).others(NEIGHBOURS)[1]
+    pairs = np.column_stack([clusters.repeat(near.shape[1]), clusters[near].ravel()])
+    one_way = forests.edge_matrix(count, pairs, np.ones(len(pairs)))
+    return one_way + one_way.T
+
+
+def _squared_cosines(graph: RidgeGraph) -> Floats:
+    """Of the angle between each edge and the tangents at its two ends, (E, 2)."""
+    return norms(np.einsum("neij,ni->nej", graph.tangents[graph.edges], unit_vectors(graph.chords))) ** 2
+
+
+def spanning_tree(graph: RidgeGraph) -> RidgeGraph:
+    """The cheapest. An edge costs its span over its squared confidence, and distance across the ridge counts double."""
+    along = _squared_cosines(graph).mean(axis=1)
+    costs = graph.spans * np.sqrt(along + 2**2 * (1 - along)) / graph.confidence**2
+    chosen = forests.spanning_edges(len(graph.points), graph.edges, costs)
+    return graph.joined(graph.edges[chosen], graph.confidence[chosen])
+
+
+def between_pieces(graph: RidgeGraph, tree: RidgeGraph) -> Ints:
+    """Edges that join the pieces of a graph into one, where a spanning tree of the same ridge crosses between them."""
+    pieces, crossings = graph.components(), graph.index.nearest(tree.points)[1][tree.edges]
+    # The tree passes by any piece that is nearest to none of its landmarks.
+    crossings = np.vstack([crossings, forests.bridges(graph.points, pieces)])
+    costs = np.r_[-tree.confidence, np.zeros(len(crossings) - len(tree.edges))]
+    apart = np.not_equal(*pieces[crossings.T])
+    return crossings[apart][forests.spanning_edges(pieces.max() + 1, pieces[crossings[apart]], costs[apart])]

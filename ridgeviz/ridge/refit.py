@@ -1,0 +1,137 @@
+"""Refit a curve's skeleton to the data, as a principal graph. Lengths are in the typical bandwidth.
+
+The kernel rounds corners, and bends the arms of a junction towards each other. Each round of the refit drops the
+points x on the skeleton, and then moves its vertices P to minimise
+
+    sum over points of w |x - foot|^2  +  sum over vertices of (m b^4 |P''|^2 + a |P - P0|^2).
+
+Here w is a point's inlier weight, and m the mass per vertex nearby. The second term makes the curve a smoothing spline
+of width b, and is relaxed at corners. The third anchors it to the density's ridge P0 where the data cannot hold it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ridgeviz.arrays import group_means, group_sums
+from ridgeviz.density.tree import thin
+from ridgeviz.geometry import norms, unit_vectors
+from ridgeviz.ridge.forests import stretches
+from ridgeviz.ridge.graph import RidgeGraph
+from ridgeviz.ridge.inliers import inlier_weights
+from ridgeviz.ridge.locating import OnCurve, on_curve
+from ridgeviz.ridge.scales import LEAST_NEIGHBOURS, ROUNDS, SETTLED, SPACING, SURROUNDINGS
+from ridgeviz.types import Floats, Ints
+
+MOST_REFITS = 12  # rounds: the apex of a 30 degree corner needs nearly all of them
+SPLINE_WIDTH = 0.55  # of the kernel's: such a spline smooths as much as the corrected ridge does
+CORNER = 0.45  # curvature, per local bandwidth: a smooth bend has less, or it would have been given a narrower kernel
+ANCHOR = 0.3  # of the mass at a vertex
+
+
+def refit(skeleton: RidgeGraph, data: Floats, masses: Floats, scales: Floats) -> RidgeGraph:
+    """The same paths, loops and junctions, through the middle of these points, with evenly spaced vertices."""
+    masses, data = group_means(thin(data, SPACING * scales)[1], masses, data)
+    budget = 2 * ROUNDS * len(skeleton.points)  # of vertices, which a bandwidth far too small would multiply
+    skeleton = replace(skeleton, origins=skeleton.points)
+    for _ in range(MOST_REFITS):
+        before = _respaced(skeleton, budget)
+        skeleton = _moved(before, data, masses)
+        if np.max(norms(skeleton.points - before.points) / before.scales) < SETTLED:
+            break
+    return skeleton
+
+
+def _respaced(graph: RidgeGraph, budget: int) -> RidgeGraph:
+    """New vertices, equally far apart in local bandwidths, along each run from one tip or junction to the next."""
+    runs = stretches(len(graph.points), graph.edges)
+    path, sizes = np.concatenate(runs), np.array([len(run) for run in runs])
+    lasts = sizes.cumsum() - 1
+    firsts = lasts - sizes + 1
+    spans = norms(np.diff(graph.points[path], axis=0)) / np.sqrt(graph.scales[path[1:]] * graph.scales[path[:-1]])
+    spans[lasts[:-1]] = 1  # from one run to the next, which no vertex falls in
+    places = np.r_[0, spans.cumsum()]
+    totals = places[lasts] - places[firsts]
+    counts = np.ceil(totals / max(SPACING, totals.sum() / budget)).astype(np.intp) + 2  # segments: a loop needs three
+
+    # Each new vertex is a fractional index into the path. The runs' ends are shared, and come first.
+    ends, end_vertices = np.unique(np.r_[path[firsts], path[lasts]], return_inverse=True)
+    own_run = np.arange(len(runs)).repeat(counts - 1)
+    steps = np.arange(len(own_run)) - (np.cumsum(counts - 1) - counts + 1)[own_run] + 1
+    between = np.interp(places[firsts][own_run] + steps * (totals / counts)[own_run], places, np.arange(len(path)))
+    before, shares = np.floor(between).astype(np.intp), between % 1
+    after = np.minimum(before + 1, len(path) - 1)
+    spaced = graph.landmarks(np.r_[ends, path[before]])
+    for new, old in ((spaced.points, graph.points), (spaced.origins, graph.origins)):
+        new[len(ends) :] += shares[:, None] * (old[path[after]] - old[path[before]])
+    spaced.scales[len(ends) :] += shares * (graph.scales[path[after]] - graph.scales[path[before]])
+
+    inner = len(ends) + np.arange(len(own_run))
+    previous = np.where(steps == 1, end_vertices[own_run], inner - 1)
+    closing = np.column_stack([inner[steps == counts[own_run] - 1], end_vertices[len(runs) :]])
+    return spaced.joined(np.vstack([np.column_stack([previous, inner]), closing]))
+
+
+def _moved(graph: RidgeGraph, data: Floats, masses: Floats) -> RidgeGraph:
+    """One round of least squares."""
+    count, location = len(graph.points), on_curve(graph, data)
+    offsets, anchors = data - location.feet, location.anchors
+    distances, near = norms(offsets) / graph.scales[anchors], graph.index(graph.points, SURROUNDINGS)[1]
+    weights = masses * inlier_weights(distances, masses, anchors, near)
+    own_masses = group_sums(anchors, weights, count) + 1e-9
+
+    rows, columns = np.arange(len(data)).repeat(2), graph.edges[location.segments].ravel()
+    shares = np.column_stack([1 - location.shares, location.shares]).ravel()
+    to_feet = sparse.csr_array((shares, (rows, columns)), (len(data), count))
+    weighted = sparse.csr_array((shares * weights.repeat(2), (columns, rows)), (count, len(data)))
+    mass = own_masses[near].mean(axis=1)
+    bending = _bending(graph, location, offsets, weights, near, mass)
+    anchoring = _anchoring(graph, mass)
+    system = weighted @ to_feet + bending + sparse.diags_array(anchoring)
+    forces = weighted @ offsets - bending @ graph.points + anchoring[:, None] * (graph.origins - graph.points)
+    return replace(graph, points=graph.points + splu(system.tocsc()).solve(forces), masses=own_masses)
+
+
+def _bending(
+    graph: RidgeGraph, location: OnCurve, offsets: Floats, weights: Floats, near: Ints, mass: Floats
+) -> sparse.csr_array:
+    """The matrix that takes the vertices to the forces that straighten them. Tips and junctions are free to bend."""
+    count, degrees = len(graph.points), graph.degrees()
+    spacing = np.bincount(graph.edges.ravel(), graph.lengths.repeat(2)) / degrees + 1e-12
+    second_differences = graph.adjacency() - sparse.diags_array(degrees + 1.0)
+    curving = sparse.diags_array((degrees == 2) / spacing**2) @ second_differences
+    curvatures = curving @ graph.points
+    across = np.einsum("nd,nd->n", offsets, unit_vectors(curvatures)[location.anchors])
+    variances = group_sums(location.anchors, weights * across**2, count)[near].mean(axis=1) / mass
+    firmness = _firmness(graph, curvatures, near, mass / spacing, variances)
+
+    thickness = np.average((norms(offsets) / graph.scales[location.anchors]) ** 2, weights=weights)
+    widths = SPLINE_WIDTH * graph.scales * np.sqrt(1 + thickness)  # no line bends within the cloud's own width
+    stiffness = curving.T @ sparse.diags_array(firmness * mass * widths**4) @ curving
+    # More points lie outside a bend than inside. They would draw it out by its curvature times their variance across
+    # it, and so deepen every wiggle. A tension of that size cancels the pull.
+    return stiffness - sparse.diags_array(firmness * mass * variances) @ curving
+
+
+def _firmness(graph: RidgeGraph, curvatures: Floats, near: Ints, densities: Floats, variances: Floats) -> Floats:
+    """1 where the curve is smooth, and less at a corner, which then grows sharp.
+
+    `densities` are the points per unit length, and `variances` theirs across each vertex's bend.
+    """
+    # Noise curves the line too, but one way and then the other. A corner curves it at a vertex and around it.
+    here, around = norms(curvatures), norms(curvatures[near[:, : SURROUNDINGS // 2]].mean(axis=1))
+    firmness = 1 / np.maximum(here * around * (graph.scales / CORNER) ** 2, 1)
+    # With few points under the kernel, each of them would become one.
+    effective_neighbours = np.sqrt(2 * np.pi) * graph.scales * densities
+    firmness = np.maximum(firmness, np.minimum(LEAST_NEIGHBOURS / effective_neighbours, 1))
+    # So would any bend, where the cloud is wider than the spline.
+    return np.where(np.median(variances) > (SPLINE_WIDTH * graph.scales) ** 2, 1, firmness)
+
+
+def _anchoring(graph: RidgeGraph, mass: Floats) -> Floats:
+    """How firmly each vertex is held to the density's ridge: a tip would draw back, and in a gap the line swing out."""
+    at_tip = np.where(graph.degrees() == 1, mass, 0)
+    in_gap = (np.median(mass) / 2 - mass).clip(0)
+    return ANCHOR * (at_tip + in_gap) + 1e-6 * mass
