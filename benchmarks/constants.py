@@ -5,10 +5,12 @@ compiled in, and the oracle tests hold them. So are those of the mesh, which no 
 """
 
 import ast
+import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,10 +20,14 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import ridgeviz
-from benchmarks.cases import CASES, drawn
+from benchmarks.cases import CASES, Case, drawn
+from benchmarks.drawings import cyclic_order, order
+from ridgeviz import RidgeUnwrapper, load_dataset
+from ridgeviz.types import Floats
 
 MOVED = 0.02  # a change of score, or a relative change of size, that is reported
 PANEL = ("vee", "horseshoe", "triangle", "cross", "eight", "turntable", "noisy roll", "sparse roll", "split barrel")
+REAL = ("endoderm", "graves")
 
 
 class Number(NamedTuple):
@@ -40,11 +46,38 @@ class Reading(NamedTuple):
     sound: bool
 
 
+def panel() -> dict[str, Case]:
+    """Generated shapes, the helix, the digits, and real data if RIDGEVIZ_DATA has them."""
+    cases = {name: CASES[name](0) for name in PANEL} | {"fork in 30 dimensions": drawn("fork", 0, 500, 30)}
+    helix, ripples, ones = (load_dataset(name, size=1000) for name in ("helix", "ripples", "mnist-ones"))
+    assert helix.truth is not None
+    assert ripples.truth is not None
+    cases["helix"] = Case(helix.points, 1, partial(_in_order, cyclic_order, helix.truth[:, 0]))
+    cases["ripples"] = Case(ripples.points, 1, partial(_in_order, order, ripples.truth[:, 0]))
+    cases["digits"] = Case(ones.points, 2, partial(_in_order, order, ones.columns["slant"]))
+    for name in REAL:
+        if (path := Path(os.environ.get("RIDGEVIZ_DATA", ""), "trajectories", f"{name}.npz")).is_file():
+            with np.load(path) as file:
+                points, truth, root = file["X"].astype(float), file["truth"], int(file["root"])
+            cases[name] = Case(points, 1, partial(_ordered_from, points[root], truth))
+    return cases
+
+
+def _in_order(agreement: Callable[[Floats, Floats], float], truth: Any, model: RidgeUnwrapper) -> float:
+    return agreement(model.embedding_[:, 0], truth)
+
+
+def _ordered_from(root: Floats, truth: Floats, model: RidgeUnwrapper) -> float:
+    return order(model.distance_from(root), truth)
+
+
 def numbers() -> Iterator[Number]:
     root = Path(ridgeviz.__file__).parent
     for path in sorted(path for package in ("density", "ridge", "unwrap") for path in (root / package).glob("*.py")):
         module = f"ridgeviz.{path.parent.name}.{path.stem}"
-        for statement in ast.parse(path.read_text()).body if path.stem not in ("loops", "mesh") else ():
+        for statement in (
+            ast.parse(path.read_text()).body if path.stem not in ("loops", "mesh", "triangulation") else ()
+        ):
             target = statement.targets[0] if isinstance(statement, ast.Assign) else getattr(statement, "target", None)
             if isinstance(target, ast.Name) and target.id.isupper() and not target.id.startswith("_"):
                 value = getattr(import_module(module), target.id)
@@ -71,7 +104,7 @@ def scaled(value: Any, key: int | str | None, factor: float) -> Any:
 def readings(number: Number | None = None, factor: float = 1) -> dict[str, Reading | None]:
     """Each result on the panel with one number scaled, wherever it was imported; None where the fit fails."""
     warnings.simplefilter("ignore")
-    cases = {name: CASES[name](0) for name in PANEL} | {"fork in 30 dimensions": drawn("fork", 0, 500, 30)}
+    cases = panel()
     found: dict[str, Reading | None] = {}
     with ExitStack() as patches:
         if number:
@@ -82,7 +115,7 @@ def readings(number: Number | None = None, factor: float = 1) -> dict[str, Readi
         for name, case in cases.items():
             try:
                 model = case.fit(n_jobs=1)
-            except ValueError:  # such as a quantile above 1
+            except (ValueError, IndexError):  # such as a quantile above 1
                 found[name] = None
                 continue
             size = float(np.sqrt(model.embedding_.var(axis=0).sum()))

@@ -8,6 +8,7 @@ from pathlib import Path
 from tests.harness.servers import ROOT, Server
 
 RELEASE_1 = "47de5d0"
+RELEASE_2 = "e08c6b0"
 
 
 def unpack(commit: str, folder: Path) -> Path:

@@ -7,7 +7,7 @@ numba, which would double the time that it takes to start.
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,7 +53,7 @@ class Result:
         The unwrapper's attributes of those names.
     pieces, branches : ndarray of shape (n,)
         Its `piece_labels_` and `branch_labels_`.
-    bandwidth, tangents, converged, density, modes
+    bandwidth, local_bandwidths, inlier_weights, tangents, converged, density, modes
         The ridge's attributes of those names.
     ridge, basins : ndarray
         Its `points_` and `labels_`.
@@ -82,16 +82,24 @@ class Result:
     seconds: float
     sound: bool = True
     suggested_bandwidth: float | None = None
+    local_bandwidths: Floats = field(default_factory=lambda: np.empty(0))
+    inlier_weights: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        """A result that is given neither has one bandwidth, and no clutter."""
+        for name, usual in (("local_bandwidths", self.bandwidth), ("inlier_weights", 1)):
+            if not np.size(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self.ridge), float(usual)))
 
     def to_arrays(self) -> Arrays:
-        arrays = {field.name: np.asarray(getattr(self, field.name)) for field in fields(self)}
+        arrays = {entry.name: np.asarray(getattr(self, entry.name)) for entry in fields(self)}
         # No bandwidth is 0, which therefore stands for no suggestion.
         suggested = np.array(self.suggested_bandwidth or 0.0)
         return arrays | {"notes": np.array(self.notes, dtype=str), "suggested_bandwidth": suggested}
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Result:
-        values: dict[str, Any] = {field.name: arrays[field.name] for field in fields(cls)}
+        values: dict[str, Any] = {entry.name: arrays[entry.name] for entry in fields(cls)}
         values |= {name: values[name].item() for name in ("bandwidth", "reference_mode", "seconds", "sound")}
         values["suggested_bandwidth"] = values["suggested_bandwidth"].item() or None
         return cls(**values | {"notes": tuple(arrays["notes"].tolist())})
@@ -170,6 +178,8 @@ def result_of(model: RidgeUnwrapper, began: float) -> Result:
         seconds=time.perf_counter() - began,
         sound=model.sound_,
         suggested_bandwidth=model.suggested_bandwidth_,
+        local_bandwidths=ridge.local_bandwidths_,
+        inlier_weights=ridge.inlier_weights_,
     )
 
 

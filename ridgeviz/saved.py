@@ -20,7 +20,7 @@ from ridgeviz.data.table import ReadOptions
 from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays
 
-VERSION = 2
+VERSION = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,9 +135,11 @@ def _manifest(content: bytes, limits: Limits) -> tuple[int, Settings]:
 
 
 def _migrated(result: Arrays, version: int) -> Arrays:
-    """Version 1 holds no verdict. Its notes were its reasons for doubt, so a result with none counts as sound."""
-    if version == 1:
-        return result | {"sound": np.array(not result["notes"].size), "suggested_bandwidth": np.array(0.0)}
+    """Add what an earlier version lacks."""
+    if version < 2:  # it holds no verdict. Its notes were its reasons for doubt, so a result with none counts as sound
+        result = result | {"sound": np.array(not result["notes"].size), "suggested_bandwidth": np.array(0.0)}
+    if version < 3:  # it had one bandwidth and marked no clutter, which is what `Result` makes of empty arrays
+        result = result | {"local_bandwidths": np.empty(0), "inlier_weights": np.empty(0)}
     return result
 
 
@@ -180,7 +182,10 @@ def _check_consistent(analysis: Analysis) -> None:
         (result.mode_embedding, "f", (modes, dim)),
         (result.periods, "f", (pieces, dim)),
         (result.converged, "b", (n,)),
-        *((array, "f", (n,)) for array in (result.density, result.stretch)),
+        *(
+            (array, "f", (n,))
+            for array in (result.density, result.stretch, result.local_bandwidths, result.inlier_weights)
+        ),
         *((array, "i", (n,)) for array in (result.basins, result.pieces, result.branches)),
     ]
     for array, kinds, shape in expected:
@@ -194,7 +199,7 @@ def _check_consistent(analysis: Analysis) -> None:
     labelled = result.basins.max() < modes and result.pieces.max() < pieces and 0 <= result.reference_mode < modes
     labelled = labelled and (data.globe is None or (width == 3 and data.columns.keys() >= set(data.globe)))
     judged = isinstance(result.sound, bool) and 0 <= (result.suggested_bandwidth or 0) < np.inf
-    if not (
-        finite and labelled and judged and result.bandwidth > 0 and all(isinstance(note, str) for note in result.notes)
-    ):
+    bandwidths, weights = np.r_[result.bandwidth, result.local_bandwidths], result.inlier_weights
+    in_range = np.all((bandwidths > 0) & (bandwidths < np.inf)) and np.all((weights >= 0) & (weights <= 1))
+    if not (finite and labelled and judged and in_range and all(isinstance(note, str) for note in result.notes)):
         raise ValueError("it holds impossible values")

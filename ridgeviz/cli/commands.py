@@ -187,8 +187,10 @@ def _feature_note(feature: Feature, dataset: Dataset, result: Result) -> str:
 def _facts(dataset: Dataset, result: Result) -> Iterator[str]:
     count = result.branches.max() + 1
     branches = f"{count:,} branches, " if count > len(result.periods) else ""
+    narrowest, widest = result.local_bandwidths.min(), result.local_bandwidths.max()
+    local = f" (locally {narrowest:.3g} to {widest:.3g})" if narrowest < widest else ""
     yield (
-        f"ridge dimension {result.embedding.shape[1]}, bandwidth {result.bandwidth:.4g}, "
+        f"ridge dimension {result.embedding.shape[1]}, bandwidth {result.bandwidth:.4g}{local}, "
         f"{counted(len(result.modes), 'mode')}, {counted(len(result.periods), 'piece')}, "
         f"{branches}{result.converged.mean():.1%} converged, {result.seconds:.2f} s"
     )

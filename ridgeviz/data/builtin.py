@@ -97,6 +97,11 @@ BUILTINS: dict[str, Builtin] = {
         "A closed curve with five corners, at which the ridge grows spurs. Its coordinate has a period.",
         dim=1, ambient_dim=2, size=1500, noise=0.08, shape=shapes.PENTAGON,
     ),
+    "ripples": Builtin(
+        "Ripples",
+        "Waves that shrink twelvefold, with their noise. No one bandwidth suits both ends.",
+        dim=1, ambient_dim=2, size=2000, noise=0.16, shape=shapes.RIPPLES,
+    ),
     "mnist-ones": Builtin(
         "MNIST ones",
         "Handwritten ones in three principal components. They vary in slant and thickness.",
@@ -123,7 +128,7 @@ def load_dataset(name: str, *, size: int | None = None, noise: float | None = No
     ----------
     name : str
         "swiss-roll", "swiss-roll-hole", "half-cylinder", "hemisphere", "sphere", "spiral", "helix", "crescent",
-        "arc", "tree", "pentagon", "mnist-ones", "mnist-ones-autoencoder" or "frey-faces".
+        "arc", "tree", "pentagon", "ripples", "mnist-ones", "mnist-ones-autoencoder" or "frey-faces".
     size : int, optional
         The number of points. An image set is sampled without replacement, and keeps its order.
     noise : float, optional

@@ -14,6 +14,8 @@ from ridgeviz.types import Floats, Mask
 _CHORDS = 20_000
 #: Grid lines of an outline along its longer and its shorter side: smooth on a screen, and small to send.
 _OUTLINE_LONG, _OUTLINE_SHORT = 400, 43
+#: Where the ripples would have shrunk to nothing.
+RIPPLES_END = 10.0
 
 
 class Shape(Protocol):
@@ -91,6 +93,17 @@ class Band(Curve):
     def scatter(self, clean: Floats, rng: Generator) -> Floats:
         outwards = clean / np.linalg.norm(clean, axis=1, keepdims=True)
         return outwards * rng.uniform(-np.sqrt(3), np.sqrt(3), (len(clean), 1))
+
+
+class Ripples(Curve):
+    """Waves that shrink towards x = `RIPPLES_END`. Their noise shrinks with them, and each has as many points."""
+
+    def draw(self, size: int, rng: Generator) -> Floats:
+        lengths, parameters = self._arc_table
+        return np.interp(rng.uniform(self.start, self.stop, (size, 1)), parameters, lengths)
+
+    def scatter(self, clean: Floats, rng: Generator) -> Floats:
+        return (1 - clean[:, :1] / RIPPLES_END) * rng.standard_normal(clean.shape)
 
 
 @dataclass(frozen=True)
@@ -228,6 +241,12 @@ def _toroidal_helix(t: Floats) -> Floats:
     return np.c_[(2 + np.cos(8 * t))[:, None] * circle(t), np.sin(8 * t)]
 
 
+def _ripples(t: Floats) -> Floats:
+    """A wave for each whole number, each 0.7 times the size of the one before."""
+    sizes = 0.7**t
+    return np.c_[RIPPLES_END * (1 - sizes), 1.5 * sizes * np.sin(2 * np.pi * t)]
+
+
 def _pentagon(t: Floats) -> Floats:
     """A corner at each whole number."""
     corners = np.array([(0, 2.2), (-2, 0.4), (-0.7, 0), (-1.4, -1.8), (2.2, -0.9), (0, 2.2)])
@@ -241,6 +260,7 @@ HELIX = Curve(_toroidal_helix, 0, 2 * np.pi, closed=True)
 CRESCENT = Crescent(lambda t: 3 * circle(t), -0.2 * np.pi, 1.2 * np.pi)
 ARC = Band(lambda t: 3 * circle(t), 0.1 * np.pi, 0.9 * np.pi)
 PENTAGON = Curve(_pentagon, 0, 5, closed=True)
+RIPPLES = Ripples(_ripples, 0, 7)
 TREE = Tree(
     corners=((0, -3), (0, -1), (-1.5, 0.5), (1.2, 0.3), (-3, 1), (-1.2, 2.6), (0.6, 2.1), (3.2, 1.7)),
     starts=(0, 1, 1, 2, 2, 3, 3),

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ridgeviz.density.arguments import Tree
 from ridgeviz.types import Floats, Ints
@@ -36,7 +37,7 @@ def spatial_order(points: Floats) -> Ints:
     return _tree_arrays(points)[1] if len(points) else np.arange(0)
 
 
-def thin(points: Floats, radius: float | Floats, priority: Floats | None = None) -> tuple[Ints, Ints]:
+def thin(points: Floats, radius: float | Floats, priority: NDArray[np.floating] | None = None) -> tuple[Ints, Ints]:
     """Choose rows more than `radius` apart, highest priority first, so that each row is within it of a chosen one.
 
     Each row may have its own radius. Returns the chosen rows, and for every row the index among them of the one that

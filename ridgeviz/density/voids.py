@@ -11,7 +11,7 @@ from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.types import Floats
 
 SPARE_NEIGHBOURS = 6  # random sampling leaves gaps of log(n) spacings on a curve; k is this many more
-SMALL = 12
+FEATURE_SHARE = 1 / 12  # however few the points, this share of them is enough for an arm or a piece
 VOID = 2.0  # a `contrast` this high is more than a chance gap on a curve gives
 
 
@@ -20,11 +20,11 @@ class Voids:
 
     def __init__(self, points: Floats, effective_neighbours: float = 0):
         """With more data, k grows as the `effective_neighbours` do, or it would see ever finer noise."""
-        self._index, self.size = Neighbours(points), len(points)
+        self._index = Neighbours(points)
         count = max(np.log(len(points)) + SPARE_NEIGHBOURS, effective_neighbours / SPARE_NEIGHBOURS)
         self.count = min(int(count), len(points) // 2)
         #: Fewer points than this make no arm, piece or hole. It is k, unless the data are very few.
-        self.handful = min(self.count, max(len(points) // SMALL, 2))
+        self.handful = min(self.count, max(int(FEATURE_SHARE * len(points)), 2))
         distances = self._index(points[:: self.count], self.count + 1)[0]
         # In many dimensions even the nearest point is almost a radius away. Contrasts are scaled up to match.
         self._sensitivity = max(1 - float(np.median(distances[:, 1] / (distances[:, -1] + 1e-300))) ** 2, 0.25)

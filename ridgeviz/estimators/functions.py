@@ -31,7 +31,8 @@ class BandwidthScan:
     scores : ndarray of shape (k,)
         Near 1 for a thin, even ridge, and near 0 for none.
     auto, knn : float
-        The bandwidths that the two rules choose. "auto" is at a peak of the scores, unless one nearby unwraps better.
+        The bandwidths that the two rules choose. "auto" is at a peak of the scores if one bandwidth serves, and is
+        otherwise the median of the local bandwidths.
     """
 
     bandwidths: Floats
@@ -63,7 +64,7 @@ def project_to_ridge(
         Where to start from. The default is X.
     sample_weight : array-like of shape (n,), optional
     bandwidth, n_components, solver, hessian, tol, max_iter, n_jobs
-        As for `DensityRidge`.
+        As for `DensityRidge` with ``debias=False``.
 
     Returns
     -------

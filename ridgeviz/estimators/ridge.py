@@ -42,16 +42,16 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     n_components : int, default=1
         The ridge's dimension d: 1 for a curve, 2 for a surface, up to the data's D.
     bandwidth : float, "auto" or "knn", default="auto"
-        The kernel's standard deviation in data units. "auto" takes the scale at which the data look most like a
-        ridge, or one nearby if that unwraps better. "knn" takes the mean distance to the 12th neighbour, as the paper
-        does. A number is always used as given.
+        The kernel's standard deviation in data units. "auto" gives each place the bandwidth that held-out points
+        support there, which is one for all where one serves. "knn" takes the mean distance to the 12th neighbour, as
+        the paper does. A number is used everywhere, as given.
     solver : {"scms", "rkf45"}, default="scms"
         Subspace constrained mean shift, or the paper's Runge-Kutta-Fehlberg flow.
     hessian : {"log", "density"}, default="log"
         Whose Hessian gives the tangents: the log density's or, as in the paper, the density's.
     debias : bool, default=True
         Move the ridge back out of the bends, and find it within the leading principal axes: at most 20, and none that
-        holds only noise. With False, `points_` is what `project_to_ridge` gives.
+        holds only noise. With False there is one bandwidth, and `points_` is what `project_to_ridge` gives.
     tol : float, default=1e-4
         A point has arrived when its step, or the rest of its way, is under this many bandwidths.
     max_iter : int, default=200
@@ -64,8 +64,13 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     Attributes
     ----------
     bandwidth_ : float
+        The median of `local_bandwidths_`. The density, its modes and their basins are those at this bandwidth.
+    local_bandwidths_ : ndarray of shape (n,)
+        The bandwidth at each row.
+    inlier_weights_ : ndarray of shape (n,)
+        The probability that the row scatters about the ridge: near 1 for most, and near 0 for clutter.
     points_ : ndarray of shape (n, D)
-        Each row on the ridge.
+        Each row on the ridge, clutter included.
     tangents_ : ndarray of shape (n, D, d)
         Orthonormal columns.
     converged_ : ndarray of shape (n,)
@@ -151,9 +156,17 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return self
 
     def _fit(
-        self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, cache: Cache | None, local: bool = True
+        self,
+        X: ArrayLike,
+        sample_weight: ArrayLike | None,
+        progress: Progress,
+        cache: Cache | None,
+        as_in_paper: bool = False,
     ) -> Choice | None:
-        """Returns the automatic choice, if that was asked for. Without `local`, its median is used everywhere."""
+        """Returns the automatic choice, if that was asked for. The paper's methods get one bandwidth.
+
+        `as_in_paper` says that one of them will lay the ridge flat.
+        """
         points = checks.check_data(self, X, fitting=True)
         count, columns = points.shape
         projector = Projector.checked(columns, self.n_components, self.solver, self.hessian, self.tol, self.max_iter)
@@ -165,11 +178,11 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         if bandwidth == "auto":
             choice = choose_bandwidth(cloud, projector.dim, context)
             self.bandwidth_ = choice.bandwidth
-            field = choice.field if debias and local else UNIFORM
+            field = choice.field if debias and not as_in_paper else UNIFORM
         else:
             self.bandwidth_ = knn_bandwidth(cloud) if bandwidth == "knn" else float(bandwidth)
         ridge = Ridge(cloud, self.bandwidth_, field, projector, debias, context)
-        self._manifold = Manifold(ridge)
+        self._manifold = Manifold(ridge, via_density=as_in_paper)
         self._basins = Basins(ridge, context)
         self._landing, self._rows = landing, rows = ridge.land_rows(points)
         for stale in ("points_", "tangents_", "inlier_weights_", "_location"):
@@ -325,7 +338,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     ) -> Floats:
         """How sure each point of the ridge is: the radius about it that holds a share of the refitted ridges.
 
-        The ridge is refitted with random weights, at the same bandwidth. So the radius covers the chance of the sample,
+        The ridge is refitted with random weights, at the same bandwidths. So the radius shows sampling variability,
         point by point. It does not cover the bias of a bandwidth that is too wide, which every refit shares.
 
         Parameters

@@ -38,7 +38,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         An index into ``ridge_.modes_``: the mode that charts are carried to, and opposite which a closed ridge is cut.
         The default is the mode nearest the middle, with the cut at the widest gap.
     bandwidth, solver, hessian, debias, n_jobs, sphere
-        As for `DensityRidge`.
+        As for `DensityRidge`. The paper's two methods use one bandwidth: with "auto", the median of the local ones.
 
     Attributes
     ----------
@@ -138,7 +138,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         self._n_features_out = n_components = checks.check_dimension(self.n_components, points.shape[1])
         shared = {name: getattr(self, name) for name in ("bandwidth", "n_jobs", "sphere", *RIDGE_OPTIONS)}
         self.ridge_ = DensityRidge(1 if method == "orthogonal" else n_components, **shared)
-        choice = self.ridge_._fit(points, sample_weight, progress, cache, local=method == "global")
+        choice = self.ridge_._fit(points, sample_weight, progress, cache, as_in_paper=method != "global")
         if hasattr(self, "feature_names_in_"):
             self.ridge_.feature_names_in_ = self.feature_names_in_
         ridge, landing, rows = self.ridge_._ridge, self.ridge_._landing, self.ridge_._rows

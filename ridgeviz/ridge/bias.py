@@ -25,7 +25,7 @@ def excess_length(offsets: Floats, effective_neighbours: Floats, weights: Floats
 
 
 class BiasCorrection:
-    """The mean offset of `data` from where they `landed`, as a field near the ridge. Each of the `groups` lies close."""
+    """The mean offset of `data` from where they `landed`, as a field near the ridge. `groups` lie close."""
 
     def __init__(self, data: Floats, landed: Floats, weights: Floats, scales: Floats, groups: Ints, n_jobs: int | None):
         offsets, columns = data - landed, data.shape[1]

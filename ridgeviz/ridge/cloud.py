@@ -60,6 +60,11 @@ class Cloud:
         """The cloud itself, or a sample of it that is quick to fit many times, whose `rows` are those of this one."""
         return self._thinned or self
 
+    @property
+    def checked_rows(self) -> Ints:
+        """The points on which results are checked. They are the same for the thinned cloud, so that both compare."""
+        return self._thinned.rows[self._thinned.sample(FEW)] if self._thinned else self.sample(FEW)
+
 
 def workable(bandwidth: float, radius: float) -> float:
     """The bandwidth to compute with, for data of this radius."""

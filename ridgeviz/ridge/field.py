@@ -8,6 +8,7 @@ import numpy as np
 from ridgeviz.density.neighbours import Neighbours, fading_weights
 from ridgeviz.types import Floats
 
+CENTRES = 4  # that a place is interpolated from
 STEPS_PER_OCTAVE = 4  # local bandwidths are rounded to these, since the compiled kernel takes one width at a time
 
 
@@ -33,7 +34,7 @@ class BandwidthField:
         """The scale at each point, interpolated from the nearest centres."""
         if not self.varies:
             return np.ones(len(points))
-        distances, near = self._index(points, STEPS_PER_OCTAVE)
+        distances, near = self._index(points, CENTRES)
         octaves = np.average(self.octaves[near], axis=1, weights=fading_weights(distances))
         return 2 ** (np.rint(STEPS_PER_OCTAVE * octaves) / STEPS_PER_OCTAVE)
 

@@ -68,9 +68,9 @@ class RidgeGraph:
 
     @cached_property
     def reach(self) -> Floats:
-        """For each landmark, a distance within which it or another lies from any place on the ridge nearby."""
+        """At each landmark: no part of the ridge that has data on it is farther than this from the nearest one."""
         gaps = self.index(self.points, 2)[0][:, -1] / self.scales
-        return self.scales * np.clip(2 * np.median(gaps), 1, 2**2)
+        return self.scales * max(1.0, 2 * float(np.median(gaps.clip(max=2))))
 
     def matrix(self, values: Floats) -> sparse.csr_array:
         """A value per edge, as a sparse matrix."""

@@ -28,7 +28,7 @@ def inlier_weights(distances: Floats, masses: Floats, groups: Ints, near: Ints) 
         totals = group_sums(groups, inliers, len(near))[near].sum(axis=1)
         variances = group_sums(groups, inliers * squares, len(near))[near].sum(axis=1) / totals.clip(1e-300)
         widths = np.sqrt(variances + SAME_PLACE**2)[groups]
-        # Far from the ridge the data may end, so the clutter's density is measured near it, and is at least one point's.
+        # Far from the ridge the data may end, so clutter is counted near it. There is always taken to be one point.
         reach = NEAR * max(1, 2 * np.average(widths, weights=inliers))
         clutter = (np.sum(masses - inliers, where=distances < reach) + 1) / reach
         noise = inliers.sum() * np.sqrt(2 / np.pi) / widths * np.exp(-squares / widths**2 / 2)

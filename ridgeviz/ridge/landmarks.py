@@ -74,7 +74,7 @@ def agreement(graph: RidgeGraph, edges: Ints) -> Floats:
     step = norms(across(chords, first) + across(chords, second)) / 2
     # Turning through an angle lifts a point one bandwidth on by half of its sine, so one tolerance serves both.
     tolerance = STEP_TOLERANCE[0] + STEP_TOLERANCE[1] * norms(chords)
-    misfits = (step**2 + squared_sines(first, second) / 2**2) / tolerance**2
+    misfits = (step**2 + squared_sines(first, second) / 4) / tolerance**2
     return np.exp(-misfits / max(1, np.median(misfits) if len(edges) else 0) / 2)
 
 

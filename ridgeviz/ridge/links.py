@@ -7,8 +7,9 @@ data are split into small k-means clusters, and the edges of their nearest-neigh
 import numpy as np
 from scipy import sparse
 
-from ridgeviz.arrays import best_of_each, evenly, group_means
+from ridgeviz.arrays import best_of_each, evenly, group_means, weighted_median
 from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.density.voids import VOID, Voids
 from ridgeviz.geometry import norms, unit_vectors
 from ridgeviz.ridge import forests
 from ridgeviz.ridge.graph import RidgeGraph
@@ -20,13 +21,14 @@ NEIGHBOURS = 10  # of each point. Two clusters are surely linked by as many edge
 LEAST_CLUSTERS = 20  # fewer could not follow a curve
 
 
-def linked(landmarks: RidgeGraph, data: Floats, cluster_size: int, thickness: float) -> RidgeGraph:
+def linked(landmarks: RidgeGraph, data: Floats, voids: Voids, thickness: float) -> RidgeGraph:
     """A connected graph of the landmarks, whose edges are confident where the data link their ends.
 
     On a thin curve, chance leaves gaps with no links. So a short edge that continues the tangents at both its ends is
-    confident too, but less so the greater the `thickness`: the data's mean squared offset, in bandwidths.
+    confident too, unless it lies in a void. It is less so the greater the `thickness`: the data's mean squared offset,
+    in bandwidths.
     """
-    centres, clusters = _k_means(data, max(len(data) // cluster_size, LEAST_CLUSTERS))
+    centres, clusters = _k_means(data, max(len(data) // (2 * voids.count), LEAST_CLUSTERS))
     own, beside = Neighbours(centres).nearest(landmarks.points)[1], landmarks.index.nearest(centres)[1]
     # A cluster that has no landmark is counted with that of its nearest one.
     counts = _count_links(data, np.where(np.isin(clusters, own), clusters, own[beside[clusters]]), len(centres))
@@ -40,9 +42,9 @@ def linked(landmarks: RidgeGraph, data: Floats, cluster_size: int, thickness: fl
     first, second = own[edges].T
     by_links = np.where(first == second, 1, np.minimum((counts[first, second] + 1) / (2 * NEIGHBOURS), 1))
     graph = landmarks.joined(edges)
-    by_tangents = (_squared_cosines(graph).min(axis=1) / (1 + thickness)) ** 2 * np.exp(
-        -((graph.spans / NEAR) ** 2) / 2
-    )
+    by_tangents = _squared_cosines(graph).min(axis=1) * np.exp(-((graph.spans / NEAR) ** 2) / 2) / (1 + thickness) ** 2
+    radii = voids.radii(landmarks.points) / landmarks.scales
+    by_tangents[(radii > VOID * weighted_median(radii, landmarks.masses))[edges].any(axis=1)] = 0
     return landmarks.joined(edges, np.maximum(by_links, by_tangents))
 
 
@@ -70,8 +72,8 @@ def _squared_cosines(graph: RidgeGraph) -> Floats:
 
 def spanning_tree(graph: RidgeGraph) -> RidgeGraph:
     """The cheapest. An edge costs its span over its squared confidence, and distance across the ridge counts double."""
-    along = _squared_cosines(graph).mean(axis=1)
-    costs = graph.spans * np.sqrt(along + 2**2 * (1 - along)) / graph.confidence**2
+    cosines = np.sqrt(_squared_cosines(graph).mean(axis=1).clip(max=1))
+    costs = graph.spans * np.hypot(cosines, 2 * np.sqrt(1 - cosines**2)) / graph.confidence**2
     chosen = forests.spanning_edges(len(graph.points), graph.edges, costs)
     return graph.joined(graph.edges[chosen], graph.confidence[chosen])
 

@@ -31,7 +31,7 @@ Location = OnCurve | OnSheet
 def on_curve(graph: RidgeGraph, points: Floats) -> OnCurve:
     """Drop each point on the skeleton, along a normal that turns smoothly from one end of a segment to the other.
 
-    The nearest place on a polyline would be a vertex for all points in a wedge outside it, and they would pile up there.
+    The nearest place on a polyline would be a vertex for all points in a wedge outside it, which would pile them up.
     """
     degrees, end_tangents = graph.degrees(), _end_tangents(graph)
     # A vertex has two segments. At a junction the others are found from the vertices beside it.
@@ -56,7 +56,7 @@ def on_curve(graph: RidgeGraph, points: Floats) -> OnCurve:
         feet = graph.points[first] + shares[:, None] * graph.chords[segments]
         return OnCurve(feet, np.where(shares > 1 / 2, second, first), segments, shares)
 
-    return OnCurve(*in_batches(locate, points, width=2**2))
+    return OnCurve(*in_batches(locate, points))
 
 
 def _end_tangents(graph: RidgeGraph) -> Floats:

@@ -1,12 +1,12 @@
 """A density and its ridge, in the cloud's frame and with lengths in the typical bandwidth."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.arrays import group_means
+from ridgeviz.arrays import group_means, group_members
 from ridgeviz.context import Context
 from ridgeviz.density.arguments import Projection
 from ridgeviz.density.kernel import KernelDensity
@@ -116,18 +116,14 @@ class Ridge:
 
     def _walk(self, starts: Floats, scales: Floats, progress: Progress = silent) -> Projection:
         """Project the starts of each scale together."""
-        walks, order = [], np.argsort(scales, kind="stable")
-        done = 0
-        for rows in np.split(order, np.flatnonzero(np.diff(scales[order])) + 1):
-
-            def report(share: float, done: int = done, count: int = len(rows)) -> None:
-                progress("Projecting", (done + share * count) / max(len(starts), 1))
-
-            walks.append(self.projector(self.density_at(scales[rows].max(initial=0) or 1), starts[rows], report))
-            done += len(rows)
-        if len(walks) == 1:
-            return walks[0]
-        back = np.argsort(order)
+        distinct, groups = np.unique(scales, return_inverse=True)
+        if len(distinct) <= 1:
+            return self.projector(self.density_at(scales.max(initial=0) or 1), starts, partial(progress, "Projecting"))
+        members, walks = group_members(groups, len(distinct)), []
+        for done, (scale, rows) in enumerate(zip(distinct, members, strict=True)):
+            progress("Projecting", done / len(distinct))
+            walks.append(self.projector(self.density_at(scale), starts[rows]))
+        back = np.argsort(np.concatenate(members))
         return Projection._make(np.concatenate(parts)[back] for parts in zip(*walks, strict=True))
 
     def _landing(self, starts: Floats, scales: Floats, walk: Projection) -> Landing:

@@ -27,7 +27,7 @@ from ridgeviz.types import Floats, Ints
 
 MOST_REFITS = 12  # rounds: the apex of a 30 degree corner needs nearly all of them
 SPLINE_WIDTH = 0.55  # of the kernel's: such a spline smooths as much as the corrected ridge does
-CORNER = 0.45  # curvature, per local bandwidth: a smooth bend has less, or it would have been given a narrower kernel
+CORNER = 0.33  # curvature, per local bandwidth, from which the line gives way: a right angle starts with twice this
 ANCHOR = 0.3  # of the mass at a vertex
 
 
@@ -80,6 +80,7 @@ def _moved(graph: RidgeGraph, data: Floats, masses: Floats) -> RidgeGraph:
     offsets, anchors = data - location.feet, location.anchors
     distances, near = norms(offsets) / graph.scales[anchors], graph.index(graph.points, SURROUNDINGS)[1]
     weights = masses * inlier_weights(distances, masses, anchors, near)
+    thickness = float(np.average(distances**2, weights=weights))
     own_masses = group_sums(anchors, weights, count) + 1e-9
 
     rows, columns = np.arange(len(data)).repeat(2), graph.edges[location.segments].ravel()
@@ -87,15 +88,15 @@ def _moved(graph: RidgeGraph, data: Floats, masses: Floats) -> RidgeGraph:
     to_feet = sparse.csr_array((shares, (rows, columns)), (len(data), count))
     weighted = sparse.csr_array((shares * weights.repeat(2), (columns, rows)), (count, len(data)))
     mass = own_masses[near].mean(axis=1)
-    bending = _bending(graph, location, offsets, weights, near, mass)
-    anchoring = _anchoring(graph, mass)
+    bending = _bending(graph, location, offsets, weights, near, mass, thickness)
+    anchoring = _anchoring(graph, mass, thickness)
     system = weighted @ to_feet + bending + sparse.diags_array(anchoring)
     forces = weighted @ offsets - bending @ graph.points + anchoring[:, None] * (graph.origins - graph.points)
     return replace(graph, points=graph.points + splu(system.tocsc()).solve(forces), masses=own_masses)
 
 
 def _bending(
-    graph: RidgeGraph, location: OnCurve, offsets: Floats, weights: Floats, near: Ints, mass: Floats
+    graph: RidgeGraph, location: OnCurve, offsets: Floats, weights: Floats, near: Ints, mass: Floats, thickness: float
 ) -> sparse.csr_array:
     """The matrix that takes the vertices to the forces that straighten them. Tips and junctions are free to bend."""
     count, degrees = len(graph.points), graph.degrees()
@@ -105,9 +106,10 @@ def _bending(
     curvatures = curving @ graph.points
     across = np.einsum("nd,nd->n", offsets, unit_vectors(curvatures)[location.anchors])
     variances = group_sums(location.anchors, weights * across**2, count)[near].mean(axis=1) / mass
+    # Beyond a corner that is still round, the points lie far out and are not noise.
+    variances = np.minimum(variances, np.median(variances / graph.scales**2) * graph.scales**2)
     firmness = _firmness(graph, curvatures, near, mass / spacing, variances)
 
-    thickness = np.average((norms(offsets) / graph.scales[location.anchors]) ** 2, weights=weights)
     widths = SPLINE_WIDTH * graph.scales * np.sqrt(1 + thickness)  # no line bends within the cloud's own width
     stiffness = curving.T @ sparse.diags_array(firmness * mass * widths**4) @ curving
     # More points lie outside a bend than inside. They would draw it out by its curvature times their variance across
@@ -120,9 +122,10 @@ def _firmness(graph: RidgeGraph, curvatures: Floats, near: Ints, densities: Floa
 
     `densities` are the points per unit length, and `variances` theirs across each vertex's bend.
     """
-    # Noise curves the line too, but one way and then the other. A corner curves it at a vertex and around it.
-    here, around = norms(curvatures), norms(curvatures[near[:, : SURROUNDINGS // 2]].mean(axis=1))
-    firmness = 1 / np.maximum(here * around * (graph.scales / CORNER) ** 2, 1)
+    # A corner curves the line at a vertex, and more just around it than farther out. Noise curves it one way and then
+    # the other, and a bend curves it evenly.
+    around, farther = norms(curvatures[near[:, : SURROUNDINGS // 2]].mean(axis=1)), norms(curvatures[near].mean(axis=1))
+    firmness = 1 / np.maximum(norms(curvatures) * (around - farther) * (graph.scales / CORNER) ** 2, 1)
     # With few points under the kernel, each of them would become one.
     effective_neighbours = np.sqrt(2 * np.pi) * graph.scales * densities
     firmness = np.maximum(firmness, np.minimum(LEAST_NEIGHBOURS / effective_neighbours, 1))
@@ -130,8 +133,12 @@ def _firmness(graph: RidgeGraph, curvatures: Floats, near: Ints, densities: Floa
     return np.where(np.median(variances) > (SPLINE_WIDTH * graph.scales) ** 2, 1, firmness)
 
 
-def _anchoring(graph: RidgeGraph, mass: Floats) -> Floats:
-    """How firmly each vertex is held to the density's ridge: a tip would draw back, and in a gap the line swing out."""
+def _anchoring(graph: RidgeGraph, mass: Floats, thickness: float) -> Floats:
+    """How firmly each vertex is held where the density's ridge put it.
+
+    A tip would draw back, and in a gap the line would swing out. All of it would wander in a cloud that is wider than
+    the kernel: where the `thickness`, the mean squared offset in bandwidths, is above 1.
+    """
     at_tip = np.where(graph.degrees() == 1, mass, 0)
     in_gap = (np.median(mass) / 2 - mass).clip(0)
-    return ANCHOR * (at_tip + in_gap) + 1e-6 * mass
+    return ANCHOR * (at_tip + in_gap) + mass * (thickness**3 + 1e-6)

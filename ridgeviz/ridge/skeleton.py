@@ -1,8 +1,8 @@
 """The shape of a one-dimensional ridge: a path, a loop, a tree or a network. Lengths are in the typical bandwidth.
 
 At a corner or a fork the ridge breaks, or grows a spur. So the shape starts as a minimum spanning tree of the
-landmarks, and each feature of it is kept only if it persists in the data. It must hold a handful of points, and the data
-must leave a void where it says: between two pieces, inside a loop, or between an arm and the rest.
+landmarks, and each feature of it is kept only if it persists in the data. It must hold a handful of points, and the
+data must leave a void where it says: between two pieces, inside a loop, or between an arm and the rest.
 """
 
 import numpy as np
@@ -60,7 +60,8 @@ def _with_loops(forest: RidgeGraph, graph: RidgeGraph, tips: Ints, voids: Voids)
     The joins are edges of `graph`. The tree may run on into a spur, so one may begin at any landmark near the tip.
     """
     pieces, closed = forest.components(), forest
-    graph = graph.subgraph(edges=(graph.confidence >= CLOSING_CONFIDENCE) & np.equal(*pieces[graph.edges.T]))
+    credible = (graph.confidence >= CLOSING_CONFIDENCE) | (graph.spans < 2)  # the two kernels overlap
+    graph = graph.subgraph(edges=credible & np.equal(*pieces[graph.edges.T]))
     edges, lengths = np.vstack([graph.edges, graph.edges[:, ::-1]]), np.tile(graph.lengths, 2)
     for tip in tips:
         matrix = closed.matrix(closed.lengths)

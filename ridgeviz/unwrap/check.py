@@ -10,7 +10,6 @@ import numpy as np
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.voids import VOID, Voids
 from ridgeviz.geometry import norms
-from ridgeviz.ridge.cloud import FEW
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.scales import FEW_POINTS, NEAR, SAME_PLACE
 from ridgeviz.types import Floats, Ints
@@ -50,7 +49,7 @@ class Check(NamedTuple):
 
 
 def check_layout(ridge: Ridge, atlas: Atlas, placement: Placement, layout: Layout) -> Check:
-    rows = ridge.cloud.sample(FEW)
+    rows = ridge.cloud.checked_rows
     weights = atlas.topology.manifold.inlier_weights[rows]
     rows = rows[weights >= min(1 / 2, np.median(weights))]  # no result places clutter well
     data, placed, scales = ridge.fitted.starts[rows], placement.take(rows), ridge.fitted.scales[rows, None]

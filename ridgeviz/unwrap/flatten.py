@@ -15,7 +15,7 @@ from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.laplacian import factor_laplacian
 from ridgeviz.ridge.scales import NEAR, ROUNDS
 from ridgeviz.types import Floats, Ints, Mask
-from ridgeviz.unwrap.frames import align
+from ridgeviz.unwrap.frames import align, frames_of_steps
 
 SOFT = 0.3  # an edge with this misfit counts half in the next round
 WINDING = 0.3  # a loop that misses closing by less than this share of its length only drifts round a hole
@@ -39,13 +39,17 @@ def flatten(graph: RidgeGraph, roots: Ints) -> Flat:
     return Flat(frames, positions, ~winding)
 
 
-def close_up(graph: RidgeGraph, windings: Floats, root: int) -> tuple[Floats, Floats, Floats]:
+def close_up(graph: RidgeGraph, windings: Floats, guess: Floats, root: int) -> tuple[Floats, Floats, Floats]:
     """Refit one closed part across its seams. `windings` (E, p) counts the periods that each edge jumps.
 
-    Returns its frames, positions and periods.
+    `guess` has the periods roughly. Returns the part's frames, positions and periods.
     """
     roots, count = np.array([root]), windings.shape[1]
-    frames = align(graph, roots)
+    if count < graph.dim:
+        frames = align(graph, roots)
+    else:  # aligned frames have vortices on a doughnut. The smoothest coordinates that wind as it does have none
+        turns = _integrate(graph, graph.trust, roots, windings)
+        frames = frames_of_steps(graph, (turns[graph.edges[:, 1]] - turns[graph.edges[:, 0]] - windings) @ guess)
     wanted = np.hstack([windings, flat_steps(graph.points, frames, *graph.edges.T)])
     fields = _integrate(graph, graph.trust, roots, wanted)
     left = (wanted - np.diff(fields[graph.edges], axis=1)[:, 0]) * np.sqrt(graph.trust)[:, None]
@@ -98,7 +102,7 @@ def _winding_edges(graph: RidgeGraph, frames: Floats, roots: Ints, torn: Mask) -
     winding[winding] = jumps[winding] > WINDING * ways_round(depths, parents, graph.edges[winding])
     # Along a ragged seam some loops take long detours, but their jumps are like the others'.
     return (
-        winding | (jumps > np.maximum(NEAR * graph.edge_scales, np.median(jumps[winding]) / np.sqrt(2)))
+        winding | (jumps > np.maximum(NEAR * graph.edge_scales, 0.7 * np.median(jumps[winding])))
         if winding.any()
         else winding
     )

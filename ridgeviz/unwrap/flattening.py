@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.unwrap.atlas import Atlas, Placement
@@ -39,8 +41,13 @@ class Flattening:
         return not check.fault and max(check.excess_folds, check.excess_tears, 1 + check.strain) < BLEMISH
 
     def rank(self) -> tuple[bool, float]:
-        """A key that sorts the better result first."""
-        return bool(self.check.fault), self.check.folds * self.check.tears
+        """A key that sorts the better result first.
+
+        Strain raises both the folds and the tears here. On a curved sheet it gathers in creases, which neighbours
+        hardly notice. Tangents from N points give up to 1 / N of it by chance, which does not count.
+        """
+        strain = max(self.check.strain - 1 / np.median(self.ridge.effective_neighbours), 0)
+        return bool(self.check.fault), self.check.folds * self.check.tears * (1 + strain) ** 2
 
 
 def flatten_globally(manifold: Manifold) -> Flattening:

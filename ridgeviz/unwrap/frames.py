@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ridgeviz.geometry import nearest_rotation
+from ridgeviz.geometry import nearest_rotation, unit_vectors
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.laplacian import factor_laplacian
 from ridgeviz.ridge.scales import ROUNDS
@@ -33,3 +33,12 @@ def align(graph: RidgeGraph, roots: Ints) -> Floats:
     for _ in range(ROUNDS):  # inverse iterations towards the connection Laplacian's lowest eigenvectors
         field = nearest_rotation(solver.solve(field.reshape(-1, dim)).reshape(field.shape))
     return graph.tangents @ field
+
+
+def frames_of_steps(graph: RidgeGraph, steps: Floats) -> Floats:
+    """At each landmark, the orthonormal frame that best carries its edges to these flat steps."""
+    steps = unit_vectors(steps)
+    # A trace of the ridge's own tangents fills in where the edges span too few directions.
+    sums = graph.at_landmarks(np.einsum("ni,nj->nij", unit_vectors(graph.chords), steps)) + 1e-6 * graph.tangents
+    left, _, right = np.linalg.svd(sums, full_matrices=False)
+    return left @ right

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeviz.arrays import evenly
-from ridgeviz.ridge.cloud import FEW
 from ridgeviz.ridge.scales import FEW_POINTS
 from ridgeviz.types import Floats
 from ridgeviz.unwrap.flattening import Flattening
@@ -34,7 +33,7 @@ class Outline(NamedTuple):
 
 
 def outline_of(flattening: Flattening) -> Outline:
-    topology, rows = flattening.atlas.topology, flattening.ridge.cloud.sample(FEW)
+    topology, rows = flattening.atlas.topology, flattening.ridge.cloud.checked_rows
     manifold, placed = topology.manifold, flattening.placement.take(rows)
     origins, loops = evenly(len(rows), ORIGINS), 0
     if manifold.graph.is_skeleton:  # along the skeleton, since which arm is laid first is a matter of chance

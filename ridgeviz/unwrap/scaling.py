@@ -10,9 +10,10 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
-from ridgeviz.geometry import norms, unit_vectors
+from ridgeviz.geometry import norms
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.types import Floats, Ints
+from ridgeviz.unwrap.frames import frames_of_steps
 
 PIVOTS = 40
 SWEEPS = 20  # of majorisation
@@ -29,7 +30,8 @@ def scale(graph: RidgeGraph) -> tuple[RidgeGraph, Floats]:
     for part in np.unique(parts[graph.edges[:, 0]]):
         positions[parts == part] = _scaled(unmoved.subgraph(nodes=parts == part))
     positions *= graph.lengths.sum() / (unmoved.lengths.sum() or 1)
-    return replace(graph, tangents=_flat_axes(graph, positions)), positions
+    steps = positions[graph.edges[:, 1]] - positions[graph.edges[:, 0]]
+    return replace(graph, tangents=frames_of_steps(graph, steps)), positions
 
 
 def _scaled(graph: RidgeGraph) -> Floats:
@@ -65,12 +67,3 @@ def _far_apart(points: Floats, count: int) -> Ints:
         chosen.append(int(gaps.argmax()))
         gaps = np.minimum(gaps if len(chosen) > 1 else np.inf, norms(points - points[chosen[-1]]))
     return np.array(chosen)
-
-
-def _flat_axes(graph: RidgeGraph, positions: Floats) -> Floats:
-    """At each landmark, the orthonormal frame that best carries its edges to their flat steps."""
-    steps = unit_vectors(positions[graph.edges[:, 1]] - positions[graph.edges[:, 0]])
-    # A trace of the ridge's own tangents fills in where the edges span too few directions.
-    sums = graph.at_landmarks(np.einsum("ni,nj->nij", unit_vectors(graph.chords), steps)) + 1e-6 * graph.tangents
-    left, _, right = np.linalg.svd(sums, full_matrices=False)
-    return left @ right

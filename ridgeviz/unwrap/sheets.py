@@ -10,7 +10,6 @@ from ridgeviz.geometry import norms
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.locating import OnSheet
 from ridgeviz.ridge.manifold import Manifold
-from ridgeviz.ridge.scales import SAME_PLACE
 from ridgeviz.ridge.sheet import smooth_patches
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.atlas import GlobalAtlas
@@ -34,7 +33,7 @@ class SheetAtlas(GlobalAtlas):
         chords = feet[:, None] - graph.points[near]
         distances, steps = norms(chords), np.einsum("nkij,nki->nkj", graph.tangents[near], chords)
         # A chord is a truer length than its shadow on a tangent, unless it is far from flat.
-        steps *= np.minimum(distances / (norms(steps) + 1e-300), 1 + SAME_PLACE)[:, :, None]
+        steps *= np.minimum(distances / (norms(steps) + 1e-300), 1.1)[:, :, None]
         guesses = self.positions[near] + steps
         # One that places the point a bandwidth from where the nearest does lies across a cut.
         agreeing = (parts[near] == parts[near[:, :1]]) & (norms(guesses - guesses[:, :1]) < graph.scales[near[:, :1]])
@@ -84,4 +83,13 @@ def _closed(graph: RidgeGraph, uncut: Mask, frames: Floats, positions: Floats) -
         return None
     windings = np.rint(jumps @ np.linalg.pinv(periods))
     fits = uncut | (seam & (norms(jumps - windings @ periods) < SAME_JUMP * norms(jumps)))
-    return close_up(graph.subgraph(edges=fits), windings[fits] * ~uncut[fits, None], int(graph.masses.argmax()))
+    root = int(graph.masses.argmax())
+    closed = close_up(graph.subgraph(edges=fits), windings[fits] * ~uncut[fits, None], periods, root)
+    if len(periods) < graph.dim:
+        return closed
+    # A torus's seams are ragged, and leave cracks. Now that it is closed, the edges there show how they wind.
+    frames, positions, periods = closed
+    jumps = misfits(graph, frames, positions)
+    windings = np.rint(jumps @ np.linalg.pinv(periods))
+    fits = norms(jumps - windings @ periods) < SAME_JUMP * norms(periods).min()
+    return close_up(graph.subgraph(edges=fits), windings[fits], periods, root)

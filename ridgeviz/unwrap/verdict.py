@@ -21,6 +21,7 @@ from ridgeviz.unwrap.outline import Outline, outline_of
 
 MOST_NOTES = 3
 ABSURD = 10.0  # times the automatic bandwidth, or as much under it: the ridge is then PCA, or the data themselves
+FAR_OFF = 3.0  # likewise: this is worth a note if the data no longer look like a ridge
 STRETCHED = 1.25  # lengths off by this factor, at a tenth of the points, show in a picture
 
 
@@ -46,7 +47,8 @@ def _advice(bandwidth: float) -> str:
 
 
 def _automatic_result(ridge: Ridge, choice: Choice, context: Context) -> tuple[Check, Outline]:
-    cloud = ridge.cloud
+    """The check and the outline of the result at the automatic bandwidths, on a sample if the data are many."""
+    cloud = ridge.cloud.thinned
 
     def fit() -> Arrays:
         quiet = Context(context.n_jobs, cache=context.cache)
@@ -79,14 +81,18 @@ def _assessed(unwrapping: Unwrapping, choice: Choice, context: Context) -> Verdi
 
     # The paper's methods fail in ways of their own. The bandwidth is to blame only if "global" fails with it too.
     absurd = not 1 / ABSURD < ratio < ABSURD
-    # The coordinates may survive a ridge that is mostly noise, but the user should know.
-    rough = ratio < 1 / 3 and ridge.gaps.mean() < CLEAR
-    suits = holds(plain) and not absurd
-    if absurd or (ratio != 1 and not (check.fault or shapeless) and (rough or not suits)):
+    far_off = not 1 / FAR_OFF < ratio < FAR_OFF and ridge.gaps.mean() < CLEAR
+    # Coordinates may survive a ridge that is mostly noise, though the user should know. They do not survive a blur.
+    suits = holds(plain) and not absurd and not (far_off and ratio > 1)
+    if absurd or (ratio != 1 and not (check.fault or shapeless) and (far_off or not suits)):
         size, usual = ("small", "the ridge follows the noise") if ratio < 1 else ("large", "the ridge blurs the shape")
         symptom = (
             "most points see no neighbours" if ratio < 1 and lacks_neighbours(ridge) else plain.check.fault or usual
         )
+        scales = choice.field(ridge.cloud.thinned.points)
+        if scales.min() < ratio < scales.max():
+            note = f'No one bandwidth suits all of these data, and with this one {symptom}. Try "auto".'
+            return Verdict(suits and holds(own), None, (note,))
         note = f"The bandwidth is too {size}: {symptom}.{_advice(choice.bandwidth)}"
         return Verdict(suits and holds(own), choice.bandwidth, (note,))
     if shapeless:

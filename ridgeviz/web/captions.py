@@ -20,6 +20,7 @@ from ridgeviz.web.widgets import attributes, setter
 #: What each fact means, which the page says on hover.
 MEANINGS = {
     "bandwidth": "The width of the kernel on each point: its standard deviation, in data units.",
+    "local": "The narrowest and the widest kernel. Each place has the bandwidth that its data support.",
     "modes": "The peaks of the density. Each has a basin: the points that climb to it.",
     "pieces": "The parts of the ridge that do not touch each other.",
     "branches": "The stretches of the ridge between its junctions and its ends.",
@@ -35,7 +36,7 @@ MEANINGS = {
     "true length": "The length of the shortest way on the true manifold.",
     "fresh points landed": "New noisy points that have the ridge beneath them.",
     "fell off": "New noisy points past the ridge's edge, or over a hole.",
-    "auto": "The bandwidth at which the data look most like a ridge, or one nearby that unwraps better.",
+    "auto": "The median of the automatic bandwidths, which may differ from place to place.",
     "knn": "The paper's bandwidth: the mean distance to the 12th neighbour.",
     "drawn": "The points that each small plot shows. Every point is fitted.",
     "compared on": "Every method gets these same points.",
@@ -56,8 +57,10 @@ def facts(pairs: Mapping[str, str]) -> list[html.Span]:
 def result_facts(result: Result, error: float, globe: object = None) -> dict[str, str]:
     periods = result.periods[0][np.isfinite(result.periods[0])]
     branches = result.branches.max() + 1
+    narrowest, widest = result.local_bandwidths.min(), result.local_bandwidths.max()
     return {
         "bandwidth": short(result.bandwidth) + f" km, or {short(result.bandwidth / DEGREE)}°" * bool(globe),
+        "local": f"{short(narrowest, 2)} to {short(widest, 2)}" if narrowest < widest else "",
         "modes": f"{len(result.modes):,}",
         "pieces": f"{len(result.periods):,}",
         "branches": f"{branches:,}" if branches > len(result.periods) else "",

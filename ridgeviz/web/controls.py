@@ -46,7 +46,7 @@ def layout() -> html.Aside:
     rules = html.Span(
         [
             html.Output(id="bandwidth-value"),
-            setter("auto", {"h": None}, id="rule-auto", title="The scale at which the data look most like a ridge"),
+            setter("auto", {"h": None}, id="rule-auto", title="At each place, the bandwidth that the data support"),
             setter("knn", {"h": "knn"}, id="rule-knn", title="The paper's rule: the distance to the 12th neighbour"),
         ],
         className="rules",

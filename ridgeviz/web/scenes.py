@@ -51,10 +51,13 @@ def _result_variable(name: str, arrays: Arrays) -> Variable:
         return Variable(name, RESULTS[name], sign * result.offsets[:, 0], "signed")
     if name == "stretch":
         return Variable(name, RESULTS[name], result.stretch, "ratio")
+    if name == "inlier":
+        return Variable(name, RESULTS[name], result.inlier_weights, "share")
     values = {
         "u1": lambda: flat_points(result) @ arrays["turn"][:, 0],
         "distance": lambda: arrays["distances"],
         "uncertainty": lambda: arrays["radii"],
+        "bandwidth": lambda: result.local_bandwidths,
         "density": lambda: result.density,
         "offset": lambda: np.linalg.norm(result.offsets, axis=1),
     }

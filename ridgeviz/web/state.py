@@ -20,7 +20,7 @@ FILE_ID = re.compile(r"file-[0-9a-f]{32}")
 
 SCORES = ("method", "folds", "tears", "error", "agreement", "trustworthiness", "continuity", "distortion", "seconds")
 LADDERS = ("around", "table1", "table1-noisy")
-LESSONS = 9
+LESSONS = 10
 
 Reader = Callable[[str], Any]
 

@@ -26,11 +26,13 @@ RESULTS = {
     "branch": "Branch",
     "stretch": "Stretch",
     "offset": "Offset from the ridge",
+    "bandwidth": "Local bandwidth",
+    "inlier": "Inlier weight",
     "uncertainty": "Uncertainty",
 }
 
-#: A "ratio" is never below 1, which is its best value.
-Kind = Literal["number", "signed", "ratio", "cycle", "time", "class"]
+#: A "ratio" is never below 1, which is its best value. A "share" lies between 0 and 1.
+Kind = Literal["number", "signed", "ratio", "share", "cycle", "time", "class"]
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,20 @@ def test_version_2_still_opens():
     assert 0.2 < result.suggested_bandwidth < 0.5
 
 
+@pytest.mark.parametrize("version", [1, 2])
+def test_earlier_versions_have_one_bandwidth_and_no_clutter(version):
+    result = load_analysis(SAMPLE.with_name(f"version{version}.ridgeviz")).result
+    assert result.local_bandwidths.tolist() == [result.bandwidth] * len(result.ridge)
+    assert result.inlier_weights.tolist() == [1] * len(result.ridge)
+
+
+def test_version_3_holds_local_bandwidths_and_inlier_weights():
+    result = load_analysis(SAMPLE.with_name("version3.ridgeviz")).result
+    assert result.local_bandwidths.max() > 2 * result.local_bandwidths.min()
+    assert np.median(result.local_bandwidths) == pytest.approx(result.bandwidth)
+    assert result.inlier_weights.min() < 0.5 < np.median(result.inlier_weights)
+
+
 def test_an_analysis_comes_back_whole(tmp_path):
     before = analyse_dataset(load_dataset("mnist-ones", size=200), bandwidth=np.float64(1))
     save_analysis(tmp_path / "ones", before)
@@ -47,6 +61,9 @@ def test_unusable_analyses_are_refused(monkeypatch):
         saved.read_analysis(SAMPLE.read_bytes()[:-50])
     with pytest.raises(InputError, match="do not fit"):
         saved.read_analysis(saved.analysis_bytes(data, settings, replace(result, ridge=result.ridge[1:])))
+    for name in ("local_bandwidths", "inlier_weights"):
+        with pytest.raises(InputError, match="impossible"):
+            saved.read_analysis(saved.analysis_bytes(data, settings, replace(result, **{name: -result.density})))
     with pytest.raises(InputError, match="unpickling"):
         saved.read_analysis(saved.analysis_bytes(data, settings, replace(result, ridge=result.ridge.astype(object))))
     with monkeypatch.context() as patch:

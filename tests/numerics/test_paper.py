@@ -1,12 +1,14 @@
 """The paper's methods against the oracles in paper.py, closely enough that "global" would fail."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.linalg import orthogonal_procrustes
 from scipy.spatial.distance import pdist
 
 from ridgeviz import RidgeUnwrapper, load_dataset
-from ridgeviz.unwrap import flattening as fit
+from ridgeviz.unwrap import flattening
 from tests.numerics import oracle, paper
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
@@ -87,13 +89,14 @@ def test_on_a_dome_charts_are_those_of_algorithms_3_and_4_from_the_chosen_refere
 
 
 def test_charts_take_nothing_from_the_global_layout(monkeypatch):
-    before, lay = unwrap(DOME, 2, DOME_H, "charts").embedding_, fit.lay_by_tangents
+    before, lay = unwrap(DOME, 2, DOME_H, "charts").embedding_, flattening.lay_by_tangents
 
-    def spoiled(graph):
-        return lay(graph.subgraph(nodes=graph.points[:, 0] > 0))
+    def spoiled(manifold):
+        atlas = lay(manifold)
+        return replace(atlas, positions=atlas.positions * [1, 0.3])
 
-    monkeypatch.setattr(fit, "lay_by_tangents", spoiled)
-    monkeypatch.setattr(fit, "lay_by_distances", lambda landmarks: spoiled(landmarks.graph))
+    monkeypatch.setattr(flattening, "lay_by_tangents", spoiled)
+    monkeypatch.setattr(flattening, "lay_by_distances", spoiled)
     np.testing.assert_allclose(pdist(unwrap(DOME, 2, DOME_H, "charts").embedding_), pdist(before))
 
 

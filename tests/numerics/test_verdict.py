@@ -65,7 +65,8 @@ def test_auto_is_one_number_wherever_it_is_asked_for(name, debias):
     X, dim, *_ = cases.drawn(name, 0, columns=20) if name == "fork" else cases.CASES[name](0)
     auto, model = scan_bandwidth(X, dim, debias=debias).auto, RidgeUnwrapper(dim, debias=debias).fit(X)
     assert model.ridge_.bandwidth_ == DensityRidge(dim, debias=debias, hessian="density").fit(X).bandwidth_ == auto
-    assert np.array_equal(RidgeUnwrapper(dim, bandwidth=auto, debias=debias).fit_transform(X), model.embedding_)
+    given = RidgeUnwrapper(dim, bandwidth=auto, debias=debias).fit_transform(X)
+    assert np.array_equal(given, model.embedding_) == (np.ptp(model.ridge_.local_bandwidths_) == 0)
 
 
 @pytest.mark.parametrize("on_the_roll", [True, False])

@@ -8,6 +8,7 @@ import pytest
 from scipy.signal import argrelmax
 from scipy.spatial import KDTree
 
+from ridgeviz.data.shapes import RIPPLES
 from ridgeviz.geometry import path_length
 from ridgeviz.web import state
 from ridgeviz.web.drawing import Pending, Results
@@ -124,3 +125,18 @@ def test_four_times_the_points_halve_the_band():
         radii.append(np.median(compute(Request.of("uncertainty", scene.state))["radii"]))
     assert np.divide(radii[1:], radii[:-1]) == pytest.approx([0.5] * 3, abs=0.15)
     assert radii[-1] < scene.state.noise / 8
+
+
+def test_10_each_single_bandwidth_fails_at_one_end_and_local_ones_at_neither():
+    def misses(scene):
+        """At the large end and at the small: the ridge's distance from the true curve, over that of the data."""
+        curve, ends = KDTree(RIPPLES.embed(np.linspace(0, RIPPLES.length, 100_000)[:, None])), scene.dataset.clean[:, 0]
+        left = [curve.query(points)[0] for points in (scene.result.ridge, scene.dataset.points)]
+        return [left[0][end].mean() / left[1][end].mean() for end in (ends < 3, ends > 8.5)]
+
+    narrow, between, wide, local = map(misses, scenes(10))
+    assert max(narrow[1], wide[0], *local) < 0.45
+    assert min(narrow[0], wide[1]) > 0.6
+    assert between[0] > 1.3 * local[0]
+    assert between[1] > 1.3 * local[1]
+    assert scenes(10)[-1].colour.values.max() > 4 * scenes(10)[-1].colour.values.min()

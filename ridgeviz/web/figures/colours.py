@@ -67,6 +67,8 @@ def colouring(variable: Variable, rows: Ints) -> Colouring:
         low, high = -max(-low, high), max(-low, high)
     if variable.kind == "ratio":  # so that slight noise does not look dramatic
         low, high = 1.0, max(float(np.quantile(values, 0.95)), 1.3)
+    if variable.kind == "share":
+        low, high = 0.0, 1.0
     tiny = 1e-3 * (high - low)
     low = 0.0 if abs(low) < tiny else low
     shares = (np.where(known, values, low) - low) / ((high - low) or 1)

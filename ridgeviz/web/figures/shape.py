@@ -64,7 +64,8 @@ def _curve(scene: Scene, both: Floats, near: Ints) -> list[Json]:
     (lines, order), width = polylines(both, scene.arrays["cells"]), both.shape[1] - 2
     steps = np.column_stack([np.arange(len(lines) - 1), np.arange(1, len(lines))])
     if not scene.tree:  # a point is repeated at each cut, with no place in the flat, so that the line parts there
-        cuts = np.flatnonzero(crosses_cut(lines[:, :width], lines[:, width:], steps, scene.result.bandwidth))
+        widest = scene.result.local_bandwidths.max()
+        cuts = np.flatnonzero(crosses_cut(lines[:, :width], lines[:, width:], steps, widest))
         lines = np.insert(lines, cuts + 1, lines[cuts] * np.r_[np.ones(width), np.nan, np.nan], axis=0)
         order = np.insert(order, cuts + 1, order[cuts])
     # In space, colour tells crossing stretches apart. On a plane or a globe, ink stands out from the data.
@@ -92,7 +93,7 @@ def _junctions(scene: Scene, points: Floats, flat: Floats | None = None) -> list
 
 
 def _surface(scene: Scene, both: Floats, distances: Floats, near: Ints) -> list[Json]:
-    cells, h = scene.arrays["cells"], scene.result.bandwidth
+    cells, h = scene.arrays["cells"], scene.result.local_bandwidths.max()
     cut = crosses_cut(scene.arrays["vertices"], scene.arrays["flat_vertices"], cells, h)
     if scene.colour.kind == "class":
         labels = np.nan_to_num(scene.colour.values[scene.rows], nan=-1).astype(int)

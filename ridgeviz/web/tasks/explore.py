@@ -104,8 +104,9 @@ def _geodesic(model: RidgeUnwrapper, dataset: Dataset, state: State) -> dict[str
 def _fresh_points(model: RidgeUnwrapper, rng: np.random.Generator) -> dict[str, object]:
     ridge = model.ridge_
     rows = rng.integers(len(ridge.points_), size=limits.FRESH_POINTS)
-    drift = rng.normal(0, FRESH_DRIFT * ridge.bandwidth_, (len(rows), ridge.n_components))
+    bandwidths = ridge.local_bandwidths_[rows, None]
+    drift = rng.normal(0, FRESH_DRIFT * bandwidths, (len(rows), ridge.n_components))
     fresh = ridge.points_[rows] + np.einsum("nij,nj->ni", ridge.tangents_[rows], drift)
-    fresh += rng.normal(0, FRESH_NOISE * ridge.bandwidth_ * min(1, np.sqrt(3 / fresh.shape[1])), fresh.shape)
+    fresh += rng.normal(0, FRESH_NOISE * bandwidths * min(1, np.sqrt(3 / fresh.shape[1])), fresh.shape)
     feet, outside = ridge.project_on_tangents(fresh)
     return {"fresh": fresh, "feet": feet, "outside": outside, "flat_feet": model.transform(feet)}

@@ -213,4 +213,25 @@ LESSONS = (
         ),
         facts=("bandwidth", "radius"),
     ),
+    Lesson(
+        "A bandwidth for each place",
+        (
+            "These waves shrink, and so does their noise. A kernel must be wider than the noise and narrower than the "
+            "waves, and no one width is both at the two ends.",
+            "So fit half of the points, and see at each place which bandwidth best predicts the other half.",
+        ),
+        State("ripples", layers=("data", "ridge")),
+        "Bandwidth",
+        (
+            Stop("narrow", "The small waves are right. On the large ones, the ridge follows the noise.", h=0.03),
+            Stop("between", "It still wanders at one end, and already flattens the waves at the other.", h=0.12),
+            Stop("wide", "The large waves are right. The ridge runs straight through the small ones.", h=0.35),
+            Stop(
+                "local", "Each place has its own bandwidth, shown in colour. Every wave is right.", colour="bandwidth"
+            ),
+        ),
+        start=2,
+        arrangement="stacked",
+        facts=("bandwidth", "local", "error"),
+    ),
 )
