@@ -87,9 +87,6 @@ def _closed(graph: RidgeGraph, uncut: Mask, frames: Floats, positions: Floats) -
     closed = close_up(graph.subgraph(edges=fits), windings[fits] * ~uncut[fits, None], periods, root)
     if len(periods) < graph.dim:
         return closed
-    # A torus's seams are ragged, and leave cracks. Now that it is closed, the edges there show how they wind.
+    # A torus's seams are ragged, and leave cracks. Once it is closed, the edges there show how they wind.
     frames, positions, periods = closed
-    jumps = misfits(graph, frames, positions)
-    windings = np.rint(jumps @ np.linalg.pinv(periods))
-    fits = norms(jumps - windings @ periods) < SAME_JUMP * norms(periods).min()
-    return close_up(graph.subgraph(edges=fits), windings[fits], periods, root)
+    return close_up(graph, np.rint(misfits(graph, frames, positions) @ np.linalg.pinv(periods)), periods, root)
