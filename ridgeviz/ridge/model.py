@@ -77,9 +77,8 @@ class Ridge:
         self._near = Neighbours(walk.points[self._chosen])(walk.points[self._chosen], SURROUNDINGS)[1]
         distances = norms(data - walk.points) / scales
         weights = inlier_weights(distances, cloud.masses, self._groups, self._near)
-        if (
-            np.median(self.effective_neighbours) > 2 * LEAST_NEIGHBOURS
-        ):  # a point that is alone is its own ridge, which says nothing
+        # A point that is alone is its own ridge, so its distance says nothing. Where most have company, it is clutter.
+        if np.median(self.effective_neighbours) > 2 * LEAST_NEIGHBOURS:
             weights[self.effective_neighbours < ALONE] = 1e-12
         self.inlier_masses, self.inliers = cloud.masses * weights, weights >= 1 / 2
         self._correction = None

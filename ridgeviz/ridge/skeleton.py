@@ -5,6 +5,8 @@ landmarks, and each feature of it is kept only if it persists in the data. It mu
 data must leave a void where it says: between two pieces, inside a loop, or between an arm and the rest.
 """
 
+import heapq
+
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
@@ -57,32 +59,49 @@ def _contrasts(graph: RidgeGraph, edges: Ints, voids: Voids) -> Floats:
 def _with_loops(forest: RidgeGraph, graph: RidgeGraph, tips: Ints, voids: Voids) -> RidgeGraph:
     """Join each tip to the nearest place that is far along the curve, if the data cross there and circle a hole.
 
-    The joins are edges of `graph`. The tree may run on into a spur, so one may begin at any landmark near the tip.
+    The joins are edges of `graph`. The shortest come first, so that each loop is closed where its gap is narrowest.
     """
     pieces, closed = forest.components(), forest
     credible = (graph.confidence >= CLOSING_CONFIDENCE) | (graph.spans < 2)  # the two kernels overlap
     graph = graph.subgraph(edges=credible & np.equal(*pieces[graph.edges.T]))
-    edges, lengths = np.vstack([graph.edges, graph.edges[:, ::-1]]), np.tile(graph.lengths, 2)
-    for tip in tips:
-        matrix = closed.matrix(closed.lengths)
-        starts = np.sort(np.argsort(dijkstra(matrix, False, tip), kind="stable")[: SURROUNDINGS // 2])
-        starts = starts[pieces[starts] == pieces[tip]]
-        ways, previous = dijkstra(matrix, False, starts, return_predecessors=True)
-        leaving = np.flatnonzero(np.isin(edges[:, 0], starts))
-        ways_round = ways[np.searchsorted(starts, edges[leaving, 0]), edges[leaving, 1]]
-        leaving = leaving[ways_round > DETOUR * np.maximum(lengths[leaving], forest.scales[tip])]
-        if not len(leaving):
+    queue = [(0.0, tip) for tip in tips.tolist()]  # each with a lower bound on the length of its join
+    while queue:
+        bound, tip = heapq.heappop(queue)
+        way = _shortest_closing(closed, graph, tip)
+        if way is None:
             continue
-        shortest = leaving[lengths[leaving].argmin()]
-        start, end = edges[shortest]
-        parents = previous[np.searchsorted(starts, start)]
-        parents[start] = start
-        loop = forest.points[forests.way_to_root(parents, end)]
-        by_chance = lengths[shortest] <= max(NEAR * forest.scales[tip], _chance_gap(loop))
+        loop, join = forest.points[way], way[None, [-1, 0]]
+        gap = float(norms(loop[0] - loop[-1]))
+        if gap > bound:
+            heapq.heappush(queue, (gap, tip))
+            continue
+        by_chance = gap <= max(NEAR * forest.scales[tip], _chance_gap(loop))
         is_main = 2 * len(loop) > np.sum(pieces == pieces[tip])
-        if by_chance and _hollow(loop, voids, is_main) and _contrasts(forest, edges[[shortest]], voids)[0] <= VOID:
-            closed = closed.joined(np.vstack([closed.edges, edges[shortest]]))
+        if by_chance and _hollow(loop, voids, is_main) and _contrasts(forest, join, voids)[0] <= VOID:
+            closed = closed.joined(np.vstack([closed.edges, join]))
     return closed
+
+
+def _shortest_closing(skeleton: RidgeGraph, graph: RidgeGraph, tip: int) -> Ints | None:
+    """The way through the skeleton between the ends of the shortest edge of `graph` that closes a loop at this tip.
+
+    The tree may run on into a spur, so the edge may begin at any landmark near the tip.
+    """
+    matrix = skeleton.matrix(skeleton.lengths)
+    from_tip = dijkstra(matrix, False, tip)
+    starts = np.sort(np.argsort(from_tip, kind="stable")[: SURROUNDINGS // 2])
+    starts = starts[np.isfinite(from_tip[starts])]
+    ways, previous = dijkstra(matrix, False, starts, return_predecessors=True)
+    edges, lengths = np.vstack([graph.edges, graph.edges[:, ::-1]]), np.tile(graph.lengths, 2)
+    leaving = np.flatnonzero(np.isin(edges[:, 0], starts))
+    ways_round = ways[np.searchsorted(starts, edges[leaving, 0]), edges[leaving, 1]]
+    leaving = leaving[ways_round > DETOUR * np.maximum(lengths[leaving], skeleton.scales[tip])]
+    if not len(leaving):
+        return None
+    start, end = edges[leaving[lengths[leaving].argmin()]]
+    parents = previous[np.searchsorted(starts, start)]
+    parents[start] = start
+    return forests.way_to_root(parents, end)
 
 
 def _chance_gap(way: Floats) -> float:

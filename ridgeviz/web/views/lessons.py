@@ -224,7 +224,7 @@ LESSONS = (
         "Bandwidth",
         (
             Stop("narrow", "The small waves are right. On the large ones, the ridge follows the noise.", h=0.03),
-            Stop("between", "It still wanders at one end, and already flattens the waves at the other.", h=0.12),
+            Stop("between", "It still wanders at one end, and already flattens the waves at the other.", h=0.15),
             Stop("wide", "The large waves are right. The ridge runs straight through the small ones.", h=0.35),
             Stop(
                 "local", "Each place has its own bandwidth, shown in colour. Every wave is right.", colour="bandwidth"
