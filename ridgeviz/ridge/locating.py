@@ -34,9 +34,7 @@ def on_curve(graph: RidgeGraph, points: Floats) -> OnCurve:
     The nearest place on a polyline would be a vertex for all points in a wedge outside it, which would pile them up.
     """
     degrees, end_tangents = graph.degrees(), _end_tangents(graph)
-    # A vertex has two segments. At a junction the others are found from the vertices beside it.
-    order = np.argsort(graph.edges.ravel(), kind="stable") // 2
-    segments_at = order[np.column_stack([degrees.cumsum() - degrees, degrees.cumsum() - 1])]
+    segments_at = edges_at(graph)  # at a junction the others are found from the vertices beside it
 
     def locate(points: Floats) -> OnCurve:
         candidates = np.sort(segments_at[graph.index(points, 2)[1]].reshape(len(points), -1), axis=1)
@@ -57,6 +55,12 @@ def on_curve(graph: RidgeGraph, points: Floats) -> OnCurve:
         return OnCurve(feet, np.where(shares > 1 / 2, second, first), segments, shares)
 
     return OnCurve(*in_batches(locate, points))
+
+
+def edges_at(graph: RidgeGraph) -> Ints:
+    """For each vertex of a skeleton, its two edges: the same one twice at a tip, and two of those at a junction."""
+    degrees, order = graph.degrees(), np.argsort(graph.edges.ravel(), kind="stable") // 2
+    return order[np.column_stack([degrees.cumsum() - degrees, degrees.cumsum() - 1])]
 
 
 def _end_tangents(graph: RidgeGraph) -> Floats:

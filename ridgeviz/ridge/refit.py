@@ -10,6 +10,7 @@ of width b, and is relaxed at corners. The third anchors it to the density's rid
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -17,11 +18,11 @@ from scipy.sparse.linalg import splu
 
 from ridgeviz.arrays import group_means, group_sums
 from ridgeviz.density.tree import thin
-from ridgeviz.geometry import norms, unit_vectors
+from ridgeviz.geometry import across, norms, unit_vectors
 from ridgeviz.ridge.forests import stretches
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.inliers import inlier_weights
-from ridgeviz.ridge.locating import OnCurve, on_curve
+from ridgeviz.ridge.locating import OnCurve, edges_at, on_curve
 from ridgeviz.ridge.scales import LEAST_NEIGHBOURS, ROUNDS, SETTLED, SPACING, SURROUNDINGS
 from ridgeviz.types import Floats, Ints
 
@@ -39,9 +40,15 @@ def refit(skeleton: RidgeGraph, data: Floats, masses: Floats, scales: Floats) ->
     for _ in range(MOST_REFITS):
         before = _respaced(skeleton, budget)
         skeleton = _moved(before, data, masses)
-        if np.max(norms(skeleton.points - before.points) / before.scales) < SETTLED:
+        if _largest_move(before, skeleton) < SETTLED:
             break
     return skeleton
+
+
+def _largest_move(before: RidgeGraph, after: RidgeGraph) -> float:
+    """Across the curve, in local bandwidths. Vertices that slide along it leave it the same curve."""
+    moves = ((after.points - before.points) / before.scales[:, None])[before.edges.ravel()]
+    return float(norms(across(moves, unit_vectors(before.chords).repeat(2, axis=0)[:, :, None])).max())
 
 
 def _respaced(graph: RidgeGraph, budget: int) -> RidgeGraph:
@@ -82,39 +89,64 @@ def _moved(graph: RidgeGraph, data: Floats, masses: Floats) -> RidgeGraph:
     weights = masses * inlier_weights(distances, masses, anchors, near)
     thickness = float(np.average(distances**2, weights=weights))
     own_masses = group_sums(anchors, weights, count) + 1e-9
-
-    rows, columns = np.arange(len(data)).repeat(2), graph.edges[location.segments].ravel()
-    shares = np.column_stack([1 - location.shares, location.shares]).ravel()
-    to_feet = sparse.csr_array((shares, (rows, columns)), (len(data), count))
-    weighted = sparse.csr_array((shares * weights.repeat(2), (columns, rows)), (count, len(data)))
     mass = own_masses[near].mean(axis=1)
-    bending = _bending(graph, location, offsets, weights, near, mass, thickness)
-    anchoring = _anchoring(graph, mass, thickness)
-    system = weighted @ to_feet + bending + sparse.diags_array(anchoring)
-    forces = weighted @ offsets - bending @ graph.points + anchoring[:, None] * (graph.origins - graph.points)
-    return replace(graph, points=graph.points + splu(system.tocsc()).solve(forces), masses=own_masses)
+
+    anchoring, vertices = _anchoring(graph, mass, thickness), np.arange(count)[:, None]
+    ends, shares = graph.edges[location.segments], np.column_stack([1 - location.shares, location.shares])
+    pulls = shares * weights[:, None]  # of each point, on the two ends of its segment
+    system = _assembled(
+        count,
+        _Terms(ends, pulls, ends, shares),
+        _Terms(vertices, anchoring[:, None], vertices, np.ones((count, 1))),
+        *_bending(graph, location, offsets, weights, near, mass, thickness),
+    )
+    by_point = sparse.csc_array((pulls.ravel(), ends.ravel(), 2 * np.arange(len(data) + 1)), (count, len(data)))
+    points = splu(system).solve(by_point @ data + anchoring[:, None] * graph.origins)
+    return replace(graph, points=points, masses=own_masses)
+
+
+class _Terms(NamedTuple):
+    """A sum of outer products u v' of sparse vectors. Row i has the indices and the values of the i-th u and v."""
+
+    u_indices: Ints
+    u_values: Floats
+    v_indices: Ints
+    v_values: Floats
+
+
+def _assembled(count: int, *sums: _Terms) -> sparse.csc_array:
+    """The matrix of all the terms. Building it once is several times quicker than multiplying sparse matrices."""
+    rows = np.concatenate([each.u_indices.repeat(each.v_indices.shape[1]) for each in sums])
+    columns = np.concatenate([np.tile(each.v_indices, each.u_indices.shape[1]).ravel() for each in sums])
+    values = np.concatenate([(each.u_values[:, :, None] * each.v_values[:, None]).ravel() for each in sums])
+    return sparse.csc_array((values, (rows.astype(np.int32), columns.astype(np.int32))), (count, count))
 
 
 def _bending(
     graph: RidgeGraph, location: OnCurve, offsets: Floats, weights: Floats, near: Ints, mass: Floats, thickness: float
-) -> sparse.csr_array:
-    """The matrix that takes the vertices to the forces that straighten them. Tips and junctions are free to bend."""
+) -> tuple[_Terms, _Terms]:
+    """The terms that take the vertices to the forces that straighten them. Tips and junctions are free to bend."""
     count, degrees = len(graph.points), graph.degrees()
     spacing = np.bincount(graph.edges.ravel(), graph.lengths.repeat(2)) / degrees + 1e-12
-    second_differences = graph.adjacency() - sparse.diags_array(degrees + 1.0)
-    curving = sparse.diags_array((degrees == 2) / spacing**2) @ second_differences
-    curvatures = curving @ graph.points
-    across = np.einsum("nd,nd->n", offsets, unit_vectors(curvatures)[location.anchors])
-    variances = group_sums(location.anchors, weights * across**2, count)[near].mean(axis=1) / mass
+    vertices = np.arange(count)[:, None]
+    stencils = np.hstack([vertices, graph.edges[edges_at(graph)].sum(axis=2) - vertices])  # each, and its neighbours
+    second_differences = np.outer((degrees == 2) / spacing**2, [-2, 1, 1])
+    curvatures = np.einsum("nk,nkd->nd", second_differences, graph.points[stencils])
+    inwards = np.einsum("nd,nd->n", offsets, unit_vectors(curvatures)[location.anchors])
+    variances = group_sums(location.anchors, weights * inwards**2, count)[near].mean(axis=1) / mass
     # Beyond a corner that is still round, the points lie far out and are not noise.
     variances = np.minimum(variances, np.median(variances / graph.scales**2) * graph.scales**2)
     firmness = _firmness(graph, curvatures, near, mass / spacing, variances)
 
     widths = SPLINE_WIDTH * graph.scales * np.sqrt(1 + thickness)  # no line bends within the cloud's own width
-    stiffness = curving.T @ sparse.diags_array(firmness * mass * widths**4) @ curving
+    stiffness = (firmness * mass * widths**4)[:, None]
     # More points lie outside a bend than inside. They would draw it out by its curvature times their variance across
     # it, and so deepen every wiggle. A tension of that size cancels the pull.
-    return stiffness - sparse.diags_array(firmness * mass * variances) @ curving
+    tension = (firmness * mass * variances)[:, None]
+    return (
+        _Terms(stencils, stiffness * second_differences, stencils, second_differences),
+        _Terms(vertices, -tension, stencils, second_differences),
+    )
 
 
 def _firmness(graph: RidgeGraph, curvatures: Floats, near: Ints, densities: Floats, variances: Floats) -> Floats:
