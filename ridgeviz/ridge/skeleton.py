@@ -62,7 +62,8 @@ def _with_loops(forest: RidgeGraph, graph: RidgeGraph, tips: Ints, voids: Voids)
     The joins are edges of `graph`. The shortest come first, so that each loop is closed where its gap is narrowest.
     """
     pieces, closed = forest.components(), forest
-    credible = (graph.confidence >= CLOSING_CONFIDENCE) | (graph.spans < 2)  # the two kernels overlap
+    # Where the kernels at its two ends overlap, a join needs less support from the data.
+    credible = graph.confidence >= CLOSING_CONFIDENCE * np.minimum(graph.spans / 2, 1)
     graph = graph.subgraph(edges=credible & np.equal(*pieces[graph.edges.T]))
     queue = [(0.0, tip) for tip in tips.tolist()]  # each with a lower bound on the length of its join
     while queue:
