@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from ridgeviz.estimators.functions import BandwidthScan
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
+#: The arrays of a `Result` that hold its verdict.
+VERDICT_ARRAYS = ("notes", "sound", "suggested_bandwidth", "check_names", "checks")
+
 
 @dataclass(frozen=True)
 class Settings(Options):
@@ -49,7 +52,7 @@ class Result:
 
     Attributes
     ----------
-    embedding, stretch, offsets, periods, reference_mode, notes, sound, suggested_bandwidth
+    embedding, stretch, offsets, periods, reference_mode, notes, sound, suggested_bandwidth, checks
         The unwrapper's attributes of those names.
     pieces, branches : ndarray of shape (n,)
         Its `piece_labels_` and `branch_labels_`.
@@ -84,6 +87,7 @@ class Result:
     suggested_bandwidth: float | None = None
     local_bandwidths: Floats = field(default_factory=lambda: np.empty(0))
     inlier_weights: Floats = field(default_factory=lambda: np.empty(0))
+    checks: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         """A result that is given neither has one bandwidth, and no clutter."""
@@ -95,13 +99,20 @@ class Result:
         arrays = {entry.name: np.asarray(getattr(self, entry.name)) for entry in fields(self)}
         # No bandwidth is 0, which therefore stands for no suggestion.
         suggested = np.array(self.suggested_bandwidth or 0.0)
-        return arrays | {"notes": np.array(self.notes, dtype=str), "suggested_bandwidth": suggested}
+        return arrays | {
+            "notes": np.array(self.notes, dtype=str),
+            "suggested_bandwidth": suggested,
+            "check_names": np.array(list(self.checks), dtype=str),
+            "checks": np.array(list(self.checks.values()), dtype=float).reshape(-1, 2),
+        }
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Result:
         values: dict[str, Any] = {entry.name: arrays[entry.name] for entry in fields(cls)}
         values |= {name: values[name].item() for name in ("bandwidth", "reference_mode", "seconds", "sound")}
         values["suggested_bandwidth"] = values["suggested_bandwidth"].item() or None
+        named = zip(arrays["check_names"].tolist(), arrays["checks"].tolist(), strict=True)
+        values["checks"] = {str(name): (float(value), float(limit)) for name, (value, limit) in named}
         return cls(**values | {"notes": tuple(arrays["notes"].tolist())})
 
 
@@ -141,22 +152,38 @@ def scan(
 def fit(
     points: ArrayLike, settings: Settings, *, progress: Progress = silent, cache: Cache | None = None
 ) -> RidgeUnwrapper:
-    """Fit a model, reusing cached stages. Its doubts are in `notes_`, and are not given as warnings."""
+    """Fit a model, reusing cached stages. It has no verdict until it is given to `judge`."""
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
     parameters = dict(vars(settings))
     return RidgeUnwrapper(parameters.pop("dim"), **parameters)._fit(points, None, progress, cache)
 
 
+def judge(model: RidgeUnwrapper, *, progress: Progress = silent, cache: Cache | None = None) -> RidgeUnwrapper:
+    """Give a fitted model its verdict. Its doubts are in `notes_`, and are not given as warnings."""
+    return model._judge(progress, cache)
+
+
 def analyse(
     points: ArrayLike, settings: Settings, *, progress: Progress = silent, cache: Cache | None = None
 ) -> Result:
     began = time.perf_counter()
-    return result_of(fit(points, settings, progress=progress, cache=cache), began)
+    model = judge(fit(points, settings, progress=progress, cache=cache), progress=progress, cache=cache)
+    return with_verdict(result_of(model, began), model)
+
+
+def with_verdict(result: Result, model: RidgeUnwrapper) -> Result:
+    return replace(
+        result,
+        notes=model.notes_,
+        sound=model.sound_,
+        suggested_bandwidth=model.suggested_bandwidth_,
+        checks=model.checks_,
+    )
 
 
 def result_of(model: RidgeUnwrapper, began: float) -> Result:
-    """What a model holds. `began` is when its fit began, by `time.perf_counter`."""
+    """What a model holds, but for its verdict. `began` is when its fit began, by `time.perf_counter`."""
     ridge = model.ridge_
     return Result(
         bandwidth=ridge.bandwidth_,
@@ -174,10 +201,8 @@ def result_of(model: RidgeUnwrapper, began: float) -> Result:
         stretch=model.stretch_,
         offsets=model.offsets_,
         reference_mode=model.reference_mode_,
-        notes=model.notes_,
+        notes=(),
         seconds=time.perf_counter() - began,
-        sound=model.sound_,
-        suggested_bandwidth=model.suggested_bandwidth_,
         local_bandwidths=ridge.local_bandwidths_,
         inlier_weights=ridge.inlier_weights_,
     )

@@ -140,6 +140,7 @@ def _migrated(result: Arrays, version: int) -> Arrays:
         result = result | {"sound": np.array(not result["notes"].size), "suggested_bandwidth": np.array(0.0)}
     if version < 3:  # it had one bandwidth and marked no clutter, which is what `Result` makes of empty arrays
         result = result | {"local_bandwidths": np.empty(0), "inlier_weights": np.empty(0)}
+        result |= {"check_names": np.empty(0, str), "checks": np.empty((0, 2))}  # its verdict listed no checks
     return result
 
 
@@ -199,6 +200,7 @@ def _check_consistent(analysis: Analysis) -> None:
     labelled = result.basins.max() < modes and result.pieces.max() < pieces and 0 <= result.reference_mode < modes
     labelled = labelled and (data.globe is None or (width == 3 and data.columns.keys() >= set(data.globe)))
     judged = isinstance(result.sound, bool) and 0 <= (result.suggested_bandwidth or 0) < np.inf
+    judged = judged and bool(np.isfinite(list(result.checks.values())).all())
     bandwidths, weights = np.r_[result.bandwidth, result.local_bandwidths], result.inlier_weights
     in_range = np.all((bandwidths > 0) & (bandwidths < np.inf)) and np.all((weights >= 0) & (weights <= 1))
     if not (finite and labelled and judged and in_range and all(isinstance(note, str) for note in result.notes)):

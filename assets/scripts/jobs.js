@@ -8,7 +8,7 @@ import { showProgress } from "./status.js";
 const FORGETFUL = "The server's cache did not keep this result. It may be full. Try fewer points.";
 const MOST_TRIES = 3;
 
-/** @typedef {{ id: string, job: (Order & { guessed?: boolean }) | null }} Lane */
+/** @typedef {{ id: string, job: (Order & { guessed?: boolean, drawable?: boolean }) | null }} Lane */
 /** @type {Lane[]} */
 const lanes = Array.from({ length: config.lanes }, (_, index) => ({ id: `lane-${index}`, job: null }));
 /** One more lane takes the jobs that can wait. The server stops its job when a real one comes. */
@@ -92,6 +92,12 @@ function answered(answer, lane) {
 
 /** @param {Status} status @param {Lane} lane */
 function progressed(status, lane) {
+  const { job } = lane;
+  // The picture does not wait for the verdict. For a guessed job, the question that went with it is still open.
+  if (job?.task === "verdict" && status.stage === config.checking && !job.guessed && !job.drawable) {
+    job.drawable = true;
+    listener();
+  }
   if (lane !== lanes.find((each) => each.job)) return;
   showProgress(status.stage + (wanted.length > 1 ? ` (${wanted.length} to go)` : ""), status.done ?? 0);
 }

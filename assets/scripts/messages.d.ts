@@ -10,6 +10,7 @@ export interface Config {
   resets: Record<string, string[]>;
   lessons: number;
   lanes: number;
+  checking: string;
   fileBytes: number;
 }
 

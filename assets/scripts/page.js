@@ -27,6 +27,7 @@ let bandwidth = null; // in that address
 let firstTask = null; // what a new bandwidth needs, if the view says
 let accepted = null; // the last address that the server did not refuse
 let drawn = null; // the address that the plots show
+let plotted = null; // what they were last given, as text
 
 export function start() {
   flags.webgl = String(plots.hasWebGL);
@@ -47,6 +48,7 @@ function follow() {
     flags.stale = "view";
     flags.view = address.view();
     plots.clear();
+    plotted = null;
     tiles.show({}, null);
     sketches.prepare(null);
     firstTask = null;
@@ -107,7 +109,10 @@ export async function show(reply) {
     delete flags.stale;
     pointing.setSamples(picture.samples);
     tiles.show(picture.tiles, picture.paints);
-    await plots.show(picture);
+    // A verdict that comes after its picture changes no plot, and plots are slow to draw.
+    const before = plotted;
+    plotted = JSON.stringify([asked, reply.figures, reply.paints]);
+    await (plotted === before ? plots.refresh() : plots.show(picture));
     if (reply.number === number) sketches.prepare(reply.sketching);
   }
   if (reply.number === number && !needed.length) status.setActivity("done");

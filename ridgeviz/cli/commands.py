@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from ridgeviz.analysis import Result, fit, result_of, warm_up
+from ridgeviz.analysis import Result, fit, judge, result_of, warm_up, with_verdict
 from ridgeviz.cli.arguments import as_flag
 from ridgeviz.cli.source import load_source
 from ridgeviz.data.atomic import atomic_write
@@ -52,8 +52,8 @@ def unwrap(arguments: Namespace) -> None:
         root = None if arguments.root is None else _root_point(dataset, arguments.root)
         warm_up(progress)
         began = time.perf_counter()
-        model = fit(dataset.points, settings, progress=progress)
-        result = result_of(model, began)
+        model = judge(fit(dataset.points, settings, progress=progress), progress=progress)
+        result = with_verdict(result_of(model, began), model)
         extras = {} if root is None else {"distance": model.distance_from(root)}
         features = []
         if arguments.uncertainty:

@@ -14,7 +14,9 @@ from scipy.sparse.csgraph import connected_components
 from ridgeviz import analysis
 from ridgeviz.context import Cache
 from ridgeviz.errors import InputError
-from ridgeviz.types import Floats
+from ridgeviz.estimators.inspection import space_of
+from ridgeviz.types import Floats, Ints
+from ridgeviz.unwrap.neighbourhoods import Space
 
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
@@ -32,8 +34,8 @@ class Problem:
     settings: analysis.Settings
     cache: Cache | None = None
     notes: tuple[str, ...] = ()
-    #: The length of each coordinate that the method reports as closed, and inf for the others.
-    periods: Floats | None = None
+    #: Where a result closes or forks: how it measures between some of the rows.
+    space_of: Callable[[Ints], Space] | None = None
 
     def fit(self, method: str) -> RidgeUnwrapper:
         return analysis.fit(self.points, replace(self.settings, method=method), cache=self.cache)
@@ -62,8 +64,8 @@ GraphMethod = Callable[[Floats, int, int], Floats]
 
 
 def _unwrap(method: str, problem: Problem, _: int) -> Floats:
-    model = problem.fit(method)
-    problem.notes, problem.periods = model.notes_, model.periods_[0] if len(model.periods_) == 1 else None
+    model = analysis.judge(problem.fit(method), cache=problem.cache)
+    problem.notes, problem.space_of = model.notes_, partial(space_of, model)
     return model.embedding_
 
 

@@ -184,7 +184,7 @@ def _attempt(
     try:
         embedding, seconds = _embed(name, problem, neighbours)
         rescale = method.rescaled
-        folds, tears = scores.folds_and_tears(points, embedding, problem.periods)
+        folds, tears = scores.folds_and_tears(points, embedding, space_of=problem.space_of)
         return replace(
             blank,
             embedding=embedding,

@@ -1,13 +1,16 @@
 """How good an embedding is: against true coordinates, and against the data's own neighbourhoods."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
 from ridgeviz.errors import InputError
-from ridgeviz.types import Floats
+from ridgeviz.types import Floats, Ints
+from ridgeviz.unwrap import neighbourhoods
+from ridgeviz.unwrap.neighbourhoods import NEIGHBOURHOOD, Euclidean, Space
 
-NEIGHBOURHOOD = 12  # the size of the neighbourhoods that are scored
 MAX_QUERIES = 500  # neighbourhoods are scored around this many rows, which gives about two decimals
 MAX_PAIRS = 5_000_000  # fewer rows at large n, to bound time and memory
 MIN_QUERIES = 20
@@ -64,28 +67,21 @@ def continuity(points: ArrayLike, embedding: ArrayLike, neighbours: int = NEIGHB
     return trustworthiness(embedding, points, neighbours)
 
 
-def folds_and_tears(points: ArrayLike, embedding: ArrayLike, periods: Floats | None = None) -> tuple[float, float]:
-    """Both are 1 at best, and need no truth or scale. An axis with a finite entry in `periods` is taken as a circle.
+def folds_and_tears(
+    points: ArrayLike,
+    embedding: ArrayLike,
+    periods: Floats | None = None,
+    space_of: Callable[[Ints], Space] | None = None,
+) -> tuple[float, float]:
+    """As `unwrap.neighbourhoods` defines them. An axis with a finite entry in `periods` is taken as a circle.
 
-    Folds: how far a point's neighbours in the embedding lie in the data, over how far its neighbours in the data do.
-    Tears: how far its neighbours in the data lie in the embedding, over how far its neighbours there do.
+    A method with its own way to measure between some of the rows, as along a tree, gives that as `space_of`.
     """
     data, layout = _pair(points, embedding, pad=False)
     distinct = np.unique(data, axis=0, return_index=True)[1]  # repeats would be each other's only neighbours
-    data, layout = data[distinct], layout[distinct]
-    if periods is not None:
-        closed = np.isfinite(periods)
-        radii = periods[closed] / (2 * np.pi)
-        angles = layout[:, closed] / radii
-        layout = np.hstack([layout[:, ~closed], radii * np.cos(angles), radii * np.sin(angles)])
-    in_data, in_layout, count = _distances(data), _distances(layout), min(NEIGHBOURHOOD, len(data) - 1)
-    data_near, layout_near = _nearest(in_data, count), _nearest(in_layout, count)
-
-    def ratio(distances: Floats, others: np.ndarray, own: np.ndarray) -> float:
-        far, near = (np.take_along_axis(distances, rows, axis=1).mean() + 1e-150 for rows in (others, own))
-        return float(far / near)
-
-    return ratio(in_data, layout_near, data_near), ratio(in_layout, data_near, layout_near)
+    flat = space_of(distinct) if space_of else Euclidean(layout[distinct] - layout.mean(axis=0), periods)
+    found = neighbourhoods.folds_and_tears(Euclidean(data[distinct] - data.mean(axis=0)), flat, _queries(len(distinct)))
+    return found.folds, found.tears
 
 
 def distortion(
@@ -141,13 +137,17 @@ def _best_cut(found: Floats, wanted: Floats, axis: int, period: float, rescale: 
     return opened(best)
 
 
-def _distances(table: Floats) -> Floats:
-    """From a fixed sample of the rows to all rows; infinite from a row to itself."""
-    count = len(table)
+def _queries(count: int) -> Ints:
+    """A fixed sample of so many rows."""
     size = min(count, MAX_QUERIES, max(MAX_PAIRS // count, MIN_QUERIES))
-    rows = np.random.default_rng(0).choice(count, size, replace=False)
+    return np.random.default_rng(0).choice(count, size, replace=False)
+
+
+def _distances(table: Floats) -> Floats:
+    """From the sampled rows to all rows; infinite from a row to itself."""
+    rows = _queries(len(table))
     distances = cdist(table[rows], table)
-    distances[np.arange(size), rows] = np.inf
+    distances[np.arange(len(rows)), rows] = np.inf
     return distances
 
 

@@ -15,14 +15,16 @@ from ridgeviz.context import Context
 from ridgeviz.geometry import joined, norms
 from ridgeviz.ridge import bootstrap
 from ridgeviz.ridge.checks import check_seeds
+from ridgeviz.ridge.doubts import concerned
 from ridgeviz.ridge.forests import stretches
 from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.modes import climb_stepwise
-from ridgeviz.types import Arrays, Floats, Progress
+from ridgeviz.types import Arrays, Floats, Ints, Progress
 
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
+    from ridgeviz.unwrap.neighbourhoods import Space
 
 FLOW_LINES, FLOW_STEPS = 160, 20
 GEODESICS = 6
@@ -64,6 +66,26 @@ def shape_arrays(model: RidgeUnwrapper, modes: Floats) -> Arrays:
     vertices, cells = ridge.mesh() if ridge.n_components <= 2 else (modes[:0], np.empty((0, 3), np.intp))
     flat = _unwrapped_vertices(model, vertices)
     return {"vertices": vertices, "cells": cells, "flat_vertices": flat, "landed_modes": ridge._project(modes)}
+
+
+def space_of(model: RidgeUnwrapper, rows: Ints) -> Space:
+    """How far apart some of the fitted rows lie in the result: round a loop, and along a tree's branches."""
+    return model._unwrapping.flattening.space(model.ridge_._rows[rows])
+
+
+def passes_checks(model: RidgeUnwrapper) -> bool:
+    """What `sound_` will be, without the search for advice."""
+    return not any(check.fails for check in model._checks)
+
+
+def fault_arrays(model: RidgeUnwrapper) -> Arrays:
+    """For a model that has its verdict: the rows that each check concerns, and the main note without its advice."""
+    ridge, fault = model.ridge_, model._fault
+    return {
+        "diagnosis": np.array(fault.diagnosis if fault else ""),
+        "automatic_passes": np.array(bool(fault and fault.automatic_passes)),
+        **{f"concerned-{check.name}": concerned(ridge._ridge, check)[ridge._rows] for check in model._checks},
+    }
 
 
 def flow_lines(model: RidgeUnwrapper) -> Floats:

@@ -17,7 +17,7 @@ from ridgeviz.errors import InputError, RidgeWarning
 from ridgeviz.ridge import bootstrap, checks
 from ridgeviz.ridge.bootstrap import Feature
 from ridgeviz.ridge.cloud import make_cloud
-from ridgeviz.ridge.doubts import bandwidth_note, unconverged_note
+from ridgeviz.ridge.doubts import ridge_checks, unconverged_note, wrong_size
 from ridgeviz.ridge.field import UNIFORM
 from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.ladder import check_bandwidth, knn_bandwidth
@@ -84,7 +84,8 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     n_iter_ : int
         The most steps that any point took.
     notes_ : tuple of str
-        Reasons to doubt the result. `fit` gives each as a `RidgeWarning` too.
+        Reasons to doubt the result, such as a bandwidth that is plainly wrong. `fit` gives each as a
+        `RidgeWarning` too.
 
     See Also
     --------
@@ -151,6 +152,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self
         """
         self._fit(X, sample_weight, progress, None)
+        self._judge(Context(self.n_jobs, progress))
         for note in self.notes_:
             warnings.warn(note, RidgeWarning, stacklevel=2)
         return self
@@ -162,11 +164,8 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         progress: Progress,
         cache: Cache | None,
         as_in_paper: bool = False,
-    ) -> Choice | None:
-        """Returns the automatic choice, if that was asked for. The paper's methods get one bandwidth.
-
-        `as_in_paper` says that one of them will lay the ridge flat.
-        """
+    ) -> None:
+        """All but the `notes_`. `as_in_paper` says that one of the paper's methods will lay the ridge flat."""
         points = checks.check_data(self, X, fitting=True)
         count, columns = points.shape
         projector = Projector.checked(columns, self.n_components, self.solver, self.hessian, self.tol, self.max_iter)
@@ -174,9 +173,10 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         context = Context(checks.check_jobs(self.n_jobs), progress, cache)
         weights, sphere = checks.check_weights(sample_weight, count), checks.check_sphere(points, self.sphere)
         cloud = make_cloud(points, weights, projector.dim, drop_noise=debias, sphere=sphere)
-        choice, field = None, UNIFORM
+        self._choice: Choice | None = None
+        field = UNIFORM
         if bandwidth == "auto":
-            choice = choose_bandwidth(cloud, projector.dim, context)
+            self._choice = choice = choose_bandwidth(cloud, projector.dim, context)
             self.bandwidth_ = choice.bandwidth
             field = choice.field if debias and not as_in_paper else UNIFORM
         else:
@@ -193,8 +193,20 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.modes_ = ridge.frame.outward(self._basins.modes)
         self.labels_ = self._basins.of(landing)[rows]
         self.n_iter_ = ridge.most_steps
-        self.notes_ = (*(bandwidth_note(ridge) if self.bandwidth != "auto" else ()), *unconverged_note(ridge))
-        return choice
+
+    def _automatic(self, context: Context) -> Choice:
+        """The automatic bandwidth. Where another was given, it is sought only now."""
+        if self._choice is None:
+            self._choice = choose_bandwidth(self._ridge.cloud, self._ridge.dim, context)
+        return self._choice
+
+    def _judge(self, context: Context) -> None:
+        """Set `notes_`. A bandwidth is plainly wrong if its ridge fails a check, and it is far from the automatic."""
+        notes = unconverged_note(self._ridge)
+        faults = [] if self.bandwidth == "auto" else [check for check in ridge_checks(self._manifold) if check.fails]
+        if faults and (size := wrong_size(self.bandwidth_, self._automatic(context).bandwidth)):
+            notes.insert(0, f'The bandwidth is too {size}: {faults[0].finding}. Try "auto".')
+        self.notes_ = tuple(notes)
 
     # These two are dense and as wide as the data, so a large sparse matrix should not pay for them unasked.
     @cached_property

@@ -1,7 +1,7 @@
 """`RidgeUnwrapper`: flat coordinates as a scikit-learn estimator, in the data's own units."""
 
 import warnings
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -16,8 +16,9 @@ from ridgeviz.errors import InputError, RidgeWarning
 from ridgeviz.estimators.ridge import DensityRidge
 from ridgeviz.options import OPTIONS, RIDGE_OPTIONS
 from ridgeviz.ridge import checks
-from ridgeviz.ridge.search import choose_bandwidth
+from ridgeviz.ridge.doubts import Check
 from ridgeviz.types import Floats, Ints, Matrix, Progress, silent
+from ridgeviz.unwrap.faults import all_checks
 from ridgeviz.unwrap.model import Unwrapping
 from ridgeviz.unwrap.verdict import judge
 from ridgeviz.wording import named
@@ -58,10 +59,12 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         Where the point lies across the ridge, in a normal frame carried along it.
     reference_mode_ : int
     sound_ : bool
-        False if the result should not be trusted: it folds, tears or misses the data, or it disagrees with the result
-        at the automatic bandwidth.
+        True if every check passed. That is no proof: some wrong results pass.
+    checks_ : dict of str to (float, float)
+        Each test's value and limit. It fails if the value is above the limit. The tests are "voids", "isotropy",
+        "bias", "folds" and "jumps", with "drift" for a curve and "strain" for a sheet.
     suggested_bandwidth_ : float or None
-        A bandwidth that would do better, if one was found.
+        If a check failed: a bandwidth at which every check passed, if one was found.
     notes_ : tuple of str
         At most three reasons to doubt the result, the main one first. `fit` gives each as a `RidgeWarning` too.
 
@@ -127,18 +130,19 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         -------
         self
         """
-        self._fit(X, sample_weight, progress, None)
+        self._fit(X, sample_weight, progress, None)._judge(progress, None)
         for note in self.notes_:
             warnings.warn(note, RidgeWarning, stacklevel=2)
         return self
 
     def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, cache: Cache | None) -> Self:
+        """All but the verdict, which the page does not wait for."""
         points = checks.check_data(self, X, fitting=True)
         method = checks.check_choice("method", self.method, OPTIONS["method"].choices)
         self._n_features_out = n_components = checks.check_dimension(self.n_components, points.shape[1])
         shared = {name: getattr(self, name) for name in ("bandwidth", "n_jobs", "sphere", *RIDGE_OPTIONS)}
         self.ridge_ = DensityRidge(1 if method == "orthogonal" else n_components, **shared)
-        choice = self.ridge_._fit(points, sample_weight, progress, cache, as_in_paper=method != "global")
+        self.ridge_._fit(points, sample_weight, progress, cache, as_in_paper=method != "global")
         if hasattr(self, "feature_names_in_"):
             self.ridge_.feature_names_in_ = self.feature_names_in_
         ridge, landing, rows = self.ridge_._ridge, self.ridge_._landing, self.ridge_._rows
@@ -159,12 +163,26 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         self._label(rows)
         self.stretch_ = unwrapping.stretch[placement.anchors[rows]]
         self._wider = points.copy() if kept < points.shape[1] else None
-        self.__dict__.pop("offsets_", None)
+        for stale in ("offsets_", "_checks"):
+            self.__dict__.pop(stale, None)
         self.reference_mode_ = unwrapping.reference
-        context = Context(self.n_jobs, progress, cache)
-        choice = choice or choose_bandwidth(ridge.cloud, ridge.dim, context)
-        self.sound_, self.suggested_bandwidth_, self.notes_ = judge(unwrapping, choice, context)
         progress("Unwrapping", 1.0)
+        return self
+
+    @cached_property
+    def _checks(self) -> list[Check]:
+        return all_checks(self._unwrapping.flattening, Context(self.n_jobs))
+
+    def _judge(self, progress: Progress, cache: Cache | None) -> Self:
+        progress("Checking", 0.0)
+        context = Context(self.n_jobs, progress, cache)
+        self.checks_ = {check.name: (check.value, check.limit) for check in self._checks}
+        self.sound_ = not any(check.fails for check in self._checks)
+        automatic = partial(self.ridge_._automatic, context)
+        self._fault, self.notes_ = judge(self._unwrapping, self._checks, automatic, context)
+        self.suggested_bandwidth_ = self._fault.suggested_bandwidth if self._fault else None
+        self.ridge_._judge(context)
+        progress("Checking", 1.0)
         return self
 
     @cached_property

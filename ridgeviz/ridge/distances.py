@@ -16,7 +16,7 @@ class Routes:
     """Finds the shortest ways between feet. `links` (k, 2) are further edges, which cross the gaps between pieces."""
 
     def __init__(self, graph: RidgeGraph, links: Ints):
-        self.graph, count = graph, len(graph.points)
+        self.graph, self.links, count = graph, links, len(graph.points)
         edges = np.vstack([graph.edges, links])
         lengths = norms(graph.points[edges[:, 1]] - graph.points[edges[:, 0]])
         if not graph.is_skeleton:
@@ -24,13 +24,13 @@ class Routes:
             edges, lengths = np.vstack([edges, skips]), np.r_[lengths, skip_lengths]
         edges = np.sort(edges, axis=1)
         shortest = best_of_each(edges[:, 0] * count + edges[:, 1], -lengths) if len(edges) else np.arange(0)
-        self._edges, self._lengths = edges[shortest], lengths[shortest] + 1e-12
+        self.edges, self.lengths = edges[shortest], lengths[shortest] + 1e-12
 
     def search(self, location: Location, row: int) -> tuple[Floats, Ints]:
         """From one foot: the distance to each landmark, and the landmark before it, which for the first is itself."""
         count, (exits, lengths) = len(self.graph.points), self._exits(location, np.array([row]))
-        edges = np.vstack([self._edges, np.column_stack([np.full(exits.shape[1], count), exits[0]])])
-        matrix = edge_matrix(count + 1, edges, np.r_[self._lengths, lengths[0] + 1e-12])
+        edges = np.vstack([self.edges, np.column_stack([np.full(exits.shape[1], count), exits[0]])])
+        matrix = edge_matrix(count + 1, edges, np.r_[self.lengths, lengths[0] + 1e-12])
         distances, previous = dijkstra(matrix, False, count, return_predecessors=True)
         return distances[:-1], np.where((previous[:-1] < 0) | (previous[:-1] == count), np.arange(count), previous[:-1])
 
@@ -61,7 +61,7 @@ class Routes:
         else:  # some of the nearest landmarks may lie on another layer, and are then not joined to the anchor
             near, anchors = location.near[rows], location.anchors[rows, None]
             pairs = np.minimum(near, anchors) * len(self.graph.points) + np.maximum(near, anchors)
-            exits = np.where(np.isin(pairs, self._edges @ [len(self.graph.points), 1]), near, anchors)
+            exits = np.where(np.isin(pairs, self.edges @ [len(self.graph.points), 1]), near, anchors)
         feet = location.feet[rows]
         return exits, np.column_stack([norms(self.graph.points[each] - feet) for each in exits.T])
 

@@ -42,7 +42,7 @@ def linked(landmarks: RidgeGraph, data: Floats, voids: Voids, thickness: float) 
     first, second = own[edges].T
     by_links = np.where(first == second, 1, np.minimum((counts[first, second] + 1) / (2 * NEIGHBOURS), 1))
     graph = landmarks.joined(edges)
-    by_tangents = _squared_cosines(graph).min(axis=1) * np.exp(-((graph.spans / NEAR) ** 2) / 2) / (1 + thickness) ** 2
+    by_tangents = squared_cosines(graph).min(axis=1) * np.exp(-((graph.spans / NEAR) ** 2) / 2) / (1 + thickness) ** 2
     radii = voids.radii(landmarks.points) / landmarks.scales
     by_tangents[(radii > VOID * weighted_median(radii, landmarks.masses))[edges].any(axis=1)] = 0
     return landmarks.joined(edges, np.maximum(by_links, by_tangents))
@@ -65,14 +65,14 @@ def _count_links(data: Floats, clusters: Ints, count: int) -> sparse.csr_array:
     return one_way + one_way.T
 
 
-def _squared_cosines(graph: RidgeGraph) -> Floats:
+def squared_cosines(graph: RidgeGraph) -> Floats:
     """Of the angle between each edge and the tangents at its two ends, (E, 2)."""
     return norms(np.einsum("neij,ni->nej", graph.tangents[graph.edges], unit_vectors(graph.chords))) ** 2
 
 
 def spanning_tree(graph: RidgeGraph) -> RidgeGraph:
     """The cheapest. An edge costs its span over its squared confidence, and distance across the ridge counts double."""
-    cosines = np.sqrt(_squared_cosines(graph).mean(axis=1).clip(max=1))
+    cosines = np.sqrt(squared_cosines(graph).mean(axis=1).clip(max=1))
     costs = graph.spans * np.hypot(cosines, 2 * np.sqrt(1 - cosines**2)) / graph.confidence**2
     chosen = forests.spanning_edges(len(graph.points), graph.edges, costs)
     return graph.joined(graph.edges[chosen], graph.confidence[chosen])

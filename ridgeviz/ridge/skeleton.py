@@ -17,7 +17,7 @@ from ridgeviz.geometry import norms, path_length
 from ridgeviz.ridge import forests
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.landmarks import substantial
-from ridgeviz.ridge.links import spanning_tree
+from ridgeviz.ridge.links import spanning_tree, squared_cosines
 from ridgeviz.ridge.scales import NEAR, SAME_PLACE, SPACING, SURROUNDINGS
 from ridgeviz.types import Floats, Ints, Mask
 
@@ -62,8 +62,9 @@ def _with_loops(forest: RidgeGraph, graph: RidgeGraph, tips: Ints, voids: Voids)
     The joins are edges of `graph`. The shortest come first, so that each loop is closed where its gap is narrowest.
     """
     pieces, closed = forest.components(), forest
-    # Where the kernels at its two ends overlap, a join needs less support from the data.
-    credible = graph.confidence >= CLOSING_CONFIDENCE * np.minimum(graph.spans / 2, 1)
+    # Where the kernels at its two ends overlap, a join that continues both tangents needs no support from the data.
+    continues = (graph.spans < 2) * squared_cosines(graph).min(axis=1)
+    credible = graph.confidence >= CLOSING_CONFIDENCE * (1 - continues)
     graph = graph.subgraph(edges=credible & np.equal(*pieces[graph.edges.T]))
     queue = [(0.0, tip) for tip in tips.tolist()]  # each with a lower bound on the length of its join
     while queue:
@@ -78,7 +79,9 @@ def _with_loops(forest: RidgeGraph, graph: RidgeGraph, tips: Ints, voids: Voids)
             continue
         by_chance = gap <= max(NEAR * forest.scales[tip], _chance_gap(loop))
         is_main = 2 * len(loop) > np.sum(pieces == pieces[tip])
-        if by_chance and _hollow(loop, voids, is_main) and _contrasts(forest, join, voids)[0] <= VOID:
+        # A void that is narrower than the kernel is a chance gap.
+        crosses = gap <= forest.scales[tip] or _contrasts(forest, join, voids)[0] <= VOID
+        if by_chance and crosses and _hollow(loop, voids, is_main):
             closed = closed.joined(np.vstack([closed.edges, join]))
     return closed
 

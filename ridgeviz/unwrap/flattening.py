@@ -5,23 +5,27 @@ from functools import cached_property
 
 import numpy as np
 
+from ridgeviz.arrays import evenly
+from ridgeviz.ridge.ladder import PROBES
+from ridgeviz.ridge.locating import OnCurve
 from ridgeviz.ridge.manifold import Manifold
-from ridgeviz.ridge.model import Ridge
-from ridgeviz.unwrap.atlas import Atlas, Placement
-from ridgeviz.unwrap.check import Check, check_layout
+from ridgeviz.types import Ints
+from ridgeviz.unwrap.along import AlongSkeleton
+from ridgeviz.unwrap.atlas import Atlas, GlobalAtlas, Placement
 from ridgeviz.unwrap.curves import lay_curve
 from ridgeviz.unwrap.layout import Layout, lay_out
+from ridgeviz.unwrap.neighbourhoods import Euclidean, FoldsAndTears, Space, folds_and_tears
 from ridgeviz.unwrap.sheets import lay_as_it_is, lay_by_distances, lay_by_tangents
 from ridgeviz.unwrap.strands import curve_topology
 
-BLEMISH = 1.1  # folds, tears or strain this far beyond what the noise explains are worth another try
+BLEMISH = 1.1  # folds, tears or 1 + strain above this are worth trying the other way to lay a sheet flat
 
 
 @dataclass(frozen=True)
 class Flattening:
     """The fitted points in flat coordinates. `turn` and `focus` are `lay_out`'s."""
 
-    ridge: Ridge
+    manifold: Manifold
     atlas: Atlas
     placement: Placement
     turn: bool = True
@@ -29,25 +33,44 @@ class Flattening:
 
     @cached_property
     def layout(self) -> Layout:
-        return lay_out(self.atlas, self.placement, self.ridge.cloud.weights, turn=self.turn, focus=self.focus)
+        weights = self.manifold.ridge.cloud.weights
+        return lay_out(self.atlas, self.placement, weights, turn=self.turn, focus=self.focus)
+
+    def space(self, rows: Ints) -> Space:
+        """How far apart some of the cloud's points lie in the result.
+
+        "global" sets a tree's arms end to end only to give them one coordinate, so it is measured along its skeleton.
+        """
+        location = self.manifold.fitted
+        if isinstance(self.atlas, GlobalAtlas) and isinstance(location, OnCurve):
+            return AlongSkeleton(self.manifold.routes, location, rows)
+        placed = self.placement.take(rows)
+        return Euclidean(self.layout(placed), self.layout.periods[placed.parts])
 
     @cached_property
-    def check(self) -> Check:
-        return check_layout(self.ridge, self.atlas, self.placement, self.layout)
+    def checked(self) -> tuple[Euclidean, Space]:
+        """The checked inliers, in the data and in the result. No result places clutter well."""
+        rows = self.manifold.checked_inliers
+        return Euclidean(self.manifold.ridge.fitted.starts[rows]), self.space(rows)
 
-    @property
-    def flawless(self) -> bool:
-        check = self.check
-        return not check.fault and max(check.excess_folds, check.excess_tears, 1 + check.strain) < BLEMISH
+    @cached_property
+    def scored(self) -> Ints:
+        """Those of them whose neighbourhoods are scored. Along a skeleton, neighbours are slow to find."""
+        count = len(self.manifold.checked_inliers)
+        return evenly(count, PROBES if self.manifold.graph.is_skeleton else count)
 
-    def rank(self) -> tuple[bool, float]:
-        """A key that sorts the better result first.
+    @cached_property
+    def scores(self) -> FoldsAndTears:
+        return folds_and_tears(*self.checked, self.scored)
 
-        Strain raises both the folds and the tears here. On a curved sheet it gathers in creases, which neighbours
-        hardly notice. Tangents from N points give up to 1 / N of it by chance, which does not count.
+    def flaws(self) -> float:
+        """Folds times tears, which ranks results for the same data.
+
+        Strain raises both here. On a curved sheet it gathers in creases, which neighbours hardly notice. Tangents from
+        N points give up to 1 / N of it by chance, which does not count.
         """
-        strain = max(self.check.strain - 1 / np.median(self.ridge.effective_neighbours), 0)
-        return bool(self.check.fault), self.check.folds * self.check.tears * (1 + strain) ** 2
+        strain = max(self.atlas.strain - 1 / np.median(self.manifold.ridge.effective_neighbours), 0)
+        return self.scores.folds * self.scores.tears * (1 + strain) ** 2
 
 
 def flatten_globally(manifold: Manifold) -> Flattening:
@@ -55,16 +78,13 @@ def flatten_globally(manifold: Manifold) -> Flattening:
     ridge = manifold.ridge
 
     def placed(atlas: Atlas) -> Flattening:
-        return Flattening(ridge, atlas, atlas.place(ridge.fitted))
+        return Flattening(manifold, atlas, atlas.place(ridge.fitted))
 
     if ridge.dim == ridge.frame.kept:
         return placed(lay_as_it_is(manifold))
     if ridge.dim == 1:
         return placed(lay_curve(curve_topology(manifold)))
     first = placed(lay_by_tangents(manifold))
-    if first.flawless:
+    if max(first.scores.folds, first.scores.tears, 1 + first.atlas.strain) < BLEMISH:
         return first
-    second = placed(lay_by_distances(manifold))
-    if first.check.fault and second.check.fault:  # as on a sphere, where a torn sheet shows more than a folded one
-        return min(first, second, key=lambda result: result.check.folds)
-    return min(first, second, key=Flattening.rank)
+    return min(first, placed(lay_by_distances(manifold)), key=Flattening.flaws)

@@ -35,12 +35,6 @@ class Layout:
         half = np.where(np.isfinite(periods), periods / 2, 0)
         return _wrap(ends - starts + half, periods) - half
 
-    def distances(self, placement: Placement, others: Ints) -> Floats:
-        """From each of n points to the (n, k) others, the short way round a closed axis within one part."""
-        flat, parts = self(placement), placement.parts[:, None]
-        within = norms(self.difference(flat[others], flat[:, None], parts))
-        return np.where(placement.parts[others] == parts, within, norms(flat[others] - flat[:, None]))
-
 
 def _wrap(values: Floats, periods: Floats) -> Floats:
     return np.mod(values, periods, out=values.copy(), where=np.isfinite(periods))

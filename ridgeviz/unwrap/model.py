@@ -30,6 +30,7 @@ OFF_GRAPH = 10  # in choosing a reference, a mode's distance from the graph coun
 class Unwrapping:
     def __init__(self, manifold: Manifold, basins: Basins, method: str, n_components: int, reference: int | None):
         self.manifold, self.ridge, self.basins = manifold, manifold.ridge, basins
+        self.method = method
         is_global = method == "global" or self.ridge.dim == self.ridge.frame.kept  # data that fill their space are flat
         if is_global:
             self.topology = self.globally.atlas.topology
@@ -44,7 +45,7 @@ class Unwrapping:
         else:
             charts = Charts(basins, self.topology, references)
             self.atlas = charts if method == "charts" else OrthogonalCurves(charts, n_components)
-            flattening = Flattening(self.ridge, self.atlas, self.place(self.ridge.fitted), turn=method == "charts")
+            flattening = Flattening(manifold, self.atlas, self.place(self.ridge.fitted), turn=method == "charts")
         if reference is not None:
             flattening = replace(flattening, focus=self.place(basins.landed).take(np.array([reference])))
         self.flattening, self.layout, self._landmarks = flattening, flattening.layout, self.atlas.landmarks

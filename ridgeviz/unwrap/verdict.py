@@ -1,112 +1,110 @@
-"""Whether to trust an unwrapping, and if not, why and what to try."""
+"""Put a fit's checks into words: what was found, where, and what to try.
 
-from collections.abc import Iterator
+A fit is judged by its own checks alone. Other fits are made only after one has failed, to find advice that works.
+"""
+
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ridgeviz.context import Context
-from ridgeviz.ridge.doubts import lacks_neighbours, unconverged_note
-from ridgeviz.ridge.ladder import CLEAR
+from ridgeviz.density.kernel import MANY
+from ridgeviz.ridge.doubts import Check, unconverged_note, wrong_size
+from ridgeviz.ridge.field import UNIFORM, BandwidthField
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.model import Ridge
-from ridgeviz.ridge.projection import Projector
-from ridgeviz.ridge.scales import FEW_POINTS
+from ridgeviz.ridge.modes import Basins
 from ridgeviz.ridge.search import Choice
 from ridgeviz.types import Arrays
-from ridgeviz.unwrap.check import Check
-from ridgeviz.unwrap.flattening import BLEMISH, Flattening, flatten_globally
+from ridgeviz.unwrap.faults import all_checks
 from ridgeviz.unwrap.model import Unwrapping
-from ridgeviz.unwrap.outline import Outline, outline_of
 
 MOST_NOTES = 3
-ABSURD = 10.0  # times the automatic bandwidth, or as much under it: the ridge is then PCA, or the data themselves
-FAR_OFF = 3.0  # likewise: this is worth a note if the data no longer look like a ridge
 STRETCHED = 1.25  # lengths off by this factor, at a tenth of the points, show in a picture
+
+_NOISY = "The data may be too noisy or too few, or have another dimension."
+_CLOSED = "The data may be too noisy, have another dimension, or meet themselves as a sphere does and have to be cut."
+#: For each check, what to consider if it fails and neither the bandwidth nor the method is to blame.
+CAUSES = {
+    "voids": "Layers may have merged. Look at smaller bandwidths, or at a higher dimension.",
+    "isotropy": _NOISY,
+    "bias": "Look at smaller bandwidths, or at a higher dimension.",
+    "folds": _CLOSED,
+    "strain": _CLOSED,
+    "jumps": "The ridge may take a short cut, break at a gap, or need another dimension. A closed shape has to be cut.",
+    "drift": _NOISY,
+}
+
+
+class Fault(NamedTuple):
+    diagnosis: str
+    advice: str
+    suggested_bandwidth: float | None = None  # one that passed
+    automatic_passes: bool = False  # whether the advice comes to using "auto"
 
 
 class Verdict(NamedTuple):
-    sound: bool
-    suggested_bandwidth: float | None
-    notes: tuple[str, ...]  # the main cause first
+    fault: Fault | None  # the first check that failed
+    notes: tuple[str, ...]  # that fault, and then what to know of any result
 
 
-def judge(unwrapping: Unwrapping, choice: Choice, context: Context) -> Verdict:
-    """A result is sound if it has no fault, and agrees with that at the automatic bandwidth unless that has one."""
-    sound, suggestion, cause = _assessed(unwrapping, choice, context)
-    return Verdict(sound, suggestion, (*cause, *_remarks(unwrapping))[:MOST_NOTES])
+def judge(unwrapping: Unwrapping, checks: list[Check], automatic: Callable[[], Choice], context: Context) -> Verdict:
+    """`automatic` runs the search for a bandwidth, which a fit that passes does not need."""
+    failed, remarks = [check for check in checks if check.fails], tuple(_remarks(unwrapping))
+    if not failed:
+        return Verdict(None, remarks[:MOST_NOTES])
+    fault = _explained(unwrapping, failed[0], automatic, context)
+    return Verdict(fault, (f"{fault.diagnosis} {fault.advice}", *remarks)[:MOST_NOTES])
 
 
-def diagnosis(note: str, suggestion: float | None) -> str:
-    """The main note without its advice, for a page that offers that as a button."""
-    return note.removesuffix(_advice(suggestion)) if suggestion else note
+def _finding(unwrapping: Unwrapping, check: Check) -> str:
+    """What a check found and where, as a clause."""
+    share = np.mean(check.excess > 0)
+    worst = unwrapping.flattening.placement.take(check.rows[[check.excess.argmax()]])
+    place = unwrapping.layout(worst)[0, 0] * unwrapping.ridge.true_unit
+    amount = f"{share:.0%}" if round(share, 2) else "under 1%"
+    return f"{check.finding} in {amount} of the data, worst near u1 = {place:.3g}"
 
 
-def _advice(bandwidth: float) -> str:
-    return f" Try {bandwidth:.3g}."
+def _explained(unwrapping: Unwrapping, check: Check, automatic: Callable[[], Choice], context: Context) -> Fault:
+    """Blame the method or the bandwidth if another passes, and otherwise the data."""
+    ridge, found = unwrapping.ridge, _finding(unwrapping, check)
+    is_global = unwrapping.method == "global"
+    if not is_global and not any(each.fails for each in all_checks(unwrapping.globally, context)):
+        return Fault(f"With this method, {found}.", 'Try the method "global".')
+
+    choice = automatic()
+    could_vary = choice.field.varies and not ridge.field.varies and ridge.debiased and is_global
+    size = "small" if ridge.bandwidth < choice.bandwidth else "large"
+    diagnosis, is_far_off = f"The bandwidth is too {size}: {found}.", wrong_size(ridge.bandwidth, choice.bandwidth)
+    median_passes = ridge.bandwidth != choice.bandwidth and _passes(unwrapping, choice.bandwidth, UNIFORM, context)
+    suggestion = choice.bandwidth if median_passes else None
+    if could_vary and _passes(unwrapping, choice.bandwidth, choice.field, context):
+        if not is_far_off:
+            diagnosis = f"With one bandwidth everywhere, {found}."
+        return Fault(diagnosis, 'Try "auto", which gives each place its own.', suggestion, automatic_passes=True)
+    if median_passes:
+        return Fault(diagnosis, f"Try {choice.bandwidth:.3g}.", suggestion, automatic_passes=not could_vary)
+    if is_far_off:
+        return Fault(f"The bandwidth may be too {size}: {found}.", "The automatic one has a fault too.")
+    return Fault(f"{found[0].upper()}{found[1:]}.", CAUSES[check.name])
 
 
-def _automatic_result(ridge: Ridge, choice: Choice, context: Context) -> tuple[Check, Outline]:
-    """The check and the outline of the result at the automatic bandwidths, on a sample if the data are many."""
-    cloud = ridge.cloud.thinned
+def _passes(unwrapping: Unwrapping, bandwidth: float, field: BandwidthField, context: Context) -> bool:
+    """Whether the same fit passes every check at another bandwidth. Of very many points, a sample is fitted."""
+    ridge, method, columns = unwrapping.ridge, unwrapping.method, unwrapping.flat_landmarks.shape[1]
+    cloud = ridge.cloud.thinned if len(ridge.cloud.points) > MANY else ridge.cloud
 
     def fit() -> Arrays:
         quiet = Context(context.n_jobs, cache=context.cache)
-        result = flatten_globally(
-            Manifold(Ridge(cloud, choice.bandwidth, choice.field, Projector(ridge.dim), True, quiet))
-        )
-        distances, *counts = outline_of(result)
-        return {"check": np.array(result.check), "distances": distances, "counts": np.array(counts)}
+        other = Ridge(cloud, bandwidth, field, ridge.projector, ridge.debiased, quiet)
+        manifold = Manifold(other, via_density=method != "global")
+        checks = all_checks(Unwrapping(manifold, Basins(other, quiet), method, columns, None).flattening, quiet)
+        return {"passes": np.array(not any(check.fails for check in checks))}
 
-    found = context.remembered(("automatic", cloud.points, cloud.weights, ridge.dim, cloud.frame.sphere), fit)
-    return Check(*found["check"].tolist()), Outline(found["distances"], *found["counts"].tolist())
-
-
-def _assessed(unwrapping: Unwrapping, choice: Choice, context: Context) -> Verdict:
-    ridge, own = unwrapping.ridge, unwrapping.flattening
-    if ridge.dim == ridge.frame.kept:  # the coordinates are the data's own, whatever the bandwidth
-        return Verdict(True, None, ())
-    plain, ratio = unwrapping.globally, ridge.bandwidth / choice.bandwidth
-    if ratio == 1:
-        check, outline = plain.check, None
-    else:
-        check, outline = _automatic_result(ridge, choice, context)
-    shapeless = not (ridge.cloud.wide or choice.ladder.credible()) and check.folds > BLEMISH**2
-
-    def holds(result: Flattening) -> bool:
-        is_choice = result is plain and ratio == 1
-        return not result.check.fault and (
-            is_choice or bool(check.fault) or outline_of(result).agrees(outline or outline_of(plain), ridge.dim)
-        )
-
-    # The paper's methods fail in ways of their own. The bandwidth is to blame only if "global" fails with it too.
-    absurd = not 1 / ABSURD < ratio < ABSURD
-    far_off = not 1 / FAR_OFF < ratio < FAR_OFF and ridge.gaps.mean() < CLEAR
-    # Coordinates may survive a ridge that is mostly noise, though the user should know. They do not survive a blur.
-    suits = holds(plain) and not absurd and not (far_off and ratio > 1)
-    if absurd or (ratio != 1 and not (check.fault or shapeless) and (far_off or not suits)):
-        size, usual = ("small", "the ridge follows the noise") if ratio < 1 else ("large", "the ridge blurs the shape")
-        symptom = (
-            "most points see no neighbours" if ratio < 1 and lacks_neighbours(ridge) else plain.check.fault or usual
-        )
-        scales = choice.field(ridge.cloud.thinned.points)
-        if scales.min() < ratio < scales.max():
-            note = f'No one bandwidth suits all of these data, and with this one {symptom}. Try "auto".'
-            return Verdict(suits and holds(own), None, (note,))
-        note = f"The bandwidth is too {size}: {symptom}.{_advice(choice.bandwidth)}"
-        return Verdict(suits and holds(own), choice.bandwidth, (note,))
-    if shapeless:
-        note = f"The data hardly look {ridge.dim}-dimensional at any bandwidth. Try another dimension, or more points."
-    elif not suits:
-        note = (
-            f"No bandwidth that was tried lays these data flat: {plain.check.fault}. They may be too noisy, need "
-            "another dimension, or meet themselves as a sphere does, and so have to be cut."
-        )
-    elif not holds(own):
-        note = f'With this method, {own.check.fault or "the shape is distorted"}. Try the method "global".'
-    else:
-        return Verdict(True, None, ())
-    return Verdict(False, None, (note,))
+    settings = (bandwidth, field.varies, ridge.projector, ridge.debiased, method, columns, cloud.frame.sphere)
+    return bool(context.remembered(("passes", cloud.points, cloud.weights, *settings), fit)["passes"])
 
 
 def _remarks(unwrapping: Unwrapping) -> Iterator[str]:
@@ -124,5 +122,3 @@ def _remarks(unwrapping: Unwrapping) -> Iterator[str]:
             "is curved like a sphere, or rough. Check the stretch per point before you measure distances."
         )
     yield from unconverged_note(ridge)
-    if (remote := np.average(unwrapping.manifold.inlier_weights < 1 / 2, weights=ridge.cloud.masses)) > FEW_POINTS:
-        yield f"{remote:.0%} of the points lie far from the ridge, and take the coordinates of its nearest part."

@@ -88,8 +88,8 @@ def draw(question: Question | Any) -> Reply:
     picture.set("verdict", children=[])
     picture.set("selection", children=[])
     try:
-        if question.get("expected") in ("unwrap", "layers"):
-            results.expect(str(question["expected"]), state)
+        if question.get("expected") in ("verdict", "layers"):
+            results.expect("layers" if question["expected"] == "layers" else "unwrap", state)
         controls.show_state(state, files if isinstance(files, list) else [], picture)
         with suppress(Pending):
             VIEWS.get(str(question.get("view")), VIEWS["explore"]).draw(state, results, picture)

@@ -1,6 +1,6 @@
-"""What explains a picture: its facts, the fit's verdict, the legend of the colours and the key to the marks."""
+"""What explains a picture: its facts, the legend of the colours and the key to the marks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ from dash import html
 
 from ridgeviz.analysis import Result
 from ridgeviz.data.globe import DEGREE
-from ridgeviz.unwrap.verdict import diagnosis
+from ridgeviz.ridge.scales import FEW_POINTS
 from ridgeviz.web import limits
 from ridgeviz.web.figures.colours import CLASSES, GREY, Colouring
 from ridgeviz.web.figures.plots import MUTED, Json
@@ -26,6 +26,7 @@ MEANINGS = {
     "branches": "The stretches of the ridge between its junctions and its ends.",
     "period": "The length once round a closed ridge.",
     "converged": "The share of the points that reached the ridge.",
+    "clutter": "The share of the points that lie too far from the ridge to be noise. They shape nothing.",
     "error": "How far the flat coordinates lie from the true ones, over the true shape's radius. 0 is exact.",
     "radius": "The distance from a typical point of the ridge within which 90% of the refitted ridges pass.",
     "time": "The time that the fit took.",
@@ -43,7 +44,6 @@ MEANINGS = {
     "across": "What each small plot's horizontal axis shows.",
     "up": "What each small plot's vertical axis shows. A straight diagonal is agreement.",
 }
-SOUND = "The fit checked itself against the data, and found no fold or tear."
 
 
 def facts(pairs: Mapping[str, str]) -> list[html.Span]:
@@ -57,6 +57,7 @@ def facts(pairs: Mapping[str, str]) -> list[html.Span]:
 def result_facts(result: Result, error: float, globe: object = None) -> dict[str, str]:
     periods = result.periods[0][np.isfinite(result.periods[0])]
     branches = result.branches.max() + 1
+    clutter = np.mean(result.inlier_weights < 1 / 2)
     narrowest, widest = result.local_bandwidths.min(), result.local_bandwidths.max()
     return {
         "bandwidth": short(result.bandwidth) + f" km, or {short(result.bandwidth / DEGREE)}°" * bool(globe),
@@ -66,21 +67,10 @@ def result_facts(result: Result, error: float, globe: object = None) -> dict[str
         "branches": f"{branches:,}" if branches > len(result.periods) else "",
         "period": " and ".join(f"{period:.4g}" for period in periods),
         "converged": f"{np.floor(result.converged.mean() * 1000) / 10:g}%",
+        "clutter": f"{clutter:.0%}" if clutter > FEW_POINTS else "",
         "error": f"{error:.3f}" if np.isfinite(error) else "",
         "time": f"{result.seconds:.2f} s",
     }
-
-
-def verdict(result: Result, remarks: Sequence[str] = (), *, mendable: bool = True) -> html.P:
-    """One sentence, and the remarks in smaller type. If `mendable`, a button applies the fit's suggestion."""
-    notes, suggested = list(result.notes), result.suggested_bandwidth
-    main = notes.pop(0) if notes and (suggested or not result.sound) else SOUND
-    parts: list[Any] = [html.B("Sound. " if result.sound else "Not sound. "), main]
-    if suggested and mendable:  # which is always the automatic bandwidth
-        parts[1] = diagnosis(main, suggested)
-        parts.append(setter(f"Use {short(suggested)}", {"h": None}, id="apply-suggestion", className="primary"))
-    parts += [html.Small(note) for note in (*notes, *remarks)]
-    return html.P(parts, className="sound" if main == SOUND else "doubtful")
 
 
 def legend(colours: Colouring, state: State | None = None) -> list[Any]:

@@ -51,7 +51,7 @@ class Results:
         """The result, or why its job failed, or None while it is being computed."""
         request = Request.of(task, state)
         found = self.peek(task, state) or self.failures.get(request.key)
-        if found is None:
+        if found is None and request not in self.needed:
             self.needed.append(request)
         return found
 
@@ -65,8 +65,22 @@ class Results:
 
     def unwrapping(self, state: State) -> Arrays:
         """The unwrap task's result, with the layers task's if the state shows any of that."""
-        first = self.get(task := unwrapping_task(state), state)
-        return first if task == "unwrap" else first | self.get("unwrap", state)
+        task = unwrapping_task(state)
+        if task == "layers":
+            return self.get("layers", state) | self.get("unwrap", state)
+        if self.peek("unwrap", state) is None:
+            self.get("verdict", state)  # whose job stores the unwrap task's result on its way
+        self.verdict(state)
+        return self.get("unwrap", state)
+
+    def verdict(self, state: State) -> Arrays | str | None:
+        """As `find`. It may have come since it was last asked for, and is then no longer needed."""
+        request = Request.of("verdict", state)
+        self.needed = [each for each in self.needed if each != request]
+        found = self.peek("verdict", state) or self.failures.get(request.key)
+        if found is None:
+            self.needed.insert(0, request)
+        return found
 
     def dataset(self, state: State) -> Dataset:
         return Dataset.from_arrays(self.get("dataset", state))
@@ -117,7 +131,8 @@ class View:
 
 
 def unwrapping_task(state: State) -> str:
-    return "layers" if any(LAYERS[name].compute for name in state.layers) else "unwrap"
+    """The job that a new fit begins with."""
+    return "layers" if any(LAYERS[name].compute for name in state.layers) else "verdict"
 
 
 def chosen_name(name: str | None, titles: Mapping[str, str]) -> str:

@@ -8,6 +8,8 @@ from typing import Any, NotRequired, TypedDict
 
 from numpy.typing import NDArray
 
+CHECKING = "Checking"  # the stage of a job whose picture can be drawn, though its verdict is still to come
+
 
 class Config(TypedDict):
     """Comes once, with the page."""
@@ -20,6 +22,7 @@ class Config(TypedDict):
     resets: dict[str, list[str]]
     lessons: int
     lanes: int
+    checking: str
     fileBytes: int
 
 

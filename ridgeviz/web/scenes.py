@@ -37,7 +37,8 @@ def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
     scene = Scene(state, results.dataset(state), arrays, results.webgl, colour, against, tasks=done.keys())
     plane = flat_plane(scene)
     lassoed = plane.points @ plane.turn.T if state.lasso and state.lasso_on is None else None
-    chosen = chosen_points(state, scene.dataset, colour, lassoed)
+    concerned = results.get("verdict", state).get(f"concerned-{state.check}") if state.check else None
+    chosen = chosen_points(state, scene.dataset, colour, lassoed, concerned)
     return scene if chosen is None else replace(scene, chosen=chosen), plane
 
 

@@ -1,4 +1,4 @@
-"""The rows that the user singles out by a lasso, the legend or a search, and their table."""
+"""The rows that the user singles out by a lasso, the legend, a search or a check, and their table."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -16,16 +16,22 @@ from ridgeviz.web.variables import Variable
 from ridgeviz.web.widgets import attributes, setter
 from ridgeviz.wording import counted
 
-FIELDS = ("lasso", "lasso_on", "only", "find")
+FIELDS = ("lasso", "lasso_on", "only", "find", "check")
 LISTED_COLUMNS, LISTED_AXES, LISTED_TEXT = 20, 3, 40
 
 
-def chosen_points(state: State, dataset: Dataset, colour: Variable, lassoed: Floats | None) -> Mask | None:
-    """The points that every one of these picks out; None if none is in use. `lassoed` are those under the lasso."""
+def chosen_points(
+    state: State, dataset: Dataset, colour: Variable, lassoed: Floats | None, concerned: Mask | None = None
+) -> Mask | None:
+    """The points that every one of these picks out; None if none is in use.
+
+    `lassoed` are the points under the lasso, and `concerned` says which the chosen check concerns.
+    """
     masks = [
         *([] if lassoed is None else [inside(lassoed, np.reshape(state.lasso, (-1, 2)))]),
         *([np.isin(colour.values, state.only)] if state.only and colour.kind == "class" else []),
         *([_found(dataset, state.find)] if state.find else []),
+        *([] if concerned is None else [concerned]),
     ]
     return np.all(masks, axis=0) if masks else None
 

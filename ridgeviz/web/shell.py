@@ -7,7 +7,7 @@ from dash import dcc, html
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.web import controls
 from ridgeviz.web.limits import LANES
-from ridgeviz.web.messages import Config
+from ridgeviz.web.messages import CHECKING, Config
 from ridgeviz.web.state import DATA, LESSONS, LOCAL, RESETS, VERSION
 from ridgeviz.web.views import VIEWS
 from ridgeviz.web.widgets import attributes
@@ -39,6 +39,7 @@ def layout(prefix: str) -> html.Div:
         "resets": {name: list(others) for name, others in RESETS.items()},
         "lessons": LESSONS,
         "lanes": LANES,
+        "checking": CHECKING,
         "fileBytes": UPLOAD.file_bytes,
     }
     stores = ["question", "picture", *(lane_id(lane, part) for lane in range(LANES + 1) for part in LANE_PARTS)]

@@ -4,7 +4,6 @@ The page fetches them when it is idle, and orders their jobs as spare ones. A la
 """
 
 from ridgeviz.errors import InputError
-from ridgeviz.unwrap.verdict import diagnosis
 from ridgeviz.web.drawing import Pending, Results
 from ridgeviz.web.figures.flat import flat_figure
 from ridgeviz.web.figures.plots import packed
@@ -14,6 +13,7 @@ from ridgeviz.web.messages import Sketch
 from ridgeviz.web.scenes import scene_of
 from ridgeviz.web.state import State
 from ridgeviz.web.text import short
+from ridgeviz.web.verdicts import headline
 from ridgeviz.wording import counted
 
 
@@ -21,6 +21,7 @@ def draw_sketch(state: State, *, webgl: bool) -> Sketch:
     results = Results(webgl=webgl)
     try:
         scene, plane = scene_of(state, results)
+        verdict = headline(results.get("verdict", state))
     except Pending:
         return Sketch(needed=[request.job() for request in results.needed])
     except InputError as error:
@@ -29,7 +30,6 @@ def draw_sketch(state: State, *, webgl: bool) -> Sketch:
     counts = f"{counted(len(result.modes), 'mode')}, {counted(len(result.periods), 'piece')}"
     sample = f", on a sample of {len(result.ridge):,} points" if state.sampled else ""
     counts += ", zoomed out to fit" * plane.zoomed_out
-    verdict = "Sound." if result.sound else diagnosis(result.notes[0], result.suggested_bandwidth)
     figures = {"space": space_figure(scene), "flat": flat_figure(scene, plane)}
     return Sketch(
         needed=[],

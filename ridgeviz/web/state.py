@@ -133,6 +133,8 @@ class State(Options):
     #: The tile that the lasso was drawn on. Without one, it is Explore's flat view.
     lasso_on: str | None = _read_by(_text)
     find: str | None = _read_by(_text)
+    #: The check whose points are singled out.
+    check: str | None = _read_by(_text)
     only: tuple[int, ...] = _read_by(_list(_whole(0, UPLOAD.rows), range(limits.NAMED_CLASSES + 1)), ())
 
     t: float = _read_by(_number(0, 2), 1.0)
@@ -177,7 +179,7 @@ FIT = (*DATA, "dim", "h", *OPTIONS, "ref")
 LOCAL = ("t", "camera", "pan", "zoom")
 
 _IN_THE_FLAT = ("lasso", "lasso_on", "zoom")
-_MARKS = ("ref", "only", *_IN_THE_FLAT)
+_MARKS = ("ref", "only", "check", *_IN_THE_FLAT)
 _PLACES = (*_MARKS, "pick", "drop", "root", "pan")
 _VARIABLES = ("colour", "against", "score")
 #: Changing a field returns these others to their defaults, since they would no longer mean the same.

@@ -182,8 +182,19 @@ def test_a_click_makes_a_root_and_the_tree_grows_from_it(tab):
 def test_the_verdict_has_a_button_that_applies_its_suggestion(tab):
     expect(tab.go("/?dataset=spiral&size=400&h=1.5").page.locator("#verdict")).to_contain_text("too large")
     tab.page.click("#apply-suggestion")
-    expect(tab.page.locator("#verdict b")).to_have_text("Sound.")
+    expect(tab.page.locator("#verdict p b")).to_have_text("No fault found.")
     assert float(tab.settle().facts["error"]) < 0.1
+
+
+def test_the_checks_unfold_and_a_click_marks_the_points_concerned(tab):
+    page = tab.go("/?dataset=ripples&size=800&h=0.3").page
+    expect(page.locator("[data-check=bias]")).to_be_hidden()
+    page.click("#checks summary")
+    page.click("#checks .failed[data-check=bias]")
+    tab.until(check="bias")
+    assert 80 < int(page.inner_text("#chosen-count").split()[0]) < 600
+    page.click("[data-check=bias]")
+    expect(tab.until(check=None).page.locator("#chosen-count")).to_have_count(0)
 
 
 def test_on_a_phone_the_slider_and_the_picture_are_on_screen_together(new_tab):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from sklearn import manifold
 
+from ridgeviz import RidgeUnwrapper
 from ridgeviz.analysis import Settings
 from ridgeviz.compare import mvu, scores
 from ridgeviz.compare.agreement import agreement, kind_of
@@ -65,6 +66,13 @@ def test_each_method_lays_out_a_sheet(name):
         assert outcome.error < 0.15
     copy = Outcome.from_arrays(outcome.to_arrays())
     np.testing.assert_equal(vars(copy), vars(outcome))
+
+
+def test_a_tree_is_measured_along_its_skeleton_and_as_the_verdict_measures_it():
+    X = load_dataset("tree").points
+    (outcome,), model = compare_embeddings(X, 1, methods=["global"]), RidgeUnwrapper(1).fit(X)
+    assert outcome.tears < 2 < scores.folds_and_tears(X, outcome.embedding)[1]
+    assert outcome.folds == pytest.approx(model.checks_["folds"][0], rel=0.1)
 
 
 def test_folds_and_tears_tell_each_other_apart():

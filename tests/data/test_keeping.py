@@ -34,17 +34,19 @@ def test_version_2_still_opens():
 
 
 @pytest.mark.parametrize("version", [1, 2])
-def test_earlier_versions_have_one_bandwidth_and_no_clutter(version):
+def test_earlier_versions_have_one_bandwidth_no_clutter_and_no_checks(version):
     result = load_analysis(SAMPLE.with_name(f"version{version}.ridgeviz")).result
     assert result.local_bandwidths.tolist() == [result.bandwidth] * len(result.ridge)
     assert result.inlier_weights.tolist() == [1] * len(result.ridge)
+    assert result.checks == {}
 
 
-def test_version_3_holds_local_bandwidths_and_inlier_weights():
+def test_version_3_holds_local_bandwidths_inlier_weights_and_checks():
     result = load_analysis(SAMPLE.with_name("version3.ridgeviz")).result
     assert result.local_bandwidths.max() > 2 * result.local_bandwidths.min()
     assert np.median(result.local_bandwidths) == pytest.approx(result.bandwidth)
     assert result.inlier_weights.min() < 0.5 < np.median(result.inlier_weights)
+    assert result.checks["voids"] == (0, 0.1)
 
 
 def test_an_analysis_comes_back_whole(tmp_path):

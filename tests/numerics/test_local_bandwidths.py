@@ -57,9 +57,9 @@ def test_a_given_bandwidth_and_the_papers_methods_use_one(options):
 
 
 def test_one_bandwidth_for_data_that_need_several_is_reported():
-    with pytest.warns(RidgeWarning, match='No one bandwidth.*"auto"'):
+    with pytest.warns(RidgeWarning, match='misses detail.*Try "auto", which gives each place its own'):
         model = RidgeUnwrapper(1, bandwidth=0.25).fit(load_dataset("ripples").points)
-    assert model.suggested_bandwidth_ is None
+    assert not model.sound_
 
 
 def test_new_points_the_mesh_the_inverse_and_geodesics_follow_it(ripples):

@@ -1,14 +1,22 @@
 """A fit checks itself: what it says of a bandwidth, of shapeless data, and of the dimension."""
 
+import re
+
 import numpy as np
 import pytest
 
 from benchmarks import cases
 from ridgeviz import DensityRidge, RidgeUnwrapper, RidgeWarning, load_dataset, scan_bandwidth, suggest_dimension
+from ridgeviz.data.builtin import BUILTINS
+from ridgeviz.estimators.inspection import fault_arrays, space_of
 from ridgeviz.ridge.ladder import Ladder
 from tests.numerics import shapes
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
+
+
+def failed(model):
+    return {name for name, (value, limit) in model.checks_.items() if value > limit}
 
 
 @pytest.mark.parametrize(
@@ -35,11 +43,79 @@ def test_a_bad_bandwidth_is_used_as_given_and_its_suggestion_mends_it(name, band
     assert (mended.sound_, mended.suggested_bandwidth_, mended.notes_) == (True, None, ())
 
 
-def test_a_ridge_that_follows_the_noise_is_reported_even_where_its_order_survives():
-    data = load_dataset("spiral")
-    model = RidgeUnwrapper(1, bandwidth=0.05).fit(data.points)
+@pytest.mark.parametrize(("name", "bandwidth"), [("spiral", 0.03), ("mnist-ones", 0.191)])
+def test_a_ridge_that_follows_the_noise_is_a_fault_even_where_its_order_survives(name, bandwidth):
+    data = load_dataset(name)
+    model = RidgeUnwrapper(data.dim, bandwidth=bandwidth).fit(data.points)
+    assert "isotropy" in failed(model)
     assert "too small" in model.notes_[0]
-    assert model.suggested_bandwidth_ == scan_bandwidth(data.points, 1).auto
+    assert model.suggested_bandwidth_ == scan_bandwidth(data.points, data.dim).auto
+
+
+@pytest.mark.parametrize(("bandwidth", "size"), [(1, "large"), (0.03, "small"), (100, "large"), (0.001, "small")])
+def test_the_ridge_alone_warns_of_a_bandwidth_that_is_plainly_wrong(bandwidth, size):
+    with pytest.warns(RidgeWarning, match=f"too {size}"):
+        DensityRidge(bandwidth=bandwidth).fit(load_dataset("spiral").points)
+
+
+@pytest.mark.parametrize("debias", [True, False])
+@pytest.mark.parametrize("bandwidth", [0.15, 0.3])
+def test_the_ridge_alone_is_silent_at_a_fair_bandwidth(bandwidth, debias):
+    assert DensityRidge(bandwidth=bandwidth, debias=debias).fit(load_dataset("spiral").points).notes_ == ()
+
+
+@pytest.mark.parametrize("name", [name for name in BUILTINS if name not in ("sphere", "frey-faces")])
+def test_no_fault_is_found_in_the_built_in_data(name):
+    data = load_dataset(name)
+    model = RidgeUnwrapper(data.dim).fit(data.points)
+    assert (model.sound_, failed(model)) == (True, set())
+    assert set(model.checks_) == {"voids", "isotropy", "bias", "folds", "jumps", "drift" if data.dim == 1 else "strain"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_automatic_fit_is_judged_like_any_other(seed):
+    model = RidgeUnwrapper(1).fit(load_dataset("helix", noise=0.2, seed=seed).points)
+    assert model.branch_labels_.max() > 0
+    assert (model.sound_, model.suggested_bandwidth_) == (False, None)
+    assert failed(model) <= {"jumps", "drift"}
+
+
+@pytest.mark.parametrize(("size", "seed"), [(900, 1), (900, 3), (1300, 7)])
+def test_a_chance_gap_in_a_sparse_loop_neither_opens_it_nor_is_a_fault(size, seed):
+    model = RidgeUnwrapper(1).fit(load_dataset("helix", size=size, seed=seed).points)
+    assert (model.periods_.item(), model.sound_) == (pytest.approx(52, rel=0.02), True)
+
+
+def test_a_bandwidth_that_passes_is_sound_with_no_search(monkeypatch):
+    monkeypatch.setattr(Ladder, "peak", lambda _: pytest.fail("The search was run."))
+    model = RidgeUnwrapper(1, bandwidth=0.2).fit(load_dataset("spiral").points)
+    assert (model.sound_, model.suggested_bandwidth_, model.notes_) == (True, None, ())
+
+
+def test_a_bandwidth_that_fails_too_is_not_suggested():
+    X = shapes.sample(shapes.sphere, 1000, 0.03)[0]
+    model = RidgeUnwrapper(bandwidth=2).fit(X)
+    assert (model.sound_, model.suggested_bandwidth_) == (False, None)
+    assert "may be too large" in model.notes_[0]
+
+
+def test_a_fault_is_found_where_it_is():
+    data = load_dataset("ripples")
+    model = RidgeUnwrapper(1, bandwidth=0.25).fit(data.points)
+    marked, small_waves = fault_arrays(model)["concerned-bias"], data.clean[:, 0] > 7
+    assert marked[small_waves].mean() > 0.5 > 0.05 > marked[data.clean[:, 0] < 3].mean()
+    share, place = re.search(r"in (\d+)% of the data, worst near u1 = (\S+)\. ", model.notes_[0]).groups()
+    assert 10 < int(share) < 80
+    assert model.embedding_[small_waves].min() < float(place) < model.embedding_[small_waves].max()
+
+
+@pytest.mark.parametrize("name", ["theta", "antlers", "triangle", "vee"])
+def test_distances_along_a_skeleton_are_those_of_distance_from(name):
+    points = cases.drawn(name, 0, n=600).points
+    X = np.vstack([points, points + 10])  # in two pieces
+    model, rows = RidgeUnwrapper(1).fit(X), np.arange(len(X))
+    found = space_of(model, rows).distances(rows[::200], np.tile(rows, (6, 1))) * model.ridge_._ridge.true_unit
+    assert found == pytest.approx(np.array([model.distance_from(x) for x in X[::200]]), rel=0.002, abs=1e-3)
 
 
 @pytest.mark.parametrize("factor", [0.7, 1.2])

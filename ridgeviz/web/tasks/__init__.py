@@ -24,6 +24,7 @@ TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] =
     "source": (datasets.source_column, (*DATA, "colour")),
     "scan": (sweep.scan, (*DATA, "dim", "debias")),
     "unwrap": (explore.unwrap, FIT),
+    "verdict": (explore.verdict, FIT),
     "layers": (explore.layers, FIT),
     "probe": (explore.probe, (*FIT, "pick", "drop")),
     "distances": (explore.distances, (*FIT, "root")),

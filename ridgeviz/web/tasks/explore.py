@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import time
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ridgeviz import analysis
+from ridgeviz.analysis import Result, Settings
 from ridgeviz.compare.truth import true_distance, unwrapping_error
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError
-from ridgeviz.estimators.inspection import shape_arrays, unwrapped_lines
+from ridgeviz.estimators.inspection import fault_arrays, passes_checks, shape_arrays, unwrapped_lines
 from ridgeviz.geometry import norms, path_length
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.web import limits
 from ridgeviz.web.layers import layer_arrays
+from ridgeviz.web.messages import CHECKING
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import saved_analysis
 from ridgeviz.web.tasks.framing import framing
@@ -37,6 +40,22 @@ def unwrap(state: State, bench: Workbench) -> Arrays:
     return arrays
 
 
+def verdict(state: State, bench: Workbench) -> Arrays:
+    """The verdict. The result is stored before it, and the stage `CHECKING` tells the page to draw that meanwhile."""
+    model, dataset, arrays = _fitted(state, bench)
+    bench.keep("unwrap", arrays)
+    bench.later("layers", lambda: layer_arrays(model, dataset.points))
+    analysis.judge(model, progress=lambda _, done: bench.progress(CHECKING, done), cache=bench.cache)
+    found = fault_arrays(model)
+    if result := _saved_result(state, bench, settings_of(state, dataset)):  # it opens with the verdict that it had
+        if result.notes != model.notes_:
+            found |= {"diagnosis": np.array("".join(result.notes[:1])), "automatic_passes": np.array(False)}
+    else:
+        result = analysis.with_verdict(Result.from_arrays(arrays), model)
+    judged = result.to_arrays()
+    return found | {name: judged[name] for name in analysis.VERDICT_ARRAYS}
+
+
 def layers(state: State, bench: Workbench) -> Arrays:
     """The layers, for a page that shows some. It will want the result too."""
     model, dataset, arrays = _fitted(state, bench)
@@ -45,19 +64,23 @@ def layers(state: State, bench: Workbench) -> Arrays:
 
 
 def _fitted(state: State, bench: Workbench) -> tuple[RidgeUnwrapper, Dataset, Arrays]:
-    loaded = bench.need("dataset", state)
-    dataset = Dataset.from_arrays(loaded)
+    dataset = bench.dataset(state)
     settings, began = settings_of(state, dataset), time.perf_counter()
     model = bench.fit(dataset, settings)
-    fresh = result = analysis.result_of(model, began)
-    if "saved" in loaded and (saved := saved_analysis(state)) and saved.settings == settings:
-        result = saved.result
+    fresh = analysis.result_of(model, began)
+    result = _saved_result(state, bench, settings) or fresh
     scan = bench.need("scan", replace(state, dim=ridge_dimension(settings), sampled=False))
     extras = {"auto": scan["auto"], "knn": scan["knn"], "error": unwrapping_error(dataset, result)}
     arrays = result.to_arrays() | {name: np.array(x) for name, x in extras.items()} | shape_arrays(model, result.modes)
     if not np.array_equal(fresh.embedding, result.embedding):  # an earlier release saved other coordinates
         arrays["flat_vertices"] = result.embedding[Neighbours(result.ridge).nearest(arrays["vertices"])[1]]
-    return model, dataset, arrays | framing(state, bench, dataset, arrays)
+    return model, dataset, arrays | framing(state, bench, dataset, arrays, partial(passes_checks, model))
+
+
+def _saved_result(state: State, bench: Workbench, settings: Settings) -> Result | None:
+    """The result in the file, if that is a saved analysis with these settings."""
+    saved = saved_analysis(state) if state.is_file and "saved" in bench.need("dataset", state) else None
+    return saved.result if saved and saved.settings == settings else None
 
 
 def distances(state: State, bench: Workbench) -> Arrays:

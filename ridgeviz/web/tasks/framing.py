@@ -1,5 +1,6 @@
 """How a result is seen. All bandwidths share the automatic result's view, so that only the ridge changes."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -20,8 +21,8 @@ from ridgeviz.web.state import State
 from ridgeviz.web.tasks.workbench import Workbench
 
 
-def framing(state: State, bench: Workbench, dataset: Dataset, arrays: Arrays) -> Arrays:
-    """For the result in `arrays`.
+def framing(state: State, bench: Workbench, dataset: Dataset, arrays: Arrays, is_sound: Callable[[], bool]) -> Arrays:
+    """For the result in `arrays`. `is_sound` is asked only if it forks and the automatic one does not.
 
     `turn` matches its flat view to the automatic one, whose ranges are `frame`. `side` is the camera's, `origin` the
     default root, and `forks` says whether to draw a curve as a tree.
@@ -33,7 +34,7 @@ def framing(state: State, bench: Workbench, dataset: Dataset, arrays: Arrays) ->
             reference = flat_points(Result.from_arrays(seen))[bench.need("dataset", state).get("rows", slice(None))]
             turn = matching_turn(flat_points(result), reference, curve=result.embedding.shape[1] == 1)
             shared = {name: seen[name] for name in ("frame", "side", "origin")}
-            return shared | {"turn": turn, "forks": np.array(seen["forks"] or (_forks(result) and result.sound))}
+            return shared | {"turn": turn, "forks": np.array(seen["forks"] or (_forks(result) and is_sound()))}
     return own_framing(dataset, result, arrays)
 
 

@@ -33,7 +33,7 @@ def rung(state: State, bench: Workbench) -> Arrays:
     if dataset.clean is not None:
         ridges[not settings.debias] = bench.fit(dataset, replace(settings, debias=not settings.debias)).ridge_.points_
     rows = evenly(len(dataset.points), limits.DRAWN_FLAT_POINTS)
-    seen = framing(state, bench, dataset, result.to_arrays())
+    seen = framing(state, bench, dataset, result.to_arrays(), lambda: result.sound)
     values = {
         "ridge": result.ridge[rows],
         "flat": flat_points(result)[rows] @ seen["turn"],

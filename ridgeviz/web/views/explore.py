@@ -32,6 +32,7 @@ from ridgeviz.web.state import FIT, State
 from ridgeviz.web.tasks import Request
 from ridgeviz.web.tasks.workbench import settings_of
 from ridgeviz.web.text import sample_note, short
+from ridgeviz.web.verdicts import verdict_line
 from ridgeviz.web.widgets import attributes, panel, setter
 
 STRIP = 14  # images
@@ -92,7 +93,8 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.set("flat-key", children=captions.key(flat, space))
     picture.set("facts", children=facts(captions.result_facts(result, float(arrays["error"]), dataset.globe)))
     picture.set("legend", children=captions.legend(scene.colours, state))
-    picture.set("verdict", children=captions.verdict(result, [*_missing_rows(scene), *_slow_layers(scene, results)]))
+    remarks = [*_missing_rows(scene), *_slow_layers(scene, results)]
+    picture.set("verdict", children=verdict_line(results.verdict(state), state, remarks))
     picture.set("strips", children=_strips(scene))
     picture.set("probe-line", children=probe if isinstance(probe, str) else _probe_line(scene))
     if scene.chosen is not None:
@@ -207,7 +209,8 @@ def _mesh(state: State, results: Results) -> Iterable[bytes]:
 
 def _analysis(state: State, results: Results) -> Iterable[bytes]:
     dataset = results.dataset(state)
-    return [analysis_bytes(dataset, settings_of(state, dataset), Result.from_arrays(results.get("unwrap", state)))]
+    result = Result.from_arrays(results.get("unwrap", state) | results.get("verdict", state))
+    return [analysis_bytes(dataset, settings_of(state, dataset), result)]
 
 
 DOWNLOADS: dict[str, Download] = {

@@ -12,6 +12,7 @@ from ridgeviz.web.figures.tiles import paints
 from ridgeviz.web.scenes import scene_of
 from ridgeviz.web.state import FIT, State
 from ridgeviz.web.text import short
+from ridgeviz.web.verdicts import verdict_line
 from ridgeviz.web.views import explore
 from ridgeviz.web.views.lessons import LESSONS
 from ridgeviz.web.widgets import attributes, field_id, labelled, panel, setter, slider
@@ -63,7 +64,8 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     facts |= {"radius": short(np.median(scene.arrays["radii"])) if "radii" in scene.arrays else ""}
     picture.set("facts", children=captions.facts({name: facts[name] for name in lesson.facts}))
     picture.set("legend", children=captions.legend(scene.colours) if lesson.coloured else [])
-    picture.set("verdict", children=captions.verdict(scene.result, mendable=False) if lesson.judged else [])
+    verdict = results.verdict(inner)  # which the download of an analysis needs, even where it is not shown
+    picture.set("verdict", children=verdict_line(verdict, None) if lesson.judged else [])
     picture.drawn = True
 
 

@@ -109,7 +109,7 @@ def _ridge_tile(data: Floats, rung: Arrays, see: Viewpoint, *, on_globe: bool) -
 
 def _card(h: float, rung: Arrays | str | None, automatic: bool, widened: bool) -> html.Button:
     if isinstance(rung, dict):
-        remarks = ["sound" if rung["sound"] else "not sound", "zoomed out" * widened]
+        remarks = ["no fault found" if rung["sound"] else "fault found", "zoomed out" * widened]
         body = [
             tile_canvas(f"ridge-{h}", "The ridge over the data"),
             tile_canvas(f"flat-{h}", "The unwrapped coordinates"),

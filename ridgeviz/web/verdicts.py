@@ -1,0 +1,72 @@
+"""The fit's verdict as the page shows it: one line, and under it the checks that it rests on."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import html
+
+from ridgeviz.types import Arrays
+from ridgeviz.web.state import State
+from ridgeviz.web.text import short
+from ridgeviz.web.widgets import attributes, setter
+
+PASSED, FAILED = "No fault found.", "Fault found."
+NO_PROOF = "That is no proof: some wrong results pass every check."
+#: What each check measures, which the page says on hover.
+MEANINGS = {
+    "voids": "The share of the points whose place on the ridge is much emptier than their own.",
+    "isotropy": "How alike the data are along the ridge and across it. It is near 0 on a thin ridge.",
+    "bias": "The share of the points' offsets from the ridge that is shape and not noise.",
+    "folds": "How far flat neighbours lie in the data, over how far the data's own neighbours do.",
+    "jumps": "The share of the nearest neighbours in the data that are laid far apart.",
+    "drift": "How much the distances along the curve change at a narrower bandwidth.",
+    "strain": "How far lengths miss the true ones where the sheet is laid flat.",
+}
+
+
+def headline(verdict: Arrays) -> str:
+    return PASSED if verdict["sound"] else str(verdict["diagnosis"])
+
+
+def verdict_line(verdict: Arrays | str | None, state: State | None, remarks: Sequence[str] = ()) -> list[Any]:
+    """From the verdict task's result, or why its job failed, or None while it runs.
+
+    With a state, a button applies the advice, and the checks can be unfolded.
+    """
+    if not isinstance(verdict, dict):
+        parts: list[Any] = [html.B("Not checked. "), verdict] if verdict else [html.B("Checking the fit…")]
+        return [html.P([*parts, *map(html.Small, remarks)], className="sound")]
+    notes = verdict["notes"].tolist()
+    if verdict["sound"]:
+        parts = [html.B(f"{PASSED} "), *([] if notes or remarks else [NO_PROOF])]
+    else:
+        note, button = notes.pop(0), _remedy(verdict) if state else None
+        parts = [html.B(f"{FAILED} "), *([headline(verdict), button] if button else [note])]
+    line = html.P([*parts, *map(html.Small, (*notes, *remarks))], className="sound" if verdict["sound"] else "doubtful")
+    return [line, _checks(verdict, state)] if state and len(verdict["checks"]) else [line]
+
+
+def _remedy(verdict: Arrays) -> html.Button | None:
+    if verdict["automatic_passes"]:
+        label, bandwidth = "Use auto", None
+    elif bandwidth := float(verdict["suggested_bandwidth"]):
+        label = f"Use {short(bandwidth)}"
+    else:
+        return None
+    return setter(label, {"h": bandwidth}, id="apply-suggestion", className="primary")
+
+
+def _checks(verdict: Arrays, state: State) -> html.Details:
+    buttons = []
+    for name, (value, limit) in zip(verdict["check_names"].tolist(), verdict["checks"].tolist(), strict=True):
+        is_marked, fails = name == state.check, value > limit
+        buttons.append(
+            setter(
+                [f"{name} ", html.B(f"{round(value, 4):.3g}"), f" {'>' if fails else '≤'} {limit:.3g}"],
+                {"check": None if is_marked else name},
+                title=f"{MEANINGS.get(name, '')} Click to mark the points concerned.",
+                className="failed" if fails else "passed",
+                **attributes(aria_pressed=str(is_marked).lower(), data_check=name),
+            )
+        )
+    return html.Details([html.Summary("Checks"), html.Div(buttons)], id="checks", open=state.check is not None)
