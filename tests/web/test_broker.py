@@ -1,5 +1,6 @@
 """The same callbacks on Celery workers, through a real Redis."""
 
+import json
 import shutil
 from contextlib import ExitStack
 
@@ -70,7 +71,7 @@ def test_workers_share_uploads_and_results_and_survive_a_death(require, tmp_path
 
         # A spare job leaves the one worker to a real job.
         other = Visitor(server.url)
-        wait_for(lambda: b"unwrap" in other.fetch("/sketch?seed=31")[1], "a quiet server")
+        wait_for(lambda: json.loads(other.fetch("/sketch?seed=31")[1])["needed"], "a quiet server")
         other.order(slow | {"spare": True})
         wait_for(lambda: not client.exists("ridgeviz:waiting"), "the spare job")
         assert not visitor.see(f"{query}&h=2.2").get("error")
