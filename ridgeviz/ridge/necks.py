@@ -1,4 +1,4 @@
-"""Find the false bridges of a sheet's graph: narrow necks, through sparse data, that close a long loop.
+"""Find the false bridges of a sheet: narrow necks, through sparse data, that close a loop which cannot lie flat.
 
 One of them shortens many distances. A smooth field on the graph differs between the two sides of a neck, so that it
 changes fastest along the neck's edges.
@@ -6,9 +6,11 @@ changes fastest along the neck's edges.
 
 import numpy as np
 
+from ridgeviz.arrays import best_of_each
 from ridgeviz.density.voids import Voids
 from ridgeviz.geometry import norms
-from ridgeviz.ridge.forests import spanning_edges
+from ridgeviz.ridge.forests import accumulate, grow_forest, spanning_edges, ways_round
+from ridgeviz.ridge.frames import carry
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.laplacian import factor_laplacian
 from ridgeviz.ridge.scales import ROUNDS, SURROUNDINGS
@@ -16,6 +18,7 @@ from ridgeviz.types import Mask
 
 LEAK = 1 / SURROUNDINGS**2  # of a field at each landmark, so that it is smoothed over about so many edges
 NECK = 3.0  # the fields change this many times more along an edge in a neck than along the median edge
+DRIFT = 0.12  # of a path's length: errors in the tangents move its end by up to half of this when it is unrolled
 
 
 def false_necks(graph: RidgeGraph, voids: Voids) -> Mask:
@@ -37,7 +40,19 @@ def false_necks(graph: RidgeGraph, voids: Voids) -> Mask:
         if np.array_equal(wider, cut):
             break
         cut = wider
+    if cut.any():
+        cut[cut] = _far_apart_when_unrolled(graph, cut)
     return cut
+
+
+def _far_apart_when_unrolled(graph: RidgeGraph, cut: Mask) -> Mask:
+    """Unroll the way round from one end of each cut edge to the other. Round a hole in a sheet, it comes back."""
+    rest = graph.subgraph(edges=~cut)
+    parents = grow_forest(rest.matrix(rest.costs), best_of_each(rest.components(), rest.masses))[1]
+    chords = graph.points - graph.points[parents]
+    positions = accumulate(np.einsum("nij,ni->nj", carry(graph.tangents, parents), chords), parents)
+    gaps = norms(positions[graph.edges[cut, 0]] - positions[graph.edges[cut, 1]])
+    return gaps > DRIFT * ways_round(accumulate(norms(chords), parents), parents, graph.edges[cut])
 
 
 def _narrow(graph: RidgeGraph, rng: np.random.Generator) -> Mask:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ridgeviz.geometry import norms, path_length
 from ridgeviz.ridge.forests import grow_forest, way_to_root
+from ridgeviz.ridge.frames import carry
 from ridgeviz.ridge.geodesics import pulled_taut
 from ridgeviz.ridge.model import Landing, Ridge
 from ridgeviz.ridge.modes import Basins, climb, climb_stepwise
@@ -16,7 +17,6 @@ from ridgeviz.ridge.scales import NEAR, SPACING
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Placement
 from ridgeviz.unwrap.flatten import flat_steps, misfits
-from ridgeviz.unwrap.frames import carry
 from ridgeviz.unwrap.periods import find_periods
 from ridgeviz.unwrap.strands import strand_periods
 from ridgeviz.unwrap.topology import Topology

@@ -11,11 +11,11 @@ import numpy as np
 
 from ridgeviz.geometry import norms, unit_vectors
 from ridgeviz.ridge.forests import accumulate, grow_forest, ways_round
+from ridgeviz.ridge.frames import align, frames_of_steps
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.laplacian import factor_laplacian
 from ridgeviz.ridge.scales import NEAR, ROUNDS
 from ridgeviz.types import Floats, Ints, Mask
-from ridgeviz.unwrap.frames import align, frames_of_steps
 
 SOFT = 0.3  # an edge with this misfit counts half in the next round
 WINDING = 0.3  # a loop that misses closing by less than this share of its length only drifts round a hole

@@ -11,9 +11,9 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
 from ridgeviz.geometry import norms
+from ridgeviz.ridge.frames import frames_of_steps
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.types import Floats, Ints
-from ridgeviz.unwrap.frames import frames_of_steps
 
 PIVOTS = 40
 SWEEPS = 20  # of majorisation

@@ -7,12 +7,12 @@ import numpy as np
 
 from ridgeviz.arrays import best_of_each, group_sums, in_batches
 from ridgeviz.ridge.forests import grow_forest
+from ridgeviz.ridge.frames import carry
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.locating import Location, OnCurve
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.model import Landing
 from ridgeviz.types import Floats, Ints
-from ridgeviz.unwrap.frames import carry
 
 
 @dataclass(frozen=True)

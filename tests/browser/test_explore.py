@@ -194,7 +194,8 @@ def test_the_checks_unfold_and_a_click_marks_the_points_concerned(tab):
     tab.until(check="bias")
     assert 80 < int(page.inner_text("#chosen-count").split()[0]) < 600
     page.click("[data-check=bias]")
-    expect(tab.until(check=None).page.locator("#chosen-count")).to_have_count(0)
+    expect(page.locator("#chosen-count")).to_have_count(0)
+    assert "check" not in tab.state
 
 
 def test_on_a_phone_the_slider_and_the_picture_are_on_screen_together(new_tab):

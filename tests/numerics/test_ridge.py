@@ -33,6 +33,7 @@ def test_tangents_are_orthonormal_and_touch_the_sphere(globe):
     assert globe.converged_.all()
 
 
+@pytest.mark.filterwarnings("ignore:The bandwidth is too large")
 def test_the_knn_rule_is_the_mean_distance_to_the_twelfth_neighbour():
     X, _ = shapes.sample(shapes.roll, 800, 0.3)
     wanted = KDTree(X).query(X, 13)[0][:, -1].mean()
