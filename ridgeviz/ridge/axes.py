@@ -55,7 +55,8 @@ class Frame:
         if self.axes.shape[1] == len(self.axes):
             return centred @ self.axes[:, self.kept :]
         reflections = qr(self.axes, mode="raw")[0]
-        return dormqr("L", "T", *reflections, centred.T, 64 * len(centred), overwrite_c=True)[0][self.kept :].T
+        workspace = int(dormqr("L", "T", *reflections, centred.T, lwork=-1)[1][0])  # -1 asks LAPACK for the best size
+        return dormqr("L", "T", *reflections, centred.T, workspace, overwrite_c=True)[0][self.kept :].T
 
 
 def principal_axes(centred: Floats, weights: Floats, count: int | None = None) -> tuple[Floats, Floats]:

@@ -69,10 +69,16 @@ class Topology:
     @cached_property
     def eccentricities(self) -> Floats:
         """How far each landmark is from its part's two ends together, which is least in the middle."""
-        matrix, distances = self.graph.matrix(self.graph.lengths + 1e-12), [self.graph.masses]
-        for _ in range(3):  # the landmark farthest from any one is an end, and the one farthest from that is the other
-            distances.append(grow_forest(matrix, best_of_each(self.parts, distances[-1].astype(np.float32)))[0])
-        return np.hypot(*distances[-2:])
+        matrix = self.graph.matrix(self.graph.lengths + 1e-12)
+
+        def distances_from_highest(values: Floats) -> Floats:
+            return grow_forest(matrix, best_of_each(self.parts, values.astype(np.float32)))[0]
+
+        # The landmark farthest from any one is an end, and the one farthest from that is the other end.
+        from_heaviest = distances_from_highest(self.graph.masses)
+        from_one_end = distances_from_highest(from_heaviest)
+        from_other_end = distances_from_highest(from_one_end)
+        return np.hypot(from_one_end, from_other_end)
 
 
 def sheet_topology(manifold: Manifold, graph: RidgeGraph) -> Topology:
