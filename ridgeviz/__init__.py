@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ridgeviz.analysis import Result, Settings
+    from ridgeviz.annotating import annotate
     from ridgeviz.compare.run import Outcome, compare_embeddings
     from ridgeviz.data.builtin import load_dataset
     from ridgeviz.data.dataset import Dataset
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from ridgeviz.estimators.ridge import DensityRidge
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
     from ridgeviz.ridge.bootstrap import Feature
+    from ridgeviz.ridge.trajectory import Trajectory
     from ridgeviz.saved import Analysis, analyse_dataset, load_analysis, save_analysis
     from ridgeviz.web.plotting import plot
     from ridgeviz.web.showing import show
@@ -35,7 +37,9 @@ _HOMES = {
     "RidgeUnwrapper": "estimators.unwrapper",
     "RidgeWarning": "errors",
     "Settings": "analysis",
+    "Trajectory": "ridge.trajectory",
     "analyse_dataset": "saved",
+    "annotate": "annotating",
     "compare_embeddings": "compare.run",
     "load_analysis": "saved",
     "load_dataset": "data.builtin",
@@ -60,7 +64,9 @@ __all__ = [
     "RidgeUnwrapper",
     "RidgeWarning",
     "Settings",
+    "Trajectory",
     "analyse_dataset",
+    "annotate",
     "compare_embeddings",
     "load_analysis",
     "load_dataset",

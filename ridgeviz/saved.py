@@ -44,7 +44,7 @@ def analyse_dataset(dataset: Dataset | Any, *, dim: int | None = None, **setting
 
     Parameters
     ----------
-    dataset : Dataset, array-like, sparse matrix, or pandas or polars DataFrame
+    dataset : Dataset, array-like, sparse matrix, AnnData, or pandas or polars DataFrame
         Anything but a `Dataset` is treated as a file would be: its columns of numbers are the coordinates, the others
         are carried along, and a row with a missing or masked value is set aside.
     dim : int, optional

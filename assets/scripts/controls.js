@@ -29,12 +29,14 @@ function remember(id, name, value) {
 export function changed(value, id) {
   if (known[id]?.value === undefined || !remember(id, "value", value)) return;
   const name = id.slice(PREFIX.length);
-  address.change({ [name]: written(name, value), ...(name === "dataset" ? fieldsOf(value) : {}) });
+  const others = name === "dataset" ? fieldsOf(value) : name === "start" ? { root: null } : {};
+  address.change({ [name]: written(name, value), ...others });
 }
 
 function written(name, value) {
   if (name === "h") return sketches.sliderBandwidth(value);
   if (name === "layers") return value;
+  if (name === "own") return value?.length ? value : null;
   if (name === "columns") return spans(value) || "0";
   if (Array.isArray(value)) return value.length ? "1" : "0";
   return String(value ?? "").trim() || null;

@@ -29,10 +29,23 @@ export function remember() {
   stored(() => (sessionStorage.files = JSON.stringify(opened)));
 }
 
-const input = element("input", { type: "file", id: "file-input", className: "unseen" });
-byId("file-picker").append(element("label", { className: "button" }, input, "Open your own file…"));
+/** Put a button for choosing a file in a place. `act` is given the address that shows the file, once it is uploaded. */
+function addPicker(place, id, label, act) {
+  const input = element("input", { type: "file", id, className: "unseen" });
+  byId(place).append(element("label", { className: "button" }, input, label));
+  input.addEventListener("change", async () => {
+    await upload(input.files[0], act);
+    input.value = ""; // so that the same file can be chosen again
+  });
+}
 
-async function open(file) {
+const show = (where) => address.go(address.at(where));
+addPicker("file-picker", "file-input", "Open your own file…", show);
+addPicker("metadata-picker", "metadata-input", "Add columns…", (where) =>
+  address.change({ metadata: new URL(where, location.href).searchParams.get("dataset") }),
+);
+
+async function upload(file, act) {
   if (!file) return;
   const limit = address.config.fileBytes;
   if (file.size > limit) {
@@ -45,17 +58,12 @@ async function open(file) {
     const headers = { "X-File-Name": encodeURIComponent(file.name.toWellFormed()) };
     const response = await fetch(address.at("/upload"), { method: "POST", body: file, headers });
     const text = await response.text();
-    if (response.ok) address.go(address.at(text));
+    if (response.ok) act(text);
     else status.say(text);
   } catch {
     status.say("The file could not be sent. If it is a folder, zip it. Or the server may have stopped.");
   }
 }
-
-input.addEventListener("change", async () => {
-  await open(input.files[0]);
-  input.value = ""; // so that the same file can be chosen again
-});
 
 function onFiles(type, act) {
   document.addEventListener(type, (/** @type {any} */ event) => {
@@ -67,4 +75,4 @@ function onFiles(type, act) {
 }
 onFiles("dragover");
 onFiles("dragleave");
-onFiles("drop", (event) => open(event.dataTransfer.files[0]));
+onFiles("drop", (event) => upload(event.dataTransfer.files[0], show));

@@ -98,7 +98,7 @@ function pick(event) {
   if (mode !== undefined) return address.change({ ref: mode });
   if (sample === undefined) return;
   const [picked, row] = [address.numbers("pick"), samples.rows[sample]];
-  if (address.field("colour") === "distance") return address.change({ root: row });
+  if (["distance", "pseudotime"].includes(address.field("colour") ?? "")) return address.change({ root: row });
   const next = picked.length !== 1 ? [row] : picked[0] === row ? null : [picked[0], row];
   address.change({ pick: next });
 }

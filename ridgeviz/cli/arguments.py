@@ -1,9 +1,10 @@
 """The commands' arguments. Their values are checked where they are used, by the library."""
 
-from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from argparse import Action, ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
 
 from ridgeviz.data.readers.formats import readable
 from ridgeviz.options import OPTIONS
@@ -36,19 +37,33 @@ def parse(argv: Sequence[str]) -> Namespace:
         return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
 
     _add_serving(command("serve", "open the app in a browser (the default)"))
-    unwrap = command("unwrap", "write each point's flat coordinates as CSV")
-    _add_analysis(unwrap)
+    unwrap = command("unwrap", "write each point's flat coordinates, and with a root its pseudotime")
+    _add_analysis(unwrap, "CSV, or by its extension .parquet, an annotated .h5ad, or the mesh as .ply")
     unwrap.add_argument("--save", metavar="FILE", help="also save the data, settings and result as one file")
     unwrap.add_argument(
-        "--root", type=int, metavar="ROW", help="add the column distance: along the ridge from this row, counted from 1"
+        "--root",
+        action=_OnlyOnce,
+        help="a row's number from 1, its name, or a group as COLUMN=VALUE; adds the column distance",
+    )
+    unwrap.add_argument(
+        "--all-columns",
+        action="store_true",
+        help="add branch, offset, stretch, local_bandwidth and inlier, and with a root pseudotime and the lineages",
     )
     unwrap.add_argument(
         "--uncertainty", action="store_true", help="add that column: the radius that holds 90%% of refitted ridges"
     )
     compare = command("compare", "score ridge unwrapping beside other methods, and write the scores as CSV")
-    _add_analysis(compare)
+    _add_analysis(compare, "CSV, or .parquet")
     compare.add_argument("--methods", metavar="A,B,C", help="such as global,isomap,pca (default: all)")
     compare.add_argument("--neighbours", "--neighbors", type=int, metavar="K", help="default: each method's best")
+    compare.add_argument(
+        "--embedding",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="score an embedding of your own too: columns such as umap1,umap2, or a key of obsm. May be repeated",
+    )
 
     first = argv[0] if argv else ""
     if first == "--version":
@@ -71,9 +86,9 @@ def _add_serving(parser: ArgumentParser) -> None:
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
 
-def _add_analysis(parser: ArgumentParser) -> None:
+def _add_analysis(parser: ArgumentParser, formats: str) -> None:
     parser.add_argument("source", metavar="SOURCE", help=_SOURCE_HELP)
-    parser.add_argument("-o", "--output", metavar="OUT.csv", help="write here instead of to standard output")
+    parser.add_argument("-o", "--output", metavar="OUT", help=f"write here instead of to standard output: {formats}")
     parser.add_argument("-q", "--quiet", action="store_true", help="print only warnings and errors")
 
     add = parser.add_argument_group("the ridge").add_argument
@@ -102,11 +117,21 @@ def _add_analysis(parser: ArgumentParser) -> None:
     add("--header", action=BooleanOptionalAction, help="whether the first row holds names")
     add("--skip-rows", type=int, metavar="N", help="lines to pass over at the top")
     add("--missing", metavar="TEXT", help="a further mark for no value, such as -999")
+    add("--metadata", metavar="FILE", help="a second file with a row for each point, whose columns are carried along")
 
     add = parser.add_argument_group("a built-in").add_argument
     add("--size", type=int, metavar="N", help="the number of points")
     add("--noise", type=float, metavar="SD", help="the noise's standard deviation")
     add("--seed", type=int, help="seeds the sample and the noise (default: 0)")
+
+
+class _OnlyOnce(Action):
+    """argparse would keep the last of several values, with no word of the others."""
+
+    def __call__(self, parser: ArgumentParser, namespace: Namespace, values: Any, option: str | None = None) -> None:
+        if getattr(namespace, self.dest) is not None:
+            parser.error(f"{option} was given twice, and there is one root. For several rows, use COLUMN=VALUE.")
+        setattr(namespace, self.dest, values)
 
 
 def _bandwidth(text: str) -> float | str:

@@ -2,46 +2,98 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ridgeviz import saved
 from ridgeviz.analysis import Settings, settings_for, with_estimated_dimension
 from ridgeviz.data.builtin import BUILTINS, load_dataset
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.limits import LOCAL
-from ridgeviz.data.prepare import Preparation, prepare
+from ridgeviz.data.prepare import Preparation, column_numbers, prepare
 from ridgeviz.data.readers.archives import read_bounded
-from ridgeviz.data.readers.files import file_content, is_analysis, read_table
+from ridgeviz.data.readers.files import file_content, is_analysis, read_table, with_metadata
+from ridgeviz.data.roles import default_columns, find_columns
 from ridgeviz.data.table import ReadOptions, Table, distinct_names
 from ridgeviz.errors import InputError
-from ridgeviz.wording import Message, named
+from ridgeviz.types import Floats
+from ridgeviz.wording import Message, named, quoted
 
 _SAMPLING = ("size", "noise", "seed")
 
 
-def load_source(arguments: Namespace) -> tuple[Dataset, Settings]:
+class Source(NamedTuple):
+    dataset: Dataset
+    settings: Settings
+    content: bytes = b""  # of a file of points
+    embeddings: Mapping[str, Floats] = {}  # those that --embedding names, at the analysed rows
+
+
+def load_source(arguments: Namespace) -> Source:
     """Settings that are not given are a saved analysis's own, or else the defaults."""
     reading, preparing, chosen = (_given(arguments, kind) for kind in (ReadOptions, Preparation, Settings))
     sampling = {name: value for name in _SAMPLING if (value := getattr(arguments, name)) is not None}
+    joining = ["metadata"] if arguments.metadata is not None else []
     options, preparation = ReadOptions(**reading), Preparation(**preparing)
+    wanted = getattr(arguments, "embedding", [])
     if arguments.source in BUILTINS:
-        _refuse([*reading, *preparing.keys() & {"globe"}], "a built-in dataset")
+        _refuse([*reading, *joining, *preparing.keys() & {"globe"}], "a built-in dataset")
         dataset = load_dataset(arguments.source, **sampling)
         dataset = _prepared_again(dataset, preparation) if preparing else dataset
-        return dataset, settings_for(dataset, **chosen)
+        return Source(dataset, settings_for(dataset, **chosen), embeddings=_carried_embeddings(dataset, wanted))
     content = _content(arguments.source)
     _refuse(sampling, "a file")
     if is_analysis(content):
-        _refuse(reading | preparing, "a saved analysis")
+        _refuse([*reading, *preparing, *joining], "a saved analysis")
         analysis = saved.read_analysis(content)
-        return analysis.dataset, replace(analysis.settings, **chosen)
-    dataset = prepare(read_table(content, options), Path(arguments.source).absolute().name, options, preparation)
+        embeddings = _carried_embeddings(analysis.dataset, wanted)
+        return Source(analysis.dataset, replace(analysis.settings, **chosen), embeddings=embeddings)
+
+    table = read_table(content, options)
+    if joining:
+        table = with_metadata(table, Path(arguments.metadata).name, file_content(arguments.metadata))
+    embeddings = {}
+    for name in wanted:
+        if f"obsm.{name}" in table.keys or name in table.keys:
+            other = read_table(content, replace(options, key=name))
+            embeddings[name] = _stacked(other, default_columns(other))
+        else:
+            columns = find_columns(table, name, "embedding")
+            embeddings[name] = _stacked(table, columns)
+            table = replace(table, labels=table.labels | set(columns))  # and so no coordinates
+    dataset = prepare(table, Path(arguments.source).absolute().name, options, preparation)
     dataset = dataset if "dim" in chosen else with_estimated_dimension(dataset)
-    return dataset, settings_for(dataset, **chosen)
+    if uneven := [name for name, embedding in embeddings.items() if len(embedding) != table.rows]:
+        raise InputError(f"The embedding {quoted(uneven[0])} does not have a row for each point.")
+    embeddings = {name: embedding[dataset.kept] for name, embedding in embeddings.items()}
+    return Source(dataset, settings_for(dataset, **chosen), content, embeddings)
+
+
+def _stacked(table: Table, columns: list[str]) -> Floats:
+    return np.column_stack([column_numbers(table, column) for column in columns])
+
+
+def _carried_embeddings(dataset: Dataset, wanted: list[str]) -> dict[str, Floats]:
+    table = Table(dataset.columns)
+    return {name: _stacked(table, find_columns(table, name, "embedding"))[dataset.kept] for name in wanted}
+
+
+def root_points(dataset: Dataset, root: str) -> Floats:
+    """A whole number is an input row, which is counted from 1 as the output's rows are."""
+    try:
+        row = int(root)
+    except ValueError:
+        return dataset.find(root)
+    if not 1 <= row <= len(dataset.kept):
+        raise InputError(f"--root takes a row from 1 to {len(dataset.kept):,}, not {row}.")
+    if not dataset.kept[row - 1]:
+        raise InputError(f"Row {row} lacks a coordinate, so it cannot be the root. Choose a complete row.")
+    return dataset.points[[dataset.kept[: row - 1].sum()]]
 
 
 def _given(arguments: Namespace, kind: Any) -> dict[str, Any]:

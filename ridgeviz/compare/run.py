@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -20,7 +20,12 @@ from ridgeviz.options import RIDGE_OPTIONS
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.ladder import check_bandwidth
 from ridgeviz.types import Arrays, Floats
-from ridgeviz.wording import named
+from ridgeviz.wording import counted, named, quoted
+
+SCORE_COLUMNS = (
+    *("method", "error", "trustworthiness", "continuity", "distortion"),
+    *("seconds", "neighbours", "rescaled", "message", "folds", "tears"),
+)
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,7 @@ def compare_embeddings(
     periods: ArrayLike | None = None,
     n_neighbors: int | None = None,
     bandwidth: float | str = "auto",
+    embeddings: Mapping[str, ArrayLike] | None = None,
     **options: Any,
 ) -> list[Outcome]:
     """Embed `X` by several methods, and return an `Outcome` for each, in order.
@@ -106,6 +112,8 @@ def compare_embeddings(
         otherwise by folds times tears.
     bandwidth : float, "auto" or "knn"
         As for `DensityRidge`, for the methods that use the ridge.
+    embeddings : dict of str to array-like of shape (n, k), optional
+        Embeddings of your own, by name. They are scored like the others, at their best scale, and listed after them.
     **options
         `DensityRidge`'s other options, such as `solver`, for the same methods.
 
@@ -132,7 +140,38 @@ def compare_embeddings(
     if unknown := set(options) - set(RIDGE_OPTIONS):
         raise TypeError(f"compare_embeddings() got an unexpected keyword argument {min(unknown)!r}")
     settings = Settings(n_components, bandwidth, **options)
-    return [run_method(name, X, settings, truth=truth, periods=periods, neighbours=n_neighbors) for name in names]
+    if not isinstance(embeddings, Mapping | None):
+        raise InputError(f"{named('embeddings')} takes names with their coordinates, such as {{'mine': Y}}.")
+    own = [
+        score_embedding(str(name), X, embedding, n_components, truth=truth, periods=periods)
+        for name, embedding in (embeddings or {}).items()
+    ]
+    return [run_method(name, X, settings, truth=truth, periods=periods, neighbours=n_neighbors) for name in names] + own
+
+
+def score_embedding(
+    name: str,
+    points: ArrayLike,
+    embedding: ArrayLike,
+    dim: int,
+    *,
+    truth: ArrayLike | None = None,
+    periods: ArrayLike | None = None,
+) -> Outcome:
+    """Score coordinates that were found elsewhere, beside methods that give `dim` of them."""
+    points, given = checks.check_points(points), np.asanyarray(embedding)
+    flat = checks.check_points(given[:, None] if given.ndim == 1 else given, f"The embedding {quoted(name)}")
+    if len(flat) != len(points):
+        raise InputError(f"The embedding {quoted(name)} has {len(flat):,} rows, but there are {len(points):,} points.")
+    truth = None if truth is None else _check_truth(truth, periods, len(points))
+    remark = f"It has {counted(flat.shape[1], 'coordinate')} where the others have {dim}, and more are easier."
+    outcome = Outcome(name, flat, remark if flat.shape[1] != dim else "", rescaled=True)
+    return _scored(outcome, Problem(points, Settings(dim)), truth, periods)
+
+
+def score_rows(outcomes: Iterable[Outcome]) -> list[dict[str, Any]]:
+    """A table with a row for each method."""
+    return [{column: getattr(outcome, column) for column in SCORE_COLUMNS} for outcome in outcomes]
 
 
 def run_method(
@@ -179,28 +218,31 @@ def _check_truth(truth: ArrayLike, periods: ArrayLike | None, count: int) -> Flo
 def _attempt(
     name: str, problem: Problem, neighbours: int | None, truth: Floats | None, periods: ArrayLike | None
 ) -> Outcome:
-    method, points = METHODS[name], problem.points
+    method = METHODS[name]
     blank = Outcome(name, neighbours=neighbours, rescaled=method.rescaled)
     try:
         embedding, seconds = _embed(name, problem, neighbours)
-        rescale = method.rescaled
-        folds, tears = scores.folds_and_tears(points, embedding, space_of=problem.space_of)
-        return replace(
-            blank,
-            embedding=embedding,
-            message=" ".join(problem.notes),
-            error=None if truth is None else scores.truth_error(embedding, truth, periods=periods, rescale=rescale),
-            trustworthiness=scores.trustworthiness(points, embedding),
-            continuity=scores.continuity(points, embedding),
-            distortion=scores.distortion(points, embedding, rescale=rescale),
-            seconds=seconds,
-            folds=folds,
-            tears=tears,
-        )
+        outcome = replace(blank, embedding=embedding, message=" ".join(problem.notes), seconds=seconds)
+        return _scored(outcome, problem, truth, periods)
     except InputError as error:
         return replace(blank, message=message_of(error))
     except Exception as error:  # other libraries' solvers fail in many ways, and none may stop the comparison
         return replace(blank, message=_failure(method.title, error, neighbours))
+
+
+def _scored(outcome: Outcome, problem: Problem, truth: Floats | None, periods: ArrayLike | None) -> Outcome:
+    points, embedding, rescale = problem.points, outcome.embedding, outcome.rescaled
+    assert embedding is not None
+    folds, tears = scores.folds_and_tears(points, embedding, space_of=problem.space_of)
+    return replace(
+        outcome,
+        error=None if truth is None else scores.truth_error(embedding, truth, periods=periods, rescale=rescale),
+        trustworthiness=scores.trustworthiness(points, embedding),
+        continuity=scores.continuity(points, embedding),
+        distortion=scores.distortion(points, embedding, rescale=rescale),
+        folds=folds,
+        tears=tears,
+    )
 
 
 def _failure(title: str, error: Exception, neighbours: int | None) -> str:

@@ -22,7 +22,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     target = Path(path).resolve()
     scratch = target.with_name(f".ridgeviz-{secrets.token_hex(6)}.part")
     try:
-        with scratch.open("xb") as stream:
+        with scratch.open("x+b") as stream:
             if target.exists():
                 shutil.copymode(target, scratch)
             yield stream

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ridgeviz.data.roots import find_rows
 from ridgeviz.types import Arrays, Floats, Ints, Mask
 
 _OPTIONAL_ARRAYS = ("clean", "truth", "truth_periods", "images")
@@ -62,6 +63,13 @@ class Dataset:
     notes: tuple[str, ...] = ()
     recipe: dict[str, Any] | None = None
     globe: tuple[str, str] | None = None
+
+    def find(self, root: str) -> Floats:
+        """The points, of shape (k, D), of the row with this name or of a group such as "stage=stem".
+
+        They can be the root of `RidgeUnwrapper.trajectory`. Names and groups are looked for among the `columns`.
+        """
+        return self.points[find_rows(self.columns, self.kept, root)]
 
     def to_arrays(self) -> Arrays:
         """Return everything as plain arrays. Users' column names are values there, never keys."""

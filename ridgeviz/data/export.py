@@ -1,14 +1,17 @@
-"""Write results: CSV that is safe to open in a spreadsheet, and PLY. Numbers read back exactly."""
+"""Write results: CSV that is safe to open in a spreadsheet, Parquet and PLY. Numbers read back exactly."""
 
+import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.globe import in_degrees
 from ridgeviz.data.table import Column, distinct_names
+from ridgeviz.errors import InputError
+from ridgeviz.principal import principal_axes
 from ridgeviz.types import Floats, Ints, Mask
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -16,6 +19,7 @@ _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|\.\d+)([eE][+-]?\d+)?")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 #: Cells formatted at a time, which bounds the memory held as Python strings.
 _CHUNK = 1 << 18
+NO_MESH = "Only a ridge of one or two dimensions, whose points hold together, has a mesh."
 
 
 class Unwrapped(Protocol):
@@ -33,14 +37,14 @@ class Unwrapped(Protocol):
     def ridge(self) -> Floats: ...
 
 
-def coordinate_chunks(
-    dataset: Dataset, result: Unwrapped, extras: Mapping[str, Column] | None = None, chosen: Mask | None = None
-) -> Iterator[bytes]:
-    """Yield the export in pieces: a row for each input row, with empty results where that was incomplete.
+class _Layout(NamedTuple):
+    results: dict[str, Column]  # for the analysed points
+    names: list[str]  # of those, and then of the input's other columns
+    order: list[int]  # in which they are written
 
-    `extras` are further results. They come last, so that no other column moves. With `chosen`, a flag for each
-    point, only those rows are written.
-    """
+
+def _layout(dataset: Dataset, result: Unwrapped, extras: Mapping[str, Column] | None) -> _Layout:
+    """`extras` are further results. They come last, so that no other column moves."""
     results: dict[str, Column] = {
         **{f"u{index + 1}": column for index, column in enumerate(result.embedding.T)},
         "basin": result.basins,
@@ -55,7 +59,42 @@ def coordinate_chunks(
         )
     results |= extras or {}
     names = distinct_names([*results, *dataset.columns])
-    order = [*range(usual), *range(len(results), len(names)), *range(usual, len(results))]
+    return _Layout(results, names, [*range(usual), *range(len(results), len(names)), *range(usual, len(results))])
+
+
+def coordinates_parquet(dataset: Dataset, result: Unwrapped, extras: Mapping[str, Column]) -> bytes:
+    """The columns of `coordinate_chunks`. The results of an incomplete row are null."""
+    import pyarrow as pa
+
+    results, names, order = _layout(dataset, result, extras)
+    places = pa.array(np.cumsum(dataset.kept) - 1, mask=~dataset.kept)
+    columns = [pa.array(column).take(places) for column in results.values()]
+    columns += [pa.array(column, from_pandas=True) for column in dataset.columns.values()]
+    return _parquet(pa.table(columns, names).select(order))
+
+
+def table_parquet(rows: Sequence[Mapping[str, Any]]) -> bytes:
+    import pyarrow as pa
+
+    return _parquet(pa.Table.from_pylist(list(rows)))
+
+
+def _parquet(table: Any) -> bytes:
+    from pyarrow import parquet
+
+    stream = io.BytesIO()
+    parquet.write_table(table, stream)
+    return stream.getvalue()
+
+
+def coordinate_chunks(
+    dataset: Dataset, result: Unwrapped, extras: Mapping[str, Column] | None = None, chosen: Mask | None = None
+) -> Iterator[bytes]:
+    """Yield the CSV in pieces: a row for each input row, with empty results where that was incomplete.
+
+    With `chosen`, a flag for each point, only those rows are written.
+    """
+    results, names, order = _layout(dataset, result, extras)
     yield _lines([[cell(names[index]) for index in order]])
     step, done = max(1, _CHUNK // len(names)), 0
     for start in range(0, len(dataset.kept), step):
@@ -70,8 +109,19 @@ def coordinate_chunks(
         yield _lines(written[:, order].tolist())
 
 
-def mesh_ply(vertices: Floats, cells: Ints, flat: Floats, comment: str) -> bytes:
-    """A curve or a surface in three dimensions as an ASCII PLY file, with each vertex's flat coordinates."""
+def mesh_ply(vertices: Floats, cells: Ints, flat: Floats, bandwidth: float, points: Floats) -> bytes:
+    """A curve or a surface as an ASCII PLY file, with each vertex's flat coordinates.
+
+    A mesh in more than three dimensions is written on the first three principal components of the `points`.
+    """
+    if not len(cells):
+        raise InputError(NO_MESH)
+    comment = f"density ridge at bandwidth {bandwidth:.6g}"
+    if vertices.shape[1] > 3:
+        comment += f", first 3 principal components of {vertices.shape[1]} dimensions"
+        centre = points.mean(axis=0)
+        vertices = (vertices - centre) @ principal_axes(points - centre, np.ones(len(points)), 3)[1][:, :3]
+    vertices = np.pad(vertices, ((0, 0), (0, 3 - vertices.shape[1])))
     names = ["x", "y", "z", *(f"u{index + 1}" for index in range(flat.shape[1]))]
     faces = cells.shape[1] == 3
     header = [

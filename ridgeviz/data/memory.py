@@ -1,6 +1,7 @@
-"""Data that are in memory already: arrays, sparse matrices, datasets, and pandas or polars frames."""
+"""Data that are in memory already: arrays, sparse matrices, datasets, AnnData, and pandas or polars frames."""
 
 import io
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,15 @@ import pyarrow as pa
 from scipy import sparse
 
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.limits import LOCAL, Limits
+from ridgeviz.data.limits import LOCAL, MB, UPLOAD, Limits
 from ridgeviz.data.readers.archives import Archive
 from ridgeviz.data.readers.arrays import array_table
 from ridgeviz.data.readers.arrow import arrow_table
-from ridgeviz.data.readers.files import damage_reported
+from ridgeviz.data.readers.files import damage_reported, read_table
 from ridgeviz.data.readers.numpy_files import npz_variables
 from ridgeviz.data.readers.sparse import sparse_table
 from ridgeviz.data.table import Table
-from ridgeviz.errors import InputError
+from ridgeviz.errors import InputError, RidgeWarning
 
 #: Ends the name under which `show` hands data to the page, which tells it that the user has no such file.
 FROM_PYTHON = " (from Python)"
@@ -24,7 +25,13 @@ FROM_PYTHON = " (from Python)"
 _DATASET_MARK = b"\0ridgeviz dataset 1\n"
 
 
+def is_anndata_object(data: Any) -> bool:
+    return all(hasattr(data, name) for name in ("obs", "obsm", "var_names"))
+
+
 def table_of(data: Any) -> Table:
+    if is_anndata_object(data):
+        return read_table(_anndata_file(data, LOCAL))
     if sparse.issparse(data):
         return sparse_table(data, False, LOCAL)
     if (frame := _frame(data)) is not None:
@@ -39,6 +46,8 @@ def file_of(data: Any) -> bytes:
         arrays: dict[str, Any] = data.to_arrays()
         np.savez(stream, **arrays)
         return _DATASET_MARK + stream.getvalue()
+    if is_anndata_object(data):
+        return _anndata_file(data, UPLOAD)
     if sparse.issparse(data):
         sparse.save_npz(stream, sparse.csr_array(data), compressed=False)
     elif (frame := _frame(data)) is not None:
@@ -47,6 +56,41 @@ def file_of(data: Any) -> bytes:
     else:
         np.save(stream, _array(data), allow_pickle=False)
     return stream.getvalue()
+
+
+def _anndata_file(adata: Any, limits: Limits) -> bytes:
+    """Its annotations, embeddings and X. Beside an "X_pca", X is left out if it would pass the limit."""
+    import h5py
+    from anndata import io as anndata_io
+
+    def written(parts: dict[str, Any]) -> bytes:
+        stream = io.BytesIO()
+        with h5py.File(stream, "w") as file:
+            file.attrs["encoding-type"] = "anndata"
+            for name, part in parts.items():
+                anndata_io.write_elem(file, name, part)
+        return stream.getvalue()
+
+    parts = {"obs": _writable(adata.obs), "var": _writable(adata.var[[]]), "obsm": dict(adata.obsm)}
+    if adata.X is None:
+        return written(parts)
+    matrix = adata.X.to_memory() if hasattr(adata.X, "to_memory") else adata.X  # one that is backed by its file
+    matrix = sparse.csr_matrix(matrix) if sparse.issparse(matrix) else np.asarray(matrix)
+    size = matrix.nbytes if isinstance(matrix, np.ndarray) else matrix.data.nbytes + matrix.indices.nbytes
+    if "X_pca" in adata.obsm and size + len(without_genes := written(parts)) > 0.99 * limits.file_bytes:
+        message = f"X takes {size / MB:,.0f} MB, so its genes are left out. To see some, pass adata[:, genes]."
+        warnings.warn(message, RidgeWarning, stacklevel=4)
+        return without_genes
+    return written(parts | {"X": matrix})
+
+
+def _writable(frame: Any) -> Any:
+    """A copy in which text and mixed values are categories, which anndata can always write."""
+    frame = frame.set_axis(frame.index.astype(object))
+    for name, column in frame.items():
+        if column.dtype.kind not in "biuf":
+            frame[name] = column.astype(object).map(str, na_action="ignore").astype("category")
+    return frame
 
 
 def is_dataset(content: bytes) -> bool:

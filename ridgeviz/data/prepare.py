@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.globe import AXES, DEGREE, RADIUS, likely_pair, on_globe
 from ridgeviz.data.pca import component_names, principal_components, sparse_components
-from ridgeviz.data.readers.files import file_content, read_table
+from ridgeviz.data.readers.files import file_content, read_table, with_metadata
 from ridgeviz.data.roles import default_columns, find_columns, hints
 from ridgeviz.data.table import ReadOptions, SparseColumns, Table, is_numeric
 from ridgeviz.errors import InputError
@@ -59,6 +59,7 @@ def read_dataset(
     skip_rows: int = 0,
     missing: str | None = None,
     globe: str | Sequence[str | int] | None = None,
+    metadata: str | os.PathLike[str] | None = None,
 ) -> Dataset:
     """Read points from a file or a folder, as the page and the command do.
 
@@ -93,6 +94,8 @@ def read_dataset(
     globe : pair of str or int
         The columns of longitude and latitude, or of right ascension and declination, in degrees. The points are then
         on a sphere of 6371 km. `analyse_dataset` keeps their ridge on it, and so do the estimators with `sphere=True`.
+    metadata : str or path
+        A second file with a row for each point, such as the Embedding Projector's. Its columns are carried along.
 
     Returns
     -------
@@ -109,7 +112,12 @@ def read_dataset(
     """
     options = ReadOptions(key, transpose, encoding, delimiter, decimal, header, skip_rows, missing)
     preparation = Preparation(columns, standardize, pca, globe)
-    return prepare(read_table(file_content(path), options), Path(path).absolute().name, options, preparation)
+    table = read_table(file_content(path), options)
+    if metadata is None:
+        return prepare(table, Path(path).absolute().name, options, preparation)
+    table = with_metadata(table, Path(metadata).name, file_content(metadata))
+    dataset = prepare(table, Path(path).absolute().name, options, preparation)
+    return replace(dataset, recipe=(dataset.recipe or {}) | {"metadata": Path(metadata).name})
 
 
 def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparation) -> Dataset:
@@ -157,7 +165,7 @@ def _globe_dataset(table: Table, name: str, options: ReadOptions, preparation: P
     pair = find_columns(table, preparation.globe or (), "globe")
     if len(pair) != 2:
         raise InputError(f"{named('globe')} takes two columns, a longitude and then a latitude, and not {len(pair)}.")
-    degrees = np.column_stack([_numbers(table, column) for column in pair])
+    degrees = np.column_stack([column_numbers(table, column) for column in pair])
     kept, notes = np.all(np.isfinite(degrees), axis=1), list(table.notes)
     if not kept.all():
         notes.append(_incomplete_rows((~np.isfinite(degrees)).sum(axis=0), kept, pair))
@@ -188,7 +196,7 @@ def _reduce_dense(table: Table, chosen: list[str], preparation: Preparation, not
         table.sparse.limits.check_cells(table.rows * len(chosen))
     points = np.empty((table.rows, len(chosen)), order="F")  # every step from here goes column by column
     for index, column in enumerate(chosen):
-        points[:, index] = _numbers(table, column)
+        points[:, index] = column_numbers(table, column)
     kept = np.all(np.isfinite(points), axis=1)
     if not kept.all():
         notes.append(_incomplete_rows((~np.isfinite(points)).sum(axis=0), kept, chosen))
@@ -236,7 +244,7 @@ def _changed(options: ReadOptions | Preparation) -> dict[str, Any]:
     return {name: value for name, value in plain.items() if value != defaults[name]}
 
 
-def _numbers(table: Table, name: str) -> Floats:
+def column_numbers(table: Table, name: str) -> Floats:
     if name in table.problems:
         raise InputError(table.problems[name])
     column = table.column(name)

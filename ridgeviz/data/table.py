@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,6 +55,13 @@ class SparseColumns:
     reduces_unasked: bool = True
 
 
+class Genes(NamedTuple):
+    """The columns of a matrix that the same file gives if it is read with this key."""
+
+    key: str
+    names: list[str]
+
+
 @dataclass(frozen=True)
 class Table:
     """A file's contents, with a point in each row.
@@ -72,6 +79,10 @@ class Table:
     key: str | None = None
     notes: tuple[str, ...] = ()
     sparse: SparseColumns | None = None
+    #: Of a file of cells that was read on one matrix: its small embeddings by name, and its genes if those were not
+    #: read.
+    embeddings: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    genes: Genes | None = None
 
     @property
     def rows(self) -> int:

@@ -20,6 +20,7 @@ from ridgeviz.ridge.forests import stretches
 from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.modes import climb_stepwise
+from ridgeviz.ridge.trajectory import trajectory
 from ridgeviz.types import Arrays, Floats, Ints, Progress
 
 if TYPE_CHECKING:
@@ -71,6 +72,24 @@ def shape_arrays(model: RidgeUnwrapper, modes: Floats) -> Arrays:
 def space_of(model: RidgeUnwrapper, rows: Ints) -> Space:
     """How far apart some of the fitted rows lie in the result: round a loop, and along a tree's branches."""
     return model._unwrapping.flattening.space(model.ridge_._rows[rows])
+
+
+def root_of(model: RidgeUnwrapper, group: Floats) -> int:
+    """The member of a group at which its trajectory begins."""
+    if len(group) == 1:
+        return 0
+    landing = model._landed_root(group)
+    return int(trajectory(model._unwrapping.manifold, landing, landing).pseudotime.argmin())
+
+
+def distances_from_root(model: RidgeUnwrapper, group: Floats) -> Floats:
+    return model.distance_from(group[root_of(model, group)])
+
+
+def branch_support(model: RidgeUnwrapper, group: Floats, progress: Progress) -> Floats:
+    """For each branch of the trajectory from this root, the share of the bootstrap's refits that have it too."""
+    root, seeds = model._landed_root(group), check_seeds(REFITS, 0)
+    return bootstrap.branch_support(model._unwrapping.manifold, root, seeds, Context(progress=progress))
 
 
 def passes_checks(model: RidgeUnwrapper) -> bool:

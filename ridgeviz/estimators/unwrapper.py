@@ -17,6 +17,8 @@ from ridgeviz.estimators.ridge import DensityRidge
 from ridgeviz.options import OPTIONS, RIDGE_OPTIONS
 from ridgeviz.ridge import checks
 from ridgeviz.ridge.doubts import Check
+from ridgeviz.ridge.model import Landing
+from ridgeviz.ridge.trajectory import Trajectory, trajectory
 from ridgeviz.types import Floats, Ints, Matrix, Progress, silent
 from ridgeviz.unwrap.faults import all_checks
 from ridgeviz.unwrap.model import Unwrapping
@@ -280,7 +282,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         """The length along the ridge, of shape (n,), from the place of one point `x` to that of each fitted row.
 
         It follows corners, junctions and loops, and crosses a gap between pieces in a straight line, so it is always
-        finite. From a root cell it is pseudotime.
+        finite. `trajectory` adds the branches and lineages.
 
         Parameters
         ----------
@@ -294,6 +296,53 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         manifold, ridge = self._unwrapping.manifold, self._unwrapping.ridge
         start = manifold.locate(ridge.land(self.ridge_._one_inward(x, "x")))
         return manifold.routes.distances(start, 0, self.ridge_._location, self.ridge_._rows) * ridge.true_unit
+
+    def trajectory(self, root: ArrayLike) -> Trajectory:
+        """Pseudotime, branches and lineages, as seen from a root.
+
+        Pseudotime is `distance_from` the root, with two differences. Round a loop it runs one way. And it follows the
+        arms of a fork in a thick cloud, which the ridge itself may not have. Only a curve branches, so with
+        `n_components` above 1 there is one lineage.
+
+        Parameters
+        ----------
+        root : array-like of shape (D,) or (k, D)
+            One point, or a group such as the stem cells. If the group covers an end of the curve, that end is the root.
+            Otherwise its middle is. `Dataset.find` gives the points of a named row or group.
+
+        Returns
+        -------
+        Trajectory
+
+        Examples
+        --------
+        >>> from ridgeviz import RidgeUnwrapper, load_dataset
+        >>> X = load_dataset("spiral").points
+        >>> model = RidgeUnwrapper(n_components=1).fit(X)
+        >>> middle = X[abs(model.embedding_).argmin()]
+        >>> model.trajectory(middle).parents.tolist()  # a branch to either side
+        [-1, -1]
+        """
+        check_is_fitted(self)
+        ridge, rows = self._unwrapping.ridge, self.ridge_._rows
+        path = trajectory(self._unwrapping.manifold, self._landed_root(root), self.ridge_._landing)
+        pseudotime, lengths = path.pseudotime[rows] * ridge.true_unit, path.lengths * ridge.true_unit
+        return Trajectory(pseudotime, path.branches[rows], path.parents, lengths, path.lineages[rows])
+
+    def _landed_root(self, root: ArrayLike) -> Landing:
+        if isinstance(root, str) or (np.ndim(root) == 0 and self.n_features_in_ > 1):
+            raise InputError(
+                f"{named('root')} is a point or a group of points, such as X[0] or X[stages == 'stem'], and not "
+                f"{root!r}."
+            )
+        if np.ndim(root) == 2 and not np.shape(root)[0]:
+            raise InputError(f"{named('root')} is an empty group. Give at least one point.")
+        ridge = self._unwrapping.ridge
+        if np.ndim(root) < 2:
+            return ridge.land(self.ridge_._one_inward(root, "root"))
+        if hasattr(root, "columns") and hasattr(self, "feature_names_in_"):  # a data frame, whose names must match
+            checks.check_data(self, root, fitting=False)
+        return ridge.land(ridge.frame.inward(checks.check_matrix(root, "root", self.n_features_in_)))
 
 
 def _heaviest_first(masses: Floats) -> Ints:

@@ -20,9 +20,10 @@ from ridgeviz.density.tree import thin
 from ridgeviz.geometry import norms
 from ridgeviz.ridge import features
 from ridgeviz.ridge.manifold import Manifold
-from ridgeviz.ridge.model import Ridge
+from ridgeviz.ridge.model import Landing, Ridge
 from ridgeviz.ridge.scales import SPACING, SURROUNDINGS
-from ridgeviz.types import Floats, Ints
+from ridgeviz.ridge.trajectory import trajectory
+from ridgeviz.types import Floats, Ints, Mask
 
 T = TypeVar("T")
 
@@ -83,6 +84,28 @@ def stability(manifold: Manifold, seeds: Ints, context: Context) -> list[Feature
 def _found_again(found: list[tuple[str, Floats]], refit: Manifold) -> list[bool]:
     tests = {"loop": features.has_loop, "arm": features.has_arm}
     return [tests[kind](refit.graph, points) for kind, points in found]
+
+
+def branch_support(manifold: Manifold, root: Landing, seeds: Ints, context: Context) -> Floats:
+    """For each branch as seen from a root, the share of the refits that find it again.
+
+    It is found if it shares more than half of its points with one of the refit's branches, by the Jaccard index, as in
+    Hennig's (2007) stability of clusters.
+    """
+    ridge = manifold.ridge
+    path, rows = trajectory(manifold, root, ridge.fitted), ridge.cloud.checked_rows
+    found = partial(
+        _branches_found_again, root.starts, ridge.fitted.starts[rows], path.branches[rows], len(path.parents)
+    )
+    return np.mean(over_resamples(found, ridge, seeds, context), axis=0)
+
+
+def _branches_found_again(root: Floats, points: Floats, branches: Ints, count: int, refit: Manifold) -> Mask:
+    others = trajectory(refit, refit.ridge.land(root), refit.ridge.land(points)).branches
+    shared = np.zeros((count, others.max() + 1))
+    np.add.at(shared, (branches, others), 1)
+    either = shared.sum(axis=1, keepdims=True) + shared.sum(axis=0) - shared
+    return np.any(2 * shared > either, axis=1)
 
 
 def over_resamples(measure: Callable[[Manifold], T], ridge: Ridge, seeds: Ints, context: Context) -> list[T]:

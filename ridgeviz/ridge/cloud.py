@@ -15,7 +15,8 @@ from ridgeviz.density.arguments import FEW_AXES
 from ridgeviz.density.kernel import MANY
 from ridgeviz.density.tree import spatial_order
 from ridgeviz.errors import InputError
-from ridgeviz.ridge.axes import MOST_AXES, Frame, leading_axes, principal_axes, signal_axes
+from ridgeviz.principal import leading_axes, principal_axes
+from ridgeviz.ridge.axes import MOST_AXES, Frame, signal_axes
 from ridgeviz.types import Floats, Ints, Matrix
 
 SMALLEST_RADIUS = 1e-100  # squares of smaller distances could underflow

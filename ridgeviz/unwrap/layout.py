@@ -7,7 +7,7 @@ import numpy as np
 
 from ridgeviz.arrays import best_of_each, group_members, group_sums
 from ridgeviz.geometry import nearest_rotation, norms
-from ridgeviz.ridge.axes import principal_axes, tail_signs
+from ridgeviz.principal import principal_axes, tail_signs
 from ridgeviz.ridge.scales import NEAR
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Atlas, Placement

@@ -32,7 +32,7 @@ def register(app: Dash, page: Component) -> None:
     _script(app, "page.show", ["picture"], "data")
     _script(app, "controls.changed", [name for name in page if name.startswith(PREFIX)], "value")
     _script(app, "jobs.heard", [lane_id(lane, "status") for lane in range(LANES + 1)], "data")
-    for name in controls.VARIABLE_MENUS:
+    for name in (*controls.VARIABLE_MENUS, "start"):
         app.callback(
             Output(field_id(name), "options"),
             Input(field_id(name), "search_value"),
@@ -65,9 +65,11 @@ def _script(app: Dash, function: str, components: list[str], prop: str, *, at_st
 
 
 def search(menu: str, text: Any, value: Any, question: Any) -> Any:
-    """The options of a menu of variables that match what is typed, for a dataset with too many to list."""
+    """The options of a menu that match what is typed, where there are too many to list."""
     with suppress(InputError, Pending, TypeError, KeyError):
         state = read_state(question["query"])
+        if menu == "start":
+            return controls.root_options(state, Results().dataset(state), str(text or ""))
         titles = Results().titles(state, fitted=question["view"] == "explore")
         if len(titles) > limits.LISTED_VARIABLES:
             return controls.variable_options(menu, titles, str(value), str(text or ""))

@@ -4,10 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from dash import dcc, html
 
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.table import is_numeric
 from ridgeviz.options import OPTIONS
 from ridgeviz.web import limits
 from ridgeviz.web.drawing import Picture
@@ -22,9 +24,12 @@ SLIDER_REACH = 1.0  # decades on each side of the automatic bandwidth
 SLIDER_STEP = 0.02
 NEIGHBOUR_COUNTS = (5, 8, 12, 20, 30, 50, 100)
 LISTED_FILES = 8
+CLICKED = " "  # in the menu of roots, the one that was chosen by a click
 
 #: The menus of variables, and what each calls having none.
 VARIABLE_MENUS = {"colour": None, "against": "Nothing", "score": "Nothing"}
+#: The other menus that have an entry for no choice.
+_NO_CHOICE = {"over": "The data's own space", "rank": "No ranking"}
 DATASETS = {name: builtin.title for name, builtin in BUILTINS.items()}
 
 
@@ -72,11 +77,27 @@ def layout() -> html.Aside:
                 menu(
                     "against", "Plot against the coordinate", "Takes the flat view's second axis.", {}, searchable=True
                 ),
+                menu("over", "Draw over", "An embedding that came with the file.", {}),
+                _folded(
+                    "Lineages",
+                    menu("start", "Root", "A group, or type a row's name. Or click a point.", {}, searchable=True),
+                    menu("rank", "Rank the columns", "Which change most? Click one to plot it.", {}, searchable=True),
+                    id="fold-lineages",
+                ),
             ),
             _only(
                 "compare",
                 menu("k", "Neighbours", "The other methods' neighbour count. Best tries several for each.", {}),
                 menu("score", "Score against", "Such as a time, an angle or a label.", {}, searchable=True),
+                menu(
+                    "own",
+                    "Your own embeddings",
+                    "From the file. Single columns together make one.",
+                    {},
+                    multi=True,
+                    searchable=True,
+                    placeholder="None",
+                ),
             ),
             _only(
                 "explore",
@@ -169,3 +190,43 @@ def show_variables(menu: str, titles: Mapping[str, str], value: str | None, pict
 def show_layers(state: State, available: list[str], picture: Picture) -> None:
     choices = options({name: LAYERS[name].label for name in available})
     picture.set(field_id("layers"), options=choices, value=list(state.layers))
+
+
+def show_choices(menu: str, choices: Mapping[str, str], value: str | None, picture: Picture) -> None:
+    """A menu with nothing to choose is hidden."""
+    picture.set(f"control-{menu}", hidden=not choices)
+    listed = options({"": _NO_CHOICE[menu]} | {name: title[:60] for name, title in choices.items()})
+    picture.set(field_id(menu), options=listed, value=value if value in choices else "")
+
+
+def show_own_embeddings(state: State, choices: Mapping[str, str], picture: Picture) -> None:
+    picture.set("control-own", hidden=not choices)
+    listed = options({name: title[:60] for name, title in list(choices.items())[: limits.LISTED_VARIABLES]})
+    picture.set(field_id("own"), options=listed, value=[name for name in state.own if name in choices])
+
+
+def root_options(state: State, dataset: Dataset, text: str = "") -> list[dict[str, Any]]:
+    """The groups that match what is typed, and then the rows' names that do."""
+    groups, names = list[str](), list[str]()
+    for name, column in list(dataset.columns.items())[: limits.LISTED_VARIABLES]:
+        values = np.unique(column[dataset.kept])
+        if len(values) <= min(limits.NAMED_CLASSES, len(dataset.points) / 2):
+            groups += [
+                f"{name}={str(value).removesuffix('.0')}"
+                for value in values.tolist()
+                if value not in ("", np.inf) and value == value
+            ]
+        elif text and not is_numeric(column) and len(values) == len(dataset.points):
+            names += values[np.strings.find(np.strings.lower(values), text.lower()) >= 0][: limits.LISTED_ROWS].tolist()
+    matches = [group for group in groups if text.lower() in group.lower()][: limits.LISTED_VARIABLES]
+    listed = {"": "No root"} | {root: root[:60] for root in [*matches, *names] if len(root) <= limits.LONGEST_TEXT}
+    if state.start is not None:
+        listed[state.start] = state.start[:60]
+    elif state.root is not None and state.root < len(dataset.points):
+        listed[CLICKED] = f"Row {np.flatnonzero(dataset.kept)[state.root] + 1:,}"
+    return options(listed)
+
+
+def show_root(state: State, dataset: Dataset, picture: Picture) -> None:
+    value = state.start if state.start is not None else "" if state.root is None else CLICKED
+    picture.set(field_id("start"), options=root_options(state, dataset), value=value)

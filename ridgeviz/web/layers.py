@@ -179,7 +179,7 @@ LAYERS = {
     "contours": Layer(
         "Density contours",
         _contours,
-        applies=lambda scene: len(scene.dataset.axes) == 2,
+        applies=lambda scene: len(scene.dataset.axes) == 2 and scene.is_to_scale,
         compute=_density_grid,
         beneath=True,
     ),
@@ -188,9 +188,9 @@ LAYERS = {
     "ridge": Layer("Ridge", shape_in_space, shape_in_flat),
     "points": Layer("Points on the ridge", applies=lambda scene: scene.shape != "points"),
     "truth": Layer("True manifold", _truth, applies=lambda scene: shape_of(scene.dataset) is not None),
-    "charts": Layer("Basin charts", _charts),
+    "charts": Layer("Basin charts", _charts, applies=lambda scene: scene.is_to_scale),
     "flow": Layer("Flow lines", _flow, compute=lambda model, points: {"flow": inspection.flow_lines(model)}),
-    "frames": Layer("Tangent frames", _frames),
+    "frames": Layer("Tangent frames", _frames, applies=lambda scene: scene.is_to_scale),
     "orthogonal": Layer(
         "Orthogonal ridges", _orthogonal, compute=lambda model, _: {"orthogonal": inspection.orthogonal_curves(model)}
     ),

@@ -47,6 +47,7 @@ UPLOAD_SAFE_SECONDS = 24 * 3600  # before which no upload has to make room for a
 SKETCH_SECONDS = _setting("RIDGEVIZ_SKETCH_SECONDS", 60)
 SKETCHED_POINTS = 4_000
 
+OWN_EMBEDDINGS = 12  # in a comparison
 NAMED_CLASSES = 60  # in a legend
 LISTED_VARIABLES = 200  # in a menu, whose search finds the others
 LISTED_ROWS = 50  # in the table of chosen rows

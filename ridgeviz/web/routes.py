@@ -28,6 +28,8 @@ routes = Blueprint("ridgeviz", __name__)
 DOWNLOADS = {
     "csv": (".csv", "text/csv"),
     "chosen": ("-chosen.csv", "text/csv"),
+    "scores": ("-scores.csv", "text/csv"),
+    "h5ad": (".h5ad", "application/octet-stream"),
     "ply": (".ply", "application/octet-stream"),
     "py": (".py", "text/plain"),
     "ridgeviz": (".ridgeviz", "application/zip"),

@@ -13,12 +13,19 @@ from ridgeviz.web.figures.steady import flat_points
 from ridgeviz.web.layers import LAYERS
 from ridgeviz.web.selection import chosen_points
 from ridgeviz.web.state import State
+from ridgeviz.web.tasks.datasets import own_embeddings
+from ridgeviz.web.tasks.lineages import trajectory_in
 from ridgeviz.web.variables import RESULTS, Variable, labels_variable
+
+
+def lasso_plot(against: str | None) -> str:
+    """How `lasso_on` names the flat view with this variable plotted in it, or with none."""
+    return f"flat-{against or ''}"
 
 
 def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
     arrays, titles = results.unwrapping(state), results.titles(state, fitted=True)
-    if state.root is not None or "distance" in (state.colour, state.against):
+    if state.is_rooted or {"distance", "pseudotime"} & {state.colour, state.against}:
         arrays = arrays | results.get("distances", state)
     # The picture does not wait for a slow layer, unless that gives its colours.
     tasks = {task for name in state.layers if (task := LAYERS[name].task)}
@@ -27,16 +34,36 @@ def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
     done = {task: found for task in sorted(tasks) if isinstance(found := results.find(task, state), dict)}
     arrays = arrays | {name: array for found in done.values() for name, array in found.items()}
     is_banded = arrays["embedding"].shape[1] == 1
-    colour_name = state.colour or ("uncertainty" if "uncertainty" in done and not is_banded else None)
+    colour_name = state.colour
+    if colour_name is None and "uncertainty" in done and not is_banded:
+        colour_name = "uncertainty"
+    if colour_name is None and state.start is not None:
+        colour_name = "pseudotime"
 
     def variable(name: str) -> Variable:
         return _result_variable(name, arrays) if name in RESULTS else results.variable(state, name, titles)
 
     colour = variable(chosen_name(colour_name, titles))
     against = variable(state.against) if state.against in titles else None
-    scene = Scene(state, results.dataset(state), arrays, results.webgl, colour, against, tasks=done.keys())
-    plane = flat_plane(scene)
-    lassoed = plane.points @ plane.turn.T if state.lasso and state.lasso_on is None else None
+    embedding = own_embeddings(results.get("dataset", state)).get(state.over) if state.over else None
+    scene = Scene(
+        state,
+        results.dataset(state),
+        arrays,
+        results.webgl,
+        colour,
+        against,
+        tasks=done.keys(),
+        path=trajectory_in(arrays),
+        embedding=embedding,
+    )
+    plane, lassoed = flat_plane(scene), None
+    if state.lasso and state.lasso_on is None:
+        lassoed = plane.points @ plane.turn.T
+    elif state.lasso and state.lasso_on and state.lasso_on.startswith(lasso_plot(None)):
+        name = state.lasso_on.removeprefix(lasso_plot(None))
+        earlier = flat_plane(replace(scene, against=variable(name) if name in titles else None))
+        lassoed = earlier.points @ earlier.turn.T
     concerned = results.get("verdict", state).get(f"concerned-{state.check}") if state.check else None
     chosen = chosen_points(state, scene.dataset, colour, lassoed, concerned)
     return scene if chosen is None else replace(scene, chosen=chosen), plane
@@ -44,19 +71,23 @@ def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
 
 def _result_variable(name: str, arrays: Arrays) -> Variable:
     result = Result.from_arrays(arrays)
-    labels = {"basin": result.basins, "piece": result.pieces, "branch": result.branches}
+    path = trajectory_in(arrays)
+    labels = {"basin": result.basins, "piece": result.pieces, "branch": path.branches if path else result.branches}
     if name in labels:
         return labels_variable(name, labels[name])
     if name == "offset" and result.offsets.shape[1] == 1:
         sign = arrays["turn"][1, 1] if result.embedding.shape[1] == 1 else 1
         return Variable(name, RESULTS[name], sign * result.offsets[:, 0], "signed")
+    if name == "pseudotime" and path:
+        return Variable(name, RESULTS[name], path.pseudotime)
+    if name in ("distance", "pseudotime"):
+        return Variable(name, RESULTS[name] if path else "Distance from one end", arrays["distances"])
     if name == "stretch":
         return Variable(name, RESULTS[name], result.stretch, "ratio")
     if name == "inlier":
         return Variable(name, RESULTS[name], result.inlier_weights, "share")
     values = {
         "u1": lambda: flat_points(result) @ arrays["turn"][:, 0],
-        "distance": lambda: arrays["distances"],
         "uncertainty": lambda: arrays["radii"],
         "bandwidth": lambda: result.local_bandwidths,
         "density": lambda: result.density,

@@ -17,6 +17,8 @@ LANE_PARTS = ("order", "cancel", "status", "answer")
 PAPER = "https://arxiv.org/abs/1604.01602"
 DOWNLOADS = {
     "csv": "Coordinates (CSV)",
+    "scores": "Scores (CSV)",
+    "h5ad": "Annotated AnnData (h5ad)",
     "ply": "Ridge as a mesh (PLY)",
     "png": "Figure (PNG)",
     "html": "Figure (HTML)",

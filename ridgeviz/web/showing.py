@@ -14,7 +14,7 @@ from urllib.parse import quote
 
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.limits import UPLOAD
-from ridgeviz.data.memory import FROM_PYTHON, file_of, table_of
+from ridgeviz.data.memory import FROM_PYTHON, file_of, is_anndata_object, table_of
 from ridgeviz.data.roles import default_columns
 from ridgeviz.errors import InputError
 
@@ -26,9 +26,9 @@ def show(data: Any, *, block: bool | None = None, height: int = 760) -> str:
 
     Parameters
     ----------
-    data : Dataset, array-like of shape (n, D), sparse matrix, or pandas or polars DataFrame
-        A frame's columns of numbers are the coordinates, and any column can colour the plots. The limits are those of
-        an upload.
+    data : Dataset, array-like of shape (n, D), sparse matrix, AnnData, or pandas or polars DataFrame
+        A frame's columns of numbers are the coordinates, and any column can colour the plots. An AnnData is read as its
+        file would be. The limits are those of an upload.
     block : bool, optional
         Whether to serve until Ctrl-C. By default a script does, since the page ends with it, and a notebook or a
         prompt does not.
@@ -45,7 +45,7 @@ def show(data: Any, *, block: bool | None = None, height: int = 760) -> str:
     >>> import ridgeviz
     >>> ridgeviz.show(ridgeviz.load_dataset("helix").points)  # doctest: +SKIP
     """
-    if not isinstance(data, Dataset) and not default_columns(table_of(data)):
+    if not (isinstance(data, Dataset) or is_anndata_object(data)) and not default_columns(table_of(data)):
         raise InputError("The data have no column of numbers.")
     UPLOAD.check_file(len(content := file_of(data)))
     process, port, prefix = _running_server()

@@ -46,5 +46,8 @@ def changed_settings(state: State, dataset: Dataset) -> dict[str, Any]:
 def unwrapping(state: State, dataset: Dataset) -> str:
     model = call("ridgeviz.RidgeUnwrapper", **changed_settings(state, dataset))
     root = "" if state.root is None else f"distances = model.distance_from(data.points[{state.root}])\n"
+    if state.is_rooted:
+        points = f"data.points[{state.root}]" if state.start is None else f"data.find({state.start!a})"
+        root += f"path = model.trajectory({points})\n"
     radii = "radii = model.ridge_.uncertainty()\n" * state.shows_uncertainty
     return f"{opening(state, dataset)}model = {model}\ncoordinates = model.fit_transform(data.points)\n{root}{radii}"

@@ -79,6 +79,12 @@ def _dataset(text: str) -> str:
     return text if FILE_ID.fullmatch(text) else _choice(BUILTINS)(text)
 
 
+def _upload(text: str) -> str:
+    if not FILE_ID.fullmatch(text):
+        raise ValueError("the name of an upload")
+    return text
+
+
 def _positions(text: str) -> str:
     if not re.fullmatch(r"0|\d{1,6}(-\d{1,6})?(,\d{1,6}(-\d{1,6})?)*", text, re.ASCII):
         raise ValueError("positions of columns, such as 1,3-5")
@@ -109,6 +115,8 @@ class State(Options):
     header: bool | None = _read_by(_flag)
     skip_rows: int = _read_by(_whole(0, UPLOAD.rows), 0)
     missing: str | None = _read_by(_text)
+    #: A second upload, whose columns are added.
+    metadata: str | None = _read_by(_upload)
     columns: str | None = _read_by(_positions)
     standardize: bool = _read_by(_flag, False)
     pca: int | None = _read_by(_whole(*limits.COMPONENTS))
@@ -127,10 +135,16 @@ class State(Options):
     pick: tuple[int, ...] = _read_by(_list(_whole(0, UPLOAD.rows), range(3)), ())
     drop: int = _read_by(_whole(*limits.SEEDS), 0)
     root: int | None = _read_by(_whole(0, UPLOAD.rows))
+    #: The root as a row's name or as COLUMN=VALUE, in the place of `root`.
+    start: str | None = _read_by(_text)
     against: str | None = _read_by(_text)
+    #: What the columns are ranked by.
+    rank: str | None = _read_by(_text)
+    #: The file's own embedding that the ridge is drawn over.
+    over: str | None = _read_by(_text)
 
     lasso: tuple[float, ...] = _read_by(_list(_COORDINATE, range(6, 130, 2)), ())
-    #: The tile that the lasso was drawn on. Without one, it is Explore's flat view.
+    #: The tile or the earlier plot that the lasso was drawn on. Without one, it is Explore's flat view as it is.
     lasso_on: str | None = _read_by(_text)
     find: str | None = _read_by(_text)
     #: The check whose points are singled out.
@@ -146,6 +160,8 @@ class State(Options):
     k: int | None = _read_by(_whole(*limits.NEIGHBOURS))
     sort: str | None = _read_by(_choice([sign + score for score in SCORES for sign in ("", "-")]))
     score: str | None = _read_by(_text)
+    #: The file's own embeddings that are compared. Any single columns among them make one more.
+    own: tuple[str, ...] = _read_by(_list(_text, range(limits.OWN_EMBEDDINGS + 1)), ())
     large: str | None = _read_by(_text)
     rival: str | None = _read_by(_text)
     lesson: int = _read_by(_whole(1, LESSONS), 1)
@@ -154,6 +170,10 @@ class State(Options):
     @property
     def is_file(self) -> bool:
         return self.dataset not in BUILTINS
+
+    @property
+    def is_rooted(self) -> bool:
+        return self.root is not None or self.start is not None
 
     @property
     def shows_uncertainty(self) -> bool:
@@ -171,7 +191,7 @@ _READERS = {entry.name: entry.metadata["read"] for entry in fields(State) if ent
 }
 
 READING = ("key", "transpose", "encoding", "delimiter", "decimal", "header", "skip_rows", "missing")
-DATA = ("dataset", "size", "noise", "seed", *READING, "columns", "standardize", "pca", "globe", "sampled")
+DATA = ("dataset", "size", "noise", "seed", *READING, "metadata", "columns", "standardize", "pca", "globe", "sampled")
 RIDGE = ("dim", "h", *RIDGE_OPTIONS)
 FIT = (*DATA, "dim", "h", *OPTIONS, "ref")
 
@@ -181,7 +201,7 @@ LOCAL = ("t", "camera", "pan", "zoom")
 _IN_THE_FLAT = ("lasso", "lasso_on", "zoom")
 _MARKS = ("ref", "only", "check", *_IN_THE_FLAT)
 _PLACES = (*_MARKS, "pick", "drop", "root", "pan")
-_VARIABLES = ("colour", "against", "score")
+_VARIABLES = ("colour", "against", "score", "start", "over", "own", "rank")
 #: Changing a field returns these others to their defaults, since they would no longer mean the same.
 RESETS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("dim", "h", *OPTIONS), _MARKS),
@@ -191,7 +211,11 @@ RESETS: dict[str, tuple[str, ...]] = {
     "globe": (*_PLACES, "h", "dim", "standardize", "pca", "camera", *_VARIABLES),
     **dict.fromkeys(READING, (*_PLACES, "h", "dim", "columns", *_VARIABLES)),
     "dataset": (*DATA[1:], *_PLACES, "h", "dim", *_VARIABLES, "find", "camera", "ladder"),
-    **dict.fromkeys(("ref", "root", "against", "k"), _IN_THE_FLAT),
+    "metadata": (*_MARKS, *_VARIABLES),
+    **dict.fromkeys(("ref", "against", "k"), _IN_THE_FLAT),
+    "root": (*_IN_THE_FLAT, "start"),
+    "start": (*_IN_THE_FLAT, "root"),
+    "over": ("camera", "pan"),
     "colour": ("only",),
     "lesson": ("knob", "camera"),
 }

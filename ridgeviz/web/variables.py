@@ -20,6 +20,7 @@ MISSING = "(none)"
 RESULTS = {
     "u1": "First flat coordinate",
     "distance": "Distance from a root",
+    "pseudotime": "Pseudotime",
     "basin": "Basin",
     "density": "Density",
     "piece": "Piece",

@@ -5,7 +5,7 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
@@ -15,12 +15,14 @@ from ridgeviz.data.limits import LOCAL, Limits
 from ridgeviz.data.readers.archives import Archive, decompressed, is_zip, read_bounded, zipped_folder
 from ridgeviz.data.readers.encoding import plain_text
 from ridgeviz.data.readers.formats import HEAD_BYTES, PICTURE_NAME, TEXT, Format, recognise
+from ridgeviz.data.readers.joining import joined, plain_table
 from ridgeviz.data.table import KeyNeeded, ReadOptions, Table
 from ridgeviz.errors import InputError
 from ridgeviz.wording import listing, named, quoted
 
 #: The member that marks an archive as a saved analysis. It holds the version and the settings, as JSON.
 MANIFEST = "ridgeviz"
+_METADATA_NAME = re.compile(r"(?i)(.*/)?([^/]*[ _.-])?(meta(data)?|labels)([ _.-][^/]*)?")
 
 
 def file_content(path: str | os.PathLike[str], limits: Limits = LOCAL) -> bytes:
@@ -50,6 +52,19 @@ def read_table(content: bytes, options: ReadOptions | None = None, limits: Limit
     if not table.rows:
         raise InputError("The file has no rows of data.")
     return table
+
+
+def with_metadata(table: Table, name: str, content: bytes, limits: Limits = LOCAL) -> Table:
+    """The table with the columns of a second file, which has a row for each of its rows."""
+    limits.check_file(len(content))
+    with damage_reported("compressed"):
+        content = decompressed(content, limits)
+    if is_zip(content) or recognise(plain_text(content[:HEAD_BYTES])):
+        return joined(table, read_table(content, None, limits), name)
+    with suppress(InputError):
+        if (second := read_table(content, None, limits)).rows == table.rows:
+            return joined(table, second, name)
+    return joined(table, plain_table(content, table.rows, limits), name)
 
 
 @contextmanager
@@ -97,11 +112,20 @@ def _without_illustrations(names: list[str]) -> list[str]:
 
 
 def _read_member(archive: Archive, options: ReadOptions, limits: Limits) -> Table:
-    """Read an archive's only file, apart from its read-me and pictures, or the one that the key names."""
+    """Read an archive's only file, apart from its read-me and pictures, or the one that the key names.
+
+    Of two files, one may be named as the other's metadata.
+    """
     about = rf"{PICTURE_NAME}|(.*/)?(readme|licen[cs]e)[^/]*"
     names = [name for name in archive.names if not re.fullmatch(about, name)] or archive.names
     if not names:
         raise InputError("This archive or folder is empty.")
+    described = [name for name in names if _METADATA_NAME.fullmatch(name)]
+    if options.key is None and len(names) == 2 and len(described) == 1:
+        (points,) = set(names) - set(described)
+        with damage_reported("compressed"):
+            content, metadata = archive.read(points), archive.read(described[0])
+        return with_metadata(_read(content, options, limits, nested=True), described[0], metadata, limits)
     if len(names) > 1 and options.key not in names:
         raise KeyNeeded("The archive or folder holds several files.", names)
     name = options.key if options.key in names else names[0]

@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ridgeviz.data.embeddings import MOST_AXES
 from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.archives import Archive, decompressed
 from ridgeviz.data.readers.arrays import plain_column
 from ridgeviz.data.readers.hdf5_nodes import Nodes
 from ridgeviz.data.readers.sparse import market_matrix, sparse_table
 from ridgeviz.data.readers.variables import Variable, with_columns
-from ridgeviz.data.table import Column, KeyNeeded, ReadOptions, Table, distinct_names
+from ridgeviz.data.table import Column, Genes, KeyNeeded, ReadOptions, Table, distinct_names, is_numeric
 from ridgeviz.errors import InputError
 from ridgeviz.wording import listing, named, quoted
 
@@ -35,20 +36,68 @@ def reader_of(nodes: Nodes) -> Callable[[Nodes, ReadOptions], Table] | None:
 
 
 def _read_anndata(nodes: Nodes, options: ReadOptions) -> Table:
+    matrices = _anndata_matrices(nodes)
+    key = _choose(list(matrices), options, _USUAL if _USUAL in matrices else "X")
+    table = _cells(matrices[key], False, _column_names(nodes, key, matrices[key]), nodes.limits)
+    embeddings = {
+        name.removeprefix("obsm."): matrix.read(nodes.limits).astype(float)
+        for name, matrix in matrices.items()
+        if name.startswith("obsm.") and name != key and _is_embedding(matrix, table.rows)
+    }
+    counts = next((name for name in matrices if not name.startswith("obsm.")), None)
+    genes = (
+        Genes(counts, _column_names(nodes, counts, matrices[counts])) if counts and key.startswith("obsm.") else None
+    )
+    table = replace(with_columns(table, _frame(nodes, "obs")), embeddings=embeddings, genes=genes)
+    return _offering(table, list(matrices), key, options)
+
+
+def _is_embedding(matrix: Variable, rows: int) -> bool:
+    return (
+        len(matrix.shape) == 2
+        and matrix.shape[0] == rows
+        and 0 < matrix.shape[1] <= MOST_AXES
+        and matrix.dtype.kind in "iuf"
+    )
+
+
+def _anndata_matrices(nodes: Nodes) -> dict[str, Variable]:
+    """By their keys, such as "obsm.X_pca"."""
     inner = [f"{group}/{name}" for group in ("obsm", "layers") for name in nodes.children(group)]
-    found = {path.replace("/", "."): nodes.variable(path) for path in ("X", *inner, "raw/X", "raw.X") if path in nodes}
+    paths = [path for path in ("X", *inner, "raw/X", "raw.X") if path in nodes]
+    found = {path.replace("/", "."): nodes.variable(path) or _frame_matrix(nodes, path) for path in paths}
     if (old := nodes.dataset("obsm")) is not None:  # before version 0.7, a field for each embedding
         for name in old.dtype.names or ():
             kind = old.dtype[name]
             found[f"obsm.{name}"] = Variable((*old.shape, *kind.shape), kind.base, partial(_field, nodes, "obsm", name))
-    matrices = {name: variable for name, variable in found.items() if variable and not variable.dtype.names}
-    key = _choose(list(matrices), options, _USUAL if _USUAL in matrices else "X")
-    genes = "var" if not key.startswith("raw") else "raw/var" if "raw/var" in nodes else "raw.var"
-    names = next(iter(_frame(nodes, genes).values()), None) if not key.startswith("obsm") else None
+    return {name: variable for name, variable in found.items() if variable and not variable.dtype.names}
+
+
+def _numeric_columns(nodes: Nodes, path: str) -> dict[str, Column]:
+    """Those of a data frame. There are none if the path holds anything else."""
+    if path not in nodes or nodes.attribute(path, "encoding-type") != "dataframe":
+        return {}
+    _, *columns = _frame(nodes, path).items()
+    return {name: column for name, column in columns if is_numeric(column)}
+
+
+def _frame_matrix(nodes: Nodes, path: str) -> Variable | None:
+    if not (columns := _numeric_columns(nodes, path)):
+        return None
+    matrix = np.column_stack(list(columns.values()))
+    return Variable(matrix.shape, matrix.dtype, lambda: matrix)
+
+
+def _column_names(nodes: Nodes, key: str, matrix: Variable) -> list[str]:
+    """The genes, a data frame's own names, or else the key with a number."""
     stem = key.removeprefix("obsm.")
-    numbered = [f"{stem} {index + 1}" for index in range(min(matrices[key].shape[-1], nodes.limits.sparse_columns))]
-    table = _cells(matrices[key], False, numbered if names is None else names.tolist(), nodes.limits)
-    return _offering(with_columns(table, _frame(nodes, "obs")), list(matrices), key, options)
+    if stem == key:
+        frame = "var" if not key.startswith("raw") else "raw/var" if "raw/var" in nodes else "raw.var"
+        names = next(iter(_frame(nodes, frame).values()), np.empty(0)).tolist()
+    else:
+        names = list(_numeric_columns(nodes, f"obsm/{stem}"))
+    numbered = (f"{stem} {index + 1}" for index in range(min(matrix.shape[-1], nodes.limits.sparse_columns)))
+    return distinct_names(map(str, names or numbered))
 
 
 def _field(nodes: Nodes, path: str, name: str) -> NDArray[Any]:
@@ -71,7 +120,10 @@ def _frame(nodes: Nodes, path: str) -> dict[str, Column]:
         names = dict.fromkeys([nodes.attribute(path, "_index") or "_index", *order, *present])
         found = {name: _column(nodes, path, name) for name in names if f"{path}/{name}" in nodes}
         columns = {name: column for name, column in found.items() if column is not None}
-    return {"cell" if name in ("_index", "index") else name: plain_column(each) for name, each in columns.items()}
+    index, *others = columns
+    if index in ("_index", "index"):  # which stand for no name. A column may be called "cell" too
+        index = distinct_names([*others, "cell", "cell name"])[-1 if "cell" in others else -2]
+    return {name: plain_column(each) for name, each in zip([index, *others], columns.values(), strict=True)}
 
 
 def _column(nodes: Nodes, frame: str, name: str) -> Column | None:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.geometry import joined
 from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
+from ridgeviz.web.figures.colours import CLASSES
 from ridgeviz.web.figures.marks import marked_rows, marks_in_flat, point_marks
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.figures.scene import Scene
@@ -20,7 +20,10 @@ from ridgeviz.web.variables import Variable
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 THUMBNAILS_ACROSS = 13
 LONG = 2.4  # a sheet that is this many times as long as wide gets a narrow panel, and stands upright in it
-TREND_STATIONS, MOST_TRENDS, MOST_TICKS = 40, 20, 25
+TREND_STATIONS = 40
+TREND_WIDTHS = 25  # the running mean's kernel is the range over this
+MOST_TRENDS, KEYED_TRENDS = 20, 3  # that are drawn, and that the key lists one by one
+MOST_TICKS = 25
 
 
 class Plane(NamedTuple):
@@ -42,7 +45,10 @@ def flat_plane(scene: Scene) -> Plane:
         return _against(scene, scene.against)
     flat, frame = scene.flat, scene.arrays["frame"]
     if scene.tree:
-        titles, note = ("distance from the root", ""), "drawn as a tree, with a lane for each tip"
+        titles, note = (
+            (f"distance from {'the root' if scene.path else 'one tip'}", ""),
+            "drawn as a tree, with a lane for each tip",
+        )
         return Plane(flat, titles, plots.ranges(flat), False, np.eye(2), note, {"visible": False})
     bounds, widened = framed(flat[scene.rows], frame)
     equal, turn = not scene.is_curve or plots.is_to_scale(frame), scene.arrays["turn"]
@@ -89,9 +95,12 @@ def flat_figure(scene: Scene, plane: Plane) -> Json:
 
 def _against(scene: Scene, variable: Variable) -> Plane:
     values, vertical = variable.values, plots.Json()
-    rooted = "distances" in scene.arrays and (scene.state.root is not None or bool(scene.tree))
-    along = scene.arrays["distances"] if rooted else scene.flat[:, 0]
-    title = "distance from the root" if rooted or scene.tree else axis_titles(scene.arrays["turn"], curve=True)[0]
+    if scene.path:
+        along, title = scene.path.pseudotime, "pseudotime"
+    elif scene.tree:
+        along, title = scene.flat[:, 0], "distance from one tip"
+    else:
+        along, title = scene.flat[:, 0], axis_titles(scene.arrays["turn"], curve=True)[0]
     missing = int(np.isnan(values).sum())
     low, high = (0.0, 1.0) if missing == len(values) else (np.nanmin(values), np.nanmax(values))
     ticks: Floats | None
@@ -114,15 +123,20 @@ def _against(scene: Scene, variable: Variable) -> Plane:
 
 
 def _trends(scene: Scene, points: Floats) -> list[Json]:
-    """The variable's running mean along each branch."""
-    lines, width = [], np.ptp(points[:, 0]) / TREND_STATIONS + 1e-300
-    for branch in range(min(scene.result.branches.max() + 1, MOST_TRENDS)):
-        x, y = points[scene.rows][(scene.result.branches == branch)[scene.rows] & ~np.isnan(points[scene.rows, 1])].T
+    """The variable's running mean along each branch, in that branch's colour if there are several."""
+    traces, width = [], np.ptp(points[:, 0]) / TREND_WIDTHS + 1e-300
+    count, drawn = scene.branches.max() + 1, points[scene.rows]
+    for branch in range(min(count, MOST_TRENDS)):
+        x, y = drawn[(scene.branches[scene.rows] == branch) & ~np.isnan(drawn[:, 1])].T
         if len(x) > 5:
             stations = np.linspace(np.quantile(x, 0.01), np.quantile(x, 0.99), TREND_STATIONS)
             weights = np.exp(-(((stations[:, None] - x) / width) ** 2) / 2) + 1e-300
-            lines.append(np.column_stack([stations, weights @ y / weights.sum(axis=1)]))
-    return [scene.canvas.lines("trend", joined(np.array(lines)), 2.5, key="running mean")] if lines else []
+            line = np.column_stack([stations, weights @ y / weights.sum(axis=1)])
+            colour = CLASSES[branch % len(CLASSES)] if count > 1 else plots.INK
+            key = f"running mean in branch {branch}" if 1 < count <= KEYED_TRENDS else "running mean"
+            traces.append(scene.canvas.lines("halo", line, 7, color=plots.PAGE))
+            traces.append(scene.canvas.lines("trend", line, 3.5, key=key, color=colour))
+    return traces
 
 
 def _thumbnails(scene: Scene, flat: Floats, bounds: Floats, equal: bool) -> list[Json]:

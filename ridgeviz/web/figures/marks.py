@@ -27,7 +27,7 @@ def marks_in_space(scene: Scene) -> list[Json]:
     if "fresh" in probe:
         drops = joined(np.stack([probe["fresh"], probe["feet"]], axis=1))
         traces += [canvas.lines("drops", see(drops), 1, color=MUTED), *_landed(scene, see(probe["feet"]))]
-    return [*traces, *point_marks(scene, see(scene.dataset.points[marked_rows(scene)]))]
+    return [*traces, *point_marks(scene, scene.see_data(marked_rows(scene)))]
 
 
 def marks_in_flat(scene: Scene) -> list[Json]:

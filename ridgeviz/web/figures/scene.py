@@ -13,12 +13,14 @@ from ridgeviz.types import Arrays, Floats, Ints, Mask
 from ridgeviz.web import limits
 from ridgeviz.web.figures.colours import Colouring, colouring
 from ridgeviz.web.figures.dendrogram import Dendrogram, dendrogram
+from ridgeviz.web.figures.overlay import Overlay
 from ridgeviz.web.figures.plots import Canvas
 from ridgeviz.web.figures.steady import flat_points, plane_of
 from ridgeviz.web.figures.viewpoint import Viewpoint
 from ridgeviz.web.variables import Variable
 
 if TYPE_CHECKING:
+    from ridgeviz.ridge.trajectory import Trajectory
     from ridgeviz.web.state import State
 
 MOST_ADDED = 500  # chosen rows that are drawn even if they are not in the sample
@@ -40,6 +42,8 @@ class Scene:
     chosen: Mask | None = None  # the points that the user has singled out
     probe: Arrays = field(default_factory=dict)
     tasks: Collection[str] = ()  # the layers' own tasks whose results are among the arrays
+    path: "Trajectory | None" = None  # from the chosen root
+    embedding: Floats | None = None  # the user's own, which the ridge is drawn over
 
     @cached_property
     def result(self) -> Result:
@@ -60,8 +64,28 @@ class Scene:
         return colouring(self.colour, self.rows)
 
     @cached_property
-    def see(self) -> Viewpoint:
-        return Viewpoint.of(self.dataset.points[self._sample], self.dataset.axes, 3 if self.webgl else 2)
+    def see(self) -> Viewpoint | Overlay:
+        axes = 3 if self.webgl else 2
+        if self.embedding is not None:
+            return Overlay.of(self.state.over or "", self.embedding, self.result.ridge, self._sample, axes)
+        return Viewpoint.of(self.dataset.points[self._sample], self.dataset.axes, axes)
+
+    def see_data(self, rows: Ints | list[int]) -> Floats:
+        return self.see.rows[rows] if isinstance(self.see, Overlay) else self.see(self.dataset.points[rows])
+
+    @property
+    def is_to_scale(self) -> bool:
+        """Whether lengths in the view of space are the data's, which those in another embedding are not."""
+        return self.embedding is None
+
+    @property
+    def on_globe(self) -> bool:
+        return bool(self.dataset.globe) and self.is_to_scale
+
+    @property
+    def branches(self) -> Ints:
+        """As seen from the root, if one is chosen."""
+        return self.path.branches if self.path else self.result.branches
 
     @cached_property
     def canvas(self) -> Canvas:
@@ -75,7 +99,7 @@ class Scene:
     def shape(self) -> str:
         """How the ridge is drawn: as a "curve", a "surface", or just its "points"."""
         cells = self.arrays["cells"]
-        lit = self.see.matrix.shape[1] == 3
+        lit = len(self.see.titles) == 3
         return "points" if not len(cells) else "curve" if cells.shape[1] == 2 else "surface" if lit else "points"
 
     @cached_property

@@ -69,11 +69,11 @@ def _curve(scene: Scene, both: Floats, near: Ints) -> list[Json]:
         lines = np.insert(lines, cuts + 1, lines[cuts] * np.r_[np.ones(width), np.nan, np.nan], axis=0)
         order = np.insert(order, cuts + 1, order[cuts])
     # In space, colour tells crossing stretches apart. On a plane or a globe, ink stands out from the data.
-    style = scene.colours.marker(_usual_shades(scene, near)[order]) if width == 3 and not scene.dataset.globe else {}
+    style = scene.colours.marker(_usual_shades(scene, near)[order]) if width == 3 and not scene.on_globe else {}
     line = scene.canvas.lines(
         "curve",
         lines[:, :width],
-        5 if style else 2 if scene.dataset.globe else 3,
+        5 if style else 2 if scene.on_globe else 3,
         key="ridge",
         flat=lines[:, width:],
         **style,

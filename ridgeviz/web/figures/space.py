@@ -16,15 +16,15 @@ BOUNDED_POINTS = 300  # whose keyframes give the axes' ranges
 
 def space_figure(scene: Scene, *, unrolls: bool = True) -> Json:
     layers, canvas, colours = shown_layers(scene), scene.canvas, scene.colours.marker()
-    data, ridge = (scene.see(points[scene.rows]) for points in (scene.dataset.points, scene.result.ridge))
+    data, ridge = scene.see_data(scene.rows), scene.see(scene.result.ridge[scene.rows])
     flat = scene.laid(scene.result.ridge[scene.rows], scene.result.embedding[scene.rows])
     size, bounds = plots.dot_size(len(data)), plots.ranges(data, margin=0.12 if "contours" in layers else 0.04)
     faint = "ridge" in layers or "points" in layers
-    hides_ridge = (data.shape[1] == 3 and not scene.dataset.globe) or scene.shape == "points"
+    hides_ridge = (data.shape[1] == 3 and not scene.on_globe) or scene.shape == "points"
     style = colours | {"opacity": FAINT if hides_ridge else 2 * FAINT} if faint else colours
     dotted = "points" in layers or ("ridge" in layers and scene.shape == "points")
     points = [
-        canvas.dots("data", data, size * (0.7 if faint and not scene.dataset.globe else 1), key="data", **style)
+        canvas.dots("data", data, size * (0.7 if faint and not scene.on_globe else 1), key="data", **style)
         | {"visible": "data" in layers},
         canvas.dots("ridge", ridge, size * 0.9, key="point on the ridge", flat=flat, **colours) | {"visible": dotted},
     ]
@@ -34,9 +34,13 @@ def space_figure(scene: Scene, *, unrolls: bool = True) -> Json:
     under, over = (
         [made for (_, made), is_under in zip(drawn, beneath, strict=True) if is_under == side] for side in (1, 0)
     )
-    h, side, on_globe = scene.result.bandwidth, scene.arrays["side"], scene.dataset.globe and data.shape[1] == 3
-    kernel = kernel_on_globe(canvas, data, h, side) if on_globe else kernel_trace(canvas, data, bounds, h, side)
-    traces = [*under, *points, *over, *[kernel] * ("data" in layers), *marks_in_space(scene)]
+    h, side, on_globe = scene.result.bandwidth, scene.arrays["side"], scene.on_globe and data.shape[1] == 3
+    traces = [*under, *points, *over]
+    if "data" in layers and scene.is_to_scale:
+        traces.append(
+            kernel_on_globe(canvas, data, h, side) if on_globe else kernel_trace(canvas, data, bounds, h, side)
+        )
+    traces += marks_in_space(scene)
     if on_globe:
         figure = globe_figure([*globe_traces(canvas), *traces], side)
     elif data.shape[1] == 3:

@@ -20,6 +20,8 @@ MOST_LABELS = 12  # the longest loops and arms, whose support is written beside 
 def band_in_space(scene: Scene) -> list[Json]:
     if scene.shape != "curve":
         return []
+    if not scene.is_to_scale:
+        return _labels(scene)
     vertices, radii = scene.see(scene.arrays["vertices"]), _vertex_radii(scene)
     runs = forests.stretches(len(vertices), scene.arrays["cells"])
     if vertices.shape[1] == 3:

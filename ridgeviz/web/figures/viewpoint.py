@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ridgeviz.geometry import unit_vectors
-from ridgeviz.ridge.axes import principal_axes
+from ridgeviz.principal import principal_axes
 from ridgeviz.types import Floats
 
 FAR_ORIGIN = 1000  # spans: an axis that starts farther out than this is drawn from a nearer origin, for float32's sake

@@ -27,13 +27,15 @@ class Cancelled(BaseException):
 
 def memory_needed(order: Any) -> float:
     """The bytes that an order's job will take. Raises if the order is faulty, or could never fit."""
-    state = read_state(Request.read(order).query)
+    request = Request.read(order)
+    state = read_state(request.query)
     if not state.is_file:
         builtin = BUILTINS[state.dataset]
         return capacity.memory_for(state.size or builtin.size, builtin.ambient_dim)
-    if shape := results().get(Request.of("shape", state).key):
+    shape = results().get(Request.of("shape", state).key)
+    if shape and request.task not in ("source", "columns"):  # which read the file again
         return capacity.memory_for(*shape["shape"].tolist())
-    return capacity.memory_for_reading(upload_bytes(state.dataset))
+    return capacity.memory_for_reading(upload_bytes(state.dataset) + upload_bytes(state.metadata or ""))
 
 
 def run_unless_cancelled(set_progress: Callable[[Status], None], order: Any, alone: bool) -> Answer | None:

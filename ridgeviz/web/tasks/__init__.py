@@ -12,26 +12,29 @@ from ridgeviz.types import Arrays, Progress, silent
 from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.messages import Job
 from ridgeviz.web.state import DATA, FIT, READING, RIDGE, State, read_state
-from ridgeviz.web.tasks import compare, datasets, explore, sweep, uncertainty
+from ridgeviz.web.tasks import columns, compare, datasets, explore, lineages, sweep, uncertainty
 from ridgeviz.web.tasks.workbench import Workbench
 
 _ANY_REFERENCE = tuple(name for name in FIT if name != "ref")
 #: Each task, and the fields of the state that its result depends on.
 TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] = {
-    "preview": (datasets.preview, ("dataset", *READING)),
+    "preview": (datasets.preview, ("dataset", *READING, "metadata")),
     "dataset": (datasets.load, DATA),
     "shape": (datasets.shape, DATA[:-1]),
-    "source": (datasets.source_column, (*DATA, "colour")),
+    "source": (columns.source_column, (*DATA, "colour")),
+    "columns": (columns.all_columns, DATA),
     "scan": (sweep.scan, (*DATA, "dim", "debias")),
     "unwrap": (explore.unwrap, FIT),
     "verdict": (explore.verdict, FIT),
     "layers": (explore.layers, FIT),
     "probe": (explore.probe, (*FIT, "pick", "drop")),
-    "distances": (explore.distances, (*FIT, "root")),
+    "distances": (lineages.distances, (*FIT, "root", "start")),
+    "support": (lineages.support, (*_ANY_REFERENCE, "root", "start")),
     "uncertainty": (uncertainty.uncertainty, _ANY_REFERENCE),
     "refits": (uncertainty.refits, _ANY_REFERENCE),
     "rung": (sweep.rung, _ANY_REFERENCE),
     "rival": (compare.rival, (*DATA, *RIDGE, "rival", "k")),
+    "own": (compare.own, (*DATA, "dim", "own")),
 }
 
 

@@ -1,15 +1,20 @@
-"""The Compare view's task."""
+"""The Compare view's tasks."""
 
 from dataclasses import replace
 
+import numpy as np
+
 from ridgeviz.arrays import evenly
 from ridgeviz.compare.methods import METHODS
-from ridgeviz.compare.run import run_method
+from ridgeviz.compare.run import run_method, score_embedding
 from ridgeviz.compare.truth import flat_truth
+from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.table import is_numeric
 from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays
 from ridgeviz.web import limits
 from ridgeviz.web.state import State
+from ridgeviz.web.tasks.datasets import own_embeddings
 from ridgeviz.web.tasks.workbench import Workbench, settings_of
 
 
@@ -28,4 +33,34 @@ def rival(state: State, bench: Workbench) -> Arrays:
         truth=None if truth is None else truth[rows],
         periods=None if truth is None else dataset.truth_periods,
         neighbours=state.k,
+    ).to_arrays()
+
+
+def own_choices(arrays: Arrays) -> dict[str, str]:
+    """What the dataset in these arrays offers as an embedding: each one's name in the address, and its title."""
+    columns = enumerate(Dataset.from_arrays(arrays).columns.items(), 1)
+    return {f"embedding{index}": name for index, name in enumerate(own_embeddings(arrays), 1)} | {
+        f"column{index}": name for index, (name, column) in columns if is_numeric(column)
+    }
+
+
+def own(state: State, bench: Workbench) -> Arrays:
+    """The scores of the one embedding that `state.own` makes."""
+    arrays = bench.need("dataset", state)
+    dataset, choices, embeddings = Dataset.from_arrays(arrays), own_choices(arrays), own_embeddings(arrays)
+    if not state.own or not set(state.own) <= choices.keys():
+        raise InputError("This dataset has no such embedding.")
+    parts = [
+        dataset.columns[choices[name]][dataset.kept] if name.startswith("column") else embeddings[choices[name]]
+        for name in state.own
+    ]
+    dim = settings_of(state, dataset).dim
+    rows, truth = evenly(len(dataset.points), limits.COMPARED_POINTS), flat_truth(dataset, dim)
+    return score_embedding(
+        ", ".join(choices[name] for name in state.own),
+        dataset.points[rows],
+        np.column_stack(parts)[rows],
+        dim,
+        truth=None if truth is None else truth[rows],
+        periods=None if truth is None else dataset.truth_periods,
     ).to_arrays()

@@ -11,17 +11,18 @@ import numpy as np
 from ridgeviz.analysis import with_estimated_dimension
 from ridgeviz.data.builtin import load_dataset
 from ridgeviz.data.dataset import Dataset, sampled
+from ridgeviz.data.embeddings import column_embeddings
 from ridgeviz.data.export import cell
 from ridgeviz.data.globe import likely_pair
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.data.memory import dataset_in, is_dataset
 from ridgeviz.data.prepare import Preparation, prepare
-from ridgeviz.data.readers.files import read_table
+from ridgeviz.data.readers.files import read_table, with_metadata
 from ridgeviz.data.roles import default_columns
-from ridgeviz.data.table import KeyNeeded, ReadOptions, Table, is_numeric
+from ridgeviz.data.table import Genes, KeyNeeded, ReadOptions, Table, is_numeric
 from ridgeviz.errors import InputError
 from ridgeviz.saved import Analysis, is_analysis, read_analysis
-from ridgeviz.types import Arrays
+from ridgeviz.types import Arrays, Floats
 from ridgeviz.web import limits
 from ridgeviz.web.figures.scene import sample_rows
 from ridgeviz.web.jobs import capacity
@@ -59,7 +60,7 @@ def upload_bytes(dataset: str) -> int:
     return int((uploads().get(f"{dataset}:name") or {}).get("bytes", 0))
 
 
-def _content(state: State) -> bytes:
+def upload_content(state: State) -> bytes:
     if (found := uploads().get(state.dataset)) is None:
         raise InputError(EXPIRED)
     return found["content"].tobytes()
@@ -67,43 +68,74 @@ def _content(state: State) -> bytes:
 
 def saved_analysis(state: State) -> Analysis | None:
     """The upload, if it is a saved analysis."""
-    content = _content(state)
+    content = upload_content(state)
     return read_analysis(content, UPLOAD) if is_analysis(content, UPLOAD) else None
 
 
-def _options(state: State) -> ReadOptions:
+def read_options(state: State) -> ReadOptions:
     return ReadOptions(**{name: getattr(state, name) for name in READING})
 
 
+def upload_table(state: State) -> Table:
+    table = read_table(upload_content(state), read_options(state), UPLOAD)
+    if state.metadata is None:
+        return table
+    second = upload_content(replace(state, dataset=state.metadata))
+    return with_metadata(table, upload_name(state.metadata) or "file", second, UPLOAD)
+
+
+def own_embeddings(arrays: Arrays) -> dict[str, Floats]:
+    """Those that came with the dataset in these arrays: in its `obsm`, or as columns such as UMAP_1 and UMAP_2."""
+    dataset = Dataset.from_arrays(arrays)
+    found = {name: values[dataset.kept] for name, values in column_embeddings(dataset.columns).items()}
+    for index, name in enumerate(arrays.get("embedding_names", ())):
+        found[str(name)] = arrays[f"embedding_{index}"][dataset.kept]
+    return {name: values for name, values in found.items() if np.isfinite(values).all(axis=1).mean() > 1 / 2}
+
+
 def load(state: State, bench: Workbench) -> Arrays:
-    """The dataset. If its coordinates were made from a file's columns, `sources` names those."""
+    """The dataset, and what else its file offers.
+
+    `sources` names the columns that the coordinates were made from, if they were, and then `gene_count` genes that were
+    not read. `embedding_names` are those of the arrays `embedding_0` onwards.
+    """
     bench.progress("Loading the data", 0.0)
     if state.sampled:
         arrays = bench.need("dataset", replace(state, sampled=False))
         whole = Dataset.from_arrays(arrays)
         rows = sample_rows(len(whole.points), limits.SKETCHED_POINTS)
-        return sampled(whole, rows).to_arrays() | {"rows": rows, "sources": arrays.get("sources", np.array([], str))}
+        return arrays | sampled(whole, rows).to_arrays() | {"rows": rows}
     if not state.is_file:
         return load_dataset(state.dataset, size=state.size, noise=state.noise, seed=state.seed).to_arrays()
     if saved := saved_analysis(state):
         return saved.dataset.to_arrays() | {"saved": np.array(True)}
-    if is_dataset(content := _content(state)):
+    if is_dataset(content := upload_content(state)):
         return dataset_in(content, UPLOAD).to_arrays()
-    table = read_table(content, _options(state), UPLOAD)
+    table = upload_table(state)
     names = table.names
     columns = None if state.columns is None else [names[at - 1] for at in positions(state.columns, len(names))]
     if state.globe:
         preparation = Preparation(None, state.standardize, state.pca, _degree_columns(table, columns))
     else:
         preparation = Preparation(columns, state.standardize, state.pca)
-    dataset = prepare(table, upload_name(state.dataset) or "file", _options(state), preparation)
+    dataset = prepare(table, upload_name(state.dataset) or "file", read_options(state), preparation)
     bench.keep("shape", {"shape": np.array(dataset.points.shape)})
     capacity.memory_for(*dataset.points.shape)
     bench.progress("Estimating the dimension", 0.0)
     sources = columns or default_columns(table)
     sources = sources if not state.globe and (state.standardize or dataset.axes != tuple(sources)) else []
     dataset = with_estimated_dimension(dataset)
-    return replace(dataset, notes=tuple(map(on_page, dataset.notes))).to_arrays() | {"sources": np.array(sources, str)}
+    dataset = replace(dataset, notes=tuple(map(on_page, dataset.notes)))
+    if state.metadata:
+        dataset = replace(dataset, recipe=(dataset.recipe or {}) | {"metadata": upload_name(state.metadata)})
+    genes = table.genes or Genes("", [])
+    return dataset.to_arrays() | {
+        "sources": np.array([*sources, *genes.names], str),
+        "gene_key": np.array(genes.key),
+        "gene_count": np.array(len(genes.names)),
+        "embedding_names": np.array(list(table.embeddings), str),
+        **{f"embedding_{index}": values for index, values in enumerate(table.embeddings.values())},
+    }
 
 
 def _degree_columns(table: Table, columns: list[str] | None) -> Sequence[str]:
@@ -121,17 +153,6 @@ def shape(state: State, bench: Workbench) -> Arrays:
     return {"shape": np.array(bench.need("dataset", state)["points"].shape)}
 
 
-def source_column(state: State, bench: Workbench) -> Arrays:
-    """The values of the source that `state.colour` names. A wide file's are not all kept, so it is read again."""
-    arrays = bench.need("dataset", state)
-    names = {f"source{index}": name for index, name in enumerate(arrays.get("sources", ()), 1)}
-    if state.colour not in names:
-        raise InputError("This dataset has no such column.")
-    bench.progress("Reading the column", 0.0)
-    column = read_table(_content(state), _options(state), UPLOAD).column(names[state.colour])
-    return {"values": column[arrays["kept"]].astype(float)}
-
-
 def positions(text: str, count: int) -> list[int]:
     """The columns that "1,3-5" names, in its order, among so many. "0" names none."""
     spans = [list(map(int, part.split("-"))) for part in text.split(",") if part != "0"]
@@ -145,10 +166,10 @@ def preview(state: State, bench: Workbench) -> Arrays:
     bench.progress("Reading the file", 0.0)
     if saved := saved_analysis(state):
         return _as_json(saved=vars(saved.settings))
-    if is_dataset(_content(state)):
+    if is_dataset(upload_content(state)):
         return _as_json(saved={})
     try:
-        table = read_table(_content(state), _options(state), UPLOAD)
+        table = upload_table(state)
     except KeyNeeded as error:
         return _as_json(problem=on_page(error), keys=error.keys)
     shown, chosen = [table.column(name) for name in table.names[:PREVIEW_COLUMNS]], set(default_columns(table))

@@ -79,20 +79,9 @@ def _fitted(state: State, bench: Workbench) -> tuple[RidgeUnwrapper, Dataset, Ar
 
 def _saved_result(state: State, bench: Workbench, settings: Settings) -> Result | None:
     """The result in the file, if that is a saved analysis with these settings."""
-    saved = saved_analysis(state) if state.is_file and "saved" in bench.need("dataset", state) else None
+    is_saved = state.is_file and not state.sampled and "saved" in bench.need("dataset", state)
+    saved = saved_analysis(state) if is_saved else None
     return saved.result if saved and saved.settings == settings else None
-
-
-def distances(state: State, bench: Workbench) -> Arrays:
-    """From the chosen root, or else from one end of the ridge. `root_row` is -1 unless the root is among the points."""
-    loaded, whole = bench.need("dataset", state), bench.dataset(replace(state, sampled=False))
-    if (state.root or 0) >= len(whole.points):
-        raise InputError(f"The root is not among the {len(whole.points):,} points of this dataset.")
-    dataset = Dataset.from_arrays(loaded)
-    root = bench.need("unwrap", state)["origin"] if state.root is None else whole.points[state.root]
-    rows = np.flatnonzero(loaded.get("rows", np.arange(len(whole.points))) == state.root)
-    lengths = bench.fit(dataset, settings_of(state, dataset)).distance_from(root)
-    return {"distances": lengths, "root": root, "root_row": np.r_[rows, -1][0]}
 
 
 def probe(state: State, bench: Workbench) -> Arrays:

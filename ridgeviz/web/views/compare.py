@@ -10,7 +10,7 @@ from dash import html
 
 from ridgeviz.arrays import evenly
 from ridgeviz.compare.methods import METHODS
-from ridgeviz.compare.run import Outcome
+from ridgeviz.compare.run import Outcome, score_rows
 from ridgeviz.compare.scores import align
 from ridgeviz.compare.truth import flat_truth
 from ridgeviz.data.dataset import Dataset, sampled
@@ -23,6 +23,7 @@ from ridgeviz.web.figures.colours import colouring
 from ridgeviz.web.figures.tiles import paints, samples, tile, tile_canvas, with_thumbnails
 from ridgeviz.web.messages import Tile
 from ridgeviz.web.state import State
+from ridgeviz.web.tasks.compare import own_choices
 from ridgeviz.web.tasks.workbench import settings_of
 from ridgeviz.web.text import sample_note
 from ridgeviz.web.variables import Variable
@@ -42,13 +43,14 @@ class _Contest:
     rows: Ints  # of those points in the whole dataset
     dataset: Dataset
     outcomes: dict[str, Outcome | str | None]  # or why the job failed, or None while it runs
+    titles: dict[str, str]
     tiles: dict[str, Tile]
     colour: Variable
     chosen: Mask | None
 
     @property
-    def finished(self) -> list[Outcome]:
-        return [x for x in self.outcomes.values() if isinstance(x, Outcome) and x.embedding is not None]
+    def finished(self) -> dict[str, Outcome]:
+        return {name: x for name, x in self.outcomes.items() if isinstance(x, Outcome) and x.embedding is not None}
 
 
 def _request(state: State, name: str) -> State:
@@ -58,13 +60,25 @@ def _request(state: State, name: str) -> State:
     return replace(ridge, rival=name, k=state.k if method.counts else None)
 
 
+def _own_embeddings(state: State, choices: dict[str, str]) -> dict[str, tuple[str, ...]]:
+    """The chosen ones, each with what it is made of. Single columns together make one."""
+    chosen = [name for name in state.own if name in choices]
+    columns = tuple(name for name in chosen if name.startswith("column"))
+    return {name: (name,) for name in chosen if name not in columns} | ({"columns": columns} if columns else {})
+
+
 def _contest(state: State, results: Results) -> _Contest:
     whole, titles = results.dataset(state), results.titles(state, fitted=False)
     rows, dim = evenly(len(whole.points), limits.COMPARED_POINTS), settings_of(state, whole).dim
     dataset, colour = sampled(whole, rows), results.variable(state, chosen_name(state.colour, titles), titles)
     quick_first = sorted(METHODS, key=lambda name: METHODS[name].cost)
-    found = {name: results.find("rival", _request(state, name)) for name in quick_first}
-    outcomes = {name: Outcome.from_arrays(x) if isinstance(x := found[name], dict) else x for name in METHODS}
+    choices = own_choices(results.get("dataset", state))
+    own = _own_embeddings(state, choices)
+    found = {name: results.find("own", replace(state, own=parts)) for name, parts in own.items()}
+    found |= {name: results.find("rival", _request(state, name)) for name in quick_first}
+    names = {name: method.title for name, method in METHODS.items()}
+    names |= {name: ", ".join(choices[part] for part in parts)[:60] for name, parts in own.items()}
+    outcomes = {name: Outcome.from_arrays(x) if isinstance(x := found[name], dict) else x for name in names}
 
     embeddings = {"truth": flat_truth(dataset, dim)} | {
         name: getattr(x, "embedding", None) for name, x in outcomes.items()
@@ -72,16 +86,18 @@ def _contest(state: State, results: Results) -> _Contest:
     tiles = _tiles({name: x for name, x in embeddings.items() if x is not None}, dataset)
     lassoed = np.column_stack(tiles[state.lasso_on]["points"]) if state.lasso and state.lasso_on in tiles else None
     colour = replace(colour, values=colour.values[rows])
-    return _Contest(rows, dataset, outcomes, tiles, colour, selection.chosen_points(state, dataset, colour, lassoed))
+    chosen = selection.chosen_points(state, dataset, colour, lassoed)
+    return _Contest(rows, dataset, outcomes, names, tiles, colour, chosen)
 
 
 def _tiles(embeddings: dict[str, Floats], dataset: Dataset) -> dict[str, Tile]:
     """Each is aligned to the first."""
     tiles = {}
     for name, embedding in embeddings.items():
-        aligned = align(embedding, reference := next(iter(embeddings.values())), rescale=True)
+        reference = next(iter(embeddings.values()))
+        aligned = align(embedding, reference, rescale=True)
         # Alone, one coordinate would draw as a line that hides its own disorder.
-        made = tile(aligned) if aligned.shape[1] > 1 else tile(np.hstack([reference, aligned]), equal=False)
+        made = tile(aligned) if aligned.shape[1] > 1 else tile(np.hstack([reference[:, :1], aligned]), equal=False)
         tiles[name] = made if dataset.images is None else with_thumbnails(made, dataset.images)
     return tiles
 
@@ -101,15 +117,17 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     contest = _contest(state, results)
     controls.show_variables("colour", titles, contest.colour.name, picture)
     controls.show_variables("score", titles, state.score, picture)
+    controls.show_own_embeddings(state, own_choices(results.get("dataset", state)), picture)
 
     colours = colouring(contest.colour, np.arange(len(contest.rows)))
     picture.tiles, picture.paints = contest.tiles, paints(colours, contest.chosen)
     picture.samples = samples(np.arange(len(contest.rows)), contest.dataset.kept, contest.colour, None)
     picture.samples |= {"rows": contest.rows, "images": images_address(state, whole)}
     cards = [_figure(state, "truth", "The truth")] * ("truth" in contest.tiles)
-    picture.set("rivals", children=[*cards, *(_card(state, name, x) for name, x in contest.outcomes.items())])
+    cards += [_card(state, name, contest.titles[name], x) for name, x in contest.outcomes.items()]
+    picture.set("rivals", children=cards)
     target = target and replace(target, values=target.values[contest.rows])
-    ranking = Ranking(contest.finished, contest.dataset.points, target)
+    ranking = Ranking(contest.finished, contest.titles, contest.dataset.points, target)
     picture.set("outcome", children=ranking.sentence(waiting=sum(x is None for x in contest.outcomes.values())))
     picture.set("scores", children=ranking.table(state.sort))
     axes = {"across": "the first panel's coordinate", "up": "each panel's own"} if dim == 1 else {}
@@ -135,8 +153,7 @@ def _figure(state: State, name: str, title: str, note: str = "", blank: str = ""
     return html.Figure([caption, body], className="panel large" if large else "panel", id=f"rival-{name}")
 
 
-def _card(state: State, name: str, outcome: Outcome | str | None) -> html.Figure:
-    title = METHODS[name].title
+def _card(state: State, name: str, title: str, outcome: Outcome | str | None) -> html.Figure:
     if not isinstance(outcome, Outcome):
         return _figure(state, name, title, blank=outcome or "Computing…")
     if outcome.embedding is None:
@@ -148,12 +165,18 @@ def _table(state: State, results: Results, *, all_rows: bool) -> Iterable[bytes]
     """The coordinates of every method that has finished, a row per compared or chosen point."""
     contest = _contest(state, results)
     columns = {"row": np.flatnonzero(contest.dataset.kept) + 1}
-    for outcome in contest.finished:
+    for outcome in contest.finished.values():
         assert outcome.embedding is not None
         columns |= {f"{outcome.method}_u{axis}": values for axis, values in enumerate(outcome.embedding.T, 1)}
     written = slice(None) if all_rows or contest.chosen is None else contest.chosen
     rows = zip(*(values[written].tolist() for values in columns.values()), strict=True)
     return [table_csv([dict(zip(columns, row, strict=True)) for row in rows])]
+
+
+def _scores(state: State, results: Results) -> Iterable[bytes]:
+    """The command's table, of the methods that have finished or failed."""
+    outcomes = _contest(state, results).outcomes.values()
+    return [table_csv(score_rows(outcome for outcome in outcomes if isinstance(outcome, Outcome)))]
 
 
 def snippet(state: State, dataset: Dataset) -> str:
@@ -174,6 +197,7 @@ def snippet(state: State, dataset: Dataset) -> str:
 DOWNLOADS: dict[str, Download] = {
     "csv": partial(_table, all_rows=True),
     "chosen": partial(_table, all_rows=False),
+    "scores": _scores,
     "py": snippets.download(snippet),
 }
 VIEW = View("compare", "/compare", "Compare", layout, draw, DOWNLOADS, _shown)

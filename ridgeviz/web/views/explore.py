@@ -1,5 +1,6 @@
 """Explore: the data's space beside the unwrapped coordinates."""
 
+import io
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -11,28 +12,37 @@ from dash import html
 from ridgeviz.analysis import Result
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.data.export import coordinate_chunks, mesh_ply
+from ridgeviz.data.h5ad import is_anndata, write_h5ad
+from ridgeviz.data.limits import UPLOAD
+from ridgeviz.data.readers.archives import decompressed
 from ridgeviz.data.table import Column
 from ridgeviz.errors import InputError
+from ridgeviz.findings import annotations_of, further_columns
 from ridgeviz.ridge.bootstrap import WHAT_IT_COVERS
+from ridgeviz.ridge.trajectory import Trajectory
 from ridgeviz.saved import analysis_bytes
 from ridgeviz.types import Floats
 from ridgeviz.web import captions, controls, limits, selection, snippets
 from ridgeviz.web.captions import facts
 from ridgeviz.web.drawing import Download, Picture, Results, View, images_address, unwrapping_task
 from ridgeviz.web.figures.flat import flat_figure, is_long
-from ridgeviz.web.figures.scene import Scene
+from ridgeviz.web.figures.scene import Scene, sample_rows
 from ridgeviz.web.figures.space import space_figure
 from ridgeviz.web.figures.thumbnails import nearest, thumbnail
 from ridgeviz.web.figures.tiles import paints, samples
 from ridgeviz.web.figures.uncertainty import support_summary
 from ridgeviz.web.layers import LAYERS
 from ridgeviz.web.messages import Sketching
+from ridgeviz.web.ranked_columns import contrasts
 from ridgeviz.web.scenes import scene_of
 from ridgeviz.web.state import FIT, State
 from ridgeviz.web.tasks import Request
+from ridgeviz.web.tasks.datasets import own_embeddings, upload_content
+from ridgeviz.web.tasks.lineages import trajectory_in
 from ridgeviz.web.tasks.workbench import settings_of
 from ridgeviz.web.text import sample_note, short
 from ridgeviz.web.verdicts import verdict_line
+from ridgeviz.web.views.lineage_tables import lineage_tables
 from ridgeviz.web.widgets import attributes, panel, setter
 
 STRIP = 14  # images
@@ -48,7 +58,7 @@ def layout() -> list[Any]:
         html.Button("Drop fresh points", id="drop-points", title="See where new noisy points land on this ridge"),
         setter(
             "Clear",
-            dict.fromkeys(("pick", "drop", "ref", "root", *selection.FIELDS)),
+            dict.fromkeys(("pick", "drop", "ref", "root", "start", "rank", *selection.FIELDS)),
             id="clear",
             title="Remove the picks, the root and the lasso",
         ),
@@ -58,6 +68,7 @@ def layout() -> list[Any]:
         html.Div([panel("space", "Data and ridge"), panel("flat", "Unwrapped")], id="pair", className="pair"),
         html.Div(id="strips"),
         html.Div([html.Div(tools, className="tools"), html.P(id="probe-line", role="status")], id="toolbar"),
+        html.Div(id="lineages"),
     ]
 
 
@@ -68,6 +79,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     except InputError:
         if results.peek("dataset", state):  # so that the dimension that failed can be changed
             controls.show_dataset(state, results.dataset(state), picture)
+            controls.show_root(state, results.dataset(state), picture)
         raise
     probe = results.find("probe", state) if state.pick or state.drop else None
     scene = replace(scene, probe=probe) if isinstance(probe, dict) else scene
@@ -78,6 +90,10 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     titles = results.titles(state, fitted=True)
     controls.show_variables("colour", titles, scene.colour.name, picture)
     controls.show_variables("against", titles, state.against, picture)
+    controls.show_root(state, dataset, picture)
+    controls.show_choices("rank", contrasts(scene), state.rank, picture)
+    embeddings = own_embeddings(results.get("dataset", state))
+    controls.show_choices("over", {name: name for name in embeddings}, state.over, picture)
     controls.show_layers(state, [name for name, layer in LAYERS.items() if layer.applies(scene)], picture)
 
     picture.figures = {"space": (space := space_figure(scene)), "flat": (flat := flat_figure(scene, plane))}
@@ -94,7 +110,10 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.set("facts", children=facts(captions.result_facts(result, float(arrays["error"]), dataset.globe)))
     picture.set("legend", children=captions.legend(scene.colours, state))
     remarks = [*_missing_rows(scene), *_slow_layers(scene, results)]
+    if state.start is not None and result.tangents.shape[2] > 1:
+        remarks.append("Only a curve forks into lineages: choose the ridge dimension 1.")
     picture.set("verdict", children=verdict_line(results.verdict(state), state, remarks))
+    picture.set("lineages", children=lineage_tables(scene, results, titles))
     picture.set("strips", children=_strips(scene))
     picture.set("probe-line", children=probe if isinstance(probe, str) else _probe_line(scene))
     if scene.chosen is not None:
@@ -110,7 +129,7 @@ def _sketching(scene: Scene) -> Sketching:
     slow: dict[str, Any] = {name: None for name in ("colour", "against") if getattr(state, name) == "uncertainty"}
     state = replace(state, layers=tuple(name for name in state.layers if not LAYERS[name].task), **slow)
     return Sketching(
-        query=state.query((*FIT, "colour", "against", "root", "layers")),
+        query=state.query((*FIT, "colour", "against", "root", "start", "over", "layers")),
         bandwidths=[float(f"{10 ** (stop * controls.SLIDER_STEP):.3g}") for stop in stops],
         current=scene.result.bandwidth,
         seconds=limits.SKETCH_SECONDS,
@@ -151,7 +170,9 @@ def _probe_line(scene: Scene) -> list[Any]:
         parts.append(html.Span(str(probe["no_path"])))
     if "outside" in probe:
         parts += facts({"fresh points landed": str((~probe["outside"]).sum()), "fell off": str(probe["outside"].sum())})
-    return parts or [html.Span(ROOT_HINT if scene.colour.name == "distance" else HINT, className="hint")]
+    return parts or [
+        html.Span(ROOT_HINT if scene.state.colour in ("distance", "pseudotime") else HINT, className="hint")
+    ]
 
 
 def _strips(scene: Scene) -> list[html.Div]:
@@ -185,26 +206,39 @@ def _axis_line(embedding: Floats, axis: int) -> Floats:
 
 
 def _extras(state: State, results: Results) -> dict[str, Column]:
-    extras = {} if state.root is None else {"distance": results.get("distances", state)["distances"]}
+    extras = {"distance": results.get("distances", state)["distances"]} if state.is_rooted else {}
     return extras | ({"uncertainty": results.get("uncertainty", state)["radii"]} if state.shows_uncertainty else {})
 
 
+def _trajectory(state: State, results: Results) -> Trajectory | None:
+    return trajectory_in(results.get("distances", state)) if state.is_rooted else None
+
+
 def _table(state: State, results: Results, *, all_rows: bool) -> Iterable[bytes]:
-    """The command's columns. A table of the chosen rows ends with their numbers."""
+    """The command's columns, with all its further ones. In a table of the chosen rows, their numbers precede those."""
     dataset, extras = results.dataset(state), _extras(state, results)
+    result = Result.from_arrays(results.get("unwrap", state))
     chosen = None if all_rows else scene_of(state, results)[0].chosen
     extras |= {} if all_rows else {"row": np.flatnonzero(dataset.kept) + 1}
-    return coordinate_chunks(dataset, Result.from_arrays(results.get("unwrap", state)), extras, chosen)
+    return coordinate_chunks(dataset, result, extras | further_columns(result, _trajectory(state, results)), chosen)
+
+
+def _annotated(state: State, results: Results) -> Iterable[bytes]:
+    """An AnnData upload keeps all that it had."""
+    dataset, stream = results.dataset(state), io.BytesIO()
+    result = Result.from_arrays(results.get("unwrap", state) | results.get("verdict", state))
+    root = state.start if state.root is None else int(np.flatnonzero(dataset.kept)[state.root])
+    parameters = snippets.changed_settings(state, dataset) | {"root": root, "key": state.key}
+    content = decompressed(upload_content(state), UPLOAD) if state.is_file else b""
+    found = annotations_of(dataset, result, _trajectory(state, results), parameters)
+    write_h5ad(stream, content if is_anndata(content) else dataset, found)
+    return [stream.getvalue()]
 
 
 def _mesh(state: State, results: Results) -> Iterable[bytes]:
-    scene = scene_of(state, results)[0]
-    vertices, cells = scene.arrays["vertices"], scene.arrays["cells"]
-    if not len(cells):
-        raise InputError("Only a ridge of one or two dimensions, whose points hold together, has a mesh.")
-    vertices = scene.see(vertices) if vertices.shape[1] > 3 else np.pad(vertices, ((0, 0), (0, 3 - vertices.shape[1])))
-    about = ", ".join(filter(None, (f"density ridge at bandwidth {scene.result.bandwidth:.6g}", scene.see.note)))
-    return [mesh_ply(vertices, cells, scene.arrays["flat_vertices"], about)]
+    arrays, points = results.get("unwrap", state), results.dataset(state).points
+    points = points[sample_rows(len(points), limits.DRAWN_POINTS)]
+    return [mesh_ply(arrays["vertices"], arrays["cells"], arrays["flat_vertices"], float(arrays["bandwidth"]), points)]
 
 
 def _analysis(state: State, results: Results) -> Iterable[bytes]:
@@ -216,6 +250,7 @@ def _analysis(state: State, results: Results) -> Iterable[bytes]:
 DOWNLOADS: dict[str, Download] = {
     "csv": partial(_table, all_rows=True),
     "chosen": partial(_table, all_rows=False),
+    "h5ad": _annotated,
     "ply": _mesh,
     "py": snippets.download(snippets.unwrapping),
     "ridgeviz": _analysis,

@@ -40,6 +40,15 @@ def layout() -> list[Any]:
         switch("standardize", "Standardise", "Give every coordinate the same spread."),
         entry("pca", "PCA", "Keep this many principal components.", placeholder="all", inputMode="numeric"),
     ]
+    second = labelled(
+        "metadata",
+        "Second file",
+        "One with as many rows, such as labels. Its columns are added.",
+        html.Div(
+            [html.Span(id="metadata-picker"), setter("Remove", {"metadata": None}, id="metadata-remove")],
+            className="tools",
+        ),
+    )
     reading = [
         menu("delimiter", "Delimiter", "What parts the columns.", DELIMITERS),
         menu("decimal", "Decimal", "The decimal mark.", DECIMALS),
@@ -56,7 +65,12 @@ def layout() -> list[Any]:
                 html.Div([html.H2(id="file-name"), html.Span(id="file-shape"), go], className="file-head"),
                 html.Div(id="file-notes"),
                 html.Div(
-                    [html.Div(id="file-table", tabIndex=0), columns, html.Div(shaping, className="fields"), more],
+                    [
+                        html.Div(id="file-table", tabIndex=0),
+                        columns,
+                        html.Div([*shaping, second], className="fields"),
+                        more,
+                    ],
                     id="file-form",
                     className="group",
                 ),
@@ -94,6 +108,7 @@ def _show_options(state: State, picture: Picture) -> None:
         picture.set(field_id(name), value=["1"] * getattr(state, name))
     for name in ("pca", "skip_rows", "encoding", "missing", "delimiter", "decimal"):
         picture.set(field_id(name), value=str(getattr(state, name) or ""))
+    picture.set("metadata-remove", hidden=state.metadata is None)
     picture.set(field_id("header"), value="" if state.header is None else str(int(state.header)))
 
 

@@ -45,10 +45,12 @@ FAIRNESS = "Ranked by folds times tears. * has no scale of its own, so its error
 class Ranking:
     """The finished methods, fewest folds and tears first. `target` is what to score them against, if anything."""
 
-    def __init__(self, outcomes: list[Outcome], points: Floats, target: Variable | None):
-        self._outcomes, self._target, self._about = sorted(outcomes, key=lambda x: x.flaws), target, ""
+    def __init__(self, outcomes: dict[str, Outcome], titles: dict[str, str], points: Floats, target: Variable | None):
+        self._outcomes = dict(sorted(outcomes.items(), key=lambda item: item[1].flaws))
+        self._titles, self._target, self._about = titles, target, ""
         self._scores: dict[str, dict[str, Any]] = {
-            x.method: {name: getattr(x, name, None) for name in SCORES} for x in self._outcomes
+            method: {name: getattr(outcome, name, None) for name in SCORES}
+            for method, outcome in self._outcomes.items()
         }
         if target is None:
             return
@@ -58,34 +60,50 @@ class Ranking:
             return
         kind = "label" if target.kind == "class" and not target.ordered else kind_of(points[known], values)
         self._about = f" Agreement with {target.title[:40]} is {AGREEMENTS[kind]}."
-        for outcome in outcomes:
+        for method, outcome in outcomes.items():
             assert outcome.embedding is not None
-            self._scores[outcome.method]["agreement"] = agreement(outcome.embedding[known], values, kind)
+            self._scores[method]["agreement"] = agreement(outcome.embedding[known], values, kind)
 
     def _known(self, name: str) -> dict[str, float]:
         return {method: value for method, scores in self._scores.items() if (value := scores[name]) is not None}
 
     def sentence(self, waiting: int) -> str:
-        flaws = {x.method: x.flaws for x in self._outcomes}
-        parts = [_contest("On folds and tears", flaws, higher_is_better=False)]
+        flaws = {method: outcome.flaws for method, outcome in self._outcomes.items()}
+        parts = [self._contest("On folds and tears", flaws, higher_is_better=False)]
         if errors := self._known("error"):
-            parts.append(_contest("On error", errors, higher_is_better=False))
+            parts.append(self._contest("On error", errors, higher_is_better=False))
         if self._target and (agreements := self._known("agreement")):
-            parts.append(_contest(f"On {self._target.title[:40]}", agreements, higher_is_better=True))
+            parts.append(self._contest(f"On {self._target.title[:40]}", agreements, higher_is_better=True))
         return " ".join(filter(None, [*parts, f"{waiting} still to come." * bool(waiting)]))
+
+    def _contest(self, subject: str, scores: dict[str, float], *, higher_is_better: bool) -> str:
+        """Our default method against the best of those that do not use the ridge."""
+        ours = {name for name, method in METHODS.items() if method.uses_ridge}
+        rivals = {method: score for method, score in scores.items() if method not in ours}
+        if OURS not in scores or not rivals:
+            return ""
+        rival = (max if higher_is_better else min)(rivals, key=rivals.__getitem__)
+        own, theirs = scores[OURS], scores[rival]
+        if abs(own - theirs) <= LEVEL * max(own, theirs):
+            relation = "is level with"
+        else:
+            relation = "beats" if (own > theirs) == higher_is_better else "loses to"
+        other = f"the best other method, {self._titles[rival]} ({theirs:.3g})"
+        return f"{subject}, the ridge ({own:.3g}) {relation} {other}."
 
     def table(self, sort: str | None) -> html.Table:
         by, methods = (sort or "").removeprefix("-"), list(self._scores)
         names = [name for name in SCORES if self._known(name) and (name != "distortion" or by == name)]
         ranks = {method: rank for rank, method in enumerate(methods, 1)}
         if by == "method" or by in names:
-            values = {x: METHODS[x].title if by == "method" else self._scores[x][by] for x in methods}
-            methods.sort(key=values.__getitem__, reverse=sort != by)
+            values = self._titles if by == "method" else self._known(by)
+            methods = [*sorted(values.keys() & methods, key=lambda x: (values[x], ranks[x]), reverse=sort != by)]
+            methods += [method for method in ranks if method not in methods]  # the user's own have no time
         best = {name: (max if SCORES[name].higher_is_better else min)(self._known(name).values()) for name in names}
-        outcomes = {x.method: x for x in self._outcomes}
+        outcomes = self._outcomes
 
         def row(method: str) -> html.Tr:
-            title = f"{ranks[method]}. {METHODS[method].title}{'*' * outcomes[method].rescaled}"
+            title = f"{ranks[method]}. {self._titles[method]}{'*' * outcomes[method].rescaled}"
             texts = {name: _written(name, self._scores[method][name]) for name in names}
             cells = [
                 html.Td(text, className="best" * (text == _written(name, best[name]))) for name, text in texts.items()
@@ -106,19 +124,7 @@ class Ranking:
         return html.Th(button, **attributes(aria_sort=order))
 
 
-def _written(name: str, value: float) -> str:
-    return f"{value:.2f}" if name in ("folds", "tears", "seconds") else f"{value:.3f}"
-
-
-def _contest(subject: str, scores: dict[str, float], *, higher_is_better: bool) -> str:
-    """Our default method against the best of those that do not use the ridge."""
-    rivals = {method: score for method, score in scores.items() if not METHODS[method].uses_ridge}
-    if OURS not in scores or not rivals:
+def _written(name: str, value: float | None) -> str:
+    if value is None:
         return ""
-    rival = (max if higher_is_better else min)(rivals, key=rivals.__getitem__)
-    ours, theirs = scores[OURS], scores[rival]
-    if abs(ours - theirs) <= LEVEL * max(ours, theirs):
-        relation = "is level with"
-    else:
-        relation = "beats" if (ours > theirs) == higher_is_better else "loses to"
-    return f"{subject}, the ridge ({ours:.3g}) {relation} the best other method, {METHODS[rival].title} ({theirs:.3g})."
+    return f"{value:.2f}" if name in ("folds", "tears", "seconds") else f"{value:.3f}"
