@@ -8,4 +8,4 @@ SURROUNDINGS = 20  # landmarks: on a curve or a surface, so many reach about `NE
 FEW_POINTS = 0.03  # the share of the data that may be outliers, or misplaced, without spoiling a result
 ALONE = 1.3  # points under the kernel, itself included: one with fewer has no tangents to speak of
 LEAST_NEIGHBOURS = 4  # points under the kernel: fewer always lie near some ridge, and so are no evidence for it
-ROUNDS = 4  # iterations, wherever a refinement settles quickly: halving or doubling this moves no result
+ROUNDS = 4  # iterations, wherever a refinement settles quickly

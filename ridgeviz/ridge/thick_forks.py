@@ -33,12 +33,11 @@ def with_thick_arms(skeleton: RidgeGraph, ridge: Ridge, root: Floats) -> RidgeGr
     tree = skeleton
     for group in _separate_groups(ridge.fitted.points[rows], masses, root, least):
         far_half = group[: len(group) // 2 + 1]
-        tip = np.average(data[far_half], axis=0, weights=masses[far_half])
-        beneath = on_curve(tree, tip[None])
-        offset = tip - beneath.feet[0]
-        heights = (data - on_curve(tree, data).feet) @ unit_vectors(offset)
+        offsets = data - on_curve(tree, data).feet
+        tip, offset = (np.average(each[far_half], axis=0, weights=masses[far_half]) for each in (data, offsets))
         # The noise is measured on the other side of the curve, where there is no arm.
-        noise = np.sqrt(2 * np.average(heights.clip(max=0) ** 2, weights=masses))
+        noise = np.sqrt(2 * np.average((offsets @ unit_vectors(offset)).clip(max=0) ** 2, weights=masses))
+        beneath = on_curve(tree, tip[None])
         is_clutter = ridge.voids.between(beneath.feet, tip[None])[0] > VOID
         if norms(offset) > BEYOND_NOISE * noise and not is_clutter:
             tree = _with_arm(tree, int(beneath.anchors[0]), tip)

@@ -56,6 +56,13 @@ def test_a_group_at_a_tip_begins_there_and_one_in_the_middle_at_its_centre(fork)
     assert reach[middle.pseudotime.argmin()] == pytest.approx(0.5, abs=0.06)
 
 
+@pytest.mark.parametrize("name", ["spiral", "crescent", "arc", "ripples", "helix"])
+def test_a_bend_is_no_fork(name):
+    X = load_dataset(name).points
+    model = RidgeUnwrapper(1).fit(X)
+    assert all(model.trajectory(root).parents.max() == -1 for root in X[:4])
+
+
 def test_round_a_loop_pseudotime_runs_one_way():
     X, angles = ring()
     model = RidgeUnwrapper(1).fit(X)

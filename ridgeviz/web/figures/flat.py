@@ -20,6 +20,7 @@ from ridgeviz.web.variables import Variable
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 THUMBNAILS_ACROSS = 13
 LONG = 2.4  # a sheet that is this many times as long as wide gets a narrow panel, and stands upright in it
+BENEATH_TRENDS = 0.4  # the opacity of the points
 TREND_STATIONS = 40
 TREND_WIDTHS = 25  # the running mean's kernel is the range over this
 MOST_TRENDS, KEYED_TRENDS = 20, 3  # that are drawn, and that the key lists one by one
@@ -70,9 +71,10 @@ def is_long(scene: Scene) -> bool:
 def flat_figure(scene: Scene, plane: Plane) -> Json:
     layers, points, bounds = shown_layers(scene), plane.points[scene.rows], plane.bounds.copy()
     traces = [scene.canvas.dots("ridge", points, plots.dot_size(len(points)), **scene.colours.marker())]
-    if scene.against:
-        traces += _trends(scene, plane.points) if scene.against.kind != "class" else []
-    else:
+    if scene.against and scene.against.kind != "class":
+        traces[0]["marker"]["opacity"] = BENEATH_TRENDS
+        traces += _trends(scene, plane.points)
+    elif not scene.against:
         traces += [*(made for layer in layers.values() for made in layer.flat(scene)), *marks_in_flat(scene)]
     traces += point_marks(scene, plane.points[marked_rows(scene)])
     heights = [np.nanmax(made["y"]) for made in traces if made["name"] == "height"]
