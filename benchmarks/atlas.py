@@ -9,6 +9,7 @@ import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -42,6 +43,7 @@ def by_scanpy(path: Path) -> tuple[float, float]:
     """The seconds of its three steps, with no reading, writing or compiling, and its order."""
     import scanpy
     from pynndescent import PyNNDescentTransformer
+    from umap import umap_
 
     class Search(PyNNDescentTransformer):
         """scanpy 1.11 needs a sparse matrix, and pynndescent 0.8 gives it a sparse array."""
@@ -49,6 +51,12 @@ def by_scanpy(path: Path) -> tuple[float, float]:
         def fit_transform(self, X: Floats) -> sparse.csr_matrix:
             return sparse.csr_matrix(super().fit_transform(X))
 
+    def connect(*arguments: Any, knn_dists: Floats, original: Any = umap_.fuzzy_simplicial_set, **options: Any) -> Any:
+        """UMAP 0.6 needs a contiguous array, and scanpy 1.11 gives it a slice."""
+        options["knn_indices"] = np.ascontiguousarray(options["knn_indices"])
+        return original(*arguments, knn_dists=np.ascontiguousarray(knn_dists), **options)
+
+    vars(umap_)["fuzzy_simplicial_set"] = connect
     warnings.simplefilter("ignore")
     whole = scanpy.read_h5ad(path, backed="r")
     for rows in (slice(5_000), slice(None)):
@@ -84,12 +92,14 @@ def main() -> int:
         seconds, peak = by_command(source, output)
         annotated = read_h5ad(output, backed="r")
         order = spearmanr(annotated.obs["ridge_pseudotime"], annotated.obs["time"]).statistic
+        report.at_most(
+            f"peak GiB in {seconds:.1f} s, for a matrix of {stored / GIB:.2f}", peak / GIB, 2 * stored / GIB + 1
+        )
         theirs, their_order = pool.submit(by_scanpy, source).result()
     report.say(
         f"{annotated.obsm['ridge_lineages'].shape[1]} of 3 fates; order {order:.3f}, and DPT's {their_order:.3f}"
     )
     report.at_most(f"time, {seconds:.1f} s over scanpy's {theirs:.1f} s", seconds / theirs, 1)
-    report.at_most(f"peak GiB, for a matrix of {stored / GIB:.2f}", peak / GIB, 2 * stored / GIB + 1)
     return report.status
 
 

@@ -36,6 +36,15 @@ HASTY = 0.25  # the share of moves that follow another before it has been answer
 Move = tuple[int, float, float, bool, Floats]
 
 
+def await_verdict(visitor: Visitor, query: str, seconds: float) -> float:
+    """Draw again once the verdict has come, as the page does. Returns how many of the seconds are left."""
+    until = time.monotonic() + seconds
+    while visitor.is_waiting and time.monotonic() < until:
+        if visitor.poll():
+            visitor.ask({"view": "explore", "query": query})
+    return until - time.monotonic()
+
+
 def idle(visitor: Visitor, seed: int, seconds: float, sketched: set[float]) -> None:
     """Between two moves, ask for sketches as the page does. Release 1 has none."""
     until, wait = time.monotonic() + seconds, IDLE_SECONDS
@@ -54,13 +63,15 @@ def idle(visitor: Visitor, seed: int, seconds: float, sketched: set[float]) -> N
 def visit(url: str, number: int) -> list[Move]:
     visitor, rng, seed = Visitor(url), np.random.default_rng(number), number % SAMPLES
     moves, sketched, until = [], set[float](), time.monotonic() + SECONDS
+    query = ""
     while time.monotonic() < until:
-        idle(visitor, seed, rng.uniform(*THINKING), sketched)
+        idle(visitor, seed, await_verdict(visitor, query, rng.uniform(*THINKING)), sketched)
         if rng.uniform() < HASTY:
             visitor.order({"task": "unwrap", "query": f"seed={seed}&h={rng.choice(STOPS)}"})
         h, began, ordered = rng.choice(STOPS), time.perf_counter(), visitor.orders
-        picture = visitor.see(f"seed={seed}&h={h}")
-        moves.append((seed, h, time.perf_counter() - began, visitor.orders == ordered, flat_points(picture)))
+        picture = visitor.glance(query := f"seed={seed}&h={h}")
+        was_cached = visitor.orders - ordered == visitor.is_waiting  # at most the verdict was ordered
+        moves.append((seed, h, time.perf_counter() - began, was_cached, flat_points(picture)))
     return moves
 
 

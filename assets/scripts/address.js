@@ -14,9 +14,19 @@ window.addEventListener("popstate", announce);
 export const onChange = (listener) => listeners.push(listener);
 /** Where one of the server's paths is, behind any proxy. */
 export const at = (path) => config.prefix + path.slice(1);
-export const view = () => config.views[location.pathname.slice(location.pathname.lastIndexOf("/"))] ?? "explore";
+export const view = () =>
+  config.still ?? config.views[location.pathname.slice(location.pathname.lastIndexOf("/"))] ?? "explore";
 export const whole = () => location.pathname + location.search;
-export const field = (name) => new URLSearchParams(location.search).get(name);
+export const field = (name) => fields().get(name);
+
+/** In today's version: a link of an earlier one has that version's defaults written out. */
+function fields() {
+  const query = new URLSearchParams(location.search);
+  for (const [name, text] of Object.entries(config.earlier[query.get("v") ?? ""] ?? {})) {
+    if (!query.has(name)) query.set(name, text);
+  }
+  return query;
+}
 
 export function numbers(name) {
   const values = field(name)?.split(",").filter(Boolean).map(Number) ?? [];
@@ -38,7 +48,7 @@ export function keepLasso(corners, tile) {
 
 /** The part of the address that the server draws from, but for some fields. */
 export function remote(without = /** @type {string[]} */ ([])) {
-  const query = new URLSearchParams(location.search);
+  const query = fields();
   for (const name of ["v", ...config.local, ...without]) query.delete(name);
   query.sort();
   return `${view()}?${query}`;
@@ -51,7 +61,7 @@ export function go(address, { replace = false } = {}) {
 
 /** Set some fields, and reset those that depend on them. Null returns a field to its default. */
 export function change(changes, { path = location.pathname, replace = false } = {}) {
-  const query = new URLSearchParams(location.search);
+  const query = fields();
   /** @type {[string, string | null][]} */
   const texts = Object.entries(changes).map(([name, value]) => [name, value === null ? null : String(value)]);
   const moved = texts.filter(([name, text]) => query.get(name) !== text);

@@ -3,6 +3,7 @@
 import * as address from "./address.js";
 import { all, around, byId, onClick, setProps } from "./dom.js";
 import { fieldsOf } from "./files.js";
+import "./lessons.js";
 import * as sketches from "./sketches.js";
 
 const PREFIX = "field-";
@@ -77,10 +78,10 @@ onClick("[data-set]", ({ dataset }) =>
   address.change(JSON.parse(dataset.set), { path: dataset.path && address.at(dataset.path) }),
 );
 onClick("#drop-points", () => address.change({ drop: Number(address.field("drop")) + 1 }));
-onClick("#tabs a", (tab, event) => {
+onClick("#tabs a, #lesson-link", (link, event) => {
   if (event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
-  address.go(tab.pathname + location.search);
+  address.go(link.pathname + link.search);
 });
 
 function markTabs() {
@@ -92,17 +93,6 @@ function markTabs() {
 address.onChange(markTabs);
 markTabs();
 
-const STEPS = { ArrowLeft: -1, PageUp: -1, ArrowRight: 1, PageDown: 1 }; // a presenter's clicker sends the page keys
-function turnPage(event) {
-  if (address.view() !== "learn" || event.altKey || event.metaKey || !STEPS[event.key]) return;
-  if (event.key.startsWith("Arrow") && around(event, "[role=slider]")) return;
-  event.preventDefault();
-  event.stopPropagation(); // or the slider would move too
-  const lesson = Number(address.field("lesson") ?? 1) + STEPS[event.key];
-  if (lesson >= 1 && lesson <= address.config.lessons) address.change({ lesson });
-}
-document.addEventListener("keydown", turnPage, true);
-
 /** Dash's components take no ARIA properties, and they mark native tick boxes as a list box, which hides them. */
 function describe() {
   for (const control of all(".control")) {
@@ -113,7 +103,9 @@ function describe() {
       node.removeAttribute("aria-selected");
     }
     if (list && list.role !== "group") list.role = "group";
-    ensure(control.querySelector(".dash-dropdown-focus-target"), "tabindex", "-1"); // hidden, and so no tab stop
+    // Dash makes a hidden input the tab stop of a menu, which a screen reader cannot name. The button serves better.
+    control.querySelector(".dash-dropdown-focus-target")?.setAttribute("hidden", "");
+    ensure(control.querySelector("button.dash-dropdown"), "tabindex", "0");
     const target = control.querySelector(FOCUSABLE);
     const own = target?.matches("button") ? ` ${target.id}` : "";
     if (byId(`label-${name}`)) ensure(target, "aria-labelledby", `label-${name}${own}`);

@@ -39,6 +39,18 @@ export function theme(value) {
 export const onTheme = (act) => matchMedia("(prefers-color-scheme: dark)").addEventListener("change", act);
 onTheme(() => known.clear());
 
+/** Call a function while `theme` gives the light scheme's colours, as paper needs. */
+export function inLightTheme(act) {
+  swatch.style.colorScheme = "light";
+  known.clear();
+  try {
+    return act();
+  } finally {
+    swatch.style.colorScheme = "";
+    known.clear();
+  }
+}
+
 /** A deep copy, in which `replace` may put something else in the place of any part. */
 function rebuilt(value, replace) {
   const other = replace(value);

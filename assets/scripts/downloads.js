@@ -1,18 +1,18 @@
 // The Download menu. The server writes tables and code; figures are put together here, as they stand on the page.
 
 import * as address from "./address.js";
-import { all, byId, element, onClick, theme, visible } from "./dom.js";
+import { all, byId, element, onClick, visible } from "./dom.js";
 import { OPTIONS } from "./plots.js";
+import { fromSvg, ofView } from "./png.js";
+import { DOTS_PER_INCH, printed } from "./printing.js";
+import * as sketches from "./sketches.js";
 import * as status from "./status.js";
-
-const SCALE = 2; // pixels of a PNG per pixel of the page
-const MARGIN = 12;
 
 onClick("[data-download]", async ({ dataset: { download: kind } }) => {
   byId("downloads").open = false;
   try {
     if (document.body.dataset.stale) throw new Error("There is no result for these settings yet.");
-    const [blob, name] = await ({ png, html }[kind] ?? fromServer)(kind);
+    const [blob, name] = await ({ png, svg, html }[kind] ?? fromServer)(kind);
     const href = URL.createObjectURL(blob);
     element("a", { href, download: name ?? `ridgeviz-${address.view()}.${kind}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
@@ -33,57 +33,28 @@ async function fromServer(kind) {
   return [await response.blob(), response.headers.get("Content-Disposition")?.match(/"(.*)"/)?.[1]];
 }
 
-const parts = () =>
-  visible(".view .panel, .view table, .strip, #probe-line, #footer").filter(
-    (node) => !node.parentNode.closest(".panel"),
-  );
+const hasPanels = () => ["explore", "learn"].includes(address.view());
 
-/** Paint each plot, picture and line of text where it is on the page. */
 async function png() {
-  const boxes = parts().map((part) => part.getBoundingClientRect());
-  const [left, top] = ["left", "top"].map((side) => Math.min(...boxes.map((box) => box[side])) - MARGIN);
-  const [right, bottom] = ["right", "bottom"].map((side) => Math.max(...boxes.map((box) => box[side])) + MARGIN);
-  const canvas = element("canvas", { width: (right - left) * SCALE, height: (bottom - top) * SCALE });
-  const context = canvas.getContext("2d");
-  context.setTransform(SCALE, 0, 0, SCALE, -left * SCALE, -top * SCALE);
-  context.fillStyle = theme("var(--panel)");
-  context.fillRect(left, top, right - left, bottom - top);
-  for (const part of parts()) await paint(context, part);
-  return [await new Promise((resolve) => canvas.toBlob(resolve))];
+  return [await (hasPanels() ? fromSvg(await printed(), DOTS_PER_INCH) : ofView())];
 }
 
-async function paint(context, node) {
-  if (node.nodeType === Node.TEXT_NODE) return write(context, node);
-  if (!node.getClientRects().length || node.matches(".tools, .hint, figcaption button")) return;
-  const { x, y, width, height } = node.getBoundingClientRect();
-  if (node.matches(".js-plotly-plot")) {
-    const image = element("img", { src: await Plotly.toImage(node, { width, height, scale: SCALE }) });
-    await image.decode();
-    return context.drawImage(image, x, y, width, height);
-  }
-  if (node.matches("canvas, img")) return context.drawImage(node, x, y, width, height);
-  if (node.matches("i")) {
-    context.fillStyle = theme(node.style.background || node.style.color);
-    return context.fillRect(x, y, width + 0.5, height);
-  }
-  for (const child of node.childNodes) await paint(context, child);
+async function svg() {
+  return [new Blob([(await printed()).text], { type: "image/svg+xml" })];
 }
 
-function write(context, text) {
-  const style = getComputedStyle(text.parentNode);
-  Object.assign(context, { font: `${style.fontWeight} ${style.fontSize} ${style.fontFamily}`, fillStyle: style.color });
-  context.textBaseline = "middle";
-  const range = new Range();
-  for (const { 0: word, index } of text.data.matchAll(/\S+/g)) {
-    range.setStart(text, index);
-    range.setEnd(text, index + word.length);
-    const { x, y, height } = range.getBoundingClientRect();
-    context.fillText(word, x, y + height / 2);
-  }
+/** Explore's page keeps its slider, over the bandwidths whose sketches the server has. */
+async function html() {
+  if (address.view() !== "explore") return snapshot();
+  status.say("Computing the other bandwidths for the page…");
+  await sketches.complete();
+  const made = await fromServer("html");
+  status.clear("notice");
+  return made;
 }
 
 /** One file with the view, its style and plotly, which needs no server. */
-async function html() {
+async function snapshot() {
   const view = visible(".view")[0];
   const copy = element("main", {}, view.cloneNode(true), byId("footer").cloneNode(true));
   const canvases = view.querySelectorAll("canvas.tile");

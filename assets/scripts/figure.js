@@ -6,6 +6,9 @@ export const AXES = ["x", "y", "z"];
 const FADED = 0.12;
 const USUAL_WINDOW = 1366; // pixels of width
 const HALF_VIEW = Math.tan(Math.PI / 8); // plotly's camera sees 45 degrees from top to bottom
+const BARE_MARGIN = 18; // pixels around a shape that has no axes
+const FITTED_POINTS = 1500;
+const NEAREST_ORBIT = 1.15; // radii of a globe
 const LABELS = { top: 6, bottom: 44, side: 64 }; // pixels that a scene's ticks and titles take around its box
 
 export const traceOf = (figure, name) => figure?.data.find((trace) => trace.name === name);
@@ -36,25 +39,43 @@ export function standUp(figure, width, height) {
 }
 
 /** Marks and type grow with the window, for a projector. */
-export function fitSize({ data, layout }, width, height) {
-  const scale = Math.min(Math.max(innerWidth / USUAL_WINDOW, 0.75), 1.5);
+export const windowScale = () => Math.min(Math.max(innerWidth / USUAL_WINDOW, 0.75), 1.5);
+
+export function fitSize({ data, layout }, width, height, scale) {
   Object.assign(layout, { width, height, font: { ...layout.font, size: 12 * Math.max(scale, 1) ** 0.7 } });
   for (const { marker } of data) if (marker) marker.size *= scale;
-  if (layout.scene) fitScene(layout.scene, width, height, Math.max(scale, 1));
-  if (layout.meta?.globe) fitGlobe(layout.scene, width, height);
+  if (layout.meta?.globe) fitGlobe(layout.scene, width, height, traceOf({ data }, "data"));
+  else if (layout.scene) fitScene(layout.scene, data, width, height, Math.max(scale, 1));
 }
 
-/** Make the box as large as it can be with all its labels in view, from the side that the scene opens on. */
-function fitScene(scene, width, height, labelScale) {
+/** Where a trace's points lie in a scene's box, from its centre. Of many, only some are taken. */
+function placesInBox(scene, trace) {
+  const stride = Math.ceil(trace.x.length / FITTED_POINTS);
+  const rows = Array.from({ length: Math.ceil(trace.x.length / stride) }, (_, at) => at * stride);
+  const part = (axis, row) => {
+    const [low, high] = scene[`${axis}axis`].range;
+    return ((trace[axis][row] - low) / (high - low) - 0.5) * scene.aspectratio[axis];
+  };
+  return rows.map((row) => AXES.map((axis) => part(axis, row))).filter(([x]) => !Number.isNaN(x));
+}
+
+/** Make a scene as large as it can be from the side that it opens on: its box with the labels, or else just its points. */
+function fitScene(scene, traces, width, height, labelScale) {
   const [eye, sides] = [listed(scene.camera.eye), listed(scene.aspectratio)];
   const right = unit(cross(listed(scene.camera.up), eye));
   const up = cross(unit(eye), right);
   const labelled = AXES.some((axis) => scene[`${axis}axis`].visible !== false);
+  const points = traceOf({ data: traces }, "data");
+  const fitsPoints = !labelled && points && !traceOf({ data: traces }, "density");
+  const corners = () =>
+    Array.from({ length: 8 }, (_, corner) => sides.map((side, at) => (corner & (1 << at) ? side / 2 : -side / 2)));
+  const places = fitsPoints ? placesInBox(scene, points) : corners();
+  if (fitsPoints) centreOn(scene.camera, places, [right, up]);
+  const middle = listed(scene.camera.center);
   const reach = (room, pixels) =>
-    HALF_VIEW * Math.max((room - 2 * pixels * labelScale * Number(labelled)) / height, 0.2);
+    HALF_VIEW * Math.max((room - 2 * (labelled ? pixels * labelScale : BARE_MARGIN)) / height, 0.2);
   let scale = Infinity;
-  for (let corner = 0; corner < 8; corner++) {
-    const place = sides.map((side, at) => (corner & (1 << at) ? side / 2 : -side / 2));
+  for (const place of places.map((each) => each.map((part, at) => part - middle[at]))) {
     const limits = [
       [dot(place, right), reach(width, LABELS.side)],
       [dot(place, up), reach(height, dot(place, up) > 0 ? LABELS.top : LABELS.bottom)],
@@ -65,13 +86,43 @@ function fitScene(scene, width, height, labelScale) {
     }
   }
   scene.aspectratio = vector(sides.map((side) => side * scale));
+  scene.camera.center = vector(middle.map((part) => part * scale));
+  scene.camera.eye = vector(eye.map((part, at) => part + middle[at] * scale));
 }
 
-/** A ball may fill the view, where the box around it could not. */
-function fitGlobe(scene, width, height) {
-  const side =
-    2 * Math.hypot(...listed(scene.camera.eye)) * Math.sin(Math.atan(HALF_VIEW * Math.min(width / height, 1)));
+/** Aim at the middle of some places, as they are seen along two directions across the view. */
+function centreOn(camera, places, directions) {
+  const shifts = directions.map((direction) => {
+    const offsets = places.map((place) => dot(place, direction));
+    return (Math.min(...offsets) + Math.max(...offsets)) / 2;
+  });
+  camera.center = vector([0, 1, 2].map((at) => shifts[0] * directions[0][at] + shifts[1] * directions[1][at]));
+}
+
+/** The camera after it has gone round its centre by two angles, as a drag across and down would take it. */
+export function orbited(camera, across, down) {
+  const centre = listed(camera.center);
+  const offset = listed(camera.eye).map((part, at) => part - centre[at]);
+  const right = unit(cross(listed(camera.up), offset));
+  const turned = (from, towards, angle) => from.map((x, at) => Math.cos(angle) * x + Math.sin(angle) * towards[at]);
+  const [back, up] = [turned(unit(offset), right, -across), cross(unit(offset), right)];
+  const eye = turned(back, up, down).map((part, at) => centre[at] + part * Math.hypot(...offset));
+  return { eye: vector(eye), center: camera.center, up: vector(turned(up, back, -down)) };
+}
+
+export const cameraFields = ({ eye, center, up }) => [eye, center, up].flatMap(listed).map((x) => +x.toFixed(3));
+
+/** A ball may fill the view, where the box around it could not. The camera comes nearer to points in one region. */
+function fitGlobe(scene, width, height, points) {
+  const [eye, slope] = [listed(scene.camera.eye), HALF_VIEW * Math.min(width / height, 1)];
+  const side = 2 * Math.hypot(...eye) * Math.sin(Math.atan(slope));
   scene.aspectratio = vector(AXES.map(() => 0.96 * side));
+  const needed = placesInBox(scene, points).map((place) => {
+    const near = dot(place, unit(eye));
+    return near + Math.sqrt(Math.max(dot(place, place) - near ** 2, 0)) / (0.85 * slope);
+  });
+  const distance = Math.min(Math.max(...needed, NEAREST_ORBIT * (side / 2)), Math.hypot(...eye));
+  scene.camera.eye = vector(unit(eye).map((part) => part * distance));
 }
 
 /** A projector that gives no place to what lies behind a scene's globe, if it has one. */

@@ -3,15 +3,17 @@
 
 export interface Config {
   version: number;
+  earlier: Record<string, Record<string, string>>;
   prefix: string;
   views: Record<string, string>;
   local: string[];
   data: string[];
   resets: Record<string, string[]>;
-  lessons: number;
+  lessons: number[][];
   lanes: number;
   checking: string;
   fileBytes: number;
+  still: string | null;
 }
 
 export interface Question {
@@ -69,7 +71,7 @@ export interface Samples {
   title: string;
   values: Numbers;
   texts: string[] | null;
-  images: string | null;
+  images: string | string[] | null;
 }
 
 export interface Sketching {
@@ -99,6 +101,7 @@ export interface Reply {
   samples?: Samples | null;
   sketching?: Sketching | null;
   task?: string | null;
+  title?: string;
   drawn?: boolean;
 }
 
@@ -106,5 +109,6 @@ export type Numbers = Float32Array | Int32Array | Uint8Array;
 
 declare global {
   const Plotly: any;
+  const stills: Record<string, string>;
   const dash_clientside: { set_props(id: string, props: object): void };
 }

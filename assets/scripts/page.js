@@ -9,7 +9,7 @@ import * as files from "./files.js";
 import * as jobs from "./jobs.js";
 import * as plots from "./plots.js";
 import * as pointing from "./pointing.js";
-import "./scrubber.js";
+import * as scrubber from "./scrubber.js";
 import * as sketches from "./sketches.js";
 import * as status from "./status.js";
 import * as tiles from "./tiles.js";
@@ -95,13 +95,14 @@ export async function show(reply) {
   firstTask = reply.task;
   if (needed.length) {
     status.setActivity("working");
-    plots.loadPlotly().catch(reportError);
+    if (!scrubber.isIntroductionDue()) plots.loadPlotly().catch(reportError);
   }
   if (reply.error) {
     status.say(reply.error, "failure");
     sketches.end();
   } else status.clear("failure");
   controls.show(reply.props);
+  if (reply.title) document.title = `${reply.title} · ridgeviz`;
   if (reply.drawn) {
     /** @type {Required<Reply>} */
     const picture = unpacked({ ...reply, props: null });
@@ -112,7 +113,7 @@ export async function show(reply) {
     // A verdict that comes after its picture changes no plot, and plots are slow to draw.
     const before = plotted;
     plotted = JSON.stringify([asked, reply.figures, reply.paints]);
-    await (plotted === before ? plots.refresh() : plots.show(picture));
+    await (plotted === before ? plots.refresh() : plots.show(picture, scrubber.introduction()));
     if (reply.number === number) sketches.prepare(reply.sketching);
   }
   if (reply.number === number && !needed.length) status.setActivity("done");

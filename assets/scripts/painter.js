@@ -22,12 +22,11 @@ export function paint(graph, figure) {
   const context = canvas.getContext("2d", { willReadFrequently: true }); // which keeps it off an emulated graphics card
   context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, -left * devicePixelRatio, -top * devicePixelRatio);
   context.lineJoin = context.lineCap = "round";
-  const inSpace = () => (graph.layout ? projector(graph) : sceneProjector(figure.layout.scene, bounds));
   const project = figure.layout.scene
-    ? hidingFarSide(inSpace(), figure.layout)
+    ? hidingFarSide(sceneProjector(figure.layout.scene, bounds), figure.layout)
     : planeProjector(graph, figure.layout, canvas, context);
   const places = (trace) => Array.from(trace.x, (_, at) => project(trace, at));
-  if (figure.layout.scene && !figure.layout.meta?.globe) box(context, figure.layout.scene, places);
+  if (figure.layout.scene && figure.layout.scene.xaxis.visible !== false) box(context, figure.layout.scene, places);
   const veiled = traceOf(figure, "surface") && (traceOf(figure, "grid") ?? traceOf(figure, "borders"));
   for (const trace of figure.data.filter((each) => each.visible !== false && each !== veiled)) {
     context.globalAlpha = trace.marker?.opacity ?? trace.opacity ?? 1;

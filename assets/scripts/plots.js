@@ -2,6 +2,7 @@
 
 import * as address from "./address.js";
 import { all, around, byId, element, onTheme, theme, themed } from "./dom.js";
+import { followEarlyDrags } from "./early.js";
 import * as edits from "./figure.js";
 import * as painter from "./painter.js";
 import { cameraOf, updateSurface } from "./projection.js";
@@ -36,29 +37,55 @@ let released = Promise.resolve();
 let queue = Promise.resolve();
 let library = null; // resolves once plotly has loaded
 const flags = document.body.dataset;
+let isPainted = false; // whether the first picture still stands in for plotly's
 let moment = null; // the scrubber's position while it moves
 
-/** @param {Picture} next */
-export async function show(next) {
+/**
+ * `introduce` plays an introduction before the page's first picture, given a function that shows a moment.
+ * @param {Picture} next @param {((show: (time: number) => void) => Promise<void>) | null} introduce
+ */
+export async function show(next, introduce = null) {
   const [from, to] = [exact, next].map((picture) => Object.values(picture.figures)[0]?.journey);
   const glides = from?.scene === to?.scene && from?.time !== to?.time;
   [exact, figures, looks] = [next, next.figures, {}];
   if (glides) await glide(from.time, to.time, GLIDE_MS, () => exact === next);
-  const isFirst = !flags.pictured && address.view() === "explore";
-  if (isFirst) queue = queue.then(paintFirst).catch(reportError);
+  const isFirst = !isPainted && !flags.pictured && address.view() === "explore";
+  if (isFirst) {
+    isPainted = true;
+    queue = queue.then(() => paintFirst(introduce)).catch(reportError);
+  }
   await refresh();
-  if (isFirst) painter.clear();
+  if (isFirst) isPainted = false;
+  if (isFirst || address.config.still) painter.clear();
 }
 
 /** Plotly takes seconds to load and to draw for the first time, during which the page stands still. */
-async function paintFirst() {
-  for (const id of Object.keys(figures)) painter.paint(byId(id), prepared(id, figures[id], exact.paints));
+async function paintFirst(introduce) {
+  moment = introduce ? 0 : null;
+  paintAll();
   if (!document.hidden) await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   flags.pictured = String(Date.now());
+  if (!introduce) return;
+  await introduce((time) => {
+    moment = time;
+    paintOne("space");
+  });
+  moment = null;
+  paintAll();
 }
+
+const paintOne = (id) => figures[id] && painter.paint(byId(id), prepared(id, figures[id], exact.paints));
+const paintAll = () => Object.keys(figures).forEach(paintOne);
+export const removePaint = painter.clear;
+
+followEarlyDrags(
+  (id) => isPainted && figures[id] && prepared(id, figures[id], exact.paints),
+  () => isPainted && paintOne("space"),
+);
 
 /** The page has fetched plotly ahead. It is run once there is something to wait for, or to draw. */
 export function loadPlotly() {
+  if ("Plotly" in window) return Promise.resolve();
   const { href } = /** @type {HTMLLinkElement} */ (byId("plotly"));
   library ??= new Promise((onload, onerror) => document.head.append(element("script", { src: href, onload, onerror })));
   return library;
@@ -99,14 +126,14 @@ export function preview(time) {
 }
 
 /** Move the points through a span of the scrubber, for as long as `goOn`, which is told each position, agrees. */
-export async function glide(from, to, milliseconds, goOn) {
+export async function glide(from, to, milliseconds, goOn, showMoment = preview) {
   const began = performance.now();
   for (let share = 0; share < 1; ) {
     await new Promise(requestAnimationFrame);
     share = Math.min((performance.now() - began) / milliseconds, 1);
     const time = from + (to - from) * share * share * (3 - 2 * share);
     if (!goOn(time)) break;
-    await preview(time);
+    await showMoment(time);
   }
   moment = null;
 }
@@ -128,17 +155,22 @@ async function drawAll() {
 }
 
 /** A figure from the server, with all that the browser adds to it. @param {Paints | null} paints */
-function prepared(id, sent, paints) {
-  const { clientWidth, clientHeight } = byId(id);
+function prepared(id, sent, paints, { clientWidth, clientHeight } = byId(id), scale = edits.windowScale()) {
   const figure = { ...sent, data: themed(sent.data), layout: structuredClone(sent.layout) };
   if (paints) edits.paint(figure, paints.palette.map(theme));
   edits.standUp(figure, clientWidth, clientHeight);
   travel(figure, timeOf(figure));
   if (paints?.chosen) edits.emphasise(figure, paints.chosen);
   if (paints?.chosen && id === "flat") edits.outlineLasso(figure);
-  edits.fitSize(figure, clientWidth, clientHeight);
+  edits.fitSize(figure, clientWidth, clientHeight, scale);
   edits.aim(id, figure);
   return figure;
+}
+
+/** A graph's figure as it stands, made ready for another size. Its marks shrink with it, but less. */
+export function preparedAt(id, width, height) {
+  const scale = Math.min(Math.sqrt(height / byId(id).clientHeight), 1);
+  return prepared(id, figures[id], exact.paints, { clientWidth: width, clientHeight: height }, scale);
 }
 
 async function draw(id) {
@@ -149,6 +181,7 @@ async function draw(id) {
   turns[id] = { turn: figure.turn };
   const layout = themed(figure.layout);
   graph.dataset.ranges = [layout.xaxis?.range, layout.yaxis?.range];
+  if (address.config.still && layout.dragmode === "lasso") layout.dragmode = "pan"; // no server would count the rows
   if (graph.layout && Boolean(graph.layout.scene) !== Boolean(layout.scene)) purge(graph);
   const isNew = !graph.layout;
   await Plotly.react(graph, figure.data, layout, { ...OPTIONS, scrollZoom: Boolean(edits.outlookField(id, layout)) });
@@ -200,7 +233,7 @@ function keepOutlook(graph) {
 }
 
 function hold(event) {
-  if (held || event.button || !(held = around(event, ".js-plotly-plot"))) return;
+  if (held || event.button || isPainted || !(held = around(event, ".js-plotly-plot"))) return;
   released = new Promise((resolve) => {
     const done = new AbortController();
     const letGo = (last) => {

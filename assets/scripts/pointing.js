@@ -83,7 +83,9 @@ function about(at) {
   const { rows, lines, title, values, texts, images } = samples;
   const value = texts?.[at] ?? Number(values[at].toPrecision(4));
   return [
-    ...(images ? [element("img", { src: address.at(images + rows[at]), alt: "" })] : []),
+    ...(images
+      ? [element("img", { src: Array.isArray(images) ? images[rows[at]] : address.at(images + rows[at]), alt: "" })]
+      : []),
     element("b", {}, `Row ${lines[at]}`),
     element("span", {}, `${title}: ${Number.isNaN(value) ? "none" : value}`),
   ];
@@ -92,7 +94,7 @@ function about(at) {
 function pick(event) {
   const start = pressed;
   pressed = null;
-  if (!start || address.view() !== "explore") return;
+  if (!start || address.view() !== "explore" || address.config.still) return;
   if (Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) > STILL) return;
   const { mode, sample } = target(event, plotUnder(start));
   if (mode !== undefined) return address.change({ ref: mode });

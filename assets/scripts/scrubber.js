@@ -6,6 +6,14 @@ import { glide, preview } from "./plots.js";
 
 const STATIONS = ["Cloud", "Ridge", "Flat"];
 const LEG_MS = 1800;
+/** A first visit shows the cloud, lets it land, unrolls it and returns: from, to, and the milliseconds that it takes. */
+const INTRODUCTION = [
+  [0, 0, 900],
+  [0, 1, 1800],
+  [1, 2, 2000],
+  [2, 2, 500],
+  [2, 1, 900],
+];
 
 const range = element("input", { type: "range", id: "time", min: 0, max: 2, step: 0.01 });
 range.ariaLabel = "Move the points from the cloud to the ridge and on to the flat";
@@ -49,3 +57,33 @@ onClick("#play", async (button) => {
   if (run === mine) keep();
   else if (!run) button.textContent = "Play";
 });
+
+let isDue = !location.search && address.view() === "explore" && !matchMedia("(prefers-reduced-motion)").matches;
+try {
+  isDue &&= !localStorage.introduced;
+} catch {
+  // A browser that forbids storage sees the introduction at every visit.
+}
+// Whoever does something has no wish to watch.
+for (const type of ["pointerdown", "keydown", "wheel"]) document.addEventListener(type, () => (isDue = false), true);
+address.onChange(() => (isDue = false));
+
+export const isIntroductionDue = () => isDue;
+
+/** Null unless it is due. Otherwise a function that plays it, given one that shows a moment. */
+export function introduction() {
+  if (!isDue || document.hidden || "introduced" in document.body.dataset) return null;
+  document.body.dataset.introduced = "";
+  return async (show) => {
+    const goOn = (time) => {
+      if (isDue) range.value = time;
+      return isDue;
+    };
+    for (const [from, to, milliseconds] of INTRODUCTION) await glide(from, to, milliseconds, goOn, show);
+    isDue = false;
+    follow();
+    try {
+      localStorage.introduced = "1";
+    } catch {}
+  };
+}

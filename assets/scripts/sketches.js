@@ -8,6 +8,7 @@ import * as plots from "./plots.js";
 /** @import { Sketch, Sketching } from "./messages.js" */
 
 const IDLE_MS = 1100; // before the first is fetched, and after the server was busy
+const DOWNLOAD_SECONDS = 90;
 const RESTING_MS = 120;
 const MOVED_BY_SLIDER = ["h", ...address.config.resets.h];
 
@@ -19,6 +20,7 @@ let kept = new Map();
 let planned = ""; // the address that the plan is for
 let spent = 0; // milliseconds, on this plan
 let fetching = false;
+let needed = false; // whether a download waits for them, however little time the plan allows
 let movedAt = 0;
 /** @type {number | null} The logarithm of the bandwidth under the hand, during a drag. */
 let hand = null;
@@ -53,9 +55,18 @@ export function end() {
 
 /** The ladder's bandwidths that have no sketch yet, and the one under a resting hand, which may soon be wanted. */
 function missing() {
-  if (!plan || spent >= 1000 * plan.seconds) return [];
+  if (!plan || (spent >= 1000 * plan.seconds && !needed)) return [];
   const rests = hand !== null && performance.now() - movedAt >= RESTING_MS - 1;
   return [...plan.bandwidths, ...(rests ? [sliderBandwidth(hand)] : [])].filter((bandwidth) => !kept.has(bandwidth));
+}
+
+/** Fetch the whole ladder now, or as much of it as a busy server gives in a reasonable time. */
+export async function complete() {
+  const deadline = performance.now() + 1000 * DOWNLOAD_SECONDS;
+  needed = true;
+  fetchAll(false);
+  while (missing().length && performance.now() < deadline) await pause(RESTING_MS);
+  needed = false;
 }
 
 function report() {
@@ -85,7 +96,8 @@ async function fetchNext() {
   const sketch = response.ok ? await response.json() : { needed: [], error: response.statusText || "Refused" };
   if (into !== kept || flags.activity !== "done" || !(sketch.needed.length || sketch.figures || sketch.error))
     return false;
-  const overdue = () => pause(1000 * seconds).then(() => ({ error: "No answer came.", gaveWay: false }));
+  const overdue = () =>
+    pause(1000 * Math.max(seconds, DOWNLOAD_SECONDS)).then(() => ({ error: "No answer came.", gaveWay: false }));
   const answer = sketch.needed.length ? await Promise.race([jobs.runSpare(sketch.needed[0]), overdue()]) : null;
   if (!answer || answer.error) into.set(bandwidth, sketch);
   if (into === kept) spent += performance.now() - began;

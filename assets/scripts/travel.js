@@ -2,20 +2,11 @@
 
 import { AXES, traceOf, vector } from "./figure.js";
 
-const BACKDROP = [
-  "data",
-  "contours",
-  "density",
-  "truth",
-  "kernel",
-  "curve",
-  "junctions",
-  "surface",
-  "grid",
-  "borders",
-  "globe",
-  "graticule",
-];
+/** What is there before any point has moved, and the ridge, which appears as they land. */
+const BACKDROP = ["contours", "density", "truth", "kernel", "globe", "graticule", "coasts"];
+const RIDGE = ["curve", "junctions", "surface", "grid", "borders"];
+const APPEARS = 0.35; // the share of the way from which the ridge fades in
+const KEPT_OPACITY = 0.85; // that the points regain as the ridge unrolls
 const FROM_ABOVE = { eye: [0, -0.12, 1], up: [0, 1, 0] };
 
 export const canTravel = (figure) => Boolean(traceOf(figure, "data"));
@@ -33,7 +24,11 @@ function land(figure, share) {
   for (const axis of AXES.filter((axis) => data[axis])) {
     moving[axis] = moving[axis].map((end, at) => mixed(data[axis][at], end, share));
   }
-  for (const trace of figure.data) if (!BACKDROP.includes(trace.name)) trace.visible = trace === moving;
+  const presence = Math.max(share - APPEARS, 0) / (1 - APPEARS);
+  for (const trace of figure.data.filter(({ name }) => !BACKDROP.includes(name))) {
+    if (!RIDGE.includes(trace.name) || !presence) trace.visible = trace === moving;
+    else trace.opacity = presence * (trace.opacity ?? 1);
+  }
 }
 
 /** ridgeviz/web/figures/unrolling.py describes the keyframes. Whatever has no flat coordinates is hidden. */
@@ -67,6 +62,8 @@ function unroll(figure, share) {
       }
     }
   }
+  const { marker } = traceOf(figure, "data");
+  marker.opacity = mixed(marker.opacity ?? 1, KEPT_OPACITY, Math.min(3 * share, 1));
   delete figure.layout.meta; // a globe is gone
   follow(figure.layout, bounds, before, part, share);
 }
@@ -81,7 +78,7 @@ function follow(layout, bounds, before, part, share) {
   if (!layout.scene) return;
   const sides = axes.map(({ range }) => range[1] - range[0]);
   layout.scene.aspectratio = vector(sides.map((side) => side / Math.hypot(...sides)));
-  for (const [at, axis] of axes.entries()) axis.visible = sides[at] > 0.1 * Math.max(...sides); // or its ticks pile up
+  for (const [at, axis] of axes.entries()) axis.visible &&= sides[at] > 0.1 * Math.max(...sides); // or its ticks pile up
   const { camera } = layout.scene;
   const distance = Math.hypot(...AXES.map((axis) => camera.eye[axis]));
   for (const [name, length] of /** @type {const} */ ([

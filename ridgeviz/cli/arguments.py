@@ -64,6 +64,9 @@ def parse(argv: Sequence[str]) -> Namespace:
         metavar="NAME",
         help="score an embedding of your own too: columns such as umap1,umap2, or a key of obsm. May be repeated",
     )
+    export = command("export", "write the lessons and six datasets as a site that needs no server")
+    export.add_argument("folder", metavar="FOLDER", help="open its index.html, or put it on any static host")
+    export.add_argument("-q", "--quiet", action="store_true", help="print only warnings and errors")
 
     first = argv[0] if argv else ""
     if first == "--version":
@@ -72,7 +75,8 @@ def parse(argv: Sequence[str]) -> Namespace:
         print(f"ridgeviz {version('ridgeviz')}")
         parser.exit()
     if first not in (*commands.choices, "-h", "--help"):
-        if (meant := get_close_matches(first, commands.choices, 1)) and not Path(first).exists():
+        meant = get_close_matches(first, commands.choices, 1)
+        if meant and not first.startswith("-") and not Path(first).exists():
             parser.error(f"{first!r} is neither a file nor a command. Did you mean {meant[0]!r}?")
         argv = ["serve", *argv]
     return parser.parse_args(argv)

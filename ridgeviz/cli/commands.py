@@ -10,8 +10,8 @@ from ridgeviz.cli import reporting
 from ridgeviz.cli.destinations import check_destinations, extension, write, writing
 from ridgeviz.cli.reporting import progress_bar, say
 from ridgeviz.cli.source import Source, load_source, root_points
-from ridgeviz.data import export
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.export import NO_MESH, coordinate_chunks, coordinates_parquet, mesh_ply, table_csv, table_parquet
 from ridgeviz.data.h5ad import for_all_rows, is_anndata, write_h5ad
 from ridgeviz.data.limits import LOCAL
 from ridgeviz.data.readers.archives import decompressed
@@ -50,6 +50,21 @@ def serve(arguments: Namespace) -> None:
     run_server(arguments.host, arguments.port, not arguments.no_browser, arguments.file, arguments.prefix)
 
 
+def export(arguments: Namespace) -> None:
+    from ridgeviz.web import site
+
+    folder = Path(arguments.folder)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{arguments.folder!r} is a file. Name a folder.")
+    if not (folder / "pictures" / "lesson-1.js").exists() and any((folder / name).exists() for name in site.PAGES):
+        raise InputError(f"{arguments.folder!r} holds the pages of some other site. Name a new folder.")
+    with progress_bar(arguments.quiet) as progress:
+        warm_up(progress)
+        skipped = site.export(folder, progress)
+    say(f"warning: {reason}" for reason in skipped)
+    say([f"Wrote {site.folder_bytes(folder) / 1e6:.0f} MB. Open {folder / 'index.html'}."], arguments.quiet)
+
+
 def unwrap(arguments: Namespace) -> None:
     check_destinations([arguments.source, arguments.metadata], arguments.output, arguments.save)
     kind = _output_kind(arguments.output)
@@ -60,7 +75,7 @@ def unwrap(arguments: Namespace) -> None:
         root = None if arguments.root is None else root_points(dataset, arguments.root)
         base = _h5ad_base(source) if kind == ".h5ad" else dataset
         if kind == ".ply" and settings.dim > 2 and settings.method != "orthogonal":
-            raise InputError(export.NO_MESH)
+            raise InputError(NO_MESH)
         warm_up(progress)
         began = time.perf_counter()
         model = judge(fit(dataset.points, settings, progress=progress), progress=progress)
@@ -91,12 +106,12 @@ def unwrap(arguments: Namespace) -> None:
         _write_annotated(arguments, source, base, result, path, extras)
     elif kind == ".ply":
         mesh = shape_arrays(model, result.modes)
-        ply = export.mesh_ply(mesh["vertices"], mesh["cells"], mesh["flat_vertices"], result.bandwidth, dataset.points)
+        ply = mesh_ply(mesh["vertices"], mesh["cells"], mesh["flat_vertices"], result.bandwidth, dataset.points)
         write([ply], arguments.output)
     elif kind == ".parquet":
-        write([export.coordinates_parquet(dataset, result, extras)], arguments.output)
+        write([coordinates_parquet(dataset, result, extras)], arguments.output)
     else:
-        write(export.coordinate_chunks(dataset, result, extras), arguments.output)
+        write(coordinate_chunks(dataset, result, extras), arguments.output)
 
 
 def _output_kind(output: str | None) -> str:
@@ -158,7 +173,7 @@ def compare(arguments: Namespace) -> None:
     rows = score_rows([*outcomes, *own])
     if any(row["rescaled"] for row in rows):
         say(["note: A method marked rescaled has no scale of its own, and is scored at its best."], arguments.quiet)
-    write([export.table_parquet(rows) if kind == ".parquet" else export.table_csv(rows)], arguments.output)
+    write([table_parquet(rows) if kind == ".parquet" else table_csv(rows)], arguments.output)
 
 
 def _method_names(arguments: Namespace, known: list[str]) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -57,6 +58,17 @@ class Method:
     prepare: Callable[[], object] = lambda: import_module("sklearn.manifold")
     #: Follows its title while it runs.
     remark: str = ""
+    #: The module that it needs, if that is an optional extra.
+    extra: str | None = None
+
+    @property
+    def is_installed(self) -> bool:
+        return self.extra is None or find_spec(self.extra) is not None
+
+    @property
+    def first_count(self) -> int | None:
+        """The neighbour count whose result the page shows while the others are tried: the middle one."""
+        return self.counts[(len(self.counts) - 1) // 2] if self.counts else None
 
 
 #: Takes distinct points, the dimension and a neighbour count.
@@ -175,6 +187,7 @@ METHODS: dict[str, Method] = {
         SPARSE_LIMIT,
         prepare=_compile_umap,
         remark=", which first compiles",
+        extra="umap",
     ),
     "ridge-isomap": Method(
         "Ridge, then Isomap", _on_graph(_isomap, ridge=True), 6, COUNTS, False, DENSE_LIMIT, True, _compile_ridge

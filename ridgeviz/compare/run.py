@@ -199,10 +199,14 @@ def run_method(
         )
     problem = Problem(points, settings, cache)
     attempts = [_attempt(name, problem, count, truth, periods) for count in (counts if method.counts else (None,))]
-    best = min((each for each in attempts if each.embedding is not None), key=_badness, default=None)
-    if best is None:
-        return next((each for each in attempts[::-1] if (each.neighbours or 0) < len(points)), attempts[0])
-    return best
+    return best_attempt(attempts, len(points))
+
+
+def best_attempt(attempts: list[Outcome], point_count: int) -> Outcome:
+    """Of one method's runs at rising neighbour counts. If all failed, the last that had enough points says why."""
+    if succeeded := [each for each in attempts if each.embedding is not None]:
+        return min(succeeded, key=_badness)
+    return next((each for each in attempts[::-1] if (each.neighbours or 0) < point_count), attempts[0])
 
 
 def _check_truth(truth: ArrayLike, periods: ArrayLike | None, count: int) -> Floats:

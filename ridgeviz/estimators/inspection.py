@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
     from ridgeviz.unwrap.neighbourhoods import Space
 
-FLOW_LINES, FLOW_STEPS = 160, 20
+FLOW_LINES, FLOW_STEPS = 45, 20
 GEODESICS = 6
 REFITS = 20
 CURVE_POINTS, CURVE_STEPS = 300, 30
@@ -102,6 +102,7 @@ def fault_arrays(model: RidgeUnwrapper) -> Arrays:
     ridge, fault = model.ridge_, model._fault
     return {
         "diagnosis": np.array(fault.diagnosis if fault else ""),
+        "findings": np.array([check.finding for check in model._checks], dtype=str),
         "automatic_passes": np.array(bool(fault and fault.automatic_passes)),
         **{f"concerned-{check.name}": concerned(ridge._ridge, check)[ridge._rows] for check in model._checks},
     }

@@ -31,7 +31,7 @@ T = TypeVar("T")
 #: At level 0.9 the radius holds a true circle, spiral or sphere at 77% to 87% of points with 0, and up to 97% with 1.
 REACH = 0.75
 
-WHAT_IT_COVERS = "The uncertainty covers the chance of the sample, and not the bias of a bandwidth that is too wide."
+WHAT_IT_COVERS = "This shows sampling variability only, and not the bias of a bandwidth that is too wide."
 
 
 class Feature(NamedTuple):

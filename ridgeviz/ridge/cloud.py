@@ -13,10 +13,12 @@ import numpy as np
 from ridgeviz.arrays import dense, evenly
 from ridgeviz.density.arguments import FEW_AXES
 from ridgeviz.density.kernel import MANY
+from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import spatial_order
 from ridgeviz.errors import InputError
 from ridgeviz.principal import leading_axes, principal_axes
 from ridgeviz.ridge.axes import MOST_AXES, Frame, signal_axes
+from ridgeviz.ridge.scales import SURROUNDINGS
 from ridgeviz.types import Floats, Ints, Matrix
 
 SMALLEST_RADIUS = 1e-100  # squares of smaller distances could underflow
@@ -47,13 +49,25 @@ class Cloud:
         """Whether there are so many axes that every point is every other's neighbour to a k-d tree."""
         return self.points.shape[1] > FEW_AXES
 
+    @cached_property
+    def is_costly(self) -> bool:
+        """Whether a kernel must sum a sample of the points, since neither a tree nor pooling would spare it many.
+
+        That is so of wide data, and of many points that fill more than three dimensions between the sample's
+        neighbours. The dimension is Levina and Bickel's estimate, from the distances to those neighbours.
+        """
+        if self.wide or len(self.points) <= MANY or self.points.shape[1] <= 3:
+            return self.wide
+        distances = Neighbours(self.points[self.sample(FEW)]).others(SURROUNDINGS)[0]
+        return bool(1 / np.log(distances[:, -1:] / distances[:, :-1]).mean() > 3)
+
     def sample(self, count: int) -> Ints:
         """At most `count` of the points, spread evenly over the cloud."""
         return evenly(len(self.points), count)
 
     @cached_property
     def _thinned(self) -> "Cloud | None":
-        rows = self.sample(FEW if self.wide else MANY)
+        rows = self.sample(FEW if self.is_costly else MANY)
         return Cloud(self.frame, self.points[rows], self.weights[rows], rows) if len(rows) < len(self.points) else None
 
     @property

@@ -54,11 +54,11 @@ class Ridge:
         self.frame = replace(cloud.frame, unit=workable(bandwidth, cloud.radius))
         data, scales = cloud.points / self.frame.unit, field(cloud.points)
         #: All that the uncorrected ridge depends on, as a key to cached stages.
-        self.inputs = (cloud.points, cloud.weights, self.frame.unit, scales, projector, debias and cloud.wide)
+        self.inputs = (cloud.points, cloud.weights, self.frame.unit, scales, projector, debias and cloud.is_costly)
 
         context.progress("Projecting", 0.0)
         pools = None
-        if debias and cloud.wide and len(data) > FEW:
+        if debias and cloud.is_costly and len(data) > FEW:
             pools = np.unique(Neighbours(data[cloud.sample(FEW)]).nearest(data)[1], return_inverse=True)[1]
         #: At the typical bandwidth. Its maxima are the modes.
         self.density = self._local_density = KernelDensity(data, cloud.weights, groups=pools, n_jobs=context.n_jobs)

@@ -93,8 +93,10 @@ def draw(question: Question | Any) -> Reply:
         if question.get("expected") in ("verdict", "layers"):
             results.expect("layers" if question["expected"] == "layers" else "unwrap", state)
         controls.show_state(state, files if isinstance(files, list) else [], picture)
+        view = VIEWS.get(str(question.get("view")), VIEWS["explore"])
+        picture.title = f"{view.title}: {controls.dataset_title(state)}"
         with suppress(Pending):
-            VIEWS.get(str(question.get("view")), VIEWS["explore"]).draw(state, results, picture)
+            view.draw(state, results, picture)
     except InputError as error:
         reply["error"] = on_page(error)
     except Exception as error:  # a reply must come, or the page would wait for it

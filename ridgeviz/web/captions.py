@@ -73,6 +73,17 @@ def result_facts(result: Result, error: float, globe: object = None) -> dict[str
     }
 
 
+def telling_facts(pairs: Mapping[str, str], state: State, result: Result) -> dict[str, str]:
+    """Of the `result_facts`, those that are asked for or that say something unusual."""
+    is_dull = {
+        "modes": not ("modes" in state.layers or state.colour == "basin" or state.method != "global"),
+        "pieces": len(result.periods) == 1,
+        "converged": result.converged.mean() > 1 - FEW_POINTS,
+        "time": True,
+    }
+    return {name: value for name, value in pairs.items() if state.more or not is_dull.get(name)}
+
+
 def legend(colours: Colouring, state: State | None = None) -> list[Any]:
     """With a state, a click on a category singles it out."""
     variable = colours.variable

@@ -31,6 +31,14 @@ VARIABLE_MENUS = {"colour": None, "against": "Nothing", "score": "Nothing"}
 #: The other menus that have an entry for no choice.
 _NO_CHOICE = {"over": "The data's own space", "rank": "No ranking"}
 DATASETS = {name: builtin.title for name, builtin in BUILTINS.items()}
+#: The built-in datasets as options with a picture each, which `docs/thumbnails.py` draws.
+_GALLERY = [
+    {
+        "label": html.Span([html.Img(src=f"assets/thumbnails/{name}.png", alt=""), title], className="thumbnail"),
+        "value": name,
+    }
+    for name, title in DATASETS.items()
+]
 
 
 def _only(views: str, *children: Any) -> html.Div:
@@ -47,19 +55,24 @@ def _option_control(name: str) -> html.Div:
     return menu(*about, option.choices) if option.choices else switch(*about)
 
 
+def dataset_title(state: State) -> str:
+    return DATASETS.get(state.dataset) or upload_name(state.dataset) or "An expired file"
+
+
 def layout() -> html.Aside:
     rules = html.Span(
         [
             html.Output(id="bandwidth-value"),
             setter("auto", {"h": None}, id="rule-auto", title="At each place, the bandwidth that the data support"),
-            setter("knn", {"h": "knn"}, id="rule-knn", title="The paper's rule: the distance to the 12th neighbour"),
         ],
         className="rules",
     )
+    knn = setter("knn", {"h": "knn"}, id="rule-knn")
+    fresh = html.Button("Drop fresh points", id="drop-points", title="See where new noisy points land on this ridge")
     bandwidth = slider("h", min=-1, max=1, step=SLIDER_STEP, value=0, marks=None, disabled=True)
     return html.Aside(
         [
-            menu("dataset", "Dataset", "", DATASETS),
+            menu("dataset", "Dataset", "", DATASETS, maxHeight=640),
             html.Div(id="file-picker", title="Or drop a file anywhere on the page"),
             _only(
                 "explore compare",
@@ -77,7 +90,7 @@ def layout() -> html.Aside:
                 menu(
                     "against", "Plot against the coordinate", "Takes the flat view's second axis.", {}, searchable=True
                 ),
-                menu("over", "Draw over", "An embedding that came with the file.", {}),
+                menu("over", "Draw over", "An embedding that came with the file, or a map.", {}),
                 _folded(
                     "Lineages",
                     menu("start", "Root", "A group, or type a row's name. Or click a point.", {}, searchable=True),
@@ -104,6 +117,7 @@ def layout() -> html.Aside:
                 _folded(
                     "Layers",
                     labelled("layers", "Show", "What is drawn over the points.", dcc.Checklist(id=field_id("layers"))),
+                    fresh,
                     id="fold-layers",
                 ),
             ),
@@ -118,7 +132,20 @@ def layout() -> html.Aside:
                 entry("seed", "Seed", "Another seed draws another sample.", inputMode="numeric"),
                 id="fold-sample",
             ),
-            _only("explore sweep compare", _folded("Method", *map(_option_control, OPTIONS), id="fold-method")),
+            _only(
+                "explore sweep compare",
+                _folded(
+                    "Method",
+                    *map(_option_control, OPTIONS),
+                    labelled(
+                        "knn",
+                        "The paper's bandwidth",
+                        "The mean distance to the 12th neighbour.",
+                        aside=html.Span(knn, className="rules"),
+                    ),
+                    id="fold-method",
+                ),
+            ),
         ],
         id="controls",
         **attributes(aria_label="Settings", data_views="explore sweep compare file"),
@@ -130,8 +157,8 @@ def show_state(state: State, files: list[Any], picture: Picture) -> None:
     builtin = BUILTINS.get(state.dataset)
     names = {file: upload_name(file) for file in map(str, files[-LISTED_FILES:]) if FILE_ID.fullmatch(file)}
     own = {file: name for file, name in names.items() if name}
-    own |= {} if builtin else {state.dataset: upload_name(state.dataset) or "An expired file"}
-    picture.set(field_id("dataset"), options=options(own | DATASETS), value=state.dataset)
+    own |= {} if builtin else {state.dataset: dataset_title(state)}
+    picture.set(field_id("dataset"), options=[*options(own), *_GALLERY], value=state.dataset)
     picture.set("help-dataset", children=builtin.summary if builtin else "Your file. The File view picks its columns.")
     picture.set("tab-file", hidden=bool(builtin))
     picture.set("fold-sample", hidden=not builtin)

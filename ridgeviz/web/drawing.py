@@ -108,6 +108,7 @@ class Picture:
     samples: Samples | None = None
     sketching: Sketching | None = None
     task: str | None = None  # what the browser may order for a new bandwidth without asking first
+    title: str = ""  # of the browser's tab
     drawn: bool = False  # whether the page now shows this state's results
 
     def set(self, component: str, **props: Any) -> None:

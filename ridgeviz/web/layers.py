@@ -22,7 +22,8 @@ from ridgeviz.web.figures.uncertainty import band_in_flat, band_in_space, refitt
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
-FRAMES = 120
+FRAMES = 30
+MOST_CHARTS = 12  # drawn, largest basin first
 CHART_CORNERS = 16
 MOST_MODES = 400  # drawn, largest basin first
 GRID = 70  # points along each side of the density's contour plot
@@ -90,7 +91,7 @@ def _truth(scene: Scene) -> list[Json]:
 
 def _frames(scene: Scene) -> list[Json]:
     result = scene.result
-    rows = sample_rows(len(result.ridge), FRAMES // (4 if scene.shape == "curve" else 1))
+    rows = sample_rows(len(result.ridge), FRAMES)
     arms = result.tangents[rows].transpose(0, 2, 1)[:, :3] * result.bandwidth * (1.5 if scene.is_curve else 0.7)
     ends = result.ridge[rows, None, None] + np.stack([-arms, arms], axis=2)
     lines = scene.see(joined(ends.reshape(-1, 2, ends.shape[3])))
@@ -117,7 +118,7 @@ def chart_outlines(scene: Scene, basins: range | list[int]) -> Floats:
 
 
 def _charts(scene: Scene) -> list[Json]:
-    basins = np.unique(scene.result.basins)[:MOST_MODES].tolist()
+    basins = np.unique(scene.result.basins)[:MOST_CHARTS].tolist()
     lines = scene.see(joined(chart_outlines(scene, basins)))
     return [scene.canvas.lines("charts", lines, 2, key="chart", color=MARK if scene.is_curve else ACCENT)]
 
@@ -206,5 +207,6 @@ LAYERS = {
         lambda scene: _modes(scene, _flat_modes(scene)),
     ),
     "height": Layer("Density height", flat=_height, applies=lambda scene: scene.is_curve and not scene.tree),
+    "axes": Layer("Axes", applies=lambda scene: len(scene.see.titles) == 3 and not scene.state.is_file),
     "images": Layer("Thumbnails", applies=lambda scene: scene.dataset.images is not None),
 }

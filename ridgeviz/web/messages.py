@@ -15,15 +15,17 @@ class Config(TypedDict):
     """Comes once, with the page."""
 
     version: int
+    earlier: dict[str, dict[str, str]]  # the defaults of earlier versions, where they differ
     prefix: str  # of every path, with a slash at each end
     views: dict[str, str]  # by path
     local: list[str]
     data: list[str]  # the fields that say which points to analyse
     resets: dict[str, list[str]]
-    lessons: int
+    lessons: list[list[int]]  # for each, its number of steps and the one that it opens on
     lanes: int
     checking: str
     fileBytes: int
+    still: str | None  # on a page with no server, its one view
 
 
 class Question(TypedDict):
@@ -83,7 +85,7 @@ class Samples(TypedDict):
     title: str
     values: NDArray[Any]
     texts: list[str] | None  # where the values are not plain numbers
-    images: str | None  # the address of a sample's image, but for its row
+    images: str | list[str] | None  # the address of a sample's image but for its row, or each row's own
 
 
 class Sketching(TypedDict):
@@ -119,4 +121,5 @@ class Reply(TypedDict):
     samples: NotRequired[Samples | None]
     sketching: NotRequired[Sketching | None]
     task: NotRequired[str | None]
+    title: NotRequired[str]
     drawn: NotRequired[bool]

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import lru_cache
-from importlib.resources import files
 from typing import Any
 from urllib.parse import unquote
 
@@ -11,11 +10,12 @@ from flask import Blueprint, Response, abort, current_app, request
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.errors import InputError
 from ridgeviz.saved import saved_settings
-from ridgeviz.web import limits
+from ridgeviz.web import limits, stills
 from ridgeviz.web.drawing import Pending, Results
 from ridgeviz.web.figures.thumbnails import png
 from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.messages import Sketch
+from ridgeviz.web.site import single_page
 from ridgeviz.web.sketches import draw_sketch
 from ridgeviz.web.state import State, read_state
 from ridgeviz.web.tasks.datasets import keep_upload
@@ -31,6 +31,7 @@ DOWNLOADS = {
     "scores": ("-scores.csv", "text/csv"),
     "h5ad": (".h5ad", "application/octet-stream"),
     "ply": (".ply", "application/octet-stream"),
+    "html": (".html", "text/html"),
     "py": (".py", "text/plain"),
     "ridgeviz": (".ridgeviz", "application/zip"),
 }
@@ -76,8 +77,7 @@ def health() -> Response:
 @routes.get("/plotly.js")
 def plotly_script() -> Response:
     """The page asks for it with its version in the query, so a browser may keep it."""
-    script = files("plotly").joinpath("package_data", "plotly.min.js").read_bytes()
-    return Response(script, mimetype="text/javascript", headers={"Cache-Control": "max-age=31536000"})
+    return Response(stills.plotly_script(), mimetype="text/javascript", headers={"Cache-Control": "max-age=31536000"})
 
 
 @routes.post("/upload")
@@ -114,11 +114,12 @@ def sketch() -> Sketch:
 @routes.get("/download/<view_name>.<kind>")
 def download(view_name: str, kind: str) -> Response:
     view, found = VIEWS.get(view_name), Results()
-    if view is None or kind not in view.downloads:
+    downloads = {**view.downloads, **({"html": single_page} if view_name == "explore" else {})} if view else {}
+    if view is None or kind not in downloads:
         abort(404)
     state = view.shown(replace(_state(), sampled=False))
     dataset, (suffix, media_type) = found.dataset(state), DOWNLOADS[kind]
-    response = Response(view.downloads[kind](state, found), mimetype=media_type)
+    response = Response(downloads[kind](state, found), mimetype=media_type)
     response.headers["Content-Disposition"] = f'attachment; filename="{file_stem(dataset.name)}-{view.name}{suffix}"'
     return response
 

@@ -8,8 +8,9 @@ from ridgeviz.data.limits import UPLOAD
 from ridgeviz.web import controls
 from ridgeviz.web.limits import LANES
 from ridgeviz.web.messages import CHECKING, Config
-from ridgeviz.web.state import DATA, LESSONS, LOCAL, RESETS, VERSION
+from ridgeviz.web.state import DATA, EARLIER_DEFAULTS, LOCAL, RESETS, VERSION
 from ridgeviz.web.views import VIEWS
+from ridgeviz.web.views.lessons import LESSONS
 from ridgeviz.web.widgets import attributes
 
 LANE_PARTS = ("order", "cancel", "status", "answer")
@@ -20,10 +21,11 @@ DOWNLOADS = {
     "scores": "Scores (CSV)",
     "h5ad": "Annotated AnnData (h5ad)",
     "ply": "Ridge as a mesh (PLY)",
-    "png": "Figure (PNG)",
-    "html": "Figure (HTML)",
     "py": "Python code",
     "ridgeviz": "Analysis, to open again",
+    "html": "Figure (HTML)",
+    "png": "Figure (PNG)",
+    "svg": "Figure (SVG)",
 }
 
 
@@ -31,38 +33,52 @@ def lane_id(lane: int, part: str) -> str:
     return f"lane-{lane}-{part}"
 
 
-def layout(prefix: str) -> html.Div:
-    config: Config = {
+def config(prefix: str, still: str | None = None) -> Config:
+    return {
         "version": VERSION,
+        "earlier": EARLIER_DEFAULTS,
         "prefix": prefix,
         "views": {view.path: view.name for view in VIEWS.values()},
         "local": list(LOCAL),
         "data": list(DATA),
         "resets": {name: list(others) for name, others in RESETS.items()},
-        "lessons": LESSONS,
+        "lessons": [[len(lesson.stops), lesson.start] for lesson in LESSONS],
         "lanes": LANES,
         "checking": CHECKING,
         "fileBytes": UPLOAD.file_bytes,
+        "still": still,
     }
+
+
+def footer() -> html.Div:
+    under = html.Div([html.P(id="facts"), html.P(id="legend")], className="under")
+    return html.Div([under, html.Div(id="verdict", role="status"), html.P(id="sketch-line")], id="footer")
+
+
+def layout(prefix: str) -> html.Div:
     stores = ["question", "picture", *(lane_id(lane, part) for lane in range(LANES + 1) for part in LANE_PARTS)]
     views = [
         html.Section(view.layout(), className="view", **attributes(data_views=view.name)) for view in VIEWS.values()
-    ]
-    footer = [
-        html.Div([html.P(id="facts"), html.P(id="legend")], className="under"),
-        html.Div(id="verdict", role="status"),
-        html.P(id="sketch-line"),
     ]
     return html.Div(
         [
             _header(prefix),
             controls.layout(),
-            html.Main([_status(), *views, html.Div(id="selection"), html.Div(footer, id="footer")]),
+            html.Main([_status(), *views, html.Div(id="selection"), footer()]),
             html.Div([dcc.Store(id=name) for name in stores], hidden=True),
         ],
         id="page",
-        **attributes(data_config=json.dumps(config)),
+        **attributes(data_config=json.dumps(config(prefix))),
     )
+
+
+def wordmark() -> html.H1:
+    return html.H1(["ridge", html.Span("viz")])
+
+
+def about() -> html.P:
+    paper = html.A("The paper", href=PAPER, target="_blank", title="Manifold unwrapping using density ridges")
+    return html.P(["Noisy points move onto the ridge of their density, which is then laid flat. ", paper], id="about")
 
 
 def _header(prefix: str) -> html.Header:
@@ -71,14 +87,16 @@ def _header(prefix: str) -> html.Header:
         for name, view in VIEWS.items()
     ]
     downloads = [html.Button(label, **attributes(data_download=kind)) for kind, label in DOWNLOADS.items()]
-    paper = html.A("The paper", href=PAPER, target="_blank", title="Manifold unwrapping using density ridges")
     return html.Header(
         [
-            html.H1(["ridge", html.Span("viz")]),
+            wordmark(),
             html.Nav(tabs, id="tabs", **attributes(aria_label="Views")),
-            html.P(["Noisy points move onto the ridge of their density, which is then laid flat. ", paper], id="about"),
+            about(),
             html.Button("Copy link", id="copy-link", title="The address holds everything on this page"),
-            html.Details([html.Summary("Download"), html.Div(downloads, className="menu")], id="downloads"),
+            html.Details(
+                [html.Summary("Download"), html.Div([*downloads, html.Div(id="figure-options")], className="menu")],
+                id="downloads",
+            ),
         ]
     )
 

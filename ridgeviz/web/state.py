@@ -15,7 +15,9 @@ from ridgeviz.web import limits
 from ridgeviz.web.layers import LAYERS
 from ridgeviz.wording import quoted
 
-VERSION = 1
+VERSION = 2
+#: For each earlier version, the fields whose defaults it had otherwise, and those defaults as an address writes them.
+EARLIER_DEFAULTS = {"1": {"layers": "data,ridge,modes,images", "more": "1"}}
 FILE_ID = re.compile(r"file-[0-9a-f]{32}")
 
 SCORES = ("method", "folds", "tears", "error", "agreement", "trustworthiness", "continuity", "distortion", "seconds")
@@ -100,7 +102,7 @@ _COORDINATE = _number(-1e101, 1e101)
 
 @dataclass(frozen=True)
 class State(Options):
-    """Format version 1. A field that an address leaves out has its default, so no default may ever change."""
+    """A field that an address leaves out has its default, so a new default needs a new `VERSION`."""
 
     dataset: str = _read_by(_dataset, "swiss-roll")
     size: int | None = _read_by(_whole(*limits.SIZES))
@@ -129,9 +131,9 @@ class State(Options):
     ref: int | None = _read_by(_whole(0, UPLOAD.rows))
 
     colour: str | None = _read_by(_text)
-    layers: tuple[str, ...] = _read_by(
-        _list(_choice(LAYERS), range(len(LAYERS) + 1)), ("data", "ridge", "modes", "images")
-    )
+    layers: tuple[str, ...] = _read_by(_list(_choice(LAYERS), range(len(LAYERS) + 1)), ("data", "ridge", "images"))
+    #: Whether to list the facts that say nothing unusual too.
+    more: bool = _read_by(_flag, False)
     pick: tuple[int, ...] = _read_by(_list(_whole(0, UPLOAD.rows), range(3)), ())
     drop: int = _read_by(_whole(*limits.SEEDS), 0)
     root: int | None = _read_by(_whole(0, UPLOAD.rows))
@@ -232,8 +234,10 @@ def read_state(query: Any) -> State:
     if not isinstance(query, str) or len(query) > limits.LONGEST_ADDRESS:
         raise InputError(f"An address is text of at most {limits.LONGEST_ADDRESS:,} characters.")
     texts = dict(parse_qsl(query.removeprefix("?").encode(errors="replace").decode(), keep_blank_values=True))
-    if texts.get("v", str(VERSION)) != str(VERSION):
-        raise InputError(f"Its format version is {quoted(texts['v'])}, and this ridgeviz reads version {VERSION}.")
+    version = texts.get("v", str(VERSION))
+    if version != str(VERSION) and version not in EARLIER_DEFAULTS:
+        raise InputError(f"Its format version is {quoted(version)}, and this ridgeviz reads versions 1 to {VERSION}.")
+    texts = EARLIER_DEFAULTS.get(version, {}) | texts
     values = {}
     for name in [name for name in texts if name in _READERS]:
         try:

@@ -46,6 +46,19 @@ def verdict_line(verdict: Arrays | str | None, state: State | None, remarks: Seq
     return [line, _checks(verdict, state)] if state and len(verdict["checks"]) else [line]
 
 
+def finding_line(verdict: Arrays | str | None) -> list[Any]:
+    """For a lesson: what the checks or the notes found, with no advice."""
+    if not isinstance(verdict, dict):
+        return verdict_line(verdict, None)
+    if verdict["sound"]:
+        return [html.P([html.B("Warning. "), note], className="doubtful") for note in verdict["notes"][:1].tolist()]
+    checks = zip(verdict["check_names"].tolist(), verdict["checks"], verdict["findings"].tolist(), strict=True)
+    failed = {name: finding for name, (value, limit), finding in checks if value > limit}
+    # The later checks are the more particular, and tell one cause from another.
+    found = f"{FAILED[:-1]}: {list(failed.values())[-1]}. " if failed else headline(verdict)
+    return [html.P([html.B(found), f"Failed checks: {', '.join(failed)}."], className="doubtful")]
+
+
 def _remedy(verdict: Arrays) -> html.Button | None:
     if verdict["automatic_passes"]:
         label, bandwidth = "Use auto", None

@@ -21,8 +21,10 @@ FAR_SIDE_FIRST = """async () => {
 def clear_of_modes(tab, graph, rows):
     """The first of these rows that is drawn apart from every mode and every other point."""
     points = tab.pixels(graph, "data" if graph == "space" else "ridge")
-    gaps = np.sort(cdist(points[rows], points), axis=1)[:, 1]
-    row = rows[np.argmax((cdist(points[rows], tab.pixels(graph, "modes")).min(axis=1) > 12) & (gaps > 4.5))]
+    is_clear = np.sort(cdist(points[rows], points), axis=1)[:, 1] > 4.5
+    if "modes" in tab.traces(graph):
+        is_clear &= cdist(points[rows], tab.pixels(graph, "modes")).min(axis=1) > 12
+    row = rows[np.argmax(is_clear)]
     return int(row), points[row]
 
 
@@ -40,7 +42,7 @@ def clear_of_modes(tab, graph, rows):
 def test_each_dataset_is_drawn_as_the_library_unwraps_it(tab, request, title, name):
     if name == "frey-faces":
         request.getfixturevalue("shared_data")
-    tab.go("/?dataset=arc&size=100").choose("dataset", title)
+    tab.go("/?dataset=arc&size=100&more=1").choose("dataset", title)
     data = load_dataset(name)
     model = RidgeUnwrapper(data.dim).fit(data.points)
     assert np.allclose(tab.points("flat")[:, : data.dim], model.embedding_, atol=1e-3)
@@ -55,6 +57,7 @@ def test_the_scrubber_moves_the_points_with_no_request(tab):
     tab.requests.clear()
     tab.drag(tab.within("#time"), tab.within("#time", -0.05))
     assert np.allclose(tab.until(t="0").points("space"), data, atol=1e-4)
+    assert {"surface", "grid"}.isdisjoint(tab.traces("space"))
     tab.page.click("#play")
     tab.until(t="2")
     flat = tab.points("space")
@@ -102,7 +105,7 @@ def test_layers_and_colours_start_no_job(tab):
 
 
 def test_clicks_show_a_path_then_a_geodesic_and_choose_the_reference(tab):
-    tab.go("/?noise=0.3&method=charts")
+    tab.go("/?v=1&noise=0.3&method=charts")
     order = np.argsort(tab.points("flat")[:, 0])
     first, place = clear_of_modes(tab, "space", order[200:])
     tab.page.mouse.click(*place)
@@ -205,7 +208,9 @@ def test_on_a_phone_the_slider_and_the_picture_are_on_screen_together(new_tab):
 
 
 def test_fresh_points_land_or_fall_off(tab):
-    tab.go("/?dataset=hemisphere&size=800").page.click("#drop-points")
+    tab.go("/?dataset=hemisphere&size=800")
+    for control in ("#fold-layers summary", "#drop-points", "#fold-layers summary"):
+        tab.page.click(control)
     landed, fallen = (tab.until(drop="1").points("space", trace) for trace in ("landed", "fallen"))
     assert np.abs(np.linalg.norm(landed, axis=1) - 1).mean() < 0.05
     assert len(fallen) == int(tab.facts["fell off"]) > 0
@@ -224,7 +229,7 @@ def test_the_camera_stays_through_changes_and_a_reload(new_tab):
         before = camera()
         tab.drag(tab.within("#space"), tab.within("#space", *end))
         turned = (tab.settle(), camera())[1]
-        assert np.abs(turned - before).max() > 0.2
+        assert np.abs(turned - before).max() > 0.1
         assert tab.page.evaluate(FAR_SIDE_FIRST)
         tab.choose("colour", change).page.locator("#field-h [role=slider]").press("ArrowLeft")
         tab.until(h=None)

@@ -2,6 +2,7 @@
 
 import io
 import runpy
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -22,12 +23,14 @@ def download(tab, label, folder):
 def test_back_and_a_copied_link_give_the_same_picture(tab, new_tab):
     first = tab.go("/?dataset=spiral&size=300").points("flat")
     tab.page.locator("#field-dim").get_by_label("2").click()
-    tab.until(dim="2").page.click("#rule-knn")
+    tab.until(dim="2")
+    for control in ("#fold-method summary", "#rule-knn", "#fold-method summary"):
+        tab.page.click(control)
     last = tab.until(h="knn").points("flat")
     tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     tab.page.click("#copy-link")
     link = tab.page.evaluate("navigator.clipboard.readText()")
-    assert "v=1" in link
+    assert "v=2" in link
     assert np.array_equal(new_tab().open(link.removeprefix(tab.url)).points("flat"), last)
     for _ in range(2):
         tab.page.go_back()
@@ -72,7 +75,35 @@ def test_every_download_holds_what_is_drawn(tab, new_tab, tmp_path):
     for half in np.array_split(pixels, 2, axis=1):
         assert (np.ptp(half, axis=2) > 60).sum() > 10_000  # coloured points
 
+
+def test_the_html_download_plays_and_slides_with_no_server(tab, new_tab, tmp_path):
+    drawn = tab.go("/?dataset=spiral&size=200").points("flat")
     alone = new_tab("http://no-server")
     alone.page.goto(download(tab, "Figure (HTML)", tmp_path).as_uri())
-    alone.page.wait_for_selector("#space .gl-container canvas:visible")
-    assert np.allclose(alone.points("flat"), drawn)
+    assert np.allclose(alone.done().points("flat"), drawn)
+    alone.page.locator("#stop").press("ArrowRight")
+    alone.page.wait_for_function("location.search.includes('h=')")
+    bandwidth = alone.done().facts["bandwidth"]
+    assert np.allclose(alone.points("flat"), tab.go(f"/?dataset=spiral&size=200&h={bandwidth}").points("flat"))
+    alone.page.click("#play")
+    alone.page.wait_for_function("location.search.includes('t=2')")
+
+
+def test_a_figure_has_its_size_its_text_as_text_and_neither_time_nor_verdict(tab, tmp_path):
+    tab.go("/?v=1&size=600&layers=data,ridge,modes,axes")
+    svg = ElementTree.parse(download(tab, "Figure (SVG)", tmp_path)).getroot()
+    texts = {"".join(node.itertext()) for node in svg.findall(".//{*}text")}
+    assert (svg.get("width"), svg.get("height")) == ("180mm", "90mm")
+    assert {"Data and ridge", "Unwrapped", "mode", "kernel", "x", "y", "z", "u1", "True coordinate"} <= texts
+    assert not [text for text in texts if "fault" in text or "time" in text]
+
+    for control in ("#downloads summary", "#figure-kernel"):
+        tab.page.click(control)
+    tab.page.select_option("#figure-panels", "first")
+    tab.page.fill("#figure-width", "88.9")
+    tab.page.click("#downloads summary")
+    texts = set(ElementTree.parse(download(tab, "Figure (SVG)", tmp_path)).getroot().itertext())
+    assert {"Data and ridge", "kernel", "Unwrapped"} & texts == {"Data and ridge"}
+    picture = Image.open(download(tab, "Figure (PNG)", tmp_path))
+    assert (picture.width, round(picture.info["dpi"][0])) == (1050, 300)
+    tab.open()  # which resets the options

@@ -27,7 +27,7 @@ def compared(tab, address):
 
 
 def test_the_sweep_fills_in_and_opens_a_result(tab):
-    tab.go("/?dataset=spiral&size=400").page.click("#tab-sweep")
+    tab.go("/?dataset=spiral&size=400&more=1").page.click("#tab-sweep")
     cards = tab.settle().page.locator("#rungs .card")
     assert all(canvas.evaluate(PAINTED) for canvas in tab.page.locator("#rungs canvas").all())
     modes = tab.points("curve-modes", "modes")
@@ -48,7 +48,8 @@ def test_the_sweep_fills_in_and_opens_a_result(tab):
 
 
 def test_table_1_is_a_preset(tab):
-    tab.go("/sweep?dataset=spiral&size=400").page.click("#ladder-table1")
+    tab.go("/sweep?dataset=spiral&size=400").page.click("#presets summary")
+    tab.page.click("#ladder-table1")
     rows = tab.until(ladder="table1").page.locator("#table1 tbody tr").all()
     paper, plain, corrected = (np.array(row.locator("td").all_text_contents(), float) for row in rows)
     assert paper[0] == 0.0103
@@ -87,21 +88,25 @@ def test_a_method_that_fails_says_so_in_its_own_panel(tab):
     expect(tab.page.locator("#rival-pca canvas")).to_be_visible(timeout=60_000)
 
 
-def test_page_down_steps_through_the_lessons_and_each_control_changes_its_figure(tab):
+def test_page_down_goes_through_every_step_of_every_lesson_and_each_changes_the_figure(tab):
     tab.go("/learn")
     drawn = "graph => JSON.stringify(graph.data.map(trace => Array.from(trace.x)))"
-    for number, lesson in enumerate(LESSONS, 1):
-        expect(tab.page.locator("#lesson-title")).to_have_text(lesson.title)
-        before = tab.page.locator("#lesson-first").evaluate(drawn)
-        tab.page.locator("#field-knob [role=slider]").press("ArrowRight")
-        assert tab.until(knob=str(lesson.start + 1)).page.locator("#lesson-first").evaluate(drawn) != before
+    steps = [(number, knob) for number, lesson in enumerate(LESSONS, 1) for knob in range(len(lesson.stops))]
+    before = tab.page.locator("#lesson-first").evaluate(drawn)
+    tab.page.locator("#field-knob [role=slider]").focus()
+    for number, knob in steps[1:]:
+        tab.page.keyboard.press("PageDown")
+        tab.until(knob=str(knob), **({"lesson": str(number)} if number > 1 else {}))
+        assert tab.page.title().startswith(f"Lesson {number}: {LESSONS[number - 1].title}")
         assert not tab.message
         assert tab.page.evaluate("document.querySelector('main').scrollHeight <= innerHeight")
-        tab.page.keyboard.press("PageDown")  # with the slider in focus
-        tab.until(lesson=str(min(number + 1, len(LESSONS))))
-    tab.page.locator("#field-knob [role=slider]").blur()
-    tab.page.keyboard.press("ArrowLeft")
-    tab.until(lesson=str(len(LESSONS) - 1))
+        now = tab.page.locator("#lesson-first").evaluate(drawn)
+        assert now != before
+        before = now
+    tab.go("/learn?lesson=3&knob=0").page.keyboard.press("PageUp")
+    tab.until(lesson="2", knob=str(len(LESSONS[1].stops) - 1)).page.click("#lesson-link")
+    assert tab.until(dataset="spiral").facts["bandwidth"] == "1.2"
+    assert tab.page.title().startswith("Explore: Spiral")
 
 
 @pytest.mark.parametrize(

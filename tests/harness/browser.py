@@ -35,7 +35,9 @@ class Tab:
     def __init__(self, browser: Browser, url: str, size: tuple[int, int] = (1366, 768), **options: Any):
         self.url, self.faults = url, list[str]()
         self.requests, self.orders = list[str](), list[dict[str, str]]()
-        self.page = page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
+        self.page = page = browser.new_page(
+            viewport={"width": size[0], "height": size[1]}, **{"reduced_motion": "reduce"} | options
+        )
         page.set_default_timeout(1000 * PATIENCE)
         page.on("console", lambda message: self.faults.append(message.text) if message.type == "error" else None)
         page.on("pageerror", lambda error: self.faults.append(f"{error}\n{error.stack}"))
@@ -66,6 +68,11 @@ class Tab:
         """Wait until nothing is being computed or drawn."""
         while not self.page.evaluate(_SETTLED):
             self.page.wait_for_function("document.body.dataset.activity === 'done'", polling=20)
+        return self
+
+    def done(self) -> "Tab":
+        """As `settle`, for a page that has no server."""
+        self.page.wait_for_function("document.body.dataset.activity === 'done'", polling=20)
         return self
 
     def until(self, **fields: str | None) -> "Tab":

@@ -9,6 +9,7 @@ from urllib.parse import urlencode
 
 import numpy as np
 
+from ridgeviz.web.messages import CHECKING
 from tests.harness.servers import PATIENCE
 
 Json = dict[str, Any]
@@ -76,6 +77,21 @@ class Visitor:
             if error := self.wait()["error"]:
                 failures[job["key"]] = error
         return picture
+
+    def glance(self, query: str) -> Json:
+        """Explore's picture as soon as the page would draw it. Its verdict may then still be on its way."""
+        while not (picture := self.ask({"view": "explore", "query": query})).get("drawn"):
+            self.order(picture["needed"][0])
+            self.stages.clear()
+            while self.poll() is None and CHECKING not in self.stages:
+                pass
+        if picture["needed"] and not self._job:
+            self.order(picture["needed"][0])
+        return picture
+
+    @property
+    def is_waiting(self) -> bool:
+        return bool(self._job)
 
 
 def flat_points(picture: Json) -> np.ndarray:

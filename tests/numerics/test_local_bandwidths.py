@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 
 from benchmarks.detail import egg_box, two_rings
 from ridgeviz import DensityRidge, RidgeUnwrapper, RidgeWarning, load_dataset, scan_bandwidth
+from ridgeviz.data.globe import on_globe
 from ridgeviz.data.shapes import RIPPLES
 from tests.numerics import shapes
 
@@ -120,3 +121,13 @@ def test_moving_turning_scaling_reordering_and_weighting_change_it_only_as_they_
     for name, factor in (("local_bandwidths_", 1000), ("inlier_weights_", 1)):
         wanted = factor * getattr(weighted, name)[order].repeat(counts[order])
         assert getattr(moved, name) == pytest.approx(wanted, rel=1e-3, abs=1e-2)
+
+
+@pytest.mark.parametrize(("size", "seed"), [(1500, 0), (1500, 5), (6000, 7)])
+def test_no_kernel_shrinks_into_noise_that_lies_along_one_normal_only(size, seed):
+    """A track on the globe has two normals, and noise along the one that is level."""
+    rng = np.random.default_rng(seed)
+    along = rng.uniform(size=size)
+    degrees = np.c_[130 + 30 * along + rng.normal(0, 0.7, size), 25 + 28 * along**1.5 + rng.normal(0, 0.7, size)]
+    ridge = DensityRidge(1, sphere=True).fit(on_globe(degrees, ("longitude", "latitude")))
+    assert ridge.local_bandwidths_.min() > 100  # kilometres, where the noise is 70

@@ -119,8 +119,8 @@ def test_a_files_names_stay_text_in_every_download(visitor, tmp_path, monkeypatc
     query = visitor.upload(quote(name), content) + "&columns=1-2"
     drawn = flat_points(visitor.see(query))
     table = visitor.fetch(f"/download/explore.csv?{query}")[1].decode().splitlines()
-    assert table[0].endswith(",'@label")
-    assert table[1].endswith(",'=1+1")
+    assert table[0].split(",")[6] == "'@label"
+    assert table[1].split(",")[6] == "'=1+1"
     assert visitor.headers["Content-Disposition"] == 'attachment; filename="a-print-1-explore.csv"'
     (tmp_path / name).write_bytes(content)
     monkeypatch.chdir(tmp_path)

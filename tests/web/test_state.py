@@ -1,4 +1,4 @@
-from dataclasses import fields
+from dataclasses import fields, replace
 from urllib.parse import urlencode
 
 import pytest
@@ -12,7 +12,7 @@ NAMES = [field.name for field in fields(State)]
 
 #: Links in format version 1. People keep links, so these must open as they do here in every later release.
 VERSION_1 = {
-    "": State("swiss-roll", seed=0, h="auto", method="global", solver="scms", hessian="log", debias=True, t=1.0),
+    "v=1": State("swiss-roll", seed=0, h="auto", method="global", solver="scms", hessian="log", debias=True, t=1.0),
     "v=1&dataset=spiral&size=500&noise=0.1&seed=3&dim=1&h=0.25&method=charts&solver=rkf45&hessian=density&debias=0"
     "&ref=2&colour=basin&layers=ridge,flow&pick=4,9&drop=2&t=1.5&pan=-1,1,-2,2&zoom=0,1,0,2&lasso=0,0,1,0,1,1": State(
         "spiral", 500, 0.1, 3, dim=1, h=0.25, method="charts", solver="rkf45", hessian="density", debias=False, ref=2,
@@ -38,7 +38,25 @@ VERSION_1 = {
 
 @pytest.mark.parametrize("query", VERSION_1)
 def test_a_version_1_link_opens_whole(query):
-    assert read_state(query) == read_state(VERSION_1[query].query()) == VERSION_1[query]
+    defaults = {"more": True} | ({} if "layers=" in query else {"layers": ("data", "ridge", "modes", "images")})
+    wanted = replace(VERSION_1[query], **defaults)
+    assert read_state(query) == read_state(wanted.query()) == wanted
+
+
+#: The same for version 2.
+VERSION_2 = {
+    "v=2": State(layers=("data", "ridge", "images"), more=False),
+    f"v=2&metadata=file-{'b' * 32}&more=1"
+    "&start=stage%3Dstem&rank=lineage0&over=X_umap&check=folds&own=embedding1": State(
+        metadata=f"file-{'b' * 32}", more=True, start="stage=stem", rank="lineage0", over="X_umap", check="folds",
+        own=("embedding1",),
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("query", VERSION_2)
+def test_a_version_2_link_opens_whole(query):
+    assert read_state(query) == read_state(VERSION_2[query].query()) == VERSION_2[query]
 
 
 @pytest.mark.parametrize(
@@ -54,7 +72,7 @@ def test_a_version_1_link_opens_whole(query):
         "k=301",
         "pca=0",
         "pick=1,2,3",
-        "v=2",
+        "v=3",
     ],
 )
 def test_a_value_past_its_limit_is_refused_by_name(query):

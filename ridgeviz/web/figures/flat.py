@@ -20,6 +20,7 @@ from ridgeviz.web.variables import Variable
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 THUMBNAILS_ACROSS = 13
 LONG = 2.4  # a sheet that is this many times as long as wide gets a narrow panel, and stands upright in it
+HEADROOM = 3  # a long curve's enlarged offsets take one part in so many of the height, so that it still reads as a line
 BENEATH_TRENDS = 0.4  # the opacity of the points
 TREND_STATIONS = 40
 TREND_WIDTHS = 25  # the running mean's kernel is the range over this
@@ -53,6 +54,8 @@ def flat_plane(scene: Scene) -> Plane:
         return Plane(flat, titles, plots.ranges(flat), False, np.eye(2), note, {"visible": False})
     bounds, widened = framed(flat[scene.rows], frame)
     equal, turn = not scene.is_curve or plots.is_to_scale(frame), scene.arrays["turn"]
+    if not equal and "height" not in scene.state.layers:
+        bounds = bounds * [[1], [HEADROOM]]
     dim = scene.result.embedding.shape[1]
     notes = (
         f"first 2 of {dim} coordinates" if dim > 2 else "",
@@ -75,6 +78,8 @@ def flat_figure(scene: Scene, plane: Plane) -> Json:
         traces[0]["marker"]["opacity"] = BENEATH_TRENDS
         traces += _trends(scene, plane.points)
     elif not scene.against:
+        if scene.is_curve and "ridge" in layers:
+            traces[0]["marker"] |= {"size": 0.8 * traces[0]["marker"]["size"], "opacity": 0.75}
         traces += [*(made for layer in layers.values() for made in layer.flat(scene)), *marks_in_flat(scene)]
     traces += point_marks(scene, plane.points[marked_rows(scene)])
     heights = [np.nanmax(made["y"]) for made in traces if made["name"] == "height"]

@@ -22,8 +22,15 @@ def kernel_trace(canvas: Canvas, data: Floats, bounds: Floats, bandwidth: float,
         screen = screen_axes(side)
         right, level = screen[:, 0], np.cross(side[1], screen[:, 0])
         rings = np.stack([_RING @ screen.T, _RING @ [right, level]])
-    corner = corners[_emptiest(corners @ screen, data @ screen)]
-    centre = corner + np.sign(bounds.mean(axis=1) - corner) * np.minimum(1.02 * bandwidth, np.ptp(bounds, axis=1) / 2)
+    inwards = np.sign(bounds.mean(axis=1) - corners)
+    centres = corners + inwards * np.minimum(1.02 * bandwidth, np.ptp(bounds, axis=1) / 2)
+    if len(bounds) == 3:  # the camera fits the points, and may leave a corner of their box out of sight
+        middle, seen = bounds.mean(axis=1), (data - bounds.mean(axis=1)) @ screen
+        places = (centres - middle) @ screen
+        room = np.where(places > 0, seen.max(axis=0), -seen.min(axis=0)) - bandwidth
+        shrink = np.clip(room / np.maximum(np.abs(places), np.finfo(np.float32).tiny), 0, 1).min(axis=1)
+        centres = middle + shrink[:, None] * (centres - middle)
+    centre = centres[_emptiest(centres @ screen, data @ screen)]
     radius = min(bandwidth, 1e3 * np.ptp(bounds))  # a larger one is out of sight too, and may overflow float32
     return _trace(canvas, joined(centre + radius * rings))
 

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -34,8 +35,16 @@ def packed(value: Any) -> Any:
 
 
 def as_text(text: str) -> str:
-    """Plotly reads titles as HTML, and as TeX between dollar signs."""
-    return html.escape(text[:60]).replace("$", "&#36;")
+    """Plotly reads text on a plane as HTML, as TeX between dollar signs, and as a template after a percent sign."""
+    return html.escape(text[:60]).replace("$", "&#36;").replace("%", "&#37;")
+
+
+def as_text_in_space(text: str) -> str:
+    """In a scene plotly knows no entities, but still acts on a few tags and on templates.
+
+    A space of no width ends those.
+    """
+    return re.sub(r"(?i)(<(?=/?(b|i|br|sub|sup)\b)|%(?=\{))", "\\1\N{ZERO WIDTH SPACE}", text)
 
 
 @dataclass(frozen=True)
@@ -124,13 +133,18 @@ def plane(traces: Sequence[Json], titles: Sequence[str], bounds: Floats, *, equa
     return figure(traces, xaxis=x, yaxis=y, hovermode=False, **layout)
 
 
-def space(traces: Sequence[Json], titles: Sequence[str], bounds: Floats, side: Floats) -> Json:
-    """`side` holds the direction to the camera, and its up direction."""
+def space(
+    traces: Sequence[Json], titles: Sequence[str], bounds: Floats, side: Floats, *, labelled: bool = True
+) -> Json:
+    """`side` holds the direction to the camera, and its up direction.
+
+    With no labelled axes, the shape fills the plot.
+    """
     quiet = {"showbackground": False, "showspikes": False, "nticks": 4, "tickangle": 0}
-    axes = {
-        f"{name}axis": axis(title if len(title) <= 20 else f"{title[:19]}…", range=extent.tolist(), **quiet)
-        for name, title, extent in zip("xyz", titles, bounds, strict=True)
-    }
+    axes = {}
+    for name, title, extent in zip("xyz", titles, bounds, strict=True):
+        axes[f"{name}axis"] = axis("", range=extent.tolist(), visible=labelled, **quiet)
+        axes[f"{name}axis"]["title"]["text"] = as_text_in_space(title if len(title) <= 20 else f"{title[:19]}…")
     sides = np.ptp(bounds, axis=1)  # in these proportions all three axes have one scale
     scene = {
         **axes,

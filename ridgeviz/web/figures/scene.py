@@ -17,6 +17,7 @@ from ridgeviz.web.figures.overlay import Overlay
 from ridgeviz.web.figures.plots import Canvas
 from ridgeviz.web.figures.steady import flat_points, plane_of
 from ridgeviz.web.figures.viewpoint import Viewpoint
+from ridgeviz.web.figures.world import WORLD_MAP, WorldMap
 from ridgeviz.web.variables import Variable
 
 if TYPE_CHECKING:
@@ -64,8 +65,10 @@ class Scene:
         return colouring(self.colour, self.rows)
 
     @cached_property
-    def see(self) -> Viewpoint | Overlay:
+    def see(self) -> Viewpoint | Overlay | WorldMap:
         axes = 3 if self.webgl else 2
+        if self.dataset.globe and self.embedding is None and (self.state.over == WORLD_MAP or not self.webgl):
+            return WorldMap.of(self.dataset.points[self._sample], self.dataset.globe)
         if self.embedding is not None:
             return Overlay.of(self.state.over or "", self.embedding, self.result.ridge, self._sample, axes)
         return Viewpoint.of(self.dataset.points[self._sample], self.dataset.axes, axes)
@@ -75,8 +78,8 @@ class Scene:
 
     @property
     def is_to_scale(self) -> bool:
-        """Whether lengths in the view of space are the data's, which those in another embedding are not."""
-        return self.embedding is None
+        """Whether lengths in the view of space are the data's, which those on a map or in an embedding are not."""
+        return isinstance(self.see, Viewpoint)
 
     @property
     def on_globe(self) -> bool:

@@ -6,7 +6,7 @@ from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.ridge import forests
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.web.figures import plots
-from ridgeviz.web.figures.plots import INK, PAGE, Json
+from ridgeviz.web.figures.plots import INK, MARK, PAGE, Json
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.surface import crosses_cut, level_lines, regions
 
@@ -34,10 +34,30 @@ def shape_in_flat(scene: Scene) -> list[Json]:
     if scene.tree:
         lines = polylines(scene.tree.places, scene.tree.segments)[0]
         return [scene.canvas.lines("curve", lines, 2.2), *_junctions(scene, scene.tree.places)]
+    if scene.shape == "curve" and scene.is_curve:
+        return _straightened(scene)
     if scene.shape != "surface" or scene.colour.kind != "class":
         return []
     borders = [made for made in shape_in_space(scene) if made["name"] == "borders"]
     return [scene.canvas.lines("borders", np.column_stack(made["meta"]["flat"]), 1.2) for made in borders]
+
+
+def _straightened(scene: Scene) -> list[Json]:
+    """A curve as the line of no offset. A closed one has a mark at each end, where it was cut."""
+    arrays, widest = scene.arrays, scene.result.local_bandwidths.max()
+    places = scene.laid(arrays["vertices"], arrays["flat_vertices"])
+    cut = crosses_cut(arrays["vertices"], arrays["flat_vertices"], arrays["cells"], widest)
+    if cut.all():
+        return []
+    line = scene.canvas.lines("curve", polylines(places, arrays["cells"][~cut])[0], 3, key="ridge")
+    return [line, *_cut_marks(scene, places[arrays["cells"][cut].ravel()])]
+
+
+def _cut_marks(scene: Scene, points: Floats) -> list[Json]:
+    if not len(points) or not np.isfinite(scene.result.periods).any():
+        return []
+    size = 14 if points.shape[1] == 2 else 9
+    return [scene.canvas.dots("cut", points, size, key="cut", color=MARK, symbol="x")]
 
 
 def polylines(vertices: Floats, segments: Ints) -> tuple[Floats, Ints]:
@@ -63,9 +83,11 @@ def _usual_shades(scene: Scene, near: Ints) -> np.ndarray:
 def _curve(scene: Scene, both: Floats, near: Ints) -> list[Json]:
     (lines, order), width = polylines(both, scene.arrays["cells"]), both.shape[1] - 2
     steps = np.column_stack([np.arange(len(lines) - 1), np.arange(1, len(lines))])
+    marks = []
     if not scene.tree:  # a point is repeated at each cut, with no place in the flat, so that the line parts there
         widest = scene.result.local_bandwidths.max()
         cuts = np.flatnonzero(crosses_cut(lines[:, :width], lines[:, width:], steps, widest))
+        marks = _cut_marks(scene, lines[cuts, :width])
         lines = np.insert(lines, cuts + 1, lines[cuts] * np.r_[np.ones(width), np.nan, np.nan], axis=0)
         order = np.insert(order, cuts + 1, order[cuts])
     # In space, colour tells crossing stretches apart. On a plane or a globe, ink stands out from the data.
@@ -78,7 +100,7 @@ def _curve(scene: Scene, both: Floats, near: Ints) -> list[Json]:
         flat=lines[:, width:],
         **style,
     )
-    return [plots.in_depth(line), *_junctions(scene, both[:, :width], both[:, width:])]
+    return [plots.in_depth(line), *_junctions(scene, both[:, :width], both[:, width:]), *marks]
 
 
 def _junctions(scene: Scene, points: Floats, flat: Floats | None = None) -> list[Json]:

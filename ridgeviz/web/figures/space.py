@@ -1,5 +1,7 @@
 """The data's own space: the points, their ridge, and the layers over them."""
 
+import numpy as np
+
 from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.globe import globe_figure, globe_traces
@@ -8,6 +10,7 @@ from ridgeviz.web.figures.marks import marks_in_space
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.unrolling import unrolling
+from ridgeviz.web.figures.world import WorldMap, cut_at_the_edge, is_earth
 from ridgeviz.web.layers import shown_layers
 
 FAINT = 0.3  # the data's opacity, where they could hide the ridge
@@ -15,43 +18,55 @@ BOUNDED_POINTS = 300  # whose keyframes give the axes' ranges
 
 
 def space_figure(scene: Scene, *, unrolls: bool = True) -> Json:
-    layers, canvas, colours = shown_layers(scene), scene.canvas, scene.colours.marker()
+    layers, canvas, side = shown_layers(scene), scene.canvas, scene.arrays["side"]
     data, ridge = scene.see_data(scene.rows), scene.see(scene.result.ridge[scene.rows])
     flat = scene.laid(scene.result.ridge[scene.rows], scene.result.embedding[scene.rows])
-    size, bounds = plots.dot_size(len(data)), plots.ranges(data, margin=0.12 if "contours" in layers else 0.04)
-    faint = "ridge" in layers or "points" in layers
-    hides_ridge = (data.shape[1] == 3 and not scene.on_globe) or scene.shape == "points"
-    style = colours | {"opacity": FAINT if hides_ridge else 2 * FAINT} if faint else colours
-    dotted = "points" in layers or ("ridge" in layers and scene.shape == "points")
-    points = [
-        canvas.dots("data", data, size * (0.7 if faint and not scene.on_globe else 1), key="data", **style)
-        | {"visible": "data" in layers},
-        canvas.dots("ridge", ridge, size * 0.9, key="point on the ridge", flat=flat, **colours) | {"visible": dotted},
-    ]
-    drawn = [(layer, made) for layer in layers.values() for made in layer.space(scene)]
-    # A surface and its lines lie beneath the points too, while a curve is drawn over them.
-    beneath = [layer.beneath or (layer is layers.get("ridge") and scene.shape == "surface") for layer, _ in drawn]
-    under, over = (
-        [made for (_, made), is_under in zip(drawn, beneath, strict=True) if is_under == side] for side in (1, 0)
-    )
-    h, side, on_globe = scene.result.bandwidth, scene.arrays["side"], scene.on_globe and data.shape[1] == 3
-    traces = [*under, *points, *over]
-    if "data" in layers and scene.is_to_scale:
-        traces.append(
-            kernel_on_globe(canvas, data, h, side) if on_globe else kernel_trace(canvas, data, bounds, h, side)
-        )
+    bounds = plots.ranges(data, margin=0.12 if "contours" in layers else 0.04)
+
+    # A surface and its lines lie beneath the points, while a curve is drawn over them.
+    under, over = list[Json](), list[Json]()
+    for name, layer in layers.items():
+        is_under = layer.beneath or (name == "ridge" and scene.shape == "surface")
+        (under if is_under else over).extend(layer.space(scene))
+    traces = [*under, *_points(scene, data, ridge, flat), *over]
+    if "data" in layers and scene.on_globe:
+        traces.append(kernel_on_globe(canvas, data, scene.result.bandwidth, side))
+    elif "data" in layers and scene.is_to_scale:
+        traces.append(kernel_trace(canvas, data, bounds, scene.result.bandwidth, side))
     traces += marks_in_space(scene)
-    if on_globe:
-        figure = globe_figure([*globe_traces(canvas), *traces], side)
+
+    if scene.on_globe:
+        figure = globe_figure([*globe_traces(canvas, is_earth=is_earth(scene.dataset)), *traces], side)
     elif data.shape[1] == 3:
-        figure = plots.space(traces, scene.see.titles, bounds, side)
+        figure = plots.space(traces, scene.see.titles, bounds, side, labelled=scene.state.is_file or "axes" in layers)
     else:
+        if isinstance(scene.see, WorldMap):
+            coasts = [scene.see.coasts(canvas)] if is_earth(scene.dataset) else []
+            traces = list(map(cut_at_the_edge, [*coasts, *traces]))
         figure = plots.plane(traces, scene.see.titles, bounds, dragmode="pan")
     return figure | {"unrolling": _keyframes(scene, ridge, flat)} if unrolls else figure
+
+
+def _points(scene: Scene, data: Floats, ridge: Floats, flat: Floats) -> list[Json]:
+    """The data, and the same points on the ridge. Both are there even if hidden, since the scrubber moves them."""
+    layers, colours, size = shown_layers(scene), scene.colours.marker(), plots.dot_size(len(data))
+    style, data_size = colours, size
+    if "ridge" in layers or "points" in layers:
+        could_hide_ridge = (data.shape[1] == 3 and not scene.on_globe) or scene.shape == "points"
+        style = colours | {"opacity": FAINT if could_hide_ridge else 2 * FAINT}
+        data_size = size if scene.on_globe else 0.7 * size
+    is_dotted = "points" in layers or ("ridge" in layers and scene.shape == "points")
+    noisy = scene.canvas.dots("data", data, data_size, key="data", flat=scene.flat[scene.rows], **style)
+    landed = scene.canvas.dots("ridge", ridge, 0.9 * size, key="point on the ridge", flat=flat, **colours)
+    return [noisy | {"visible": "data" in layers}, landed | {"visible": is_dotted}]
 
 
 def _keyframes(scene: Scene, ridge: Floats, flat: Floats) -> Json:
     way = unrolling(ridge, flat, bend=not scene.result.branches.any())
     rows = [*range(0, len(ridge), len(ridge) // BOUNDED_POINTS + 1), *flat.argmin(axis=0), *flat.argmax(axis=0)]
-    bounds = [plots.ranges(frame[:, : ridge.shape[1]], 0.06).tolist() for frame in way(ridge[rows], flat[rows])]
+    frames = way(
+        np.vstack([ridge[rows], scene.see_data(scene.rows[rows])]),
+        np.vstack([flat[rows], scene.flat[scene.rows[rows]]]),
+    )
+    bounds = [plots.ranges(frame[:, : ridge.shape[1]], 0.06).tolist() for frame in frames]
     return way._asdict() | {"motions": way.motions.ravel(), "centre": way.centre.tolist(), "bounds": bounds}

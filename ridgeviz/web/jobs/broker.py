@@ -12,7 +12,7 @@ from kombu.exceptions import OperationalError
 
 from ridgeviz.web import limits
 from ridgeviz.web.jobs import job_state, work
-from ridgeviz.web.jobs.celery_task import SILENCE_SECONDS, celery, job_task
+from ridgeviz.web.jobs.celery_task import LATER, QUEUES, SILENCE_SECONDS, SOON, celery, job_task
 from ridgeviz.web.jobs.manager import ABANDONED_SECONDS, QUICK_SECONDS, PlainJobs, poll_seconds
 from ridgeviz.web.jobs.redis_store import reaching_redis
 from ridgeviz.web.jobs.store import StoreError
@@ -113,14 +113,14 @@ def _send(key: str, order: Any, attempt: int) -> None:
 
 def _enqueue(key: str, order: Any, attempt: int) -> None:
     try:
-        job_task.delay(key, attempt)
+        job_task.apply_async((key, attempt), priority=LATER if work.is_late_verdict(order) else SOON)
     except OperationalError:
         job_state.finish(key, work.answer(order, UNREACHABLE))
 
 
 def _queue_is_empty() -> bool:
     with reaching_redis() as redis:
-        return not redis.exists(celery.conf.task_default_queue)
+        return not redis.exists(*QUEUES)
 
 
 def _answer(key: str) -> Answer | None:

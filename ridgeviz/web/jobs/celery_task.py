@@ -22,16 +22,21 @@ BEAT_SECONDS = 0.2
 SILENCE_SECONDS = 6  # a job not heard from for this long has died
 GRACE_SECONDS = 2  # for a job to stop by itself, before its process is ended
 
+SOON, LATER = 0, 1  # Celery's priorities
+#: The lists in Redis that hold the jobs of those two priorities.
+QUEUES = ("ridgeviz", f"ridgeviz-{LATER}")
+
 celery = Celery("ridgeviz", broker=limits.BROKER, backend=limits.BROKER)
 celery.conf.update(
     accept_content=["json"],
     task_ignore_result=True,
-    task_default_queue="ridgeviz",
+    task_default_queue=QUEUES[0],
     task_publish_retry=False,
     worker_concurrency=limits.RUNNING_JOBS or capacity.cores(),
     worker_prefetch_multiplier=1,
     task_acks_late=True,  # so that a busy worker holds no job that an idle one could run
     broker_connection_retry_on_startup=True,
+    broker_transport_options={"priority_steps": [SOON, LATER], "sep": "-"},
 )
 
 # Renew this job's claim on its machine's memory, or grant a new one if it fits beside the others that still live.
@@ -84,7 +89,10 @@ class _Run:
         self._watcher.start()
         while not (self._unwanted.is_set() or self._admitted.wait(BEAT_SECONDS)):
             self._status = work.status("Waiting for the server's memory")
-        return None if self._unwanted.is_set() else work.run_unless_cancelled(self._report, self._order, alone)
+        if self._unwanted.is_set():
+            return None
+        order = work.picture_alone(self._order) if job_state.waiting_count() else self._order
+        return work.run_unless_cancelled(self._report, order, alone)
 
     def end(self) -> None:
         self._ended.set()

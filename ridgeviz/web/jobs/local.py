@@ -40,6 +40,7 @@ _log = logging.getLogger(__name__)
 class _Job:
     order: Any
     memory: float = 0
+    can_wait: bool = False  # until no other job does
     status: Status | None = None  # None until it leaves the queue
     answer: Answer | None = None
     cancelled: bool = False
@@ -74,6 +75,7 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         job = _Job(args[0])
         try:
             job.memory = work.memory_needed(job.order)
+            job.can_wait = work.is_late_verdict(job.order)
         except InputError as error:
             job.finish(work.refusal(job.order, error))
         with self._admitting:
@@ -92,7 +94,8 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         return key
 
     def _waiting(self) -> list[_Job]:
-        return [job for job in list(self._jobs.values()) if not (job.status or job.answer)]
+        waiting = [job for job in list(self._jobs.values()) if not (job.status or job.answer)]
+        return sorted(waiting, key=lambda job: job.can_wait)
 
     def _admit(self) -> None:
         """Start the waiting jobs that fit. A small one may pass a large one, but not use the room that it waits for."""
@@ -133,7 +136,8 @@ class LocalJobs(PlainJobs, DiskcacheManager):
 
     def _follow(self, job: _Job, process: JobProcess) -> bool:
         """Run the job, and say whether its process came through."""
-        process.pipe.send((job.order, all(other is job or other.answer for other in list(self._jobs.values()))))
+        is_alone = all(other is job or other.answer for other in list(self._jobs.values()))
+        process.pipe.send((work.picture_alone(job.order) if self._waiting() else job.order, is_alone))
         deadline, told = time.monotonic() + limits.JOB_SECONDS, False
         while True:
             if job.cancelled and not told:
@@ -156,8 +160,8 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         if job is None or work.is_spare(job.order) or time.monotonic() - job.ordered < QUICK_SECONDS:
             return None
         if job.status is None:
-            earlier = takewhile(lambda other: other is not job, list(self._jobs.values()))
-            return [work.waiting(sum(not other.answer for other in earlier))]
+            earlier = list(takewhile(lambda other: other is not job, self._waiting()))
+            return [work.waiting(len(earlier) + sum(not other.answer for other in list(self._running)))]
         return [job.status if POOL.is_warm else work.warming() or job.status]
 
     def get_result(self, key: str, job: str | None) -> Any:

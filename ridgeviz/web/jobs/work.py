@@ -76,6 +76,27 @@ def is_spare(order: Any) -> bool:
     return isinstance(order, dict) and order.get("spare") is True
 
 
+def is_late_verdict(order: Any) -> bool:
+    """Whether an order is for the verdict on a picture that the visitor has already. Other jobs go before it."""
+    return _picture_is_stored(order) is True
+
+
+def picture_alone(order: Any) -> Any:
+    """The order to run while other jobs wait: of a new fit, the picture without its verdict.
+
+    The page then orders the verdict again, unless the visitor has moved on.
+    """
+    return order | {"task": "unwrap"} if _picture_is_stored(order) is False else order
+
+
+def _picture_is_stored(order: Any) -> bool | None:
+    """None if the order is not for a verdict."""
+    with suppress(InputError):
+        if (request := Request.read(order)).task == "verdict":
+            return results().get(Request("unwrap", request.query).key) is not None
+    return None
+
+
 def gave_way(order: Any) -> Answer:
     return {**answer(order, None), "gaveWay": True}
 

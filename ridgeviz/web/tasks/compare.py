@@ -6,7 +6,7 @@ import numpy as np
 
 from ridgeviz.arrays import evenly
 from ridgeviz.compare.methods import METHODS
-from ridgeviz.compare.run import run_method, score_embedding
+from ridgeviz.compare.run import Outcome, best_attempt, run_method, score_embedding
 from ridgeviz.compare.truth import flat_truth
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.table import is_numeric
@@ -25,7 +25,11 @@ def rival(state: State, bench: Workbench) -> Arrays:
     dataset = bench.dataset(state)
     settings = replace(settings_of(state, dataset), reference_mode=None)
     rows, truth = evenly(len(dataset.points), limits.COMPARED_POINTS), flat_truth(dataset, settings.dim)
-    bench.progress(METHODS[state.rival].title + METHODS[state.rival].remark, 0.0)
+    method = METHODS[state.rival]
+    if method.counts and state.k is None:  # each count is a result of its own, so that none is computed twice
+        attempts = [Outcome.from_arrays(bench.need("rival", replace(state, k=count))) for count in method.counts]
+        return best_attempt(attempts, len(rows)).to_arrays()
+    bench.progress(method.title + method.remark, 0.0)
     return run_method(
         state.rival,
         dataset.points[rows],

@@ -25,6 +25,7 @@ from ridgeviz.saved import Analysis, is_analysis, read_analysis
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.web import limits
 from ridgeviz.web.figures.scene import sample_rows
+from ridgeviz.web.figures.thumbnails import thumbnail
 from ridgeviz.web.jobs import capacity
 from ridgeviz.web.jobs.stores import uploads
 from ridgeviz.web.state import READING, State
@@ -33,6 +34,7 @@ from ridgeviz.web.text import on_page
 from ridgeviz.wording import named
 
 PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_TEXT = 8, 60, 40
+PREVIEW_PICTURES = 30
 
 EXPIRED = (
     f"This uploaded file has expired: the server keeps one for at most {limits.UPLOAD_SECONDS // 86400} days. "
@@ -173,7 +175,10 @@ def preview(state: State, bench: Workbench) -> Arrays:
     except KeyNeeded as error:
         return _as_json(problem=on_page(error), keys=error.keys)
     shown, chosen = [table.column(name) for name in table.names[:PREVIEW_COLUMNS]], set(default_columns(table))
+    pictures = {} if table.images is None else {"pictures": list(map(thumbnail, table.images[:PREVIEW_PICTURES]))}
     return _as_json(
+        **pictures,
+        degrees=[table.names.index(name) + 1 for name in likely_pair(table.columns) or ()],
         names=table.names,
         numeric=[
             name not in table.columns or is_numeric(table.columns[name]) or name in table.problems

@@ -16,7 +16,7 @@ from ridgeviz.compare.truth import flat_truth
 from ridgeviz.data.dataset import Dataset, sampled
 from ridgeviz.data.export import table_csv
 from ridgeviz.options import Options
-from ridgeviz.types import Floats, Ints, Mask
+from ridgeviz.types import Arrays, Floats, Ints, Mask
 from ridgeviz.web import captions, controls, limits, selection, snippets
 from ridgeviz.web.drawing import Download, Picture, Results, View, chosen_name, images_address
 from ridgeviz.web.figures.colours import colouring
@@ -29,6 +29,8 @@ from ridgeviz.web.text import sample_note
 from ridgeviz.web.variables import Variable
 from ridgeviz.web.views.ranking import Ranking
 from ridgeviz.web.widgets import attributes, setter
+
+QUICK_METHODS = 2  # PCA and ours, which come first even on a server that runs one job at a time
 
 
 def layout() -> list[Any]:
@@ -43,6 +45,7 @@ class _Contest:
     rows: Ints  # of those points in the whole dataset
     dataset: Dataset
     outcomes: dict[str, Outcome | str | None]  # or why the job failed, or None while it runs
+    searching: set[str]  # the methods whose other neighbour counts are still being tried
     titles: dict[str, str]
     tiles: dict[str, Tile]
     colour: Variable
@@ -60,6 +63,27 @@ def _request(state: State, name: str) -> State:
     return replace(ridge, rival=name, k=state.k if method.counts else None)
 
 
+def _method_results(state: State, results: Results) -> tuple[dict[str, Arrays | str | None], set[str]]:
+    """Each installed method's result so far, and the methods that still search.
+
+    Jobs start in the order in which they are asked for. Every method runs at one neighbour count before any search.
+    """
+    names = sorted((name for name in METHODS if METHODS[name].is_installed), key=lambda name: METHODS[name].cost)
+    names.insert(QUICK_METHODS, names.pop())  # the slowest starts early, and runs beside the rest
+    requests = {name: _request(state, name) for name in names}
+    searching = [name for name in names if METHODS[name].counts and state.k is None]
+    searching = [name for name in searching if results.peek("rival", requests[name]) is None]
+    first_runs = {name: replace(requests[name], k=METHODS[name].first_count) for name in searching}
+    found = {name: results.find("rival", request) for name, request in (requests | first_runs).items()}
+    unfinished = set(searching)
+    if all(result is not None for result in found.values()):
+        for name in sorted(searching, key=lambda name: METHODS[name].cost):
+            if (searched := results.find("rival", requests[name])) is not None:
+                found[name] = searched
+                unfinished.remove(name)
+    return found, unfinished
+
+
 def _own_embeddings(state: State, choices: dict[str, str]) -> dict[str, tuple[str, ...]]:
     """The chosen ones, each with what it is made of. Single columns together make one."""
     chosen = [name for name in state.own if name in choices]
@@ -71,12 +95,12 @@ def _contest(state: State, results: Results) -> _Contest:
     whole, titles = results.dataset(state), results.titles(state, fitted=False)
     rows, dim = evenly(len(whole.points), limits.COMPARED_POINTS), settings_of(state, whole).dim
     dataset, colour = sampled(whole, rows), results.variable(state, chosen_name(state.colour, titles), titles)
-    quick_first = sorted(METHODS, key=lambda name: METHODS[name].cost)
     choices = own_choices(results.get("dataset", state))
     own = _own_embeddings(state, choices)
     found = {name: results.find("own", replace(state, own=parts)) for name, parts in own.items()}
-    found |= {name: results.find("rival", _request(state, name)) for name in quick_first}
-    names = {name: method.title for name, method in METHODS.items()}
+    by_method, searching = _method_results(state, results)
+    found |= by_method
+    names = {name: method.title for name, method in METHODS.items() if name in by_method}
     names |= {name: ", ".join(choices[part] for part in parts)[:60] for name, parts in own.items()}
     outcomes = {name: Outcome.from_arrays(x) if isinstance(x := found[name], dict) else x for name in names}
 
@@ -87,7 +111,7 @@ def _contest(state: State, results: Results) -> _Contest:
     lassoed = np.column_stack(tiles[state.lasso_on]["points"]) if state.lasso and state.lasso_on in tiles else None
     colour = replace(colour, values=colour.values[rows])
     chosen = selection.chosen_points(state, dataset, colour, lassoed)
-    return _Contest(rows, dataset, outcomes, names, tiles, colour, chosen)
+    return _Contest(rows, dataset, outcomes, searching, names, tiles, colour, chosen)
 
 
 def _tiles(embeddings: dict[str, Floats], dataset: Dataset) -> dict[str, Tile]:
@@ -128,7 +152,11 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.set("rivals", children=cards)
     target = target and replace(target, values=target.values[contest.rows])
     ranking = Ranking(contest.finished, contest.titles, contest.dataset.points, target)
-    picture.set("outcome", children=ranking.sentence(waiting=sum(x is None for x in contest.outcomes.values())))
+    waiting = sum(outcome is None for outcome in contest.outcomes.values())
+    sentence = ranking.sentence(waiting)
+    if contest.searching and not waiting:
+        sentence = f"So far, with other neighbour counts still being tried: {sentence[:1].lower()}{sentence[1:]}"
+    picture.set("outcome", children=sentence)
     picture.set("scores", children=ranking.table(state.sort))
     axes = {"across": "the first panel's coordinate", "up": "each panel's own"} if dim == 1 else {}
     picture.set(

@@ -1,6 +1,7 @@
 """Explore: the data's space beside the unwrapped coordinates."""
 
 import io
+import json
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
@@ -31,6 +32,7 @@ from ridgeviz.web.figures.space import space_figure
 from ridgeviz.web.figures.thumbnails import nearest, thumbnail
 from ridgeviz.web.figures.tiles import paints, samples
 from ridgeviz.web.figures.uncertainty import support_summary
+from ridgeviz.web.figures.world import WORLD_MAP
 from ridgeviz.web.layers import LAYERS
 from ridgeviz.web.messages import Sketching
 from ridgeviz.web.ranked_columns import contrasts
@@ -47,7 +49,9 @@ from ridgeviz.web.widgets import attributes, panel, setter
 
 STRIP = 14  # images
 SKETCH_STRIDE = 3  # stops of the slider from one sketch to the next
-HINT = "Click a point for its path, two for their geodesic, a diamond to make it the reference. Lasso in the flat view."
+HINT = "Click a point for its path, or two for their geodesic. Lasso in the flat view."
+MODE_HINT = "Click a diamond to make it the reference."
+PAPER_LAYERS = ("modes", "charts", "flow")
 ROOT_HINT = "Click a point to make it the root."
 
 
@@ -55,7 +59,7 @@ def layout() -> list[Any]:
     tools = [
         html.Button("Play", id="play"),
         html.Div(id="scrubber", title="Move the points from the cloud to the flat"),
-        html.Button("Drop fresh points", id="drop-points", title="See where new noisy points land on this ridge"),
+        html.Button("The paper's layers", id="paper-layers", title="Modes, their charts, and the flow towards them"),
         setter(
             "Clear",
             dict.fromkeys(("pick", "drop", "ref", "root", "start", "rank", *selection.FIELDS)),
@@ -93,7 +97,8 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     controls.show_root(state, dataset, picture)
     controls.show_choices("rank", contrasts(scene), state.rank, picture)
     embeddings = own_embeddings(results.get("dataset", state))
-    controls.show_choices("over", {name: name for name in embeddings}, state.over, picture)
+    backdrops = {name: name for name in embeddings} | ({WORLD_MAP: "A flat map"} if dataset.globe else {})
+    controls.show_choices("over", backdrops, state.over, picture)
     controls.show_layers(state, [name for name, layer in LAYERS.items() if layer.applies(scene)], picture)
 
     picture.figures = {"space": (space := space_figure(scene)), "flat": (flat := flat_figure(scene, plane))}
@@ -105,9 +110,13 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.set("pair", className=f"pair{' deep' * (len(scene.see.titles) == 3)}{' long' * is_long(scene)}")
     picture.set("space-note", children=" · ".join(filter(None, notes)))
     picture.set("space-key", children=captions.key(space))
-    picture.set("flat-note", children=" · ".join(filter(None, (f"method {state.method}", plane.note))))
+    method = f"method {state.method}" if state.more or state.method != "global" else ""
+    picture.set("flat-note", children=" · ".join(filter(None, (method, plane.note))))
     picture.set("flat-key", children=captions.key(flat, space))
-    picture.set("facts", children=facts(captions.result_facts(result, float(arrays["error"]), dataset.globe)))
+    known = captions.telling_facts(captions.result_facts(result, float(arrays["error"]), dataset.globe), state, result)
+    more = setter("less" if state.more else "more", {"more": None if state.more else 1}, id="more-facts")
+    picture.set("facts", children=[*facts(known), more])
+    picture.set("paper-layers", **_paper_toggle(state))
     picture.set("legend", children=captions.legend(scene.colours, state))
     remarks = [*_missing_rows(scene), *_slow_layers(scene, results)]
     if state.start is not None and result.tangents.shape[2] > 1:
@@ -120,6 +129,12 @@ def draw(state: State, results: Results, picture: Picture) -> None:
         columns = {f"u{axis}": values for axis, values in enumerate(result.embedding.T, 1)} | _extras(state, results)
         picture.set("selection", children=selection.selection_panel(dataset, scene.chosen, columns, pickable=True))
     picture.drawn = True
+
+
+def _paper_toggle(state: State) -> dict[str, Any]:
+    is_on, others = set(PAPER_LAYERS) <= set(state.layers), [name for name in state.layers if name not in PAPER_LAYERS]
+    changes = {"layers": others if is_on else [*others, *PAPER_LAYERS]}
+    return attributes(data_set=json.dumps(changes), aria_pressed=str(is_on).lower())
 
 
 def _sketching(scene: Scene) -> Sketching:
@@ -170,9 +185,9 @@ def _probe_line(scene: Scene) -> list[Any]:
         parts.append(html.Span(str(probe["no_path"])))
     if "outside" in probe:
         parts += facts({"fresh points landed": str((~probe["outside"]).sum()), "fell off": str(probe["outside"].sum())})
-    return parts or [
-        html.Span(ROOT_HINT if scene.state.colour in ("distance", "pseudotime") else HINT, className="hint")
-    ]
+    if scene.state.colour in ("distance", "pseudotime"):
+        return parts or [html.Span(ROOT_HINT, className="hint")]
+    return parts or [html.Span(f"{HINT} {MODE_HINT}" if "modes" in scene.state.layers else HINT, className="hint")]
 
 
 def _strips(scene: Scene) -> list[html.Div]:

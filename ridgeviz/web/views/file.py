@@ -124,9 +124,17 @@ def _show_preview(state: State, preview: dict[str, Any], picture: Picture) -> No
         return
     names = preview["names"]
     chosen = preview["chosen"] if state.columns is None else positions(state.columns, len(names))
+    if state.globe and preview["degrees"] and set(preview["degrees"]) <= set(chosen):
+        chosen = preview["degrees"]
     numeric = {at: name[:40] for at, name in enumerate(names, 1) if preview["numeric"][at - 1]}
     picture.set(field_id("columns"), options=options(dict(list(numeric.items())[:MOST_LISTED])), value=chosen)
     picture.set("column-order", children=_order(chosen, names))
+    picture.set("control-columns", hidden="pictures" in preview)
+    if "pictures" in preview:
+        pictures = [html.Img(src=source, alt="") for source in preview["pictures"]]
+        caption = html.P(f"The first of {counted(preview['rows'], 'picture')}.", className="hint")
+        picture.set("file-table", children=[html.Div(pictures, className="pictures"), caption])
+        return
     kinds = (
         ["chosen" if at in chosen else "" for at in range(1, len(preview["cells"][0]) + 1)] if preview["cells"] else []
     )
@@ -134,8 +142,8 @@ def _show_preview(state: State, preview: dict[str, Any], picture: Picture) -> No
     rows = [
         html.Tr([html.Td(x, className=kind) for x, kind in zip(row, kinds, strict=True)]) for row in preview["cells"]
     ]
-    caption = html.Caption(f"The first of {counted(preview['rows'], 'row')} and {counted(len(names), 'column')}.")
-    picture.set("file-table", children=html.Table([caption, html.Thead(head), html.Tbody(rows)]))
+    summary = html.Caption(f"The first of {counted(preview['rows'], 'row')} and {counted(len(names), 'column')}.")
+    picture.set("file-table", children=html.Table([summary, html.Thead(head), html.Tbody(rows)]))
 
 
 def _order(chosen: list[int], names: list[str]) -> list[Any]:

@@ -12,7 +12,7 @@ from ridgeviz.web.figures.tiles import paints
 from ridgeviz.web.scenes import scene_of
 from ridgeviz.web.state import FIT, State
 from ridgeviz.web.text import short
-from ridgeviz.web.verdicts import verdict_line
+from ridgeviz.web.verdicts import finding_line
 from ridgeviz.web.views import explore
 from ridgeviz.web.views.lessons import LESSONS
 from ridgeviz.web.widgets import attributes, field_id, labelled, panel, setter, slider
@@ -21,12 +21,17 @@ PANELS = ("lesson-first", "lesson-second", "lesson-third")
 
 
 def layout() -> list[Any]:
-    knob = labelled("knob", "", "Drag it, or focus it and use the arrow keys.", slider("knob", min=0, max=4, step=1))
+    return layout_with(slider("knob", min=0, max=4, step=1))
+
+
+def layout_with(*control: Any) -> list[Any]:
+    knob = labelled("knob", "", "Drag it, or press Page Down.", *control)
     text = [
         html.H2(id="lesson-title"),
         html.Div(id="lesson-text"),
         knob,
         html.P(id="lesson-says", role="status"),
+        html.A("Open this scene in Explore", id="lesson-link"),
         html.Nav(id="lesson-steps", **attributes(aria_label="Lessons")),
     ]
     figures = html.Div([panel(name) for name in PANELS], id="lesson-figures")
@@ -42,6 +47,8 @@ def shown(state: State) -> State:
 def draw(state: State, results: Results, picture: Picture) -> None:
     lesson, inner = LESSONS[state.lesson - 1], shown(state)
     picture.set("lesson-title", children=lesson.title)
+    picture.title = f"Lesson {state.lesson}: {lesson.title}"
+    picture.set("lesson-link", href=f"./?{replace(inner, knob=None, rival=None, k=None).query()}")
     picture.set("lesson-text", children=[html.P(paragraph) for paragraph in lesson.text])
     picture.set("label-knob", children=lesson.control)
     marks = {knob: stop.label for knob, stop in enumerate(lesson.stops)}
@@ -65,7 +72,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.set("facts", children=captions.facts({name: facts[name] for name in lesson.facts}))
     picture.set("legend", children=captions.legend(scene.colours) if lesson.coloured else [])
     verdict = results.verdict(inner)  # which the download of an analysis needs, even where it is not shown
-    picture.set("verdict", children=verdict_line(verdict, None) if lesson.judged else [])
+    picture.set("verdict", children=finding_line(verdict) if lesson.judged else [])
     picture.drawn = True
 
 
@@ -77,8 +84,8 @@ def _steps(current: int) -> list[html.Button]:
         step(str(number), number, lesson.title, **attributes(aria_pressed=str(number == current).lower()))
         for number, lesson in enumerate(LESSONS, 1)
     ]
-    back = step("←", current - 1, "Previous lesson (Page Up)", id="lesson-back")
-    return [back, *numbers, step("→", current + 1, "Next lesson (Page Down)", id="lesson-next")]
+    back = step("←", current - 1, "Previous lesson", id="lesson-back")
+    return [back, *numbers, step("→", current + 1, "Next lesson", id="lesson-next")]
 
 
 VIEW = View("learn", "/learn", "Learn", layout, draw, explore.DOWNLOADS, shown)

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ridgeviz.compare.run import Outcome
 from ridgeviz.compare.scores import align
+from ridgeviz.compare.truth import shape_of
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError
-from ridgeviz.geometry import joined, norms, path_length
+from ridgeviz.geometry import joined, norms, path_length, unit_vectors
 from ridgeviz.ridge.forests import distinct_edges
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.charts import parallel_transport
@@ -27,7 +27,7 @@ from ridgeviz.web.layers import GRID, chart_outlines, contour_trace
 HILLS = (1, 10)  # at the first stops of lesson 1; after those, all
 RELIEF = 0.28  # the height of the landscape, over its width
 LANDSCAPE_SIDE = np.array([[0.2, -0.66, 0.72], [0, 0, 1]])
-ALONG_THE_ROLL = np.array([[0, -0.12, 0.99], [0, 1, 0]])  # from where its layers do not hide each other
+CHART_ELEVATION = 0.9  # the camera's height over its distance, from which both the chart and the roll's spiral show
 CARRYING_STOPS = 3  # after which the chart of lesson 5 is at the reference
 SHORT_CUT = 5  # a link is one if the true way between its ends is this many times as long
 
@@ -176,8 +176,7 @@ class _Journey:
         self.step = 0 if self.finished else knob * (len(self.path) - 1) // CARRYING_STOPS
         tangents = result.tangents[Neighbours(result.ridge).nearest(self.path)[1]]
         frames, own = parallel_transport(tangents, np.zeros(1, np.intp), tangents[:1]), result.basins == basin
-        stops = np.arange(CARRYING_STOPS + 1) * (len(self.path) - 1) // CARRYING_STOPS
-        self.normals = np.cross(*frames[stops].transpose(2, 0, 1))
+        self.normal = np.cross(*frames[self.step].T)
         chart = np.column_stack([(result.ridge[own] - self.path[0]) @ frames[0], np.ones(own.sum())])
         to_flat = np.linalg.lstsq(chart, scene.flat[own])[0][:2]
         outline = (chart_outlines(scene, [basin])[0] - self.path[0]) @ frames[0]
@@ -201,9 +200,9 @@ class _Journey:
 
 def carried(scene: Scene, results: Results) -> Panel:
     journey, (eye, up) = _Journey(scene, results), scene.arrays["side"]
-    # Walk round the roll to the side from which the chart is never seen on edge.
-    eyes = Rotation.from_rotvec(np.radians(np.arange(0, 360, 15))[:, None] * up).apply(eye)
-    side = np.array([eyes[np.abs(eyes @ journey.normals.T).min(axis=1).argmax()], up])
+    # Walk round the roll to where the chart faces the camera, on the side nearer to the usual one.
+    facing = journey.normal * np.sign(journey.normal @ eye)
+    side = np.array([unit_vectors(facing + CHART_ELEVATION * up), up])
     figure = space_figure(replace(scene, arrays=scene.arrays | {"side": side}), unrolls=False)
     marks = journey.traces(scene, scene.see(journey.path), list(map(scene.see, journey.in_space)))
     return Panel("On the surface", "", figure | {"data": [*figure["data"], *marks]})
@@ -227,15 +226,40 @@ def short_cuts(scene: Scene) -> Ints:
 
 
 def linked(scene: Scene, results: Results) -> Panel:
-    scene = replace(scene, arrays=scene.arrays | {"side": ALONG_THE_ROLL})
-    links, figure = scene.see(scene.dataset.points)[short_cuts(scene)], space_figure(scene, unrolls=False)
-    figure["data"] = [made for made in figure["data"] if made["name"] != "kernel"]
+    """The roll along its axis, with no perspective, which would make its layers look thick."""
+    points, canvas = scene.dataset.points[:, :2], scene.canvas
+    links = points[short_cuts(scene)]
+    traces = [canvas.dots("data", points, 0.8 * plots.dot_size(len(points)), **scene.colours.marker())]
     if len(links):
-        figure["data"] += [
-            scene.canvas.lines("halo", joined(links), 9, color=PAGE),
-            scene.canvas.lines("short cuts", joined(links), 5, key="short cut", color=MARK),
-        ]
-    return Panel("The roll", f"short cuts among Isomap's links: {len(links)}", _without_axes(figure))
+        traces.append(canvas.lines("halo", joined(links), 9, color=PAGE))
+        traces.append(canvas.lines("short cuts", joined(links), 5, key="short cut", color=MARK))
+    bounds = plots.ranges(scene.dataset.clean[:, :2], 0.12) if scene.dataset.clean is not None else plots.ranges(points)
+    figure = plots.plane(traces, scene.see.titles[:2], bounds, dragmode="pan")
+    return Panel("The roll, along its axis", f"short cuts among Isomap's links: {len(links)}", figure)
+
+
+def steady_space(scene: Scene, results: Results) -> Panel:
+    """In the ranges of the true shape, which are the same for every sample of it."""
+    shape, panel = shape_of(scene.dataset), space(scene, results)
+    assert shape is not None
+    panel.figure["data"] = [trace for trace in panel.figure["data"] if trace["name"] != "kernel"]
+    return _in_ranges(panel, plots.ranges(shape.outline(), 0.14))
+
+
+def steady_flat(scene: Scene, results: Results) -> Panel:
+    shape, noise = shape_of(scene.dataset), scene.state.noise or 0
+    assert shape is not None
+    half_sides = np.array([0.6 * path_length(shape.outline()), 4 * noise])
+    scene = _left_to_right(scene)
+    plane = flat_plane(scene)._replace(titles=("along the ridge", "offset across the ridge"), equal=False)
+    panel = Panel("Unwrapped by the ridge", "offsets enlarged", flat_figure(scene, plane))
+    return _in_ranges(panel, np.outer(half_sides, [-1, 1]))
+
+
+def _in_ranges(panel: Panel, bounds: Floats) -> Panel:
+    for name, extent in zip(("xaxis", "yaxis"), bounds.tolist(), strict=True):
+        panel.figure["layout"][name]["range"] = extent
+    return panel
 
 
 def isomap(scene: Scene, results: Results) -> Panel:

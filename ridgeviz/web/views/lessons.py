@@ -62,7 +62,12 @@ LESSONS = (
         State("spiral", noise=0.12, layers=("data", "ridge", "points", "truth"), debias=False),
         "Bandwidth",
         (
-            Stop("0.04", "Far narrower than the noise. The points gather on many small ridges.", h=0.04),
+            Stop(
+                "0.04",
+                "Far narrower than the noise. The points gather on many small ridges.",
+                h=0.04,
+                layers=("data", "points", "truth"),
+            ),
             Stop("0.08", "Still narrower than the noise, which the ridge follows.", h=0.08),
             Stop("0.16", "A little wider than the noise. The points land on one curve, near the true one.", h=0.16),
             Stop("0.3", "The ridge is smooth, and lies slightly inside the bends.", h=0.3),
@@ -180,7 +185,7 @@ LESSONS = (
         "Shape",
         (
             Stop(
-                "loop", "A loop is cut open to lie flat. Its two ends are one place, a period apart.", dataset="helix"
+                "loop", "A loop is cut open at the cross. Its two ends are one place, a period apart.", dataset="helix"
             ),
             Stop("corners", "The order is kept round each corner, and the loop still closes.", dataset="pentagon"),
             Stop("tree", "Three junctions part this tree into seven branches.", dataset="tree", colour="branch"),
@@ -188,7 +193,7 @@ LESSONS = (
                 "root",
                 "From any root, each point has a distance. For cells, that is pseudotime.",
                 dataset="tree",
-                colour="distance",
+                colour="pseudotime",
                 root=1,
             ),
         ),
@@ -200,7 +205,8 @@ LESSONS = (
         (
             "Another sample would give another ridge. To see by how much, draw again from these points, and refit. The "
             "band holds nine in ten of the refitted ridges.",
-            "It covers the chance of the sample. It says nothing of a bandwidth that is too wide, which bends every "
+            "It shows how the ridge varies with the sample. It says nothing of a bandwidth that is too wide, which "
+            "bends every "
             "refit alike.",
         ),
         State("spiral", noise=0.12, h=0.25, layers=("data", "uncertainty", "refits", "truth")),
@@ -211,6 +217,7 @@ LESSONS = (
             Stop("1,600", "Four times more, and it halves again.", size=1600),
             Stop("6,400", "The band is now far narrower than the noise about it.", size=6400),
         ),
+        figures=(drawn.steady_space, drawn.steady_flat),
         facts=("bandwidth", "radius"),
     ),
     Lesson(

@@ -44,11 +44,12 @@ def layout() -> list[Any]:
     for name, variance in PRESETS.items():
         sphere = {"dataset": "sphere", "size": table1.SIZE, "noise": np.sqrt(variance) / table1.RADIUS, "ladder": name}
         changes = dict.fromkeys(RESETS["dataset"]) | sphere
-        presets.append(setter(f"The paper's Table 1, ε = {variance:g}", changes, id=f"ladder-{name}"))
+        presets.append(setter(f"ε = {variance:g}", changes, id=f"ladder-{name}"))
+    folded = html.Details([html.Summary("The paper's Table 1"), html.Div(presets, className="tools")], id="presets")
     return [
         html.Div(
-            [*presets, html.Span("Click a result, or a curve, to open it in Explore.", className="hint")],
-            className="tools",
+            [html.Span("Click a result, or a curve, to open it in Explore.", className="hint"), folded],
+            id="sweep-tools",
         ),
         html.Div(id="rungs", className="tiles"),
         html.Div([panel(f"curve-{name}", title) for name, title in CURVES.items()], className="curves"),
@@ -70,6 +71,8 @@ def _ladder(state: State, auto: float) -> list[float]:
 def draw(state: State, results: Results, picture: Picture) -> None:
     for name in ("around", *PRESETS):
         picture.set(f"ladder-{name}", **attributes(aria_pressed=str(state.ladder == name).lower()))
+    if state.ladder in PRESETS:
+        picture.set("presets", open=True)
     controls.show_dataset(state, results.dataset(state), picture)
     dataset, scan = _scan(state, results)
     rungs = {h: results.find("rung", replace(state, h=h)) for h in _ladder(state, float(scan["auto"]))}

@@ -1,0 +1,27 @@
+# Publishes the lessons to GitHub Pages. UNTESTED: this workflow has never been run.
+# In the repository's settings, set the source of Pages to "GitHub Actions", and then start it from the Actions tab.
+name: Publish the lessons (untested)
+on: workflow_dispatch
+permissions:
+  contents: read
+  pages: write
+  id-token: write
+concurrency: pages
+jobs:
+  publish:
+    runs-on: ubuntu-latest
+    environment:
+      name: github-pages
+      url: ${{ steps.deploy.outputs.page_url }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - run: pip install --constraint constraints.txt .
+      - run: ridgeviz export site
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: site
+      - id: deploy
+        uses: actions/deploy-pages@v4
