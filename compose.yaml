@@ -1,10 +1,12 @@
 x-ridgeviz: &ridgeviz
   build: .
   init: true
+  mem_limit: ${RIDGEVIZ_CONTAINER_MEMORY:-4g} # with none, each worker would plan on most of the host's memory
   restart: unless-stopped
   depends_on: [redis]
   environment:
     RIDGEVIZ_BROKER: redis://redis:6379/0
+    RIDGEVIZ_HOSTS: ${RIDGEVIZ_HOSTS:-localhost} # the names that visitors reach the server by
 
 services:
   web:

@@ -1,6 +1,7 @@
 """Where the shipped files and the cache live."""
 
 import os
+import sys
 from pathlib import Path
 
 import platformdirs
@@ -19,3 +20,13 @@ def cache_folder() -> Path:
     folder = Path(os.environ.get("RIDGEVIZ_CACHE") or platformdirs.user_cache_dir("ridgeviz"))
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     return folder
+
+
+def child_environment() -> dict[str, str]:
+    """The variables with which a new Python finds what this one does, but puts no folder before the standard library.
+
+    Python would search the working folder first, where a user's random.py breaks NumPy.
+    """
+    standard = Path(os.__file__).parent
+    folders = [str(standard), *(folder for folder in sys.path if folder and Path(folder) != Path.cwd())]
+    return {"PYTHONSAFEPATH": "1", "PYTHONPATH": os.pathsep.join([*folders, str(_PACKAGE.parent)])}

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from typing import Self
 
 #: Given a parameter of the library, and the value that a message recommends for it, if any.
@@ -57,3 +58,13 @@ def listing(names: Sequence[str], most: int = 6) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def natural_order(text: str, *, decimals: bool = False) -> list[str | Decimal]:
+    """A key for sorting, by which "day 2" comes before "day 10". Its parts are text and numbers in turn.
+
+    With `decimals`, "1.10" is one number, and comes before "1.9".
+    """
+    fraction = r"(?:\.[0-9]{1,15})?" if decimals else ""
+    parts = re.split(rf"([0-9]{{1,30}}{fraction})", text.casefold())
+    return [Decimal(part) if index % 2 else part for index, part in enumerate(parts)]

@@ -1,4 +1,8 @@
-"""Which of a table's columns are coordinates, and hints where the choice looks unwise."""
+"""Which of a table's columns are coordinates, and hints where the choice looks unwise.
+
+A reader only reports what its format declares, such as an index or a category, in `Table.labels`. `default_columns`
+then decides for every format alike.
+"""
 
 import re
 from collections.abc import Sequence
@@ -12,9 +16,10 @@ from ridgeviz.wording import listing, named, quoted
 
 _INDEX_NAME = re.compile(
     r"|unnamed: \d+|__index_level_\d+__|level_0|\.\.\.1|#"
-    r"|(.+[ _.])?(id|idx|index)|row|row.?(names?|num|number)|n[or]\.?",
+    r"|(.+[ _.])?(id|idx|index)|frame|row|row.?(names?|num|number)|n[or]\.?",
     re.IGNORECASE,
 )
+_SCAN_ATTRIBUTE = re.compile(r"[rgb]f?|red|green|blue|a|alpha|n[xyz]|normal[ _]?[xyz]|i|intensity", re.IGNORECASE)
 #: Columns whose spreads differ more than this cannot share one bandwidth: the smaller would all be noise.
 _SCALE_RATIO = 30
 #: Above this many coordinates, distances are mostly noise, and fitting is slow.
@@ -51,13 +56,43 @@ def index_columns(columns: dict[str, Column], header: Sequence[str] | None) -> f
 
 
 def default_columns(table: Table) -> list[str]:
-    """Every column of numbers, but for labels and those that are mostly empty."""
+    """Every column of numbers, but for labels, a scan's colours and normals, and columns that are mostly empty."""
+    passed_over = table.labels | _scan_attributes(table)
     return [*(table.sparse.places if table.sparse else ())] + [
         name
         for name, column in table.columns.items()
         if name in table.problems
-        or (is_numeric(column) and name not in table.labels and 2 * np.isfinite(column).sum() >= len(column))
+        or (is_numeric(column) and name not in passed_over and 2 * np.isfinite(column).sum() >= len(column))
     ]
+
+
+def _scan_attributes(table: Table) -> set[str]:
+    """The colours, normals and intensities that follow a scanned point's x, y and z, by their names or their values."""
+    numbers = {
+        name: column for name, column in table.columns.items() if is_numeric(column) and name not in table.labels
+    }
+    if set("xyz") <= {name.lower() for name in numbers}:
+        found = {name for name in numbers if _SCAN_ATTRIBUTE.fullmatch(name)}
+        initials = [name[0].lower() for name in found]
+        return found if set("rgb") <= set(initials) or initials.count("n") >= 3 else set()
+    if len(numbers) not in (6, 7, 9, 10) or not all(name.startswith("column ") for name in numbers):
+        return set()
+    columns = list(numbers.values())
+    further = columns[3:]
+    if len(further) % 3 and _is_whole(further[0]):  # the intensity of a PTS file
+        further = further[1:]
+    if len(further) % 3 or any(map(_is_whole, columns[:3])):
+        return set()
+    triples = [np.column_stack(further[start : start + 3]) for start in range(0, len(further), 3)]
+    return set(list(numbers)[3:]) if all(_are_colours(each) or _are_normals(each) for each in triples) else set()
+
+
+def _are_colours(triple: Floats) -> bool:
+    return _is_whole(triple) and bool(triple.min() >= 0 and _FEW_VALUES < triple.max() <= 255)
+
+
+def _are_normals(triple: Floats) -> bool:
+    return bool(np.allclose(np.linalg.norm(triple, axis=1), 1, atol=0.01))
 
 
 def find_columns(table: Table, wanted: str | Sequence[str | int], parameter: str = "columns") -> list[str]:
@@ -112,6 +147,12 @@ def hints(points: Floats, names: Sequence[str], *, standardized: bool, reduced: 
             f"{quoted(names[narrowest])} of {spreads[narrowest]:.3g}. "
             f"If their units differ, use {named('standardize', True)}."
         )
+    if _looks_like_distances(points):
+        found.append(
+            "This looks like a matrix of distances: it is square and symmetric, with zeros on its diagonal. Each row "
+            "was "
+            "taken as a point's coordinates. To analyse the points behind it, embed them first, for example with MDS."
+        )
     if len(names) > len(points) and not pictures:
         found.append(
             f"There are more coordinates than points. If each column is a point, use {named('transpose', True)}."
@@ -121,3 +162,9 @@ def hints(points: Floats, names: Sequence[str], *, standardized: bool, reduced: 
             f"With {len(names):,} coordinates, a few principal components ({named('pca')}) often show a clearer ridge."
         )
     return found
+
+
+def _looks_like_distances(points: Floats) -> bool:
+    if points.shape[0] != points.shape[1] or points.diagonal().any():
+        return False
+    return bool(points.min() >= 0 and np.allclose(points, points.T, rtol=1e-3))

@@ -34,6 +34,12 @@ def cached(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     return decorate
 
 
+def if_known(**options: Any) -> dict[str, Any]:
+    """Those of numba's undocumented options that this numba has. They only save time."""
+    known = getattr(getattr(numba.core, "cpu", None), "CPUTargetOptions", None)
+    return {name: value for name, value in options.items() if hasattr(known, name)}
+
+
 class InlinedOnly(Compiler):
     """For a function that is only ever inlined. numba would optimise it and make its machine code, to no purpose.
 

@@ -15,7 +15,7 @@ from numba import intp, njit, typeof
 from numpy.typing import NDArray
 
 from ridgeviz.density.arguments import CLIMB, FEW_AXES, PROJECT, Projection, Rule, Tree
-from ridgeviz.density.compiling import InlinedOnly, cached
+from ridgeviz.density.compiling import InlinedOnly, cached, if_known
 from ridgeviz.types import Floats, Ints
 
 Singles = NDArray[np.float32]
@@ -41,11 +41,11 @@ _C0, _C1, _C2, _C3, _C4, _C5 = (
 )
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "nnan"}}
-_OPTIONS |= {"no_cfunc_wrapper": True, "_nrt": False}
+_OPTIONS |= if_known(no_cfunc_wrapper=True, _nrt=False)
 _entry = cached(**_OPTIONS)
 # Inner functions are inlined, since a call would reach another copy, which rounds differently, in the run that
 # compiled them.
-_INLINED: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True}
+_INLINED = if_known(no_cpython_wrapper=True, forceinline=True)
 _inner = njit(pipeline_class=InlinedOnly, **_OPTIONS, **_INLINED)
 
 
@@ -187,7 +187,7 @@ def _gather(tree: Tree, cells: _Cells, slot: int, query: Floats) -> None:
 
 
 # numba lets only a function that counts references return a view. The arrays that it gets here have no count.
-@njit(pipeline_class=InlinedOnly, **_OPTIONS | _INLINED | {"_nrt": True})
+@njit(pipeline_class=InlinedOnly, **_OPTIONS | _INLINED | if_known(_nrt=True))
 def _column(cells: _Cells, slot: int, column: int) -> Singles:
     """A cell's offsets in one column, or its `_EXPONENTS`."""
     begin = cells.lists[slot, 0] + (column + 1) * cells.lists[slot, 1]

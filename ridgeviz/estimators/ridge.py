@@ -296,6 +296,9 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def score_samples(self, X: ArrayLike) -> Floats:
         """The log of the kernel density at each point.
 
+        Where axes of mere noise were left out, it is the density on the others, which falls away from them as one
+        kernel does.
+
         Parameters
         ----------
         X : {array-like, sparse matrix} of shape (k, D)
@@ -304,8 +307,10 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         -------
         ndarray of shape (k,)
         """
-        starts = self._inward(X)
-        return self._normalised(self._ridge.density.look(starts).log_density)
+        points = checks.check_data(self, X, fitting=False)
+        frame = self._ridge.frame
+        log_density = self._ridge.density.look(frame.inward(points)).log_density
+        return self._normalised(log_density - frame.squared_heights(points) / 2)
 
     def geodesic(self, a: ArrayLike, b: ArrayLike) -> Floats:
         """The shortest path on the ridge between the projections of two points.

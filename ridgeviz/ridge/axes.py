@@ -48,6 +48,18 @@ class Frame:
     def directions_outward(self, directions: Floats) -> Floats:
         return self.axes[:, : self.kept] @ directions
 
+    def squared_heights(self, points: Matrix) -> Floats:
+        """Each point's squared distance from the space of the kept axes, in this frame's unit."""
+        if self.kept == len(self.axes):
+            return np.zeros(points.shape[0])
+        if isinstance(points, np.ndarray):
+            squares = np.sum((points - self.origin) ** 2, axis=1)
+        else:
+            squares = (
+                np.ravel(points.multiply(points).sum(axis=1)) - 2 * points @ self.origin + self.origin @ self.origin
+            )
+        return np.maximum(squares / self.unit**2 - np.sum(self.inward(points) ** 2, axis=1), 0)
+
     def left_out(self, points: Matrix) -> Floats:
         """The coordinates on the D - kept other axes, in data units. Reflections supply any that were not found."""
         centred = dense(points) - self.origin

@@ -24,6 +24,7 @@ from ridgeviz.types import Floats, Ints, Matrix
 SMALLEST_RADIUS = 1e-100  # squares of smaller distances could underflow
 BANDWIDTH_RANGE = (1e-9, 1e6)  # in radii: beyond these the ridge no longer changes, and only rounding would
 FEW = 1200  # points: enough to judge axes and fits by, and all that a kernel sums where no tree can prune
+POOLED_DIMENSIONS = 3  # points that fill more are seldom close enough to each other to be pooled
 HEAVY = 0.95  # in judging the shape, no point counts for more than this quantile of the weights
 
 
@@ -56,10 +57,10 @@ class Cloud:
         That is so of wide data, and of many points that fill more than three dimensions between the sample's
         neighbours. The dimension is Levina and Bickel's estimate, from the distances to those neighbours.
         """
-        if self.wide or len(self.points) <= MANY or self.points.shape[1] <= 3:
+        if self.wide or len(self.points) <= MANY or self.points.shape[1] <= POOLED_DIMENSIONS:
             return self.wide
         distances = Neighbours(self.points[self.sample(FEW)]).others(SURROUNDINGS)[0]
-        return bool(1 / np.log(distances[:, -1:] / distances[:, :-1]).mean() > 3)
+        return bool(1 / np.log(distances[:, -1:] / distances[:, :-1]).mean() > POOLED_DIMENSIONS)
 
     def sample(self, count: int) -> Ints:
         """At most `count` of the points, spread evenly over the cloud."""

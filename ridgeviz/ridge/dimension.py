@@ -11,7 +11,7 @@ MOST_DIMENSIONS = 5  # that are tried
 
 def best_dimension(cloud: Cloud) -> tuple[int, bool]:
     """The dimension whose ridge scores best at its own best bandwidth, and whether that is more than chance."""
-    fills = min(len(cloud.frame.axes), MOST_DIMENSIONS)
+    fills = min(len(cloud.frame.axes), MOST_DIMENSIONS, len(cloud.points) - 2)
     dims = np.arange(1, min(cloud.frame.kept - 1, MOST_DIMENSIONS, len(cloud.points) - 2) + 1)
     ladders = [score_ladder(cloud, int(dim), Context()) for dim in dims]
     if not ladders:

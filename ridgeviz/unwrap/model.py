@@ -24,7 +24,6 @@ from ridgeviz.unwrap.topology import sheet_topology
 
 MOST_STRETCH = 100.0  # what a chart that has collapsed reports
 PRIOR = 0.02  # the weight of no stretch at all, against about 1 for the edges around a landmark
-OFF_GRAPH = 10  # in choosing a reference, a mode's distance from the graph counts this many times: it may be a stray
 
 
 class Unwrapping:
@@ -66,7 +65,7 @@ class Unwrapping:
         """For each mode, the reference of its part: the chosen mode, or else the one nearest the part's middle."""
         topology, modes = self.topology, self.basins.landed
         anchors = topology.locate(modes)[0]
-        scores = -topology.eccentricities[anchors] - OFF_GRAPH * norms(modes.points - topology.graph.points[anchors])
+        scores = -topology.eccentricities[anchors] - norms(modes.points - topology.graph.points[anchors])
         if chosen is not None:
             scores[chosen] = np.inf
         parts = np.unique(topology.parts[anchors], return_inverse=True)[1]

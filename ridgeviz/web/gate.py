@@ -31,7 +31,14 @@ def host_names(own: str | None = None) -> list[str] | None:
     listed = os.environ.get("RIDGEVIZ_HOSTS", "").replace(",", " ").split()
     if "*" in listed or not (listed or own):
         return None
-    return [_name(each) for each in [*listed, own or "localhost"]]
+    names = [_name(each.removeprefix("*") if each.startswith("*.") else each) for each in listed]
+    for given, name in zip(listed, names, strict=True):
+        if not re.fullmatch(r"[\w.:-]+", name, re.ASCII):
+            raise InputError(
+                f"RIDGEVIZ_HOSTS has {given!r}, which no request could match. It takes names such as example.org, "
+                "*.example.org for all names under one, or * for any."
+            )
+    return [*names, _name(own or "localhost")]
 
 
 def gated(app: Wsgi, prefix: str, hosts: Collection[str] | None) -> Wsgi:

@@ -45,7 +45,10 @@ def serve(host: str, port: int, open_browser: bool, file: str | Path | None = No
 
 
 def serve_caller() -> None:
-    """Serve for `show`, which reads the port and the prefix from our output. It ends us by closing our input."""
+    """Serve for `show`, which reads the port and the prefix from our output.
+
+    If it dies, our input closes, and we end.
+    """
     listener = _listen("127.0.0.1", 0)
     port, hub = listener.getsockname()[1], os.environ.get("JUPYTERHUB_SERVICE_PREFIX")
     prefix = path_prefix(f"{hub.rstrip('/')}/proxy/{port}" if hub else "/")

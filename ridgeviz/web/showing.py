@@ -17,6 +17,7 @@ from ridgeviz.data.limits import UPLOAD
 from ridgeviz.data.memory import FROM_PYTHON, file_of, is_anndata_object, table_of
 from ridgeviz.data.roles import default_columns
 from ridgeviz.errors import InputError
+from ridgeviz.resources import child_environment
 
 _server: tuple[subprocess.Popen[str], int, str] | None = None  # with its port and its path prefix
 
@@ -79,7 +80,7 @@ def _running_server() -> tuple[subprocess.Popen[str], int, str]:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            env=os.environ | child_environment(),
             start_new_session=True,  # so that interrupting a notebook's cell leaves it be
         )
         atexit.register(_stop, process)
@@ -90,8 +91,11 @@ def _running_server() -> tuple[subprocess.Popen[str], int, str]:
 
 
 def _stop(process: subprocess.Popen[str]) -> None:
-    if process.stdin and not process.stdin.closed:
-        process.communicate()  # which closes its input, and that ends it
+    """Closing its input is not enough: any process that was forked from this one holds that open too."""
+    process.terminate()
+    process.wait()
+    for stream in filter(None, (process.stdin, process.stdout)):
+        stream.close()
 
 
 def _upload(port: int, name: str, content: bytes) -> str:

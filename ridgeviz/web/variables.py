@@ -1,6 +1,5 @@
 """What is known of each point: whatever can colour it, be plotted against its coordinate, or score an embedding."""
 
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from ridgeviz.data.dates import as_seconds
 from ridgeviz.data.table import Column
 from ridgeviz.types import Floats
 from ridgeviz.web.text import short
+from ridgeviz.wording import natural_order
 
 FEW_VALUES = 20  # a column of numbers with no more different ones is a label
 MISSING = "(none)"
@@ -102,6 +102,5 @@ def _sorted_labels(labels: list[str]) -> tuple[list[str], bool]:
     """In numeric order, so that "day 2" comes before "day 10", and whether they differ only in their numbers."""
     with suppress(ValueError):
         return sorted(labels, key=float), True
-    parts = {label: re.split(r"(\d{1,15}(?:\.\d{1,15})?)", label.casefold(), flags=re.ASCII) for label in labels}
-    keys = {label: [float(x) if at % 2 else x for at, x in enumerate(each)] for label, each in parts.items()}
-    return sorted(labels, key=keys.__getitem__), len({tuple(each[::2]) for each in parts.values()}) == 1
+    keys = {label: natural_order(label, decimals=True) for label in labels}
+    return sorted(labels, key=keys.__getitem__), len({tuple(key[::2]) for key in keys.values()}) == 1

@@ -225,11 +225,11 @@ def test_the_camera_stays_through_changes_and_a_reload(new_tab):
             tab.page.evaluate("async () => (await import('/assets/scripts/projection.js')).cameraOf(space)")
         )
 
-    for end, change in [((0.8, 0.6), "Basin"), ((1.3, 0.3), "Density")]:  # the second turn ends outside the plot
+    for end, change in [((0.95, 0.6), "Basin"), ((1.05, 0.3), "Density")]:  # the second turn ends outside the plot
         before = camera()
-        tab.drag(tab.within("#space"), tab.within("#space", *end))
+        tab.drag(tab.within("#space", 0.75), tab.within("#space", *end))
         turned = (tab.settle(), camera())[1]
-        assert np.abs(turned - before).max() > 0.1
+        assert np.abs(turned - before).max() > 0.2
         assert tab.page.evaluate(FAR_SIDE_FIRST)
         tab.choose("colour", change).page.locator("#field-h [role=slider]").press("ArrowLeft")
         tab.until(h=None)

@@ -53,7 +53,9 @@ def test_a_drag_counts_before_plotly_has_loaded(new_tab):
     tab.page.wait_for_function("document.body?.dataset.pictured")
     tab.drag(tab.within("#space"), tab.within("#space", 0.8))
     camera = np.array(tab.state["camera"].split(","), float)
-    tab.page.unroute("**/*plotly*.js*")
+    tab.page.route("**/*plotly*.js*", lambda route: route.continue_())
+    for route in held:
+        route.continue_()
     shown = tab.settle().page.evaluate("async () => (await import('/assets/scripts/projection.js')).cameraOf(space)")
     assert np.allclose(shown, camera, atol=0.02)
 

@@ -77,14 +77,14 @@ def test_every_download_holds_what_is_drawn(tab, new_tab, tmp_path):
 
 
 def test_the_html_download_plays_and_slides_with_no_server(tab, new_tab, tmp_path):
-    drawn = tab.go("/?dataset=spiral&size=200").points("flat")
+    drawn = tab.go("/?dataset=spiral&size=210").points("flat")
     alone = new_tab("http://no-server")
     alone.page.goto(download(tab, "Figure (HTML)", tmp_path).as_uri())
     assert np.allclose(alone.done().points("flat"), drawn)
     alone.page.locator("#stop").press("ArrowRight")
     alone.page.wait_for_function("location.search.includes('h=')")
     bandwidth = alone.done().facts["bandwidth"]
-    assert np.allclose(alone.points("flat"), tab.go(f"/?dataset=spiral&size=200&h={bandwidth}").points("flat"))
+    assert np.allclose(alone.points("flat"), tab.go(f"/?dataset=spiral&size=210&h={bandwidth}").points("flat"))
     alone.page.click("#play")
     alone.page.wait_for_function("location.search.includes('t=2')")
 

@@ -56,7 +56,7 @@ def test_limits_hold_in_every_format(kind):
             read_table(content, limits=replace(UPLOAD, **tight))
 
 
-@pytest.mark.parametrize("kind", [kind for kind in WRITERS if not kind.startswith("h5")])
+@pytest.mark.parametrize("kind", WRITERS)
 def test_damaged_files_give_a_table_or_our_own_error(kind):
     content, rng = written(WRITERS[kind]), np.random.default_rng(1)
     if not kind.startswith(("obj", "jsonl", "arff", "ipac", "catalogue")):  # which declare no length

@@ -130,7 +130,7 @@ def test_identifiers_stay_as_written():
         ("1.5 2.5\n" * 5 + "1.5 2.5 3.5\n2.5 1.5 0.5\n" * 5, "not one table throughout"),
         ("time,y\n" + "".join(f"{i},{x},{y}\n" for i, (x, y) in enumerate(POINTS, 1)), "which belongs to which"),
         ("x,kind,y\n" + BODY.replace(",", ",Smith,J,"), "which belongs to which"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "single picture"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "picture cannot be read"),
     ],
 )
 def test_refusals_name_the_cause(text, cause):

@@ -8,9 +8,19 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from benchmarks import drawings
-from ridgeviz import DensityRidge, InputError, RidgeUnwrapper, project_to_ridge, scan_bandwidth, suggest_dimension
+from ridgeviz import (
+    DensityRidge,
+    InputError,
+    RidgeUnwrapper,
+    load_dataset,
+    project_to_ridge,
+    scan_bandwidth,
+    suggest_dimension,
+)
 from ridgeviz.data.images import describe_digits, mnist_ones
+from ridgeviz.density.compiling import if_known
 from ridgeviz.density.neighbours import Neighbours
+from ridgeviz.ridge.cloud import make_cloud
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
 
@@ -114,3 +124,24 @@ def test_distance_from_an_early_embryo_is_its_stage(shared_data):
     X, truth = public(shared_data, "embryos")
     root = X[truth[:, 0] == truth[:, 0].min()].mean(axis=0)
     assert drawings.order(RidgeUnwrapper(1).fit(X).distance_from(root), truth[:, 0]) > 0.85
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+def test_a_point_far_along_an_axis_that_was_left_out_scores_low(form):
+    points = np.pad(load_dataset("spiral").points, ((0, 0), (0, 18)))
+    ridge = DensityRidge(1).fit(points + np.random.default_rng(0).normal(0, 0.01, points.shape))
+    near, far = ridge.score_samples(form(ridge.points_[0] + np.outer([0, 1000], np.eye(20)[-1])))
+    assert near - far == pytest.approx((1000 / ridge.bandwidth_) ** 2 / 2, rel=0.05)
+
+
+def test_only_a_large_cloud_that_is_thick_is_summed_by_a_sample():
+    rng = np.random.default_rng(0)
+    a, b = rng.uniform(0, 2 * np.pi, (2, 25_000))
+    sheet = np.c_[np.cos(a), np.sin(a), np.cos(b), np.sin(b), a]
+    for noise, is_costly in ((0.03, False), (0.6, True)):
+        cloud = make_cloud(sheet + rng.normal(0, noise, sheet.shape), np.ones(len(a)), 2, drop_noise=False)
+        assert cloud.is_costly == is_costly
+
+
+def test_options_that_numba_does_not_know_are_left_out():
+    assert if_known(nogil=True, _no_such_option=True) == {"nogil": True}

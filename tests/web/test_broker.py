@@ -1,7 +1,10 @@
 """The same callbacks on Celery workers, through a real Redis."""
 
 import json
+import os
 import shutil
+import subprocess
+import sys
 from contextlib import ExitStack
 
 import numpy as np
@@ -80,3 +83,22 @@ def test_workers_share_uploads_and_results_and_survive_a_death(require, tmp_path
         redis.kill()
         assert "Redis" in visitor.see(query)["error"]
         assert not server.stop()
+
+
+STALE_COPY = """
+from ridgeviz.web.jobs import job_state
+from ridgeviz.web.jobs.celery_task import _Run, job_task
+job_state.create("key", order := {"task": "dataset", "query": ""})
+job_state.stamp("key", "sent", attempt=2)
+job_task("key", 1)
+_Run("key", order, 1)._beat()
+print(*job_state.stamp("key", "polled"))
+"""
+
+
+def test_a_stale_copy_of_a_job_leaves_no_sign_of_life(require):
+    require(shutil.which("redis-server"), "redis-server")
+    with Redis() as redis:
+        environment = os.environ | {"RIDGEVIZ_BROKER": redis.url}
+        fields = subprocess.check_output([sys.executable, "-c", STALE_COPY], env=environment, text=True)
+    assert set(fields.split()) == {"order", "attempt", "sent", "polled"}

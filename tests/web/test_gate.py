@@ -2,6 +2,7 @@ import pytest
 from werkzeug import Request, Response
 from werkzeug.test import Client
 
+from ridgeviz import InputError
 from ridgeviz.web.gate import gated, host_names, path_prefix
 
 
@@ -19,6 +20,8 @@ def echo(request):
             for host in ("other.example", "localhost.other.example", "127.0.0.1.example", "")
         ),
         ("127.0.0.1", "class.example, .school.example", "a.school.example:443", 200),
+        (None, "*.example", "class.example", 200),
+        (None, "*.example", "class.test", 400),
         (None, "", "other.example", 200),
         (None, "class.example", "class.example", 200),
         (None, "class.example", "other.example", 400),
@@ -36,3 +39,9 @@ def test_a_prefix_may_or_may_not_have_been_taken_off():
     client = Client(gated(echo, path_prefix("user/a%40b/app"), None))
     assert client.get("/user/a%40b/app/health").text == client.get("/health").text == "/health"
     assert client.get("/user/a%40b/app?h=2").location == "/user/a%40b/app/?h=2"
+
+
+def test_a_host_that_nothing_could_match_is_an_error(monkeypatch):
+    monkeypatch.setenv("RIDGEVIZ_HOSTS", "class*.example")
+    with pytest.raises(InputError, match=r"'class\*\.example', which no request could match"):
+        host_names()

@@ -5,6 +5,7 @@ import io
 import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import diskcache
 import numpy as np
@@ -116,3 +117,22 @@ def test_a_full_disk_is_named(store, monkeypatch):
     monkeypatch.setattr(diskcache.Disk, "store", full)
     with pytest.raises(StoreError, match="No space left"):
         store.put("other", LARGE)
+
+
+def test_on_a_full_disk_old_results_make_room_and_then_the_store_says_so(store, tmp_path, monkeypatch):
+    def values():
+        return sum(path.stat().st_size for path in tmp_path.rglob("*.val"))
+
+    def store_if_it_fits(self, value, *arguments, **options):
+        if values() + len(value) > 400_000:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return plain(self, value, *arguments, **options)
+
+    plain = diskcache.Disk.store
+    monkeypatch.setattr(diskcache.Disk, "store", store_if_it_fits)
+    for index in range(6):
+        store.put(str(index), LARGE)
+        assert store.get(str(index))
+    assert store.trouble() is None
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: SimpleNamespace(free=0))
+    assert "is full" in store.trouble()

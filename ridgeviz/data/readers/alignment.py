@@ -15,6 +15,7 @@ from ridgeviz.wording import quoted
 
 #: A first name like these may well be that of what looks like row names.
 _LABEL_NAME = re.compile(r"(?i)(.+[ _.])?(id|index|name|label|sample|site|(?P<time>date|day|time|timestamp|datetime))")
+_COUNT_NAME = re.compile(r"(?i)(.+[ _.])?(year|frame|step|epoch|count|number|n[or]?\.?|t)")
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?,?"
 _DAY = rf"\d{{1,4}}[-/.]\w{{1,3}}[-/.]\d{{1,4}}|\d\d? {_MONTH} \d{{4}}|{_MONTH} \d\d?,? \d{{4}}"
 _MOMENT = re.compile(rf"({_DAY})( \d\d?:\d\d[\d:.,+Z-]*( (?i:[ap]m)| UTC| GMT)?)?")
@@ -80,7 +81,7 @@ def _within_dates(cells: Cells, sample: Ints) -> set[int]:
 
 
 def _are_row_names(cells: Cells, grid: Ints, first_name: str, has_quotes: bool) -> bool | None:
-    """Row names are all different, and are text, the rows' numbers, or other whole numbers in quotes.
+    """Row names are all different, and are text or whole numbers.
 
     None if the header's first name could be theirs as well as the next column's.
     """
@@ -92,7 +93,11 @@ def _are_row_names(cells: Cells, grid: Ints, first_name: str, has_quotes: bool) 
     if is_whole and has_quotes:
         return True
     if not (counts_rows or cells.wordy[first].any()):
-        return False
+        if not is_whole or numbers.min() < 1 or _LABEL_NAME.fullmatch(first_name) or _COUNT_NAME.fullmatch(first_name):
+            return False
+        # A subset keeps the numbers that its rows had. Further whole numbers or labels leave that in doubt.
+        last = grid[:_JUDGED_ROWS, -1]
+        return None if cells.whole[second].all() or cells.whole[last].all() or cells.wordy[last].any() else True
     if not (label := _LABEL_NAME.fullmatch(first_name)):
         return True
     fits_second = cells.wordy[second].any() or cells.whole[second].all() or (label["time"] and counts_rows)

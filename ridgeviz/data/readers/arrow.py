@@ -1,7 +1,6 @@
 """Parquet, Feather and Arrow files, and Arrow tables from any source."""
 
-import struct
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +12,8 @@ from numpy.typing import NDArray
 
 from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.arrays import records_table
+from ridgeviz.data.readers.arrow_metadata import Metadata, declared_labels, with_geometry
+from ridgeviz.data.readers.arrow_sizes import batch_sizes, check_expanded_size
 from ridgeviz.data.readers.cells import text_column
 from ridgeviz.data.table import ReadOptions, Table, distinct_names
 from ridgeviz.wording import listing, quoted
@@ -28,81 +29,51 @@ def read_parquet(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     limits.check_shape([metadata.num_rows, metadata.num_columns])
     limits.check_cells(sum(chunk.num_values for chunk in chunks))
     limits.check_unpacked(sum(chunk.total_uncompressed_size for chunk in chunks))
-    # Repeated text is kept as a dictionary until its full size is known.
+    # A few bytes can stand for much repeated text. So text is kept as a dictionary until its full size is known, or, if
+    # each value is stored as a change to the last, is read in batches too small to pass the limit.
+    deltas = [chunk for chunk in chunks if any(name.startswith("DELTA") for name in chunk.encodings)]
+    deltas = [chunk for chunk in deltas if chunk.physical_type.endswith("BYTE_ARRAY")]
     texts = {chunk.path_in_schema for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"}
-    file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=list(texts))
-    parts = [file.read_row_group(index, use_threads=False) for index in range(len(groups))]  # each has its dictionaries
-    return arrow_table(pa.concat_tables(parts) if parts else file.read(), options.transpose, limits)
+    file = pq.ParquetFile(
+        pa.BufferReader(content), read_dictionary=list(texts - {each.path_in_schema for each in deltas})
+    )
+    batch_rows = limits.unpacked_bytes // (1 + sum(chunk.total_uncompressed_size for chunk in deltas))
+    batches, size = [], 0
+    for index, group in enumerate(groups):  # each has its own dictionaries
+        for batch in file.iter_batches(max(min(batch_rows, group.num_rows), 1), [index], use_threads=False):
+            limits.check_unpacked(size := size + (batch.nbytes if deltas else 0))
+            batches.append(batch)
+    table = pa.Table.from_batches(batches) if batches else file.read()
+    return _annotated_table(table, metadata.metadata or {}, options, limits)
 
 
 def read_arrow(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     is_file, size, rows = content.startswith(b"ARROW1"), 0, 0
-    for message in pa.ipc.MessageReader.open_stream(_messages(content) if is_file else content):
-        if message.type != "schema":
-            length, unpacked = _batch_size(message)
-            limits.check_shape([rows := rows + length * (message.type == "record batch")])
-            limits.check_unpacked(size := size + unpacked)
+    for batch_rows, unpacked in batch_sizes(content):
+        limits.check_shape([rows := rows + batch_rows])
+        limits.check_unpacked(size := size + unpacked)
     table = (pa.ipc.open_file if is_file else pa.ipc.open_stream)(content).read_all()
-    table.validate(full=True)
-    index = (table.schema.pandas_metadata or {}).get("index_columns", [])
-    return arrow_table(table, options.transpose, limits, [name for name in index if isinstance(name, str)])
+    table.validate()
+    check_expanded_size(table, limits)
+    table.validate(full=True)  # which reads every value
+    return _annotated_table(table, table.schema.metadata or {}, options, limits)
 
 
-def _messages(content: bytes) -> bytes:
-    """The batches of an Arrow file as a stream, from the list in its footer, which is what the reader goes by."""
-    footer = _Flatbuffer.root(content[-10 - struct.unpack_from("<i", content, len(content) - 10)[0] : -10])
-    blocks = [block for field in (2, 3) for block in footer.structs(field, "<qi4xq")]
-    if sum(header + body for _, header, body in blocks) > len(content):
-        raise ValueError("its batches overlap")
-    return b"".join(content[start : start + header + body] for start, header, body in blocks)
-
-
-def _batch_size(message: pa.ipc.Message) -> tuple[int, int]:
-    """A batch's rows and unpacked bytes. pyarrow tells neither before it has unpacked the batch."""
-    batch = _Flatbuffer.root(message.metadata.to_pybytes()).table(2)
-    batch = batch.table(1) if message.type == "dictionary" else batch
-    rows = struct.unpack_from("<q", batch.data, batch.place(0))[0] if batch.place(0) else 0
-    buffers = [(start, length) for start, length in batch.structs(2, "<qq") if length]
-    if batch.place(3):  # a compressed buffer starts with its full length
-        return rows, sum(max(struct.unpack_from("<q", message.body, start)[0], length) for start, length in buffers)
-    return rows, sum(length for _, length in buffers)
-
-
-class _Flatbuffer:
-    """A table in Arrow's metadata. Its fields are numbered as in that format's Message.fbs and File.fbs."""
-
-    def __init__(self, data: bytes, start: int):
-        self.data, self._start = data, start
-
-    @classmethod
-    def root(cls, data: bytes) -> "_Flatbuffer":
-        return cls(data, struct.unpack_from("<I", data)[0])
-
-    def place(self, field: int) -> int:
-        """Where a field is, or 0 if it is absent."""
-        index = self._start - struct.unpack_from("<i", self.data, self._start)[0]
-        present = 4 + 2 * field < struct.unpack_from("<H", self.data, index)[0]
-        offset = struct.unpack_from("<H", self.data, index + 4 + 2 * field)[0] if present else 0
-        return self._start + offset if offset else 0
-
-    def _target(self, field: int) -> int:
-        return self.place(field) + int(struct.unpack_from("<I", self.data, self.place(field))[0])
-
-    def table(self, field: int) -> "_Flatbuffer":
-        return _Flatbuffer(self.data, self._target(field))
-
-    def structs(self, field: int, layout: str) -> Iterator[tuple[Any, ...]]:
-        start = self._target(field) + 4
-        count = struct.unpack_from("<I", self.data, start - 4)[0] if self.place(field) else 0
-        return struct.iter_unpack(layout, self.data[start : start + count * struct.calcsize(layout)])
+def _annotated_table(table: pa.Table, metadata: Metadata, options: ReadOptions, limits: Limits) -> Table:
+    """With what pandas, Arrow and GeoParquet say of the columns in a file's metadata."""
+    check_expanded_size(table, limits)
+    table, properties, notes = with_geometry(table, metadata)
+    return arrow_table(table, options.transpose, limits, declared_labels(metadata) | properties).noting(*notes)
 
 
 def arrow_table(table: pa.Table, transpose: bool, limits: Limits, labels: Collection[str] = ()) -> Table:
     """Categories are no coordinates, and nor are the `labels`."""
     table = table.flatten()
     limits.check_shape([table.num_rows, table.num_columns])
-    blocks, size, categories, ragged, problems = {}, 0, set(labels), [], {}
-    for name, column in zip(distinct_names(table.column_names), table.columns, strict=True):
+    blocks, size, ragged, problems = {}, 0, [], {}
+    names = distinct_names(table.column_names)
+    categories = {name for name, given in zip(names, table.column_names, strict=True) if given in labels}
+    for name, column in zip(names, table.columns, strict=True):
         parts = [column.combine_chunks()] if "dictionary" not in str(column.type) or not len(column) else column.chunks
         found = [_block(part, limits) for part in parts]
         limits.check_unpacked(size := size + len(column) * max(part.itemsize * part.shape[1] for part in found))
@@ -140,6 +111,8 @@ def _block(column: pa.Array, limits: Limits) -> NDArray[Any]:
     """A column as (rows, k): k numbers if each row is a list of them, such as an embedding, and else one value."""
     if isinstance(column, pa.ExtensionArray):  # such as a tensor in each row
         return _block(column.storage, limits)
+    if pa.types.is_run_end_encoded(column.type):
+        return _block(pc.run_end_decode(column), limits)
     if pa.types.is_dictionary(column.type):
         values = _block(column.dictionary, limits)
         limits.check_unpacked(values.itemsize * len(column))

@@ -44,6 +44,8 @@ def read_fits(content: bytes, options: ReadOptions, limits: Limits) -> Table:
         columns = [column for column in part.columns if not re.match(r"\d*[PQCM]", str(column.format))]
         limits.check_cells(part.header["NAXIS2"] * sum(math.prod(column.dtype.shape) for column in columns))
         blocks = {column.name: _block(part.data[column.name], column) for column in columns}
+        if type(part) is fits.TableHDU:
+            blocks = {column.name: _with_nulls(blocks[column.name], column, part, content) for column in columns}
         left_out = [name for name in part.columns.names if name not in blocks]
     table = records_table(blocks, options.transpose, limits)
     if others := [name for name in parts if name != key]:
@@ -61,6 +63,17 @@ def _block(values: NDArray[Any], column: Any) -> NDArray[Any]:
         missing = values == column.null * (column.bscale or 1) + (column.bzero or 0)
         return np.where(missing, np.nan, values) if missing.any() else values
     return values
+
+
+def _with_nulls(block: NDArray[Any], column: Any, part: Any, content: bytes) -> NDArray[Any]:
+    """In an ASCII table the mark for "missing" is text, which astropy reads as a number."""
+    if column.null is None:
+        return block
+    shape = (part.header["NAXIS2"], part.header["NAXIS1"])
+    text = np.frombuffer(content, "S1", math.prod(shape), part.fileinfo()["datLoc"]).reshape(shape)
+    fields = np.ascontiguousarray(text[:, column.start - 1 :][:, : column.format.width])
+    missing = np.strings.strip(fields.view(f"S{fields.shape[1]}")) == str(column.null).strip().encode()
+    return np.where(missing, "" if block.dtype.kind == "U" else np.nan, block) if missing.any() else block
 
 
 def read_ipac(content: bytes, options: ReadOptions, limits: Limits) -> Table:

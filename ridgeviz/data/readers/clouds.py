@@ -68,9 +68,14 @@ def read_las(content: bytes, options: ReadOptions, limits: Limits) -> Table:
         raise ValueError("it has fewer points than it declares")
     fields, left_out = {axis: np.asarray(points[axis]) for axis in "xyz"}, []
     # The format has a dozen fields that most files leave at zero. As many of the others as fit are carried along.
+    extras = [field for record in header.vlrs.get("ExtraBytesVlr") for field in record.extra_bytes_structs]
+    marks = {field.format_name(): field.no_data for field in extras if field.data_type and field.no_data is not None}
     useful = ("red", "green", "blue", "classification", "intensity")
     for name in sorted(list(header.point_format.dimension_names)[3:], key=lambda name: name not in useful):
-        if (values := np.asarray(points[name])).any() or name in useful[:3]:
+        values = np.asarray(points[name])
+        if name in marks and (missing := points.array[name] == marks[name]).any():  # as stored, before any scaling
+            values = np.where(missing, np.nan, values)
+        if values.any() or name in useful[:3]:
             if sum(field.size for field in fields.values()) + values.size <= limits.cells:
                 fields[name] = values
             else:

@@ -3,6 +3,7 @@
 import gc
 import os
 import re
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -106,17 +107,19 @@ def _unmarked(content: bytes) -> Format:
 
 
 def _without_illustrations(names: list[str]) -> list[str]:
-    """A picture or two beside a table do not make an archive one of pictures."""
+    """A picture or two beside a table do not make an archive one of pictures, and nor do a mesh's textures."""
     others = [name for name in names if not re.fullmatch(PICTURE_NAME, name)]
+    if any(name.lower().endswith((".obj", ".ply", ".off")) for name in others):
+        return others
     return others if others and len(names) - len(others) < max(len(others), 3) else names
 
 
 def _read_member(archive: Archive, options: ReadOptions, limits: Limits) -> Table:
-    """Read an archive's only file, apart from its read-me and pictures, or the one that the key names.
+    """Read an archive's only file, apart from its read-me, pictures and materials, or the one that the key names.
 
     Of two files, one may be named as the other's metadata.
     """
-    about = rf"{PICTURE_NAME}|(.*/)?(readme|licen[cs]e)[^/]*"
+    about = rf"{PICTURE_NAME}|(.*/)?(readme|licen[cs]e)[^/]*|.*\.mtl"
     names = [name for name in archive.names if not re.fullmatch(about, name)] or archive.names
     if not names:
         raise InputError("This archive or folder is empty.")
@@ -153,7 +156,10 @@ def _reader(kind: Format) -> Callable[[bytes, ReadOptions, Limits], Table]:
 
 @contextmanager
 def damage_reported(kind: str) -> Iterator[None]:
-    """Other libraries' readers raise almost anything on a damaged file. Turn that into our own error."""
+    """Other libraries' readers raise almost anything on a damaged file. Turn that into our own error.
+
+    Our readers raise ValueError for damage that they see themselves. Any other error in them may be our fault.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -163,4 +169,12 @@ def damage_reported(kind: str) -> Iterator[None]:
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         cause = quoted(str(error) or type(error).__name__)
+        *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+        is_ours = frame.f_globals.get("__name__", "").startswith("ridgeviz.") and type(error) is not ValueError
+        if isinstance(error, MemoryError):
+            raise InputError(f"This {kind} file needs more memory than there is. Save a part of it.") from error
+        if is_ours or isinstance(error, NotImplementedError):
+            raise InputError(
+                f"This {kind} file has something in it that ridgeviz cannot read ({cause}). Save it again, or as CSV."
+            ) from error
         raise InputError(f"This {kind} file is damaged or cut short ({cause}). Save or copy it again.") from error

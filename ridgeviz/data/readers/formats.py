@@ -71,9 +71,9 @@ FORMATS = (
     Format("a folder or zip of pictures", member=PICTURE_NAME, reader="pictures.read_pictures"),
     Format("a Python pickle, which could run code if opened", rb"\x80[\x02-\x05]|\([dl]p\d\n", remedy=_AS_NUMPY),
     Format(
-        "a single picture",
+        "a picture of several pages",
         rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II[*+]\0|MM\0[*+]|RIFF.{4}WEBP|BM.{4}\0{4}|P[1-6]\s+(?:#[^\n]*\n)*\d+\s+\d",
-        remedy="Each picture is one point, so put several in a folder or a zip",
+        reader="pictures.read_pages",
     ),
     Format(
         "a video, or a HEIC or AVIF picture", rb".{4}ftyp|\x1aE\xdf\xa3", remedy="Save PNG or JPEG pictures in a zip"

@@ -1,16 +1,19 @@
-"""HDF5 files: plain ones, and those laid out as AnnData, 10x or loom."""
+"""HDF5 files: plain ones, and those laid out as AnnData, 10x, loom or pandas' frames."""
 
 from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers import single_cell
-from ridgeviz.data.readers.hdf5_nodes import Nodes, opened
+from ridgeviz.data.readers.hdf5_nodes import Nodes, read_nodes
+from ridgeviz.data.readers.pandas_hdf5 import frames_in, read_frame
 from ridgeviz.data.readers.variables import variables_table
 from ridgeviz.data.table import ReadOptions, Table
 
 
 def read_hdf5(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    with opened(content, limits) as nodes:
-        reader = single_cell.reader_of(nodes) or _read_plain
+    def read(nodes: Nodes) -> Table:
+        reader = single_cell.reader_of(nodes) or (read_frame if frames_in(nodes) else _read_plain)
         return reader(nodes, options)
+
+    return read_nodes(content, limits, read)
 
 
 def _read_plain(nodes: Nodes, options: ReadOptions) -> Table:

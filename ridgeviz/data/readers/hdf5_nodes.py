@@ -2,8 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import h5py
@@ -12,8 +11,12 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ridgeviz.data.limits import Limits
+from ridgeviz.data.readers.rehearsal import allow_time_for, survives
 from ridgeviz.data.readers.variables import Variable
+from ridgeviz.data.table import Table
 from ridgeviz.errors import InputError
+
+_MISSING_MARKS = ("_FillValue", "missing_value", "FillValue", "fill_value", "nodata", "NoData")
 
 
 class Nodes:
@@ -57,6 +60,10 @@ class Nodes:
         value = next((attributes[name] for name in names if name in attributes), None)
         return value.decode(errors="replace") if isinstance(value, bytes) else value
 
+    def pickle_attribute(self, path: str, name: str) -> bytes:
+        """The bytes of an attribute that PyTables has pickled."""
+        return bytes(self._nodes[path].attrs[name])
+
     def holds_text(self, path: str) -> bool:
         """Whether it is a dataset of strings of any length."""
         node = self.dataset(path)
@@ -72,6 +79,7 @@ class Nodes:
         self.limits.check_cells(node.size)
         self._bytes += node.size * node.dtype.itemsize
         self.limits.check_unpacked(self._bytes + math.prod(node.chunks or ()) * node.dtype.itemsize)
+        allow_time_for(self._bytes)
         values = np.asarray(node[()])
         return self.text(values) if self.holds_text(path) else values
 
@@ -89,18 +97,44 @@ class Nodes:
         if node.dtype.hasobject and not self.holds_text(path):
             self.unread.append(path)
             return None
+        if node.dtype.kind in "iu" and h5py.check_enum_dtype(node.dtype):
+            return Variable(node.shape, np.dtype("U1"), lambda: self._enumerated(path))
         return Variable(
             node.shape, np.dtype("U1") if self.holds_text(path) else node.dtype, lambda: self._unpacked(path)
         )
 
     def _unpacked(self, path: str) -> NDArray[Any]:
-        """With netCDF's conventions for missing and scaled values applied."""
+        """With the conventions of netCDF and CF applied: marks for "missing", a valid range, a scale and an offset."""
         values = self.read(path)
-        fill, scale, offset = (self.attribute(path, name) for name in ("_FillValue", "scale_factor", "add_offset"))
-        if values.dtype.kind not in "iuf" or (fill is None and scale is None and offset is None):
+        if values.dtype.kind not in "iuf":
             return values
-        values = values if fill is None else np.where(values == fill, np.nan, values)
-        return values * (1.0 if scale is None else scale) + (0.0 if offset is None else offset)
+
+        def numbers(*names: str) -> NDArray[Any]:
+            given = self.attribute(path, *names)
+            return np.ravel(() if given is None else given).astype(float)
+
+        stored, missing = values.dtype, np.zeros(values.shape, bool)
+        for name in _MISSING_MARKS:
+            marks = numbers(name)
+            missing |= np.isin(values, marks.astype(stored) if stored.kind == "f" else marks)
+        if stored.kind == "i" and str(self.attribute(path, "_Unsigned")).lower() == "true":
+            values = values.view(stored.str.replace("i", "u"))
+        else:
+            for least in (*numbers("valid_min"), *numbers("valid_range")[:1]):
+                missing |= values < least
+            for most in (*numbers("valid_max"), *numbers("valid_range")[1:]):
+                missing |= values > most
+        values = np.where(missing, np.nan, values) if missing.any() else values
+        for scale in numbers("scale_factor")[:1]:
+            values = values * scale
+        for offset in numbers("add_offset")[:1]:
+            values = values + offset
+        return values
+
+    def _enumerated(self, path: str) -> NDArray[np.str_]:
+        names = {code: name for name, code in h5py.check_enum_dtype(self.dataset(path).dtype).items()}
+        codes, places = np.unique(self.read(path), return_inverse=True)
+        return self.text(np.array([names.get(code, "") for code in codes.tolist()], object)[places])
 
     def _sparse(self, path: str) -> Variable | None:
         data, indices, starts, sides = (f"{path}/{name}".lstrip("/") for name in ("data", "indices", "indptr", "shape"))
@@ -119,7 +153,13 @@ class Nodes:
         return Variable(shape, self.dataset(data).dtype, load, stored=self.dataset(data).size)
 
 
-@contextmanager
-def opened(content: bytes, limits: Limits) -> Iterator[Nodes]:
-    with h5py.File(io.BytesIO(content), "r") as file:
-        yield Nodes(file, limits)
+def read_nodes(content: bytes, limits: Limits, read: Callable[[Nodes], Table]) -> Table:
+    """What `read` makes of the file. The HDF5 library can loop or crash on a damaged one, so that is tried first."""
+
+    def attempt() -> Table:
+        with h5py.File(io.BytesIO(content), "r") as file:
+            return read(Nodes(file, limits))
+
+    if not survives(attempt, len(content)):
+        raise ValueError("the HDF5 library hangs or crashes on it")
+    return attempt()

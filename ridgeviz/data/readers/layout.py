@@ -9,6 +9,7 @@ import numpy as np
 from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.alignment import align
 from ridgeviz.data.readers.cells import UNSPLIT, Cells, matches
+from ridgeviz.data.roles import is_row_number
 from ridgeviz.data.table import ReadOptions
 from ridgeviz.errors import InputError
 from ridgeviz.types import Ints, Mask
@@ -128,6 +129,8 @@ def _find_header(
         worded.pop()
     if worded:
         row = worded[0 if options.transpose else -1]
+        if not options.transpose and (names := _joined_levels(cells, above, worded)):
+            return row, names, [f"The names join the header's rows, down to line {cells.lines[row]}."]
         return row, above[row], []
     # Names may be years or stages. A row with a word among measurements is rather a point with a faulty cell.
     measured = cells.count(cells.numeric & ~cells.whole) > 0
@@ -144,6 +147,31 @@ def _find_header(
         row = max(commented, key=lambda row: (not re.fullmatch(r"[A-Z][a-z]*( [a-z]+)+\.?", " ".join(above[row])), row))
         return row, above[row], [f"The names are from the comment in line {cells.lines[row]}."]
     return -1, None, []
+
+
+def _joined_levels(cells: Cells, above: dict[int, list[str]], worded: list[int]) -> list[str] | None:
+    """The names from a header of several rows, if its last row repeats names that the rows above it tell apart.
+
+    In an upper row, an empty cell continues the name to its left, as under merged cells. Above a column of row numbers,
+    pandas writes the names of the header's rows, and not that of the column.
+    """
+    row = worded[-1]
+    first_cells = cells.starts[max(above) + 1 :][:_HEADER_REACH]
+    start = int(bool(cells.whole[first_cells].all()) and is_row_number(cells.with_point[first_cells], least=3))
+    names = above[row][start:]
+
+    def has_repeats() -> bool:
+        given = list(filter(None, names))
+        return len(set(given)) < len(given)
+
+    while has_repeats() and start < len(above.get(row - 1, ())) <= start + len(names):
+        row -= 1
+        level = [*above[row][start:], *[""] * len(names)][: len(names)]
+        for index in range(1, len(level)):
+            level[index] = level[index] or level[index - 1]
+        if len(set(level)) > 1:
+            names = [f"{upper} {name}".strip() for upper, name in zip(level, names, strict=True)]
+    return None if row == worded[-1] or has_repeats() else [""] * start + names
 
 
 def _names_note(cells: Cells, row: int) -> list[str]:

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.io import loadmat
 
 from ridgeviz.data.limits import Limits
-from ridgeviz.data.readers.hdf5_nodes import Nodes, opened
+from ridgeviz.data.readers.hdf5_nodes import Nodes, read_nodes
 from ridgeviz.data.readers.variables import Variable, variables_table
 from ridgeviz.data.table import ReadOptions, Table
 
@@ -104,7 +104,7 @@ def _check_element(kind: int, body: memoryview, order: str, limits: Limits) -> N
 
 
 def read_version_7_3(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    with opened(content, limits) as nodes:
+    def read(nodes: Nodes) -> Table:
         variables, unread = {}, list(nodes.unread)
         for path in nodes.paths:
             if path.startswith("#") or nodes.attribute(path.rpartition("/")[0], "MATLAB_sparse") is not None:
@@ -114,6 +114,8 @@ def read_version_7_3(content: bytes, options: ReadOptions, limits: Limits) -> Ta
             elif nodes.dataset(path) is not None:
                 unread.append(path.replace("/", "."))
         return variables_table(variables, options, limits, unread)
+
+    return read_nodes(content, limits, read)
 
 
 def _hdf5_variable(nodes: Nodes, path: str) -> Variable | None:

@@ -11,14 +11,17 @@ from numpy.typing import NDArray
 from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.arrays import records_table
 from ridgeviz.data.readers.encoding import decode
-from ridgeviz.data.table import ReadOptions, Table
+from ridgeviz.data.table import ReadOptions, Table, distinct_names
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats
 from ridgeviz.wording import listing
 
 NORMAL, COLOUR = ("nx", "ny", "nz"), ("red", "green", "blue", "alpha")
-#: The bytes of PLY's types. The others have their bits in their names.
-_PLY_SIZES = {"char": 1, "uchar": 1, "short": 2, "ushort": 2, "int": 4, "uint": 4, "float": 4, "double": 8}
+#: NumPy's names for PLY's types. The others, such as "float32", are the same in both.
+_PLY_TYPES = {
+    **{"char": "int8", "uchar": "uint8", "short": "int16", "ushort": "uint16"},
+    **{"int": "int32", "uint": "uint32", "float": "float32", "double": "float64"},
+}
 
 
 def cloud_table(fields: dict[str, NDArray[Any]], left_out: list[str], limits: Limits) -> Table:
@@ -36,8 +39,7 @@ def check_points(count: int, fields: int, limits: Limits) -> None:
 
 
 def read_ply(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    from trimesh.exchange.ply import load_ply
-
+    """With NumPy, since trimesh has no public way to every property of the vertices."""
     if not (end := re.search(rb"\nend_header[ \t]*\r?\n", content)):
         raise ValueError("its header has no end")
     header = content[: end.start()].decode("latin-1")
@@ -53,28 +55,28 @@ def read_ply(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     before = [elements[name] for name in list(elements)[: list(elements).index("vertex")]]
     if any(len(each) != 2 for _, kinds in [*before * (encoding != "ascii"), elements["vertex"]] for each in kinds):
         raise InputError("This PLY file has lists in or before its vertices. Save it with plain vertices, first.")
+    names = distinct_names(name for _, name in properties)
+    if "packed_position" in names:
+        raise InputError(
+            "This PLY file is a compressed Gaussian splat. ridgeviz does not read those. Save it uncompressed."
+        )
     if encoding == "ascii":  # decimals keep their digits, whatever precision is declared
         first = sum(rows for rows, _ in before)
         lines = [line for line in body.splitlines() if line.strip()][first : first + count]
         if len(lines) < count or any(len(line.split()) != len(properties) for line in lines):
             raise ValueError("its vertices do not fit its header")
-        properties, body = [["double", name] for _, name in properties], b"\n".join(lines)
+        columns = list(np.loadtxt(lines, ndmin=2, comments=None).T)
     else:
-        first = sum(rows * _ply_bytes(kinds) for rows, kinds in before)
-        body = body[first : first + count * _ply_bytes(properties)]
-    # trimesh needs the names x, y and z, which a file may lack, and so it gets names of its own.
-    aliases = [*"xyz", *(f"p{index}" for index in range(len(properties)))]
-    if len(properties) < 3:
-        raise InputError("The vertices of this PLY file have fewer than three coordinates. Save them as CSV.")
-    declared = "".join(f"property {kind} {alias}\n" for (kind, _), alias in zip(properties, aliases, strict=False))
-    vertices_alone = f"ply\nformat {encoding} 1.0\nelement vertex {count}\n{declared}end_header\n".encode() + body
-    data = load_ply(io.BytesIO(vertices_alone), skip_materials=True)["metadata"]["_ply_raw"]["vertex"]["data"]
-    fields = {name: data[alias] for (_, name), alias in zip(properties, aliases, strict=False)}
-    return cloud_table(fields, [name for name, (rows, _) in elements.items() if name != "vertex" and rows], limits)
+        first = sum(rows * _ply_record(kinds, encoding).itemsize for rows, kinds in before)
+        records = np.frombuffer(body, _ply_record(properties, encoding), count, first)
+        columns = [records[field] for field in records.dtype.names or ()]
+    left_out = [name for name, (rows, _) in elements.items() if name != "vertex" and rows]
+    return cloud_table(dict(zip(names, columns, strict=True)), left_out, limits)
 
 
-def _ply_bytes(properties: list[list[str]]) -> int:
-    return sum(_PLY_SIZES.get(kind) or int(re.sub(r"\D", "", kind)) // 8 for kind, _ in properties)
+def _ply_record(properties: list[list[str]], encoding: str) -> np.dtype[Any]:
+    order: Any = {"binary_little_endian": "<", "binary_big_endian": ">"}[encoding]
+    return np.dtype([("", np.dtype(_PLY_TYPES.get(kind, kind)).newbyteorder(order)) for kind, _ in properties])
 
 
 def read_obj(content: bytes, options: ReadOptions, limits: Limits) -> Table:

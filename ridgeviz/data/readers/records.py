@@ -19,6 +19,7 @@ from ridgeviz.wording import listing, quoted
 
 #: The bytes that Python takes for each list or object in a JSON text.
 _CONTAINER_BYTES = 100
+_ARFF_WEIGHT = re.compile(r"(?:,\s*|(?<=\S)\s+)\{\s*([\d.eE+-]+)\s*\}$")
 
 
 def read_json(content: bytes, options: ReadOptions, limits: Limits) -> Table:
@@ -160,10 +161,13 @@ def read_arff(content: bytes, options: ReadOptions, limits: Limits) -> Table:
         raise InputError("This file is relational ARFF. ridgeviz does not read those. Save the points as CSV.")
     limits.check_shape([len(re.findall(r"(?m)^[ \t]*[^%\s]", data[0])), header.lower().count("@attribute")])
     # liac-arff knows no dates or ranges, refuses tabs, and rounds whatever is declared an integer.
-    attribute = r"""(?im)^\s*(@attribute)\s+('[^']*'|"[^"]*"|\S+)\s+"""
+    attribute = r"""(?im)^\s*(@attribute)\s+('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|[^\s'"]\S*)\s+"""
     header = re.sub(attribute + r"date\b.*", r"\1 \2 string", header)
     header = re.sub(attribute + r"(integer|real|numeric)\b.*", r"\1 \2 numeric", header).replace("\t", " ")
-    found = arff.loads(f"{header}\n@data{data[0]}")
+    lines = [line for line in map(str.strip, data[0].split("\n")) if line and not line.startswith("%")]
+    weights = [_ARFF_WEIGHT.search(line) if line.endswith("}") else None for line in lines]  # which it does not know
+    lines = [line[: weight.start()] if weight else line for line, weight in zip(lines, weights, strict=True)]
+    found = arff.loads("\n".join([header, "@data", *lines]))
     names = [name for name, _ in found["attributes"]]
     if not found["data"]:
         raise InputError("The file has no rows of data.")
@@ -172,4 +176,9 @@ def read_arff(content: bytes, options: ReadOptions, limits: Limits) -> Table:
         for (_, kind), values in zip(found["attributes"], zip(*found["data"], strict=True), strict=True)
     ]
     classes = [name for name, kind in found["attributes"] if kind != "NUMERIC"]
+    if any(weights):
+        arrays.append(pa.array([float(weight[1]) if weight else 1.0 for weight in weights]))
+        names.append("instance weight")
+        classes.append("instance weight")
+        notes.append("The rows' weights are carried along as 'instance weight'. They do not weight the fit.")
     return arrow_table(pa.table(arrays, names), options.transpose, limits, classes).noting(*notes)

@@ -25,6 +25,8 @@ from ridgeviz.wording import listing, named, quoted
 
 #: Its authors have normalised and reduced the counts already, so it is read unless a key says otherwise.
 _USUAL = "obsm.X_pca"
+_GENE = "Gene Expression"  # among 10x's types of feature
+_MOST_CARRIED = 500  # features of another type: more than a panel of antibodies has
 
 
 def reader_of(nodes: Nodes) -> Callable[[Nodes, ReadOptions], Table] | None:
@@ -157,6 +159,8 @@ def _read_10x(nodes: Nodes, options: ReadOptions) -> Table:
         raise ValueError("it lacks its matrix")
     names = nodes.read(f"{key}/features/name" if f"{key}/features" in nodes else f"{key}/gene_names")
     table = _cells(matrix, True, plain_column(names).tolist(), nodes.limits)
+    if f"{key}/features/feature_type" in nodes:
+        table = _genes_alone(table, plain_column(nodes.read(f"{key}/features/feature_type")).tolist())
     return _offering(with_columns(table, {"cell": plain_column(nodes.read(f"{key}/barcodes"))}), genomes, key, options)
 
 
@@ -184,11 +188,29 @@ def read_10x_folder(content: bytes, options: ReadOptions, limits: Limits) -> Tab
         return decompressed(archive.read(name), limits)
 
     matrix = market_matrix(part(r"matrix\.mtx"), True, limits)
-    genes = [line.split("\t")[:2][-1] for line in part(r"(features|genes)\.tsv").decode().splitlines()]
+    features = [line.split("\t") for line in part(r"(features|genes)\.tsv").decode().splitlines()]
+    table = sparse_table(matrix, True, limits, [feature[:2][-1] for feature in features])
+    table = _genes_alone(table, [feature[2] if len(feature) > 2 else _GENE for feature in features])
     cells = part(r"barcodes\.tsv").decode().splitlines()
     limits.check_unpacked(4 * len(cells) * max(map(len, cells), default=0))
-    table = with_columns(sparse_table(matrix, True, limits, genes), {"cell": np.array(cells)})
-    return _offering(table, matrices, key, options)
+    return _offering(with_columns(table, {"cell": np.array(cells)}), matrices, key, options)
+
+
+def _genes_alone(table: Table, kinds: list[str]) -> Table:
+    """Antibodies, guides and peaks are counted on other scales than genes. They are carried along, if they fit."""
+    if table.sparse is None or _GENE not in kinds or set(kinds) == {_GENE}:
+        return table
+    block, is_gene = table.sparse, np.array(kinds) == _GENE
+    names, other_kinds = np.array(list(block.places), object), sorted(set(kinds) - {_GENE})
+    carried = [kind for kind in other_kinds if kinds.count(kind) <= _MOST_CARRIED]
+    is_carried = np.isin(kinds, carried)
+    block.limits.check_cells(table.rows * int(is_carried.sum()))
+    columns = dict(zip(names[is_carried], block.values[:, is_carried].toarray().T, strict=True))
+    places = {name: place for place, name in enumerate(names[is_gene])}
+    table = with_columns(replace(table, sparse=replace(block, places=places, values=block.values[:, is_gene])), columns)
+    note = f"Only genes are coordinates, and not {listing(other_kinds)}."
+    left_out = [kind for kind in other_kinds if kind not in carried]
+    return table.noting(f"{note} Left out, as too many: {listing(left_out)}." if left_out else note)
 
 
 def _choose(keys: list[str], options: ReadOptions, usual: str | None) -> str:

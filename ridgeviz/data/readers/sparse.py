@@ -1,6 +1,7 @@
 """Sparse matrices, which stay sparse until they are reduced, and the Matrix Market format."""
 
 import io
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers.arrays import COMPLEX, array_table
 from ridgeviz.data.table import ReadOptions, SparseColumns, Table, distinct_names
 from ridgeviz.errors import InputError
+from ridgeviz.wording import quoted
 
 
 def sparse_table(matrix: Any, transpose: bool, limits: Limits, names: Sequence[str] | None = None) -> Table:
@@ -46,9 +48,31 @@ def market_matrix(content: bytes, transpose: bool, limits: Limits) -> Any:
     if b"\0" in content:
         raise ValueError("it holds a zero byte")
     content = content + b"\n"  # SciPy's parser can read past a last line with no end
-    rows, columns, stored, layout, _, symmetry = mminfo(io.BytesIO(content))
+    rows, columns, stored, layout, field, symmetry = mminfo(io.BytesIO(content))
     shape = (columns, rows) if transpose else (rows, columns)
     limits.check_sparse(shape, stored * (2 if symmetry != "general" and layout == "coordinate" else 1))
     if layout == "array" and not (rows and columns and (symmetry == "general" or rows == columns)):
         raise ValueError("its size is impossible")
-    return mmread(io.BytesIO(content))
+    return mmread(io.BytesIO(_with_plain_numbers(content, layout, field, stored)))
+
+
+def _with_plain_numbers(content: bytes, layout: str, field: str, stored: int) -> bytes:
+    """SciPy reads a value only as far as it fits the declared type, and passes over the rest of the line in silence."""
+    start = next(re.finditer(rb"(?m)^[ \t]*\d[^\n]*\n", content)).end()  # after the line of sizes
+    header, body = content[:start], content[start:]
+    if strange := body.translate(None, b"0123456789.eE+- \t\r\n"):
+        body = re.sub(rb"(?<=[\d.])[dD](?=[+-]?\d)", b"e", body)  # Fortran's exponent
+        for word in re.finditer(rb"\S*[^\d.eE+\-\s]\S*", body):
+            if not re.fullmatch(rb"(?i)[+-]?(nan|inf|infinity)", word[0]):
+                remedy = "Write decimals with a point." if b"," in strange else "Mend it."
+                raise InputError(
+                    f"This Matrix Market file has {quoted(word[0].decode('latin-1'))} for a number. {remedy}"
+                )
+    if layout == "coordinate":
+        is_blank = np.frombuffer(body, np.uint8) <= ord(" ")
+        per_line = {"pattern": 2, "complex": 4}.get(field, 3)
+        if np.count_nonzero(is_blank[1:] & ~is_blank[:-1]) > per_line * stored:
+            raise InputError(
+                f"This Matrix Market file has more than the {per_line} numbers to a line that it declares."
+            )
+    return re.sub(rb"(?i)\A([^\n]*\s)\S*integer", rb"\1real", header) + body

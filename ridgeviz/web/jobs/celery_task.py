@@ -56,8 +56,8 @@ _CLAIMS = in_redis(f"memory:{socket.gethostname()}")
 
 @celery.task(name="ridgeviz.job")
 def job_task(key: str, attempt: int) -> None:
-    state = job_state.stamp(key, "taken")
-    if state.get("attempt") != attempt or "answer" in state:
+    state = job_state.stamp(key, "taken", during=attempt)
+    if not state or "answer" in state:
         return None
     try:
         run = _Run(key, state["order"], attempt)
@@ -109,8 +109,8 @@ class _Run:
             raise work.Cancelled
 
     def _beat(self) -> None:
-        state = job_state.stamp(self._key, "heard", status=self._status)
-        if state.get("attempt") != self._attempt:
+        state = job_state.stamp(self._key, "heard", during=self._attempt, status=self._status)
+        if not state:
             self._unwanted.set()
         elif state["heard"] - state.get("polled", state["sent"]) > ABANDONED_SECONDS:
             job_state.forget(self._key)

@@ -1,15 +1,16 @@
 """A store in a folder, through diskcache."""
 
+import io
 import logging
 import os
 import shutil
 import sqlite3
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import diskcache
 from diskcache.core import MODE_PICKLE
@@ -19,6 +20,7 @@ from ridgeviz.web.jobs.store import FULL, Store, StoreError
 
 T = TypeVar("T")
 
+SPARE_BYTES = 5e6  # of the disk, for the database's journal
 _ERRORS = (OSError, sqlite3.Error, diskcache.Timeout)
 _SECRET = "secret"
 #: diskcache's own eviction takes ten entries a write: too few of small ones, and too many of large ones.
@@ -56,9 +58,9 @@ class DiskStore(Store):
         def delete(cache: diskcache.Cache) -> None:
             with cache.transact():  # so that no file is being written
                 cache.expire()
-                known = {name for (name,) in cache._sql("SELECT filename FROM Cache")}
+                known = {entry.file for entry in _entries(cache)}
                 for path in Path(cache.directory).glob("*/*/*.val"):
-                    if str(path.relative_to(cache.directory)) not in known:
+                    if path not in known:
                         path.unlink(missing_ok=True)
 
         with suppress(*_ERRORS):
@@ -80,6 +82,13 @@ class DiskStore(Store):
             logging.getLogger(__name__).error("The cache cannot be read: %r", error)
             return None
 
+    def room(self) -> float:
+        """The store's size, or less if its disk has no more to give."""
+        with suppress(*_ERRORS):
+            in_use = self._on("reader", lambda cache: cache.volume())
+            return float(min(self._size, max(in_use + shutil.disk_usage(cache_folder()).free - SPARE_BYTES, 0)))
+        return self._size
+
     def _write(self, key: str, content: bytes, size: float) -> None:
         def write(cache: diskcache.Cache) -> None:
             with cache.transact():  # so that two processes do not both take the same room
@@ -87,8 +96,16 @@ class DiskStore(Store):
                 self._make_room(cache, size - len(content))
                 cache.set(key, content, expire=self._seconds)
 
+        def write_on_a_full_disk(cache: diskcache.Cache) -> None:
+            """A transaction frees its files only at its end, and a quota does not show as a lack of free space."""
+            self._make_room(cache, min(size, cache.volume()) - 2 * len(content))
+            write(cache)
+
         try:
-            self._on("writer", write)
+            try:
+                self._on("writer", write)
+            except (OSError, sqlite3.OperationalError):
+                self._on("writer", write_on_a_full_disk)
         except _ERRORS as error:
             cause = getattr(error, "strerror", None) or str(error) or "it is locked"
             logging.getLogger(__name__).error("The cache cannot be written: %r", error)
@@ -98,15 +115,15 @@ class DiskStore(Store):
 
     def _make_room(self, cache: diskcache.Cache, volume: float) -> None:
         """Delete the oldest entries until no more than this is in use, or none if that cannot be reached."""
+        if cache.volume() > volume:
+            cache.expire()
         if (excess := cache.volume() - volume) <= 0:
             return
-        # diskcache tells no entry's age or size without reading its value.
-        query = "SELECT key, size + coalesce(length(value), 0) FROM Cache WHERE store_time <= ? ORDER BY store_time"
-        doomed = []
-        for key, taken in cache._sql(query, (time.time() - self._safe_seconds,)):
-            if key != _SECRET:
-                doomed.append(key)
-                if (excess := excess - taken) <= 0:
+        doomed, safe_expiry = [], time.time() - self._safe_seconds + (self._seconds or 0)
+        for entry in _entries(cache):
+            if entry.key != _SECRET and not (self._safe_seconds and (entry.expiry or 0) > safe_expiry):
+                doomed.append(entry.key)
+                if (excess := excess - entry.size) <= 0:
                     break
         if excess > 0 and self._safe_seconds:
             raise StoreError(FULL)
@@ -139,6 +156,24 @@ class DiskStore(Store):
         opened = diskcache.Cache(str(folder), timeout=30, disk=_NoPickles, size_limit=self._size, **_SETTINGS)
         self._opened = (_identity(folder), opened)
         return opened
+
+
+class _Entry(NamedTuple):
+    key: str
+    size: int
+    expiry: float | None
+    file: Path | None  # a small value lies in the database
+
+
+def _entries(cache: diskcache.Cache) -> Iterator[_Entry]:
+    """The oldest first. No file is read."""
+    for key in filter(None, cache):
+        value, expiry = cache.get(key, read=True, expire_time=True)
+        if isinstance(value, io.BufferedReader):
+            with value:
+                yield _Entry(key, os.fstat(value.fileno()).st_size, expiry, Path(value.name))
+        else:
+            yield _Entry(key, len(value) if isinstance(value, bytes) else 0, expiry, None)
 
 
 def _identity(folder: Path) -> tuple[int, int]:

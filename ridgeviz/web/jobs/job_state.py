@@ -19,8 +19,9 @@ ACTIVE, SPARE = in_redis("active"), in_redis("spare")
 
 _STAMP = """
 if redis.call('exists', KEYS[1]) == 0 then return {} end
+if ARGV[2] ~= '' and redis.call('hget', KEYS[1], 'attempt') ~= ARGV[2] then return {} end
 local time = redis.call('time')
-redis.call('hset', KEYS[1], ARGV[1], string.format('%d.%06d', time[1], time[2]), unpack(ARGV, 2))
+redis.call('hset', KEYS[1], ARGV[1], string.format('%d.%06d', time[1], time[2]), unpack(ARGV, 3))
 return redis.call('hgetall', KEYS[1])
 """
 
@@ -31,11 +32,14 @@ def create(key: str, order: Any) -> None:
         redis.pipeline().hset(_name(key), mapping=fields).expire(_name(key), JOB_STATE_SECONDS).execute()
 
 
-def stamp(key: str, event: str, **fields: Any) -> dict[str, Any]:
-    """Note the time of an event and any other fields, and return them all. Empty if the job is gone."""
+def stamp(key: str, event: str, *, during: int | None = None, **fields: Any) -> dict[str, Any]:
+    """Note the time of an event and any other fields, and return them all.
+
+    Nothing is noted or returned if the job is gone, or has moved on from the attempt that a worker names as `during`.
+    """
     written = [part for name, value in fields.items() for part in (name, json.dumps(value))]
     with reaching_redis() as redis:
-        found = redis.eval(_STAMP, 1, _name(key), event, *written)
+        found = redis.eval(_STAMP, 1, _name(key), event, "" if during is None else during, *written)
     return {name.decode(): json.loads(value) for name, value in zip(found[::2], found[1::2], strict=True)}
 
 

@@ -47,4 +47,4 @@ class PlainJobs:
             results().put("health", {"well": np.array(True)})
         except (OSError, StoreError) as error:
             return str(error)
-        return None
+        return results().trouble()

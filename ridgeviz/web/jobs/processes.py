@@ -16,6 +16,8 @@ from typing import Any
 
 import psutil
 
+from ridgeviz.resources import child_environment
+
 LARGEST_KEPT = 500e6  # bytes
 REPLY_SECONDS = 10  # after which an idle process counts as hung
 _PRELOAD = "ridgeviz.web.jobs.preload"
@@ -37,6 +39,7 @@ class JobProcess:
     """A process that runs one job after another until it is killed. A used one is quicker than a fresh fork."""
 
     def __init__(self) -> None:
+        os.environ.update(child_environment())  # multiprocessing takes no environment of its own
         self.pipe, far_end = multiprocessing.Pipe()
         with far_end:
             self._process = _CONTEXT.Process(target=_serve_jobs, args=(far_end,), daemon=True)

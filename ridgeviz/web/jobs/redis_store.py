@@ -76,7 +76,7 @@ class RedisStore(Store):
             redis.set(in_redis("secret"), generate(), nx=True)
             return bytes(redis.get(in_redis("secret")))
 
-    def _room(self) -> float:
+    def room(self) -> float:
         from redis import ResponseError
 
         with reaching_redis() as redis, suppress(ResponseError):  # some hosts do not allow the question

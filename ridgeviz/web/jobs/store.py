@@ -10,6 +10,7 @@ from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays
 from ridgeviz.web.jobs.packing import pack, unpack
 
+LEAST_ROOM = 5e6  # bytes: a few ordinary results
 FULL = "The server has no room for more uploads today. Try a smaller file, or ask whoever runs it."
 
 
@@ -39,15 +40,23 @@ class Store(ABC):
             return None
 
     def put(self, key: str, arrays: Arrays) -> None:
-        content, size = pack(arrays | {"_key": np.array(self._prefix + key)}), self._room()
+        content, size = pack(arrays | {"_key": np.array(self._prefix + key)}), self.room()
         if len(content) > size / 2:  # a view needs two at once, and each would push the other out
             raise StoreError(
-                f"This takes {len(content) / 1e6:.3g} MB, and the server keeps no single one of its {self._name} over "
-                f"{size / 2e6:.3g} MB. Try fewer points or columns."
+                self.trouble()
+                or f"This takes {len(content) / 1e6:.3g} MB, and the server keeps no single one of its {self._name} "
+                f"over {size / 2e6:.3g} MB. Try fewer points or columns."
             )
         self._write(self._prefix + key, content, size)
 
-    def _room(self) -> float:
+    def trouble(self) -> str | None:
+        """Why the store cannot hold ordinary results, if it cannot."""
+        if (room := self.room()) < min(self._size, LEAST_ROOM):
+            return f"The server's disk or Redis is full: it has room for {room / 1e6:.2g} MB of {self._name}."
+        return None
+
+    def room(self) -> float:
+        """The bytes that it may use."""
         return self._size
 
     @abstractmethod

@@ -1,0 +1,75 @@
+"""What a Parquet or Arrow file's metadata declare: pandas' index, categories, and GeoParquet's points."""
+
+import base64
+import json
+import struct
+from collections.abc import Mapping
+
+import numpy as np
+import pyarrow as pa
+
+from ridgeviz.types import Floats
+from ridgeviz.wording import quoted
+
+Metadata = Mapping[bytes, bytes]
+
+#: In the type of a WKB geometry, the extended form's flags. The ISO form adds 1000 for a height and 2000 for a measure.
+_HAS_HEIGHT, _HAS_SYSTEM, _FLAGS = 0x8000_0000, 0x2000_0000, 0xE000_0000
+
+
+def declared_labels(metadata: Metadata) -> set[str]:
+    """The columns that are an index, categories or periods. Parquet stores those as plain numbers."""
+    pandas = json.loads(metadata.get(b"pandas", "{}"))
+    labels = {name for name in pandas.get("index_columns", ()) if isinstance(name, str)}
+    for column in pandas.get("columns", ()):
+        if column.get("pandas_type") == "categorical" or str(column.get("numpy_type")).startswith("period"):
+            labels.add(str(column.get("field_name", column.get("name"))))
+    if b"ARROW:schema" in metadata:
+        schema = pa.ipc.read_schema(pa.py_buffer(base64.b64decode(metadata[b"ARROW:schema"])))
+        labels |= {field.name for field in schema if pa.types.is_dictionary(field.type)}
+    return labels
+
+
+def with_geometry(table: pa.Table, metadata: Metadata) -> tuple[pa.Table, set[str], list[str]]:
+    """Put coordinates in the place of a GeoParquet's points.
+
+    Also returns the columns that describe those, and notes.
+    """
+    if b"geo" not in metadata:
+        return table, set(), []
+    geo = json.loads(metadata[b"geo"])
+    name = geo["primary_column"]
+    about, place = geo["columns"][name], table.column_names.index(name)
+    points = _points(table[name], about.get("encoding", "WKB"))
+    table = table.remove_column(place)
+    if points is None:
+        return table, set(), [f"The geometry {quoted(name)} has lines, areas or groups of points, and was left out."]
+    properties, system = set(table.flatten().column_names), about.get("crs", {"type": "GeographicCRS"})
+    in_degrees = isinstance(system, dict) and system.get("type") == "GeographicCRS"
+    axes = ("longitude", "latitude", "height") if in_degrees else ("x", "y", "z")
+    for index, axis in enumerate(axes if np.isfinite(points[:, 2]).any() else axes[:2]):
+        table = table.add_column(
+            place + index, f"{name} {axis}" if axis in properties else axis, pa.array(points[:, index])
+        )
+    return table, properties | {"height", f"{name} height"}, [f"The points are those of the geometry {quoted(name)}."]
+
+
+def _points(column: pa.ChunkedArray, encoding: str) -> Floats | None:
+    """(rows, 3), with NaN for what is missing. None if the geometries are not all single points."""
+    points = np.full((len(column), 3), np.nan)
+    if encoding == "point":
+        for axis, values in zip(range(3), pa.table({"": column}).flatten().columns, strict=False):
+            points[:, axis] = values.to_numpy()
+        return points
+    if encoding != "WKB":
+        return None
+    for row, shape in enumerate(column.to_pylist()):
+        if shape:
+            order = "<" if shape[0] else ">"
+            (code,) = struct.unpack_from(f"{order}I", shape, 1)
+            variant, kind = divmod(code & ~_FLAGS, 1000)
+            if kind != 1:
+                return None
+            count = 3 if code & _HAS_HEIGHT or variant in (1, 3) else 2
+            points[row, :count] = struct.unpack_from(f"{order}{count}d", shape, 9 if code & _HAS_SYSTEM else 5)
+    return points
