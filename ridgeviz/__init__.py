@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ridgeviz.analysis import Result, Settings
+    from ridgeviz.analysis import Analysis, Result, Settings, analyse_dataset
     from ridgeviz.annotating import annotate
     from ridgeviz.compare.run import Outcome, compare_embeddings
     from ridgeviz.data.builtin import load_dataset
@@ -20,13 +20,13 @@ if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
     from ridgeviz.ridge.bootstrap import Feature
     from ridgeviz.ridge.trajectory import Trajectory
-    from ridgeviz.saved import Analysis, analyse_dataset, load_analysis, save_analysis
+    from ridgeviz.saved import load_analysis, save_analysis
     from ridgeviz.web.plotting import plot
     from ridgeviz.web.showing import show
 
 # Each name is imported on first use, so that `ridgeviz --help` does not wait for numba and scikit-learn.
 _HOMES = {
-    "Analysis": "saved",
+    "Analysis": "analysis",
     "BandwidthScan": "estimators.functions",
     "Dataset": "data.dataset",
     "DensityRidge": "estimators.ridge",
@@ -38,7 +38,7 @@ _HOMES = {
     "RidgeWarning": "errors",
     "Settings": "analysis",
     "Trajectory": "ridge.trajectory",
-    "analyse_dataset": "saved",
+    "analyse_dataset": "analysis",
     "annotate": "annotating",
     "compare_embeddings": "compare.run",
     "load_analysis": "saved",

@@ -15,6 +15,9 @@ from numpy.typing import ArrayLike
 
 from ridgeviz.context import Cache, Context
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.memory import table_of
+from ridgeviz.data.prepare import Preparation, prepare
+from ridgeviz.data.table import ReadOptions
 from ridgeviz.estimators.inspection import unwrapped_lines
 from ridgeviz.options import Options
 from ridgeviz.types import Arrays, Floats, Ints, Mask, Progress, silent
@@ -217,3 +220,50 @@ def warm_up(progress: Progress = silent) -> None:
     with compiling_reported(progress):
         fit(np.column_stack([np.cos(angles), np.sin(angles)]), Settings(1))
         loops.smallest(np.eye(2), 1)  # which only wide data reach
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """A dataset, the settings that it was unwrapped with, and the result.
+
+    Attributes
+    ----------
+    dataset : Dataset
+    settings : Settings
+    result : Result
+    """
+
+    dataset: Dataset
+    settings: Settings
+    result: Result
+
+
+def analyse_dataset(dataset: Dataset | Any, *, dim: int | None = None, **settings: Any) -> Analysis:
+    """Unwrap a dataset as the page and the command do. The verdict is in `result.sound` and `result.notes`.
+
+    Parameters
+    ----------
+    dataset : Dataset, array-like, sparse matrix, AnnData, or pandas or polars DataFrame
+        Anything but a `Dataset` is treated as a file would be: its columns of numbers are the coordinates, the others
+        are carried along, and a row with a missing or masked value is set aside.
+    dim : int, optional
+        The ridge dimension. The default is a `Dataset`'s own, and is otherwise estimated.
+    **settings
+        `RidgeUnwrapper`'s other parameters, but for `n_jobs`.
+
+    Returns
+    -------
+    Analysis
+
+    Examples
+    --------
+    >>> from ridgeviz import analyse_dataset, load_dataset
+    >>> analysis = analyse_dataset(load_dataset("spiral").points)
+    >>> analysis.settings.dim, analysis.result.sound
+    (1, True)
+    """
+    if not isinstance(dataset, Dataset):
+        dataset = replace(prepare(table_of(dataset), "data", ReadOptions(), Preparation()), recipe=None)
+        dataset = with_estimated_dimension(dataset) if dim is None else dataset
+    chosen = settings_for(dataset, dim=dataset.dim if dim is None else dim, **settings)
+    return Analysis(dataset, chosen, analyse(dataset.points, chosen))

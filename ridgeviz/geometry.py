@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ridgeviz.types import Floats
+from ridgeviz.types import Floats, Ints
 
 
 def norms(vectors: Floats) -> Floats:
@@ -70,3 +70,13 @@ def joined(lines: Floats) -> Floats:
     """Lines of equal length, (lines, length, D), as one list of points in which a row of NaN ends each."""
     parted = np.pad(lines, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
     return parted.reshape(-1, lines.shape[2])
+
+
+def farthest_points(points: Floats, first: int, count: int) -> Ints:
+    """Farthest-point sampling: up to `count` points from `first` on, each the farthest from those before it."""
+    chosen = [first]
+    distances = norms(points - points[first])
+    while len(chosen) < count and distances.any():
+        chosen.append(int(distances.argmax()))
+        distances = np.minimum(distances, norms(points - points[chosen[-1]]))
+    return np.array(chosen)

@@ -3,71 +3,21 @@
 import io
 import json
 import os
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
-from ridgeviz.analysis import Result, Settings, analyse, settings_for, with_estimated_dimension
+from ridgeviz.analysis import Analysis, Result, Settings
 from ridgeviz.data.atomic import atomic_write
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.limits import LOCAL, Limits
-from ridgeviz.data.memory import table_of
-from ridgeviz.data.prepare import Preparation, prepare
 from ridgeviz.data.readers.files import MANIFEST, damage_reported, file_content, is_analysis
 from ridgeviz.data.readers.numpy_files import npz_variables
-from ridgeviz.data.table import ReadOptions
 from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays
 
 VERSION = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Analysis:
-    """A dataset, the settings that it was unwrapped with, and the result.
-
-    Attributes
-    ----------
-    dataset : Dataset
-    settings : Settings
-    result : Result
-    """
-
-    dataset: Dataset
-    settings: Settings
-    result: Result
-
-
-def analyse_dataset(dataset: Dataset | Any, *, dim: int | None = None, **settings: Any) -> Analysis:
-    """Unwrap a dataset as the page and the command do. The verdict is in `result.sound` and `result.notes`.
-
-    Parameters
-    ----------
-    dataset : Dataset, array-like, sparse matrix, AnnData, or pandas or polars DataFrame
-        Anything but a `Dataset` is treated as a file would be: its columns of numbers are the coordinates, the others
-        are carried along, and a row with a missing or masked value is set aside.
-    dim : int, optional
-        The ridge dimension. The default is a `Dataset`'s own, and is otherwise estimated.
-    **settings
-        `RidgeUnwrapper`'s other parameters, but for `n_jobs`.
-
-    Returns
-    -------
-    Analysis
-
-    Examples
-    --------
-    >>> from ridgeviz import analyse_dataset, load_dataset
-    >>> analysis = analyse_dataset(load_dataset("spiral").points)
-    >>> analysis.settings.dim, analysis.result.sound
-    (1, True)
-    """
-    if not isinstance(dataset, Dataset):
-        dataset = replace(prepare(table_of(dataset), "data", ReadOptions(), Preparation()), recipe=None)
-        dataset = with_estimated_dimension(dataset) if dim is None else dataset
-    chosen = settings_for(dataset, dim=dataset.dim if dim is None else dim, **settings)
-    return Analysis(dataset, chosen, analyse(dataset.points, chosen))
 
 
 def save_analysis(path: str | os.PathLike[str], analysis: Analysis) -> None:

@@ -16,9 +16,8 @@ from ridgeviz.compare import scores
 from ridgeviz.compare.methods import METHODS, Problem
 from ridgeviz.context import Cache
 from ridgeviz.errors import InputError, message_of
+from ridgeviz.estimators import validation
 from ridgeviz.options import RIDGE_OPTIONS
-from ridgeviz.ridge import checks
-from ridgeviz.ridge.ladder import check_bandwidth
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.wording import counted, named, quoted
 
@@ -135,8 +134,8 @@ def compare_embeddings(
     """
     names = list(METHODS) if methods is None else [methods] if isinstance(methods, str) else list(methods)
     for name in names:
-        checks.check_choice("method", name, METHODS)
-    check_bandwidth(bandwidth)
+        validation.check_choice("method", name, METHODS)
+    validation.check_bandwidth(bandwidth)
     if unknown := set(options) - set(RIDGE_OPTIONS):
         raise TypeError(f"compare_embeddings() got an unexpected keyword argument {min(unknown)!r}")
     settings = Settings(n_components, bandwidth, **options)
@@ -159,8 +158,8 @@ def score_embedding(
     periods: ArrayLike | None = None,
 ) -> Outcome:
     """Score coordinates that were found elsewhere, beside methods that give `dim` of them."""
-    points, given = checks.check_points(points), np.asanyarray(embedding)
-    flat = checks.check_points(given[:, None] if given.ndim == 1 else given, f"The embedding {quoted(name)}")
+    points, given = validation.check_points(points), np.asanyarray(embedding)
+    flat = validation.check_points(given[:, None] if given.ndim == 1 else given, f"The embedding {quoted(name)}")
     if len(flat) != len(points):
         raise InputError(f"The embedding {quoted(name)} has {len(flat):,} rows, but there are {len(points):,} points.")
     truth = None if truth is None else _check_truth(truth, periods, len(points))
@@ -185,10 +184,10 @@ def run_method(
     cache: Cache | None = None,
 ) -> Outcome:
     """Run one method. Bad arguments raise `InputError`; the method's own failure becomes its message."""
-    method = METHODS[checks.check_choice("method", name, METHODS)]
-    points = checks.check_points(points)
-    checks.check_dimension(settings.dim, points.shape[1])
-    counts = method.counts if neighbours is None else (checks.check_integer("n_neighbors", neighbours, 1),)
+    method = METHODS[validation.check_choice("method", name, METHODS)]
+    points = validation.check_points(points)
+    validation.check_dimension(settings.dim, points.shape[1])
+    counts = method.counts if neighbours is None else (validation.check_integer("n_neighbors", neighbours, 1),)
     truth = None if truth is None else _check_truth(truth, periods, len(points))
     if method.max_points and len(points) > method.max_points:
         return Outcome(
@@ -211,7 +210,7 @@ def best_attempt(attempts: list[Outcome], point_count: int) -> Outcome:
 
 def _check_truth(truth: ArrayLike, periods: ArrayLike | None, count: int) -> Floats:
     table = np.asanyarray(truth)
-    table = checks.check_points(table[:, None] if table.ndim == 1 else table, "truth")
+    table = validation.check_points(table[:, None] if table.ndim == 1 else table, "truth")
     if len(table) != count:
         raise InputError(f"{named('truth')} has {len(table)} rows, but there are {count} points.")
     if periods is not None and (np.size(periods) != table.shape[1] or not (np.asarray(periods) > 0).all()):

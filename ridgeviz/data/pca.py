@@ -1,58 +1,56 @@
-"""Principal components, for preprocessing."""
+"""Principal components, for preprocessing.
+
+scikit-learn's PCA is not used, because importing it takes longer than all of this.
+"""
 
 import numpy as np
-from scipy.linalg import eigh
-from scipy.sparse import csc_array
-from scipy.sparse.linalg import LinearOperator, svds
+from scipy.sparse import csc_array, diags_array
 
 from ridgeviz.errors import InputError
+from ridgeviz.principal import leading_axes, principal_axes
 from ridgeviz.types import Floats
 from ridgeviz.wording import named
+
+LARGEST_EXACT = 2000  # rows and columns: of a table with more of both, only the leading axes are computed
 
 
 def principal_components(points: Floats, count: int) -> tuple[Floats, float]:
     """Return the scores on the first `count` principal components, and the share of the variance that they hold.
 
-    Lengths are kept (no whitening), and each component's largest loading is positive. The eigenproblem is as large
-    as the table's shorter side. scikit-learn's PCA would do, but importing it takes longer than all of this.
+    Lengths are kept (no whitening), and each component's largest loading is positive.
     """
     _check_count(points.shape, count)
     centred = points[:, np.ptp(points, axis=0) > 0]
     centred = centred - centred.mean(axis=0)
     unit = abs(centred).max(initial=0)  # keeps the squares within range
     centred /= unit
-    tall = len(centred) >= centred.shape[1]
-    gram = centred.T @ centred if tall else centred @ centred.T
-    found = min(count, len(gram))
-    variances, vectors = eigh(gram, subset_by_index=(len(gram) - found, len(gram) - 1))
-    loadings = vectors[:, ::-1] if tall else np.linalg.qr(centred.T @ vectors[:, ::-1])[0]
-    signs = np.sign(loadings[abs(loadings).argmax(axis=0), np.arange(found)])
+    weights = np.ones(len(centred))
+    if min(centred.shape) > max(LARGEST_EXACT, 2 * count):
+        variances, axes = leading_axes(centred, np.zeros(centred.shape[1]), weights, count)
+    else:
+        variances, axes = principal_axes(centred, weights, count)
     scores = np.zeros((len(points), count))
-    scores[:, :found] = centred @ (loadings * signs) * unit
-    return scores, float(variances.sum() / np.trace(gram))
+    scores[:, : axes.shape[1]] = centred @ _signed(axes) * unit
+    return scores, float(variances[:count].sum() / variances.sum())
 
 
 def sparse_components(points: csc_array, count: int, *, standardize: bool) -> tuple[Floats, float]:
-    """The same for a sparse matrix, which is centred and scaled only within products, and so stays sparse."""
+    """The same for a sparse matrix, which stays sparse."""
     _check_count(points.shape, count)
-    rows, means = points.shape[0], points.mean(axis=0)
-    variances = (points * points).mean(axis=0) - means**2
-    varies = variances > 1e-12 * means**2
-    scales = varies / np.sqrt(np.where(varies, variances, 1) if standardize else variances.max())
+    means = points.mean(axis=0)
+    spreads = np.sqrt(np.maximum((points * points).mean(axis=0) - means**2, 0))
+    varies = spreads > 1e-6 * abs(means)
+    unit = 1 if standardize else spreads.max()
+    scales = varies / (np.where(varies, spreads, 1) if standardize else unit)
+    scaled, origin = points @ diags_array(scales), means * scales
+    variances, axes = leading_axes(scaled, origin, np.ones(points.shape[0]), count)
+    axes = _signed(axes)
+    return (scaled @ axes - origin @ axes) * unit, float(variances[:count].sum() / variances.sum())
 
-    def centred(vectors: Floats) -> Floats:
-        vectors = (vectors.T * scales).T
-        return np.asarray(points @ vectors - means @ vectors)
 
-    def transposed(vectors: Floats) -> Floats:
-        return np.asarray(((points.T @ vectors).T - vectors.sum(axis=0)[..., None] * means) * scales).T
-
-    operator = LinearOperator(points.shape, centred, transposed, centred, float, transposed)
-    _, lengths, directions = svds(operator, count, v0=np.random.default_rng(0).standard_normal(min(points.shape)))
-    loadings = directions[::-1].T
-    signs = np.sign(loadings[abs(loadings).argmax(axis=0), np.arange(count)])
-    unit = 1 if standardize else np.sqrt(variances.max())
-    return centred(loadings * signs) * unit, float(lengths @ lengths / rows / (variances @ scales**2))
+def _signed(axes: Floats) -> Floats:
+    """Each axis, turned so that its largest loading is positive."""
+    return axes * np.sign(axes[abs(axes).argmax(axis=0), np.arange(axes.shape[1])])
 
 
 def _check_count(shape: tuple[int, ...], count: int) -> None:

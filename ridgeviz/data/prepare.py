@@ -25,6 +25,7 @@ MIN_ROWS = 4
 _LARGEST = 1e150
 #: A sparse matrix with more values than this, zeros included, is reduced to so many components even unasked.
 _MOST_DENSE, _USUAL_COMPONENTS = 10_000_000, 50
+_SET_ASIDE = "They are not analysed, and stay in the output with empty results."
 
 
 @dataclass(frozen=True)
@@ -167,9 +168,10 @@ def _globe_dataset(table: Table, name: str, options: ReadOptions, preparation: P
         raise InputError(f"{named('globe')} takes two columns, a longitude and then a latitude, and not {len(pair)}.")
     degrees = np.column_stack([column_numbers(table, column) for column in pair])
     kept, notes = np.all(np.isfinite(degrees), axis=1), list(table.notes)
-    if not kept.all():
-        notes.append(_incomplete_rows((~np.isfinite(degrees)).sum(axis=0), kept, pair))
-    _check_points(degrees[kept], notes[-1] if not kept.all() else "")
+    incomplete = _incomplete_rows((~np.isfinite(degrees)).sum(axis=0), kept, pair)
+    _check_points(degrees[kept], incomplete)
+    if incomplete:
+        notes.append(f"{incomplete} {_SET_ASIDE}")
     notes.append(
         f"{quoted(pair[0])} and {quoted(pair[1])} place the points on a sphere of {RADIUS:g} km. Bandwidths and "
         f"lengths are in kilometres, of which a degree has {DEGREE:.1f}."
@@ -198,10 +200,11 @@ def _reduce_dense(table: Table, chosen: list[str], preparation: Preparation, not
     for index, column in enumerate(chosen):
         points[:, index] = column_numbers(table, column)
     kept = np.all(np.isfinite(points), axis=1)
-    if not kept.all():
-        notes.append(_incomplete_rows((~np.isfinite(points)).sum(axis=0), kept, chosen))
+    incomplete = _incomplete_rows((~np.isfinite(points)).sum(axis=0), kept, chosen)
+    if incomplete:
+        notes.append(f"{incomplete} {_SET_ASIDE}")
         points = points[kept]
-    _check_points(points, notes[-1] if not kept.all() else "")
+    _check_points(points, incomplete)
     reduced, pictures = preparation.pca is not None, table.images is not None
     notes += hints(points, chosen, standardized=preparation.standardize, reduced=reduced, pictures=pictures)
     points = _standardized(points) if preparation.standardize else points
@@ -228,7 +231,7 @@ def _reduce_sparse(
     kept[matrix.indices[faulty]] = False
     if len(faulty):
         gaps = np.bincount(np.searchsorted(matrix.indptr, faulty, side="right") - 1)
-        notes.append(_incomplete_rows(gaps, kept, chosen))
+        notes.append(f"{_incomplete_rows(gaps, kept, chosen)} {_SET_ASIDE}")
         matrix = matrix[kept]
     if matrix.shape[0] <= max(count, MIN_ROWS - 1):
         raise InputError(f"Too few complete rows for {named('pca')} to keep {count} components: {matrix.shape[0]}.")
@@ -258,12 +261,14 @@ def column_numbers(table: Table, name: str) -> Floats:
 
 
 def _incomplete_rows(gaps: Ints, kept: Mask, names: Sequence[str]) -> str:
-    """`gaps` counts each column's missing values."""
+    """A sentence about the rows that are not kept, or nothing if all are.
+
+    `gaps` counts each column's missing values.
+    """
+    if kept.all():
+        return ""
     worst = [names[index] for index in np.argsort(-gaps, kind="stable") if gaps[index]]
-    return (
-        f"{(~kept).sum():,} of {len(kept):,} rows have a missing or infinite coordinate (in {listing(worst, 3)}). "
-        "They are not analysed, and stay in the output with empty results."
-    )
+    return f"{(~kept).sum():,} of {len(kept):,} rows have a missing or infinite coordinate (in {listing(worst, 3)})."
 
 
 def _check_points(points: Floats, incomplete: str) -> None:
@@ -271,7 +276,7 @@ def _check_points(points: Floats, incomplete: str) -> None:
         remedy = f"If each column is a point, use {named('transpose', True)}." if points.shape[1] >= MIN_ROWS else ""
         raise InputError(
             f"Too few rows: at least {MIN_ROWS} complete ones are needed, and there are {len(points)}. "
-            f"{incomplete.partition('. They')[0] + '.' if incomplete else remedy}".strip()
+            f"{incomplete or remedy}".strip()
         )
     _check_range(points.min(axis=0), points.max(axis=0))
 

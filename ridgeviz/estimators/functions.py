@@ -10,12 +10,11 @@ from ridgeviz.context import Context
 from ridgeviz.density.kernel import KernelDensity
 from ridgeviz.density.tree import spatial_order
 from ridgeviz.errors import RidgeWarning
-from ridgeviz.ridge import checks
+from ridgeviz.estimators import validation
 from ridgeviz.ridge.cloud import Cloud, make_cloud, workable
 from ridgeviz.ridge.dimension import best_dimension
 from ridgeviz.ridge.doubts import UNCONVERGED
-from ridgeviz.ridge.ladder import check_bandwidth, knn_bandwidth
-from ridgeviz.ridge.projection import Projector
+from ridgeviz.ridge.ladder import knn_bandwidth
 from ridgeviz.ridge.search import choose_bandwidth
 from ridgeviz.types import Floats
 
@@ -82,11 +81,11 @@ def project_to_ridge(
     >>> bool(abs(project_to_ridge(X, bandwidth=0.5, n_components=1)[:, 1]).max() < 1e-3)
     True
     """
-    X = checks.check_points(X)
-    starts = X if points is None else checks.check_points(points, "points", X.shape[1])
-    weights, n_jobs = checks.check_weights(sample_weight, len(X)), checks.check_jobs(n_jobs)
-    projector = Projector.checked(X.shape[1], n_components, solver, hessian, tol, max_iter)
-    width = check_bandwidth(bandwidth)
+    X = validation.check_points(X)
+    starts = X if points is None else validation.check_points(points, "points", X.shape[1])
+    weights, n_jobs = validation.check_weights(sample_weight, len(X)), validation.check_jobs(n_jobs)
+    projector = validation.check_projector(X.shape[1], n_components, solver, hessian, tol, max_iter)
+    width = validation.check_bandwidth(bandwidth)
     if isinstance(width, str):
         cloud = make_cloud(X, weights, projector.dim, drop_noise=False)
         width = (
@@ -145,7 +144,7 @@ def scan(
     context: Context,
     sphere: bool = False,
 ) -> BandwidthScan:
-    cloud = _cloud(X, n_components, sample_weight, checks.check_flag("debias", debias), sphere)
+    cloud = _cloud(X, n_components, sample_weight, validation.check_flag("debias", debias), sphere)
     choice = choose_bandwidth(cloud, int(n_components), context)
     return BandwidthScan(choice.ladder.bandwidths, choice.ladder.scores, choice.bandwidth, knn_bandwidth(cloud))
 
@@ -184,9 +183,9 @@ def estimate_dimension(X: ArrayLike, sample_weight: ArrayLike | None = None) -> 
 def _cloud(
     X: ArrayLike, n_components: int, sample_weight: ArrayLike | None, drop_noise: bool, sphere: bool = False
 ) -> Cloud:
-    points = checks.check_matrix(X)
+    points = validation.check_matrix(X)
     dim, weights = (
-        checks.check_dimension(n_components, points.shape[1]),
-        checks.check_weights(sample_weight, points.shape[0]),
+        validation.check_dimension(n_components, points.shape[1]),
+        validation.check_weights(sample_weight, points.shape[0]),
     )
-    return make_cloud(points, weights, dim, drop_noise=drop_noise, sphere=checks.check_sphere(points, sphere))
+    return make_cloud(points, weights, dim, drop_noise=drop_noise, sphere=validation.check_sphere(points, sphere))

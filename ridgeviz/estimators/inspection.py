@@ -12,9 +12,9 @@ import numpy as np
 
 from ridgeviz.arrays import dense, evenly
 from ridgeviz.context import Context
-from ridgeviz.geometry import joined, norms
+from ridgeviz.estimators.validation import check_seeds
+from ridgeviz.geometry import farthest_points, joined, norms
 from ridgeviz.ridge import bootstrap
-from ridgeviz.ridge.checks import check_seeds
 from ridgeviz.ridge.doubts import concerned
 from ridgeviz.ridge.forests import stretches
 from ridgeviz.ridge.geodesics import geodesics
@@ -126,10 +126,9 @@ def reference_geodesics(model: RidgeUnwrapper) -> Floats:
     graph, modes = manifold.graph, manifold.locate(unwrapping.basins.landed)
     pieces, flat = graph.components()[modes.anchors], unwrapping.flat_landmarks[unwrapping.topology.anchors(modes)]
     on_graph = norms(modes.feet - graph.points[modes.anchors]) < graph.reach[modes.anchors]
-    chosen, gaps = [reference], np.where((pieces == pieces[reference]) & on_graph, np.inf, 0)
-    while len(chosen) <= GEODESICS and (gaps := np.minimum(gaps, norms(flat - flat[chosen[-1]]))).any():
-        chosen.append(int(gaps.argmax()))
-    paths = geodesics(manifold, modes, reference, np.array(chosen[1:], np.intp))
+    reachable = np.r_[reference, np.flatnonzero((pieces == pieces[reference]) & on_graph)]
+    targets = reachable[farthest_points(flat[reachable], 0, GEODESICS + 1)[1:]]
+    paths = geodesics(manifold, modes, reference, targets)
     lines = np.vstack([np.full((1, ridge.frame.kept), np.nan), *(joined(path[None]) for path in paths)])
     return ridge.frame.outward(lines)
 
@@ -137,12 +136,10 @@ def reference_geodesics(model: RidgeUnwrapper) -> Floats:
 def orthogonal_curves(model: RidgeUnwrapper) -> Floats:
     """Points on the curves along the first two eigenvectors, (2, k, D); NaN for those that did not get there."""
     ridge = model.ridge_._ridge
-    starts, curves = ridge.fitted.starts[evenly(len(ridge.cloud.weights), CURVE_POINTS)], []
-    for first in range(min(starts.shape[1], 2)):
-        project = replace(ridge.projector, dim=1, first=first, solver="scms", tol=0.01, max_iter=CURVE_STEPS)
-        walk = project(ridge.density, starts)
-        curves.append(ridge.frame.outward(np.where(walk.stopped[:, None], walk.points, np.nan)))
-    return np.stack(curves)
+    starts = ridge.fitted.starts[evenly(len(ridge.cloud.weights), CURVE_POINTS)]
+    rough = replace(ridge.projector, solver="scms", tol=0.01, max_iter=CURVE_STEPS)
+    walks = rough.onto_orthogonal_curves(ridge.density, starts, range(2))
+    return np.stack([ridge.frame.outward(np.where(walk.stopped[:, None], walk.points, np.nan)) for walk in walks])
 
 
 def refitted_ridges(model: RidgeUnwrapper, progress: Progress) -> Floats:

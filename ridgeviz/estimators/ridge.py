@@ -1,7 +1,6 @@
 """`DensityRidge`: the ridge as a scikit-learn estimator, in the data's own coordinates."""
 
 import warnings
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self, cast
 
@@ -14,20 +13,20 @@ from sklearn.utils.validation import check_is_fitted
 from ridgeviz.context import Cache, Context
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError, RidgeWarning
-from ridgeviz.ridge import bootstrap, checks
+from ridgeviz.estimators import validation
+from ridgeviz.ridge import bootstrap
 from ridgeviz.ridge.bootstrap import Feature
 from ridgeviz.ridge.cloud import make_cloud
 from ridgeviz.ridge.doubts import ridge_checks, unconverged_note, wrong_size
 from ridgeviz.ridge.field import UNIFORM
 from ridgeviz.ridge.geodesics import geodesics
-from ridgeviz.ridge.ladder import check_bandwidth, knn_bandwidth
+from ridgeviz.ridge.ladder import knn_bandwidth
 from ridgeviz.ridge.locating import Location
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.mesh import ridge_mesh
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.modes import Basins, climb_stepwise
 from ridgeviz.ridge.out_of_sample import project_on_tangents
-from ridgeviz.ridge.projection import Projector
 from ridgeviz.ridge.search import Choice, choose_bandwidth
 from ridgeviz.types import Floats, Ints, Mask, Matrix, Progress, silent
 
@@ -166,12 +165,14 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         as_in_paper: bool = False,
     ) -> None:
         """All but the `notes_`. `as_in_paper` says that one of the paper's methods will lay the ridge flat."""
-        points = checks.check_data(self, X, fitting=True)
+        points = validation.check_data(self, X, fitting=True)
         count, columns = points.shape
-        projector = Projector.checked(columns, self.n_components, self.solver, self.hessian, self.tol, self.max_iter)
-        bandwidth, debias = check_bandwidth(self.bandwidth), checks.check_flag("debias", self.debias)
-        context = Context(checks.check_jobs(self.n_jobs), progress, cache)
-        weights, sphere = checks.check_weights(sample_weight, count), checks.check_sphere(points, self.sphere)
+        projector = validation.check_projector(
+            columns, self.n_components, self.solver, self.hessian, self.tol, self.max_iter
+        )
+        bandwidth, debias = validation.check_bandwidth(self.bandwidth), validation.check_flag("debias", self.debias)
+        context = Context(validation.check_jobs(self.n_jobs), progress, cache)
+        weights, sphere = validation.check_weights(sample_weight, count), validation.check_sphere(points, self.sphere)
         cloud = make_cloud(points, weights, projector.dim, drop_noise=debias, sphere=sphere)
         self._choice: Choice | None = None
         field = UNIFORM
@@ -269,7 +270,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         -------
         ndarray of shape (k, D)
         """
-        return self._project(checks.check_data(self, X, fitting=False))
+        return self._project(validation.check_data(self, X, fitting=False))
 
     def _project(self, points: Matrix) -> Floats:
         """`transform` for our own arrays, which have no feature names and must not become data frames."""
@@ -307,7 +308,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         -------
         ndarray of shape (k,)
         """
-        points = checks.check_data(self, X, fitting=False)
+        points = validation.check_data(self, X, fitting=False)
         frame = self._ridge.frame
         log_density = self._ridge.density.look(frame.inward(points)).log_density
         return self._normalised(log_density - frame.squared_heights(points) / 2)
@@ -385,9 +386,9 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         True
         """
         check_is_fitted(self)
-        seeds, ridge = checks.check_seeds(n_resamples, random_state), self._ridge
+        seeds, ridge = validation.check_seeds(n_resamples, random_state), self._ridge
         radii = bootstrap.radii(
-            self._manifold, seeds, checks.check_share("level", level), Context(self.n_jobs, progress)
+            self._manifold, seeds, validation.check_share("level", level), Context(self.n_jobs, progress)
         )
         if self._landing is not ridge.fitted:  # rows of no weight take the radius of the nearest that has some
             radii = radii[Neighbours(ridge.fitted.points).nearest(self._landing.points)[1]]
@@ -416,7 +417,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         [('loop', 1.0)]
         """
         check_is_fitted(self)
-        seeds, ridge = checks.check_seeds(n_resamples, random_state), self._ridge
+        seeds, ridge = validation.check_seeds(n_resamples, random_state), self._ridge
         if not ridge.dim == 1 < ridge.frame.kept:
             return []
         found = bootstrap.stability(self._manifold, seeds, Context(self.n_jobs, progress))
@@ -457,18 +458,18 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         ridge, rows = self._ridge, self._ridge.cloud.rows
         starts = ridge.fitted.starts[rows[rows >= 0]] if X is None else self._inward(X)
-        curves = (replace(ridge.projector, dim=1, first=first) for first in range(min(starts.shape[1], 3)))
-        return np.stack([ridge.frame.outward(project(ridge.density, starts).points) for project in curves])
+        walks = ridge.projector.onto_orthogonal_curves(ridge.density, starts, range(3))
+        return np.stack([ridge.frame.outward(walk.points) for walk in walks])
 
     def _inward(self, X: ArrayLike) -> Floats:
-        points = checks.check_data(self, X, fitting=False)
+        points = validation.check_data(self, X, fitting=False)
         return self._ridge.frame.inward(points)
 
     def _one_inward(self, x: ArrayLike, name: str) -> Floats:
         check_is_fitted(self)
         if hasattr(x, "iloc") and hasattr(self, "feature_names_in_"):  # a row of a pandas frame, whose names must match
-            checks.check_data(self, x if np.ndim(x) == 2 else cast(Any, x).to_frame().T, fitting=False)
-        return self._ridge.frame.inward(checks.check_point(x, name, self.n_features_in_))
+            validation.check_data(self, x if np.ndim(x) == 2 else cast(Any, x).to_frame().T, fitting=False)
+        return self._ridge.frame.inward(validation.check_point(x, name, self.n_features_in_))
 
     def _normalised(self, log_density: Floats) -> Floats:
         frame = self._ridge.frame

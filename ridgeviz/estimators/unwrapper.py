@@ -13,9 +13,9 @@ from sklearn.utils.validation import check_is_fitted
 from ridgeviz.arrays import group_sums
 from ridgeviz.context import Cache, Context
 from ridgeviz.errors import InputError, RidgeWarning
+from ridgeviz.estimators import validation
 from ridgeviz.estimators.ridge import DensityRidge
 from ridgeviz.options import OPTIONS, RIDGE_OPTIONS
-from ridgeviz.ridge import checks
 from ridgeviz.ridge.doubts import Check
 from ridgeviz.ridge.model import Landing
 from ridgeviz.ridge.trajectory import Trajectory, trajectory
@@ -139,9 +139,9 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
 
     def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, cache: Cache | None) -> Self:
         """All but the verdict, which the page does not wait for."""
-        points = checks.check_data(self, X, fitting=True)
-        method = checks.check_choice("method", self.method, OPTIONS["method"].choices)
-        self._n_features_out = n_components = checks.check_dimension(self.n_components, points.shape[1])
+        points = validation.check_data(self, X, fitting=True)
+        method = validation.check_choice("method", self.method, OPTIONS["method"].choices)
+        self._n_features_out = n_components = validation.check_dimension(self.n_components, points.shape[1])
         shared = {name: getattr(self, name) for name in ("bandwidth", "n_jobs", "sphere", *RIDGE_OPTIONS)}
         self.ridge_ = DensityRidge(1 if method == "orthogonal" else n_components, **shared)
         self.ridge_._fit(points, sample_weight, progress, cache, as_in_paper=method != "global")
@@ -203,7 +203,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     def _checked_reference(self) -> int | None:
         if self.reference_mode is None:
             return None
-        reference, count = checks.check_integer("reference_mode", self.reference_mode, 0), len(self.ridge_.modes_)
+        reference, count = validation.check_integer("reference_mode", self.reference_mode, 0), len(self.ridge_.modes_)
         if reference >= count:
             raise InputError(
                 f"{named('reference_mode')} is {reference}, but at this bandwidth the modes are numbered "
@@ -254,7 +254,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         -------
         ndarray of shape (k, d)
         """
-        return self._embed(checks.check_data(self, X, fitting=False))
+        return self._embed(validation.check_data(self, X, fitting=False))
 
     def _embed(self, points: Matrix) -> Floats:
         """`transform` for our own arrays, which have no feature names and must not become data frames."""
@@ -275,7 +275,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         ndarray of shape (k, D)
         """
         check_is_fitted(self)
-        flat, ridge = checks.check_points(X, "U", self._n_features_out), self._unwrapping.ridge
+        flat, ridge = validation.check_points(X, "U", self._n_features_out), self._unwrapping.ridge
         return ridge.frame.outward(self._unwrapping.lift(flat / ridge.true_unit))
 
     def distance_from(self, x: ArrayLike) -> Floats:
@@ -341,8 +341,8 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         if np.ndim(root) < 2:
             return ridge.land(self.ridge_._one_inward(root, "root"))
         if hasattr(root, "columns") and hasattr(self, "feature_names_in_"):  # a data frame, whose names must match
-            checks.check_data(self, root, fitting=False)
-        return ridge.land(ridge.frame.inward(checks.check_matrix(root, "root", self.n_features_in_)))
+            validation.check_data(self, root, fitting=False)
+        return ridge.land(ridge.frame.inward(validation.check_matrix(root, "root", self.n_features_in_)))
 
 
 def _heaviest_first(masses: Floats) -> Ints:

@@ -1,7 +1,7 @@
 """Score bandwidths by how much the data look like a ridge at each, and the paper's neighbour rule."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,12 +10,9 @@ from ridgeviz.context import Context
 from ridgeviz.density.kernel import MANY, POOL_RADIUS, KernelDensity
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.tree import thin
-from ridgeviz.ridge import checks
 from ridgeviz.ridge.cloud import Cloud
 from ridgeviz.ridge.projection import Projector, eigenvalue_gap
 from ridgeviz.types import Floats, Mask
-
-RULES = ("auto", "knn")
 
 NEIGHBOUR = 12  # the paper's rule takes the mean distance to this neighbour
 PROBES = 300  # points projected at each bandwidth of the ladder
@@ -63,12 +60,6 @@ class Ladder(NamedTuple):
     def _beyond_chance(self) -> Mask:
         beyond = (self.scores * np.sqrt(self.effective_neighbours) >= CHANCE) | (self.scores >= CLEAR)
         return beyond | np.r_[beyond[1:], False]
-
-
-def check_bandwidth(bandwidth: Any) -> float | str:
-    if isinstance(bandwidth, str) and bandwidth in RULES:
-        return bandwidth
-    return checks.check_positive("bandwidth", bandwidth, ', "auto" or "knn"')
 
 
 def knn_bandwidth(cloud: Cloud, most: int = MANY) -> float:

@@ -1,16 +1,13 @@
 """Move points onto the ridge (the paper's equation 1), by mean shift or by integrating the flow."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ridgeviz.density.arguments import PROJECT, Projection, Rule
 from ridgeviz.density.chunks import Report
 from ridgeviz.density.kernel import KernelDensity
-from ridgeviz.options import OPTIONS
-from ridgeviz.ridge import checks
 from ridgeviz.types import Floats, Ints
 
 FINEST_TOL = 2e-6  # bandwidths: the float32 sums cannot resolve a shorter step
@@ -41,18 +38,6 @@ class Projector:
     max_iter: int = 200
     first: int = 0
 
-    @classmethod
-    def checked(
-        cls, columns: int, n_components: Any, solver: Any, hessian: Any, tol: Any, max_iter: Any
-    ) -> "Projector":
-        return cls(
-            checks.check_dimension(n_components, columns),
-            checks.check_choice("solver", solver, OPTIONS["solver"].choices),
-            checks.check_choice("hessian", hessian, OPTIONS["hessian"].choices),
-            max(checks.check_positive("tol", tol), FINEST_TOL),
-            checks.check_integer("max_iter", max_iter, 1),
-        )
-
     def __call__(self, density: KernelDensity, starts: Floats, report: Report | None = None) -> Projection:
         if self.solver == "scms":
             return density.walk(starts, self._rule(self.max_iter), report)
@@ -62,6 +47,10 @@ class Projector:
             if report:
                 report(1 - len(moving) / len(points))
         return self.look(density, points)._replace(taken=taken)
+
+    def onto_orthogonal_curves(self, density: KernelDensity, starts: Floats, eigenvectors: range) -> list[Projection]:
+        """Project on the curve along each of these eigenvectors of the Hessian, as far as the data have so many."""
+        return [replace(self, dim=1, first=index)(density, starts) for index in eigenvectors if index < starts.shape[1]]
 
     def look(self, density: KernelDensity, points: Floats) -> Projection:
         """The tangents at the points, and the mean shift across them, with no step taken."""

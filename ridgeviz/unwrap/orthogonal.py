@@ -1,7 +1,5 @@
 """The paper's orthogonal local principal curves: a coordinate from the curve along each eigenvector of the Hessian."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ridgeviz.density.neighbours import Neighbours
@@ -28,11 +26,12 @@ class OrthogonalCurves:
     def place(self, landing: Landing) -> Placement:
         ridge, main = self.charts.ridge, self.charts.place(landing)
         coordinates = [main.coordinates[:, 0]]
-        for first in range(1, self.n_components):
-            on_curve = replace(ridge.projector, first=first)(ridge.density, landing.starts).points
+        walks = ridge.projector.onto_orthogonal_curves(ridge.density, landing.starts, range(1, self.n_components))
+        for index, walk in enumerate(walks):
+            on_curve = walk.points
             flow = flow_lengths(ridge, on_curve, corrected=False)
             basins = Neighbours(self.charts.basins.modes).nearest(flow.ends)[1]
             # Every path bends into the main curve as it nears the mode, so the side shows best at its start.
-            sides = np.einsum("nd,nd->n", on_curve - flow.ends, self.axes[basins, :, first - 1])
+            sides = np.einsum("nd,nd->n", on_curve - flow.ends, self.axes[basins, :, index])
             coordinates.append(np.copysign(flow.lengths, sides))
         return main._replace(coordinates=np.column_stack(coordinates))

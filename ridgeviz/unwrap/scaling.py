@@ -10,10 +10,10 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
-from ridgeviz.geometry import norms
+from ridgeviz.geometry import farthest_points, norms
 from ridgeviz.ridge.frames import frames_of_steps
 from ridgeviz.ridge.graph import RidgeGraph
-from ridgeviz.types import Floats, Ints
+from ridgeviz.types import Floats
 
 PIVOTS = 40
 SWEEPS = 20  # of majorisation
@@ -36,8 +36,9 @@ def scale(graph: RidgeGraph) -> tuple[RidgeGraph, Floats]:
 
 def _scaled(graph: RidgeGraph) -> Floats:
     """Lay one connected graph flat."""
-    count, _, dim = graph.tangents.shape
-    pivots = _far_apart(graph.points, min(PIVOTS, count))
+    dim = graph.dim
+    outermost = int(norms(graph.points - graph.points.mean(axis=0)).argmax())
+    pivots = farthest_points(graph.points, outermost, PIVOTS)
     distances = dijkstra(graph.matrix(graph.lengths), False, pivots).T
     squares = distances**2 - (distances[pivots] ** 2).mean(axis=0)
     values, vectors = np.linalg.eigh((squares[pivots].mean(axis=1, keepdims=True) - squares[pivots]) / 2)
@@ -59,11 +60,3 @@ def _scaled(graph: RidgeGraph) -> Floats:
         pushed = (far.sum(axis=1) + near.sum(axis=1))[:, None] * positions
         positions = (pushed + (far_weights - far) @ positions[pivots] + (neighbours - near) @ positions) / totals
     return positions
-
-
-def _far_apart(points: Floats, count: int) -> Ints:
-    chosen, gaps = [], norms(points - points.mean(axis=0))
-    for _ in range(count):
-        chosen.append(int(gaps.argmax()))
-        gaps = np.minimum(gaps if len(chosen) > 1 else np.inf, norms(points - points[chosen[-1]]))
-    return np.array(chosen)

@@ -12,7 +12,6 @@ from ridgeviz.data.limits import UPLOAD
 from ridgeviz.errors import InputError
 from ridgeviz.options import OPTIONS, RIDGE_OPTIONS, Options
 from ridgeviz.web import limits
-from ridgeviz.web.layers import LAYERS
 from ridgeviz.wording import quoted
 
 VERSION = 2
@@ -23,6 +22,11 @@ FILE_ID = re.compile(r"file-[0-9a-f]{32}")
 SCORES = ("method", "folds", "tears", "error", "agreement", "trustworthiness", "continuity", "distortion", "seconds")
 LADDERS = ("around", "table1", "table1-noisy")
 LESSONS = 10
+#: The keys of `layers.LAYERS`.
+LAYER_NAMES = (
+    *("data", "contours", "uncertainty", "refits", "ridge", "points", "truth", "charts"),
+    *("flow", "frames", "orthogonal", "geodesics", "modes", "height", "axes", "images"),
+)
 
 Reader = Callable[[str], Any]
 
@@ -131,7 +135,9 @@ class State(Options):
     ref: int | None = _read_by(_whole(0, UPLOAD.rows))
 
     colour: str | None = _read_by(_text)
-    layers: tuple[str, ...] = _read_by(_list(_choice(LAYERS), range(len(LAYERS) + 1)), ("data", "ridge", "images"))
+    layers: tuple[str, ...] = _read_by(
+        _list(_choice(LAYER_NAMES), range(len(LAYER_NAMES) + 1)), ("data", "ridge", "images")
+    )
     #: Whether to list the facts that say nothing unusual too.
     more: bool = _read_by(_flag, False)
     pick: tuple[int, ...] = _read_by(_list(_whole(0, UPLOAD.rows), range(3)), ())

@@ -13,7 +13,7 @@ from tests.numerics import oracle, paper
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
 
-CURVE, CURVE_H = load_dataset("arc", size=250, noise=0.15).points, 0.3
+CURVE, CURVE_H = load_dataset("arc", size=200, noise=0.3).points, 0.3
 DOME, DOME_H = load_dataset("hemisphere", size=600, noise=0.03).points, 0.19
 
 
@@ -27,17 +27,26 @@ def misfit(found, wanted):
     return np.sqrt(np.mean(np.sum((found @ orthogonal_procrustes(found, wanted)[0] - wanted) ** 2, axis=1)))
 
 
-def test_on_a_curve_charts_are_the_lengths_of_algorithm_1_translated_by_algorithm_2():
-    models = [unwrap(CURVE, 1, CURVE_H, "charts", solver=solver) for solver in ("scms", "rkf45")]
-    for model in models:
-        ridge, coordinates = model.ridge_, model.embedding_[:, 0]
-        origins = model.transform(ridge.modes_)[:, 0]
-        lengths, reached = paper.algorithm_1(CURVE, CURVE_H, ridge.points_[::3])
-        assert len(ridge.modes_) > 2
-        np.testing.assert_allclose(reached, ridge.modes_[ridge.labels_[::3]], atol=0.02 * CURVE_H)
-        np.testing.assert_allclose(abs(coordinates - origins[ridge.labels_])[::3], lengths, atol=0.02 * CURVE_H)
-        translations = paper.algorithm_2(ridge.points_, ridge.modes_, model.reference_mode_)
-        assert misfit(origins[:, None], translations[:, None]) < 0.02 * CURVE_H
+def signed_length_errors(model):
+    """How far some points' coordinates from their modes are from Algorithm 1's lengths, signed by the side on the arc."""
+    ridge, rows = model.ridge_, slice(None, None, 3)
+    lengths, reached = paper.algorithm_1(CURVE, CURVE_H, ridge.points_[rows])
+    np.testing.assert_allclose(reached, ridge.modes_[ridge.labels_[rows]], atol=0.02 * CURVE_H)
+    origins = model.transform(ridge.modes_)[:, 0]
+    direction = np.sign(np.corrcoef(np.arctan2(*ridge.modes_.T), origins)[0, 1])
+    sides = direction * np.sign(np.arctan2(*ridge.points_[rows].T) - np.arctan2(*reached.T))
+    return abs((model.embedding_[:, 0] - origins[ridge.labels_])[rows] - sides * lengths)
+
+
+@pytest.mark.parametrize("solver", ["scms", "rkf45"])
+def test_on_a_curve_charts_are_the_signed_lengths_of_algorithm_1_translated_by_algorithm_2(solver):
+    model = unwrap(CURVE, 1, CURVE_H, "charts", solver=solver)
+    ridge = model.ridge_
+    assert len(ridge.modes_) > 2
+    assert signed_length_errors(model).max() < 0.03 * CURVE_H
+    assert signed_length_errors(unwrap(CURVE, 1, CURVE_H, "global")).max() > 0.2 * CURVE_H
+    translations = paper.algorithm_2(ridge.points_, ridge.modes_, model.reference_mode_)
+    assert misfit(model.transform(ridge.modes_), translations[:, None]) < 0.05 * CURVE_H
 
 
 def test_algorithm_1_follows_the_chosen_solver(monkeypatch):

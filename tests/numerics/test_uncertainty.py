@@ -52,11 +52,17 @@ def test_it_is_seeded_scales_with_the_data_and_reports_its_progress():
         ridge.uncertainty(level=90)
 
 
-def test_a_loop_that_few_points_close_is_less_often_found_again():
-    (dense,), (sparse,) = (DensityRidge().fit(load_dataset("helix", size=n).points).stability(12) for n in (2000, 900))
-    assert (dense.kind, sparse.kind) == ("loop", "loop")
-    assert dense.share > 0.9
-    assert 0 < sparse.share < 0.7
+@pytest.mark.parametrize("seed", range(5))
+def test_a_loop_that_few_points_close_is_less_often_found_again(seed):
+    def share(in_first_radian):
+        angles = np.r_[np.linspace(0, 1, in_first_radian + 2)[1:-1], np.linspace(1, 2 * np.pi, 300)]
+        ring = np.c_[np.cos(angles), np.sin(angles)] + np.random.default_rng(seed).normal(0, 0.03, (len(angles), 2))
+        (loop,) = DensityRidge(bandwidth=0.12).fit(ring).stability(12)
+        assert loop.kind == "loop"
+        return loop.share
+
+    assert share(60) == 1
+    assert 0 < share(12) < 0.9
 
 
 def test_each_arm_of_a_clear_tree_is_found_again():

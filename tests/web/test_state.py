@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ridgeviz import InputError
-from ridgeviz.web.state import State, read_state
+from ridgeviz.web.layers import LAYERS
+from ridgeviz.web.state import LAYER_NAMES, State, read_state
 
 NAMES = [field.name for field in fields(State)]
 
@@ -93,3 +94,7 @@ def test_any_address_is_refused_or_read_to_a_state_that_writes_itself(query):
     except InputError:
         return
     assert read_state(state.query()) == state
+
+
+def test_an_address_can_name_every_layer():
+    assert tuple(LAYERS) == LAYER_NAMES

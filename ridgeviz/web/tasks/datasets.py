@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from ridgeviz.analysis import with_estimated_dimension
+from ridgeviz.analysis import Analysis, with_estimated_dimension
 from ridgeviz.data.builtin import load_dataset
 from ridgeviz.data.dataset import Dataset, sampled
 from ridgeviz.data.embeddings import column_embeddings
@@ -21,7 +21,7 @@ from ridgeviz.data.readers.files import read_table, with_metadata
 from ridgeviz.data.roles import default_columns
 from ridgeviz.data.table import Genes, KeyNeeded, ReadOptions, Table, is_numeric
 from ridgeviz.errors import InputError
-from ridgeviz.saved import Analysis, is_analysis, read_analysis
+from ridgeviz.saved import is_analysis, read_analysis
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.web import limits
 from ridgeviz.web.figures.scene import sample_rows

@@ -12,6 +12,8 @@ from scipy import sparse
 
 from ridgeviz.arrays import dense
 from ridgeviz.errors import InputError
+from ridgeviz.options import OPTIONS
+from ridgeviz.ridge.projection import FINEST_TOL, Projector
 from ridgeviz.types import Floats, Ints, Matrix
 from ridgeviz.wording import named
 
@@ -122,6 +124,22 @@ def check_share(name: str, value: Any) -> float:
     if not isinstance(value, Real) or not 0 < float(value) < 1:
         raise InputError(f"{named(name)} must be a number between 0 and 1, not {value!r}.")
     return float(value)
+
+
+def check_bandwidth(bandwidth: Any) -> float | str:
+    if isinstance(bandwidth, str) and bandwidth in ("auto", "knn"):
+        return bandwidth
+    return check_positive("bandwidth", bandwidth, ', "auto" or "knn"')
+
+
+def check_projector(columns: int, n_components: Any, solver: Any, hessian: Any, tol: Any, max_iter: Any) -> Projector:
+    return Projector(
+        check_dimension(n_components, columns),
+        check_choice("solver", solver, OPTIONS["solver"].choices),
+        check_choice("hessian", hessian, OPTIONS["hessian"].choices),
+        max(check_positive("tol", tol), FINEST_TOL),
+        check_integer("max_iter", max_iter, 1),
+    )
 
 
 def check_dimension(n_components: Any, columns: int) -> int:
