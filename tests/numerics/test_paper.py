@@ -13,7 +13,7 @@ from tests.numerics import oracle, paper
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
 
-CURVE, CURVE_H = load_dataset("arc", size=200, noise=0.3).points, 0.3
+CURVE, CURVE_H = load_dataset("arc", size=250, noise=0.15).points, 0.3
 DOME, DOME_H = load_dataset("hemisphere", size=600, noise=0.03).points, 0.19
 
 
@@ -27,15 +27,15 @@ def misfit(found, wanted):
     return np.sqrt(np.mean(np.sum((found @ orthogonal_procrustes(found, wanted)[0] - wanted) ** 2, axis=1)))
 
 
-def signed_length_errors(model):
-    """How far some points' coordinates from their modes are from Algorithm 1's lengths, signed by the side on the arc."""
+def signed_length_errors(X, model):
+    """In bandwidths: the coordinates from the modes, less Algorithm 1's lengths signed by the side on the arc."""
     ridge, rows = model.ridge_, slice(None, None, 3)
-    lengths, reached = paper.algorithm_1(CURVE, CURVE_H, ridge.points_[rows])
+    lengths, reached = paper.algorithm_1(X, CURVE_H, ridge.points_[rows])
     np.testing.assert_allclose(reached, ridge.modes_[ridge.labels_[rows]], atol=0.02 * CURVE_H)
     origins = model.transform(ridge.modes_)[:, 0]
     direction = np.sign(np.corrcoef(np.arctan2(*ridge.modes_.T), origins)[0, 1])
     sides = direction * np.sign(np.arctan2(*ridge.points_[rows].T) - np.arctan2(*reached.T))
-    return abs((model.embedding_[:, 0] - origins[ridge.labels_])[rows] - sides * lengths)
+    return abs((model.embedding_[:, 0] - origins[ridge.labels_])[rows] - sides * lengths) / CURVE_H
 
 
 @pytest.mark.parametrize("solver", ["scms", "rkf45"])
@@ -43,10 +43,15 @@ def test_on_a_curve_charts_are_the_signed_lengths_of_algorithm_1_translated_by_a
     model = unwrap(CURVE, 1, CURVE_H, "charts", solver=solver)
     ridge = model.ridge_
     assert len(ridge.modes_) > 2
-    assert signed_length_errors(model).max() < 0.03 * CURVE_H
-    assert signed_length_errors(unwrap(CURVE, 1, CURVE_H, "global")).max() > 0.2 * CURVE_H
+    assert signed_length_errors(CURVE, model).max() < 0.02
     translations = paper.algorithm_2(ridge.points_, ridge.modes_, model.reference_mode_)
-    assert misfit(model.transform(ridge.modes_), translations[:, None]) < 0.05 * CURVE_H
+    assert misfit(model.transform(ridge.modes_), translations[:, None]) < 0.02 * CURVE_H
+
+
+def test_where_the_flow_leaves_a_rough_curve_charts_follow_it_and_global_does_not():
+    X = load_dataset("arc", size=200, noise=0.3).points
+    assert signed_length_errors(X, unwrap(X, 1, CURVE_H, "charts")).max() < 0.03
+    assert signed_length_errors(X, unwrap(X, 1, CURVE_H, "global")).max() > 0.2
 
 
 def test_algorithm_1_follows_the_chosen_solver(monkeypatch):
