@@ -12,14 +12,14 @@ const announce = () => listeners.forEach((listener) => listener());
 window.addEventListener("popstate", announce);
 
 export const onChange = (listener) => listeners.push(listener);
-/** Where one of the server's paths is, behind any proxy. */
+/** The URL of one of the server's paths, with the prefix of any proxy. */
 export const at = (path) => config.prefix + path.slice(1);
 export const view = () =>
   config.still ?? config.views[location.pathname.slice(location.pathname.lastIndexOf("/"))] ?? "explore";
 export const whole = () => location.pathname + location.search;
 export const field = (name) => fields().get(name);
 
-/** In today's version: a link of an earlier one has that version's defaults written out. */
+/** The address's fields. For a link of an earlier format version, that version's defaults are filled in. */
 function fields() {
   const query = new URLSearchParams(location.search);
   for (const [name, text] of Object.entries(config.earlier[query.get("v") ?? ""] ?? {})) {
@@ -33,7 +33,7 @@ export function numbers(name) {
   return values.every(Number.isFinite) ? values : [];
 }
 
-/** The lasso's corners, if it was drawn on this tile, or with null on the flat view. */
+/** The lasso's corners, if it was drawn on this tile. A null tile means the flat view. */
 export function lasso(tile) {
   const values = field("lasso_on") === tile ? numbers("lasso") : [];
   return values.flatMap((x, index) => (index % 2 ? [] : [[x, values[index + 1]]]));
@@ -46,7 +46,7 @@ export function keepLasso(corners, tile) {
   change({ lasso: values, lasso_on: values && tile });
 }
 
-/** The part of the address that the server draws from, but for some fields. */
+/** The part of the address that the server draws from, leaving out the fields in `without`. */
 export function remote(without = /** @type {string[]} */ ([])) {
   const query = fields();
   for (const name of ["v", ...config.local, ...without]) query.delete(name);

@@ -50,7 +50,7 @@ function spans(positions) {
   return firsts.map((first, index) => (first === lasts[index] ? first : `${first}-${lasts[index]}`)).join(",");
 }
 
-// The picture and the number beside the slider follow the hand. Dash would take a render to report each move.
+// The picture and the number beside the slider follow the drag. Dash would need a render to report each move.
 let dragging = false;
 new MutationObserver(() => {
   if (!dragging) return;
@@ -93,7 +93,10 @@ function markTabs() {
 address.onChange(markTabs);
 markTabs();
 
-/** Dash's components take no ARIA properties, and they mark native tick boxes as a list box, which hides them. */
+/**
+ * Add ARIA properties, which Dash's components do not take. Dash also marks native tick boxes as a list box, which
+ * hides them from screen readers.
+ */
 function describe() {
   for (const control of all(".control")) {
     const name = control.id.replace("control-", "");

@@ -1,12 +1,12 @@
 // Small helpers for the document and for what the server sends.
 
-/** @type {(id: string) => any} Each is in the layout, whatever its kind. */
+/** @type {(id: string) => any} Typed as any: every id is in the layout, and the elements' types vary. */
 export const byId = (id) => document.getElementById(id);
 export const setProps = (id, props) => dash_clientside.set_props(id, props);
 /** @type {(selector: string, within?: ParentNode) => any[]} */
 export const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 export const visible = (selector) => all(selector).filter((node) => node.getClientRects().length);
-/** The element around an event's target that matches, if any does. */
+/** The event's target or its nearest ancestor that matches the selector, if there is one. */
 export const around = (event, selector) => event.target.closest?.(selector);
 
 /** Children that are strings become text, never markup. */
@@ -27,7 +27,7 @@ const swatch = document.body.appendChild(element("span", { hidden: true }));
 
 const known = new Map();
 
-/** A colour of the style sheet's language as the light or dark scheme has it now; or the font, for its variable. */
+/** Resolve a CSS colour in the current light or dark scheme. For "var(--font)", return the font family. */
 export function theme(value) {
   if (!known.has(value)) {
     swatch.style.color = value;

@@ -7,7 +7,7 @@ import { cameraFields, orbited } from "./figure.js";
 const ORBIT_RADIANS = 3; // for a drag across the graph's height
 
 /**
- * `painted` gives the figure that stands in for a graph, if one still does. `repaint` shows the address's outlook.
+ * `painted` gives a graph's figure until plotly has drawn it. `repaint` applies the address's camera or ranges.
  * @param {(id: string) => any} painted @param {() => void} repaint
  */
 export function followEarlyDrags(painted, repaint) {
@@ -27,7 +27,7 @@ export function followEarlyDrags(painted, repaint) {
   });
 }
 
-/** The address's fields after a drag by so many heights of the graph. */
+/** The address's fields after a drag. `across` and `down` are in units of the graph's height. */
 function outlookAfter({ scene, xaxis, yaxis }, across, down) {
   if (scene) return { camera: cameraFields(orbited(scene.camera, ORBIT_RADIANS * across, ORBIT_RADIANS * down)) };
   const height = yaxis.range[1] - yaxis.range[0];

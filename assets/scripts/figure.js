@@ -48,7 +48,7 @@ export function fitSize({ data, layout }, width, height, scale) {
   else if (layout.scene) fitScene(layout.scene, data, width, height, Math.max(scale, 1));
 }
 
-/** Where a trace's points lie in a scene's box, from its centre. Of many, only some are taken. */
+/** Where a trace's points lie in a scene's box, from its centre. At most FITTED_POINTS of them are taken. */
 function placesInBox(scene, trace) {
   const stride = Math.ceil(trace.x.length / FITTED_POINTS);
   const rows = Array.from({ length: Math.ceil(trace.x.length / stride) }, (_, at) => at * stride);
@@ -59,7 +59,7 @@ function placesInBox(scene, trace) {
   return rows.map((row) => AXES.map((axis) => part(axis, row))).filter(([x]) => !Number.isNaN(x));
 }
 
-/** Make a scene as large as it can be from the side that it opens on: its box with the labels, or else just its points. */
+/** Scale a scene to fill the graph, as the initial camera sees it. Fit the labelled box, or else just the points. */
 function fitScene(scene, traces, width, height, labelScale) {
   const [eye, sides] = [listed(scene.camera.eye), listed(scene.aspectratio)];
   const right = unit(cross(listed(scene.camera.up), eye));
@@ -112,7 +112,7 @@ export function orbited(camera, across, down) {
 
 export const cameraFields = ({ eye, center, up }) => [eye, center, up].flatMap(listed).map((x) => +x.toFixed(3));
 
-/** A ball may fill the view, where the box around it could not. The camera comes nearer to points in one region. */
+/** Fit the sphere, not its bounding box, to the view. The camera moves closer if the points cover only one region. */
 function fitGlobe(scene, width, height, points) {
   const [eye, slope] = [listed(scene.camera.eye), HALF_VIEW * Math.min(width / height, 1)];
   const side = 2 * Math.hypot(...eye) * Math.sin(Math.atan(slope));
@@ -125,7 +125,7 @@ function fitGlobe(scene, width, height, points) {
   scene.camera.eye = vector(unit(eye).map((part) => part * distance));
 }
 
-/** A projector that gives no place to what lies behind a scene's globe, if it has one. */
+/** Wrap a projector so that it returns NaN for points on the far side of the scene's globe, if there is a globe. */
 export function hidingFarSide(project, { meta, scene }) {
   if (!meta?.globe) return project;
   const centre = project({ x: [0], y: [0], z: [0] }, 0)[2];
@@ -193,7 +193,7 @@ export function turned({ turn }, /** @type {number[]} */ [x, y], { back = false 
   return back ? [a * x + b * y, c * x + d * y] : [a * x + c * y, b * x + d * y];
 }
 
-/** Two ranges, as four numbers, about their turned middle. They change places if the axes have. */
+/** Apply `turned` to the centre of an x and a y range. Their widths are swapped if the turn swaps the axes. */
 export function turnedRanges(figure, /** @type {number[]} */ [left, right, bottom, top], direction) {
   const [x, y] = turned(figure, [(left + right) / 2, (bottom + top) / 2], direction);
   const halves = [(right - left) / 2, (top - bottom) / 2];
@@ -207,7 +207,7 @@ export function outlineLasso(figure) {
   if (corners.length) figure.layout.shapes = [{ type: "path", path: `M${corners.join("L")}Z`, line }];
 }
 
-/** The field of the address that holds where a graph looks, if one does. */
+/** The field of the address that holds a graph's camera or axis ranges, if there is such a field. */
 export const outlookField = (id, layout) => (layout.scene ? "camera" : { space: "pan", flat: "zoom" }[id]);
 
 export function aim(id, figure) {

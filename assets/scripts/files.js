@@ -19,7 +19,7 @@ function stored(act) {
 export const uploads = () => Object.keys(opened);
 export const fieldsOf = (dataset) => opened[dataset] ?? {};
 
-/** The server has accepted the address. */
+/** Remember how the current upload is read. This is called once the server has accepted the address. */
 export function remember() {
   const dataset = address.field("dataset");
   if (!dataset?.startsWith("file-")) return;

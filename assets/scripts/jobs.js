@@ -11,7 +11,7 @@ const MOST_TRIES = 3;
 /** @typedef {{ id: string, job: (Order & { guessed?: boolean, drawable?: boolean }) | null }} Lane */
 /** @type {Lane[]} */
 const lanes = Array.from({ length: config.lanes }, (_, index) => ({ id: `lane-${index}`, job: null }));
-/** One more lane takes the jobs that can wait. The server stops its job when a real one comes. */
+/** An extra lane runs the low-priority jobs. The server stops its job when an ordinary job arrives. */
 const spare = { id: `lane-${config.lanes}`, ticket: "", resolve: (/** @type {Answer} */ _) => {} };
 /** @type {Job[]} */
 let wanted = [];

@@ -13,7 +13,7 @@ export function place() {
   return { lesson, knob: Math.min(address.numbers("knob")[0] ?? opening, steps - 1) };
 }
 
-/** Go to the next step, or after a lesson's last to the first of the next lesson; or the other way. */
+/** Go one step forward (1) or back (-1). Past either end of a lesson, go on to the adjacent lesson. */
 export function step(direction) {
   const { lesson, knob } = place();
   const next = lessons[lesson - 1 + direction];

@@ -15,7 +15,7 @@ import * as status from "./status.js";
 import * as tiles from "./tiles.js";
 /** @import { Question, Reply } from "./messages.js" */
 
-const QUIET_MS = 3_000; // without a word from a busy server: time to see whether it is there
+const QUIET_MS = 3_000; // if a busy server is silent for this long, check that it is alive
 const LOST_MS = 60_000;
 
 const flags = document.body.dataset;
@@ -24,7 +24,7 @@ let number = 0;
 let askedAt = 0;
 let asked = null; // the remote part of the address that was last asked for
 let bandwidth = null; // in that address
-let firstTask = null; // what a new bandwidth needs, if the view says
+let firstTask = null; // the task to order when the bandwidth changes, if the view names one
 let accepted = null; // the last address that the server did not refuse
 let drawn = null; // the address that the plots show
 let plotted = null; // what they were last given, as text
@@ -119,7 +119,7 @@ export async function show(reply) {
   if (reply.number === number && !needed.length) status.setActivity("done");
 }
 
-/** A bad value that was typed here undoes itself. A bad link gives the defaults. */
+/** After a bad value, go back to the last accepted address. After a bad link, show the defaults. */
 function refuse(reason) {
   address.go(accepted ?? location.pathname, { replace: true });
   ask();
@@ -139,7 +139,7 @@ async function watchServer() {
   if (document.hidden) askedAt = performance.now(); // a hidden tab hardly polls
   if (!status.isBusy() || silence() < QUIET_MS) return;
   const alive = await fetch(address.at("/health")).then(
-    (response) => response.ok || response.status === 503, // then its jobs say what is wrong
+    (response) => response.ok || response.status === 503, // at 503 it is alive, and its jobs report the fault
     () => false,
   );
   if (!status.isBusy() || (alive && silence() < LOST_MS)) return;

@@ -19,7 +19,7 @@ export function paint(graph, figure) {
   const { width, height, left, top } = bounds;
   const canvas = graph.querySelector("canvas.sketch") ?? graph.appendChild(element("canvas", { className: "sketch" }));
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
-  const context = canvas.getContext("2d", { willReadFrequently: true }); // which keeps it off an emulated graphics card
+  const context = canvas.getContext("2d", { willReadFrequently: true }); // avoids an emulated GPU
   context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, -left * devicePixelRatio, -top * devicePixelRatio);
   context.lineJoin = context.lineCap = "round";
   const project = figure.layout.scene
@@ -37,7 +37,7 @@ export function paint(graph, figure) {
   }
 }
 
-/** The graph's own axes serve if the figure has the ranges that they were drawn for. Otherwise they are hidden. */
+/** Use the axes that plotly drew if the figure has the same ranges. Otherwise hide them. */
 function planeProjector(graph, { xaxis, yaxis, margin }, canvas, context) {
   const area = plotArea(graph, margin);
   context.rect(area.left, area.top, area.width, area.height);
@@ -65,7 +65,7 @@ function box(context, scene, places) {
   lines(context, { line: { color: theme("var(--grid)"), width: 1 } }, edges);
 }
 
-/** A globe, from the places of its near side. */
+/** Draw a globe as a disc around the projected points of its near side. */
 function disc(context, { color }, places) {
   const ends = [0, 1].map((axis) => places.map((place) => place[axis]).filter(Number.isFinite));
   const [[left, right], [top, bottom]] = ends.map((values) => [Math.min(...values), Math.max(...values)]);
@@ -100,7 +100,7 @@ function dots(context, { marker, z }, places) {
   });
 }
 
-/** A line whose colour varies is stroked step by step. */
+/** A line whose colour varies is stroked one segment at a time. */
 function lines(context, { line, z = null }, places) {
   context.lineWidth = line.width * (z ? IN_SPACE.line : 1);
   context.setLineDash(DASHES[line.dash] ?? []);
@@ -118,7 +118,7 @@ function lines(context, { line, z = null }, places) {
   });
 }
 
-/** The triangles, and the steps of the lines that lie on them, from the farthest to the nearest. */
+/** The triangles, and the segments of the lines that lie on them, from the farthest to the nearest. */
 function surface(context, trace, marks, places) {
   const { x, y, z, i, j, k, intensity, colorscale } = trace;
   const [corners, steps] = [places(trace), marks ? places(marks) : []];

@@ -32,7 +32,7 @@ let exact = { figures: {}, paints: null };
 let figures = exact.figures; // by graph
 let looks = {}; // for each graph, the local state that it was drawn with
 const turns = {}; // for each graph, how its axes are turned from the coordinates
-let held = null; // the graph under a pressed pointer: a redraw would snatch it away
+let held = null; // the graph under a pressed pointer: a redraw would interrupt the drag
 let released = Promise.resolve();
 let queue = Promise.resolve();
 let library = null; // resolves once plotly has loaded
@@ -83,7 +83,7 @@ followEarlyDrags(
   () => isPainted && paintOne("space"),
 );
 
-/** The page has fetched plotly ahead. It is run once there is something to wait for, or to draw. */
+/** Run plotly's script, which the page has preloaded. This is put off until a job is running or a graph is drawn. */
 export function loadPlotly() {
   if ("Plotly" in window) return Promise.resolve();
   const { href } = /** @type {HTMLLinkElement} */ (byId("plotly"));
@@ -119,13 +119,13 @@ export function refresh() {
   return queue;
 }
 
-/** Show the points at a position of the scrubber that is not in the address yet. Null ends that. */
+/** Show the points at a position of the scrubber that is not in the address yet. Null ends the preview. */
 export function preview(time) {
   moment = time;
   return refresh();
 }
 
-/** Move the points through a span of the scrubber, for as long as `goOn`, which is told each position, agrees. */
+/** Animate the points between two positions of the scrubber. Stop early if `goOn(position)` returns false. */
 export async function glide(from, to, milliseconds, goOn, showMoment = preview) {
   const began = performance.now();
   for (let share = 0; share < 1; ) {
@@ -167,7 +167,7 @@ function prepared(id, sent, paints, { clientWidth, clientHeight } = byId(id), sc
   return figure;
 }
 
-/** A graph's figure as it stands, made ready for another size. Its marks shrink with it, but less. */
+/** A graph's figure as it stands, made ready for another size. Marks shrink by the square root of the height ratio. */
 export function preparedAt(id, width, height) {
   const scale = Math.min(Math.sqrt(height / byId(id).clientHeight), 1);
   return prepared(id, figures[id], exact.paints, { clientWidth: width, clientHeight: height }, scale);
@@ -181,7 +181,7 @@ async function draw(id) {
   turns[id] = { turn: figure.turn };
   const layout = themed(figure.layout);
   graph.dataset.ranges = [layout.xaxis?.range, layout.yaxis?.range];
-  if (address.config.still && layout.dragmode === "lasso") layout.dragmode = "pan"; // no server would count the rows
+  if (address.config.still && layout.dragmode === "lasso") layout.dragmode = "pan"; // a lasso needs the server
   if (graph.layout && Boolean(graph.layout.scene) !== Boolean(layout.scene)) purge(graph);
   const isNew = !graph.layout;
   await Plotly.react(graph, figure.data, layout, { ...OPTIONS, scrollZoom: Boolean(edits.outlookField(id, layout)) });
@@ -196,7 +196,7 @@ function listen(graph) {
   graph.on("plotly_selected", (event) => {
     if (!event?.lassoPoints || graph.id !== "flat") return;
     const { x, y } = event.lassoPoints;
-    looks = {}; // which removes plotly's own outline
+    looks = {}; // forces a redraw, which removes plotly's own outline
     address.keepLasso(
       x.map((_, at) => edits.turned(turns.flat, [x[at], y[at]], { back: true })),
       null,
@@ -238,7 +238,7 @@ function hold(event) {
     const done = new AbortController();
     const letGo = (last) => {
       done.abort();
-      // Plotly reports no turn that ends outside its graph.
+      // Plotly does not report a rotation if the drag ends outside its graph.
       const moved = last.clientX !== event.clientX || last.clientY !== event.clientY;
       if (moved && held.layout?.scene) keepOutlook(held);
       held = null;

@@ -44,7 +44,7 @@ function nearest({ count, locate }, event, reach) {
   return best;
 }
 
-/** What is under the pointer: a mode's index, a drawn sample's, or neither. */
+/** What is under the pointer: the index of a mode, the index of a drawn sample, or neither. */
 function target(event, node) {
   if (!samples || !node || document.body.dataset.stale || "sketch" in document.body.dataset) return {};
   /** @type {any[]} */

@@ -8,7 +8,7 @@ import { OPTIONS, preparedAt } from "./plots.js";
 export const DOTS_PER_INCH = 300;
 const PIXELS_PER_MM = 96 / 25.4;
 const FONT = "Inter, Helvetica, Arial, sans-serif";
-const [TYPE, LINE, GAP] = [11, 16, 12]; // pixels: of the type, from one line of it to the next, and between panels
+const [TYPE, LINE, GAP] = [11, 16, 12]; // pixels: the font size, the line height, and the gap between panels
 const NAMESPACE = "http://www.w3.org/2000/svg";
 
 function select(id, label, choices) {

@@ -22,7 +22,7 @@ export function projector(graph) {
   };
 }
 
-/** The rectangle within a plane's axes, in the window. Until plotly has drawn them, the margins say. */
+/** The plot area of a 2D graph, in window coordinates. Until plotly has drawn it, it is computed from the margins. */
 export function plotArea(graph, margin) {
   const { left, top, width, height } = graph.getBoundingClientRect();
   const planned = () => ({ ...margin, w: width - margin.l - margin.r, h: height - margin.t - margin.b });

@@ -1,4 +1,4 @@
-// The scrubber and its Play button. They move the points with no word to the server.
+// The scrubber and its Play button. They move the points without a request to the server.
 
 import * as address from "./address.js";
 import { byId, element, onClick } from "./dom.js";
@@ -6,7 +6,7 @@ import { glide, preview } from "./plots.js";
 
 const STATIONS = ["Cloud", "Ridge", "Flat"];
 const LEG_MS = 1800;
-/** A first visit shows the cloud, lets it land, unrolls it and returns: from, to, and the milliseconds that it takes. */
+/** A first visit's animation, from the cloud to the ridge, to the flat and back. Each row is [from, to, ms]. */
 const INTRODUCTION = [
   [0, 0, 900],
   [0, 1, 1800],
@@ -19,7 +19,7 @@ const range = element("input", { type: "range", id: "time", min: 0, max: 2, step
 range.ariaLabel = "Move the points from the cloud to the ridge and on to the flat";
 byId("scrubber").append(range, element("div", {}, ...STATIONS.map((name) => element("span", {}, name))));
 
-let run = null; // stands for the playing that is under way
+let run = null; // a token that identifies the playback in progress
 
 function follow() {
   if (address.view() !== "explore") run = null;
@@ -64,13 +64,13 @@ try {
 } catch {
   // A browser that forbids storage sees the introduction at every visit.
 }
-// Whoever does something has no wish to watch.
+// Any input from the user cancels the introduction.
 for (const type of ["pointerdown", "keydown", "wheel"]) document.addEventListener(type, () => (isDue = false), true);
 address.onChange(() => (isDue = false));
 
 export const isIntroductionDue = () => isDue;
 
-/** Null unless it is due. Otherwise a function that plays it, given one that shows a moment. */
+/** A function that plays the introduction, or null if it is not due. Its argument draws one scrubber position. */
 export function introduction() {
   if (!isDue || document.hidden || "introduced" in document.body.dataset) return null;
   document.body.dataset.introduced = "";

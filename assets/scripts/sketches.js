@@ -20,9 +20,9 @@ let kept = new Map();
 let planned = ""; // the address that the plan is for
 let spent = 0; // milliseconds, on this plan
 let fetching = false;
-let needed = false; // whether a download waits for them, however little time the plan allows
+let needed = false; // whether a download waits for the sketches, which overrides the plan's time limit
 let movedAt = 0;
-/** @type {number | null} The logarithm of the bandwidth under the hand, during a drag. */
+/** @type {number | null} The slider's position during a drag, as log10(bandwidth). */
 let hand = null;
 /** @type {Sketch | undefined} */
 let shown;
@@ -53,14 +53,14 @@ export function end() {
   painter.clear();
 }
 
-/** The ladder's bandwidths that have no sketch yet, and the one under a resting hand, which may soon be wanted. */
+/** The bandwidths that have no sketch yet: those of the plan, and the one at which a drag has paused. */
 function missing() {
   if (!plan || (spent >= 1000 * plan.seconds && !needed)) return [];
   const rests = hand !== null && performance.now() - movedAt >= RESTING_MS - 1;
   return [...plan.bandwidths, ...(rests ? [sliderBandwidth(hand)] : [])].filter((bandwidth) => !kept.has(bandwidth));
 }
 
-/** Fetch the whole ladder now, or as much of it as a busy server gives in a reasonable time. */
+/** Fetch all the missing sketches now, or as many as the server gives within DOWNLOAD_SECONDS. */
 export async function complete() {
   const deadline = performance.now() + 1000 * DOWNLOAD_SECONDS;
   needed = true;
@@ -117,7 +117,7 @@ function showNearest() {
   flags.sketch = "";
 }
 
-/** @param {number | null} logarithm of the bandwidth under the hand; null once it lets go */
+/** @param {number | null} logarithm of the bandwidth at the dragged slider; null once it is released */
 export function follow(logarithm) {
   hand = logarithm;
   movedAt = performance.now();

@@ -65,7 +65,7 @@ async function pictureAt(file, stop) {
   return picture;
 }
 
-// Plotly is too slow to follow the hand, so each stop of a bandwidth is painted until the slider is let go.
+// Plotly is too slow to follow a drag, so each bandwidth is painted on a canvas until the slider is released.
 slider.addEventListener("input", async () => {
   if (address.view() === "learn") return;
   const stop = slider.valueAsNumber;

@@ -5,7 +5,7 @@ import { AXES, traceOf, vector } from "./figure.js";
 /** What is there before any point has moved, and the ridge, which appears as they land. */
 const BACKDROP = ["contours", "density", "truth", "kernel", "globe", "graticule", "coasts"];
 const RIDGE = ["curve", "junctions", "surface", "grid", "borders"];
-const APPEARS = 0.35; // the share of the way from which the ridge fades in
+const APPEARS = 0.35; // the time, between 0 and 1, at which the ridge starts to fade in
 const KEPT_OPACITY = 0.85; // that the points regain as the ridge unrolls
 const FROM_ABOVE = { eye: [0, -0.12, 1], up: [0, 1, 0] };
 
@@ -64,7 +64,7 @@ function unroll(figure, share) {
   }
   const { marker } = traceOf(figure, "data");
   marker.opacity = mixed(marker.opacity ?? 1, KEPT_OPACITY, Math.min(3 * share, 1));
-  delete figure.layout.meta; // a globe is gone
+  delete figure.layout.meta; // so that the figure is no longer treated as a globe
   follow(figure.layout, bounds, before, part, share);
 }
 

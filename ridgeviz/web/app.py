@@ -16,9 +16,9 @@ from ridgeviz.web.routes import routes
 
 
 def create_app(prefix: str | None = None, own_host: str | None = None) -> tuple[Dash, Any]:
-    """The Dash app, and the manager of its jobs, which has to be closed. `gate.py` explains the arguments."""
+    """The Dash app and its job manager, which the caller must close. `gate.py` explains the arguments."""
     prefix = path_prefix(prefix)
-    mimetypes.add_type("text/javascript", ".js")  # Windows may say otherwise, and then no module loads
+    mimetypes.add_type("text/javascript", ".js")  # Windows may map it to another type, which blocks JS modules
     jobs = _job_manager()
     app = Dash(
         __name__,
@@ -42,7 +42,7 @@ def create_app(prefix: str | None = None, own_host: str | None = None) -> tuple[
 
 
 def _icon() -> str:
-    """The icon is in the page, since a browser asks again for a linked one whenever the address changes."""
+    """The icon is inlined, since a browser requests a linked icon again whenever the address changes."""
     return f'<link rel="icon" href="data:image/svg+xml,{quote((shipped("assets") / "icon.svg").read_text())}">'
 
 

@@ -1,4 +1,7 @@
-"""The app's callbacks: one that draws, a background one per lane that computes, and those that call the scripts."""
+"""The app's callbacks: one that draws, the background ones that run jobs, and those that call the scripts.
+
+A lane is one background callback, and runs one job at a time. A page has `LANES` of them, and one more for sketches.
+"""
 
 import logging
 from contextlib import suppress
@@ -49,17 +52,18 @@ def register(app: Dash, page: Component) -> None:
             interval=POLL_MILLISECONDS,
             prevent_initial_call=True,
         )(run_job)
-        # One each, because Dash holds a callback back for as long as any of its inputs is being computed.
+        # One callback per lane, because Dash delays a callback while any of its inputs is being computed.
         _script(app, "jobs.heard", [lane_id(lane, "answer")], "data")
 
 
 def _script(app: Dash, function: str, components: list[str], prop: str, *, at_start: bool = False) -> None:
     """Call a function in assets/scripts with the new value, and the id, of each component whose property changes."""
     module, name = function.split(".")
+    call = f"{name}();" if at_start else f"for (const each of changes) {name}(each.value, each.prop_id.split('.')[0]);"
     source = f"""async () => {{
         const changes = dash_clientside.callback_context.triggered;
         const {{ {name} }} = await import("{app.get_asset_url(f"scripts/{module}.js")}");
-        {f"{name}();" if at_start else f"for (const each of changes) {name}(each.value, each.prop_id.split('.')[0]);"}
+        {call}
     }}"""
     app.clientside_callback(source, [Input(each, prop) for each in components], prevent_initial_call=not at_start)
 
@@ -77,16 +81,18 @@ def search(menu: str, text: Any, value: Any, question: Any) -> Any:
 
 
 def draw(question: Question | Any) -> Reply:
-    """Draw a view from what is in the store, and say which jobs it still needs. The question may be anything."""
+    """Draw a view from what is in the store, and say which jobs it still needs. The question is untrusted input."""
     question = question if isinstance(question, dict) else {}
     reply = Reply(number=question.get("number"))
     try:
         state = replace(read_state(question.get("query")), sampled=False)
     except InputError as error:
         return {**reply, "refused": str(error)}
-    failures, files = question.get("failures"), question.get("files")
+    failures = question.get("failures")
+    files = question.get("files")
     failures = {key: str(message) for key, message in failures.items()} if isinstance(failures, dict) else {}
-    results, picture = Results(failures, webgl=question.get("webgl") is not False), Picture()
+    results = Results(failures, webgl=question.get("webgl") is not False)
+    picture = Picture()
     picture.set("verdict", children=[])
     picture.set("selection", children=[])
     try:

@@ -20,22 +20,22 @@ from ridgeviz.web.widgets import attributes, setter
 #: What each fact means, which the page says on hover.
 MEANINGS = {
     "bandwidth": "The width of the kernel on each point: its standard deviation, in data units.",
-    "local": "The narrowest and the widest kernel. Each place has the bandwidth that its data support.",
+    "local": "The narrowest and the widest kernel. The bandwidth adapts to the data at each place.",
     "modes": "The peaks of the density. Each has a basin: the points that climb to it.",
-    "pieces": "The parts of the ridge that do not touch each other.",
+    "pieces": "The connected components of the ridge.",
     "branches": "The stretches of the ridge between its junctions and its ends.",
     "period": "The length once round a closed ridge.",
     "converged": "The share of the points that reached the ridge.",
-    "clutter": "The share of the points that lie too far from the ridge to be noise. They shape nothing.",
-    "error": "How far the flat coordinates lie from the true ones, over the true shape's radius. 0 is exact.",
+    "clutter": "The share of the points that lie too far from the ridge to be noise. They do not affect the fit.",
+    "error": "RMS distance from the true flat coordinates, divided by their RMS radius. 0 is exact.",
     "radius": "The distance from a typical point of the ridge within which 90% of the refitted ridges pass.",
     "time": "The time that the fit took.",
-    "to the ridge": "The length of the picked point's way to the ridge.",
-    "on to its mode": "The length of its way from there, along the ridge, to its mode.",
-    "geodesic": "The length of the shortest way on the ridge between the picked points.",
+    "to the ridge": "The length of the picked point's path to the ridge.",
+    "on to its mode": "The length of its path from there, along the ridge, to its mode.",
+    "geodesic": "The length of the shortest path on the ridge between the picked points.",
     "straight line": "The distance between the geodesic's ends, through space.",
-    "true length": "The length of the shortest way on the true manifold.",
-    "fresh points landed": "New noisy points that have the ridge beneath them.",
+    "true length": "The length of the shortest path on the true manifold.",
+    "fresh points landed": "New noisy points that project onto the ridge.",
     "fell off": "New noisy points past the ridge's edge, or over a hole.",
     "auto": "The median of the automatic bandwidths, which may differ from place to place.",
     "knn": "The paper's bandwidth: the mean distance to the 12th neighbour.",
@@ -59,8 +59,11 @@ def result_facts(result: Result, error: float, globe: object = None) -> dict[str
     branches = result.branches.max() + 1
     clutter = np.mean(result.inlier_weights < 1 / 2)
     narrowest, widest = result.local_bandwidths.min(), result.local_bandwidths.max()
+    bandwidth = short(result.bandwidth)
+    if globe:
+        bandwidth += f" km, or {short(result.bandwidth / DEGREE)}°"
     return {
-        "bandwidth": short(result.bandwidth) + f" km, or {short(result.bandwidth / DEGREE)}°" * bool(globe),
+        "bandwidth": bandwidth,
         "local": f"{short(narrowest, 2)} to {short(widest, 2)}" if narrowest < widest else "",
         "modes": f"{len(result.modes):,}",
         "pieces": f"{len(result.periods):,}",
@@ -85,19 +88,20 @@ def telling_facts(pairs: Mapping[str, str], state: State, result: Result) -> dic
 
 
 def legend(colours: Colouring, state: State | None = None) -> list[Any]:
-    """With a state, a click on a category singles it out."""
+    """The legend of the colours. If `state` is given, a click on a category selects its points."""
     variable = colours.variable
     parts: list[Any] = [html.Span(variable.title[:60], className="legend-title")]
     if variable.kind == "class":
         named = variable.classes[: limits.NAMED_CLASSES]
         swatches: list[Any] = [_category(index, name, state) for index, name in enumerate(named)]
-        if more := len(variable.classes) - len(named):
-            swatches.append(f"and {more:,} more")
+        unnamed = len(variable.classes) - len(named)
+        if unnamed:
+            swatches.append(f"and {unnamed:,} more")
         parts.append(html.Span(swatches, className="swatches"))
     else:
         ramp = [html.I(style={"background": colour}) for colour in colours.palette[:-1:2]]
         low, high = (
-            html.Span(f"{sign} " * clipped + variable.text(end))
+            html.Span(f"{sign} {variable.text(end)}" if clipped else variable.text(end))
             for sign, clipped, end in zip("≤≥", colours.clipped, colours.ends, strict=True)
         )
         parts += [low, html.Span(ramp, className="ramp"), high]
@@ -118,7 +122,7 @@ def _category(index: int, name: str, state: State | None) -> Any:
 
 
 def key(figure: Json, known: Json | None = None) -> list[html.Span]:
-    """A sample of each named mark in a figure, but for those that a `known` one has too."""
+    """A key entry for each named trace of a figure, except those that the figure `known` also has."""
     seen = [_mark(made)[0] for made in known["data"]] if known else []
     marks = {name: (kind, colour) for name, kind, colour in map(_mark, figure["data"]) if name and name not in seen}
     return [
@@ -137,4 +141,5 @@ def _mark(made: Json) -> tuple[str, str, str]:
     else:
         kind = made["meta"].get("symbol", "dashed" if "dash" in style else "line")
     name = made["meta"].get("key", "") if made.get("visible", True) else ""
-    return name, kind, colour if isinstance(colour := style.get("color"), str) else MUTED
+    colour = style.get("color")
+    return name, kind, colour if isinstance(colour, str) else MUTED

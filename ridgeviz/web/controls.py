@@ -24,9 +24,9 @@ SLIDER_REACH = 1.0  # decades on each side of the automatic bandwidth
 SLIDER_STEP = 0.02
 NEIGHBOUR_COUNTS = (5, 8, 12, 20, 30, 50, 100)
 LISTED_FILES = 8
-CLICKED = " "  # in the menu of roots, the one that was chosen by a click
+CLICKED = " "  # the value, in the menu of roots, of a root that was chosen by clicking a point
 
-#: The menus of variables, and what each calls having none.
+#: The menus of variables, each with the label of its entry for no variable (None if it has no such entry).
 VARIABLE_MENUS = {"colour": None, "against": "Nothing", "score": "Nothing"}
 #: The other menus that have an entry for no choice.
 _NO_CHOICE = {"over": "The data's own space", "rank": "No ranking"}
@@ -63,7 +63,7 @@ def layout() -> html.Aside:
     rules = html.Span(
         [
             html.Output(id="bandwidth-value"),
-            setter("auto", {"h": None}, id="rule-auto", title="At each place, the bandwidth that the data support"),
+            setter("auto", {"h": None}, id="rule-auto", title="Choose the bandwidth from the data, place by place"),
         ],
         className="rules",
     )
@@ -88,7 +88,11 @@ def layout() -> html.Aside:
             _only(
                 "explore",
                 menu(
-                    "against", "Plot against the coordinate", "Takes the flat view's second axis.", {}, searchable=True
+                    "against",
+                    "Plot against the coordinate",
+                    "Replaces the flat view's second axis.",
+                    {},
+                    searchable=True,
                 ),
                 menu("over", "Draw over", "An embedding that came with the file, or a map.", {}),
                 _folded(
@@ -100,12 +104,12 @@ def layout() -> html.Aside:
             ),
             _only(
                 "compare",
-                menu("k", "Neighbours", "The other methods' neighbour count. Best tries several for each.", {}),
+                menu("k", "Neighbours", "The other methods' neighbour count. Best tries several per method.", {}),
                 menu("score", "Score against", "Such as a time, an angle or a label.", {}, searchable=True),
                 menu(
                     "own",
                     "Your own embeddings",
-                    "From the file. Single columns together make one.",
+                    "From the file. Single columns combine into one.",
                     {},
                     multi=True,
                     searchable=True,
@@ -157,7 +161,8 @@ def show_state(state: State, files: list[Any], picture: Picture) -> None:
     builtin = BUILTINS.get(state.dataset)
     names = {file: upload_name(file) for file in map(str, files[-LISTED_FILES:]) if FILE_ID.fullmatch(file)}
     own = {file: name for file, name in names.items() if name}
-    own |= {} if builtin else {state.dataset: dataset_title(state)}
+    if not builtin:
+        own[state.dataset] = dataset_title(state)
     picture.set(field_id("dataset"), options=[*options(own), *_GALLERY], value=state.dataset)
     picture.set("help-dataset", children=builtin.summary if builtin else "Your file. The File view picks its columns.")
     picture.set("tab-file", hidden=bool(builtin))
@@ -165,10 +170,14 @@ def show_state(state: State, files: list[Any], picture: Picture) -> None:
     if builtin:
         picture.set("control-noise", hidden=builtin.noise is None)
         picture.set(field_id("size"), value=str(state.size or builtin.size))
-        picture.set(field_id("noise"), value=f"{(builtin.noise or 0) if state.noise is None else state.noise:g}")
+        noise = (builtin.noise or 0) if state.noise is None else state.noise
+        picture.set(field_id("noise"), value=f"{noise:g}")
         picture.set(field_id("seed"), value=str(state.seed))
     for name, value in state.options().items():
-        picture.set(field_id(name), value=value if OPTIONS[name].choices else ["1"] * value)
+        if OPTIONS[name].choices:
+            picture.set(field_id(name), value=value)
+        else:
+            picture.set(field_id(name), value=["1"] if value else [])
     picture.set(field_id("find"), value=state.find or "")
     counts = {str(count): str(count) for count in sorted({*NEIGHBOUR_COUNTS, state.k or NEIGHBOUR_COUNTS[0]})}
     picture.set(field_id("k"), options=options({"": "Best for each"} | counts), value=str(state.k or ""))
@@ -183,14 +192,16 @@ def show_dataset(state: State, dataset: Dataset, picture: Picture) -> None:
 
 
 def slider_stops(auto: float) -> range:
-    """The slider's usual stops, in steps. Its value is the logarithm of the bandwidth."""
-    middle, reach = round(math.log10(auto) / SLIDER_STEP), round(SLIDER_REACH / SLIDER_STEP)
+    """The slider's default positions, in multiples of `SLIDER_STEP`. The slider's value is log10(bandwidth)."""
+    middle = round(math.log10(auto) / SLIDER_STEP)
+    reach = round(SLIDER_REACH / SLIDER_STEP)
     return range(middle - reach, middle + reach + 1)
 
 
 def show_bandwidth(state: State, auto: float, knn: float, picture: Picture) -> None:
     bandwidth = float({"auto": auto, "knn": knn}.get(state.h, state.h) if isinstance(state.h, str) else state.h)
-    stops, stop = slider_stops(auto), round(math.log10(bandwidth) / SLIDER_STEP)
+    stops = slider_stops(auto)
+    stop = round(math.log10(bandwidth) / SLIDER_STEP)
     low, middle, high, value = (
         round(SLIDER_STEP * each, 2)
         for each in (min(stops[0], stop), stops[len(stops) // 2], max(stops[-1], stop), stop)
@@ -204,10 +215,12 @@ def variable_options(menu: str, titles: Mapping[str, str], value: str | None, te
     matches = [name for name, title in titles.items() if text.casefold() in title.casefold()]
     if text:  # so that "Pou1" is not lost behind hundreds of longer names
         matches.sort(key=lambda name: len(titles[name]))
-    listed = [*matches[: limits.LISTED_VARIABLES], *([value] if value and value in titles else [])]
-    return options(
-        ({"": none} if (none := VARIABLE_MENUS[menu]) else {}) | {name: titles[name][:60] for name in listed}
-    )
+    listed = matches[: limits.LISTED_VARIABLES]
+    if value and value in titles:
+        listed.append(value)
+    none_label = VARIABLE_MENUS[menu]
+    no_variable = {"": none_label} if none_label else {}
+    return options(no_variable | {name: titles[name][:60] for name in listed})
 
 
 def show_variables(menu: str, titles: Mapping[str, str], value: str | None, picture: Picture) -> None:
@@ -233,7 +246,7 @@ def show_own_embeddings(state: State, choices: Mapping[str, str], picture: Pictu
 
 
 def root_options(state: State, dataset: Dataset, text: str = "") -> list[dict[str, Any]]:
-    """The groups that match what is typed, and then the rows' names that do."""
+    """The roots that match the typed text: first groups (COLUMN=VALUE), then names of rows."""
     groups, names = list[str](), list[str]()
     for name, column in list(dataset.columns.items())[: limits.LISTED_VARIABLES]:
         values = np.unique(column[dataset.kept])
@@ -241,7 +254,7 @@ def root_options(state: State, dataset: Dataset, text: str = "") -> list[dict[st
             groups += [
                 f"{name}={str(value).removesuffix('.0')}"
                 for value in values.tolist()
-                if value not in ("", np.inf) and value == value
+                if value not in ("", np.inf) and value == value  # NaN is not equal to itself
             ]
         elif text and not is_numeric(column) and len(values) == len(dataset.points):
             names += values[np.strings.find(np.strings.lower(values), text.lower()) >= 0][: limits.LISTED_ROWS].tolist()
@@ -255,5 +268,10 @@ def root_options(state: State, dataset: Dataset, text: str = "") -> list[dict[st
 
 
 def show_root(state: State, dataset: Dataset, picture: Picture) -> None:
-    value = state.start if state.start is not None else "" if state.root is None else CLICKED
+    if state.start is not None:
+        value = state.start
+    elif state.root is not None:
+        value = CLICKED
+    else:
+        value = ""
     picture.set(field_id("start"), options=root_options(state, dataset), value=value)

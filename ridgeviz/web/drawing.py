@@ -29,7 +29,7 @@ class Pending(Exception):
 
 @dataclass
 class Results:
-    failures: dict[str, str] = field(default_factory=dict)  # by key, as the browser heard them
+    failures: dict[str, str] = field(default_factory=dict)  # why jobs failed, by key, as the browser reports it
     needed: list[Request] = field(default_factory=list)
     webgl: bool = True
     _read: dict[str, Arrays] = field(default_factory=dict)
@@ -37,15 +37,19 @@ class Results:
     def peek(self, task: str, state: State) -> Arrays | None:
         """The result if it is there. No job is asked for."""
         key = Request.of(task, state).key
-        if key not in self._read and (found := results().get(key)):
-            self._read[key] = found
+        if key not in self._read:
+            found = results().get(key)
+            if found:
+                self._read[key] = found
         return self._read.get(key)
 
     def expect(self, task: str, state: State) -> None:
         """Wait a moment for a result whose job the browser has just ordered."""
-        until, pause = time.monotonic() + EXPECTING_SECONDS, 0.008
+        until = time.monotonic() + EXPECTING_SECONDS
+        pause = 0.008
         while self.peek(task, state) is None and time.monotonic() < until:
-            time.sleep(pause := min(1.2 * pause, 0.03))
+            pause = min(1.2 * pause, 0.03)
+            time.sleep(pause)
 
     def find(self, task: str, state: State) -> Arrays | str | None:
         """The result, or why its job failed, or None while it is being computed."""
@@ -64,17 +68,17 @@ class Results:
         return found
 
     def unwrapping(self, state: State) -> Arrays:
-        """The unwrap task's result, with the layers task's if the state shows any of that."""
+        """The unwrap task's result, merged with the layers task's result if a shown layer needs it."""
         task = unwrapping_task(state)
         if task == "layers":
             return self.get("layers", state) | self.get("unwrap", state)
         if self.peek("unwrap", state) is None:
-            self.get("verdict", state)  # whose job stores the unwrap task's result on its way
+            self.get("verdict", state)  # the verdict's job also stores the unwrap task's result
         self.verdict(state)
         return self.get("unwrap", state)
 
     def verdict(self, state: State) -> Arrays | str | None:
-        """As `find`. It may have come since it was last asked for, and is then no longer needed."""
+        """Like `find`, but a missing verdict goes first in `needed`, and one that has since arrived is removed."""
         request = Request.of("verdict", state)
         self.needed = [each for each in self.needed if each != request]
         found = self.peek("verdict", state) or self.failures.get(request.key)
@@ -91,7 +95,7 @@ class Results:
         return variable_titles(self.dataset(state), [] if sources is None else sources.tolist(), fitted=fitted)
 
     def variable(self, state: State, name: str, titles: Mapping[str, str]) -> Variable:
-        """One that needs no fit."""
+        """A variable that comes from the dataset, and so needs no fit."""
         if name.startswith("source"):
             return column_variable(name, titles[name], self.get("source", replace(state, colour=name))["values"])
         return dataset_variable(name, titles, self.dataset(state))
@@ -107,7 +111,7 @@ class Picture:
     paints: Paints | None = None
     samples: Samples | None = None
     sketching: Sketching | None = None
-    task: str | None = None  # what the browser may order for a new bandwidth without asking first
+    task: str | None = None  # the task that the browser may order at once when the bandwidth changes
     title: str = ""  # of the browser's tab
     drawn: bool = False  # whether the page now shows this state's results
 
@@ -142,5 +146,5 @@ def chosen_name(name: str | None, titles: Mapping[str, str]) -> str:
 
 
 def images_address(state: State, dataset: Dataset) -> str | None:
-    """Where the browser finds a sample's image, once it has added the row."""
+    """The URL prefix of the samples' images. The browser appends the row number."""
     return None if dataset.images is None else f"/image/{Request.of('dataset', state).key}/"

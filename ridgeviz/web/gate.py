@@ -1,4 +1,4 @@
-"""What stands before the app: the check of the Host header, and the path prefix of a proxy."""
+"""WSGI middleware that checks the Host header and removes a proxy's path prefix."""
 
 import ipaddress
 import os
@@ -20,14 +20,19 @@ REFUSED = "This server does not answer to that host name. Whoever runs it can ad
 
 def path_prefix(given: str | None = None) -> str:
     """The path that the page is reached at, with a slash at each end."""
-    prefix = f"/{(os.environ.get('RIDGEVIZ_PREFIX', '') if given is None else given).strip('/')}/".replace("//", "/")
+    if given is None:
+        given = os.environ.get("RIDGEVIZ_PREFIX", "")
+    prefix = f"/{given.strip('/')}/".replace("//", "/")
     if not re.fullmatch(r"/[\w/.~@%+-]*", prefix, re.ASCII):
         raise InputError(f"{named('prefix')} or RIDGEVIZ_PREFIX takes a path such as /class/ridgeviz/, not {prefix!r}.")
     return prefix
 
 
 def host_names(own: str | None = None) -> list[str] | None:
-    """The names that are accepted besides local ones; None if any is. `own` is where we open a browser ourselves."""
+    """The host names accepted besides local ones, or None to accept any.
+
+    `own` is the host name at which we open a browser ourselves.
+    """
     listed = os.environ.get("RIDGEVIZ_HOSTS", "").replace(",", " ").split()
     if "*" in listed or not (listed or own):
         return None
@@ -53,24 +58,32 @@ def gated(app: Wsgi, prefix: str, hosts: Collection[str] | None) -> Wsgi:
         if bare and path == bare:
             query = environ.get("QUERY_STRING")
             return redirect(f"{prefix}?{query}" if query else prefix)(environ, start_response)
-        return app(
-            environ | {"PATH_INFO": path[len(bare) :]} if path.startswith(f"{bare}/") else environ, start_response
-        )
+        if path.startswith(f"{bare}/"):
+            environ = environ | {"PATH_INFO": path[len(bare) :]}
+        return app(environ, start_response)
 
     return gate
 
 
 def _name(host: str) -> str:
-    """In lower case, and with no port."""
+    """The host's name in lower case, without the port. It is empty if the host is malformed or has a user name."""
+    if "@" in host:
+        return ""
     try:
-        return (urlsplit(host if "//" in host else f"//{host}").hostname or "").rstrip(".") * ("@" not in host)
+        return (urlsplit(host if "//" in host else f"//{host}").hostname or "").rstrip(".")
     except ValueError:
         return ""
 
 
+def _matches(name: str, host: str) -> bool:
+    """A `host` that starts with a dot matches every name that ends with it."""
+    if host.startswith("."):
+        return name.endswith(host)
+    return name != "" and name == host
+
+
 def _is_accepted(name: str, hosts: Collection[str]) -> bool:
-    """An entry that starts with a dot stands for every name that ends with it."""
-    if name == "localhost" or any(name.endswith(host) if host[:1] == "." else name == host != "" for host in hosts):
+    if name == "localhost" or any(_matches(name, host) for host in hosts):
         return True
     try:
         return ipaddress.ip_address(name).is_loopback

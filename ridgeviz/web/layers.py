@@ -37,9 +37,10 @@ class Layer:
     space: Callable[[Scene], list[Json]] = lambda scene: []
     flat: Callable[[Scene], list[Json]] = lambda scene: []
     applies: Callable[[Scene], bool] = lambda scene: True
-    #: Gives what it needs of a model and its points, beyond the result. This is cached, and joins `Scene.arrays`.
+    #: Computes the extra arrays that the layer needs from the model and its points. They are cached, and are added to
+    #: `Scene.arrays`.
     compute: Callable[[RidgeUnwrapper, Floats], Arrays] | None = None
-    #: For what is too slow for that: a task of its own, whose result joins them too. The layer waits for it.
+    #: A separate task, for arrays that are too slow for `compute`. The layer is shown once they are in `Scene.arrays`.
     task: str | None = None
     #: Whether it lies beneath the points.
     beneath: bool = False
@@ -65,7 +66,7 @@ def _density_grid(model: RidgeUnwrapper, points: Floats) -> Arrays:
 
 
 def contour_trace(axes: Floats, heights: Floats) -> Json:
-    """Of heights from 0 to 1."""
+    """The contour lines of a grid of heights between 0 and 1."""
     levels = {"coloring": "none", "start": 0.1, "end": 0.95, "size": 0.14}
     style = {"line": {"color": MUTED, "width": 1}, "hoverinfo": "skip", "showscale": False, "contours": levels}
     style["meta"] = {"key": "density"}
@@ -99,18 +100,23 @@ def _frames(scene: Scene) -> list[Json]:
 
 
 def _over_the_ridge(scene: Scene) -> str:
-    """The colour for lines that lie on the ridge, which may itself be drawn in ink."""
+    """The colour for lines that lie on the ridge, which must differ from the ridge's own (a curve may be `INK`)."""
     return MARK if scene.shape == "curve" else INK
 
 
 def chart_outlines(scene: Scene, basins: range | list[int]) -> Floats:
-    """Around each basin, pressed onto the tangent space at its mode: (basins, corners, D). A curve's is a segment."""
-    result, outlines = scene.result, []
+    """Each basin's outline, projected onto the tangent space at its mode: (basins, corners, D).
+
+    On a curve the outline is a line segment.
+    """
+    result = scene.result
+    outlines = []
     turns = np.linspace(0, 2 * np.pi, CHART_CORNERS + 1)
     bearings = np.column_stack([np.cos(turns), np.sin(turns)])
     for basin in basins:
         rows = np.flatnonzero(result.basins == basin)
-        mode, frame = scene.arrays["landed_modes"][basin], result.tangents[rows[result.density[rows].argmax()]][:, :2]
+        mode = scene.arrays["landed_modes"][basin]
+        frame = result.tangents[rows[result.density[rows].argmax()]][:, :2]
         offsets = result.ridge[rows] - mode
         corners = offsets[(offsets @ frame @ bearings[:, : frame.shape[1]].T).argmax(axis=0)]
         outlines.append(mode + along(corners, np.broadcast_to(frame, (len(corners), *frame.shape))))
@@ -146,7 +152,7 @@ def _geodesics(scene: Scene, lines: Floats) -> list[Json]:
 
 
 def _modes(scene: Scene, modes: Floats, flat: Floats | None = None) -> list[Json]:
-    size = float(np.clip(48 / np.sqrt(len(modes)), 4, 10))  # many must not hide the points
+    size = float(np.clip(48 / np.sqrt(len(modes)), 4, 10))  # smaller if there are many, so as not to hide the points
     edge = {"symbol": "diamond", "line": {"color": PAGE, "width": 1}}
     kinds = (
         ("modes", slice(MOST_MODES), size, "mode", INK),
@@ -165,8 +171,9 @@ def _flat_modes(scene: Scene) -> Floats:
 
 
 def _height(scene: Scene) -> list[Json]:
-    """The density along a curve, drawn in a band above the points, and parted between branches."""
-    result, frame = scene.result, scene.arrays["frame"]
+    """The density along a curve, drawn in a band above the points, with a break between branches."""
+    result = scene.result
+    frame = scene.arrays["frame"]
     rows = scene.rows[np.argsort(scene.flat[scene.rows, 0])]
     band = np.ptp(frame[0]) / 3 if plots.is_to_scale(frame) else np.ptp(frame[1])
     line = np.column_stack([scene.flat[rows, 0], frame[1, 1] + band * result.density[rows] / result.density.max()])

@@ -20,7 +20,8 @@ CALLBACK_BYTES = 1_000_000
 
 def _setting(name: str, default: float) -> float:
     try:
-        if 0 <= (value := float(os.environ.get(name) or default)) < float("inf"):
+        value = float(os.environ.get(name) or default)
+        if 0 <= value < float("inf"):
             return value
     except ValueError:
         pass
@@ -34,14 +35,14 @@ BROKER = os.environ.get("RIDGEVIZ_BROKER", "")
 LANES = 4
 WAITING_JOBS = 200
 JOB_SECONDS = _setting("RIDGEVIZ_JOB_SECONDS", 300)
-#: With 0, these two follow from what the machine or the container has.
+#: If 0, these two are set from the cores and the memory of the machine or the container.
 RUNNING_JOBS = int(_setting("RIDGEVIZ_JOBS", 0))
 MEMORY_BYTES = 1e6 * _setting("RIDGEVIZ_MEMORY_MB", 0)
 
 RESULT_BYTES = 1e6 * _setting("RIDGEVIZ_RESULTS_MB", 2000)
 UPLOAD_BYTES = 1e6 * _setting("RIDGEVIZ_UPLOADS_MB", 2000)
 UPLOAD_SECONDS = 7 * 24 * 3600
-UPLOAD_SAFE_SECONDS = 24 * 3600  # before which no upload has to make room for another
+UPLOAD_SAFE_SECONDS = 24 * 3600  # an upload younger than this is never evicted to make room for another
 
 #: How long a page may have the server compute sketches for one set of settings. 0 turns them off.
 SKETCH_SECONDS = _setting("RIDGEVIZ_SKETCH_SECONDS", 60)
@@ -53,4 +54,4 @@ LISTED_VARIABLES = 200  # in a menu, whose search finds the others
 LISTED_ROWS = 50  # in the table of chosen rows
 DRAWN_POINTS = 10_000  # in a WebGL plot
 DRAWN_FLAT_POINTS = 2_500  # in any other
-COMPARED_POINTS = 2_500  # most other methods take the square of this in time and memory
+COMPARED_POINTS = 2_500  # most other methods take O(n^2) time and memory

@@ -7,7 +7,7 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-#: The fields of the address that such a page can follow.
+#: The fields of the address that work without a server.
 _STILL_FIELDS = {"lesson", "knob", "camera", "pan", "zoom", "t", "dataset"}
 _ATTRIBUTES = {"className": "class", "tabIndex": "tabindex"}
 
@@ -20,9 +20,14 @@ def markup(part: Any) -> str:
     """What only a server could answer is left out: a button that changes a setting, and the list of checks."""
     if isinstance(part, list | tuple):
         return "".join(map(markup, part))
+    if part is None:
+        return ""
+    if isinstance(part, Markup):
+        return part
     if not isinstance(part, Component):
-        return part if isinstance(part, Markup) else "" if part is None else escape(str(part))
-    tag, properties = type(part).__name__.lower(), dict(part.to_plotly_json()["props"])
+        return escape(str(part))
+    tag = type(part).__name__.lower()
+    properties = dict(part.to_plotly_json()["props"])
     children = properties.pop("children", None)
     if tag == "details" or (tag == "button" and not _works_alone(properties)):
         return f'<span class="swatch">{markup(children)}</span>' if properties.get("className") == "swatch" else ""
@@ -31,7 +36,10 @@ def markup(part: Any) -> str:
 
 
 def _works_alone(button: dict[str, Any]) -> bool:
-    return json.loads(button["data-set"]).keys() <= _STILL_FIELDS if "data-set" in button else button["id"] == "play"
+    """Whether a button works without a server."""
+    if "data-set" in button:
+        return json.loads(button["data-set"]).keys() <= _STILL_FIELDS
+    return bool(button["id"] == "play")
 
 
 def _attribute(name: str, value: Any) -> str:

@@ -1,6 +1,6 @@
 """What the server and the page's scripts say to each other.
 
-assets/scripts/messages.d.ts gives the same to the type checker of the scripts, and a test holds the two together.
+assets/scripts/messages.d.ts declares the same types for the scripts, and a test checks that the two agree.
 An array travels in plotly's binary form (`figures.plots.packed`).
 """
 
@@ -12,7 +12,7 @@ CHECKING = "Checking"  # the stage of a job whose picture can be drawn, though i
 
 
 class Config(TypedDict):
-    """Comes once, with the page."""
+    """The settings that are sent once, with the page."""
 
     version: int
     earlier: dict[str, dict[str, str]]  # the defaults of earlier versions, where they differ
@@ -49,16 +49,16 @@ class Order(TypedDict):
     query: str
     ticket: str
     key: NotRequired[str]
-    spare: NotRequired[bool]  # to be run only if the server has nothing else to do
+    spare: NotRequired[bool]  # low priority: run only if the server has nothing else to do
 
 
 class Status(TypedDict):
     stage: str
-    done: float | None  # the share of the stage, if that is known
+    done: float | None  # the fraction of the stage that is done, if known
 
 
 class Answer(TypedDict):
-    """The result itself goes to the store."""
+    """How a job ended. Its result is not sent here, but put in the store."""
 
     ticket: str | None
     error: str | None
@@ -66,7 +66,7 @@ class Answer(TypedDict):
 
 
 class Tile(TypedDict):
-    points: list[NDArray[Any]]  # across and up, about the tile's centre
+    points: list[NDArray[Any]]  # x and y, relative to the tile's centre
     dust: list[NDArray[Any]] | None
     extent: list[float]
     pictured: NotRequired[list[int]]
@@ -81,24 +81,24 @@ class Paints(TypedDict):
 
 class Samples(TypedDict):
     rows: NDArray[Any]  # of the drawn points, among those analysed
-    lines: NDArray[Any]  # and in the input, from 1
+    lines: NDArray[Any]  # their row numbers in the input, counted from 1
     title: str
     values: NDArray[Any]
     texts: list[str] | None  # where the values are not plain numbers
-    images: str | list[str] | None  # the address of a sample's image but for its row, or each row's own
+    images: str | list[str] | None  # a URL prefix to which the row is appended, or one URL per row
 
 
 class Sketching(TypedDict):
     """Which pictures to fetch for the slider."""
 
-    query: str  # but for the bandwidth
+    query: str  # the address's query, without the bandwidth
     bandwidths: list[float]
     current: float
     seconds: float  # that may be spent on them
 
 
 class Sketch(TypedDict):
-    """With no figures and no job, the server is busy."""
+    """A preview at one bandwidth. If it has no figures, no jobs and no error, the server is busy."""
 
     needed: list[Job]
     error: NotRequired[str]
@@ -108,7 +108,7 @@ class Sketch(TypedDict):
 
 
 class Reply(TypedDict):
-    """To a question. Apart from the first four, its fields are those of `drawing.Picture`."""
+    """The reply to a `Question`. Apart from the first four, its fields are those of `drawing.Picture`."""
 
     number: int | None
     refused: NotRequired[str]

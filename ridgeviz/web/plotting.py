@@ -19,7 +19,7 @@ def plot(model: RidgeUnwrapper, color: ArrayLike | None = None) -> "Figure":
     Parameters
     ----------
     model : RidgeUnwrapper
-        A fitted one. Of more than 10,000 points, a sample is drawn.
+        A fitted model. If it has more than 10,000 points, only a sample of them is plotted.
     color : array-like of shape (n,), optional
         A number or a label for each row. The default is the first flat coordinate.
 

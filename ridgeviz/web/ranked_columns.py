@@ -14,14 +14,14 @@ from scipy import sparse
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.web.figures.scene import Scene
 
-STAGES = 8  # of a lineage, each with as many rows
+STAGES = 8  # a lineage is cut by pseudotime into this many stages, with equal numbers of rows
 MOST_OFFERED = 45  # lineages, and pairs of branches
 
 
 class Ranked(NamedTuple):
     column: int
     score: float
-    course: str  # where it is high
+    course: str  # describes the group where the column's mean is highest, such as "rises"
 
 
 def contrasts(scene: Scene) -> dict[str, str]:
@@ -55,7 +55,7 @@ def _stages(pseudotime: Floats, members: Mask) -> Ints:
 
 
 def ranking(matrix: sparse.csr_array, groups: Ints, courses: list[str], count: int) -> list[Ranked]:
-    """The best of the matrix's columns. There are none unless two groups have rows."""
+    """The `count` columns with the highest scores. The list is empty if fewer than two groups have rows."""
     rows = np.flatnonzero(groups >= 0)
     present, labels, sizes = np.unique(groups[rows], return_inverse=True, return_counts=True)
     if len(present) < 2:

@@ -24,7 +24,7 @@ from ridgeviz.web.views import VIEWS
 
 routes = Blueprint("ridgeviz", __name__)
 
-#: For each kind, how its file's name ends, and its media type.
+#: For each kind, the suffix of its file's name, and its media type.
 DOWNLOADS = {
     "csv": (".csv", "text/csv"),
     "chosen": ("-chosen.csv", "text/csv"),
@@ -113,12 +113,18 @@ def sketch() -> Sketch:
 
 @routes.get("/download/<view_name>.<kind>")
 def download(view_name: str, kind: str) -> Response:
-    view, found = VIEWS.get(view_name), Results()
-    downloads = {**view.downloads, **({"html": single_page} if view_name == "explore" else {})} if view else {}
-    if view is None or kind not in downloads:
+    view = VIEWS.get(view_name)
+    if view is None:
+        abort(404)
+    downloads = dict(view.downloads)
+    if view_name == "explore":
+        downloads["html"] = single_page
+    if kind not in downloads:
         abort(404)
     state = view.shown(replace(_state(), sampled=False))
-    dataset, (suffix, media_type) = found.dataset(state), DOWNLOADS[kind]
+    found = Results()
+    dataset = found.dataset(state)
+    suffix, media_type = DOWNLOADS[kind]
     response = Response(downloads[kind](state, found), mimetype=media_type)
     response.headers["Content-Disposition"] = f'attachment; filename="{file_stem(dataset.name)}-{view.name}{suffix}"'
     return response

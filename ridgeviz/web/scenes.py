@@ -19,19 +19,21 @@ from ridgeviz.web.variables import RESULTS, Variable, labels_variable
 
 
 def lasso_plot(against: str | None) -> str:
-    """How `lasso_on` names the flat view with this variable plotted in it, or with none."""
+    """The value of `lasso_on` for the flat view with the variable `against` (or none) on its second axis."""
     return f"flat-{against or ''}"
 
 
 def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
-    arrays, titles = results.unwrapping(state), results.titles(state, fitted=True)
+    arrays = results.unwrapping(state)
+    titles = results.titles(state, fitted=True)
     if state.is_rooted or {"distance", "pseudotime"} & {state.colour, state.against}:
         arrays = arrays | results.get("distances", state)
-    # The picture does not wait for a slow layer, unless that gives its colours.
+    # The picture does not wait for a slow layer, unless its result colours the points or is plotted on an axis.
     tasks = {task for name in state.layers if (task := LAYERS[name].task)}
     if "uncertainty" in (state.colour, state.against):
         arrays = arrays | results.get("uncertainty", state)
-    done = {task: found for task in sorted(tasks) if isinstance(found := results.find(task, state), dict)}
+    outcomes = {task: results.find(task, state) for task in sorted(tasks)}
+    done = {task: found for task, found in outcomes.items() if isinstance(found, dict)}
     arrays = arrays | {name: array for found in done.values() for name, array in found.items()}
     is_banded = arrays["embedding"].shape[1] == 1
     colour_name = state.colour
@@ -57,7 +59,8 @@ def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
         path=trajectory_in(arrays),
         embedding=embedding,
     )
-    plane, lassoed = flat_plane(scene), None
+    plane = flat_plane(scene)
+    lassoed = None
     if state.lasso and state.lasso_on is None:
         lassoed = plane.points @ plane.turn.T
     elif state.lasso and state.lasso_on and state.lasso_on.startswith(lasso_plot(None)):

@@ -1,4 +1,4 @@
-"""The rows that the user singles out by a lasso, the legend, a search or a check, and their table."""
+"""The rows that the user selects with a lasso, the legend, a search or a check, and their table."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -17,28 +17,35 @@ from ridgeviz.web.widgets import attributes, setter
 from ridgeviz.wording import counted
 
 FIELDS = ("lasso", "lasso_on", "only", "find", "check")
-LISTED_COLUMNS, LISTED_AXES, LISTED_TEXT = 20, 3, 40
+LISTED_COLUMNS = 20
+LISTED_AXES = 3
+LISTED_TEXT = 40  # characters
 
 
 def chosen_points(
     state: State, dataset: Dataset, colour: Variable, lassoed: Floats | None, concerned: Mask | None = None
 ) -> Mask | None:
-    """The points that every one of these picks out; None if none is in use.
+    """The points that pass every active filter (lasso, legend, search and check), or None if none is active.
 
-    `lassoed` are the points under the lasso, and `concerned` says which the chosen check concerns.
+    `lassoed` holds every point's position in the plot that the lasso was drawn on. `concerned` marks the points that
+    the chosen check concerns.
     """
-    masks = [
-        *([] if lassoed is None else [inside(lassoed, np.reshape(state.lasso, (-1, 2)))]),
-        *([np.isin(colour.values, state.only)] if state.only and colour.kind == "class" else []),
-        *([_found(dataset, state.find)] if state.find else []),
-        *([] if concerned is None else [concerned]),
-    ]
+    masks = []
+    if lassoed is not None:
+        masks.append(inside(lassoed, np.reshape(state.lasso, (-1, 2))))
+    if state.only and colour.kind == "class":
+        masks.append(np.isin(colour.values, state.only))
+    if state.find:
+        masks.append(_found(dataset, state.find))
+    if concerned is not None:
+        masks.append(concerned)
     return np.all(masks, axis=0) if masks else None
 
 
 def inside(points: Floats, corners: Floats) -> Mask:
     """Which points lie in a polygon, by counting the sides that a ray from each crosses."""
-    (x, y), odd = points.T, np.zeros(len(points), bool)
+    x, y = points.T
+    odd = np.zeros(len(points), bool)
     for (x0, y0), (x1, y1) in zip(corners, np.roll(corners, 1, axis=0), strict=True):
         if y0 != y1:
             odd ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
@@ -47,14 +54,18 @@ def inside(points: Floats, corners: Floats) -> Mask:
 
 def _found(dataset: Dataset, text: str) -> Mask:
     """A number finds that row, and cells that equal it. Other text finds the cells that hold it, in any case."""
-    text, number, found = text.strip().lower(), np.nan, np.zeros(len(dataset.kept), bool)
+    text = text.strip().lower()
+    found = np.zeros(len(dataset.kept), bool)
+    number = np.nan
     with suppress(ValueError):
         number = float(text)
     for column in (np.arange(1, len(found) + 1), *dataset.columns.values()):
         if column.dtype.kind != "U":
             found |= column == number
+        elif np.isnan(number):
+            found |= np.strings.find(np.strings.lower(column), text) >= 0
         else:
-            found |= np.strings.find(np.strings.lower(column), text) >= 0 if np.isnan(number) else column == text
+            found |= column == text
     return found[dataset.kept]
 
 

@@ -25,15 +25,21 @@ from ridgeviz.web.jobs.stores import results
 from ridgeviz.wording import named
 
 THREADS = 128  # each running or waiting job keeps one busy with a poll, most of the time
-HEAD_START_SECONDS = 8  # at most: the page's first job or sketch ends it
+HEAD_START_SECONDS = 8  # the longest delay in starting a job process; the first job or sketch starts it at once
 CONNECTIONS = 1000
-OWN_FILES = 80  # open besides the visitors' connections: the stores, Redis, the jobs' pipes, and uploads on their way
+OWN_FILES = 80  # file descriptors reserved for the stores, Redis, the jobs' pipes and uploads in progress
 
 
 def serve(host: str, port: int, open_browser: bool, file: str | Path | None = None, prefix: str | None = None) -> None:
     """With a file, the page opens on it."""
-    listener, prefix = _listen(host, port), path_prefix(prefix)
-    name = "localhost" if host in ("0.0.0.0", "::", "") else f"[{host}]" if ":" in host else host
+    listener = _listen(host, port)
+    prefix = path_prefix(prefix)
+    if host in ("0.0.0.0", "::", ""):
+        name = "localhost"
+    elif ":" in host:
+        name = f"[{host}]"
+    else:
+        name = host
 
     def announce(path: str) -> None:
         url = f"http://{name}:{listener.getsockname()[1]}{prefix}{path[1:]}"
@@ -47,10 +53,11 @@ def serve(host: str, port: int, open_browser: bool, file: str | Path | None = No
 def serve_caller() -> None:
     """Serve for `show`, which reads the port and the prefix from our output.
 
-    If it dies, our input closes, and we end.
+    If the calling process dies, our standard input closes, and the server stops.
     """
     listener = _listen("127.0.0.1", 0)
-    port, hub = listener.getsockname()[1], os.environ.get("JUPYTERHUB_SERVICE_PREFIX")
+    port = listener.getsockname()[1]
+    hub = os.environ.get("JUPYTERHUB_SERVICE_PREFIX")
     prefix = path_prefix(f"{hub.rstrip('/')}/proxy/{port}" if hub else "/")
 
     def end_with_caller() -> None:
@@ -61,7 +68,8 @@ def serve_caller() -> None:
         print(port, prefix, flush=True)
         threading.Thread(target=end_with_caller, daemon=True).start()
 
-    # A hub's proxy passes on the hub's own name, which we are not told. No visitor's browser runs on that machine.
+    # JupyterHub's proxy passes on the hub's host name, which we do not know, so any name is accepted there. That is
+    # safe, because no visitor's browser runs on that machine.
     _serve(listener, prefix, None if hub else "localhost", None, announce)
 
 
@@ -89,8 +97,12 @@ def _serve(
 
 
 def _warm(*, at_once: bool) -> None:
-    """Start the jobs' first process. After an earlier launch the opening picture is cached, and goes first."""
-    timer = threading.Timer(0 if at_once or not results().get("warming") else HEAD_START_SECONDS, POOL.warm)
+    """Start the first job process.
+
+    After an earlier launch the opening picture is in the cache, so the start is delayed to let it be served first.
+    """
+    delay = 0 if at_once or not results().get("warming") else HEAD_START_SECONDS
+    timer = threading.Timer(delay, POOL.warm)
     timer.daemon = True
     timer.start()
 
@@ -116,7 +128,7 @@ def _run(
         sockets=[listener],
         threads=THREADS,
         connection_limit=_connection_limit(),
-        outbuf_overflow=1 << 26,  # above which a response would take a file
+        outbuf_overflow=1 << 26,  # a larger response is buffered in a temporary file
         asyncore_use_poll=True,
         max_request_body_size=UPLOAD.file_bytes + 1,
         ident="ridgeviz",
@@ -129,7 +141,10 @@ def _run(
 
 
 def _connection_limit() -> int:
-    """As many as leave files for the work. macOS allows 256 open files, unless a process asks for more."""
+    """The most connections that still leave `OWN_FILES` file descriptors free.
+
+    macOS allows 256 open files, unless a process asks for more.
+    """
     if sys.platform == "win32":
         return CONNECTIONS // 2  # its select() takes 512 sockets
     import resource
@@ -143,7 +158,7 @@ def _connection_limit() -> int:
 
 
 def _end_children() -> None:
-    """End the jobs' processes, even in mid-compilation. A browser that we opened is the user's."""
+    """End the jobs' processes, even in mid-compilation. A browser that we opened is left running."""
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
             if re.search(r"multiprocessing\.(forkserver|spawn)", " ".join(child.cmdline())):

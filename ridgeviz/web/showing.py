@@ -31,10 +31,10 @@ def show(data: Any, *, block: bool | None = None, height: int = 760) -> str:
         A frame's columns of numbers are the coordinates, and any column can colour the plots. An AnnData is read as its
         file would be. The limits are those of an upload.
     block : bool, optional
-        Whether to serve until Ctrl-C. By default a script does, since the page ends with it, and a notebook or a
-        prompt does not.
+        Whether to serve until Ctrl-C. By default this is true in a script, since the server stops when the script
+        ends, and false in a notebook or at an interactive prompt.
     height : int, default=760
-        Of the page in a notebook, in pixels.
+        The height of the page in a notebook, in pixels.
 
     Returns
     -------
@@ -48,18 +48,24 @@ def show(data: Any, *, block: bool | None = None, height: int = 760) -> str:
     """
     if not (isinstance(data, Dataset) or is_anndata_object(data)) and not default_columns(table_of(data)):
         raise InputError("The data have no column of numbers.")
-    UPLOAD.check_file(len(content := file_of(data)))
+    content = file_of(data)
+    UPLOAD.check_file(len(content))
     process, port, prefix = _running_server()
     query = _upload(port, (data.name[:80] if isinstance(data, Dataset) else "data") + FROM_PYTHON, content)
-    address = f"{f'http://127.0.0.1:{port}' if prefix == '/' else ''}{prefix}?{query}"
-    if in_notebook := _in_notebook():
+    origin = f"http://127.0.0.1:{port}" if prefix == "/" else ""
+    address = f"{origin}{prefix}?{query}"
+    in_notebook = _in_notebook()
+    if in_notebook:
         frame = f'<iframe src="{escape(address)}" title="ridgeviz" width="100%" height="{int(height)}" '
         frame += 'style="border: 0" allow="clipboard-write"></iframe>'
         sys.modules["IPython.display"].display({"text/html": frame, "text/plain": address}, raw=True)
     else:
         print(f"ridgeviz is at {address}", file=sys.stderr, flush=True)
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-    if block or (block is None and not (in_notebook or hasattr(sys, "ps1") or sys.flags.interactive)):
+    if block is None:
+        is_interactive = in_notebook or hasattr(sys, "ps1") or sys.flags.interactive
+        block = not is_interactive
+    if block:
         print("Ctrl-C stops it.", file=sys.stderr, flush=True)
         with suppress(KeyboardInterrupt):
             process.wait()
@@ -72,7 +78,10 @@ def _in_notebook() -> bool:
 
 
 def _running_server() -> tuple[subprocess.Popen[str], int, str]:
-    """A thread would not do: jobs' processes would run the caller's script again, and Ctrl-C could not reach it."""
+    """The server's process, port and path prefix. It is started if it is not running.
+
+    It cannot be a thread: the job processes would run the caller's script again, and Ctrl-C could not reach it.
+    """
     global _server
     if _server is None or _server[0].poll() is not None:
         process = subprocess.Popen(
@@ -81,17 +90,18 @@ def _running_server() -> tuple[subprocess.Popen[str], int, str]:
             stdout=subprocess.PIPE,
             text=True,
             env=os.environ | child_environment(),
-            start_new_session=True,  # so that interrupting a notebook's cell leaves it be
+            start_new_session=True,  # so that interrupting a notebook's cell does not stop the server
         )
         atexit.register(_stop, process)
-        if not (announced := next(iter(process.stdout or ()), "").split()):
+        announced = next(iter(process.stdout or ()), "").split()
+        if not announced:
             raise RuntimeError("The page's server did not start. Run the command ridgeviz to see why.")
         _server = process, int(announced[0]), announced[1]
     return _server
 
 
 def _stop(process: subprocess.Popen[str]) -> None:
-    """Closing its input is not enough: any process that was forked from this one holds that open too."""
+    """Closing the server's standard input is not enough: any fork of this process holds that pipe open too."""
     process.terminate()
     process.wait()
     for stream in filter(None, (process.stdin, process.stdout)):

@@ -25,7 +25,7 @@ from ridgeviz.web.views.lessons import LESSONS
 from ridgeviz.web.widgets import attributes, setter
 
 DATASETS = ("swiss-roll", "spiral", "helix", "hemisphere", "mnist-ones", "frey-faces")
-STRIDE = 2  # of the app's sketches, from one stop to the next
+STRIDE = 2  # the site's slider has every second one of the bandwidths that the app sketches
 PAGES = {"index.html": "Learn", "explore.html": "Explore"}
 
 
@@ -44,7 +44,9 @@ def export(
         progress("Drawing the lessons", (number - 1) / lessons)
         write(f"pictures/lesson-{number}.js", _lesson(number, lesson_body))
 
-    ladders, skipped, plain_body = dict[str, Ladder](), [], _explore_body("explore.html", [])
+    ladders: dict[str, Ladder] = {}
+    skipped = []
+    plain_body = _explore_body("explore.html", [])
     for index, name in enumerate(datasets):
         progress(f"Drawing {BUILTINS[name].title}", index / len(datasets))
         try:
@@ -69,17 +71,14 @@ def folder_bytes(folder: Path) -> int:
 
 
 def single_page(state: State, results: Results) -> Iterable[bytes]:
-    """The download of one's own result, whose slider has the bandwidths that the server has sketched."""
+    """The user's result as one HTML file. Its slider has the bandwidths that the server has sketched."""
     body = _explore_body(None, [])
     ladder, script = _dataset("result", state, body, _cached, 1)
     text = stills.page(body, shell.config("", "explore"), {"result": ladder}, [script, stills.plotly_script()])
     # It opens with the camera and the scrubber where they were.
     outlook = state.query(("t", "camera", "pan", "zoom"))
-    return [
-        text.replace(
-            "<style>", f'<script>location.search || history.replaceState(0, "", "?{outlook}")</script><style>', 1
-        ).encode()
-    ]
+    restore = f'<script>location.search || history.replaceState(0, "", "?{outlook}")</script>'
+    return [text.replace("<style>", f"{restore}<style>", 1).encode()]
 
 
 def _body(current: str | None, view: list[Any]) -> list[Any]:
@@ -98,9 +97,10 @@ def _explore_body(current: str | None, choices: list[Any]) -> list[Any]:
 
 
 def _computed(view: View, state: State) -> Picture:
-    """With every job that it needs run here and now."""
+    """Draw a view, running every job that it needs in this process."""
     while True:
-        results, picture = Results(), Picture(title=controls.dataset_title(state))
+        results = Results()
+        picture = Picture(title=controls.dataset_title(state))
         with suppress(Pending):
             view.draw(state, results, picture)
         if not results.needed:
@@ -110,7 +110,8 @@ def _computed(view: View, state: State) -> Picture:
 
 def _cached(view: View, state: State) -> Picture:
     """Raises `Pending` unless the server has the result."""
-    results, picture = Results(), Picture(title=controls.dataset_title(state))
+    results = Results()
+    picture = Picture(title=controls.dataset_title(state))
     view.draw(state, results, picture)
     if results.peek("verdict", state) is None:
         picture.set("verdict", children=[])
@@ -118,9 +119,11 @@ def _cached(view: View, state: State) -> Picture:
 
 
 def _lesson(number: int, body: Any) -> str:
-    stops, pictures = LESSONS[number - 1].stops, []
+    stops = LESSONS[number - 1].stops
+    pictures = []
     for knob, stop in enumerate(stops):
-        picture = _computed(learn.VIEW, state := State(lesson=number, knob=knob))
+        state = State(lesson=number, knob=knob)
+        picture = _computed(learn.VIEW, state)
         picture.set("stop-labels", children=[html.Span(each.label) for each in stops])
         dataset = learn.shown(state).dataset
         link = {"href": f"explore.html?dataset={dataset}", "hidden": dataset not in DATASETS}
@@ -132,7 +135,7 @@ def _lesson(number: int, body: Any) -> str:
 def _dataset(
     name: str, state: State, body: Any, draw: Callable[[View, State], Picture], stride: int
 ) -> tuple[Ladder, str]:
-    """The state's own picture among those of its sketches' bandwidths."""
+    """The slider's stops and the script of their pictures: the state's own bandwidth, and every `stride`-th sketch."""
 
     def still(picture: Picture, label: str) -> Json:
         picture.set("bandwidth-value", children=label)
@@ -144,7 +147,8 @@ def _dataset(
 
     own = draw(explore.VIEW, state)
     assert own.sketching is not None
-    current, sketched = own.sketching["current"], read_state(own.sketching["query"])
+    current = own.sketching["current"]
+    sketched = read_state(own.sketching["query"])
     pictures = {current: still(own, short(current) + (", automatic" if state.h == "auto" else ""))}
     bandwidths = own.sketching["bandwidths"]
     for bandwidth in bandwidths[len(bandwidths) // 2 % stride :: stride]:
@@ -152,6 +156,6 @@ def _dataset(
             with suppress(Pending, InputError):
                 pictures[bandwidth] = still(draw(explore.VIEW, replace(sketched, h=bandwidth)), short(bandwidth))
     stops = sorted(pictures)
-    # A sample's rows are not those of the whole dataset.
+    # Images are looked up by row, so they are left out if the sketches were fitted on a subsample.
     dataset = None if sketched.sampled else Results().dataset(state)
     return Ladder(stops, stops.index(current)), stills.stills_script(name, [pictures[h] for h in stops], dataset)

@@ -1,6 +1,6 @@
-"""The pictures that the page shows while the slider is dragged: Explore's figures at a ladder of bandwidths.
+"""The pictures that the page shows while the slider is dragged: Explore's figures at a range of bandwidths.
 
-The page fetches them when it is idle, and orders their jobs as spare ones. A large dataset is fitted on a sample.
+The page fetches them when it is idle, and orders their jobs at low priority. A large dataset is fitted on a sample.
 """
 
 from ridgeviz.errors import InputError
@@ -29,7 +29,8 @@ def draw_sketch(state: State, *, webgl: bool) -> Sketch:
     result = scene.result
     counts = f"{counted(len(result.modes), 'mode')}, {counted(len(result.periods), 'piece')}"
     sample = f", on a sample of {len(result.ridge):,} points" if state.sampled else ""
-    counts += ", zoomed out to fit" * plane.zoomed_out
+    if plane.zoomed_out:
+        counts += ", zoomed out to fit"
     figures = {"space": space_figure(scene), "flat": flat_figure(scene, plane)}
     return Sketch(
         needed=[],

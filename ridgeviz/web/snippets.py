@@ -1,4 +1,4 @@
-"""The few lines of Python that reproduce what the page shows. Users' text goes in only through `ascii`."""
+"""The few lines of Python that reproduce what the page shows. Text from users is always quoted with `ascii`."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,15 +18,16 @@ def download(snippet: Callable[[State, Dataset], str]) -> Download:
 
 
 def call(function: str, *arguments: str, **options: Any) -> str:
-    """A call with these expressions, then those keyword values that are not None."""
+    """The source code of a call. `arguments` are source code already, and `options` that are None are left out."""
     keywords = [f"{name}={value!a}" for name, value in options.items() if value is not None]
     return f"{function}({', '.join([*arguments, *keywords])})"
 
 
 def opening(state: State, dataset: Dataset) -> str:
+    name = upload_name(state.dataset) if state.is_file else None
     if not state.is_file:
         source = call("load_dataset", ascii(state.dataset), size=state.size, noise=state.noise, seed=state.seed)
-    elif ((name := upload_name(state.dataset)) or "").endswith(FROM_PYTHON):
+    elif (name or "").endswith(FROM_PYTHON):
         source = call("load_analysis", ascii(f"{file_stem(dataset.name)}-explore.ridgeviz")) + ".dataset"
         source += "  # from Download > Analysis, in Explore"
     elif dataset.recipe is None:
@@ -49,5 +50,5 @@ def unwrapping(state: State, dataset: Dataset) -> str:
     if state.is_rooted:
         points = f"data.points[{state.root}]" if state.start is None else f"data.find({state.start!a})"
         root += f"path = model.trajectory({points})\n"
-    radii = "radii = model.ridge_.uncertainty()\n" * state.shows_uncertainty
+    radii = "radii = model.ridge_.uncertainty()\n" if state.shows_uncertainty else ""
     return f"{opening(state, dataset)}model = {model}\ncoordinates = model.fit_transform(data.points)\n{root}{radii}"

@@ -31,19 +31,22 @@ MOST_TICKS = 20
 
 def both_views(model: RidgeUnwrapper, color: ArrayLike | None) -> go.Figure:
     scene = _scene(model, color)
-    space, flat = space_figure(scene, unrolls=False), flat_figure(scene, flat_plane(scene))
+    space = space_figure(scene, unrolls=False)
+    flat = flat_figure(scene, flat_plane(scene))
     layout = _side_by_side(space["layout"], flat["layout"])
     traces = [*space["data"], *(trace | {"xaxis": "x2", "yaxis": "y2"} for trace in flat["data"])]
     traces = [trace | {"meta": None} for trace in traces if trace.get("visible", True) and trace["name"] != "kernel"]
     for trace in traces:
         if trace["name"] in ("data", "ridge"):
             trace |= {"customdata": scene.rows, "hoverinfo": None, "hovertemplate": "row %{customdata}<extra></extra>"}
-    traces[next(at for at, trace in enumerate(traces) if "xaxis" in trace)]["marker"] |= _colour_bar(scene.colours)
+    first_flat_trace = next(trace for trace in traces if "xaxis" in trace)
+    first_flat_trace["marker"] |= _colour_bar(scene.colours)
     return go.Figure(_in_light_theme({"data": traces, "layout": layout}, scene.colours))
 
 
 def _scene(model: RidgeUnwrapper, color: ArrayLike | None) -> Scene:
-    points, result = fitted_points(model), result_of(model, time.perf_counter())
+    points = fitted_points(model)
+    result = result_of(model, time.perf_counter())
     axes = getattr(model, "feature_names_in_", [f"x{index + 1}" for index in range(points.shape[1])])
     dataset = Dataset("data", points, tuple(axes), model.n_components, np.ones(len(points), bool))
     arrays = result.to_arrays() | shape_arrays(model, result.modes)
@@ -63,11 +66,12 @@ def _side_by_side(space: Json, flat: Json) -> Json:
         "xaxis2": flat["xaxis"] | {"domain": [0.57, 1], "anchor": "y2"},
         "yaxis2": flat["yaxis"] | {"anchor": "x2"},
     }
-    right["yaxis2"] |= {"scaleanchor": "x2"} if "scaleanchor" in flat["yaxis"] else {}
+    if "scaleanchor" in flat["yaxis"]:
+        right["yaxis2"]["scaleanchor"] = "x2"
     if "scene" in space:
         space["scene"] |= {"domain": {"x": [0, 0.5]}, "hovermode": "closest"}
         for axis in "xyz":
-            del space["scene"][f"{axis}axis"]["title"]["standoff"]  # which only plotly.js lets pass
+            del space["scene"][f"{axis}axis"]["title"]["standoff"]  # plotly.js accepts it, but plotly.py rejects it
         space["scene"]["aspectratio"] = {axis: BOX * side for axis, side in space["scene"]["aspectratio"].items()}
     else:
         space["xaxis"]["domain"] = [0, 0.48]
@@ -78,19 +82,21 @@ def _side_by_side(space: Json, flat: Json) -> Json:
 
 
 def _colour_bar(colours: Colouring) -> Json:
-    variable, shades = colours.variable, len(colours.palette) - 1  # the last colour is for a missing value
+    variable = colours.variable
+    shades = len(colours.palette) - 1  # the last colour is for a missing value
     if variable.kind == "class":
         texts = list(variable.classes[:MOST_TICKS])
         ticks = np.arange(len(texts), dtype=float)
     else:
-        texts, ticks = list(map(variable.text, np.linspace(*colours.ends, 5))), np.linspace(0, shades - 1, 5)
+        texts = list(map(variable.text, np.linspace(*colours.ends, 5)))
+        ticks = np.linspace(0, shades - 1, 5)
     title = {"text": as_text(variable.title), "side": "right"}
     bar = {"title": title, "tickvals": ticks, "ticktext": list(map(as_text, texts)), "thickness": 12, "outlinewidth": 0}
     return {"showscale": True, "colorbar": bar}
 
 
 def _in_light_theme(figure: Json, colours: Colouring) -> Json:
-    """Fill in what the page's scripts and style sheet would."""
+    """Replace the palette's name and the CSS variables by their light-theme values, as the page's scripts would."""
     theme = dict(re.findall(r"--([\w-]+): ([^;]+);", (shipped("assets") / "theme.css").read_text())[::-1])
     used = len(colours.palette)
     if not np.isnan(colours.variable.values).any():

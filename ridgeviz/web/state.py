@@ -15,7 +15,7 @@ from ridgeviz.web import limits
 from ridgeviz.wording import quoted
 
 VERSION = 2
-#: For each earlier version, the fields whose defaults it had otherwise, and those defaults as an address writes them.
+#: For each earlier version, the defaults that differ from the current ones, as they are written in an address.
 EARLIER_DEFAULTS = {"1": {"layers": "data,ridge,modes,images", "more": "1"}}
 FILE_ID = re.compile(r"file-[0-9a-f]{32}")
 
@@ -138,7 +138,7 @@ class State(Options):
     layers: tuple[str, ...] = _read_by(
         _list(_choice(LAYER_NAMES), range(len(LAYER_NAMES) + 1)), ("data", "ridge", "images")
     )
-    #: Whether to list the facts that say nothing unusual too.
+    #: Whether to list all the facts, and not only the unusual ones.
     more: bool = _read_by(_flag, False)
     pick: tuple[int, ...] = _read_by(_list(_whole(0, UPLOAD.rows), range(3)), ())
     drop: int = _read_by(_whole(*limits.SEEDS), 0)
@@ -152,10 +152,10 @@ class State(Options):
     over: str | None = _read_by(_text)
 
     lasso: tuple[float, ...] = _read_by(_list(_COORDINATE, range(6, 130, 2)), ())
-    #: The tile or the earlier plot that the lasso was drawn on. Without one, it is Explore's flat view as it is.
+    #: The tile or the earlier plot that the lasso was drawn on. None means Explore's current flat view.
     lasso_on: str | None = _read_by(_text)
     find: str | None = _read_by(_text)
-    #: The check whose points are singled out.
+    #: The check whose points are selected.
     check: str | None = _read_by(_text)
     only: tuple[int, ...] = _read_by(_list(_whole(0, UPLOAD.rows), range(limits.NAMED_CLASSES + 1)), ())
 
@@ -168,7 +168,7 @@ class State(Options):
     k: int | None = _read_by(_whole(*limits.NEIGHBOURS))
     sort: str | None = _read_by(_choice([sign + score for score in SCORES for sign in ("", "-")]))
     score: str | None = _read_by(_text)
-    #: The file's own embeddings that are compared. Any single columns among them make one more.
+    #: The file's own embeddings that are compared. The single columns among them are combined into one embedding.
     own: tuple[str, ...] = _read_by(_list(_text, range(limits.OWN_EMBEDDINGS + 1)), ())
     large: str | None = _read_by(_text)
     rival: str | None = _read_by(_text)
@@ -203,7 +203,7 @@ DATA = ("dataset", "size", "noise", "seed", *READING, "metadata", "columns", "st
 RIDGE = ("dim", "h", *RIDGE_OPTIONS)
 FIT = (*DATA, "dim", "h", *OPTIONS, "ref")
 
-#: What the browser draws by itself, with no word to the server.
+#: The fields that the browser handles by itself, without a request to the server.
 LOCAL = ("t", "camera", "pan", "zoom")
 
 _IN_THE_FLAT = ("lasso", "lasso_on", "zoom")
@@ -236,7 +236,7 @@ def _written(value: Any) -> str:
 
 
 def read_state(query: Any) -> State:
-    """Read an address's query. Names that are not ours, such as a mail program's tracking, are passed over."""
+    """Read an address's query. Names that are not ours, such as a mail program's tracking, are ignored."""
     if not isinstance(query, str) or len(query) > limits.LONGEST_ADDRESS:
         raise InputError(f"An address is text of at most {limits.LONGEST_ADDRESS:,} characters.")
     texts = dict(parse_qsl(query.removeprefix("?").encode(errors="replace").decode(), keep_blank_values=True))

@@ -45,17 +45,19 @@ def bandwidth_control(*before: Any) -> html.Div:
 
 def still(picture: Picture, label: str, body: Any) -> Json:
     """`label` names the slider's stop. Only the components that are in the page's `body` are kept."""
-    present, parts = set(re.findall(r' id="([^"]+)"', markup(body))), dict[str, Json]()
+    present = set(re.findall(r' id="([^"]+)"', markup(body)))
+    parts: dict[str, Json] = {}
     for name, properties in picture.props.items():
         if name in present:
             parts[name] = {key: properties[key] for key in ("className", "hidden", "href") if key in properties}
-            parts[name] |= {"markup": markup(properties["children"])} if "children" in properties else {}
+            if "children" in properties:
+                parts[name]["markup"] = markup(properties["children"])
     drawn = packed({"figures": picture.figures, "paints": picture.paints, "samples": picture.samples})
     return {**drawn, "parts": parts, "label": label, "title": picture.title}
 
 
 def stills_script(name: str, pictures: Sequence[Json], dataset: Dataset | None = None) -> str:
-    """With a dataset, its images are there for the pointer."""
+    """The script that holds these stills. If a dataset is given, its images are included, to be shown on hover."""
     images = None if dataset is None or dataset.images is None else list(map(thumbnail, dataset.images))
     text = json.dumps({"pictures": pictures, "images": images}, cls=PlotlyJSONEncoder)
     return f'stills["{name}"] = "{base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()}";\n'
@@ -66,7 +68,7 @@ def plotly_script() -> str:
 
 
 def page(body: Any, config: Config, ladders: Mapping[str, Ladder], inline: Sequence[str] = ()) -> str:
-    """`inline` are scripts to put in the page. Without any, it loads plotly.js and its pictures from beside itself."""
+    """`inline` are scripts to put in the page. Without any, it loads plotly.js and its pictures from its own folder."""
     assets = shipped("assets")
     styles = "".join(path.read_text(encoding="utf-8") for path in sorted(assets.glob("*.css")))
     about = json.dumps({name: ladder._asdict() for name, ladder in ladders.items()})
@@ -87,7 +89,8 @@ def page(body: Any, config: Config, ladders: Mapping[str, Ladder], inline: Seque
 
 def _modules(entries: Sequence[str]) -> dict[str, str]:
     """These scripts and all that they import, as data URLs. A browser loads no module from a folder on disk."""
-    found, waiting = dict[str, str](), [f"{name}.js" for name in entries]
+    found: dict[str, str] = {}
+    waiting = [f"{name}.js" for name in entries]
     while waiting:
         name = waiting.pop()
         if f"ridgeviz/{name}" not in found:

@@ -27,7 +27,7 @@ def _as_control(parameter: str, value: bool | None) -> str:
 
 
 def short(number: float, digits: int = 3) -> str:
-    """A number to so many digits, with no exponent up to the billions."""
+    """A number to `digits` significant digits. A large one has no exponent unless it is 1e9 or more."""
     text = f"{number:.{digits}g}"
     return f"{float(text):,.0f}" if 10**digits <= abs(float(text)) < 1e9 else text
 

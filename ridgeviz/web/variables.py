@@ -14,7 +14,7 @@ from ridgeviz.types import Floats
 from ridgeviz.web.text import short
 from ridgeviz.wording import natural_order
 
-FEW_VALUES = 20  # a column of numbers with no more different ones is a label
+FEW_VALUES = 20  # a column of numbers with at most this many distinct values is categorical
 MISSING = "(none)"
 
 RESULTS = {
@@ -60,10 +60,14 @@ def variable_titles(dataset: Dataset, sources: Sequence[str], *, fitted: bool) -
 
     `sources` are the file's columns that the coordinates were made from, by PCA or standardising.
     """
-    titles = ({} if dataset.truth is None else {"truth": "True coordinate"}) | (RESULTS if fitted else {})
+    titles = {} if dataset.truth is None else {"truth": "True coordinate"}
+    if fitted:
+        titles |= RESULTS
     axes = {f"x{index}": name for index, name in enumerate(dataset.axes, 1) if name not in sources[index - 1 : index]}
     columns = {f"column{index}": name for index, name in enumerate(dataset.columns, 1)}
-    titles |= dict(list(axes.items())[: not titles]) | columns | axes
+    if not titles:  # the first axis is then the default
+        titles = dict(list(axes.items())[:1])
+    titles |= columns | axes
     return titles | {f"source{index}": name for index, name in enumerate(sources, 1)}
 
 
@@ -89,7 +93,8 @@ def column_variable(name: str, title: str, column: Column) -> Variable:
         places = np.where(np.isnan(numbers), np.nan, np.searchsorted(known, numbers))
         return Variable(name, title, places, "class", [f"{value:.12g}" for value in known], ordered=True)
     texts, places = np.unique(column, return_inverse=True)
-    if (seconds := as_seconds(texts)) is not None:
+    seconds = as_seconds(texts)
+    if seconds is not None:
         return Variable(name, title, seconds[places], "time")
     given = [text for text in texts.tolist() if text]
     classes, ordered = _sorted_labels(given)
@@ -99,7 +104,7 @@ def column_variable(name: str, title: str, column: Column) -> Variable:
 
 
 def _sorted_labels(labels: list[str]) -> tuple[list[str], bool]:
-    """In numeric order, so that "day 2" comes before "day 10", and whether they differ only in their numbers."""
+    """The labels in natural order ("day 2" before "day 10"), and whether they differ only in their numbers."""
     with suppress(ValueError):
         return sorted(labels, key=float), True
     keys = {label: natural_order(label, decimals=True) for label in labels}

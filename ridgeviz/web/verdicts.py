@@ -14,13 +14,13 @@ PASSED, FAILED = "No fault found.", "Fault found."
 NO_PROOF = "That is no proof: some wrong results pass every check."
 #: What each check measures, which the page says on hover.
 MEANINGS = {
-    "voids": "The share of the points whose place on the ridge is much emptier than their own.",
-    "isotropy": "How alike the data are along the ridge and across it. It is near 0 on a thin ridge.",
-    "bias": "The share of the points' offsets from the ridge that is shape and not noise.",
-    "folds": "How far flat neighbours lie in the data, over how far the data's own neighbours do.",
+    "voids": "The share of the points whose projection on the ridge has a much larger k-NN distance than they do.",
+    "isotropy": "1 minus the mean eigenvalue gap. It is near 0 if the data are much wider along the ridge than across.",
+    "bias": "The share of the residuals (offsets from the ridge) that is systematic and not noise.",
+    "folds": "Distance in the data to a point's flat neighbours, divided by that to its neighbours in the data.",
     "jumps": "The share of the nearest neighbours in the data that are laid far apart.",
     "drift": "How much the distances along the curve change at a narrower bandwidth.",
-    "strain": "How far lengths miss the true ones where the sheet is laid flat.",
+    "strain": "The relative distortion of the sheet's edges when it is laid flat.",
 }
 
 
@@ -29,7 +29,7 @@ def headline(verdict: Arrays) -> str:
 
 
 def verdict_line(verdict: Arrays | str | None, state: State | None, remarks: Sequence[str] = ()) -> list[Any]:
-    """From the verdict task's result, or why its job failed, or None while it runs.
+    """The verdict's components. `verdict` is the task's result, or why its job failed, or None while it runs.
 
     With a state, a button applies the advice, and the checks can be unfolded.
     """
@@ -38,10 +38,14 @@ def verdict_line(verdict: Arrays | str | None, state: State | None, remarks: Seq
         return [html.P([*parts, *map(html.Small, remarks)], className="sound")]
     notes = verdict["notes"].tolist()
     if verdict["sound"]:
-        parts = [html.B(f"{PASSED} "), *([] if notes or remarks else [NO_PROOF])]
+        parts = [html.B(f"{PASSED} ")]
+        if not (notes or remarks):
+            parts.append(NO_PROOF)
     else:
-        note, button = notes.pop(0), _remedy(verdict) if state else None
-        parts = [html.B(f"{FAILED} "), *([headline(verdict), button] if button else [note])]
+        note = notes.pop(0)
+        button = _remedy(verdict) if state else None
+        parts = [html.B(f"{FAILED} ")]
+        parts += [headline(verdict), button] if button else [note]
     line = html.P([*parts, *map(html.Small, (*notes, *remarks))], className="sound" if verdict["sound"] else "doubtful")
     return [line, _checks(verdict, state)] if state and len(verdict["checks"]) else [line]
 
@@ -54,25 +58,25 @@ def finding_line(verdict: Arrays | str | None) -> list[Any]:
         return [html.P([html.B("Warning. "), note], className="doubtful") for note in verdict["notes"][:1].tolist()]
     checks = zip(verdict["check_names"].tolist(), verdict["checks"], verdict["findings"].tolist(), strict=True)
     failed = {name: finding for name, (value, limit), finding in checks if value > limit}
-    # The later checks are the more particular, and tell one cause from another.
+    # Report the last failed check: the later checks are more specific about the cause.
     found = f"{FAILED[:-1]}: {list(failed.values())[-1]}. " if failed else headline(verdict)
     return [html.P([html.B(found), f"Failed checks: {', '.join(failed)}."], className="doubtful")]
 
 
 def _remedy(verdict: Arrays) -> html.Button | None:
     if verdict["automatic_passes"]:
-        label, bandwidth = "Use auto", None
-    elif bandwidth := float(verdict["suggested_bandwidth"]):
-        label = f"Use {short(bandwidth)}"
-    else:
+        return setter("Use auto", {"h": None}, id="apply-suggestion", className="primary")
+    bandwidth = float(verdict["suggested_bandwidth"])
+    if not bandwidth:
         return None
-    return setter(label, {"h": bandwidth}, id="apply-suggestion", className="primary")
+    return setter(f"Use {short(bandwidth)}", {"h": bandwidth}, id="apply-suggestion", className="primary")
 
 
 def _checks(verdict: Arrays, state: State) -> html.Details:
     buttons = []
     for name, (value, limit) in zip(verdict["check_names"].tolist(), verdict["checks"].tolist(), strict=True):
-        is_marked, fails = name == state.check, value > limit
+        is_marked = name == state.check
+        fails = value > limit
         buttons.append(
             setter(
                 [f"{name} ", html.B(f"{round(value, 4):.3g}"), f" {'>' if fails else '≤'} {limit:.3g}"],

@@ -14,7 +14,7 @@ def field_id(name: str) -> str:
 
 
 def attributes(**values: str | None) -> dict[str, Any]:
-    """Keywords for a component's aria-* and data-* attributes, which Python cannot spell."""
+    """Keywords for a component's aria-* and data-* attributes, whose hyphens Python names cannot contain."""
     return {name.replace("_", "-"): value for name, value in values.items()}
 
 
@@ -23,7 +23,7 @@ def options(choices: Mapping[Any, str]) -> list[dict[str, Any]]:
 
 
 def labelled(name: str, label: str, about: str, *controls: Any, aside: Any = None) -> html.Div:
-    """The browser ties the label and the help to whatever takes the focus inside."""
+    """A control with its label and help text. scripts/controls.js ties both to the element that takes the focus."""
     head = html.Div([html.Span(label, id=f"label-{name}", className="label"), aside], className="control-head")
     return html.Div(
         [head, *controls, html.P(about, id=f"help-{name}", className="help")], f"control-{name}", className="control"
@@ -36,7 +36,7 @@ def menu(name: str, label: str, about: str, choices: Mapping[Any, str], **more: 
 
 
 def entry(name: str, label: str, about: str, **more: Any) -> html.Div:
-    """A box for a number or a word. It is plain text, so that the server's check is the only one, and says why."""
+    """A box for a number or a word. It takes any text, so that only the server validates it, and explains errors."""
     return labelled(name, label, about, dcc.Input(id=field_id(name), type="text", debounce=True, value="", **more))
 
 

@@ -32,12 +32,13 @@ class BrokerJobs(PlainJobs, CeleryManager):
         self._listener: threading.Thread | None = None
 
     def get_or_create_signing_secret(self, generate: Callable[[], bytes]) -> bytes:
-        """Dash would keep it among Celery's results, which expire."""
+        """Dash would keep the secret among Celery's results, which expire."""
         return results().secret(generate)
 
     def call_job_fn(self, key: str, job_fn: Callable[..., Answer], args: Any, context: Any) -> str:
-        with suppress(StoreError):  # the first poll says so
-            job_state.create(key, order := args[0])
+        order = args[0]
+        with suppress(StoreError):  # the first poll reports the failure
+            job_state.create(key, order)
             with reaching_redis() as redis:
                 redis.zremrangebyscore(job_state.WAITING, 0, time.time() - limits.JOB_SECONDS - ABANDONED_SECONDS)
             if not work.is_spare(order):
@@ -68,7 +69,8 @@ class BrokerJobs(PlainJobs, CeleryManager):
             self._listener.start()
         self._polls[key] = answered = threading.Event()
         try:
-            if not (answer := _answer(key)) and answered.wait(poll_seconds(crowded=job_state.waiting_count() > 1)):
+            answer = _answer(key)
+            if not answer and answered.wait(poll_seconds(crowded=job_state.waiting_count() > 1)):
                 answer = _answer(key)
         except StoreError:
             answer = work.answer(None, UNREACHABLE)
@@ -81,7 +83,9 @@ class BrokerJobs(PlainJobs, CeleryManager):
         with suppress(StoreError), reaching_redis() as redis, redis.pubsub(ignore_subscribe_messages=True) as channel:
             channel.subscribe(job_state.ANSWERS)
             while True:
-                if (message := channel.get_message(timeout=10)) and (poll := self._polls.get(message["data"].decode())):
+                message = channel.get_message(timeout=10)
+                poll = self._polls.get(message["data"].decode()) if message else None
+                if poll:
                     poll.set()
 
     def job_running(self, job: str) -> bool:
@@ -101,7 +105,7 @@ class BrokerJobs(PlainJobs, CeleryManager):
         return "No Celery worker answers."
 
     def close(self) -> None:
-        """The workers are not ours to end."""
+        """There is nothing to close: the Celery workers run independently of the server."""
 
 
 def _send(key: str, order: Any, attempt: int) -> None:
@@ -124,7 +128,7 @@ def _queue_is_empty() -> bool:
 
 
 def _answer(key: str) -> Answer | None:
-    """The job's answer, if it has one or never will. One whose worker has died is sent again."""
+    """The job's answer, an error if it will never answer, or else None. A job whose worker died is sent again."""
     state = job_state.stamp(key, "polled")
     if not state or "answer" in state:
         return state.get("answer") or work.answer(None, work.DIED)

@@ -11,8 +11,8 @@ from ridgeviz.errors import InputError
 from ridgeviz.web import limits
 
 SERVER_BYTES = 400e6  # the server, and the process that jobs are forked from
-JOB_BYTES = 120e6  # any job's own pages
-#: A job's peak beyond that, for each point and for each of its coordinates. Measured from 3 to 784 coordinates.
+JOB_BYTES = 120e6  # the memory that every job takes, whatever its data
+#: A job on n points in D dimensions peaks at JOB_BYTES + n (POINT_BYTES + D VALUE_BYTES). Measured for D = 3 to 784.
 POINT_BYTES, VALUE_BYTES = 460, 110
 READING_BYTES = 25  # for each byte of a file whose shape is not known yet
 CGROUPS = Path("/sys/fs/cgroup")
@@ -38,8 +38,9 @@ def job_memory() -> float:
 
 
 def _memory_quotas() -> list[int]:
-    """Those of this process's control group and of the groups above it, in either version of cgroups."""
-    groups, quotas = {"/"}, []
+    """The limits of this process's control group and of the groups above it, in either version of cgroups."""
+    groups = {"/"}
+    quotas = []
     with suppress(OSError):
         groups |= {line.split(":", 2)[2] for line in Path("/proc/self/cgroup").read_text().splitlines()}
     for folder in {each for group in groups for each in (Path(group), *Path(group).parents)}:
@@ -51,14 +52,16 @@ def _memory_quotas() -> list[int]:
 
 
 def memory_for(points: int, coordinates: int) -> float:
-    """What a job on such data will take. One that could never run is refused."""
+    """The bytes that a job on data of this size will take. Raises `InputError` if it could never fit."""
     each = POINT_BYTES + VALUE_BYTES * coordinates
-    if (needed := JOB_BYTES + points * each) > job_memory():
+    needed = JOB_BYTES + points * each
+    if needed > job_memory():
         most = float(f"{0.95 * max(job_memory() - JOB_BYTES, 0) / each:.2g}")
+        advice = ", or more with fewer coordinates" if coordinates > 3 else ""
         raise InputError(
             f"{points:,} points in {coordinates:,} dimensions need about {needed / 1e9:.2g} GB of memory, and this "
             f"server has {max(job_memory(), 0) / 1e9:.2g} GB for jobs. About {most:,.0f} points would fit"
-            f"{', or more with fewer coordinates' * (coordinates > 3)}."
+            f"{advice}."
         )
     return needed
 

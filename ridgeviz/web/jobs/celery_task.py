@@ -1,4 +1,7 @@
-"""A job on a Celery worker. It sends a heartbeat, and stops once it is not wanted, or is spare and has to give way."""
+"""A job on a Celery worker. It sends a heartbeat, and stops if it is cancelled or abandoned.
+
+A spare (low-priority) job also stops when an ordinary job arrives.
+"""
 
 import os
 import socket
@@ -39,7 +42,7 @@ celery.conf.update(
     broker_transport_options={"priority_steps": [SOON, LATER], "sep": "-"},
 )
 
-# Renew this job's claim on its machine's memory, or grant a new one if it fits beside the others that still live.
+# Renew this job's claim on its machine's memory, or grant a new one if it fits beside the other live claims.
 _CLAIM = """
 local now = tonumber(redis.call('time')[1])
 redis.call('zremrangebyscore', KEYS[1], 0, now - ARGV[4])
@@ -73,14 +76,21 @@ def job_task(key: str, attempt: int) -> None:
         run.end()
     if answer:
         job_state.finish(key, answer)
-    return finish_leftovers(idle=bool(answer) and not (run.is_spare or job_state.waiting_count()))
+    idle = bool(answer) and not run.is_spare and not job_state.waiting_count()
+    return finish_leftovers(idle=idle)
 
 
 class _Run:
     def __init__(self, key: str, order: Any, attempt: int):
-        self._key, self._order, self._attempt, self.is_spare = key, order, attempt, work.is_spare(order)
-        self._memory, self._status = int(work.memory_needed(order)), work.status("Starting")
-        self._admitted, self._unwanted, self._ended = threading.Event(), threading.Event(), threading.Event()
+        self._key = key
+        self._order = order
+        self._attempt = attempt
+        self.is_spare = work.is_spare(order)
+        self._memory = int(work.memory_needed(order))
+        self._status = work.status("Starting")
+        self._admitted = threading.Event()
+        self._unwanted = threading.Event()
+        self._ended = threading.Event()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
 
     def compute(self, *, alone: bool) -> Any:

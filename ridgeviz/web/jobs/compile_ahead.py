@@ -23,7 +23,7 @@ class _NotCompiled(BaseException):
 
 
 def report(stage: str, done: float) -> None:
-    """Where the server looks for the progress."""
+    """Write the progress of compiling to the store, where the server reads it."""
     with suppress(StoreError):
         results().put("warming", {"stage": np.array(stage), "done": np.array(done)})
 
@@ -42,7 +42,8 @@ def compiling_ahead() -> Iterator[None]:
 @contextmanager
 def _meanwhile(work: Callable[[], object]) -> Iterator[None]:
     """Do some compiling in a fork, and wait for it at the end. Whatever it fails at is compiled on first use."""
-    if not (helper := os.fork()):
+    helper = os.fork()
+    if helper == 0:
         try:
             work()
         finally:

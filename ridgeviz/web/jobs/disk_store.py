@@ -20,10 +20,10 @@ from ridgeviz.web.jobs.store import FULL, Store, StoreError
 
 T = TypeVar("T")
 
-SPARE_BYTES = 5e6  # of the disk, for the database's journal
+SPARE_BYTES = 5e6  # left free on the disk, for the database's journal
 _ERRORS = (OSError, sqlite3.Error, diskcache.Timeout)
 _SECRET = "secret"
-#: diskcache's own eviction takes ten entries a write: too few of small ones, and too many of large ones.
+#: diskcache's own eviction removes ten entries per write: too few if they are small, too many if they are large.
 _SETTINGS = {"cull_limit": 0, "sqlite_wal_autocheckpoint": 100, "sqlite_journal_size_limit": 500_000}
 
 
@@ -48,7 +48,7 @@ class DiskStore(Store):
             cache.add(_SECRET, generate())
             return bytes(cache[_SECRET] or generate())
 
-        with suppress(*_ERRORS):  # with a broken cache, one process can do without sharing it
+        with suppress(*_ERRORS):  # if the cache is broken, a single process still works with an unshared secret
             return self._on("writer", shared)
         return generate()
 
@@ -83,7 +83,7 @@ class DiskStore(Store):
             return None
 
     def room(self) -> float:
-        """The store's size, or less if its disk has no more to give."""
+        """The store's size limit, or less if the disk has too little free space."""
         with suppress(*_ERRORS):
             in_use = self._on("reader", lambda cache: cache.volume())
             return float(min(self._size, max(in_use + shutil.disk_usage(cache_folder()).free - SPARE_BYTES, 0)))
@@ -114,16 +114,23 @@ class DiskStore(Store):
             ) from error
 
     def _make_room(self, cache: diskcache.Cache, volume: float) -> None:
-        """Delete the oldest entries until no more than this is in use, or none if that cannot be reached."""
+        """Delete the oldest entries until at most `volume` bytes are in use.
+
+        If entries that are too recent to evict make that impossible, delete none and raise `StoreError`.
+        """
         if cache.volume() > volume:
             cache.expire()
-        if (excess := cache.volume() - volume) <= 0:
+        excess = cache.volume() - volume
+        if excess <= 0:
             return
-        doomed, safe_expiry = [], time.time() - self._safe_seconds + (self._seconds or 0)
+        doomed = []
+        safe_expiry = time.time() - self._safe_seconds + (self._seconds or 0)
         for entry in _entries(cache):
-            if entry.key != _SECRET and not (self._safe_seconds and (entry.expiry or 0) > safe_expiry):
+            is_too_recent = self._safe_seconds and (entry.expiry or 0) > safe_expiry
+            if entry.key != _SECRET and not is_too_recent:
                 doomed.append(entry.key)
-                if (excess := excess - entry.size) <= 0:
+                excess -= entry.size
+                if excess <= 0:
                     break
         if excess > 0 and self._safe_seconds:
             raise StoreError(FULL)
@@ -142,7 +149,8 @@ class DiskStore(Store):
                 return use(self._open())
 
         self._threads = threads = self._threads or {}
-        if (name := (os.getpid(), role)) not in threads:
+        name = (os.getpid(), role)
+        if name not in threads:
             threads.setdefault(name, ThreadPoolExecutor(1, f"{self._name} {role}"))
         return threads[name].submit(run).result()
 
@@ -162,7 +170,7 @@ class _Entry(NamedTuple):
     key: str
     size: int
     expiry: float | None
-    file: Path | None  # a small value lies in the database
+    file: Path | None  # None for a small value, which is kept in the database
 
 
 def _entries(cache: diskcache.Cache) -> Iterator[_Entry]:

@@ -1,6 +1,6 @@
 """What the server and the Celery workers know of a job: one hash in Redis, which is deleted once it is not wanted.
 
-The server stamps it at each poll, and the worker at each heartbeat. Both use Redis's clock, so theirs need not agree.
+The server stamps it at each poll, and the worker at each heartbeat. Both use Redis's time, so clock skew is harmless.
 """
 
 import json
@@ -14,7 +14,7 @@ from ridgeviz.web.messages import Answer
 WAITING = in_redis("waiting")
 #: Each answered job's key is published here.
 ANSWERS = in_redis("answers")
-#: These exist for a moment after a real job was ordered or heard from, and while a spare one runs.
+#: ACTIVE exists for a moment after an ordinary job was ordered or heard from. SPARE exists while a spare job runs.
 ACTIVE, SPARE = in_redis("active"), in_redis("spare")
 
 _STAMP = """
@@ -35,7 +35,7 @@ def create(key: str, order: Any) -> None:
 def stamp(key: str, event: str, *, during: int | None = None, **fields: Any) -> dict[str, Any]:
     """Note the time of an event and any other fields, and return them all.
 
-    Nothing is noted or returned if the job is gone, or has moved on from the attempt that a worker names as `during`.
+    Nothing is noted or returned if the job is gone, or if `during` is given and is not the job's current attempt.
     """
     written = [part for name, value in fields.items() for part in (name, json.dumps(value))]
     with reaching_redis() as redis:

@@ -3,7 +3,7 @@
 Dash's own manager forks the threaded server, kills inside SQLite transactions, runs any number of jobs, and says
 nothing when one dies. This one uses warm processes, admits jobs by cores and memory, and always answers.
 
-A spare job runs only on a quiet server, one at a time, and the next real job cancels it.
+Spare (low-priority) jobs run only on an idle server, one at a time, and the next ordinary job cancels them.
 """
 
 import logging
@@ -30,7 +30,7 @@ from ridgeviz.web.jobs.stores import results, uploads
 from ridgeviz.web.messages import Answer, Status
 
 LEFTOVER_SECONDS = 10  # that a job may go on after it has answered
-WATCH_SECONDS = 0.05  # between looks at whether a silent job was cancelled
+WATCH_SECONDS = 0.05  # between checks of whether a job that reports nothing was cancelled
 SWEEP_SECONDS = 60  # between rounds of deleting what has expired
 
 _log = logging.getLogger(__name__)
@@ -40,7 +40,7 @@ _log = logging.getLogger(__name__)
 class _Job:
     order: Any
     memory: float = 0
-    can_wait: bool = False  # until no other job does
+    can_wait: bool = False  # whether it goes behind the other jobs in the queue
     status: Status | None = None  # None until it leaves the queue
     answer: Answer | None = None
     cancelled: bool = False
@@ -63,7 +63,7 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         BaseBackgroundCallbackManager.__init__(self, None)
         self._jobs: dict[str, _Job] = {}  # in the order in which they came, until their answers are fetched
         self._running: set[_Job] = set()
-        self._active = 0.0  # when a real job was last ordered
+        self._active = 0.0  # when an ordinary job was last ordered
         self._admitting = threading.Lock()
         self._closed = threading.Event()
         threading.Thread(target=self._keep_house, daemon=True).start()
@@ -98,17 +98,23 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         return sorted(waiting, key=lambda job: job.can_wait)
 
     def _admit(self) -> None:
-        """Start the waiting jobs that fit. A small one may pass a large one, but not use the room that it waits for."""
+        """Start the waiting jobs that fit in memory.
+
+        Small jobs may overtake one that does not fit, as long as they leave enough of the total memory for it.
+        """
         with self._admitting:
-            free, passed = capacity.job_memory() - sum(job.memory for job in self._running), 0.0
+            free = capacity.job_memory() - sum(job.memory for job in self._running)
+            reserved = 0.0  # for the first job that did not fit, and the jobs that have overtaken it
             for job in self._waiting():
                 if len(self._running) >= capacity.running_jobs():
                     return
-                if job.memory > min(free, capacity.job_memory() - passed):
-                    passed = passed or job.memory
+                if job.memory > min(free, capacity.job_memory() - reserved):
+                    reserved = reserved or job.memory
                     continue
-                free, job.status = free - job.memory, work.status("Starting")
-                passed += job.memory * bool(passed)
+                free -= job.memory
+                job.status = work.status("Starting")
+                if reserved:
+                    reserved += job.memory
                 self._running.add(job)
                 threading.Thread(target=self._supervise, args=(job,), daemon=True).start()
 
@@ -117,7 +123,8 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         return running or time.monotonic() - self._active < QUIET_SECONDS
 
     def _supervise(self, job: _Job) -> None:
-        process, reusable = None, False
+        process = None
+        reusable = False
         try:
             process = POOL.take()
             reusable = job.cancelled or self._follow(job, process)
@@ -135,14 +142,16 @@ class LocalJobs(PlainJobs, DiskcacheManager):
             self._admit()
 
     def _follow(self, job: _Job, process: JobProcess) -> bool:
-        """Run the job, and say whether its process came through."""
+        """Run the job, and return whether its process can be reused."""
         is_alone = all(other is job or other.answer for other in list(self._jobs.values()))
         process.pipe.send((work.picture_alone(job.order) if self._waiting() else job.order, is_alone))
-        deadline, told = time.monotonic() + limits.JOB_SECONDS, False
+        deadline = time.monotonic() + limits.JOB_SECONDS
+        cancel_sent = False
         while True:
-            if job.cancelled and not told:
+            if job.cancelled and not cancel_sent:
                 process.pipe.send(CANCEL)
-                deadline, told = time.monotonic() + GRACE_SECONDS, True
+                deadline = time.monotonic() + GRACE_SECONDS
+                cancel_sent = True
             if time.monotonic() > deadline:
                 job.finish(work.answer(job.order, work.OVERDUE))
                 return False
@@ -165,7 +174,8 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         return [job.status if POOL.is_warm else work.warming() or job.status]
 
     def get_result(self, key: str, job: str | None) -> Any:
-        if (found := self._jobs.get(key)) is None:
+        found = self._jobs.get(key)
+        if found is None:
             return self.UNDEFINED if self.job_running(key) else work.answer(None, work.DIED)
         found.polled = time.monotonic()
         if not found.finished.wait(poll_seconds(crowded=len(self._jobs) > capacity.running_jobs())):

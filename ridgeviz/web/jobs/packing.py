@@ -1,7 +1,7 @@
 """Named arrays as checksummed bytes, with no pickle. For many small arrays this is quicker than npz.
 
 Format version 2: the mark, the CRC-32 of all that follows, the header's length, the header as JSON, and each array's
-bytes. Version 1 was npz, in which a server may still hold uploads.
+bytes. Version 1 was npz. It is still read, since a server may hold uploads in that format.
 """
 
 import io

@@ -18,11 +18,12 @@ def _ready() -> None:
     from ridgeviz.web.jobs.stores import results
     from ridgeviz.web.tasks import rehearse
 
-    threadpool_limits(1)  # of BLAS and OpenMP: jobs share the cores, and a forked one could hang on a used pool
+    threadpool_limits(1)  # BLAS and OpenMP: jobs share the cores, and a thread pool used before a fork can hang
     warm_up(report)
     rehearse()
     report("", 1.0)
-    if isinstance(store := results(), DiskStore):
+    store = results()
+    if isinstance(store, DiskStore):
         store.close()
 
 

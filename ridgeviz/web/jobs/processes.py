@@ -23,7 +23,7 @@ REPLY_SECONDS = 10  # after which an idle process counts as hung
 _PRELOAD = "ridgeviz.web.jobs.preload"
 
 FORKS = sys.platform == "linux" and os.environ.get("RIDGEVIZ_START_METHOD") != "spawn"
-#: How long a cancelled job has to stop by itself. After that, a new process is the quicker way.
+#: How long a cancelled job has to stop by itself. After that, it is quicker to kill it and start a new process.
 GRACE_SECONDS = 0.5 if FORKS else 3.0
 _KEPT_WARM = 0 if FORKS else 2  # one for a job, and one for the job that interrupts it
 
@@ -36,7 +36,7 @@ PING, CANCEL, BUSY, IDLE = "ping", "cancel", "busy", "idle"
 
 
 class JobProcess:
-    """A process that runs one job after another until it is killed. A used one is quicker than a fresh fork."""
+    """A process that runs one job after another until it is killed. Reusing it is quicker than a fresh fork."""
 
     def __init__(self) -> None:
         os.environ.update(child_environment())  # multiprocessing takes no environment of its own
@@ -45,12 +45,12 @@ class JobProcess:
             self._process = _CONTEXT.Process(target=_serve_jobs, args=(far_end,), daemon=True)
             self._process.start()
         try:
-            self.pipe.recv()  # which says that it is warm
+            self.pipe.recv()  # the process sends this once it has loaded everything
         except EOFError:
             raise OSError(f"a new process ended with status {self.close()}") from None
 
     def is_fit(self) -> bool:
-        """Whether it is alive, and has not grown so much that its memory is better given back."""
+        """Whether it is alive, and uses less than `LARGEST_KEPT` bytes of memory."""
         try:
             return self._process.is_alive() and psutil.Process(self._process.pid).memory_info().rss < LARGEST_KEPT
         except (psutil.Error, OSError):
@@ -78,7 +78,7 @@ class Pool:
     def __init__(self) -> None:
         self._idle: list[JobProcess] = []
         self._changed = threading.Condition()
-        self._count = self._wanted = 0  # the processes that there are, and the jobs that wait for one
+        self._count = self._wanted = 0  # the number of processes, and of jobs that wait for one
         self._starting = self._closed = False
         self.is_warm = False
         #: Why the last process did not start, if it did not.
@@ -99,17 +99,21 @@ class Pool:
         except (OSError, EOFError) as error:
             failure = error if isinstance(error, OSError) else OSError("the process that jobs are forked from ended")
         with self._changed:
-            self._starting, self.failure = False, failure
+            self._starting = False
+            self.failure = failure
             self._changed.notify_all()
             if process:
-                self._count, self.is_warm = self._count + 1, True
+                self._count += 1
+                self.is_warm = True
                 self.give_back(process, True)
 
     def take(self) -> JobProcess:
         """A live process: the first to be free or started."""
-        while not (process := self._next_idle()).replies():
+        while True:
+            process = self._next_idle()
+            if process.replies():
+                return process
             self.give_back(process, False)
-        return process
 
     def _next_idle(self) -> JobProcess:
         with self._changed:
@@ -146,10 +150,14 @@ POOL = Pool()
 
 
 def _serve_jobs(pipe: Connection) -> None:
-    """Hear an order and whether it is the only one. Send (status, None) as the job goes on, unless CANCEL comes.
+    """Run jobs as the server sends them. For each job:
 
-    At its end send (None, answer), with no answer if it was cancelled. Hear whether the server is IDLE or BUSY, and
-    send None when free again. Between jobs, answer a PING with None.
+    1. Receive (order, whether it is the only job).
+    2. Send (status, None) as the job progresses, and stop if CANCEL arrives.
+    3. Send (None, answer). The answer is None if the job was cancelled.
+    4. Receive IDLE or BUSY, finish the deferred work if IDLE, and send None.
+
+    Between jobs, reply to PING with None.
     """
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends its jobs
     threading.Thread(target=_die_with_server, daemon=True).start()

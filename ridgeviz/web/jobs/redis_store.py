@@ -1,7 +1,7 @@
 """A store in Redis, which keeps itself within a share of Redis's memory.
 
-Should Redis fill even so, the policy volatile-ttl evicts what expires soonest. So keys last in the order of their
-worth: results a day, the state of a job two days, uploads a week, and the rest for ever.
+If Redis fills up anyway, the policy volatile-ttl evicts the keys that expire soonest. So the more valuable a key, the
+longer it lasts: results a day, the state of a job two days, uploads a week, and the rest for ever.
 """
 
 import logging
@@ -15,13 +15,14 @@ from ridgeviz.web.jobs.store import FULL, Store, StoreError
 
 RESULT_SECONDS = 24 * 3600
 JOB_STATE_SECONDS = 2 * RESULT_SECONDS
-#: Of Redis's `maxmemory`, for each of the two stores. The rest is for its allocator and its buffers.
+#: The share of Redis's `maxmemory` that each of the two stores may use. The rest is for its allocator and its buffers.
 SHARE = 1 / 3
-#: A longer value is a list of such parts. Redis takes at most 512 MB in one, and may be set as low as 1 MB.
+#: A longer value is stored as a list of parts of this size. Redis's limit on one value is 512 MB, or as low as 1 MB.
 PART_BYTES = 500_000
 CONNECTIONS = 16  # for each process
 
-# The index holds "bytes key" by the time of writing. An entry that has expired counts until its turn to go.
+# The index is a sorted set of "bytes key" entries, scored by the time of writing. An expired entry still counts
+# towards the total until it is evicted as the oldest.
 _MAKE_ROOM = """
 local index, total, entry = KEYS[1], KEYS[2], ARGV[1] .. ' ' .. ARGV[2]
 local time = redis.call('time')
@@ -79,7 +80,7 @@ class RedisStore(Store):
     def room(self) -> float:
         from redis import ResponseError
 
-        with reaching_redis() as redis, suppress(ResponseError):  # some hosts do not allow the question
+        with reaching_redis() as redis, suppress(ResponseError):  # some hosts do not allow the INFO command
             return min(self._size, SHARE * redis.info("memory").get("maxmemory", 0) or self._size)
         return self._size
 
@@ -89,9 +90,10 @@ class RedisStore(Store):
             return b"".join(redis.lrange(in_redis(key), 0, -1)) if found == 0 else found
 
     def _write(self, key: str, content: bytes, size: float) -> None:
-        key, books = in_redis(key), (in_redis(f"index:{self._name}"), in_redis(f"total:{self._name}"))
+        key = in_redis(key)
+        index, total = in_redis(f"index:{self._name}"), in_redis(f"total:{self._name}")
         with reaching_redis() as redis:
-            if not redis.eval(_MAKE_ROOM, 2, *books, len(content), key, int(size), self._safe_seconds):
+            if not redis.eval(_MAKE_ROOM, 2, index, total, len(content), key, int(size), self._safe_seconds):
                 raise StoreError(FULL)
             writing = redis.pipeline().delete(key)
             if len(content) <= PART_BYTES:

@@ -19,14 +19,16 @@ class StoreError(InputError):
 
 
 class Store(ABC):
-    """Whatever is missing, damaged or another key's reads as None.
+    """An entry that is missing or damaged, or was written under another key, reads as None.
 
-    An entry lasts `seconds` at most. To stay within `size` bytes the oldest go first, but none within `safe_seconds` of
-    being written: then the new one is refused.
+    An entry lasts `seconds` at most. To stay within `size` bytes, the oldest entries are evicted. An entry younger than
+    `safe_seconds` is never evicted: the new entry is refused instead.
     """
 
     def __init__(self, name: str, size: float, prefix: str = "", seconds: float | None = None, safe_seconds: float = 0):
-        self._name, self._size, self._prefix = name, size, prefix
+        self._name = name
+        self._size = size
+        self._prefix = prefix
         self._seconds, self._safe_seconds = seconds, safe_seconds
 
     def get(self, key: str) -> Arrays | None:
@@ -40,7 +42,8 @@ class Store(ABC):
             return None
 
     def put(self, key: str, arrays: Arrays) -> None:
-        content, size = pack(arrays | {"_key": np.array(self._prefix + key)}), self.room()
+        content = pack(arrays | {"_key": np.array(self._prefix + key)})
+        size = self.room()
         if len(content) > size / 2:  # a view needs two at once, and each would push the other out
             raise StoreError(
                 self.trouble()
@@ -51,7 +54,8 @@ class Store(ABC):
 
     def trouble(self) -> str | None:
         """Why the store cannot hold ordinary results, if it cannot."""
-        if (room := self.room()) < min(self._size, LEAST_ROOM):
+        room = self.room()
+        if room < min(self._size, LEAST_ROOM):
             return f"The server's disk or Redis is full: it has room for {room / 1e6:.2g} MB of {self._name}."
         return None
 

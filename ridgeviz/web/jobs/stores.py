@@ -12,7 +12,7 @@ from ridgeviz.web.jobs.store import Store
 
 @cache
 def results() -> Store:
-    """Keyed by the code too, so that any change to it sets the old results aside."""
+    """The keys include a hash of the package's source, so any change to the code invalidates the old results."""
     sources = sorted(Path(__file__).parents[2].rglob("*.py"))
     prefix = f"result:{hashlib.sha256(b''.join(source.read_bytes() for source in sources)).hexdigest()[:16]}:"
     if limits.BROKER:
@@ -23,5 +23,6 @@ def results() -> Store:
 @cache
 def uploads() -> Store:
     """Uploads are kept apart, so that no flood of results pushes them out."""
-    kind, prefix = (RedisStore, "upload:") if limits.BROKER else (DiskStore, "")
+    kind = RedisStore if limits.BROKER else DiskStore
+    prefix = "upload:" if limits.BROKER else ""
     return kind("uploads", limits.UPLOAD_BYTES, prefix, limits.UPLOAD_SECONDS, limits.UPLOAD_SAFE_SECONDS)

@@ -22,7 +22,7 @@ OVERDUE = f"The job was stopped at the limit of {limits.JOB_SECONDS:g} seconds. 
 
 
 class Cancelled(BaseException):
-    """Raised where a job reports its progress. As no Exception, it passes the handlers that report a failure."""
+    """Raised where a job reports its progress. It is not an `Exception`, so the handlers of failures ignore it."""
 
 
 def memory_needed(order: Any) -> float:
@@ -72,7 +72,7 @@ def refusal(order: Any, error: InputError) -> Answer:
 
 
 def is_spare(order: Any) -> bool:
-    """Whether an order is only for time that the server has to spare."""
+    """Whether an order has low priority, and is run only while the server is idle."""
     return isinstance(order, dict) and order.get("spare") is True
 
 
@@ -82,7 +82,7 @@ def is_late_verdict(order: Any) -> bool:
 
 
 def picture_alone(order: Any) -> Any:
-    """The order to run while other jobs wait: of a new fit, the picture without its verdict.
+    """The order to run while other jobs wait. For a new fit, this computes the picture and skips the verdict.
 
     The page then orders the verdict again, unless the visitor has moved on.
     """
@@ -92,7 +92,8 @@ def picture_alone(order: Any) -> Any:
 def _picture_is_stored(order: Any) -> bool | None:
     """None if the order is not for a verdict."""
     with suppress(InputError):
-        if (request := Request.read(order)).task == "verdict":
+        request = Request.read(order)
+        if request.task == "verdict":
             return results().get(Request("unwrap", request.query).key) is not None
     return None
 
@@ -106,7 +107,7 @@ def status(stage: str, done: float | None = None) -> Status:
 
 
 def warming() -> Status | None:
-    """How far the first process has come with compiling, if it is at that."""
+    """The first process's progress in compiling, or None if it is not compiling."""
     found = results().get("warming")
     return status(str(found["stage"]), float(found["done"])) if found and found["done"] < 1 else None
 
