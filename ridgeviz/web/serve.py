@@ -68,8 +68,8 @@ def serve_caller() -> None:
         print(port, prefix, flush=True)
         threading.Thread(target=end_with_caller, daemon=True).start()
 
-    # JupyterHub's proxy passes on the hub's host name, which we do not know, so any name is accepted there. That is
-    # safe, because no visitor's browser runs on that machine.
+    # JupyterHub's proxy passes on the hub's host name, which we do not know, so by default any name is accepted.
+    # The Host check guards against a browser on this machine, and on a hub no visitor's browser runs here.
     _serve(listener, prefix, None if hub else "localhost", None, announce)
 
 
