@@ -13,8 +13,8 @@ from ridgeviz.web.variables import Variable
 
 SHADES = 32
 GREY = "#8a8f98"
-CLIPPED = 0.005  # the share of the values at each end that may lie beyond a scale
-OUTLYING = 0.25  # of the scale's length: if no value lies farther beyond it than this, none is clipped
+CLIPPED = 0.005  # a colour scale runs between the quantiles at this and 1 - this
+OUTLYING = 0.25  # but an end moves out to the extreme value if that lies within this * the scale's length
 
 
 def _ramp(colours: Sequence[str], start: float = 0, stop: float = 1) -> list[str]:
@@ -43,26 +43,30 @@ PALETTES = {
 class Colouring:
     variable: Variable
     shades: NDArray[np.uint8]  # per drawn point, an index into the palette
-    palette: Sequence[str]  # of which the last is for a missing value
-    ends: tuple[float, float] = (0, 0)  # of a scale of numbers
+    palette: Sequence[str]  # the last colour is for a missing value
+    ends: tuple[float, float] = (0, 0)  # the values at the two ends of a numeric scale
     clipped: tuple[bool, bool] = (False, False)  # whether values lie beyond each end
 
     def marker(self, shades: NDArray[np.uint8] | None = None) -> dict[str, Any]:
         return {"color": self.shades if shades is None else shades, **self.scale()}
 
     def scale(self) -> dict[str, Any]:
-        """The browser puts the picture's palette in the place of its name."""
+        """Plotly's colour scale settings. The browser replaces the word "palette" with the picture's palette."""
         return {"colorscale": "palette", "cmin": 0, "cmax": len(self.palette) - 1}
 
 
 def colouring(variable: Variable, rows: Ints) -> Colouring:
-    values, palette = variable.values[rows], [*PALETTES.get(variable.kind, RISING), GREY]
+    values = variable.values[rows]
+    palette = [*PALETTES.get(variable.kind, RISING), GREY]
     known = ~np.isnan(values)
     if variable.kind == "class":
         return Colouring(variable, np.where(known, values % len(CLASSES), len(CLASSES)).astype(np.uint8), palette)
     least, low, high, most = np.quantile(values[known], [0, CLIPPED, 1 - CLIPPED, 1]) if known.any() else np.zeros(4)
     slack = OUTLYING * (high - low) or np.inf
-    low, high = least if low - least <= slack else low, most if most - high <= slack else high
+    if low - least <= slack:
+        low = least
+    if most - high <= slack:
+        high = most
     if variable.kind == "signed":
         low, high = -max(-low, high), max(-low, high)
     if variable.kind == "ratio":  # so that slight noise does not look dramatic
@@ -70,7 +74,8 @@ def colouring(variable: Variable, rows: Ints) -> Colouring:
     if variable.kind == "share":
         low, high = 0.0, 1.0
     tiny = 1e-3 * (high - low)
-    low = 0.0 if abs(low) < tiny else low
+    if abs(low) < tiny:
+        low = 0.0
     shares = (np.where(known, values, low) - low) / ((high - low) or 1)
     shades = np.where(known, np.rint(shares.clip(0, 1) * (SHADES - 1)), SHADES).astype(np.uint8)
     return Colouring(variable, shades, palette, (low, high), (bool(least < low - tiny), bool(most > high + tiny)))

@@ -1,4 +1,4 @@
-"""Draw a curve that forks as a tree: the distance from its root runs across, and each tip has a lane of its own."""
+"""Draw a curve that forks as a tree: x is the distance from the root, and each tip has its own height, or lane."""
 
 from dataclasses import dataclass
 
@@ -12,20 +12,21 @@ from ridgeviz.geometry import drop_on_segments, norms
 from ridgeviz.ridge import forests
 from ridgeviz.types import Floats, Ints
 
-HEIGHT = 0.9  # of the tree, over its width
-MOST_TIPS = 30  # that are tried as the root
+HEIGHT = 0.9  # the tree's height / its width
+MOST_TIPS = 30  # at most this many tips are tried as the default root
 
 
 @dataclass(frozen=True)
 class Dendrogram:
     vertices: Floats
     segments: Ints
-    places: Floats  # (v, 2) of the vertices in the drawing
-    lane: float  # the distance between two tips
+    places: Floats  # (v, 2) the vertices' positions in the drawing
+    lane: float  # the vertical distance between adjacent tips
 
     def __call__(self, points: Floats) -> Floats:
         """Where points of the ridge lie in the drawing. NaN stays NaN."""
-        known, placed = np.isfinite(points[:, 0]), np.full((len(points), 2), np.nan)
+        known = np.isfinite(points[:, 0])
+        placed = np.full((len(points), 2), np.nan)
         ends = self.segments[Neighbours(self.vertices[self.segments].mean(axis=1)).nearest(points[known])[1]].T
         shares = drop_on_segments(points[known], *self.vertices[ends])[0][:, None].clip([-4, 0], [5, 1])
         placed[known] = self.places[ends[0]] + shares * (self.places[ends[1]] - self.places[ends[0]])
@@ -33,7 +34,7 @@ class Dendrogram:
 
 
 def trunk_tip(vertices: Floats, segments: Ints) -> Floats:
-    """The tip from which the whole curve is nearest, in its largest piece. It serves until a root is chosen."""
+    """The default root: the tip of the largest connected component whose longest shortest path is smallest."""
     pieces = forests.components(len(vertices), segments)
     main = pieces == np.bincount(pieces).argmax()
     tips = np.flatnonzero(main & (np.bincount(segments.ravel()) == 1))
@@ -42,7 +43,7 @@ def trunk_tip(vertices: Floats, segments: Ints) -> Floats:
 
 
 def dendrogram(vertices: Floats, segments: Ints, root: Floats, heights: Floats) -> Dendrogram:
-    """Arms are stacked in the order of their vertices' mean `heights`. Gaps between pieces are crossed in a line."""
+    """Arms are stacked in the order of their vertices' mean `heights`. Components are joined by straight edges."""
     edges = np.vstack([segments, forests.bridges(vertices, forests.components(len(vertices), segments))])
     start = int(norms(vertices - root).argmin())
     depths, parents = forests.grow_forest(_lengths(vertices, edges), np.array([start]))
@@ -53,18 +54,23 @@ def dendrogram(vertices: Floats, segments: Ints, root: Floats, heights: Floats) 
     links = np.vstack([np.column_stack([below, parents[below]]), [[start, count], [start, count + 1]]])
     for run in forests.stretches(count + 2, links):
         if run.max() < count:
-            run = run if parents[run[-1]] == run[-2] and run[-1] != start else run[::-1]
+            leads_away_from_root = parents[run[-1]] == run[-2] and run[-1] != start
+            if not leads_away_from_root:
+                run = run[::-1]
             arms.setdefault(int(run[0]), []).append(run)
 
-    walked, waiting = list[Ints](), [np.array([start])]
+    walked: list[Ints] = []
+    waiting = [np.array([start])]
     while waiting:
         walked.append(waiting.pop())
         waiting += sorted(arms.get(int(walked[-1][-1]), []), key=lambda run: -heights[run].mean())
     tips = [run[-1] for run in walked if run[-1] not in arms]
-    lane, lanes = HEIGHT * depths.max() / max(len(tips) - 1, 2), np.zeros(count)
+    lane = HEIGHT * depths.max() / max(len(tips) - 1, 2)
+    lanes = np.zeros(count)
     lanes[tips] = lane * (np.arange(len(tips)) - (len(tips) - 1) / 2)
     for run in reversed(walked):
-        if onward := arms.get(int(run[-1])):
+        onward = arms.get(int(run[-1]))
+        if onward:
             lanes[run[-1]] = np.mean([lanes[arm[-1]] for arm in onward])
     for run in walked[1:]:
         lanes[run] = np.interp(depths[run], depths[run[[0, -1]]], lanes[run[[0, -1]]])

@@ -19,12 +19,13 @@ from ridgeviz.web.variables import Variable
 
 GOLDEN_RATIO = (1 + 5**0.5) / 2
 THUMBNAILS_ACROSS = 13
-LONG = 2.4  # a sheet that is this many times as long as wide gets a narrow panel, and stands upright in it
-HEADROOM = 3  # a long curve's enlarged offsets take one part in so many of the height, so that it still reads as a line
-BENEATH_TRENDS = 0.4  # the opacity of the points
+LONG = 2.4  # a sheet with length > this * width gets a narrow panel, and stands upright in it
+HEADROOM = 3  # a long curve's enlarged offsets fill 1 / this of the plot's height, so that it still looks like a line
+BENEATH_TRENDS = 0.4  # the opacity of the points under a running mean
 TREND_STATIONS = 40
-TREND_WIDTHS = 25  # the running mean's kernel is the range over this
-MOST_TRENDS, KEYED_TRENDS = 20, 3  # that are drawn, and that the key lists one by one
+TREND_WIDTHS = 25  # the running mean's bandwidth is the horizontal range / this
+MOST_TRENDS = 20  # at most this many branches get a running mean
+KEYED_TRENDS = 3  # the key names each branch's running mean if there are at most this many branches
 MOST_TICKS = 25
 
 
@@ -35,25 +36,25 @@ class Plane(NamedTuple):
     titles: tuple[str, str]
     bounds: Floats
     equal: bool
-    #: From the coordinates, in which the address holds a lasso and a zoom, to these points.
+    #: The matrix that maps the unwrapped coordinates, in which the address stores a lasso and a zoom, to `points`.
     turn: Floats
     note: str = ""
-    vertical: Json | None = None  # further settings of that axis
-    zoomed_out: bool = False  # from the automatic result's ranges
+    vertical: Json | None = None  # extra plotly settings for the vertical axis
+    zoomed_out: bool = False  # whether `bounds` are wider than the ranges at the automatic bandwidth
 
 
 def flat_plane(scene: Scene) -> Plane:
     if scene.against:
         return _against(scene, scene.against)
-    flat, frame = scene.flat, scene.arrays["frame"]
+    flat = scene.flat
+    frame = scene.arrays["frame"]
     if scene.tree:
-        titles, note = (
-            (f"distance from {'the root' if scene.path else 'one tip'}", ""),
-            "drawn as a tree, with a lane for each tip",
-        )
+        titles = (f"distance from {'the root' if scene.path else 'one tip'}", "")
+        note = "drawn as a tree, with a lane for each tip"
         return Plane(flat, titles, plots.ranges(flat), False, np.eye(2), note, {"visible": False})
     bounds, widened = framed(flat[scene.rows], frame)
-    equal, turn = not scene.is_curve or plots.is_to_scale(frame), scene.arrays["turn"]
+    equal = not scene.is_curve or plots.is_to_scale(frame)
+    turn = scene.arrays["turn"]
     if not equal and "height" not in scene.state.layers:
         bounds = bounds * [[1], [HEADROOM]]
     dim = scene.result.embedding.shape[1]
@@ -62,7 +63,8 @@ def flat_plane(scene: Scene) -> Plane:
         "" if equal else "offsets enlarged",
         "zoomed out to fit" if widened else "",
     )
-    titles, note = axis_titles(turn, curve=scene.is_curve), " · ".join(filter(None, notes))
+    titles = axis_titles(turn, curve=scene.is_curve)
+    note = " · ".join(filter(None, notes))
     return Plane(flat, titles, bounds, equal, turn, note, zoomed_out=widened)
 
 
@@ -72,7 +74,9 @@ def is_long(scene: Scene) -> bool:
 
 
 def flat_figure(scene: Scene, plane: Plane) -> Json:
-    layers, points, bounds = shown_layers(scene), plane.points[scene.rows], plane.bounds.copy()
+    layers = shown_layers(scene)
+    points = plane.points[scene.rows]
+    bounds = plane.bounds.copy()
     traces = [scene.canvas.dots("ridge", points, plots.dot_size(len(points)), **scene.colours.marker())]
     if scene.against and scene.against.kind != "class":
         traces[0]["marker"]["opacity"] = BENEATH_TRENDS
@@ -87,7 +91,7 @@ def flat_figure(scene: Scene, plane: Plane) -> Json:
     images = _thumbnails(scene, points, bounds, plane.equal) if "images" in layers else []
     figure = plots.plane(traces, plane.titles, bounds, equal=plane.equal, dragmode="lasso", images=images)
     figure["layout"]["yaxis"] |= plane.vertical or {}
-    if heights:  # the density has a band of its own, with no scale
+    if heights:  # the density is drawn above the offsets, and gets no ticks
         tick = plots.round_step(np.ptp(plane.bounds[1]) / 4)
         figure["layout"]["yaxis"] |= {
             "tickvals": [-tick, 0, tick],
@@ -101,7 +105,8 @@ def flat_figure(scene: Scene, plane: Plane) -> Json:
 
 
 def _against(scene: Scene, variable: Variable) -> Plane:
-    values, vertical = variable.values, plots.Json()
+    values = variable.values
+    vertical: Json = {}
     if scene.path:
         along, title = scene.path.pseudotime, "pseudotime"
     elif scene.tree:
@@ -113,12 +118,15 @@ def _against(scene: Scene, variable: Variable) -> Plane:
     ticks: Floats | None
     if variable.kind == "class":
         ticks = np.arange(0.0, len(variable.classes), len(variable.classes) // MOST_TICKS + 1)
-        values, low = values + 0.6 * (np.arange(len(values)) * GOLDEN_RATIO % 1 - 0.5), 0  # spread in its lane
-    elif variable.kind == "time" or abs(low) > FAR_ORIGIN * (high - low):  # float32 could not tell these apart
+        values = values + 0.6 * (np.arange(len(values)) * GOLDEN_RATIO % 1 - 0.5)  # jitter within each class
+        low = 0
+    elif variable.kind == "time" or abs(low) > FAR_ORIGIN * (high - low):  # too far from 0 for float32
         ticks = np.linspace(low, high, 5)
-        ticks = np.round(ticks / 86400) * 86400 if variable.kind == "time" and high - low > 8 * 86400 else ticks
+        if variable.kind == "time" and high - low > 8 * 86400:
+            ticks = np.round(ticks / 86400) * 86400  # whole days
     else:
-        ticks, low = None, 0
+        ticks = None
+        low = 0
     if ticks is not None:
         texts = [plots.as_text(variable.text(tick, 10)[:20]) for tick in ticks]
         vertical = {"tickvals": (ticks - low).tolist(), "ticktext": texts, "type": "linear"}
@@ -131,8 +139,10 @@ def _against(scene: Scene, variable: Variable) -> Plane:
 
 def _trends(scene: Scene, points: Floats) -> list[Json]:
     """The variable's running mean along each branch, in that branch's colour if there are several."""
-    traces, width = [], np.ptp(points[:, 0]) / TREND_WIDTHS + 1e-300
-    count, drawn = scene.branches.max() + 1, points[scene.rows]
+    traces = []
+    width = np.ptp(points[:, 0]) / TREND_WIDTHS + 1e-300
+    count = scene.branches.max() + 1
+    drawn = points[scene.rows]
     for branch in range(min(count, MOST_TRENDS)):
         x, y = drawn[(scene.branches[scene.rows] == branch) & ~np.isnan(drawn[:, 1])].T
         if len(x) > 5:

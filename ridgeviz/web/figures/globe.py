@@ -9,7 +9,7 @@ from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.plots import Canvas, Json
 from ridgeviz.web.figures.world import coasts_on_globe
 
-BALL = 0.988  # of the radius, so that the flat sides of markers stay clear of it
+BALL = 0.988  # the ball's radius / the globe's, so that flat markers on the globe do not cut into the ball
 FACET, GRATICULE = 5, 30  # degrees
 
 
@@ -44,10 +44,8 @@ def globe_figure(traces: list[Json], side: Floats) -> Json:
 
 def globe_side(points: Floats) -> Floats:
     """The direction from which most of the points are seen, and north as up."""
-    directions, places = (
-        unit_vectors(_grid(np.arange(-180.0, 180, 10), np.arange(-70.0, 71, 10)).reshape(-1, 3)),
-        unit_vectors(points),
-    )
+    directions = unit_vectors(_grid(np.arange(-180.0, 180, 10), np.arange(-70.0, 71, 10)).reshape(-1, 3))
+    places = unit_vectors(points)
     best = directions[(directions @ places.T).clip(0).sum(axis=1).argmax()]
     eye = unit_vectors(places[places @ best > 0].mean(axis=0))
     return np.array([eye, [0, 0, 1] if abs(eye[2]) < 0.99 else [0, 1, 0]])

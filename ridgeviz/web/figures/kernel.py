@@ -1,4 +1,4 @@
-"""The kernel, drawn to scale where it is clear of the data: a ring one bandwidth from its centre."""
+"""The kernel, drawn to scale where it is clear of the data: a ring whose radius is the bandwidth."""
 
 from itertools import product
 
@@ -16,16 +16,20 @@ _RING = circle(np.linspace(0, 2 * np.pi, 41))
 
 
 def kernel_trace(canvas: Canvas, data: Floats, bounds: Floats, bandwidth: float, side: Floats) -> Json:
-    """In the emptiest corner of the data's box. `side` is the camera's, for three dimensions."""
-    corners, screen, rings = np.array(list(product(*bounds))), np.eye(2), _RING[None]
+    """The ring in the emptiest corner of the data's box. `side` holds the camera's directions, and is used in 3D."""
+    corners = np.array(list(product(*bounds)))
+    screen = np.eye(2)
+    rings = _RING[None]
     if len(bounds) == 3:
         screen = screen_axes(side)
-        right, level = screen[:, 0], np.cross(side[1], screen[:, 0])
+        right = screen[:, 0]
+        level = np.cross(side[1], right)
         rings = np.stack([_RING @ screen.T, _RING @ [right, level]])
     inwards = np.sign(bounds.mean(axis=1) - corners)
     centres = corners + inwards * np.minimum(1.02 * bandwidth, np.ptp(bounds, axis=1) / 2)
     if len(bounds) == 3:  # the camera fits the points, and may leave a corner of their box out of sight
-        middle, seen = bounds.mean(axis=1), (data - bounds.mean(axis=1)) @ screen
+        middle = bounds.mean(axis=1)
+        seen = (data - middle) @ screen
         places = (centres - middle) @ screen
         room = np.where(places > 0, seen.max(axis=0), -seen.min(axis=0)) - bandwidth
         shrink = np.clip(room / np.maximum(np.abs(places), np.finfo(np.float32).tiny), 0, 1).min(axis=1)
@@ -36,7 +40,7 @@ def kernel_trace(canvas: Canvas, data: Floats, bounds: Floats, bandwidth: float,
 
 
 def kernel_on_globe(canvas: Canvas, data: Floats, bandwidth: float, side: Floats) -> Json:
-    """On the globe's surface, at the emptiest of some places that face the camera."""
+    """The ring on the globe's surface, at the emptiest of some places that face the camera."""
     places = unit_vectors(side[0] + 0.4 * _RING @ screen_axes(side).T)
     centre = places[_emptiest(RADIUS * places, data)]
     angle = 2 * np.arcsin(min(bandwidth / RADIUS / 2, 1))  # the kernel measures chords

@@ -9,7 +9,7 @@ from ridgeviz.web.figures.scene import Scene
 
 
 def laid_lines(scene: Scene, lines: Floats, coordinates: Floats) -> Floats:
-    """Lines of the ridge in the flat view, parted where they cross a cut."""
+    """Lines of the ridge in the flat view, broken by a row of NaN where they cross a cut."""
     flat = scene.laid(lines, coordinates)
     jumps = norms(np.diff(flat, axis=0)) > 2 * norms(np.diff(lines, axis=0)) + 3 * scene.result.bandwidth
     return np.insert(flat, np.flatnonzero(jumps) + 1, np.nan, axis=0)
@@ -32,17 +32,22 @@ def marks_in_space(scene: Scene) -> list[Json]:
 
 def marks_in_flat(scene: Scene) -> list[Json]:
     probe = scene.probe
-    path = _path(scene, laid_lines(scene, probe["path"], probe["flat_path"])) if "path" in probe else []
-    return [*path, *(_landed(scene, scene.laid(probe["feet"], probe["flat_feet"])) if "feet" in probe else [])]
+    traces = []
+    if "path" in probe:
+        traces += _path(scene, laid_lines(scene, probe["path"], probe["flat_path"]))
+    if "feet" in probe:
+        traces += _landed(scene, scene.laid(probe["feet"], probe["flat_feet"]))
+    return traces
 
 
 def marked_rows(scene: Scene) -> list[int]:
     """The picked rows, and then the root's if there is one."""
-    return [*scene.picks, *([int(scene.arrays["root_row"])] if scene.arrays.get("root_row", -1) >= 0 else [])]
+    root_row = int(scene.arrays.get("root_row", -1))
+    return [*scene.picks, root_row] if root_row >= 0 else scene.picks
 
 
 def point_marks(scene: Scene, points: Floats) -> list[Json]:
-    """`points` are those of the `marked_rows`."""
+    """Markers for the picked points and the root. `points` holds the positions of the `marked_rows`."""
     picked, root = np.split(points, [len(scene.picks)])
     edge = {"color": INK, "width": 2}
     traces = [
@@ -63,7 +68,8 @@ def _outlined(scene: Scene, role: str, points: Floats, width: float, key: str, c
 
 
 def _landed(scene: Scene, feet: Floats) -> list[Json]:
-    outside, size = scene.probe["outside"], 9 if feet.shape[1] == 2 else 5
+    outside = scene.probe["outside"]
+    size = 9 if feet.shape[1] == 2 else 5
     return [
         scene.canvas.dots("landed", feet[~outside], 7, key="fresh point", color=INK),
         scene.canvas.dots("fallen", feet[outside], size, key="fell off", color=MARK, symbol="x"),

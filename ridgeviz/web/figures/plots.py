@@ -16,11 +16,11 @@ Json = dict[str, Any]
 INK, MUTED, GRID, PAGE = "var(--ink)", "var(--muted)", "var(--grid)", "var(--panel)"
 ACCENT, MARK = "var(--accent)", "var(--mark)"
 
-#: Plotly paints whatever is not quite opaque in the order of the traces, with no regard to depth.
+#: An opacity just under 1. Plotly draws translucent 3D traces in list order and ignores depth, so these end on top.
 ON_TOP = 0.99
 EYE_DISTANCE = 2.6  # of the camera, for a box whose diagonal is about 2
 
-LONGEST_ASPECT = 3  # a curve's flat view that is thinner than this has its offsets enlarged
+LONGEST_ASPECT = 3  # a curve's offsets are enlarged if its flat view has width / height >= this
 
 
 def packed(value: Any) -> Any:
@@ -35,14 +35,14 @@ def packed(value: Any) -> Any:
 
 
 def as_text(text: str) -> str:
-    """Plotly reads text on a plane as HTML, as TeX between dollar signs, and as a template after a percent sign."""
+    """Escape text for a 2D plot, where plotly interprets HTML, TeX between dollar signs, and templates after "%"."""
     return html.escape(text[:60]).replace("$", "&#36;").replace("%", "&#37;")
 
 
 def as_text_in_space(text: str) -> str:
-    """In a scene plotly knows no entities, but still acts on a few tags and on templates.
+    """Escape text for a 3D plot, where plotly decodes no HTML entities but interprets templates and some tags.
 
-    A space of no width ends those.
+    A zero-width space after the "<" or "%" disables them.
     """
     return re.sub(r"(?i)(<(?=/?(b|i|br|sub|sup)\b)|%(?=\{))", "\\1\N{ZERO WIDTH SPACE}", text)
 
@@ -51,7 +51,8 @@ def as_text_in_space(text: str) -> str:
 class Canvas:
     """Makes traces of points in two or three dimensions.
 
-    `key` names a trace in the key to the marks. `flat` gives its points in the flat, to which they then unroll.
+    `key` is the trace's label in the plot's key. `flat` holds its points' positions in the flat view, to which the
+    unrolling animation moves them.
     """
 
     webgl: bool = True
@@ -71,18 +72,27 @@ class Canvas:
         return self._trace(role, points, key, flat) | {"mode": "lines", "line": line}
 
     def _trace(self, role: str, points: Floats, key: str, flat: Floats | None) -> Json:
-        kind = "scatter3d" if points.shape[1] == 3 else "scattergl" if self.webgl else "scatter"
+        if points.shape[1] == 3:
+            kind = "scatter3d"
+        elif self.webgl:
+            kind = "scattergl"
+        else:
+            kind = "scatter"
         return trace(kind, role, points, key, flat)
 
 
 def trace(kind: str, role: str, points: Floats, key: str = "", flat: Floats | None = None) -> Json:
-    meta = ({"key": key} if key else {}) | ({} if flat is None else {"flat": list(flat.T)})
+    meta: Json = {}
+    if key:
+        meta["key"] = key
+    if flat is not None:
+        meta["flat"] = list(flat.T)
     made = {"type": kind, "name": role, "hoverinfo": "skip", "meta": meta, **dict(zip("xyz", points.T, strict=False))}
     return made | {"opacity": ON_TOP} if points.shape[1] == 3 else made
 
 
 def in_depth(made: Json) -> Json:
-    """The trace as something that a surface in front of it veils."""
+    """The trace made opaque, so that plotly respects depth and a surface in front of it covers it. See `ON_TOP`."""
     return made | {"opacity": 1}
 
 
@@ -109,36 +119,36 @@ def figure(traces: Sequence[Json], **layout: Any) -> Json:
 def ranges(points: Floats, margin: float = 0.04) -> Floats:
     """A range per axis, (k, 2), that holds the points."""
     low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
-    pad = margin * np.maximum(high - low, 0.02 * (high - low).max()) + (high == low).all()
+    pad = margin * np.maximum(high - low, 0.02 * (high - low).max())
+    if (high == low).all():  # all points coincide
+        pad += 1
     return np.column_stack([low - pad, high + pad])
 
 
 def is_to_scale(bounds: Floats) -> bool:
-    """Whether a curve and its offsets can have one scale. A long one's would be invisible at that of its length."""
+    """Whether a curve and its offsets can share one scale. On a long curve, the offsets would then be invisible."""
     return bool(np.ptp(bounds[0]) < LONGEST_ASPECT * np.ptp(bounds[1]))
 
 
 def round_step(span: float) -> float:
-    """The number nearest to this one that is 1, 2 or 5 times a power of ten."""
+    """The number nearest to `span`, on a log scale, that is 1, 2 or 5 times a power of ten."""
     steps = 10 ** np.floor(np.log10(span)) * np.array([1, 2, 5, 10])
     return float(steps[np.abs(np.log(steps / span)).argmin()])
 
 
 def plane(traces: Sequence[Json], titles: Sequence[str], bounds: Floats, *, equal: bool = True, **layout: Any) -> Json:
     scale = {"scaleanchor": "x"} if equal else {}
-    x, y = (
-        axis(titles[0], range=bounds[0].tolist()),
-        axis(titles[1], range=bounds[1].tolist(), automargin=True, **scale),
-    )
+    x = axis(titles[0], range=bounds[0].tolist())
+    y = axis(titles[1], range=bounds[1].tolist(), automargin=True, **scale)
     return figure(traces, xaxis=x, yaxis=y, hovermode=False, **layout)
 
 
 def space(
     traces: Sequence[Json], titles: Sequence[str], bounds: Floats, side: Floats, *, labelled: bool = True
 ) -> Json:
-    """`side` holds the direction to the camera, and its up direction.
+    """A 3D figure. The rows of `side` are the direction to the camera and the camera's up direction.
 
-    With no labelled axes, the shape fills the plot.
+    If `labelled` is false, the axes are hidden and the shape fills the plot.
     """
     quiet = {"showbackground": False, "showspikes": False, "nticks": 4, "tickangle": 0}
     axes = {}
@@ -151,7 +161,7 @@ def space(
         "aspectmode": "manual",
         "aspectratio": _vector(sides / np.linalg.norm(sides)),
         "camera": {"eye": _vector(EYE_DISTANCE * side[0]), "up": _vector(side[1]), "center": _vector(np.zeros(3))},
-        "dragmode": "orbit",  # data have no upright, and a turntable's camera forgets its heading at the pole
+        "dragmode": "orbit",  # data have no natural up, and "turntable" loses its heading at the pole
         "hovermode": False,
     }
     return figure(traces, scene=scene, margin=dict.fromkeys("lrtb", 0))

@@ -24,11 +24,11 @@ if TYPE_CHECKING:
     from ridgeviz.ridge.trajectory import Trajectory
     from ridgeviz.web.state import State
 
-MOST_ADDED = 500  # chosen rows that are drawn even if they are not in the sample
+MOST_ADDED = 500  # if at most this many rows are chosen, all are drawn, even those outside the sample
 
 
 def sample_rows(count: int, most: int) -> Ints:
-    """At most so many rows, the same ones every time, and at random so that no order in the file shows through."""
+    """At most `most` of `count` rows. They are random, so that the file's order has no effect, with a fixed seed."""
     return np.arange(count) if count <= most else np.sort(np.random.default_rng(0).choice(count, most, replace=False))
 
 
@@ -36,15 +36,15 @@ def sample_rows(count: int, most: int) -> Ints:
 class Scene:
     state: "State"
     dataset: Dataset
-    arrays: Arrays  # of the unwrap task, and of those others that the state needs
+    arrays: Arrays  # the results of the task "unwrap", and of any other task that the state needs
     webgl: bool
     colour: Variable
     against: Variable | None = None  # what the flat view plots against the coordinate
     chosen: Mask | None = None  # the points that the user has singled out
     probe: Arrays = field(default_factory=dict)
-    tasks: Collection[str] = ()  # the layers' own tasks whose results are among the arrays
-    path: "Trajectory | None" = None  # from the chosen root
-    embedding: Floats | None = None  # the user's own, which the ridge is drawn over
+    tasks: Collection[str] = ()  # the layers' tasks whose results are in `arrays`
+    path: "Trajectory | None" = None  # the trajectory from the chosen root
+    embedding: Floats | None = None  # the user's own embedding, which the ridge is drawn over
 
     @cached_property
     def result(self) -> Result:
@@ -67,7 +67,8 @@ class Scene:
     @cached_property
     def see(self) -> Viewpoint | Overlay | WorldMap:
         axes = 3 if self.webgl else 2
-        if self.dataset.globe and self.embedding is None and (self.state.over == WORLD_MAP or not self.webgl):
+        prefers_map = self.state.over == WORLD_MAP or not self.webgl
+        if self.dataset.globe and self.embedding is None and prefers_map:
             return WorldMap.of(self.dataset.points[self._sample], self.dataset.globe)
         if self.embedding is not None:
             return Overlay.of(self.state.over or "", self.embedding, self.result.ridge, self._sample, axes)
@@ -78,7 +79,7 @@ class Scene:
 
     @property
     def is_to_scale(self) -> bool:
-        """Whether lengths in the view of space are the data's, which those on a map or in an embedding are not."""
+        """Whether the space view is drawn in the data's units. A world map and a user's embedding are not."""
         return isinstance(self.see, Viewpoint)
 
     @property
@@ -87,7 +88,7 @@ class Scene:
 
     @property
     def branches(self) -> Ints:
-        """As seen from the root, if one is chosen."""
+        """Each point's branch: in the trajectory if a root is chosen, and otherwise in the result."""
         return self.path.branches if self.path else self.result.branches
 
     @cached_property
@@ -102,15 +103,20 @@ class Scene:
     def shape(self) -> str:
         """How the ridge is drawn: as a "curve", a "surface", or just its "points"."""
         cells = self.arrays["cells"]
-        lit = len(self.see.titles) == 3
-        return "points" if not len(cells) else "curve" if cells.shape[1] == 2 else "surface" if lit else "points"
+        is_3d = len(self.see.titles) == 3
+        if not len(cells):
+            return "points"
+        if cells.shape[1] == 2:
+            return "curve"
+        return "surface" if is_3d else "points"
 
     @cached_property
     def tree(self) -> Dendrogram | None:
         """The drawing of a curve that forks, at this bandwidth or at the automatic one."""
         if not (self.is_curve and self.shape == "curve" and self.arrays["forks"]):
             return None
-        vertices, root = self.arrays["vertices"], self.arrays.get("root", self.arrays["origin"])
+        vertices = self.arrays["vertices"]
+        root = self.arrays.get("root", self.arrays["origin"])
         return dendrogram(vertices, self.arrays["cells"], root, self.see(vertices)[:, :2] @ [1, 0.5])
 
     def laid(self, points: Floats, coordinates: Floats) -> Floats:

@@ -12,8 +12,8 @@ from ridgeviz.web.figures.surface import crosses_cut, level_lines, regions
 
 OPACITY = 0.8
 LIGHTING = {"ambient": 0.62, "diffuse": 0.55, "specular": 0.12, "roughness": 0.6, "fresnel": 0.05}
-GRID_CELLS = 110  # about so many cover the flat view
-VOTERS = 9  # nearest points that give a vertex its colour
+GRID_CELLS = 110  # the approximate number of grid cells in the flat view
+VOTERS = 9  # a vertex takes its colour from this many nearest points
 
 
 def grid_step(scene: Scene) -> float:
@@ -43,8 +43,9 @@ def shape_in_flat(scene: Scene) -> list[Json]:
 
 
 def _straightened(scene: Scene) -> list[Json]:
-    """A curve as the line of no offset. A closed one has a mark at each end, where it was cut."""
-    arrays, widest = scene.arrays, scene.result.local_bandwidths.max()
+    """A curve in the flat view, as the line offset = 0. A closed curve has a mark at each end, where it was cut."""
+    arrays = scene.arrays
+    widest = scene.result.local_bandwidths.max()
     places = scene.laid(arrays["vertices"], arrays["flat_vertices"])
     cut = crosses_cut(arrays["vertices"], arrays["flat_vertices"], arrays["cells"], widest)
     if cut.all():
@@ -61,17 +62,25 @@ def _cut_marks(scene: Scene, points: Floats) -> list[Json]:
 
 
 def polylines(vertices: Floats, segments: Ints) -> tuple[Floats, Ints]:
-    """The stretches between junctions as one list of points, and the vertex that each is; -1 between two stretches."""
+    """The paths between tips and junctions as one array of points, and each point's vertex index.
+
+    Each path is followed by a row of NaN, whose index is -1.
+    """
     order = np.concatenate([np.r_[run, -1] for run in forests.stretches(len(vertices), segments)])
     return np.where(order[:, None] < 0, np.nan, vertices[order]), order
 
 
 def _chained(segments: Floats, cut: Mask | None = None) -> Floats:
-    """Segments on a surface as long lines, since plotly is slow at gaps. Those at a cut get no place in the flat."""
+    """Join segments on a surface into long polylines, since plotly is slow to draw lines with many gaps.
+
+    The ends of the segments flagged in `cut` get NaN as their flat coordinates.
+    """
     ends = segments.reshape(-1, segments.shape[2])
     firsts, places = np.unique(ends[:, :3] @ [1, np.e, np.pi], return_index=True, return_inverse=True)[1:]
-    points, places = ends[firsts], places.reshape(-1, 2)
-    points[[] if cut is None else places[cut], 3:] = np.nan
+    points = ends[firsts]
+    places = places.reshape(-1, 2)
+    if cut is not None:
+        points[places[cut], 3:] = np.nan
     edges = forests.distinct_edges(*places.T)
     return polylines(points, edges)[0] if len(edges) else np.full((2, ends.shape[1]), np.nan)
 
@@ -81,25 +90,26 @@ def _usual_shades(scene: Scene, near: Ints) -> np.ndarray:
 
 
 def _curve(scene: Scene, both: Floats, near: Ints) -> list[Json]:
-    (lines, order), width = polylines(both, scene.arrays["cells"]), both.shape[1] - 2
+    lines, order = polylines(both, scene.arrays["cells"])
+    width = both.shape[1] - 2  # the columns in space; the last two are the flat view's
     steps = np.column_stack([np.arange(len(lines) - 1), np.arange(1, len(lines))])
     marks = []
-    if not scene.tree:  # a point is repeated at each cut, with no place in the flat, so that the line parts there
+    if not scene.tree:  # a point is repeated at each cut, with NaN flat coordinates, to break the line there
         widest = scene.result.local_bandwidths.max()
         cuts = np.flatnonzero(crosses_cut(lines[:, :width], lines[:, width:], steps, widest))
         marks = _cut_marks(scene, lines[cuts, :width])
         lines = np.insert(lines, cuts + 1, lines[cuts] * np.r_[np.ones(width), np.nan, np.nan], axis=0)
         order = np.insert(order, cuts + 1, order[cuts])
-    # In space, colour tells crossing stretches apart. On a plane or a globe, ink stands out from the data.
-    style = scene.colours.marker(_usual_shades(scene, near)[order]) if width == 3 and not scene.on_globe else {}
-    line = scene.canvas.lines(
-        "curve",
-        lines[:, :width],
-        5 if style else 2 if scene.on_globe else 3,
-        key="ridge",
-        flat=lines[:, width:],
-        **style,
-    )
+    # In 3D, colour tells overlapping parts of the curve apart. On a plane or a globe, plain ink stands out better.
+    style: Json = {}
+    if scene.on_globe:
+        thickness = 2
+    elif width == 3:
+        style = scene.colours.marker(_usual_shades(scene, near)[order])
+        thickness = 5
+    else:
+        thickness = 3
+    line = scene.canvas.lines("curve", lines[:, :width], thickness, key="ridge", flat=lines[:, width:], **style)
     return [plots.in_depth(line), *_junctions(scene, both[:, :width], both[:, width:]), *marks]
 
 
@@ -115,7 +125,8 @@ def _junctions(scene: Scene, points: Floats, flat: Floats | None = None) -> list
 
 
 def _surface(scene: Scene, both: Floats, distances: Floats, near: Ints) -> list[Json]:
-    cells, h = scene.arrays["cells"], scene.result.local_bandwidths.max()
+    cells = scene.arrays["cells"]
+    h = scene.result.local_bandwidths.max()
     cut = crosses_cut(scene.arrays["vertices"], scene.arrays["flat_vertices"], cells, h)
     if scene.colour.kind == "class":
         labels = np.nan_to_num(scene.colour.values[scene.rows], nan=-1).astype(int)

@@ -14,20 +14,26 @@ from ridgeviz.web.figures.world import WorldMap, cut_at_the_edge, is_earth
 from ridgeviz.web.layers import shown_layers
 
 FAINT = 0.3  # the data's opacity, where they could hide the ridge
-BOUNDED_POINTS = 300  # whose keyframes give the axes' ranges
+BOUNDED_POINTS = 300  # about this many points are used to find the axes' ranges at each keyframe
 
 
 def space_figure(scene: Scene, *, unrolls: bool = True) -> Json:
-    layers, canvas, side = shown_layers(scene), scene.canvas, scene.arrays["side"]
-    data, ridge = scene.see_data(scene.rows), scene.see(scene.result.ridge[scene.rows])
+    layers = shown_layers(scene)
+    canvas = scene.canvas
+    side = scene.arrays["side"]
+    data = scene.see_data(scene.rows)
+    ridge = scene.see(scene.result.ridge[scene.rows])
     flat = scene.laid(scene.result.ridge[scene.rows], scene.result.embedding[scene.rows])
     bounds = plots.ranges(data, margin=0.12 if "contours" in layers else 0.04)
 
     # A surface and its lines lie beneath the points, while a curve is drawn over them.
-    under, over = list[Json](), list[Json]()
+    under: list[Json] = []
+    over: list[Json] = []
     for name, layer in layers.items():
-        is_under = layer.beneath or (name == "ridge" and scene.shape == "surface")
-        (under if is_under else over).extend(layer.space(scene))
+        if layer.beneath or (name == "ridge" and scene.shape == "surface"):
+            under.extend(layer.space(scene))
+        else:
+            over.extend(layer.space(scene))
     traces = [*under, *_points(scene, data, ridge, flat), *over]
     if "data" in layers and scene.on_globe:
         traces.append(kernel_on_globe(canvas, data, scene.result.bandwidth, side))
@@ -49,8 +55,11 @@ def space_figure(scene: Scene, *, unrolls: bool = True) -> Json:
 
 def _points(scene: Scene, data: Floats, ridge: Floats, flat: Floats) -> list[Json]:
     """The data, and the same points on the ridge. Both are there even if hidden, since the scrubber moves them."""
-    layers, colours, size = shown_layers(scene), scene.colours.marker(), plots.dot_size(len(data))
-    style, data_size = colours, size
+    layers = shown_layers(scene)
+    colours = scene.colours.marker()
+    size = plots.dot_size(len(data))
+    style = colours
+    data_size = size
     if "ridge" in layers or "points" in layers:
         could_hide_ridge = (data.shape[1] == 3 and not scene.on_globe) or scene.shape == "points"
         style = colours | {"opacity": FAINT if could_hide_ridge else 2 * FAINT}
@@ -62,11 +71,11 @@ def _points(scene: Scene, data: Floats, ridge: Floats, flat: Floats) -> list[Jso
 
 
 def _keyframes(scene: Scene, ridge: Floats, flat: Floats) -> Json:
-    way = unrolling(ridge, flat, bend=not scene.result.branches.any())
+    motion = unrolling(ridge, flat, bend=not scene.result.branches.any())
     rows = [*range(0, len(ridge), len(ridge) // BOUNDED_POINTS + 1), *flat.argmin(axis=0), *flat.argmax(axis=0)]
-    frames = way(
+    frames = motion(
         np.vstack([ridge[rows], scene.see_data(scene.rows[rows])]),
         np.vstack([flat[rows], scene.flat[scene.rows[rows]]]),
     )
     bounds = [plots.ranges(frame[:, : ridge.shape[1]], 0.06).tolist() for frame in frames]
-    return way._asdict() | {"motions": way.motions.ravel(), "centre": way.centre.tolist(), "bounds": bounds}
+    return motion._asdict() | {"motions": motion.motions.ravel(), "centre": motion.centre.tolist(), "bounds": bounds}

@@ -1,6 +1,7 @@
 """Keep a flat view's direction and scale from one bandwidth to the next, by matching it to the automatic result.
 
-The library fixes the coordinates' signs and axes by rules, which a small change can flip on a symmetric shape.
+The automatic result is the one at the automatic bandwidth. The library chooses the coordinates' signs and axes by fixed
+rules, but on a symmetric shape a small change of bandwidth can flip them.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
 
 MATCHED_POINTS = 300
-SLIGHT_TURN = np.radians(8)  # is left as it is, so that the axes are still the coordinates
+SLIGHT_TURN = np.radians(8)  # a smaller rotation is not applied, so that the plot's axes remain u1 and u2
 OVERHANG = 0.01  # the share of the points that may lie outside the automatic result's frame
 
 
@@ -28,12 +29,13 @@ def flat_points(result: Result) -> Floats:
 
 
 def matching_turn(flat: Floats, reference: Floats, *, curve: bool) -> Floats:
-    """The orthogonal matrix that, applied on the right, makes `flat` run as `reference` does.
+    """The orthogonal matrix that, applied on the right, best aligns `flat` with `reference`.
 
     It compares the directions between fairly near points, which do not depend on where a loop was cut.
     """
     rows = evenly(len(flat), MATCHED_POINTS)
-    flat, reference, used = flat[rows], reference[rows], 1 if curve else 2
+    flat, reference = flat[rows], reference[rows]
+    used = 1 if curve else 2
     others = np.argsort(cdist(reference[:, :used], reference[:, :used]), axis=1)[:, len(rows) // 8]
     steps, wanted = (unit_vectors((each[others] - each)[:, :used]) for each in (flat, reference))
     turn = nearest_rotation(steps.T @ wanted)
@@ -53,5 +55,6 @@ def framed(points: Floats, frame: Floats) -> tuple[Floats, bool]:
 def axis_titles(turn: Floats, *, curve: bool) -> tuple[str, str]:
     if turn[0, 1]:
         return "u1 and u2, turned", ""
-    first, second = ("\N{MINUS SIGN}" * int(turn[axis, axis] < 0) + f"u{axis + 1}" for axis in range(2))
+    first = "\N{MINUS SIGN}u1" if turn[0, 0] < 0 else "u1"
+    second = "\N{MINUS SIGN}u2" if turn[1, 1] < 0 else "u2"
     return first, "offset across the ridge" if curve else second

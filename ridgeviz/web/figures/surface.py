@@ -1,6 +1,7 @@
 """What is drawn on a mesh: level lines of the flat coordinates, and regions with their borders.
 
-A vertex here is a row of any numbers, such as its place in space and then in the flat. New vertices interpolate all.
+A vertex here is a row of any numbers, such as its position in space followed by its flat coordinates. A new vertex is
+interpolated in every column.
 """
 
 from typing import NamedTuple
@@ -49,8 +50,8 @@ def level_lines(vertices: Floats, cells: Ints, values: Floats, step: float) -> F
 def regions(vertices: Floats, cells: Ints, labels: Ints, weights: Floats) -> Regions:
     """Cut the triangles along the borders between labels.
 
-    `labels` and `weights`, each (v, k), are those of every vertex's nearest points. A border passes where two labels
-    weigh the same.
+    `labels` and `weights`, each (v, k), belong to each vertex's k nearest points. A border passes where two labels
+    have the same total weight.
     """
 
     def support(rows: Ints, wanted: Ints) -> Floats:
@@ -63,7 +64,8 @@ def regions(vertices: Floats, cells: Ints, labels: Ints, weights: Floats) -> Reg
     corners = cells[mixed]
     sides = np.sort(np.stack([corners, np.roll(corners, -1, axis=1)], axis=2), axis=2)
     codes, places = np.unique(sides[..., 0] * len(vertices) + sides[..., 1], return_inverse=True)
-    (first, second), places = np.divmod(codes, len(vertices)), places.reshape(-1, 3)
+    first, second = np.divmod(codes, len(vertices))
+    places = places.reshape(-1, 3)
     leads = [
         support(near, own[near]) - support(near, own[far]) + 1e-9 for near, far in ((first, second), (second, first))
     ]

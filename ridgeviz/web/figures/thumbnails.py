@@ -13,7 +13,8 @@ LARGEST_SIDE = 96  # pixels
 
 
 def png(image: NDArray[np.uint8]) -> bytes:
-    picture, content = Image.fromarray(image), io.BytesIO()
+    picture = Image.fromarray(image)
+    content = io.BytesIO()
     picture.thumbnail((LARGEST_SIDE, LARGEST_SIDE))
     picture.save(content, "png")
     return content.getvalue()
@@ -24,8 +25,9 @@ def thumbnail(image: NDArray[np.uint8]) -> str:
 
 
 def spread(points: Floats) -> Ints:
-    """One point near the middle of each unit cell that has one there, so that pictures of unit size hardly overlap."""
-    cells = np.rint(points := np.nan_to_num(points, nan=0.5))
+    """The row nearest to each node of the integer grid, if any is close, so that unit-size pictures hardly overlap."""
+    points = np.nan_to_num(points, nan=0.5)
+    cells = np.rint(points)
     misses = np.abs(points - cells).max(axis=1)
     order = np.argsort(misses)[: int((misses < 0.2).sum())]
     return order[np.unique(cells[order], axis=0, return_index=True)[1]]

@@ -17,7 +17,7 @@ THUMBNAILS_ACROSS = 7
 
 
 def tile(points: Floats, bounds: Floats | None = None, *, dust: Floats | None = None, equal: bool = True) -> Tile:
-    """The points within the bounds, which by default just hold them. `dust` is drawn grey beneath them."""
+    """A plot of the points within `bounds`, by default their own ranges. The points in `dust` go beneath, in grey."""
     points = plane_of(points)
     bounds = plots.ranges(points) if bounds is None else bounds
     sides = np.ptp(bounds, axis=1)

@@ -13,8 +13,8 @@ from ridgeviz.web.figures.scene import Scene
 BAND_KEY = "90% of the refitted ridges"
 OPACITY = 0.4
 SIDES = 8  # of the tube round a curve in space
-VOTERS = 7  # nearest points that give a vertex its radius
-MOST_LABELS = 12  # the longest loops and arms, whose support is written beside them
+VOTERS = 7  # a vertex's radius is the median over this many nearest points
+MOST_LABELS = 12  # at most this many loops and arms, the longest, are labelled with their bootstrap support
 
 
 def band_in_space(scene: Scene) -> list[Json]:
@@ -22,7 +22,8 @@ def band_in_space(scene: Scene) -> list[Json]:
         return []
     if not scene.is_to_scale:
         return _labels(scene)
-    vertices, radii = scene.see(scene.arrays["vertices"]), _vertex_radii(scene)
+    vertices = scene.see(scene.arrays["vertices"])
+    radii = _vertex_radii(scene)
     runs = forests.stretches(len(vertices), scene.arrays["cells"])
     if vertices.shape[1] == 3:
         return [_tubes([(vertices[run], radii[run]) for run in runs]), *_labels(scene)]
@@ -31,10 +32,11 @@ def band_in_space(scene: Scene) -> list[Json]:
 
 
 def band_in_flat(scene: Scene) -> list[Json]:
-    """About the line of no offset, where the view's enlarged offsets show a narrow band best."""
+    """The band around the line offset = 0. A narrow band shows best here, since this view can enlarge the offsets."""
     if scene.shape != "curve" or scene.tree:
         return []
-    places, radii = scene.laid(scene.arrays["vertices"], scene.arrays["flat_vertices"]), _vertex_radii(scene)
+    places = scene.laid(scene.arrays["vertices"], scene.arrays["flat_vertices"])
+    radii = _vertex_radii(scene)
     runs = [run[np.argsort(places[run, 0])] for run in forests.stretches(len(places), scene.arrays["cells"])]
     return [_ribbons([(places[run], radii[run, None] * [0, 1]) for run in runs])]
 
@@ -45,7 +47,7 @@ def _vertex_radii(scene: Scene) -> Floats:
 
 
 def _ribbons(runs: list[tuple[Floats, Floats]]) -> Json:
-    """Each run is its middle line, and the step from there to its left side."""
+    """A filled 2D band. Each run is a pair: its centre line, and the vectors from that line to its left edge."""
     outlines = [np.vstack([line + side, (line - side)[::-1], [[np.nan, np.nan]]]) for line, side in runs]
     made = plots.trace("scatter", "band", np.vstack(outlines), BAND_KEY)
     made["meta"]["symbol"] = "surface"
@@ -54,12 +56,13 @@ def _ribbons(runs: list[tuple[Floats, Floats]]) -> Json:
 
 
 def _tubes(runs: list[tuple[Floats, Floats]]) -> Json:
-    rings, cells, turns = [], [], np.linspace(0, 2 * np.pi, SIDES, endpoint=False)
+    rings, cells = [], []
+    turns = np.linspace(0, 2 * np.pi, SIDES, endpoint=False)
     count = 0
     for line, radii in runs:
         tangents = unit_vectors(np.gradient(line, axis=0))
         normals = [np.linalg.qr(tangents[:1].T, mode="complete")[0][:, 1]]
-        for tangent in tangents[1:]:  # each normal follows the last, so that the tube does not twist
+        for tangent in tangents[1:]:  # parallel transport of the normal, so that the tube does not twist
             normals.append(unit_vectors(normals[-1] - (normals[-1] @ tangent) * tangent))
         frames = np.stack([normals, np.cross(tangents, normals)], axis=1) * radii[:, None, None]
         rings.append((line[:, None] + np.column_stack([np.cos(turns), np.sin(turns)]) @ frames).reshape(-1, 3))
@@ -87,15 +90,16 @@ def support_summary(scene: Scene) -> str:
     parts = []
     for kind in dict.fromkeys(scene.arrays["kinds"].tolist()):
         shares = scene.arrays["shares"][scene.arrays["kinds"] == kind]
-        found = f"{shares.min():.0%}" + f" to {shares.max():.0%}" * (f"{shares.min():.0%}" != f"{shares.max():.0%}")
-        parts.append(
-            f"{f'The {kind} is' if len(shares) == 1 else f'The {len(shares)} {kind}s are'} found in {found} of them."
-        )
+        least, most = f"{shares.min():.0%}", f"{shares.max():.0%}"
+        found = least if least == most else f"{least} to {most}"
+        subject = f"The {kind} is" if len(shares) == 1 else f"The {len(shares)} {kind}s are"
+        parts.append(f"{subject} found in {found} of them.")
     return " ".join(parts)
 
 
 def refitted_ridges(scene: Scene) -> list[Json]:
-    points, key = scene.see(scene.arrays["refits"]), "refitted ridges"
+    points = scene.see(scene.arrays["refits"])
+    key = "refitted ridges"
     if scene.is_curve:
         return [scene.canvas.lines("refits", points, 1, key=key, color=ACCENT) | {"opacity": 0.45}]
     return [scene.canvas.dots("refits", points, 2.5, key=key, color=INK, opacity=0.3)]

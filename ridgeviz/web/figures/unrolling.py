@@ -1,8 +1,9 @@
 """Keyframes that unroll a ridge on the screen. Moving each point straight to its flat place would crumple it.
 
-The ridge is bent along a spine, the line of its first coordinate. The spine's turns are undone by degrees, and each
-point rides on its segment. What is then still missing to the flat coordinates is blended in. The browser applies
-this to every trace that has flat coordinates (assets/scripts/travel.js).
+The spine is a polyline on the ridge along its first coordinate. The angles between its segments shrink to zero from
+keyframe to keyframe, and each point moves rigidly with its segment. The residual between the straightened points and
+their flat coordinates is blended in linearly. The browser applies this to every trace that has flat coordinates
+(assets/scripts/travel.js).
 """
 
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from ridgeviz.arrays import evenly
 from ridgeviz.geometry import norms
 from ridgeviz.types import Floats
 
-SHARES = np.linspace(0, 1, 7)[1:]  # of the way, at each keyframe
+SHARES = np.linspace(0, 1, 7)[1:]  # the fraction of the unrolling that is done at each keyframe
 MOST_SEGMENTS, POINTS_PER_SEGMENT = 100, 12
 
 
@@ -32,16 +33,23 @@ class Unrolling(NamedTuple):
 
 
 def unrolling(ridge: Floats, flat: Floats, *, bend: bool) -> Unrolling:
-    """It ends with the flat coordinates along the first two axes. `bend` is for a ridge in one part, with one spine."""
+    """The motion that ends with the flat coordinates along the first two axes.
+
+    `bend` straightens the spine, and suits only a ridge in one part. Without it, the ridge is rotated as a whole.
+    """
     rows = evenly(len(ridge), POINTS_PER_SEGMENT * MOST_SEGMENTS)
     points, flat = _in_3d(ridge[rows]), _in_3d(flat[rows])
-    count = int(np.clip(len(points) // POINTS_PER_SEGMENT, 3, MOST_SEGMENTS)) if bend and np.ptp(flat[:, 0]) else 1
-    start, step = flat[:, 0].min(), np.ptp(flat[:, 0]) / count or 1.0
+    count = 1
+    if bend and np.ptp(flat[:, 0]):
+        count = int(np.clip(len(points) // POINTS_PER_SEGMENT, 3, MOST_SEGMENTS))
+    start = flat[:, 0].min()
+    step = np.ptp(flat[:, 0]) / count or 1.0
     places = (flat[:, :2] - [start, 0]) / step  # in segments
     motions = _straightening(points, places, count) if count > 1 else np.tile(np.eye(3, 4), (len(SHARES), 1, 1, 1))
 
     frames = _moved(motions[:, places[:, 0].astype(int).clip(0, count - 1)], points)
-    middles, centre = frames.mean(axis=1), points.mean(axis=0)
+    middles = frames.mean(axis=1)
+    centre = points.mean(axis=0)
     turn = _turn(frames[-1] - middles[-1], flat - flat.mean(axis=0), planar=ridge.shape[1] == 2)
     motions[..., 3] -= middles[:, None]
     motions = Rotation.from_rotvec(SHARES[:, None] * turn.as_rotvec()).as_matrix()[:, None] @ motions
@@ -60,7 +68,10 @@ def _moved(motions: Floats, points: Floats) -> Floats:
 def _turn(points: Floats, targets: Floats, *, planar: bool) -> Rotation:
     """The rotation that brings the points nearest their targets; of equally good ones, the smallest."""
     overlap = targets.T @ points
-    left, _, right = np.linalg.svd(overlap / (np.abs(overlap).max() or 1) + np.diag([1e-3, 1e-3, 1e-3 + 9 * planar]))
+    towards_identity = np.diag([1e-3, 1e-3, 1e-3])
+    if planar:  # keep the third axis fixed, so that the rotation stays in the plane
+        towards_identity[2, 2] += 9
+    left, _, right = np.linalg.svd(overlap / (np.abs(overlap).max() or 1) + towards_identity)
     return Rotation.from_matrix(left * [1, 1, np.linalg.det(left @ right)] @ right)
 
 
@@ -81,7 +92,7 @@ def _straightening(points: Floats, places: Floats, count: int) -> Floats:
 
 
 def _spine(points: Floats, places: Floats, count: int) -> Floats:
-    """Where the line u2 = 0 runs, at each end of each segment, by local linear regression."""
+    """The spine's vertices: the position of the line u2 = 0 at each segment's ends, by local linear regression."""
     stations = np.arange(count + 1.0)
     weights = np.square(np.square(1 / (1 + np.square(places[:, 0] - stations[:, None]))))
     inputs = np.column_stack([np.ones(len(points)), places])

@@ -8,10 +8,13 @@ from ridgeviz.geometry import unit_vectors
 from ridgeviz.principal import principal_axes
 from ridgeviz.types import Floats
 
-FAR_ORIGIN = 1000  # spans: an axis that starts farther out than this is drawn from a nearer origin, for float32's sake
-ROLLED = 0.15  # normals that lean on one axis less than this share of how they lean on the next all lie across it
+#: If |the data's mean| > this * their span on some axis, its origin is moved, since float32 would lose their digits.
+FAR_ORIGIN = 1000
+#: A sheet counts as rolled if its normals lie near a plane, but not near a line: with the eigenvalues l0 <= l1 <= l2
+#: of normals.T @ normals, l0 < this * l1 and l1 > this * l2.
+ROLLED = 0.15
 AZIMUTH = np.radians(16)  # enough to show a third side of the box
-UPRIGHT = 0.8  # the cosine within which a direction is taken to be a coordinate axis, so that the box stands straight
+UPRIGHT = 0.8  # the up direction snaps to a coordinate axis if their |cosine| > this, so that the box stands straight
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,8 @@ class Viewpoint:
 
     @classmethod
     def of(cls, points: Floats, names: tuple[str, ...], most: int) -> "Viewpoint":
-        columns, centre = points.shape[1], points.mean(axis=0)
+        columns = points.shape[1]
+        centre = points.mean(axis=0)
         if columns > most:
             variances, axes = principal_axes(points - centre, np.ones(len(points)))
             share = variances[:most].sum() / variances.sum()
@@ -47,12 +51,15 @@ def opening_side(points: Floats, tangents: Floats) -> Floats:
     A rolled sheet is seen from near its axis, where its layers do not hide each other. Anything else stands on its
     widest plane, and is seen from the side and a little above, where a dome does not look like a ball.
     """
-    axes, tilt = np.linalg.eigh(np.cov(points.T))[1], 58 if tangents.shape[2] == 1 else 74
+    axes = np.linalg.eigh(np.cov(points.T))[1]
+    tilt = 58 if tangents.shape[2] == 1 else 74
     if tangents.shape[2] == 2:
         normals = unit_vectors(np.cross(tangents[:, :, 0], tangents[:, :, 1]))
-        leaning, directions = np.linalg.eigh(normals.T @ normals)
-        if leaning[0] < ROLLED * leaning[1] and leaning[1] > ROLLED * leaning[2]:
-            axes, tilt = directions, 38
+        eigenvalues, directions = np.linalg.eigh(normals.T @ normals)
+        is_rolled = eigenvalues[0] < ROLLED * eigenvalues[1] and eigenvalues[1] > ROLLED * eigenvalues[2]
+        if is_rolled:
+            axes = directions
+            tilt = 38
     up = _snapped(axes[:, 0])
     others = np.eye(3)[np.argsort(np.abs(up).round(6), kind="stable")[:2]]
     right = unit_vectors(max(others, key=lambda axis: np.ptp(points @ axis)) @ (np.eye(3) - np.outer(up, up)))
@@ -67,7 +74,7 @@ def screen_axes(side: Floats) -> Floats:
 
 
 def shadow_axes(side: Floats) -> Floats:
-    """The same for a plot with no depth, in which a rolled sheet is clear only straight along its axis."""
+    """`screen_axes` for a 2D projection. A rolled sheet is seen exactly along its axis, or its layers would overlap."""
     return screen_axes(side[::-1] * [[1], [-1]] if side[0] @ side[1] > np.sqrt(0.5) else side)
 
 

@@ -12,18 +12,18 @@ from ridgeviz.resources import shipped
 from ridgeviz.types import Floats
 from ridgeviz.web.figures.plots import MUTED, Canvas, Json
 
-WORLD_MAP = "world map"  # as the address names it
+WORLD_MAP = "world map"  # the value of `over` in the address that selects the map
 _SKY_LONGITUDE = re.compile(r"(?i)(.*[ _.])?(ra|right.?ascension|alpha|glon|elon|l)([ _.(\[].*|j2000|b1950|deg|icrs)?")
 
 
 def is_earth(dataset: Dataset) -> bool:
-    """Whether the points are on the globe, and their longitude is not named as one in the sky."""
+    """Whether the points are on the globe, and their longitude's name is not a celestial one, such as RA."""
     return dataset.globe is not None and not _SKY_LONGITUDE.fullmatch(dataset.globe[0])
 
 
 @cache
 def coasts_on_globe() -> Floats:
-    """A row of NaN parts one line from the next."""
+    """The coastlines as 3D points on the globe. A row of NaN separates one line from the next."""
     with np.load(shipped("datasets") / "coastlines.npz") as file:
         degrees = file["degrees"].astype(float)
     return np.where(
@@ -46,7 +46,7 @@ class WorldMap:
 
     @classmethod
     def of(cls, points: Floats, titles: tuple[str, ...]) -> "WorldMap":
-        """It is cut in the widest gap between the points' longitudes."""
+        """The map whose left and right edges fall in the widest gap between the points' longitudes."""
         longitudes = np.sort(cls(-180, titles)(points)[:, 0])
         gaps = np.diff(longitudes, append=longitudes[0] + 360)
         cut = longitudes[gaps.argmax()] + gaps.max() / 2
@@ -57,7 +57,7 @@ class WorldMap:
 
 
 def cut_at_the_edge(trace: Json) -> Json:
-    """A line on the map without its steps from one edge to the other."""
+    """The trace with its line broken wherever it would jump from one edge of the map to the other."""
     if trace.get("mode") != "lines":
         return trace
     return trace | {"x": np.where(np.r_[False, np.abs(np.diff(trace["x"])) > 180], np.nan, trace["x"])}

@@ -66,7 +66,8 @@ _leftovers: list[tuple[Request, Callable[[], Arrays]]] = []
 
 def compute(request: Request, progress: Progress = silent) -> Arrays:
     """The request's result, from the store if it is there."""
-    store, state = results(), read_state(request.query)
+    store = results()
+    state = read_state(request.query)
     arrays = store.get(request.key)
     if arrays is None:
         bench = Workbench(
@@ -82,7 +83,10 @@ def compute(request: Request, progress: Progress = silent) -> Arrays:
 
 
 def finish_leftovers(*, idle: bool) -> None:
-    """Store what the tasks put off, unless other jobs wait. The page orders whatever it then finds missing."""
+    """Compute and store the results that tasks deferred with `Workbench.later`.
+
+    If other jobs are waiting, drop them instead. The page requests any result that it then finds missing.
+    """
     if not idle:
         _leftovers.clear()
     while _leftovers:

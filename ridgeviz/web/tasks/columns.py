@@ -17,9 +17,9 @@ from ridgeviz.web.tasks.datasets import read_options, upload_content, upload_tab
 from ridgeviz.web.tasks.workbench import Workbench
 from ridgeviz.web.variables import variable_titles
 
-RANKED_VALUES = 5_000_000  # a ranking takes a sample of the rows if they hold more, though never under `LEAST_ROWS`
-LEAST_ROWS = 2_000
-#: Genes are never fitted or made dense, so only the memory that they unpack to limits them.
+RANKED_VALUES = 5_000_000  # if the matrix has more nonzero values than this, the ranking uses a sample of the rows
+LEAST_ROWS = 2_000  # the smallest such sample
+#: Genes are never fitted or made dense, so their only limit is their size when decompressed.
 _GENE_LIMITS = replace(UPLOAD, cells=UPLOAD.unpacked_bytes // 8)
 
 
@@ -30,7 +30,7 @@ def _source_table(state: State, arrays: Arrays, *, genes: bool) -> Table:
 
 
 def _first_gene(arrays: Arrays) -> int:
-    """The sources are first those that the coordinates were made from, and then any genes."""
+    """The index of the first gene in `sources`, which lists the columns behind the coordinates and then any genes."""
     return len(arrays.get("sources", ())) - int(arrays.get("gene_count", 0))
 
 
@@ -49,11 +49,13 @@ def source_column(state: State, bench: Workbench) -> Arrays:
 def all_columns(state: State, bench: Workbench) -> Arrays:
     """Every column of numbers as one sparse matrix, with the variables' `names` and the points' `rows`."""
     arrays = bench.need("dataset", state)
-    dataset, sources = Dataset.from_arrays(arrays), arrays.get("sources", np.empty(0, str)).tolist()
-    titles, lines = variable_titles(dataset, sources, fitted=False), np.flatnonzero(dataset.kept)
+    dataset = Dataset.from_arrays(arrays)
+    sources = arrays.get("sources", np.empty(0, str)).tolist()
+    titles = variable_titles(dataset, sources, fitted=False)
+    lines = np.flatnonzero(dataset.kept)
     bench.progress("Reading the columns", 0.0)
     own = {f"column{index}": column[lines] for index, column in enumerate(dataset.columns.values(), 1)}
-    if not sources:  # beside those, principal components would crowd out the columns that have a meaning
+    if not sources:  # with sources, skip the coordinates: principal components would outrank the named columns
         own |= {f"x{index}": column for index, column in enumerate(dataset.points.T, 1)}
     own = {name: column for name, column in own.items() if name in titles and is_numeric(column)}
     blocks = [_block(list(own.values()), len(lines))]
@@ -87,13 +89,16 @@ def _named_block(table: Table, names: list[str], lines: Ints) -> sparse.csr_arra
 
 
 def _block(columns: list[Floats], rows: int) -> sparse.csr_array:
-    """Each column less its median, which keeps its zeros if most are, and its digits in float32.
+    """The columns as a sparse float32 matrix, each minus its median and scaled to a largest absolute value of 1.
 
-    A gap counts as that.
+    Subtracting the median leaves a mostly zero column sparse, and saves a column far from 0 from losing its digits in
+    float32. A missing value is treated as the median.
     """
     block = np.zeros((rows, len(columns)), np.float32, order="F")
     for index, column in enumerate(columns):
-        if (known := np.isfinite(values := column.astype(float))).any():
+        values = column.astype(float)
+        known = np.isfinite(values)
+        if known.any():
             centred = values[known] - np.median(values[known])
             block[known, index] = centred / (np.abs(centred).max() or 1)
     return sparse.csr_array(block)

@@ -24,9 +24,10 @@ def rival(state: State, bench: Workbench) -> Arrays:
         raise InputError(f"The methods are {', '.join(METHODS)}.")
     dataset = bench.dataset(state)
     settings = replace(settings_of(state, dataset), reference_mode=None)
-    rows, truth = evenly(len(dataset.points), limits.COMPARED_POINTS), flat_truth(dataset, settings.dim)
+    rows = evenly(len(dataset.points), limits.COMPARED_POINTS)
+    truth = flat_truth(dataset, settings.dim)
     method = METHODS[state.rival]
-    if method.counts and state.k is None:  # each count is a result of its own, so that none is computed twice
+    if method.counts and state.k is None:  # each neighbour count is cached separately, so none is computed twice
         attempts = [Outcome.from_arrays(bench.need("rival", replace(state, k=count))) for count in method.counts]
         return best_attempt(attempts, len(rows)).to_arrays()
     bench.progress(method.title + method.remark, 0.0)
@@ -43,15 +44,16 @@ def rival(state: State, bench: Workbench) -> Arrays:
 def own_choices(arrays: Arrays) -> dict[str, str]:
     """What the dataset in these arrays offers as an embedding: each one's name in the address, and its title."""
     columns = enumerate(Dataset.from_arrays(arrays).columns.items(), 1)
-    return {f"embedding{index}": name for index, name in enumerate(own_embeddings(arrays), 1)} | {
-        f"column{index}": name for index, (name, column) in columns if is_numeric(column)
-    }
+    embeddings = {f"embedding{index}": name for index, name in enumerate(own_embeddings(arrays), 1)}
+    return embeddings | {f"column{index}": name for index, (name, column) in columns if is_numeric(column)}
 
 
 def own(state: State, bench: Workbench) -> Arrays:
-    """The scores of the one embedding that `state.own` makes."""
+    """The scores of the user's embedding, whose columns are the parts named in `state.own`, side by side."""
     arrays = bench.need("dataset", state)
-    dataset, choices, embeddings = Dataset.from_arrays(arrays), own_choices(arrays), own_embeddings(arrays)
+    dataset = Dataset.from_arrays(arrays)
+    choices = own_choices(arrays)
+    embeddings = own_embeddings(arrays)
     if not state.own or not set(state.own) <= choices.keys():
         raise InputError("This dataset has no such embedding.")
     parts = [
@@ -59,7 +61,8 @@ def own(state: State, bench: Workbench) -> Arrays:
         for name in state.own
     ]
     dim = settings_of(state, dataset).dim
-    rows, truth = evenly(len(dataset.points), limits.COMPARED_POINTS), flat_truth(dataset, dim)
+    rows = evenly(len(dataset.points), limits.COMPARED_POINTS)
+    truth = flat_truth(dataset, dim)
     return score_embedding(
         ", ".join(choices[name] for name in state.own),
         dataset.points[rows],

@@ -1,4 +1,4 @@
-"""The tasks that load a built-in dataset or read an uploaded file, and the keeping of uploads."""
+"""The tasks that load a built-in dataset or read an uploaded file, and the storage of uploads."""
 
 import json
 import secrets
@@ -43,7 +43,7 @@ EXPIRED = (
 
 
 def keep_upload(name: str, content: bytes) -> str:
-    """Store a file, and return the name that no one can guess, by which the address refers to it."""
+    """Store a file, and return the unguessable name by which the address refers to it."""
     UPLOAD.check_file(len(content))
     dataset = f"file-{secrets.token_hex(16)}"
     name = "".join(filter(str.isprintable, PurePosixPath(name.replace("\\", "/")).name))[:120] or "file"
@@ -58,12 +58,13 @@ def upload_name(dataset: str) -> str | None:
 
 
 def upload_bytes(dataset: str) -> int:
-    """0 if it is gone, or was stored without its size."""
+    """The upload's size in bytes, or 0 if it has expired or was stored without its size."""
     return int((uploads().get(f"{dataset}:name") or {}).get("bytes", 0))
 
 
 def upload_content(state: State) -> bytes:
-    if (found := uploads().get(state.dataset)) is None:
+    found = uploads().get(state.dataset)
+    if found is None:
         raise InputError(EXPIRED)
     return found["content"].tobytes()
 
@@ -87,7 +88,7 @@ def upload_table(state: State) -> Table:
 
 
 def own_embeddings(arrays: Arrays) -> dict[str, Floats]:
-    """Those that came with the dataset in these arrays: in its `obsm`, or as columns such as UMAP_1 and UMAP_2."""
+    """The embeddings that came with the dataset: in its `obsm`, or as columns such as UMAP_1 and UMAP_2."""
     dataset = Dataset.from_arrays(arrays)
     found = {name: values[dataset.kept] for name, values in column_embeddings(dataset.columns).items()}
     for index, name in enumerate(arrays.get("embedding_names", ())):
@@ -98,8 +99,9 @@ def own_embeddings(arrays: Arrays) -> dict[str, Floats]:
 def load(state: State, bench: Workbench) -> Arrays:
     """The dataset, and what else its file offers.
 
-    `sources` names the columns that the coordinates were made from, if they were, and then `gene_count` genes that were
-    not read. `embedding_names` are those of the arrays `embedding_0` onwards.
+    If the coordinates were derived from the file's columns, by standardising or PCA, `sources` names those columns.
+    Its last `gene_count` entries name genes whose values were not read. `embedding_names[i]` is the name of the array
+    `embedding_{i}`.
     """
     bench.progress("Loading the data", 0.0)
     if state.sampled:
@@ -109,9 +111,11 @@ def load(state: State, bench: Workbench) -> Arrays:
         return arrays | sampled(whole, rows).to_arrays() | {"rows": rows}
     if not state.is_file:
         return load_dataset(state.dataset, size=state.size, noise=state.noise, seed=state.seed).to_arrays()
-    if saved := saved_analysis(state):
+    saved = saved_analysis(state)
+    if saved:
         return saved.dataset.to_arrays() | {"saved": np.array(True)}
-    if is_dataset(content := upload_content(state)):
+    content = upload_content(state)
+    if is_dataset(content):
         return dataset_in(content, UPLOAD).to_arrays()
     table = upload_table(state)
     names = table.names
@@ -125,7 +129,9 @@ def load(state: State, bench: Workbench) -> Arrays:
     capacity.memory_for(*dataset.points.shape)
     bench.progress("Estimating the dimension", 0.0)
     sources = columns or default_columns(table)
-    sources = sources if not state.globe and (state.standardize or dataset.axes != tuple(sources)) else []
+    is_derived = state.standardize or dataset.axes != tuple(sources)
+    if state.globe or not is_derived:
+        sources = []
     dataset = with_estimated_dimension(dataset)
     dataset = replace(dataset, notes=tuple(map(on_page, dataset.notes)))
     if state.metadata:
@@ -143,7 +149,8 @@ def load(state: State, bench: Workbench) -> Arrays:
 def _degree_columns(table: Table, columns: list[str] | None) -> Sequence[str]:
     """Among the chosen coordinates: the two that are named as a longitude and a latitude, or else the only two."""
     chosen = columns or default_columns(table)
-    if pair := likely_pair({name: column for name, column in table.columns.items() if name in chosen}):
+    pair = likely_pair({name: column for name, column in table.columns.items() if name in chosen})
+    if pair:
         return pair
     if len(chosen) != 2:
         raise InputError(f"For {named('globe')}, choose two {named('columns')}: a longitude, and then a latitude.")
@@ -151,12 +158,12 @@ def _degree_columns(table: Table, columns: list[str] | None) -> Sequence[str]:
 
 
 def shape(state: State, bench: Workbench) -> Arrays:
-    """The dataset's points and coordinates, counted. The server admits jobs by this, without reading the dataset."""
+    """The numbers of points and coordinates. The server uses them to admit a job without reading the dataset."""
     return {"shape": np.array(bench.need("dataset", state)["points"].shape)}
 
 
 def positions(text: str, count: int) -> list[int]:
-    """The columns that "1,3-5" names, in its order, among so many. "0" names none."""
+    """The column numbers, from 1 to `count`, that a text such as "1,3-5" lists, in its order. "0" lists none."""
     spans = [list(map(int, part.split("-"))) for part in text.split(",") if part != "0"]
     if any(not 1 <= span[0] <= span[-1] <= count for span in spans):
         raise InputError(f"The file's columns are numbered from 1 to {count}. Choose the coordinates again.")
@@ -164,9 +171,10 @@ def positions(text: str, count: int) -> list[int]:
 
 
 def preview(state: State, bench: Workbench) -> Arrays:
-    """What was understood of a file, as JSON."""
+    """How the file was read, as JSON for the File view."""
     bench.progress("Reading the file", 0.0)
-    if saved := saved_analysis(state):
+    saved = saved_analysis(state)
+    if saved:
         return _as_json(saved=vars(saved.settings))
     if is_dataset(upload_content(state)):
         return _as_json(saved={})
@@ -174,7 +182,8 @@ def preview(state: State, bench: Workbench) -> Arrays:
         table = upload_table(state)
     except KeyNeeded as error:
         return _as_json(problem=on_page(error), keys=error.keys)
-    shown, chosen = [table.column(name) for name in table.names[:PREVIEW_COLUMNS]], set(default_columns(table))
+    shown = [table.column(name) for name in table.names[:PREVIEW_COLUMNS]]
+    chosen = set(default_columns(table))
     pictures = {} if table.images is None else {"pictures": list(map(thumbnail, table.images[:PREVIEW_PICTURES]))}
     return _as_json(
         **pictures,
@@ -195,7 +204,7 @@ def preview(state: State, bench: Workbench) -> Arrays:
 def _shown(value: object) -> str:
     if isinstance(value, str):
         return value[:PREVIEW_TEXT]
-    return f"{value:.6g}" if isinstance(value, float) and value == value else cell(value)
+    return f"{value:.6g}" if isinstance(value, float) and not np.isnan(value) else cell(value)
 
 
 def _as_json(**values: object) -> Arrays:

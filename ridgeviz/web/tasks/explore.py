@@ -29,25 +29,26 @@ from ridgeviz.web.tasks.workbench import Workbench, ridge_dimension, settings_of
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
-FRESH_NOISE = 0.7  # bandwidths of noise on fresh points
-FRESH_DRIFT = 2.0  # bandwidths more along the ridge, so that some fall past its edge
+FRESH_NOISE = 0.7  # the standard deviation of the noise on fresh points, in bandwidths; less above 3 dimensions
+FRESH_DRIFT = 2.0  # that of extra noise along the ridge, so that some fresh points fall past its edge
 
 
 def unwrap(state: State, bench: Workbench) -> Arrays:
-    """The result. Its layers follow while the page draws it, so that choosing one needs no job."""
+    """The result. Its layers are computed while the page draws it, so that switching one on needs no new job."""
     model, dataset, arrays = _fitted(state, bench)
     bench.later("layers", lambda: layer_arrays(model, dataset.points))
     return arrays
 
 
 def verdict(state: State, bench: Workbench) -> Arrays:
-    """The verdict. The result is stored before it, and the stage `CHECKING` tells the page to draw that meanwhile."""
+    """The verdict. The result is stored first, and the stage `CHECKING` tells the page to draw it during the checks."""
     model, dataset, arrays = _fitted(state, bench)
     bench.keep("unwrap", arrays)
     bench.later("layers", lambda: layer_arrays(model, dataset.points))
     analysis.judge(model, progress=lambda _, done: bench.progress(CHECKING, done), cache=bench.cache)
     found = fault_arrays(model)
-    if result := _saved_result(state, bench, settings_of(state, dataset)):  # it opens with the verdict that it had
+    result = _saved_result(state, bench, settings_of(state, dataset))
+    if result:  # a saved analysis keeps the verdict that it was saved with
         if result.notes != model.notes_:
             found |= {"diagnosis": np.array("".join(result.notes[:1])), "automatic_passes": np.array(False)}
     else:
@@ -57,7 +58,7 @@ def verdict(state: State, bench: Workbench) -> Arrays:
 
 
 def layers(state: State, bench: Workbench) -> Arrays:
-    """The layers, for a page that shows some. It will want the result too."""
+    """The layers' arrays. The result is stored too, since a page that shows layers also needs it."""
     model, dataset, arrays = _fitted(state, bench)
     bench.keep("unwrap", arrays)
     return layer_arrays(model, dataset.points)
@@ -65,7 +66,8 @@ def layers(state: State, bench: Workbench) -> Arrays:
 
 def _fitted(state: State, bench: Workbench) -> tuple[RidgeUnwrapper, Dataset, Arrays]:
     dataset = bench.dataset(state)
-    settings, began = settings_of(state, dataset), time.perf_counter()
+    settings = settings_of(state, dataset)
+    began = time.perf_counter()
     model = bench.fit(dataset, settings)
     fresh = analysis.result_of(model, began)
     result = _saved_result(state, bench, settings) or fresh
@@ -89,7 +91,8 @@ def probe(state: State, bench: Workbench) -> Arrays:
     dataset = bench.dataset(state)
     if any(row >= len(dataset.points) for row in state.pick):
         raise InputError(f"The picked point is not among the {len(dataset.points):,} of this dataset.")
-    model, arrays = bench.fit(dataset, settings_of(state, dataset)), dict[str, object]()
+    model = bench.fit(dataset, settings_of(state, dataset))
+    arrays: dict[str, object] = {}
     if len(state.pick) == 1:
         to_ridge, to_mode = model.ridge_.trace(dataset.points[state.pick[0]])
         to_mode[-1:] = model.ridge_.transform(to_mode[-1:])  # the modes are drawn on the ridge

@@ -22,12 +22,14 @@ from ridgeviz.web.tasks.workbench import Workbench
 
 
 def framing(state: State, bench: Workbench, dataset: Dataset, arrays: Arrays, is_sound: Callable[[], bool]) -> Arrays:
-    """For the result in `arrays`. `is_sound` is asked only if it forks and the automatic one does not.
+    """How to view the result in `arrays`. The automatic result is the one at the automatic bandwidth.
 
-    `turn` matches its flat view to the automatic one, whose ranges are `frame`. `side` is the camera's, `origin` the
-    default root, and `forks` says whether to draw a curve as a tree.
+    `turn` is the matrix that aligns the flat view with the automatic result's, and `frame` holds the automatic result's
+    axis ranges. `side` holds the camera's directions, `origin` is the default root, and `forks` says whether to draw a
+    curve as a tree. `is_sound` is called only if this result forks and the automatic one does not.
     """
-    result, automatic = Result.from_arrays(arrays), replace(state, h="auto", ref=None, sampled=False)
+    result = Result.from_arrays(arrays)
+    automatic = replace(state, h="auto", ref=None, sampled=False)
     if (state.h, state.ref, state.sampled) != ("auto", None, False):
         with suppress(InputError):  # a result may exist where the automatic one does not
             seen = bench.need("unwrap", automatic)
@@ -43,17 +45,19 @@ def _forks(result: Result) -> bool:
 
 
 def own_framing(dataset: Dataset, result: Result, arrays: Arrays) -> Arrays:
-    """The `framing` of a result that follows no other."""
+    """The `framing` of a result by itself, not aligned with the automatic result."""
     forks = _forks(result)
     rows = sample_rows(len(dataset.points), limits.DRAWN_POINTS)
-    see, side = Viewpoint.of(dataset.points[rows], dataset.axes, 3), np.eye(3)[[2, 1]]
+    see = Viewpoint.of(dataset.points[rows], dataset.axes, 3)
+    side = np.eye(3)[[2, 1]]
     if dataset.globe:
         side = globe_side(dataset.points[rows])
     elif len(see.titles) == 3:
         side = opening_side(see(result.ridge[rows]), see.matrix.T @ result.tangents[rows])
     is_tree = forks and result.embedding.shape[1] == 1 and len(arrays.get("cells", ()))
-    origin = (
-        trunk_tip(arrays["vertices"], arrays["cells"]) if is_tree else result.ridge[result.embedding[:, 0].argmin()]
-    )
+    if is_tree:
+        origin = trunk_tip(arrays["vertices"], arrays["cells"])
+    else:
+        origin = result.ridge[result.embedding[:, 0].argmin()]
     frame = plots.ranges(flat_points(result)[rows], 0.05)
     return {"turn": np.eye(2), "frame": frame, "side": side, "origin": origin, "forks": np.array(forks)}

@@ -26,12 +26,15 @@ def root_rows(state: State, whole: Dataset) -> Ints:
 
 
 def distances(state: State, bench: Workbench) -> Arrays:
-    """From the chosen root, with its trajectory, or else from one end of the ridge.
+    """Each point's distance from the chosen root, and the trajectory from that root.
 
-    `root_row` is -1 unless the root is among the points.
+    If no root is chosen, the distances are from one end of the ridge, and there is no trajectory. `root_row` is the
+    root's index among the (possibly sampled) points, or -1 if it is not one of them.
     """
-    loaded, whole = bench.need("dataset", state), bench.dataset(replace(state, sampled=False))
-    dataset, rows = Dataset.from_arrays(loaded), root_rows(state, whole)
+    loaded = bench.need("dataset", state)
+    whole = bench.dataset(replace(state, sampled=False))
+    dataset = Dataset.from_arrays(loaded)
+    rows = root_rows(state, whole)
     model = bench.fit(dataset, settings_of(state, dataset))
     if not state.is_rooted:
         origin = bench.need("unwrap", state)["origin"]
@@ -42,13 +45,13 @@ def distances(state: State, bench: Workbench) -> Arrays:
     return {
         "distances": model.distance_from(whole.points[row]),
         "root": whole.points[row],
-        "root_row": np.r_[shown, -1][0],
+        "root_row": np.r_[shown, -1][0],  # the first match, or -1
         **{_PREFIX + name: values for name, values in path._asdict().items()},
     }
 
 
 def trajectory_in(arrays: Arrays) -> Trajectory | None:
-    """That of the task `distances`, if its arrays are among these and a root was chosen."""
+    """The trajectory that the task `distances` put in these arrays, or None if they hold none."""
     if f"{_PREFIX}pseudotime" not in arrays:
         return None
     return Trajectory._make(arrays[_PREFIX + name] for name in Trajectory._fields)

@@ -10,7 +10,7 @@ from ridgeviz.web.tasks.workbench import Workbench, settings_of
 
 
 def uncertainty(state: State, bench: Workbench) -> Arrays:
-    """Each point's radius, and the support of each loop and arm, the longest first."""
+    """Each point's uncertainty radius, and the bootstrap support of each loop and arm, the longest first."""
     dataset = bench.dataset(state)
     ridge = bench.fit(dataset, settings_of(state, dataset)).ridge_
     radii = ridge.uncertainty(progress=bench.progress)

@@ -23,9 +23,9 @@ class Workbench:
     cache: Cache | None
     #: Gives another task's result.
     need: Callable[[str, State], Arrays]
-    #: Stores another task's result for the same state, which this one came by on its way.
+    #: Stores another task's result for the same state, which this task computed as a by-product.
     keep: Callable[[str, Arrays], object]
-    #: The same for a result that is quick to finish, which is done once this job has answered.
+    #: Like `keep`, but takes a quick function that computes the result. It is called after this job has answered.
     later: Callable[[str, Callable[[], Arrays]], object]
 
     def dataset(self, state: State) -> Dataset:
@@ -36,7 +36,8 @@ class Workbench:
 
 
 def settings_of(state: State, dataset: Dataset) -> Settings:
-    dim = state.dim or (min(2, len(dataset.axes)) if state.method == "orthogonal" else dataset.dim)
+    default_dim = min(2, len(dataset.axes)) if state.method == "orthogonal" else dataset.dim
+    dim = state.dim or default_dim
     return analysis.settings_for(dataset, dim=dim, bandwidth=state.h, reference_mode=state.ref, **state.options())
 
 

@@ -30,7 +30,7 @@ from ridgeviz.web.variables import Variable
 from ridgeviz.web.views.ranking import Ranking
 from ridgeviz.web.widgets import attributes, setter
 
-QUICK_METHODS = 2  # PCA and ours, which come first even on a server that runs one job at a time
+QUICK_METHODS = 2  # PCA and ours start before the slowest method, so a server with one worker shows them first
 
 
 def layout() -> list[Any]:
@@ -42,9 +42,9 @@ def layout() -> list[Any]:
 class _Contest:
     """The methods' results so far, on the compared points."""
 
-    rows: Ints  # of those points in the whole dataset
+    rows: Ints  # the compared points' indices in the whole dataset
     dataset: Dataset
-    outcomes: dict[str, Outcome | str | None]  # or why the job failed, or None while it runs
+    outcomes: dict[str, Outcome | str | None]  # a string is a failed job's message; None means it still runs
     searching: set[str]  # the methods whose other neighbour counts are still being tried
     titles: dict[str, str]
     tiles: dict[str, Tile]
@@ -57,16 +57,16 @@ class _Contest:
 
 
 def _request(state: State, name: str) -> State:
-    """Each method's state holds only what it depends on, so that a change recomputes no other."""
+    """The state for one method's job. Settings that it ignores are reset, so changing them reuses its result."""
     method = METHODS[name]
     ridge = state if method.uses_ridge else replace(state, h="auto", **Options().options())
     return replace(ridge, rival=name, k=state.k if method.counts else None)
 
 
 def _method_results(state: State, results: Results) -> tuple[dict[str, Arrays | str | None], set[str]]:
-    """Each installed method's result so far, and the methods that still search.
+    """Each installed method's result so far, and the methods whose search over neighbour counts is unfinished.
 
-    Jobs start in the order in which they are asked for. Every method runs at one neighbour count before any search.
+    Jobs start in the order in which they are requested. Every method runs at one neighbour count before any search.
     """
     names = sorted((name for name in METHODS if METHODS[name].is_installed), key=lambda name: METHODS[name].cost)
     names.insert(QUICK_METHODS, names.pop())  # the slowest starts early, and runs beside the rest
@@ -78,23 +78,30 @@ def _method_results(state: State, results: Results) -> tuple[dict[str, Arrays | 
     unfinished = set(searching)
     if all(result is not None for result in found.values()):
         for name in sorted(searching, key=lambda name: METHODS[name].cost):
-            if (searched := results.find("rival", requests[name])) is not None:
+            searched = results.find("rival", requests[name])
+            if searched is not None:
                 found[name] = searched
                 unfinished.remove(name)
     return found, unfinished
 
 
 def _own_embeddings(state: State, choices: dict[str, str]) -> dict[str, tuple[str, ...]]:
-    """The chosen ones, each with what it is made of. Single columns together make one."""
+    """The user's chosen embeddings, each with the names of its parts. All chosen columns together form one."""
     chosen = [name for name in state.own if name in choices]
     columns = tuple(name for name in chosen if name.startswith("column"))
-    return {name: (name,) for name in chosen if name not in columns} | ({"columns": columns} if columns else {})
+    embeddings: dict[str, tuple[str, ...]] = {name: (name,) for name in chosen if name not in columns}
+    if columns:
+        embeddings["columns"] = columns
+    return embeddings
 
 
 def _contest(state: State, results: Results) -> _Contest:
-    whole, titles = results.dataset(state), results.titles(state, fitted=False)
-    rows, dim = evenly(len(whole.points), limits.COMPARED_POINTS), settings_of(state, whole).dim
-    dataset, colour = sampled(whole, rows), results.variable(state, chosen_name(state.colour, titles), titles)
+    whole = results.dataset(state)
+    titles = results.titles(state, fitted=False)
+    rows = evenly(len(whole.points), limits.COMPARED_POINTS)
+    dim = settings_of(state, whole).dim
+    dataset = sampled(whole, rows)
+    colour = results.variable(state, chosen_name(state.colour, titles), titles)
     choices = own_choices(results.get("dataset", state))
     own = _own_embeddings(state, choices)
     found = {name: results.find("own", replace(state, own=parts)) for name, parts in own.items()}
@@ -102,7 +109,10 @@ def _contest(state: State, results: Results) -> _Contest:
     found |= by_method
     names = {name: method.title for name, method in METHODS.items() if name in by_method}
     names |= {name: ", ".join(choices[part] for part in parts)[:60] for name, parts in own.items()}
-    outcomes = {name: Outcome.from_arrays(x) if isinstance(x := found[name], dict) else x for name in names}
+    outcomes: dict[str, Outcome | str | None] = {}
+    for name in names:
+        result = found[name]
+        outcomes[name] = Outcome.from_arrays(result) if isinstance(result, dict) else result
 
     embeddings = {"truth": flat_truth(dataset, dim)} | {
         name: getattr(x, "embedding", None) for name, x in outcomes.items()
@@ -115,12 +125,12 @@ def _contest(state: State, results: Results) -> _Contest:
 
 
 def _tiles(embeddings: dict[str, Floats], dataset: Dataset) -> dict[str, Tile]:
-    """Each is aligned to the first."""
+    """A tile for each embedding, aligned to the first embedding."""
     tiles = {}
     for name, embedding in embeddings.items():
         reference = next(iter(embeddings.values()))
         aligned = align(embedding, reference, rescale=True)
-        # Alone, one coordinate would draw as a line that hides its own disorder.
+        # A 1D embedding is plotted against the first embedding: drawn as a line, it would hide points out of order.
         made = tile(aligned) if aligned.shape[1] > 1 else tile(np.hstack([reference[:, :1], aligned]), equal=False)
         tiles[name] = made if dataset.images is None else with_thumbnails(made, dataset.images)
     return tiles
@@ -132,7 +142,8 @@ def _shown(state: State) -> State:
 
 def draw(state: State, results: Results, picture: Picture) -> None:
     state = _shown(state)
-    whole, titles = results.dataset(state), results.titles(state, fitted=False)
+    whole = results.dataset(state)
+    titles = results.titles(state, fitted=False)
     controls.show_dataset(state, whole, picture)
     dim = settings_of(state, whole).dim
     scan = results.get("scan", replace(state, dim=dim))
@@ -144,13 +155,15 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     controls.show_own_embeddings(state, own_choices(results.get("dataset", state)), picture)
 
     colours = colouring(contest.colour, np.arange(len(contest.rows)))
-    picture.tiles, picture.paints = contest.tiles, paints(colours, contest.chosen)
+    picture.tiles = contest.tiles
+    picture.paints = paints(colours, contest.chosen)
     picture.samples = samples(np.arange(len(contest.rows)), contest.dataset.kept, contest.colour, None)
     picture.samples |= {"rows": contest.rows, "images": images_address(state, whole)}
-    cards = [_figure(state, "truth", "The truth")] * ("truth" in contest.tiles)
+    cards = [_figure(state, "truth", "The truth")] if "truth" in contest.tiles else []
     cards += [_card(state, name, contest.titles[name], x) for name, x in contest.outcomes.items()]
     picture.set("rivals", children=cards)
-    target = target and replace(target, values=target.values[contest.rows])
+    if target is not None:
+        target = replace(target, values=target.values[contest.rows])
     ranking = Ranking(contest.finished, contest.titles, contest.dataset.points, target)
     waiting = sum(outcome is None for outcome in contest.outcomes.values())
     sentence = ranking.sentence(waiting)
@@ -171,7 +184,8 @@ def draw(state: State, results: Results, picture: Picture) -> None:
 
 
 def _figure(state: State, name: str, title: str, note: str = "", blank: str = "") -> html.Figure:
-    large, parts = state.large == name, [html.B(title), html.Span(note)]
+    large = state.large == name
+    parts = [html.B(title), html.Span(note)]
     about = f"{'Shrink' if large else 'Enlarge'} {title}"
     zoom = setter(
         "-" if large else "+", {"large": None if large else name}, title=about, **attributes(aria_label=about)
@@ -202,18 +216,20 @@ def _table(state: State, results: Results, *, all_rows: bool) -> Iterable[bytes]
 
 
 def _scores(state: State, results: Results) -> Iterable[bytes]:
-    """The command's table, of the methods that have finished or failed."""
+    """The table of scores that the command line writes, for the methods that have finished or failed."""
     outcomes = _contest(state, results).outcomes.values()
     return [table_csv(score_rows(outcome for outcome in outcomes if isinstance(outcome, Outcome)))]
 
 
 def snippet(state: State, dataset: Dataset) -> str:
     settings = snippets.changed_settings(state, dataset)
-    count, most = len(dataset.points), limits.COMPARED_POINTS
+    count = len(dataset.points)
+    most = limits.COMPARED_POINTS
     rows = f"rows = [(2 * i + 1) * {count} // {2 * most} for i in range({most})]\n" if count > most else ""
     pick = "[rows]" if rows else ""
-    known = flat_truth(dataset, settings["n_components"]) is not None
-    arguments = [f"data.points{pick}", *[f"truth=data.truth{pick}", "periods=data.truth_periods"] * known]
+    arguments = [f"data.points{pick}"]
+    if flat_truth(dataset, settings["n_components"]) is not None:
+        arguments += [f"truth=data.truth{pick}", "periods=data.truth_periods"]
     comparing = snippets.call("ridgeviz.compare_embeddings", *arguments, n_neighbors=state.k, **settings)
     return (
         f"{snippets.opening(state, dataset)}{rows}outcomes = {comparing}\n"

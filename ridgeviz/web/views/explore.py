@@ -47,8 +47,8 @@ from ridgeviz.web.verdicts import verdict_line
 from ridgeviz.web.views.lineage_tables import lineage_tables
 from ridgeviz.web.widgets import attributes, panel, setter
 
-STRIP = 14  # images
-SKETCH_STRIDE = 3  # stops of the slider from one sketch to the next
+STRIP = 14  # the number of images in a strip
+SKETCH_STRIDE = 3  # previews (sketches) are fetched for bandwidths this many slider stops apart
 HINT = "Click a point for its path, or two for their geodesic. Lasso in the flat view."
 MODE_HINT = "Click a diamond to make it the reference."
 PAPER_LAYERS = ("modes", "charts", "flow")
@@ -86,7 +86,8 @@ def draw(state: State, results: Results, picture: Picture) -> None:
             controls.show_root(state, results.dataset(state), picture)
         raise
     probe = results.find("probe", state) if state.pick or state.drop else None
-    scene = replace(scene, probe=probe) if isinstance(probe, dict) else scene
+    if isinstance(probe, dict):
+        scene = replace(scene, probe=probe)
     dataset, result, arrays = scene.dataset, scene.result, scene.arrays
 
     controls.show_dataset(state, dataset, picture)
@@ -97,17 +98,26 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     controls.show_root(state, dataset, picture)
     controls.show_choices("rank", contrasts(scene), state.rank, picture)
     embeddings = own_embeddings(results.get("dataset", state))
-    backdrops = {name: name for name in embeddings} | ({WORLD_MAP: "A flat map"} if dataset.globe else {})
+    backdrops = {name: name for name in embeddings}
+    if dataset.globe:
+        backdrops[WORLD_MAP] = "A flat map"
     controls.show_choices("over", backdrops, state.over, picture)
     controls.show_layers(state, [name for name, layer in LAYERS.items() if layer.applies(scene)], picture)
 
-    picture.figures = {"space": (space := space_figure(scene)), "flat": (flat := flat_figure(scene, plane))}
+    space = space_figure(scene)
+    flat = flat_figure(scene, plane)
+    picture.figures = {"space": space, "flat": flat}
     picture.paints = paints(scene.colours, None if scene.chosen is None else scene.chosen[scene.rows])
     picture.samples = samples(scene.rows, dataset.kept, scene.colour, images_address(state, dataset))
     picture.sketching = _sketching(scene)
     title = dataset.name if state.is_file else BUILTINS[state.dataset].title
     notes = (title, sample_note(len(scene.rows), len(dataset.points)), scene.see.note)
-    picture.set("pair", className=f"pair{' deep' * (len(scene.see.titles) == 3)}{' long' * is_long(scene)}")
+    classes = "pair"
+    if len(scene.see.titles) == 3:
+        classes += " deep"
+    if is_long(scene):
+        classes += " long"
+    picture.set("pair", className=classes)
     picture.set("space-note", children=" · ".join(filter(None, notes)))
     picture.set("space-key", children=captions.key(space))
     method = f"method {state.method}" if state.more or state.method != "global" else ""
@@ -132,7 +142,8 @@ def draw(state: State, results: Results, picture: Picture) -> None:
 
 
 def _paper_toggle(state: State) -> dict[str, Any]:
-    is_on, others = set(PAPER_LAYERS) <= set(state.layers), [name for name in state.layers if name not in PAPER_LAYERS]
+    is_on = set(PAPER_LAYERS) <= set(state.layers)
+    others = [name for name in state.layers if name not in PAPER_LAYERS]
     changes = {"layers": others if is_on else [*others, *PAPER_LAYERS]}
     return attributes(data_set=json.dumps(changes), aria_pressed=str(is_on).lower())
 
@@ -157,7 +168,7 @@ def _missing_rows(scene: Scene) -> list[str]:
 
 
 def _slow_layers(scene: Scene, results: Results) -> list[str]:
-    """What the uncertainty says, and why any layer with a job of its own is missing."""
+    """Remarks on the layers that have their own job: the message of each that failed, and the bootstrap's summary."""
     layers = [layer for name, layer in LAYERS.items() if layer.task and name in scene.state.layers]
     keys = {layer.label: Request.of(layer.task or "", scene.state).key for layer in layers}
     remarks = [f"{label}: {results.failures[key]}" for label, key in keys.items() if key in results.failures]
@@ -169,7 +180,8 @@ def _slow_layers(scene: Scene, results: Results) -> list[str]:
 
 
 def _probe_line(scene: Scene) -> list[Any]:
-    probe, parts = scene.probe, list[Any]()
+    probe = scene.probe
+    parts: list[Any] = []
     if "to_ridge" in probe:
         lengths = (np.linalg.norm(np.diff(probe[name], axis=0), axis=1).sum() for name in ("to_ridge", "path"))
         parts += facts({name: f"{x:.3g}" for name, x in zip(("to the ridge", "on to its mode"), lengths, strict=True)})
@@ -185,14 +197,17 @@ def _probe_line(scene: Scene) -> list[Any]:
         parts.append(html.Span(str(probe["no_path"])))
     if "outside" in probe:
         parts += facts({"fresh points landed": str((~probe["outside"]).sum()), "fell off": str(probe["outside"].sum())})
+    if parts:
+        return parts
     if scene.state.colour in ("distance", "pseudotime"):
-        return parts or [html.Span(ROOT_HINT, className="hint")]
-    return parts or [html.Span(f"{HINT} {MODE_HINT}" if "modes" in scene.state.layers else HINT, className="hint")]
+        return [html.Span(ROOT_HINT, className="hint")]
+    return [html.Span(f"{HINT} {MODE_HINT}" if "modes" in scene.state.layers else HINT, className="hint")]
 
 
 def _strips(scene: Scene) -> list[html.Div]:
-    """The images along the chosen geodesic, or else along each coordinate through the middle."""
-    images, embedding = scene.dataset.images, scene.result.embedding
+    """The images along the chosen geodesic, or else along each of the first two axes, through the median point."""
+    images = scene.dataset.images
+    embedding = scene.result.embedding
     if images is None:
         return []
     if "lengths" in scene.probe:
@@ -221,8 +236,12 @@ def _axis_line(embedding: Floats, axis: int) -> Floats:
 
 
 def _extras(state: State, results: Results) -> dict[str, Column]:
-    extras = {"distance": results.get("distances", state)["distances"]} if state.is_rooted else {}
-    return extras | ({"uncertainty": results.get("uncertainty", state)["radii"]} if state.shows_uncertainty else {})
+    extras: dict[str, Column] = {}
+    if state.is_rooted:
+        extras["distance"] = results.get("distances", state)["distances"]
+    if state.shows_uncertainty:
+        extras["uncertainty"] = results.get("uncertainty", state)["radii"]
+    return extras
 
 
 def _trajectory(state: State, results: Results) -> Trajectory | None:
@@ -230,17 +249,23 @@ def _trajectory(state: State, results: Results) -> Trajectory | None:
 
 
 def _table(state: State, results: Results, *, all_rows: bool) -> Iterable[bytes]:
-    """The command's columns, with all its further ones. In a table of the chosen rows, their numbers precede those."""
-    dataset, extras = results.dataset(state), _extras(state, results)
+    """The table that the command line writes, with all its optional columns.
+
+    A table of only the chosen rows also has their row numbers, before the optional columns.
+    """
+    dataset = results.dataset(state)
+    extras = _extras(state, results)
     result = Result.from_arrays(results.get("unwrap", state))
     chosen = None if all_rows else scene_of(state, results)[0].chosen
-    extras |= {} if all_rows else {"row": np.flatnonzero(dataset.kept) + 1}
+    if not all_rows:
+        extras["row"] = np.flatnonzero(dataset.kept) + 1
     return coordinate_chunks(dataset, result, extras | further_columns(result, _trajectory(state, results)), chosen)
 
 
 def _annotated(state: State, results: Results) -> Iterable[bytes]:
-    """An AnnData upload keeps all that it had."""
-    dataset, stream = results.dataset(state), io.BytesIO()
+    """The result as an h5ad file. If the upload was AnnData, the result is added to everything that it held."""
+    dataset = results.dataset(state)
+    stream = io.BytesIO()
     result = Result.from_arrays(results.get("unwrap", state) | results.get("verdict", state))
     root = state.start if state.root is None else int(np.flatnonzero(dataset.kept)[state.root])
     parameters = snippets.changed_settings(state, dataset) | {"root": root, "key": state.key}
@@ -251,7 +276,8 @@ def _annotated(state: State, results: Results) -> Iterable[bytes]:
 
 
 def _mesh(state: State, results: Results) -> Iterable[bytes]:
-    arrays, points = results.get("unwrap", state), results.dataset(state).points
+    arrays = results.get("unwrap", state)
+    points = results.dataset(state).points
     points = points[sample_rows(len(points), limits.DRAWN_POINTS)]
     return [mesh_ply(arrays["vertices"], arrays["cells"], arrays["flat_vertices"], float(arrays["bandwidth"]), points)]
 

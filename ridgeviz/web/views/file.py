@@ -1,4 +1,4 @@
-"""File: what was understood of an upload, and what to make of it."""
+"""File: a preview of how an upload was read, and the options that turn it into a dataset."""
 
 import json
 from typing import Any
@@ -12,8 +12,8 @@ from ridgeviz.web.tasks.datasets import positions, upload_name
 from ridgeviz.web.widgets import attributes, entry, field_id, labelled, menu, options, setter, switch
 from ridgeviz.wording import counted
 
-MOST_LISTED = 300  # columns that get a box of their own
-MOST_ORDERED = 12
+MOST_LISTED = 300  # at most this many columns get a checkbox
+MOST_ORDERED = 12  # the chosen columns can be reordered if there are at most this many
 
 DELIMITERS = {"": "Detect", "comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "space": "Spaces"}
 DECIMALS = {"": "Detect", ".": "Point", ",": "Comma"}
@@ -43,19 +43,19 @@ def layout() -> list[Any]:
     second = labelled(
         "metadata",
         "Second file",
-        "One with as many rows, such as labels. Its columns are added.",
+        "A file with the same rows, such as labels. Its columns are added.",
         html.Div(
             [html.Span(id="metadata-picker"), setter("Remove", {"metadata": None}, id="metadata-remove")],
             className="tools",
         ),
     )
     reading = [
-        menu("delimiter", "Delimiter", "What parts the columns.", DELIMITERS),
+        menu("delimiter", "Delimiter", "What separates the columns.", DELIMITERS),
         menu("decimal", "Decimal", "The decimal mark.", DECIMALS),
         menu("header", "Header", "What the first row holds.", HEADERS),
-        entry("skip_rows", "Skip rows", "Lines to pass over at the top.", placeholder="0", inputMode="numeric"),
+        entry("skip_rows", "Skip rows", "Lines to skip at the top.", placeholder="0", inputMode="numeric"),
         entry("encoding", "Encoding", "Such as cp1251.", placeholder="detect"),
-        entry("missing", "Missing", "A further mark for no value, such as -999."),
+        entry("missing", "Missing", "Another mark for a missing value, such as -999."),
     ]
     more = html.Details([html.Summary("If it was misread"), html.Div(reading, className="fields")], id="fold-reading")
     go = setter("Unwrap", {}, path="/", id="unwrap-file", className="primary")
@@ -105,7 +105,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
 
 def _show_options(state: State, picture: Picture) -> None:
     for name in ("transpose", "globe", "standardize"):
-        picture.set(field_id(name), value=["1"] * getattr(state, name))
+        picture.set(field_id(name), value=["1"] if getattr(state, name) else [])
     for name in ("pca", "skip_rows", "encoding", "missing", "delimiter", "decimal"):
         picture.set(field_id(name), value=str(getattr(state, name) or ""))
     picture.set("metadata-remove", hidden=state.metadata is None)
@@ -135,9 +135,8 @@ def _show_preview(state: State, preview: dict[str, Any], picture: Picture) -> No
         caption = html.P(f"The first of {counted(preview['rows'], 'picture')}.", className="hint")
         picture.set("file-table", children=[html.Div(pictures, className="pictures"), caption])
         return
-    kinds = (
-        ["chosen" if at in chosen else "" for at in range(1, len(preview["cells"][0]) + 1)] if preview["cells"] else []
-    )
+    shown_columns = len(preview["cells"][0]) if preview["cells"] else 0
+    kinds = ["chosen" if at in chosen else "" for at in range(1, shown_columns + 1)]
     head = html.Tr([html.Th(name[:40], className=kind) for name, kind in zip(names, kinds, strict=False)])
     rows = [
         html.Tr([html.Td(x, className=kind) for x, kind in zip(row, kinds, strict=True)]) for row in preview["cells"]
@@ -147,7 +146,7 @@ def _show_preview(state: State, preview: dict[str, Any], picture: Picture) -> No
 
 
 def _order(chosen: list[int], names: list[str]) -> list[Any]:
-    """The chosen columns in their order, with a button between each two that swaps them."""
+    """The chosen columns in their order, with a swap button between each adjacent pair."""
     if not 1 < len(chosen) <= MOST_ORDERED:
         return []
     parts: list[Any] = [html.Span("In this order:", className="hint"), html.B(names[chosen[0] - 1][:40])]

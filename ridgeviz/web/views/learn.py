@@ -45,7 +45,8 @@ def shown(state: State) -> State:
 
 
 def draw(state: State, results: Results, picture: Picture) -> None:
-    lesson, inner = LESSONS[state.lesson - 1], shown(state)
+    lesson = LESSONS[state.lesson - 1]
+    inner = shown(state)
     picture.set("lesson-title", children=lesson.title)
     picture.title = f"Lesson {state.lesson}: {lesson.title}"
     picture.set("lesson-link", href=f"./?{replace(inner, knob=None, rival=None, k=None).query()}")
@@ -56,7 +57,8 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.set("lesson-steps", children=_steps(state.lesson))
 
     scene = scene_of(inner, results)[0]
-    drawn = [made for figure in lesson.figures if (made := figure(scene, results))]
+    panels = [make_panel(scene, results) for make_panel in lesson.figures]
+    drawn = [made for made in panels if made is not None]
     for name, (title, note, figure) in zip(PANELS, drawn, strict=False):
         picture.figures[name] = figure | {"journey": {"scene": inner.query(FIT), "time": inner.t}}
         picture.set(f"{name}-title", children=title)
@@ -71,7 +73,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     facts |= {"radius": short(np.median(scene.arrays["radii"])) if "radii" in scene.arrays else ""}
     picture.set("facts", children=captions.facts({name: facts[name] for name in lesson.facts}))
     picture.set("legend", children=captions.legend(scene.colours) if lesson.coloured else [])
-    verdict = results.verdict(inner)  # which the download of an analysis needs, even where it is not shown
+    verdict = results.verdict(inner)  # requested even if it is not shown, since downloading the analysis needs it
     picture.set("verdict", children=finding_line(verdict) if lesson.judged else [])
     picture.drawn = True
 

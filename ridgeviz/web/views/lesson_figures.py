@@ -1,4 +1,4 @@
-"""The lessons' figures. Each takes the lesson's scene, whose state holds the stop of its control in `knob`."""
+"""The lessons' figures. Each takes the lesson's scene, in which `state.knob` is the position of the lesson's slider."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -24,12 +24,12 @@ from ridgeviz.web.figures.shape import polylines
 from ridgeviz.web.figures.space import space_figure
 from ridgeviz.web.layers import GRID, chart_outlines, contour_trace
 
-HILLS = (1, 10)  # at the first stops of lesson 1; after those, all
-RELIEF = 0.28  # the height of the landscape, over its width
+HILLS = (1, 10)  # the number of kernels summed at the first two stops of lesson 1; later stops sum all of them
+RELIEF = 0.28  # the landscape's height / its width
 LANDSCAPE_SIDE = np.array([[0.2, -0.66, 0.72], [0, 0, 1]])
-CHART_ELEVATION = 0.9  # the camera's height over its distance, from which both the chart and the roll's spiral show
-CARRYING_STOPS = 3  # after which the chart of lesson 5 is at the reference
-SHORT_CUT = 5  # a link is one if the true way between its ends is this many times as long
+CHART_ELEVATION = 0.9  # the camera's height / its distance, at which both the chart and the roll's spiral are visible
+CARRYING_STOPS = 3  # the chart of lesson 5 reaches the reference mode at this stop
+SHORT_CUT = 5  # a link is a short cut if the true distance between its ends > this * max(its length, bandwidth)
 
 
 class Panel(NamedTuple):
@@ -38,7 +38,7 @@ class Panel(NamedTuple):
     figure: Json
 
 
-#: None for a figure that this browser cannot show.
+#: Makes one panel of a lesson, or returns None if this browser cannot show it.
 Figure = Callable[[Scene, Results], Panel | None]
 
 
@@ -47,14 +47,16 @@ def space(scene: Scene, results: Results) -> Panel:
 
 
 def flat(scene: Scene, results: Results) -> Panel:
-    error, plane = float(scene.arrays["error"]), flat_plane(scene)
+    error = float(scene.arrays["error"])
+    plane = flat_plane(scene)
     note = " · ".join(filter(None, (f"error {error:.3f}" if np.isfinite(error) else "", plane.note)))
     return Panel("Unwrapped by the ridge", note, flat_figure(scene, plane))
 
 
 def _without_axes(figure: Json) -> Json:
-    for name in "xyz" if "scene" in figure["layout"] else "":
-        figure["layout"]["scene"][f"{name}axis"]["visible"] = False
+    if "scene" in figure["layout"]:
+        for name in "xyz":
+            figure["layout"]["scene"][f"{name}axis"]["visible"] = False
     return figure
 
 
@@ -62,9 +64,11 @@ class _Hills:
     """The sum of the kernels on the first few points, scaled to a height of 1."""
 
     def __init__(self, scene: Scene):
-        knob, points = scene.state.knob or 0, scene.dataset.points
+        knob = scene.state.knob or 0
+        points = scene.dataset.points
         self.count = HILLS[knob] if knob < len(HILLS) else len(points)
-        self._centres, self._width = points[: self.count], scene.result.bandwidth
+        self._centres = points[: self.count]
+        self._width = scene.result.bandwidth
         self.bounds = plots.ranges(points, 0.14)
         self.axes = np.linspace(self.bounds[:, 0], self.bounds[:, 1], GRID).T
         grid = self._along(self.axes[1], 1) @ self._along(self.axes[0], 0).T
@@ -79,8 +83,9 @@ class _Hills:
 
 
 def _walkers(scene: Scene, count: int, lift: Callable[[Floats], Floats]) -> list[Json]:
-    """The points, from where they start to the crest, and the crest itself once they are on their way."""
-    canvas, size = scene.canvas, 3.5 if count > HILLS[-1] else 11
+    """Traces of the points at their start and on the ridge, and of the ridge itself, which shows once they move."""
+    canvas = scene.canvas
+    size = 3.5 if count > HILLS[-1] else 11
     crest = polylines(scene.arrays["vertices"], scene.arrays["cells"])[0]
     return [
         canvas.dots("data", lift(scene.dataset.points[:count]), size) | {"visible": False},
@@ -113,7 +118,8 @@ def two_legs(scene: Scene) -> tuple[Ints, Ints]:
     along, modes = result.embedding[:, 0], result.mode_embedding[:, 0]
     reference = modes[result.reference_mode]
     beyond = (along - modes[result.basins]) * np.sign(modes[result.basins] - reference)
-    point, order = int(beyond.argmax()), np.argsort(along * np.sign(reference - along[beyond.argmax()]))
+    point = int(beyond.argmax())  # the one that lies farthest past its mode, as seen from the reference
+    order = np.argsort(along * np.sign(reference - along[point]))
     start, mode, end = (
         np.abs(along[order] - x).argmin() for x in (along[point], modes[result.basins[point]], reference)
     )
@@ -128,7 +134,8 @@ def _with_legs(scene: Scene, figure: Json, places: Floats, *, unrolls: bool) -> 
         scene.canvas.lines(key, places[rows], 7, key=key, flat=laid[rows] if unrolls else None, color=colour)
         for rows, key, colour in legs
     ]
-    start, edge = first[:1], {"color": INK, "width": 2}
+    start = first[:1]
+    edge = {"color": INK, "width": 2}
     marks.append(
         scene.canvas.dots("picked", places[start], 15, flat=laid[start] if unrolls else None, color=ACCENT, line=edge)
     )
@@ -141,7 +148,7 @@ def _under_modes(traces: list[Json], marks: list[Json]) -> list[Json]:
 
 
 def _left_to_right(scene: Scene) -> Scene:
-    """With the flat view running as the curve does on the screen, so that pulling it straight hardly turns it."""
+    """The scene with its flat view in the curve's left-right direction, so that straightening hardly rotates it."""
     along = scene.result.embedding[:, 0]
     sign = np.sign(along @ (scene.result.ridge[:, 0] - scene.result.ridge[:, 0].mean()))
     frame = np.sort(scene.arrays["frame"] * [[sign * scene.arrays["turn"][0, 0]], [1]], axis=1)
@@ -157,25 +164,29 @@ def walked(scene: Scene, results: Results) -> Panel:
 
 def measured(scene: Scene, results: Results) -> Panel:
     scene = _left_to_right(scene)
-    along, (first, second) = scene.result.embedding[:, 0], two_legs(scene)
+    along = scene.result.embedding[:, 0]
+    first, second = two_legs(scene)
     laid = scene.laid(scene.result.ridge, scene.result.embedding)
     figure = _with_legs(scene, flat_figure(scene, flat_plane(scene)), laid, unrolls=False)
     return Panel("Its coordinate", f"{abs(along[first[0]] - along[second[-1]]):.1f} from the reference's", figure)
 
 
 class _Journey:
-    """The chart of the mode farthest from the reference, part of the way there, in space and in the plane."""
+    """The chart of the mode farthest from the reference, partly carried to it, in space and in the plane."""
 
     def __init__(self, scene: Scene, results: Results):
-        result, found = scene.result, results.get("layers", scene.state)
+        result = scene.result
+        found = results.get("layers", scene.state)
         end = np.flatnonzero(np.isnan(found["geodesics"][:, 0]))[1]
         self.path = found["geodesics"][1:end][::-1]
         self.flat_path = scene.laid(self.path, found["flat_geodesics"][1:end][::-1])
-        basin, knob = int(norms(scene.arrays["landed_modes"] - self.path[0]).argmin()), scene.state.knob or 0
+        basin = int(norms(scene.arrays["landed_modes"] - self.path[0]).argmin())
+        knob = scene.state.knob or 0
         self.finished = knob > CARRYING_STOPS
         self.step = 0 if self.finished else knob * (len(self.path) - 1) // CARRYING_STOPS
         tangents = result.tangents[Neighbours(result.ridge).nearest(self.path)[1]]
-        frames, own = parallel_transport(tangents, np.zeros(1, np.intp), tangents[:1]), result.basins == basin
+        frames = parallel_transport(tangents, np.zeros(1, np.intp), tangents[:1])
+        own = result.basins == basin
         self.normal = np.cross(*frames[self.step].T)
         chart = np.column_stack([(result.ridge[own] - self.path[0]) @ frames[0], np.ones(own.sum())])
         to_flat = np.linalg.lstsq(chart, scene.flat[own])[0][:2]
@@ -187,20 +198,22 @@ class _Journey:
         self.in_plane = [self.flat_path[self.step] + each @ to_flat for each in shapes]
 
     def traces(self, scene: Scene, path: Floats, shapes: list[Floats]) -> list[Json]:
-        canvas, (outline, arrow) = scene.canvas, shapes
+        canvas = scene.canvas
+        outline, arrow = shapes
         edge = canvas.lines("chart", outline, 3.5, key="chart", color=ACCENT)
         filled = [edge | {"fill": "toself", "fillcolor": PAGE}]
         if outline.shape[1] == 3:
             corners = np.arange(1, len(outline) - 1)
             fan = {"i": 0 * corners, "j": corners, "k": corners + 1, "color": PAGE, "lighting": {"ambient": 1}}
             filled = [plots.trace("mesh3d", "plane", outline) | fan, edge]
-        way = canvas.lines("path", path, 3.5, key="geodesic", color=MARK)
-        return [way, *filled, canvas.lines("arrow", arrow, 3, color=ACCENT)]
+        geodesic = canvas.lines("path", path, 3.5, key="geodesic", color=MARK)
+        return [geodesic, *filled, canvas.lines("arrow", arrow, 3, color=ACCENT)]
 
 
 def carried(scene: Scene, results: Results) -> Panel:
-    journey, (eye, up) = _Journey(scene, results), scene.arrays["side"]
-    # Walk round the roll to where the chart faces the camera, on the side nearer to the usual one.
+    journey = _Journey(scene, results)
+    eye, up = scene.arrays["side"]
+    # Move the camera to face the chart. Of the chart's two sides, take the one nearer to the default camera.
     facing = journey.normal * np.sign(journey.normal @ eye)
     side = np.array([unit_vectors(facing + CHART_ELEVATION * up), up])
     figure = space_figure(replace(scene, arrays=scene.arrays | {"side": side}), unrolls=False)
@@ -209,9 +222,10 @@ def carried(scene: Scene, results: Results) -> Panel:
 
 
 def carried_flat(scene: Scene, results: Results) -> Panel:
-    journey, figure = _Journey(scene, results), flat_figure(scene, flat_plane(scene))
+    journey = _Journey(scene, results)
+    figure = flat_figure(scene, flat_plane(scene))
     kept = [made for made in figure["data"] if journey.finished or made["name"] == "reference"]
-    walked_so_far = journey.flat_path[: None if journey.finished else journey.step + 1]
+    walked_so_far = journey.flat_path if journey.finished else journey.flat_path[: journey.step + 1]
     return Panel("In the plane", "", figure | {"data": kept + journey.traces(scene, walked_so_far, journey.in_plane)})
 
 
@@ -226,8 +240,9 @@ def short_cuts(scene: Scene) -> Ints:
 
 
 def linked(scene: Scene, results: Results) -> Panel:
-    """The roll along its axis, with no perspective, which would make its layers look thick."""
-    points, canvas = scene.dataset.points[:, :2], scene.canvas
+    """The roll projected along its axis. A perspective view would make its layers look thick."""
+    points = scene.dataset.points[:, :2]
+    canvas = scene.canvas
     links = points[short_cuts(scene)]
     traces = [canvas.dots("data", points, 0.8 * plots.dot_size(len(points)), **scene.colours.marker())]
     if len(links):
@@ -239,15 +254,17 @@ def linked(scene: Scene, results: Results) -> Panel:
 
 
 def steady_space(scene: Scene, results: Results) -> Panel:
-    """In the ranges of the true shape, which are the same for every sample of it."""
-    shape, panel = shape_of(scene.dataset), space(scene, results)
+    """The space panel with axis ranges taken from the true shape, so that they are the same for every sample."""
+    shape = shape_of(scene.dataset)
+    panel = space(scene, results)
     assert shape is not None
     panel.figure["data"] = [trace for trace in panel.figure["data"] if trace["name"] != "kernel"]
     return _in_ranges(panel, plots.ranges(shape.outline(), 0.14))
 
 
 def steady_flat(scene: Scene, results: Results) -> Panel:
-    shape, noise = shape_of(scene.dataset), scene.state.noise or 0
+    shape = shape_of(scene.dataset)
+    noise = scene.state.noise or 0
     assert shape is not None
     half_sides = np.array([0.6 * path_length(shape.outline()), 4 * noise])
     scene = _left_to_right(scene)
@@ -268,7 +285,8 @@ def isomap(scene: Scene, results: Results) -> Panel:
         raise InputError(outcome.message)
     points = align(outcome.embedding, scene.flat)
     traces = [scene.canvas.dots("ridge", points, plots.dot_size(len(points)), **scene.colours.marker())]
-    if len(links := short_cuts(scene)):
+    links = short_cuts(scene)
+    if len(links):
         traces.append(scene.canvas.lines("short cuts", joined(points[links]), 3, color=MARK))
     bounds = plots.ranges(np.vstack([points, scene.flat]))
     return Panel("Isomap", f"error {outcome.error:.3f}", plots.plane(traces, ("u1", "u2"), bounds, dragmode="pan"))

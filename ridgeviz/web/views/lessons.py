@@ -8,10 +8,12 @@ from ridgeviz.web.views import lesson_figures as drawn
 
 
 class Stop:
-    """A place of a lesson's control: its label, what is said of the figure there, and the fields that it changes."""
+    """One position of a lesson's slider: its label, the caption shown there, and the state's fields that it sets."""
 
     def __init__(self, label: str, says: str, **changes: Any):
-        self.label, self.says, self.changes = label, says, changes
+        self.label = label
+        self.says = says
+        self.changes = changes
 
 
 @dataclass(frozen=True)
@@ -23,9 +25,9 @@ class Lesson:
     stops: tuple[Stop, ...]
     start: int = 0
     figures: tuple[drawn.Figure, ...] = (drawn.space, drawn.flat)
-    #: How they share the room: a class of the style sheet.
+    #: The CSS class that lays out the figures.
     arrangement: str = "beside"
-    #: What stands under them: these facts, the legend of the colours, and the fit's verdict.
+    #: Shown under the figures: these facts, the colour legend if `coloured`, and the fit's verdict if `judged`.
     facts: tuple[str, ...] = ("bandwidth",)
     coloured: bool = True
     judged: bool = False
@@ -188,7 +190,7 @@ LESSONS = (
                 "loop", "A loop is cut open at the cross. Its two ends are one place, a period apart.", dataset="helix"
             ),
             Stop("corners", "The order is kept round each corner, and the loop still closes.", dataset="pentagon"),
-            Stop("tree", "Three junctions part this tree into seven branches.", dataset="tree", colour="branch"),
+            Stop("tree", "Three junctions split this tree into seven branches.", dataset="tree", colour="branch"),
             Stop(
                 "root",
                 "From any root, each point has a distance. For cells, that is pseudotime.",
@@ -203,11 +205,10 @@ LESSONS = (
     Lesson(
         "How sure is the ridge",
         (
-            "Another sample would give another ridge. To see by how much, draw again from these points, and refit. The "
+            "Another sample would give another ridge. To see how different, resample these points and refit. The "
             "band holds nine in ten of the refitted ridges.",
             "It shows how the ridge varies with the sample. It says nothing of a bandwidth that is too wide, which "
-            "bends every "
-            "refit alike.",
+            "bends every refit alike.",
         ),
         State("spiral", noise=0.12, h=0.25, layers=("data", "uncertainty", "refits", "truth")),
         "Points",
@@ -224,7 +225,7 @@ LESSONS = (
         "A bandwidth for each place",
         (
             "These waves shrink, and so does their noise. A kernel must be wider than the noise and narrower than the "
-            "waves, and no one width is both at the two ends.",
+            "waves, and no single width does that at both ends.",
             "So fit half of the points, and see at each place which bandwidth best predicts the other half.",
         ),
         State("ripples", layers=("data", "ridge")),

@@ -18,7 +18,7 @@ from ridgeviz.web.text import short
 from ridgeviz.web.widgets import attributes, setter
 
 RANKED = 30  # columns that are listed
-NO_TEST = "By the share of each column's variance that this explains. It is a ranking, and no test of significance."
+NO_TEST = "By the share of each column's variance that this explains. It is a ranking, not a significance test."
 
 
 def lineage_tables(scene: Scene, results: Results, titles: Mapping[str, str]) -> list[Any]:
@@ -31,12 +31,17 @@ def lineage_tables(scene: Scene, results: Results, titles: Mapping[str, str]) ->
 
 
 def _branch_table(path: Trajectory, support: dict[str, Any] | str | None) -> html.Div:
-    """`support` is that task's result, or why it failed, or None while it runs."""
+    """`support` is the result of the task "support", or its error message, or None while it runs."""
     counts = np.bincount(path.branches)
     tips = np.setdiff1d(np.arange(len(counts)), path.parents).tolist()
     rows = []
     for branch, parent in enumerate(path.parents[: limits.NAMED_CLASSES].tolist()):
-        found = f"{support['shares'][branch]:.0%}" if isinstance(support, dict) else "unknown" if support else "…"
+        if isinstance(support, dict):
+            found = f"{support['shares'][branch]:.0%}"
+        elif support:
+            found = "unknown"
+        else:
+            found = "…"
         cells = (
             "the root" if parent < 0 else str(parent),
             short(path.lengths[branch]),
@@ -54,7 +59,7 @@ def _branch_table(path: Trajectory, support: dict[str, Any] | str | None) -> htm
         "Length": "Along the ridge, in data units.",
         "Rows": "The rows that lie on it.",
         "Found": "The share of 20 bootstrap refits that have a branch with mostly the same rows.",
-        "Ends lineage": "A lineage is the way from the root to one tip.",
+        "Ends lineage": "A lineage is the path from the root to one tip.",
     }
     head = html.Tr([html.Th(heading, title=meaning) for heading, meaning in headings.items()])
     parts = [html.Thead(head), html.Tbody(rows)]
@@ -80,7 +85,7 @@ def _ranked(scene: Scene, results: Results, titles: Mapping[str, str]) -> html.D
 
 
 def _plotting(scene: Scene, name: str) -> dict[str, Any]:
-    """The changes that plot a column. A lasso stays with the plot that it was drawn on."""
+    """The changes to the state that plot a column. A lasso stays with the plot that it was drawn on."""
     state = scene.state
     changes: dict[str, Any] = {"against": name}
     if state.lasso:

@@ -15,7 +15,7 @@ from ridgeviz.web.variables import Variable
 from ridgeviz.web.widgets import attributes, setter
 
 OURS = "global"
-LEVEL = 0.02  # scores closer than this share of themselves are no reason to prefer a method
+LEVEL = 0.02  # two scores a and b are a tie if |a - b| <= this * max(a, b)
 
 
 class Score(NamedTuple):
@@ -39,15 +39,17 @@ AGREEMENTS = {
     "angle": "its rank correlation with the plot, as an angle that may be cut anywhere",
     "label": "the share of neighbours in the plot with the same label",
 }
-FAIRNESS = "Ranked by folds times tears. * has no scale of its own, so its error is taken at the best one."
+FAIRNESS = "Ranked by folds times tears. * has no scale of its own, so its error is at the best-fitting scale."
 
 
 class Ranking:
-    """The finished methods, fewest folds and tears first. `target` is what to score them against, if anything."""
+    """The finished methods, ranked by folds * tears. `target` is a variable to measure their agreement with."""
 
     def __init__(self, outcomes: dict[str, Outcome], titles: dict[str, str], points: Floats, target: Variable | None):
         self._outcomes = dict(sorted(outcomes.items(), key=lambda item: item[1].flaws))
-        self._titles, self._target, self._about = titles, target, ""
+        self._titles = titles
+        self._target = target
+        self._about = ""
         self._scores: dict[str, dict[str, Any]] = {
             method: {name: getattr(outcome, name, None) for name in SCORES}
             for method, outcome in self._outcomes.items()
@@ -55,7 +57,8 @@ class Ranking:
         if target is None:
             return
         known = ~np.isnan(target.values)
-        if known.sum() <= NEIGHBOURHOOD or not np.ptp(values := target.values[known]):
+        values = target.values[known]
+        if known.sum() <= NEIGHBOURHOOD or not np.ptp(values):
             self._about = f" {target.title[:40]} has too few values to score against."
             return
         kind = "label" if target.kind == "class" and not target.ordered else kind_of(points[known], values)
@@ -65,16 +68,20 @@ class Ranking:
             self._scores[method]["agreement"] = agreement(outcome.embedding[known], values, kind)
 
     def _known(self, name: str) -> dict[str, float]:
-        return {method: value for method, scores in self._scores.items() if (value := scores[name]) is not None}
+        return {method: scores[name] for method, scores in self._scores.items() if scores[name] is not None}
 
     def sentence(self, waiting: int) -> str:
         flaws = {method: outcome.flaws for method, outcome in self._outcomes.items()}
         parts = [self._contest("On folds and tears", flaws, higher_is_better=False)]
-        if errors := self._known("error"):
+        errors = self._known("error")
+        if errors:
             parts.append(self._contest("On error", errors, higher_is_better=False))
-        if self._target and (agreements := self._known("agreement")):
+        agreements = self._known("agreement")
+        if self._target and agreements:
             parts.append(self._contest(f"On {self._target.title[:40]}", agreements, higher_is_better=True))
-        return " ".join(filter(None, [*parts, f"{waiting} still to come." * bool(waiting)]))
+        if waiting:
+            parts.append(f"{waiting} still to come.")
+        return " ".join(filter(None, parts))
 
     def _contest(self, subject: str, scores: dict[str, float], *, higher_is_better: bool) -> str:
         """Our default method against the best of those that do not use the ridge."""
@@ -82,31 +89,42 @@ class Ranking:
         rivals = {method: score for method, score in scores.items() if method not in ours}
         if OURS not in scores or not rivals:
             return ""
-        rival = (max if higher_is_better else min)(rivals, key=rivals.__getitem__)
+        best_of = max if higher_is_better else min
+        rival = best_of(rivals, key=rivals.__getitem__)
         own, theirs = scores[OURS], scores[rival]
         if abs(own - theirs) <= LEVEL * max(own, theirs):
             relation = "is level with"
+        elif (own > theirs) == higher_is_better:
+            relation = "beats"
         else:
-            relation = "beats" if (own > theirs) == higher_is_better else "loses to"
+            relation = "loses to"
         other = f"the best other method, {self._titles[rival]} ({theirs:.3g})"
         return f"{subject}, the ridge ({own:.3g}) {relation} {other}."
 
     def table(self, sort: str | None) -> html.Table:
-        by, methods = (sort or "").removeprefix("-"), list(self._scores)
+        by = (sort or "").removeprefix("-")
+        methods = list(self._scores)
         names = [name for name in SCORES if self._known(name) and (name != "distortion" or by == name)]
         ranks = {method: rank for rank, method in enumerate(methods, 1)}
         if by == "method" or by in names:
             values = self._titles if by == "method" else self._known(by)
             methods = [*sorted(values.keys() & methods, key=lambda x: (values[x], ranks[x]), reverse=sort != by)]
-            methods += [method for method in ranks if method not in methods]  # the user's own have no time
-        best = {name: (max if SCORES[name].higher_is_better else min)(self._known(name).values()) for name in names}
+            # Methods without this score go last. For example, the user's own embeddings have no time.
+            methods += [method for method in ranks if method not in methods]
+        best = {}
+        for name in names:
+            scores = self._known(name).values()
+            best[name] = max(scores) if SCORES[name].higher_is_better else min(scores)
         outcomes = self._outcomes
 
         def row(method: str) -> html.Tr:
-            title = f"{ranks[method]}. {self._titles[method]}{'*' * outcomes[method].rescaled}"
+            title = f"{ranks[method]}. {self._titles[method]}"
+            if outcomes[method].rescaled:
+                title += "*"
             texts = {name: _written(name, self._scores[method][name]) for name in names}
             cells = [
-                html.Td(text, className="best" * (text == _written(name, best[name]))) for name, text in texts.items()
+                html.Td(text, className="best" if text == _written(name, best[name]) else "")
+                for name, text in texts.items()
             ]
             return html.Tr([html.Th(title, scope="row", title=outcomes[method].message), *cells])
 

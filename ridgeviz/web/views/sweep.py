@@ -28,8 +28,8 @@ from ridgeviz.web.text import sample_note, short
 from ridgeviz.web.widgets import attributes, panel, setter
 from ridgeviz.wording import counted
 
-FACTORS = 2 ** (np.arange(-4, 4) / 2)  # of the automatic bandwidth
-#: The noise variance of each preset. Table 1's sphere is ours enlarged, so its lengths are divided by its radius.
+FACTORS = 2 ** (np.arange(-4, 4) / 2)  # the ladder is the automatic bandwidth times these
+#: The noise variance of each preset. Our sphere has radius 1, so Table 1's lengths are divided by `table1.RADIUS`.
 PRESETS = dict(zip(("table1", "table1-noisy"), table1.PUBLISHED, strict=True))
 CURVES = {
     "modes": "Modes",
@@ -81,15 +81,18 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     rows = evenly(len(dataset.points), limits.DRAWN_FLAT_POINTS)
     titles = results.titles(state, fitted=False)
     colours = colouring(results.variable(state, chosen_name(state.colour, titles), titles), rows)
-    see, widened = Viewpoint.of(dataset.points[rows], dataset.axes, 3), set()
+    see = Viewpoint.of(dataset.points[rows], dataset.axes, 3)
+    widened = set()
     for h, rung in done.items():
         picture.tiles[f"ridge-{h}"] = _ridge_tile(dataset.points[rows], rung, see, on_globe=bool(dataset.globe))
         bounds, wider = framed(rung["flat"], rung["frame"])
         picture.tiles[f"flat-{h}"] = tile(rung["flat"], bounds, equal=settings_of(state, dataset).dim > 1)
-        widened |= {h} if wider else set()
+        if wider:
+            widened.add(h)
     curves = _curves(list(rungs), done, scan)
     empty = {"curve-distance": dataset.clean is None, "curve-pieces": all(x["pieces"] == 1 for x in done.values())}
-    picture.paints, picture.figures = paints(colours), {name: x for name, x in curves.items() if not empty.get(name)}
+    picture.paints = paints(colours)
+    picture.figures = {name: x for name, x in curves.items() if not empty.get(name)}
     for name in curves:
         picture.set(f"{name}-panel", hidden=name not in picture.figures)
     controls.show_variables("colour", titles, colours.variable.name, picture)
@@ -112,19 +115,23 @@ def _ridge_tile(data: Floats, rung: Arrays, see: Viewpoint, *, on_globe: bool) -
 
 def _card(h: float, rung: Arrays | str | None, automatic: bool, widened: bool) -> html.Button:
     if isinstance(rung, dict):
-        remarks = ["no fault found" if rung["sound"] else "fault found", "zoomed out" * widened]
+        remarks = ["no fault found" if rung["sound"] else "fault found"]
+        if widened:
+            remarks.append("zoomed out")
         body = [
             tile_canvas(f"ridge-{h}", "The ridge over the data"),
             tile_canvas(f"flat-{h}", "The unwrapped coordinates"),
             html.Small(f"{counted(int(rung['modes']), 'mode')}, {counted(int(rung['pieces']), 'piece')}"),
-            html.Small(", ".join(filter(None, remarks))),
+            html.Small(", ".join(remarks)),
         ]
     else:
         body = [html.Small(rung or "Computing…", className="blank")]
-    title = html.B(f"h = {short(h)}{' · auto' * automatic}")
-    return setter(
-        [title, *body], {"h": None if automatic else h}, path="/", className="panel card" + " auto" * automatic
-    )
+    title = f"h = {short(h)}"
+    classes = "panel card"
+    if automatic:
+        title += " · auto"
+        classes += " auto"
+    return setter([html.B(title), *body], {"h": None if automatic else h}, path="/", className=classes)
 
 
 def _curves(ladder: list[float], done: Mapping[float, Arrays], scan: Arrays) -> dict[str, Json]:
@@ -136,7 +143,7 @@ def _curves(ladder: list[float], done: Mapping[float, Arrays], scan: Arrays) -> 
     span = np.log10([min(marked) / 1.2, max(marked) * 1.2])
     score = _line("score", scan["bandwidths"].tolist(), scan["scores"].tolist(), ACCENT)
     key = {"x": 0.02, "y": 1, "bgcolor": PAGE, "itemclick": False, "itemdoubleclick": False}
-    most = max([5, *(int(rung["pieces"]) for rung in done.values())])  # so that every tick is whole
+    most = max([5, *(int(rung["pieces"]) for rung in done.values())])  # at least 5, so that all ticks are integers
     distances = [measured("uncorrected", MARK), measured("corrected")]
     return {
         "curve-modes": _curve([measured("modes")], plots.axis("count", type="log", dtick="D2"), span, scan),
@@ -213,7 +220,8 @@ def table(state: State, results: Results) -> Iterable[bytes]:
 def snippet(state: State, dataset: Dataset) -> str:
     settings = snippets.changed_settings(replace(state, h="auto", ref=None), dataset)
     model = snippets.call("ridgeviz.RidgeUnwrapper", **settings).removesuffix(")")
-    dim, debias = ridge_dimension(settings_of(state, dataset)), "" if state.debias else ", debias=False"
+    dim = ridge_dimension(settings_of(state, dataset))
+    debias = "" if state.debias else ", debias=False"
     scan = f"scan = ridgeviz.scan_bandwidth(data.points, {dim}{debias})\n"
     around = '[float(f"{scan.auto * 2 ** (step / 2):.3g}") for step in range(-4, 4)]'
     ladder = _ladder(state, 1.0) if state.ladder in PRESETS else around
