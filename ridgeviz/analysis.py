@@ -93,14 +93,14 @@ class Result:
     checks: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        """A result that is given neither has one bandwidth, and no clutter."""
+        """Fill in empty `local_bandwidths` with the one bandwidth, and empty `inlier_weights` with ones."""
         for name, usual in (("local_bandwidths", self.bandwidth), ("inlier_weights", 1)):
             if not np.size(getattr(self, name)):
                 object.__setattr__(self, name, np.full(len(self.ridge), float(usual)))
 
     def to_arrays(self) -> Arrays:
         arrays = {entry.name: np.asarray(getattr(self, entry.name)) for entry in fields(self)}
-        # No bandwidth is 0, which therefore stands for no suggestion.
+        # A bandwidth is never 0, so 0 stands for no suggestion.
         suggested = np.array(self.suggested_bandwidth or 0.0)
         return arrays | {
             "notes": np.array(self.notes, dtype=str),
@@ -114,13 +114,13 @@ class Result:
         values: dict[str, Any] = {entry.name: arrays[entry.name] for entry in fields(cls)}
         values |= {name: values[name].item() for name in ("bandwidth", "reference_mode", "seconds", "sound")}
         values["suggested_bandwidth"] = values["suggested_bandwidth"].item() or None
-        named = zip(arrays["check_names"].tolist(), arrays["checks"].tolist(), strict=True)
-        values["checks"] = {str(name): (float(value), float(limit)) for name, (value, limit) in named}
+        checks = zip(arrays["check_names"].tolist(), arrays["checks"].tolist(), strict=True)
+        values["checks"] = {str(name): (float(value), float(limit)) for name, (value, limit) in checks}
         return cls(**values | {"notes": tuple(arrays["notes"].tolist())})
 
 
 def with_estimated_dimension(dataset: Dataset) -> Dataset:
-    """A file's points with the ridge dimension that suits them best, below their own, and a note that says so."""
+    """The dataset with an estimated ridge dimension, at most its number of axes - 1, and a note that says so."""
     from ridgeviz.estimators import functions
 
     if len(dataset.axes) <= 2 or dataset.globe:
@@ -133,7 +133,7 @@ def with_estimated_dimension(dataset: Dataset) -> Dataset:
 
 
 def settings_for(dataset: Dataset, **chosen: Any) -> Settings:
-    """What is not chosen is the dataset's own, or else the default."""
+    """The chosen settings. `dim` and `sphere` default to the dataset's, and the others to their usual defaults."""
     return Settings(**{"dim": dataset.dim, "sphere": dataset.globe is not None} | chosen)
 
 
@@ -186,7 +186,7 @@ def with_verdict(result: Result, model: RidgeUnwrapper) -> Result:
 
 
 def result_of(model: RidgeUnwrapper, began: float) -> Result:
-    """What a model holds, but for its verdict. `began` is when its fit began, by `time.perf_counter`."""
+    """What a model holds, without its verdict. `began` is when its fit began, by `time.perf_counter`."""
     ridge = model.ridge_
     return Result(
         bandwidth=ridge.bandwidth_,
@@ -219,7 +219,7 @@ def warm_up(progress: Progress = silent) -> None:
     angles = np.linspace(0, 3, 60)
     with compiling_reported(progress):
         fit(np.column_stack([np.cos(angles), np.sin(angles)]), Settings(1))
-        loops.smallest(np.eye(2), 1)  # which only wide data reach
+        loops.smallest(np.eye(2), 1)  # a fit calls this kernel only on high-dimensional data
 
 
 @dataclass(frozen=True, eq=False)
@@ -249,7 +249,7 @@ def analyse_dataset(dataset: Dataset | Any, *, dim: int | None = None, **setting
     dim : int, optional
         The ridge dimension. The default is a `Dataset`'s own, and is otherwise estimated.
     **settings
-        `RidgeUnwrapper`'s other parameters, but for `n_jobs`.
+        `RidgeUnwrapper`'s other parameters, except `n_jobs`.
 
     Returns
     -------

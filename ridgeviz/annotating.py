@@ -85,7 +85,7 @@ def annotate(
                 getattr(adata, part)[name] = element
             elif name in getattr(adata, part):
                 del getattr(adata, part)[name]
-    adata.uns.pop(f"{key_added}_branch_colors", None)  # scanpy's, for the branches of an earlier run
+    adata.uns.pop(f"{key_added}_branch_colors", None)  # scanpy's colours for the branches of an earlier run
 
 
 def _dataset(adata: Any, use_rep: str) -> Dataset:
@@ -95,9 +95,10 @@ def _dataset(adata: Any, use_rep: str) -> Dataset:
     matrix = adata.X if use_rep == "X" else adata.obsm[use_rep]
     if matrix is None:
         raise InputError(f"This AnnData has no X. Choose among {listing(list(adata.obsm))} with {named('use_rep')}.")
-    matrix = matrix.to_memory() if hasattr(matrix, "to_memory") else matrix  # one that is backed by its file
+    matrix = matrix.to_memory() if hasattr(matrix, "to_memory") else matrix  # load a file-backed matrix
     dataset = prepare(table_of(matrix), use_rep, ReadOptions(), Preparation())
-    if missing := int(np.sum(~dataset.kept)):
+    missing = int(np.sum(~dataset.kept))
+    if missing:
         message = f"{missing:,} cells have a missing or infinite value in {use_rep}. Their results are missing too."
         warnings.warn(message, RidgeWarning, stacklevel=3)
     return dataset

@@ -35,12 +35,12 @@ def best_of_each(labels: Ints, scores: Floats) -> Ints:
 
 
 def weighted_median(values: Floats, weights: Floats) -> float:
-    """It is one of the values, so that a weight of 2 counts exactly as a repeated value does."""
+    """The result is one of the values, so that a weight of 2 counts exactly as a repeated value does."""
     return float(np.quantile(values, 1 / 2, weights=weights, method="inverted_cdf"))
 
 
 def evenly(total: int, count: int) -> Ints:
-    """At most `count` of so many rows, evenly spaced."""
+    """At most `count` evenly spaced indices from range(total)."""
     count = min(count, total)
     return (2 * np.arange(count) + 1) * total // (2 * count)
 
@@ -50,7 +50,7 @@ def in_batches(
 ) -> list[NDArray[Any]]:
     """Apply a function to a block of the arrays' rows at a time, and join each of the arrays that it returns.
 
-    The function may hold `width` numbers for each one of the first array.
+    The function may hold `width` numbers in memory for each element of the first array.
     """
     size = max(1, BLOCK // (arrays[0].shape[1] * max(width, 1)))
     results = [function(*(each[row : row + size] for each in arrays)) for row in range(0, len(arrays[0]), size)]

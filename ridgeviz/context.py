@@ -11,7 +11,7 @@ from ridgeviz.types import Arrays, Progress, silent
 
 
 class Cache(Protocol):
-    """A cache of the stages of a fit that a change of settings does not touch. It may forget anything at any time."""
+    """Stores the stages of a fit, for reuse when a change of settings does not affect them. It may evict any entry."""
 
     def get(self, key: str) -> Arrays | None: ...
 

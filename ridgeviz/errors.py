@@ -15,7 +15,9 @@ class InputError(ValueError):
     def __init__(self, *args: object):
         self._message = Message(args[0] if args and isinstance(args[0], str) else "")
         self.parameter = next(iter(self._message.parameters), None)
-        super().__init__(*((self._message, *args[1:]) if self._message else args))
+        if self._message:
+            args = (self._message, *args[1:])
+        super().__init__(*args)
 
 
 class RidgeWarning(UserWarning):

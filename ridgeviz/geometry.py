@@ -26,8 +26,9 @@ def points_along(path: Floats, stations: Floats) -> Floats:
 
 
 def drop_on_segments(points: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
-    """How far along its segment each point falls, from 0 to 1 within it, and its distance from the segment."""
-    chords, offsets = ends - starts, points - starts
+    """Each point's projection t on the line start + t * (end - start), and its distance from the segment."""
+    chords = ends - starts
+    offsets = points - starts
     shares = np.einsum("...i,...i->...", offsets, chords) / (norms(chords) ** 2 + 1e-300)
     return shares, norms(offsets - shares.clip(0, 1)[..., None] * chords)
 

@@ -30,7 +30,7 @@ class Options:
     method: str = _option(
         "global",
         "Unwrapping",
-        "Ours flattens all at once; the paper's go mode by mode.",
+        "Ours flattens the whole ridge at once; the paper's methods go mode by mode.",
         shapes_ridge=False,
         **{"global": "Global (ours)", "charts": "Charts (the paper's)", "orthogonal": "Orthogonal curves"},
     )
@@ -48,10 +48,10 @@ class Options:
         log="Of the log density",
         density="Of the density",
     )
-    debias: bool = _option(True, "Correct the bias", "Moves the ridge back out of the bends.")
+    debias: bool = _option(True, "Correct the bias", "Undoes the kernel's pull to the inside of bends.")
 
     def options(self) -> dict[str, Any]:
-        """These fields alone, as keyword arguments, also of a class that has more."""
+        """The fields of `Options` as keyword arguments, without any that a subclass adds."""
         return {name: getattr(self, name) for name in OPTIONS}
 
 

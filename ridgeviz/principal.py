@@ -7,7 +7,7 @@ from ridgeviz.types import Floats, Matrix
 
 
 def principal_axes(centred: Floats, weights: Floats, count: int | None = None) -> tuple[Floats, Floats]:
-    """All variances, falling, and the first `count` axes, each pointing to the side of its longer tail."""
+    """All variances in decreasing order, and the first `count` axes, each pointing to the side of its longer tail."""
     scaled = centred * np.sqrt(weights / weights.sum())[:, None]
     if len(scaled) < scaled.shape[1]:
         _, lengths, directions = np.linalg.svd(scaled, full_matrices=False)
@@ -21,7 +21,7 @@ def principal_axes(centred: Floats, weights: Floats, count: int | None = None) -
 def leading_axes(points: Matrix, origin: Floats, weights: Floats, count: int) -> tuple[Floats, Floats]:
     """The first of the `principal_axes`, by products with the uncentred points, so that sparse ones stay sparse.
 
-    The variance that these axes leave is shared evenly among the others.
+    The variance that these axes do not explain is divided evenly among the remaining axes.
     """
     roots = np.sqrt(weights / weights.sum())
     scaled = LinearOperator(
@@ -34,7 +34,8 @@ def leading_axes(points: Matrix, origin: Floats, weights: Floats, count: int) ->
     _, lengths, directions = svds(scaled, count, v0=start)
     variances, axes = lengths[::-1] ** 2, directions[::-1].T
     rest = roots**2 @ (points * points).sum(axis=1) - origin @ origin - variances.sum()
-    others = max(min(points.shape[0], int((abs(points).sum(axis=0) > 0).sum())) - count, 1)  # empty columns hold none
+    nonzero_columns = int((abs(points).sum(axis=0) > 0).sum())  # a column of zeros has no variance
+    others = max(min(points.shape[0], nonzero_columns) - count, 1)
     signs = tail_signs(points @ axes - origin @ axes, weights)
     return np.r_[variances, np.full(others, max(rest, 0) / others)], axes * signs
 

@@ -23,9 +23,9 @@ def cache_folder() -> Path:
 
 
 def child_environment() -> dict[str, str]:
-    """The variables with which a new Python finds what this one does, but puts no folder before the standard library.
+    """Environment variables that give a child Python this one's import path, with the standard library first.
 
-    Python would search the working folder first, where a user's random.py breaks NumPy.
+    By default Python would search the working folder first, where a user's random.py breaks NumPy.
     """
     standard = Path(os.__file__).parent
     folders = [str(standard), *(folder for folder in sys.path if folder and Path(folder) != Path.cwd())]

@@ -117,7 +117,9 @@ def read_analysis(content: bytes, limits: Limits = LOCAL) -> Analysis:
 def _check_consistent(analysis: Analysis) -> None:
     """Arrays that do not fit together would otherwise fail far from here, or draw a wrong picture."""
     data, result = analysis.dataset, analysis.result
-    n, width, dim = int(data.kept.sum()), len(data.axes), analysis.settings.dim
+    n = int(data.kept.sum())
+    width = len(data.axes)
+    dim = analysis.settings.dim
     modes, pieces = len(result.modes), len(result.periods)
     expected: list[tuple[Any, str, tuple[int | None, ...]]] = [
         (data.kept, "b", (None,)),
@@ -147,11 +149,16 @@ def _check_consistent(analysis: Analysis) -> None:
         ):
             raise ValueError("its arrays do not fit together")
     finite = all(np.isfinite(array).all() for array in (data.points, result.ridge, result.embedding, result.bandwidth))
-    labelled = result.basins.max() < modes and result.pieces.max() < pieces and 0 <= result.reference_mode < modes
-    labelled = labelled and (data.globe is None or (width == 3 and data.columns.keys() >= set(data.globe)))
-    judged = isinstance(result.sound, bool) and 0 <= (result.suggested_bandwidth or 0) < np.inf
-    judged = judged and bool(np.isfinite(list(result.checks.values())).all())
-    bandwidths, weights = np.r_[result.bandwidth, result.local_bandwidths], result.inlier_weights
+    labels_valid = result.basins.max() < modes and result.pieces.max() < pieces and 0 <= result.reference_mode < modes
+    globe_valid = data.globe is None or (width == 3 and data.columns.keys() >= set(data.globe))
+    verdict_valid = (
+        isinstance(result.sound, bool)
+        and 0 <= (result.suggested_bandwidth or 0) < np.inf
+        and bool(np.isfinite(list(result.checks.values())).all())
+    )
+    bandwidths = np.r_[result.bandwidth, result.local_bandwidths]
+    weights = result.inlier_weights
     in_range = np.all((bandwidths > 0) & (bandwidths < np.inf)) and np.all((weights >= 0) & (weights <= 1))
-    if not (finite and labelled and judged and in_range and all(isinstance(note, str) for note in result.notes)):
+    notes_valid = all(isinstance(note, str) for note in result.notes)
+    if not (finite and labels_valid and globe_valid and verdict_valid and in_range and notes_valid):
         raise ValueError("it holds impossible values")

@@ -19,7 +19,7 @@ Matrix = Union[Floats, "csr_array"]
 #: Named arrays with no Python objects in them: what an npz file holds.
 Arrays = dict[str, NDArray[Any]]
 
-#: Told the stage that is running and the share of that stage, from 0 to 1, that is done.
+#: Called with the name of the running stage and the share of it that is done, from 0 to 1.
 Progress = Callable[[str, float], None]
 
 

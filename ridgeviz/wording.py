@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Self
 
-#: Given a parameter of the library, and the value that a message recommends for it, if any.
+#: Spells a library parameter for one front end. It takes the name, and the value that a message recommends or None.
 Spelling = Callable[[str, bool | None], str]
 
 # The marks are control characters. Users' text enters a message only through `repr`, which escapes those.
@@ -14,7 +14,7 @@ _MENTION = re.compile("\x02(\\w+)=(true|false|null)\x03")
 
 
 def named(parameter: str, value: bool | None = None) -> str:
-    """Stands for a parameter in the text of a `Message`."""
+    """A placeholder for a parameter in the text of a `Message`, which each front end spells in its own terms."""
     return f"\x02{parameter}={json.dumps(value)}\x03"
 
 

@@ -20,7 +20,8 @@ _FLAGS = {"n_components": "dim", "n_neighbors": "neighbours"}
 
 def as_flag(parameter: str, value: bool | None) -> str:
     """How the command names a parameter of the library."""
-    return f"--{'no-' * (value is False)}{_FLAGS.get(parameter, parameter).replace('_', '-')}"
+    prefix = "--no-" if value is False else "--"
+    return prefix + _FLAGS.get(parameter, parameter).replace("_", "-")
 
 
 def parse(argv: Sequence[str]) -> Namespace:
@@ -51,7 +52,9 @@ def parse(argv: Sequence[str]) -> Namespace:
         help="add branch, offset, stretch, local_bandwidth and inlier, and with a root pseudotime and the lineages",
     )
     unwrap.add_argument(
-        "--uncertainty", action="store_true", help="add that column: the radius that holds 90%% of refitted ridges"
+        "--uncertainty",
+        action="store_true",
+        help="add the column uncertainty: the radius that holds 90%% of refitted ridges",
     )
     compare = command("compare", "score ridge unwrapping beside other methods, and write the scores as CSV")
     _add_analysis(compare, "CSV, or .parquet")
@@ -109,7 +112,7 @@ def _add_analysis(parser: ArgumentParser, formats: str) -> None:
     add = parser.add_argument_group("the coordinates").add_argument
     add("--columns", metavar="A,B,C", help="names, 1-based positions or ranges such as 2-10 (default: all numbers)")
     add("--globe", metavar="LON,LAT", help="these columns are degrees on a sphere; lengths are then in kilometres")
-    add("--standardize", action="store_true", default=None, help="give each mean 0 and standard deviation 1")
+    add("--standardize", action="store_true", default=None, help="scale each column to mean 0 and standard deviation 1")
     add("--pca", type=int, metavar="K", help="keep K principal components")
 
     add = parser.add_argument_group("a file", "What is not given is worked out from the file.").add_argument
@@ -119,8 +122,8 @@ def _add_analysis(parser: ArgumentParser, formats: str) -> None:
     add("--delimiter", metavar="MARK", help="comma, semicolon, tab, space or one character")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--header", action=BooleanOptionalAction, help="whether the first row holds names")
-    add("--skip-rows", type=int, metavar="N", help="lines to pass over at the top")
-    add("--missing", metavar="TEXT", help="a further mark for no value, such as -999")
+    add("--skip-rows", type=int, metavar="N", help="lines to skip at the top")
+    add("--missing", metavar="TEXT", help="another text that marks a missing value, such as -999")
     add("--metadata", metavar="FILE", help="a second file with a row for each point, whose columns are carried along")
 
     add = parser.add_argument_group("a built-in").add_argument
@@ -130,7 +133,7 @@ def _add_analysis(parser: ArgumentParser, formats: str) -> None:
 
 
 class _OnlyOnce(Action):
-    """argparse would keep the last of several values, with no word of the others."""
+    """Refuse an option that is given twice. argparse would silently keep only the last value."""
 
     def __call__(self, parser: ArgumentParser, namespace: Namespace, values: Any, option: str | None = None) -> None:
         if getattr(namespace, self.dest) is not None:

@@ -80,16 +80,21 @@ def unwrap(arguments: Namespace) -> None:
         began = time.perf_counter()
         model = judge(fit(dataset.points, settings, progress=progress), progress=progress)
         result = with_verdict(result_of(model, began), model)
-        path, extras, features = None, dict[str, Column](), []
+        path = None
+        extras: dict[str, Column] = {}
+        features = []
         if root is not None:
-            path, extras["distance"] = model.trajectory(root), distances_from_root(model, root)
+            path = model.trajectory(root)
+            extras["distance"] = distances_from_root(model, root)
         if arguments.uncertainty:
             extras["uncertainty"] = model.ridge_.uncertainty(progress=progress)
             features = [] if arguments.quiet else model.ridge_.stability(progress=progress)
     if arguments.all_columns or kind == ".parquet":
         extras |= further_columns(result, path)
 
-    notes = [*reporting.facts(dataset, result), *(reporting.lineage_notes(path) if path else ())]
+    notes = list(reporting.facts(dataset, result))
+    if path:
+        notes += reporting.lineage_notes(path)
     if path and settings.dim > 1 and settings.method != "orthogonal":
         notes.append("note: Only a curve forks into lineages. For those, use --dim 1.")
     notes += [reporting.feature_note(feature, dataset, result) for feature in features]
@@ -115,7 +120,9 @@ def unwrap(arguments: Namespace) -> None:
 
 
 def _output_kind(output: str | None) -> str:
-    kind = {".pq": ".parquet"}.get(extension(output), extension(output))
+    kind = extension(output)
+    if kind == ".pq":
+        kind = ".parquet"
     if kind in _NOT_WRITTEN:
         say([f"warning: {output!r} gets CSV, since ridgeviz does not write {kind} files."])
     return kind if kind in (".parquet", ".h5ad", ".ply") else ".csv"
@@ -149,7 +156,8 @@ def compare(arguments: Namespace) -> None:
     from ridgeviz.compare.run import run_method, score_embedding, score_rows
 
     check_destinations([arguments.source, arguments.metadata], arguments.output)
-    if (kind := _output_kind(arguments.output)) not in (".csv", ".parquet"):
+    kind = _output_kind(arguments.output)
+    if kind not in (".csv", ".parquet"):
         raise InputError(f"The scores are a table, which a {kind} file cannot hold. Write .csv or .parquet.")
     names = _method_names(arguments, list(METHODS))
     with progress_bar(arguments.quiet) as progress:
@@ -160,7 +168,7 @@ def compare(arguments: Namespace) -> None:
             score_embedding(name, dataset.points, embedding, settings.dim, truth=truth, periods=periods)
             for name, embedding in embeddings.items()
         ]
-        warm_up(progress)  # or the first method would be timed with the compiling
+        warm_up(progress)  # otherwise the first method's time would include compilation
         outcomes = []
         for index, name in enumerate(names):
             progress(METHODS[name].title, index / len(names))
@@ -172,15 +180,19 @@ def compare(arguments: Namespace) -> None:
         progress("Compared", 1)
     rows = score_rows([*outcomes, *own])
     if any(row["rescaled"] for row in rows):
-        say(["note: A method marked rescaled has no scale of its own, and is scored at its best."], arguments.quiet)
+        say(
+            ["note: A method marked rescaled has no scale of its own, and is scored at its best scale."],
+            arguments.quiet,
+        )
     write([table_parquet(rows) if kind == ".parquet" else table_csv(rows)], arguments.output)
 
 
 def _method_names(arguments: Namespace, known: list[str]) -> list[str]:
-    """Those in --methods, or else all. --method narrows our own unwrappings to one."""
+    """The methods in --methods, preceded by --method. Without --methods: all, but of ours only --method if given."""
     if arguments.methods is None:
         return [name for name in known if name not in OPTIONS["method"].choices or arguments.method in (None, name)]
     names = [name.strip() for name in arguments.methods.split(",")]
-    if unknown := [name for name in names if name not in known]:
+    unknown = [name for name in names if name not in known]
+    if unknown:
         raise InputError(f"There is no method {unknown[0]!r}. --methods takes {', '.join(known)}.")
     return list(dict.fromkeys([arguments.method, *names] if arguments.method else names))

@@ -17,7 +17,7 @@ def extension(destination: str | None) -> str:
 
 
 def check_destinations(sources: Iterable[str | None], *destinations: str | None) -> None:
-    """Refuse before the work what could not be written after it, or would destroy the input."""
+    """Before any work is done, refuse a destination that cannot be written, or is an input or another output."""
     taken = {Path(source).resolve() for source in sources if source and Path(source).is_file()}
     for name in destinations:
         if name is None or name == "-" or Path(name).is_char_device() or Path(name).is_fifo():
@@ -43,7 +43,8 @@ def write(chunks: Iterable[bytes], destination: str | None) -> None:
 
 @contextmanager
 def writing(destination: str) -> Iterator[BinaryIO]:
-    # Only here does SIGTERM raise, so that a half-written file is removed. Compilers can swallow the exception.
+    # While writing, SIGTERM raises SystemExit so that a half-written file is removed. At other times it keeps its usual
+    # handler, because a compiler that is running could swallow the exception.
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         with atomic_write(destination) as stream:

@@ -49,13 +49,18 @@ def progress_bar(quiet: bool) -> Iterator[Progress]:
 
 
 def say(lines: Iterable[str], quiet: bool = False) -> None:
-    for line in () if quiet else lines:
-        print(_ERASE_LINE * sys.stderr.isatty() + line, file=sys.stderr)
+    if quiet:
+        return
+    for line in lines:
+        erase = _ERASE_LINE if sys.stderr.isatty() else ""
+        print(erase + line, file=sys.stderr)
 
 
 def report_input(dataset: Dataset, quiet: bool) -> None:
     say([f"{counted(len(dataset.points), 'point')} in {counted(len(dataset.axes), 'dimension')}"], quiet)
-    say((f"note: {worded(note, as_flag)}" for note in dataset.notes), quiet and bool(dataset.kept.all()))
+    rows_were_dropped = not dataset.kept.all()
+    if rows_were_dropped or not quiet:
+        say(f"note: {worded(note, as_flag)}" for note in dataset.notes)
 
 
 def feature_note(feature: Feature, dataset: Dataset, result: Result) -> str:
@@ -84,15 +89,18 @@ def facts(dataset: Dataset, result: Result) -> Iterator[str]:
 def lineage_notes(path: Trajectory) -> Iterator[str]:
     tips = np.setdiff1d(np.arange(len(path.parents)), path.parents)
     yield f"{counted(len(tips), 'lineage')} from the root"
-    for number, tip in enumerate(tips[:LISTED_LINEAGES] if len(tips) > 1 else (), 1):
-        way = [tip]
-        while path.parents[way[0]] >= 0:
-            way.insert(0, path.parents[way[0]])
-        yield f"note: Lineage {number} is {path.lengths[way].sum():.4g} long, by branch {' then '.join(map(str, way))}."
+    if len(tips) < 2:
+        return
+    for number, tip in enumerate(tips[:LISTED_LINEAGES], 1):
+        branches = [tip]
+        while path.parents[branches[0]] >= 0:
+            branches.insert(0, path.parents[branches[0]])
+        length = path.lengths[branches].sum()
+        yield f"note: Lineage {number} is {length:.4g} long, by branch {' then '.join(map(str, branches))}."
 
 
 def further_columns_note(result: Result, path: Trajectory | None) -> Iterator[str]:
-    """Point to --all-columns, if it has something to say of this result."""
+    """Suggest --all-columns if any of the columns that it adds is informative for this result."""
     worthwhile = {
         "branch": result.branches.max() >= len(result.periods) or (path is not None and path.branches.any()),
         "stretch": result.embedding.shape[1] > 1 and np.quantile(result.stretch, 0.9) > STRETCHED,
@@ -100,5 +108,6 @@ def further_columns_note(result: Result, path: Trajectory | None) -> Iterator[st
         "inlier weight": np.mean(result.inlier_weights < 1 / 2) > FEW_POINTS,
         "pseudotime and lineages": path is not None,
     }
-    if names := [name for name, matters in worthwhile.items() if matters]:
+    names = [name for name, matters in worthwhile.items() if matters]
+    if names:
         yield f"note: To write each row's {', '.join(names)}, add --all-columns."

@@ -30,16 +30,17 @@ _SAMPLING = ("size", "noise", "seed")
 class Source(NamedTuple):
     dataset: Dataset
     settings: Settings
-    content: bytes = b""  # of a file of points
+    content: bytes = b""  # the file's bytes, if the source is a file of points
     embeddings: Mapping[str, Floats] = {}  # those that --embedding names, at the analysed rows
 
 
 def load_source(arguments: Namespace) -> Source:
     """Settings that are not given are a saved analysis's own, or else the defaults."""
     reading, preparing, chosen = (_given(arguments, kind) for kind in (ReadOptions, Preparation, Settings))
-    sampling = {name: value for name in _SAMPLING if (value := getattr(arguments, name)) is not None}
+    sampling = {name: getattr(arguments, name) for name in _SAMPLING if getattr(arguments, name) is not None}
     joining = ["metadata"] if arguments.metadata is not None else []
-    options, preparation = ReadOptions(**reading), Preparation(**preparing)
+    options = ReadOptions(**reading)
+    preparation = Preparation(**preparing)
     wanted = getattr(arguments, "embedding", [])
     if arguments.source in BUILTINS:
         _refuse([*reading, *joining, *preparing.keys() & {"globe"}], "a built-in dataset")
@@ -65,11 +66,12 @@ def load_source(arguments: Namespace) -> Source:
         else:
             columns = find_columns(table, name, "embedding")
             embeddings[name] = _stacked(table, columns)
-            table = replace(table, labels=table.labels | set(columns))  # and so no coordinates
+            table = replace(table, labels=table.labels | set(columns))  # so they are not used as coordinates
     dataset = prepare(table, Path(arguments.source).absolute().name, options, preparation)
     dataset = dataset if "dim" in chosen else with_estimated_dimension(dataset)
-    if uneven := [name for name, embedding in embeddings.items() if len(embedding) != table.rows]:
-        raise InputError(f"The embedding {quoted(uneven[0])} does not have a row for each point.")
+    for name, embedding in embeddings.items():
+        if len(embedding) != table.rows:
+            raise InputError(f"The embedding {quoted(name)} does not have a row for each point.")
     embeddings = {name: embedding[dataset.kept] for name, embedding in embeddings.items()}
     return Source(dataset, settings_for(dataset, **chosen), content, embeddings)
 
@@ -98,7 +100,8 @@ def root_points(dataset: Dataset, root: str) -> Floats:
 
 def _given(arguments: Namespace, kind: Any) -> dict[str, Any]:
     """The options that the user set, among the fields of a dataclass."""
-    return {field.name: value for field in fields(kind) if (value := getattr(arguments, field.name, None)) is not None}
+    values = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _refuse(names: Iterable[str], source: str) -> None:
@@ -118,7 +121,8 @@ def _content(source: str) -> bytes:
 
 def _prepared_again(dataset: Dataset, preparation: Preparation) -> Dataset:
     """Apply the user's preprocessing to a built-in. On an image set, --pca alone replaces the set's own PCA."""
-    points, axes = dataset.points, list(dataset.axes)
+    points = dataset.points
+    axes = list(dataset.axes)
     from_pixels = preparation.pca and preparation.columns is None and BUILTINS[dataset.name].codes is None
     if dataset.images is not None and from_pixels:
         points = dataset.images.reshape(len(points), -1) / 255

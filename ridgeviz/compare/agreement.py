@@ -10,32 +10,35 @@ from ridgeviz.types import Floats
 
 Kind = Literal["order", "angle", "label"]
 
-CUTS = 72  # places at which an angle is opened
-TAIL = 0.05  # the share of the values that make each end of a column
+CUTS = 72  # the number of places at which an angle is cut open, to find the best
+TAIL = 0.05  # the share of the points that count as a column's lowest values, and as its highest
 
 
 def kind_of(points: Floats, values: Floats) -> Kind:
     """Numbers are an angle if the lowest and the highest are neighbours in the data, as 0 and 359 degrees are."""
-    order, count = np.argsort(values, kind="stable"), max(2, int(TAIL * len(values)))
+    order = np.argsort(values, kind="stable")
+    count = max(2, int(TAIL * len(values)))
     if len(np.unique(values)) <= NEIGHBOURHOOD:
         return "order"
 
     def gap(end: int) -> float:
-        """Between the points just before a place in the order, and those just after it."""
+        """The median distance from the points just after position `end` in the order to the nearest just before it."""
         before, after = (
             points[order.take(np.arange(start, start + count), mode="wrap")] for start in (end - count, end)
         )
         return float(np.median(Neighbours(before).nearest(after)[0]))
 
-    return "angle" if gap(0) < 2 * np.median([gap(len(order) * fifth // 5) for fifth in range(1, 5)]) else "order"
+    gap_between_ends = gap(0)
+    usual_gap = np.median([gap(len(order) * fifth // 5) for fifth in range(1, 5)])
+    return "angle" if gap_between_ends < 2 * usual_gap else "order"
 
 
 def agreement(embedding: Floats, values: Floats, kind: Kind) -> float:
-    """From 0 to 1, which is best.
+    """A score from 0 to 1, where 1 is best.
 
-    An order scores its rank correlation with the embedding's best direction. An angle scores the same, cut open at the
-    best place, or its circular correlation with the bearing in a plane. A label scores the share of neighbours that
-    have it too.
+    For an order, it is the rank correlation with the embedding's best direction. For an angle, it is the larger of two:
+    that rank correlation with the angle cut open at the best place, and the circular correlation with the polar angle
+    of the first two coordinates. For a label, it is the share of each point's neighbours that have the same label.
     """
     if kind == "label":
         return float(np.mean(values[Neighbours(embedding).others(NEIGHBOURHOOD)[1]] == values[:, None]))
@@ -48,7 +51,8 @@ def agreement(embedding: Floats, values: Floats, kind: Kind) -> float:
 
 def _along_best_direction(embedding: Floats, ranks: Floats) -> float:
     """The best correlation among the columns of `ranks`."""
-    centred, ranks = embedding - embedding.mean(axis=0), ranks - ranks.mean(axis=0)
+    centred = embedding - embedding.mean(axis=0)
+    ranks = ranks - ranks.mean(axis=0)
     fitted = centred @ np.linalg.lstsq(centred, ranks)[0]
     best = int(np.argmax(np.sum(fitted**2, axis=0)))
     along = _ranks(fitted[:, best])

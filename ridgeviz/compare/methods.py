@@ -22,8 +22,8 @@ from ridgeviz.unwrap.neighbourhoods import Space
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
-COUNTS = (5, 8, 12, 20, 40)  # from barely connected to well past where a roll's layers are bridged
-DENSE_LIMIT = 10_000  # an n by n matrix of doubles takes 0.8 GB here, and Isomap holds several
+COUNTS = (5, 8, 12, 20, 40)  # neighbour counts: from a barely connected graph to one that joins a roll's layers
+DENSE_LIMIT = 10_000  # an n by n matrix of doubles takes 0.8 GB at this n, and Isomap holds several
 SPARSE_LIMIT = 50_000  # beyond this one sparse factorisation or descent takes many minutes
 
 
@@ -35,7 +35,7 @@ class Problem:
     settings: analysis.Settings
     cache: Cache | None = None
     notes: tuple[str, ...] = ()
-    #: Where a result closes or forks: how it measures between some of the rows.
+    #: For a result that may have loops or branches: gives its own distances between some of the rows.
     space_of: Callable[[Ints], Space] | None = None
 
     def fit(self, method: str) -> RidgeUnwrapper:
@@ -56,7 +56,7 @@ class Method:
     uses_ridge: bool = False
     #: Loads and compiles whatever a first run would, so that this is not timed.
     prepare: Callable[[], object] = lambda: import_module("sklearn.manifold")
-    #: Follows its title while it runs.
+    #: Text that is shown after its title while it runs.
     remark: str = ""
     #: The module that it needs, if that is an optional extra.
     extra: str | None = None
@@ -77,12 +77,13 @@ GraphMethod = Callable[[Floats, int, int], Floats]
 
 def _unwrap(method: str, problem: Problem, _: int) -> Floats:
     model = analysis.judge(problem.fit(method), cache=problem.cache)
-    problem.notes, problem.space_of = model.notes_, partial(space_of, model)
+    problem.notes = model.notes_
+    problem.space_of = partial(space_of, model)
     return model.embedding_
 
 
 def _on_graph(embed: GraphMethod, *, ridge: bool = False, connected: bool = True) -> Callable[[Problem, int], Floats]:
-    """Run `embed` on the distinct rows, since repeats fill up neighbourhoods, and refuse a broken graph."""
+    """Run `embed` on the distinct rows, since repeats fill up neighbourhoods, and refuse a disconnected graph."""
 
     def run(problem: Problem, neighbours: int) -> Floats:
         from sklearn.neighbors import kneighbors_graph
@@ -94,12 +95,15 @@ def _on_graph(embed: GraphMethod, *, ridge: bool = False, connected: bool = True
         distinct = distinct - distinct.mean(axis=0)
         unit = distinct.std()
         distinct /= unit
-        if connected and (pieces := connected_components(kneighbors_graph(distinct, neighbours), False)[0]) > 1:
-            raise InputError(
-                f"With {neighbours} neighbours the points are disconnected: they fall into {pieces} groups, and this "
-                "method needs one. Try more neighbours."
-            )
-        if repeats := len(points) - len(distinct):
+        if connected:
+            pieces = connected_components(kneighbors_graph(distinct, neighbours), False)[0]
+            if pieces > 1:
+                raise InputError(
+                    f"With {neighbours} neighbours the points are disconnected: they fall into {pieces} groups, and "
+                    "this method needs one. Try more neighbours."
+                )
+        repeats = len(points) - len(distinct)
+        if repeats:
             problem.notes = (f"{repeats:,} repeated rows were given the place of their first copy.",)
         return unit * embed(distinct, problem.settings.dim, neighbours)[rows.ravel()].astype(float)
 

@@ -14,9 +14,9 @@ from sklearn.neighbors import kneighbors_graph
 
 from ridgeviz.types import Floats
 
-SPARE_COLUMNS = 3  # room to unfold through, without which the factored problem has false optima
-SLOW_MODES = 60  # smooth deformations that the preconditioner speeds up
-PENALTIES = (3, 10, 30, 100, 100, 300)  # soft edges unfold quickly; stiff ones then keep the lengths
+SPARE_COLUMNS = 3  # columns of Y beyond the rank. Without them the factored problem has spurious local optima
+SLOW_MODES = 60  # how many of the graph Laplacian's lowest eigenvectors the preconditioner uses
+PENALTIES = (3, 10, 30, 100, 100, 300)  # low penalties unfold quickly, and high ones then enforce the lengths
 STEPS = 200  # L-BFGS steps for each penalty
 SHORT_EDGE = 0.2  # shorter edges, as a share of the mean, are weighted as if this long
 
@@ -26,7 +26,8 @@ def unfold(points: Floats, neighbours: int, rank: int) -> Floats:
     edges = incidence(points, neighbours)
     lengths = np.linalg.norm(edges @ points, axis=1)
     unit = lengths.mean()
-    limits, weights = (lengths / unit) ** 2, 0.5 / np.maximum(lengths / unit, SHORT_EDGE)
+    limits = (lengths / unit) ** 2
+    weights = 0.5 / np.maximum(lengths / unit, SHORT_EDGE)
     values, modes = _slow_modes(edges)
     precondition = _preconditioner(values, modes)
     gather = edges.T.tocsr()
@@ -39,7 +40,8 @@ def unfold(points: Floats, neighbours: int, rank: int) -> Floats:
         return value, precondition(gather @ (spans * (2 * weights * pull)[:, None]) - values[0] * layout).ravel()
 
     start = modes[:, : rank + SPARE_COLUMNS]
-    state, tensions = (start * np.sqrt(limits.sum() / values[-1] / start.shape[1])).ravel(), np.zeros(len(limits))
+    state = (start * np.sqrt(limits.sum() / values[-1] / start.shape[1])).ravel()
+    tensions = np.zeros(len(limits))
     options = {"maxiter": STEPS, "maxcor": 5, "ftol": 1e-12}
     for penalty in PENALTIES:
         state = minimize(lagrangian, state, (tensions, penalty), "L-BFGS-B", jac=True, options=options).x
@@ -67,6 +69,6 @@ def _slow_modes(edges: sparse.csr_array) -> tuple[Floats, Floats]:
 
 
 def _preconditioner(values: Floats, modes: Floats) -> Callable[[Floats], Floats]:
-    """A symmetric map that centres a layout and makes its slow modes equally stiff."""
+    """A symmetric map that centres a layout and scales the Laplacian's mode k by sqrt(values[-1] / values[k])."""
     gains = (np.sqrt(values[-1] / values) - 1)[:, None]
     return lambda layout: layout - layout.mean(axis=0) + modes @ (gains * (modes.T @ layout))

@@ -40,17 +40,19 @@ class Outcome:
     neighbours : int
         The neighbour count of the run that was kept.
     rescaled : bool
-        Whether the method has no scale, so that `error` and `distortion` allow it its best.
+        Whether the method has no scale, so that `error` and `distortion` are taken at the scale that suits it best.
     error : float
         The RMS distance to the true coordinates after the best rigid motion, over their RMS radius.
     trustworthiness, continuity : float
-        1 when neighbours in the embedding are neighbours in the data, and the other way round.
+        Trustworthiness is 1 when neighbours in the embedding are neighbours in the data. Continuity is 1 when
+        neighbours in the data are neighbours in the embedding.
     distortion : float
         The RMS change in the distances to neighbours, over their RMS distance.
     seconds : float
         The processor time of the run that was kept.
     folds, tears : float
-        1 at best. They need no truth and no scale.
+        Folds is large if distant points are laid together, and tears if neighbours are laid apart. Both are 1 at best,
+        need no true coordinates, and do not depend on the embedding's scale.
     """
 
     method: str
@@ -132,11 +134,17 @@ def compare_embeddings(
     >>> ours.flaws < pca.flaws
     True
     """
-    names = list(METHODS) if methods is None else [methods] if isinstance(methods, str) else list(methods)
+    if methods is None:
+        names = list(METHODS)
+    elif isinstance(methods, str):
+        names = [methods]
+    else:
+        names = list(methods)
     for name in names:
         validation.check_choice("method", name, METHODS)
     validation.check_bandwidth(bandwidth)
-    if unknown := set(options) - set(RIDGE_OPTIONS):
+    unknown = set(options) - set(RIDGE_OPTIONS)
+    if unknown:
         raise TypeError(f"compare_embeddings() got an unexpected keyword argument {min(unknown)!r}")
     settings = Settings(n_components, bandwidth, **options)
     if not isinstance(embeddings, Mapping | None):
@@ -157,13 +165,17 @@ def score_embedding(
     truth: ArrayLike | None = None,
     periods: ArrayLike | None = None,
 ) -> Outcome:
-    """Score coordinates that were found elsewhere, beside methods that give `dim` of them."""
-    points, given = validation.check_points(points), np.asanyarray(embedding)
+    """Score coordinates that were found elsewhere, for comparison with methods that give `dim` coordinates."""
+    points = validation.check_points(points)
+    given = np.asanyarray(embedding)
     flat = validation.check_points(given[:, None] if given.ndim == 1 else given, f"The embedding {quoted(name)}")
     if len(flat) != len(points):
         raise InputError(f"The embedding {quoted(name)} has {len(flat):,} rows, but there are {len(points):,} points.")
     truth = None if truth is None else _check_truth(truth, periods, len(points))
-    remark = f"It has {counted(flat.shape[1], 'coordinate')} where the others have {dim}, and more are easier."
+    remark = (
+        f"It has {counted(flat.shape[1], 'coordinate')} where the others have {dim}. "
+        "With more coordinates it is easier to score well."
+    )
     outcome = Outcome(name, flat, remark if flat.shape[1] != dim else "", rescaled=True)
     return _scored(outcome, Problem(points, Settings(dim)), truth, periods)
 
@@ -202,8 +214,12 @@ def run_method(
 
 
 def best_attempt(attempts: list[Outcome], point_count: int) -> Outcome:
-    """Of one method's runs at rising neighbour counts. If all failed, the last that had enough points says why."""
-    if succeeded := [each for each in attempts if each.embedding is not None]:
+    """The best of one method's runs, which are in order of rising neighbour count.
+
+    If all failed, return the last run that had more points than neighbours, since its message says why.
+    """
+    succeeded = [each for each in attempts if each.embedding is not None]
+    if succeeded:
         return min(succeeded, key=_badness)
     return next((each for each in attempts[::-1] if (each.neighbours or 0) < point_count), attempts[0])
 
@@ -234,7 +250,9 @@ def _attempt(
 
 
 def _scored(outcome: Outcome, problem: Problem, truth: Floats | None, periods: ArrayLike | None) -> Outcome:
-    points, embedding, rescale = problem.points, outcome.embedding, outcome.rescaled
+    points = problem.points
+    embedding = outcome.embedding
+    rescale = outcome.rescaled
     assert embedding is not None
     folds, tears = scores.folds_and_tears(points, embedding, space_of=problem.space_of)
     return replace(

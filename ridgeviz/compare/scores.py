@@ -55,7 +55,8 @@ def trustworthiness(points: ArrayLike, embedding: ArrayLike, neighbours: int = N
     data, layout = _pair(points, embedding, pad=False)
     count = len(data)
     neighbours = max(1, min(neighbours, (count - 1) // 2))
-    ranked, near = _distances(data), _nearest(_distances(layout), neighbours)
+    ranked = _distances(data)
+    near = _nearest(_distances(layout), neighbours)
     limits = np.take_along_axis(ranked, near, axis=1)
     ranks = np.array([np.searchsorted(np.sort(row), limit) + 1 for row, limit in zip(ranked, limits, strict=True)])
     worst = neighbours * max(2 * count - 3 * neighbours - 1, 1) / 2
@@ -75,7 +76,7 @@ def folds_and_tears(
 ) -> tuple[float, float]:
     """As `unwrap.neighbourhoods` defines them. An axis with a finite entry in `periods` is taken as a circle.
 
-    A method with its own way to measure between some of the rows, as along a tree, gives that as `space_of`.
+    A method with its own distance between rows, such as the path length along a tree, supplies it through `space_of`.
     """
     data, layout = _pair(points, embedding, pad=False)
     distinct = np.unique(data, axis=0, return_index=True)[1]  # repeats would be each other's only neighbours
@@ -130,7 +131,8 @@ def _best_cut(found: Floats, wanted: Floats, axis: int, period: float, rescale: 
         target = opened(row)
         return float(np.linalg.norm(align(found, target, rescale=rescale) - target))
 
-    best, reach = 0, len(starts) / 2
+    best = 0
+    reach = len(starts) / 2
     for _ in range(3):
         best = min(np.unique(np.linspace(best - reach, best + reach, CUTS + 1).round().astype(int)), key=misfit)
         reach *= 2 / CUTS
@@ -138,7 +140,7 @@ def _best_cut(found: Floats, wanted: Floats, axis: int, period: float, rescale: 
 
 
 def _queries(count: int) -> Ints:
-    """A fixed sample of so many rows."""
+    """The rows around which neighbourhoods are scored: a fixed random sample from `count` rows."""
     size = min(count, MAX_QUERIES, max(MAX_PAIRS // count, MIN_QUERIES))
     return np.random.default_rng(0).choice(count, size, replace=False)
 

@@ -7,4 +7,5 @@ PUBLISHED = {
     0.1: (0.0973, 0.0909, 0.0969, 0.1267, 0.1901, 0.2738),
 }
 # The paper gives neither of these. They reproduce the shape of its first column.
-RADIUS, SIZE = 5, 2000
+RADIUS = 5
+SIZE = 2000

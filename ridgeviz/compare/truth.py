@@ -13,9 +13,9 @@ from ridgeviz.data.shapes import Cap, Shape, Sheet, Tree
 from ridgeviz.geometry import norms
 from ridgeviz.types import Floats
 
-SURFACE_POINTS = 20_000  # that stand for the true manifold
+SURFACE_POINTS = 20_000  # the size of the sample that stands for the true manifold
 MEASURED_POINTS = 5_000
-NUDGE = 0.01  # data units, for the slopes of a shape
+NUDGE = 0.01  # in data units: the step of the central differences that give a shape's Jacobian
 
 
 def shape_of(dataset: Dataset) -> Shape | None:
@@ -23,7 +23,7 @@ def shape_of(dataset: Dataset) -> Shape | None:
 
 
 def flat_truth(dataset: Dataset, dim: int) -> Floats | None:
-    """The true coordinates, if an unwrapping in so many dimensions could match them."""
+    """The true coordinates, if an unwrapping in `dim` dimensions could match them."""
     return dataset.truth if dataset.flat and dataset.truth is not None and dataset.truth.shape[1] == dim else None
 
 
@@ -37,7 +37,8 @@ def unwrapping_error(dataset: Dataset, result: Result) -> float:
 
 def ridge_error(dataset: Dataset, ridge: Floats) -> float:
     """The mean squared distance from the ridge to the true manifold: the measure of the paper's Table 1."""
-    if (shape := shape_of(dataset)) is None:
+    shape = shape_of(dataset)
+    if shape is None:
         return np.nan
     ridge = ridge[evenly(len(ridge), MEASURED_POINTS)]
     if isinstance(shape, Cap):
@@ -46,7 +47,7 @@ def ridge_error(dataset: Dataset, ridge: Floats) -> float:
 
 
 def _beneath(shape: Shape, points: Floats) -> Floats:
-    """The true coordinates of the place on the shape under each point: the nearest sample's, and a step along it."""
+    """The true coordinates of each point's projection on the shape: one Gauss-Newton step from the nearest sample."""
     truth = shape.draw(SURFACE_POINTS, np.random.default_rng(0))
     truth = truth[KDTree(shape.embed(truth)).query(points)[1]]
     slopes = np.stack(
@@ -56,8 +57,9 @@ def _beneath(shape: Shape, points: Floats) -> Floats:
 
 
 def true_distance(dataset: Dataset, first: Floats, second: Floats) -> float:
-    """Along the true manifold, between the places under two points."""
-    if (shape := shape_of(dataset)) is None:
+    """The geodesic distance on the true manifold between the projections of two points."""
+    shape = shape_of(dataset)
+    if shape is None:
         return np.nan
     if isinstance(shape, Cap):
         return float(np.arccos(np.clip(first @ second / norms(first) / norms(second), -1, 1)))
@@ -71,7 +73,7 @@ def true_distance(dataset: Dataset, first: Floats, second: Floats) -> float:
 
 
 def _round_hole(ends: Floats, centre: Floats, reach: Floats) -> float:
-    """The shortest way in the plane that keeps out of a rectangle: straight, or by its corners."""
+    """The length of the shortest path in the plane that avoids a rectangle: straight, or by its corners."""
     stops = np.vstack([ends, centre + reach * [[-1, -1], [-1, 1], [1, 1], [1, -1]]])
     reach = reach * min(1, np.abs((ends - centre) / reach).max(axis=1).min())  # noise may put an end over the hole
     along = np.linspace(stops[:, None], stops[None], 400)

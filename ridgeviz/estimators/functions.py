@@ -21,16 +21,16 @@ from ridgeviz.types import Floats
 
 @dataclass(frozen=True)
 class BandwidthScan:
-    """How much the data look like a ridge at each of a ladder of bandwidths.
+    """How much the data look like a ridge at each of a geometric sequence of bandwidths.
 
     Attributes
     ----------
     bandwidths : ndarray of shape (k,)
-        The ladder, rising, in data units.
+        In increasing order, and in data units.
     scores : ndarray of shape (k,)
-        Near 1 for a thin, even ridge, and near 0 for none.
+        The mean eigenvalue gap: near 1 for a thin, even ridge, and near 0 where there is no ridge.
     auto, knn : float
-        The bandwidths that the two rules choose. "auto" is at a peak of the scores if one bandwidth serves, and is
+        The bandwidths that the two rules choose. "auto" is at a peak of the scores if one bandwidth fits all, and is
         otherwise the median of the local bandwidths.
     """
 
@@ -83,16 +83,16 @@ def project_to_ridge(
     """
     X = validation.check_points(X)
     starts = X if points is None else validation.check_points(points, "points", X.shape[1])
-    weights, n_jobs = validation.check_weights(sample_weight, len(X)), validation.check_jobs(n_jobs)
+    weights = validation.check_weights(sample_weight, len(X))
+    n_jobs = validation.check_jobs(n_jobs)
     projector = validation.check_projector(X.shape[1], n_components, solver, hessian, tol, max_iter)
     width = validation.check_bandwidth(bandwidth)
     if isinstance(width, str):
         cloud = make_cloud(X, weights, projector.dim, drop_noise=False)
-        width = (
-            knn_bandwidth(cloud)
-            if width == "knn"
-            else choose_bandwidth(cloud, projector.dim, Context(n_jobs)).bandwidth
-        )
+        if width == "knn":
+            width = knn_bandwidth(cloud)
+        else:
+            width = choose_bandwidth(cloud, projector.dim, Context(n_jobs)).bandwidth
 
     origin = X.mean(axis=0)
     data = X[weights > 0] - origin
@@ -100,7 +100,8 @@ def project_to_ridge(
     density = KernelDensity(data / width, weights[weights > 0], n_jobs=n_jobs)
     order = density.order if points is None and len(density.order) == len(X) else spatial_order(starts)
     walk = projector(density, (starts[order] - origin) / width)
-    if (missed := 1 - walk.stopped.mean()) > UNCONVERGED:
+    missed = 1 - walk.stopped.mean()
+    if missed > UNCONVERGED:
         message = f"{missed:.0%} of the points were still moving after {max_iter} steps. Raise max_iter or tol."
         warnings.warn(message, RidgeWarning, stacklevel=2)
     projected = np.empty_like(walk.points)
@@ -111,7 +112,7 @@ def project_to_ridge(
 def scan_bandwidth(
     X: ArrayLike, n_components: int, *, sample_weight: ArrayLike | None = None, debias: bool = True
 ) -> BandwidthScan:
-    """Score a ladder of bandwidths, as ``bandwidth="auto"`` does, and report what both rules choose.
+    """Score a sequence of bandwidths, as ``bandwidth="auto"`` does, and report what both rules choose.
 
     Parameters
     ----------
@@ -120,7 +121,7 @@ def scan_bandwidth(
         The ridge's dimension.
     sample_weight : array-like of shape (n,), optional
     debias : bool, default=True
-        As for `DensityRidge`. It matters only where the data have axes that the kernel would leave out.
+        As for `DensityRidge`. It matters only if the fit would drop some of the data's principal axes.
 
     Returns
     -------
@@ -130,7 +131,7 @@ def scan_bandwidth(
     --------
     >>> from ridgeviz import load_dataset, scan_bandwidth
     >>> scan = scan_bandwidth(load_dataset("spiral").points, 1)
-    >>> scan.auto > scan.knn  # the paper's rule lies within the noise
+    >>> scan.auto > scan.knn  # the paper's rule gives a bandwidth on the scale of the noise
     True
     """
     return scan(X, n_components, sample_weight, debias, Context())
@@ -184,8 +185,6 @@ def _cloud(
     X: ArrayLike, n_components: int, sample_weight: ArrayLike | None, drop_noise: bool, sphere: bool = False
 ) -> Cloud:
     points = validation.check_matrix(X)
-    dim, weights = (
-        validation.check_dimension(n_components, points.shape[1]),
-        validation.check_weights(sample_weight, points.shape[0]),
-    )
+    dim = validation.check_dimension(n_components, points.shape[1])
+    weights = validation.check_weights(sample_weight, points.shape[0])
     return make_cloud(points, weights, dim, drop_noise=drop_noise, sphere=validation.check_sphere(points, sphere))

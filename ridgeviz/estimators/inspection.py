@@ -1,6 +1,6 @@
 """What the page draws of a fitted model beyond its public attributes, so that it need not reach into private ones.
 
-All is in the data's coordinates. A row of NaN parts one line from the next.
+Points are in the data's coordinates unless they are called flat. A row of NaN separates one line from the next.
 """
 
 from __future__ import annotations
@@ -27,10 +27,12 @@ if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
     from ridgeviz.unwrap.neighbourhoods import Space
 
-FLOW_LINES, FLOW_STEPS = 45, 20
+FLOW_LINES = 45
+FLOW_STEPS = 20
 GEODESICS = 6
 REFITS = 20
-CURVE_POINTS, CURVE_STEPS = 300, 30
+CURVE_POINTS = 300
+CURVE_STEPS = 30
 
 
 def unwrapped_lines(model: RidgeUnwrapper, lines: Floats) -> Floats:
@@ -46,19 +48,19 @@ def _unwrapped_vertices(model: RidgeUnwrapper, vertices: Floats) -> Floats:
     """The flat coordinates of points that are on the ridge already, which the method "global" need not project."""
     if not len(vertices) or model.method != "global":
         return unwrapped_lines(model, vertices)
-    unwrapping, ridge = model._unwrapping, model.ridge_._ridge
+    unwrapping = model._unwrapping
+    ridge = model.ridge_._ridge
     points = ridge.frame.inward(vertices)
-    return (
-        unwrapping.layout(unwrapping.atlas.place(ridge.fitted._replace(starts=points, points=points))) * ridge.true_unit
-    )
+    landing = ridge.fitted._replace(starts=points, points=points)
+    return unwrapping.layout(unwrapping.atlas.place(landing)) * ridge.true_unit
 
 
 def fitted_points(model: RidgeUnwrapper) -> Floats:
     """The rows that the model was fitted to."""
+    if model._wider is not None:
+        return dense(model._wider)
     ridge = model.ridge_
-    return (
-        ridge._ridge.frame.outward(ridge._landing.starts)[ridge._rows] if model._wider is None else dense(model._wider)
-    )
+    return ridge._ridge.frame.outward(ridge._landing.starts)[ridge._rows]
 
 
 def shape_arrays(model: RidgeUnwrapper, modes: Floats) -> Arrays:
@@ -88,7 +90,8 @@ def distances_from_root(model: RidgeUnwrapper, group: Floats) -> Floats:
 
 def branch_support(model: RidgeUnwrapper, group: Floats, progress: Progress) -> Floats:
     """For each branch of the trajectory from this root, the share of the bootstrap's refits that have it too."""
-    root, seeds = model._landed_root(group), check_seeds(REFITS, 0)
+    root = model._landed_root(group)
+    seeds = check_seeds(REFITS, 0)
     return bootstrap.branch_support(model._unwrapping.manifold, root, seeds, Context(progress=progress))
 
 
@@ -99,7 +102,8 @@ def passes_checks(model: RidgeUnwrapper) -> bool:
 
 def fault_arrays(model: RidgeUnwrapper) -> Arrays:
     """For a model that has its verdict: the rows that each check concerns, and the main note without its advice."""
-    ridge, fault = model.ridge_, model._fault
+    ridge = model.ridge_
+    fault = model._fault
     return {
         "diagnosis": np.array(fault.diagnosis if fault else ""),
         "findings": np.array([check.finding for check in model._checks], dtype=str),
@@ -120,11 +124,15 @@ def flow_lines(model: RidgeUnwrapper) -> Floats:
 
 
 def reference_geodesics(model: RidgeUnwrapper) -> Floats:
-    """From the reference mode to a few others, each as far as can be from those before."""
+    """Geodesics from the reference mode to a few other modes, which are chosen by farthest-point sampling."""
     unwrapping = model._unwrapping
-    ridge, manifold, reference = unwrapping.ridge, unwrapping.manifold, unwrapping.reference
-    graph, modes = manifold.graph, manifold.locate(unwrapping.basins.landed)
-    pieces, flat = graph.components()[modes.anchors], unwrapping.flat_landmarks[unwrapping.topology.anchors(modes)]
+    ridge = unwrapping.ridge
+    manifold = unwrapping.manifold
+    reference = unwrapping.reference
+    graph = manifold.graph
+    modes = manifold.locate(unwrapping.basins.landed)
+    pieces = graph.components()[modes.anchors]
+    flat = unwrapping.flat_landmarks[unwrapping.topology.anchors(modes)]
     on_graph = norms(modes.feet - graph.points[modes.anchors]) < graph.reach[modes.anchors]
     reachable = np.r_[reference, np.flatnonzero((pieces == pieces[reference]) & on_graph)]
     targets = reachable[farthest_points(flat[reachable], 0, GEODESICS + 1)[1:]]
@@ -134,7 +142,7 @@ def reference_geodesics(model: RidgeUnwrapper) -> Floats:
 
 
 def orthogonal_curves(model: RidgeUnwrapper) -> Floats:
-    """Points on the curves along the first two eigenvectors, (2, k, D); NaN for those that did not get there."""
+    """Points on the curves along the first two eigenvectors, (2, k, D); NaN for those that did not converge."""
     ridge = model.ridge_._ridge
     starts = ridge.fitted.starts[evenly(len(ridge.cloud.weights), CURVE_POINTS)]
     rough = replace(ridge.projector, solver="scms", tol=0.01, max_iter=CURVE_STEPS)
@@ -143,8 +151,9 @@ def orthogonal_curves(model: RidgeUnwrapper) -> Floats:
 
 
 def refitted_ridges(model: RidgeUnwrapper, progress: Progress) -> Floats:
-    """The bootstrap's first few refits: a curve's as lines, and any other's as points."""
-    ridge, seeds = model.ridge_._ridge, check_seeds(REFITS, 0)
+    """The bootstrap's first few refits: as lines for a curve, and as points for a sheet."""
+    ridge = model.ridge_._ridge
+    seeds = check_seeds(REFITS, 0)
     found = bootstrap.over_resamples(_outline, ridge, seeds, Context(progress=progress))
     return ridge.frame.outward(np.vstack(found))
 

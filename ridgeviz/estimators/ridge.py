@@ -42,17 +42,18 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         The ridge's dimension d: 1 for a curve, 2 for a surface, up to the data's D.
     bandwidth : float, "auto" or "knn", default="auto"
         The kernel's standard deviation in data units. "auto" gives each place the bandwidth that held-out points
-        support there, which is one for all where one serves. "knn" takes the mean distance to the 12th neighbour, as
-        the paper does. A number is used everywhere, as given.
+        support there, or one bandwidth for all places if that is enough. "knn" takes the mean distance to the 12th
+        neighbour, as the paper does. A number is used everywhere, as given.
     solver : {"scms", "rkf45"}, default="scms"
         Subspace constrained mean shift, or the paper's Runge-Kutta-Fehlberg flow.
     hessian : {"log", "density"}, default="log"
         Whose Hessian gives the tangents: the log density's or, as in the paper, the density's.
     debias : bool, default=True
-        Move the ridge back out of the bends, and find it within the leading principal axes: at most 20, and none that
-        holds only noise. With False there is one bandwidth, and `points_` is what `project_to_ridge` gives.
+        Correct the smoothing bias, which pulls the ridge to the inside of bends, and find the ridge within the leading
+        principal axes: at most 20, and none that holds only noise. With False there is one bandwidth, and `points_` is
+        what `project_to_ridge` gives.
     tol : float, default=1e-4
-        A point has arrived when its step, or the rest of its way, is under this many bandwidths.
+        A point stops when its step, or its estimated remaining distance to the ridge, is under this many bandwidths.
     max_iter : int, default=200
         The most steps that a point takes.
     n_jobs : int, optional
@@ -73,7 +74,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     tangents_ : ndarray of shape (n, D, d)
         Orthonormal columns.
     converged_ : ndarray of shape (n,)
-        Whether the point stopped, and where the density falls away along every normal.
+        Whether the point stopped at a place where the density is at a maximum along every normal.
     density_ : ndarray of shape (n,)
         The kernel density on the uncorrected ridge.
     modes_ : ndarray of shape (m, D)
@@ -144,7 +145,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         sample_weight : array-like of shape (n,), optional
             A weight of 2 counts as a repeated row.
         progress : callable, optional
-            Told each stage's name, and the share of it done.
+            Called with each stage's name, and the share of it that is done.
 
         Returns
         -------
@@ -164,15 +165,17 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         cache: Cache | None,
         as_in_paper: bool = False,
     ) -> None:
-        """All but the `notes_`. `as_in_paper` says that one of the paper's methods will lay the ridge flat."""
+        """Fit, without setting `notes_`. `as_in_paper` says that one of the paper's methods will lay the ridge flat."""
         points = validation.check_data(self, X, fitting=True)
         count, columns = points.shape
         projector = validation.check_projector(
             columns, self.n_components, self.solver, self.hessian, self.tol, self.max_iter
         )
-        bandwidth, debias = validation.check_bandwidth(self.bandwidth), validation.check_flag("debias", self.debias)
+        bandwidth = validation.check_bandwidth(self.bandwidth)
+        debias = validation.check_flag("debias", self.debias)
         context = Context(validation.check_jobs(self.n_jobs), progress, cache)
-        weights, sphere = validation.check_weights(sample_weight, count), validation.check_sphere(points, self.sphere)
+        weights = validation.check_weights(sample_weight, count)
+        sphere = validation.check_sphere(points, self.sphere)
         cloud = make_cloud(points, weights, projector.dim, drop_noise=debias, sphere=sphere)
         self._choice: Choice | None = None
         field = UNIFORM
@@ -185,7 +188,8 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         ridge = Ridge(cloud, self.bandwidth_, field, projector, debias, context)
         self._manifold = Manifold(ridge, via_density=as_in_paper)
         self._basins = Basins(ridge, context)
-        self._landing, self._rows = landing, rows = ridge.land_rows(points)
+        landing, rows = ridge.land_rows(points)
+        self._landing, self._rows = landing, rows
         for stale in ("points_", "tangents_", "inlier_weights_", "_location"):
             self.__dict__.pop(stale, None)
         self.converged_ = landing.converged[rows]
@@ -196,20 +200,22 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.n_iter_ = ridge.most_steps
 
     def _automatic(self, context: Context) -> Choice:
-        """The automatic bandwidth. Where another was given, it is sought only now."""
+        """The automatic bandwidth. If the fit was given another bandwidth, the search runs on the first call."""
         if self._choice is None:
             self._choice = choose_bandwidth(self._ridge.cloud, self._ridge.dim, context)
         return self._choice
 
     def _judge(self, context: Context) -> None:
-        """Set `notes_`. A bandwidth is plainly wrong if its ridge fails a check, and it is far from the automatic."""
+        """Set `notes_`. A bandwidth is plainly wrong if its ridge fails a check and it is far from the "auto" one."""
         notes = unconverged_note(self._ridge)
         faults = [] if self.bandwidth == "auto" else [check for check in ridge_checks(self._manifold) if check.fails]
-        if faults and (size := wrong_size(self.bandwidth_, self._automatic(context).bandwidth)):
-            notes.insert(0, f'The bandwidth is too {size}: {faults[0].finding}. Try "auto".')
+        if faults:
+            size = wrong_size(self.bandwidth_, self._automatic(context).bandwidth)
+            if size:
+                notes.insert(0, f'The bandwidth is too {size}: {faults[0].finding}. Try "auto".')
         self.notes_ = tuple(notes)
 
-    # These two are dense and as wide as the data, so a large sparse matrix should not pay for them unasked.
+    # Computed on first use: these two are dense and as wide as the data, which is costly for a large sparse matrix.
     @cached_property
     def points_(self) -> Floats:
         return self._ridge.frame.outward(self._manifold.points(self._landing))[self._rows]
@@ -221,7 +227,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     @cached_property
     def inlier_weights_(self) -> Floats:
         weights = self._manifold.inlier_weights
-        if self._landing is not self._ridge.fitted:  # rows of no weight take after the nearest that has some
+        if self._landing is not self._ridge.fitted:  # a row of sample weight 0 copies its nearest fitted point
             weights = weights[Neighbours(self._ridge.fitted.starts).nearest(self._landing.starts)[1]]
         return weights[self._rows]
 
@@ -251,7 +257,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         sample_weight : array-like of shape (n,), optional
             A weight of 2 counts as a repeated row.
         progress : callable, optional
-            Told each stage's name, and the share of it done.
+            Called with each stage's name, and the share of it that is done.
 
         Returns
         -------
@@ -278,7 +284,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return ridge.frame.outward(self._manifold.points(ridge.land(ridge.frame.inward(points))))
 
     def project_on_tangents(self, X: ArrayLike) -> tuple[Floats, Mask]:
-        """Drop points onto the nearest tangent space, which is quicker than `transform` and rougher.
+        """Project points onto the nearest tangent space, which is quicker than `transform` and less exact.
 
         Parameters
         ----------
@@ -297,8 +303,8 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def score_samples(self, X: ArrayLike) -> Floats:
         """The log of the kernel density at each point.
 
-        Where axes of mere noise were left out, it is the density on the others, which falls away from them as one
-        kernel does.
+        If the fit dropped principal axes, this is log f(y) - r^2 / (2 h^2). Here f is the density on the kept axes, y
+        is the point's projection on them, r is its distance from them, and h is the bandwidth.
 
         Parameters
         ----------
@@ -335,9 +341,8 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def mesh(self) -> tuple[Floats, Ints]:
         """The ridge as a shape: segments for a curve, and triangles for a surface.
 
-        Holes stay open, and a closed ridge is closed. An edge lies where the density along the ridge has fallen to
-        half, so that noise adds no length or area. A surface has at most 1,500 vertices.
-
+        Holes stay open, and a closed ridge is closed. The boundary lies where the density along the ridge has fallen
+        to half, so that noise adds no length or area. A surface has at most 1,500 vertices.
         Returns
         -------
         vertices : ndarray of shape (v, D)
@@ -354,7 +359,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def uncertainty(
         self, n_resamples: int = 50, level: float = 0.9, random_state: Any = 0, *, progress: Progress = silent
     ) -> Floats:
-        """How sure each point of the ridge is: the radius about it that holds a share of the refitted ridges.
+        """A bootstrap radius for each point of the ridge, which holds the share `level` of the refitted ridges.
 
         The ridge is refitted with random weights, at the same bandwidths. So the radius shows sampling variability,
         point by point. It does not cover the bias of a bandwidth that is too wide, which every refit shares.
@@ -366,7 +371,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             The share of the refitted ridges that stay within the radius, at the point and just beside it.
         random_state : int, Generator, RandomState or None, default=0
         progress : callable, optional
-            Told the stage's name, and the share of it done.
+            Called with the stage's name, and the share of it that is done.
 
         Returns
         -------
@@ -386,11 +391,12 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         True
         """
         check_is_fitted(self)
-        seeds, ridge = validation.check_seeds(n_resamples, random_state), self._ridge
+        seeds = validation.check_seeds(n_resamples, random_state)
+        ridge = self._ridge
         radii = bootstrap.radii(
             self._manifold, seeds, validation.check_share("level", level), Context(self.n_jobs, progress)
         )
-        if self._landing is not ridge.fitted:  # rows of no weight take the radius of the nearest that has some
+        if self._landing is not ridge.fitted:  # a row of sample weight 0 copies its nearest fitted point
             radii = radii[Neighbours(ridge.fitted.points).nearest(self._landing.points)[1]]
         return radii[self._rows] * ridge.frame.unit
 
@@ -407,7 +413,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         Returns
         -------
         list of Feature
-            The loops, then the arms. It is empty for a plain path, and for a ridge that is no curve.
+            The loops, then the arms. It is empty for a plain path, and for a ridge that is not a curve.
 
         Examples
         --------
@@ -417,8 +423,10 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         [('loop', 1.0)]
         """
         check_is_fitted(self)
-        seeds, ridge = validation.check_seeds(n_resamples, random_state), self._ridge
-        if not ridge.dim == 1 < ridge.frame.kept:
+        seeds = validation.check_seeds(n_resamples, random_state)
+        ridge = self._ridge
+        is_curve = ridge.dim == 1 and ridge.frame.kept > 1
+        if not is_curve:
             return []
         found = bootstrap.stability(self._manifold, seeds, Context(self.n_jobs, progress))
         return [feature._replace(points=ridge.frame.outward(feature.points)) for feature in found]
@@ -434,7 +442,8 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         -------
         to_ridge, to_mode : ndarray of shape (k, D)
         """
-        start, ridge = self._one_inward(x, "x"), self._ridge
+        start = self._one_inward(x, "x")
+        ridge = self._ridge
         to_ridge = ridge.projector.path(ridge.density_at(ridge.scales_at(start)[0]), start)
         to_mode = np.vstack(
             [to_ridge[-1:], *(points for _, points in climb_stepwise(ridge.density, to_ridge[-1:], self.solver))]
@@ -456,7 +465,8 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         ndarray of shape (min(D, 3), k, D)
         """
         check_is_fitted(self)
-        ridge, rows = self._ridge, self._ridge.cloud.rows
+        ridge = self._ridge
+        rows = self._ridge.cloud.rows
         starts = ridge.fitted.starts[rows[rows >= 0]] if X is None else self._inward(X)
         walks = ridge.projector.onto_orthogonal_curves(ridge.density, starts, range(3))
         return np.stack([ridge.frame.outward(walk.points) for walk in walks])

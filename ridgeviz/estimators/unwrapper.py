@@ -51,8 +51,8 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     piece_labels_ : ndarray of shape (n,)
         The connected piece, 0 for the largest. Pieces lie side by side along the first coordinate.
     branch_labels_ : ndarray of shape (n,)
-        The stretch between junctions, 0 for the largest. Along the first coordinate, a curve's longest way through
-        comes first, in order, and each side arm follows it.
+        The branch, which lies between junctions, 0 for the largest. Along the first coordinate, the longest path
+        through a curve comes first, in order, and each side arm follows it.
     periods_ : ndarray of shape (pieces, d)
         The length of each closed direction of the piece's main part; inf for an open one.
     stretch_ : ndarray of shape (n,)
@@ -63,7 +63,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     sound_ : bool
         True if every check passed. That is no proof: some wrong results pass.
     checks_ : dict of str to (float, float)
-        Each test's value and limit. It fails if the value is above the limit. The tests are "voids", "isotropy",
+        Each check's value and limit. It fails if the value is above the limit. The checks are "voids", "isotropy",
         "bias", "folds" and "jumps", with "drift" for a curve and "strain" for a sheet.
     suggested_bandwidth_ : float or None
         If a check failed: a bandwidth at which every check passed, if one was found.
@@ -126,7 +126,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         sample_weight : array-like of shape (n,), optional
             A weight of 2 counts as a repeated row.
         progress : callable, optional
-            Told each stage's name, and the share of it done.
+            Called with each stage's name, and the share of it that is done.
 
         Returns
         -------
@@ -138,17 +138,21 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         return self
 
     def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, cache: Cache | None) -> Self:
-        """All but the verdict, which the page does not wait for."""
+        """Fit without the verdict, so that the page can draw the result before the checks have run."""
         points = validation.check_data(self, X, fitting=True)
         method = validation.check_choice("method", self.method, OPTIONS["method"].choices)
         self._n_features_out = n_components = validation.check_dimension(self.n_components, points.shape[1])
         shared = {name: getattr(self, name) for name in ("bandwidth", "n_jobs", "sphere", *RIDGE_OPTIONS)}
-        self.ridge_ = DensityRidge(1 if method == "orthogonal" else n_components, **shared)
+        ridge_dim = 1 if method == "orthogonal" else n_components
+        self.ridge_ = DensityRidge(ridge_dim, **shared)
         self.ridge_._fit(points, sample_weight, progress, cache, as_in_paper=method != "global")
         if hasattr(self, "feature_names_in_"):
             self.ridge_.feature_names_in_ = self.feature_names_in_
-        ridge, landing, rows = self.ridge_._ridge, self.ridge_._landing, self.ridge_._rows
-        if n_components > (kept := ridge.frame.kept):
+        ridge = self.ridge_._ridge
+        landing = self.ridge_._landing
+        rows = self.ridge_._rows
+        kept = ridge.frame.kept
+        if n_components > kept:
             raise InputError(
                 f"Only {kept} of the data's axes are more than noise. Use {named('n_components')} <= {kept}."
             )
@@ -158,9 +162,8 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
             self.ridge_._manifold, self.ridge_._basins, method, n_components, self._checked_reference()
         )
         self._unwrapping = unwrapping
-        self._placement = placement = (
-            unwrapping.flattening.placement if landing is ridge.fitted else unwrapping.place(landing)
-        )
+        placement = unwrapping.flattening.placement if landing is ridge.fitted else unwrapping.place(landing)
+        self._placement = placement
         self.embedding_ = unwrapping.layout(placement)[rows] * ridge.true_unit
         self._label(rows)
         self.stretch_ = unwrapping.stretch[placement.anchors[rows]]
@@ -189,11 +192,15 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
 
     @cached_property
     def offsets_(self) -> Floats:
-        # Dense and as wide as the data, so that a large sparse matrix should not pay for it unasked.
+        # Computed on first use: it is dense and as wide as the data, which is costly for a large sparse matrix.
         frame = self._unwrapping.ridge.frame
-        placed, starts = self._placement, self.ridge_._landing.starts
+        placed = self._placement
+        starts = self.ridge_._landing.starts
         across = self._unwrapping.topology.offsets(starts, placed.anchors, placed.feet)[self.ridge_._rows]
-        return np.hstack([across * frame.unit, *([] if self._wider is None else [frame.left_out(self._wider)])])
+        columns = [across * frame.unit]
+        if self._wider is not None:
+            columns.append(frame.left_out(self._wider))
+        return np.hstack(columns)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -203,7 +210,8 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     def _checked_reference(self) -> int | None:
         if self.reference_mode is None:
             return None
-        reference, count = validation.check_integer("reference_mode", self.reference_mode, 0), len(self.ridge_.modes_)
+        reference = validation.check_integer("reference_mode", self.reference_mode, 0)
+        count = len(self.ridge_.modes_)
         if reference >= count:
             raise InputError(
                 f"{named('reference_mode')} is {reference}, but at this bandwidth the modes are numbered "
@@ -213,8 +221,11 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
 
     def _label(self, rows: Ints) -> None:
         """Number branches and pieces by falling weight, and give each piece its periods."""
-        unwrapping, placed = self._unwrapping, self._placement
-        topology, fitted, weights = unwrapping.topology, unwrapping.flattening.placement, unwrapping.ridge.cloud.weights
+        unwrapping = self._unwrapping
+        placed = self._placement
+        topology = unwrapping.topology
+        fitted = unwrapping.flattening.placement
+        weights = unwrapping.ridge.cloud.weights
         branches = _heaviest_first(group_sums(topology.branches[fitted.anchors], weights, topology.branches.max() + 1))
         pieces = _heaviest_first(group_sums(topology.part_pieces[fitted.parts], weights, len(topology.main_parts)))
         self.branch_labels_ = np.argsort(branches)[topology.branches[placed.anchors[rows]]]
@@ -235,7 +246,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         sample_weight : array-like of shape (n,), optional
             A weight of 2 counts as a repeated row.
         progress : callable, optional
-            Told each stage's name, and the share of it done.
+            Called with each stage's name, and the share of it that is done.
 
         Returns
         -------
@@ -258,7 +269,8 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
 
     def _embed(self, points: Matrix) -> Floats:
         """`transform` for our own arrays, which have no feature names and must not become data frames."""
-        unwrapping, ridge = self._unwrapping, self._unwrapping.ridge
+        unwrapping = self._unwrapping
+        ridge = self._unwrapping.ridge
         return unwrapping.layout(unwrapping.place(ridge.land(ridge.frame.inward(points)))) * ridge.true_unit
 
     def inverse_transform(self, X: ArrayLike) -> Floats:
@@ -275,11 +287,12 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         ndarray of shape (k, D)
         """
         check_is_fitted(self)
-        flat, ridge = validation.check_points(X, "U", self._n_features_out), self._unwrapping.ridge
+        flat = validation.check_points(X, "U", self._n_features_out)
+        ridge = self._unwrapping.ridge
         return ridge.frame.outward(self._unwrapping.lift(flat / ridge.true_unit))
 
     def distance_from(self, x: ArrayLike) -> Floats:
-        """The length along the ridge, of shape (n,), from the place of one point `x` to that of each fitted row.
+        """The length along the ridge, of shape (n,), from the projection of `x` to the projection of each fitted row.
 
         It follows corners, junctions and loops, and crosses a gap between pieces in a straight line, so it is always
         finite. `trajectory` adds the branches and lineages.
@@ -293,22 +306,23 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         ndarray of shape (n,)
         """
         check_is_fitted(self)
-        manifold, ridge = self._unwrapping.manifold, self._unwrapping.ridge
+        manifold = self._unwrapping.manifold
+        ridge = self._unwrapping.ridge
         start = manifold.locate(ridge.land(self.ridge_._one_inward(x, "x")))
         return manifold.routes.distances(start, 0, self.ridge_._location, self.ridge_._rows) * ridge.true_unit
 
     def trajectory(self, root: ArrayLike) -> Trajectory:
         """Pseudotime, branches and lineages, as seen from a root.
 
-        Pseudotime is `distance_from` the root, with two differences. Round a loop it runs one way. And it follows the
-        arms of a fork in a thick cloud, which the ridge itself may not have. Only a curve branches, so with
-        `n_components` above 1 there is one lineage.
+        Pseudotime is `distance_from` the root, with two differences. It goes round a loop in one direction only. And it
+        follows the arms of a fork in a thick cloud, even where the ridge itself does not fork. Only a curve branches,
+        so with `n_components` above 1 there is one lineage.
 
         Parameters
         ----------
         root : array-like of shape (D,) or (k, D)
             One point, or a group such as the stem cells. If the group covers an end of the curve, that end is the root.
-            Otherwise its middle is. `Dataset.find` gives the points of a named row or group.
+            Otherwise the root is the group's middle. `Dataset.find` gives the points of a named row or group.
 
         Returns
         -------
@@ -324,7 +338,8 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         [-1, -1]
         """
         check_is_fitted(self)
-        ridge, rows = self._unwrapping.ridge, self.ridge_._rows
+        ridge = self._unwrapping.ridge
+        rows = self.ridge_._rows
         path = trajectory(self._unwrapping.manifold, self._landed_root(root), self.ridge_._landing)
         pseudotime, lengths = path.pseudotime[rows] * ridge.true_unit, path.lengths * ridge.true_unit
         return Trajectory(pseudotime, path.branches[rows], path.parents, lengths, path.lineages[rows])

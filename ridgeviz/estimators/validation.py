@@ -46,7 +46,7 @@ def check_point(x: ArrayLike, name: str, columns: int) -> Floats:
 
 
 def check_data(estimator: BaseEstimator, X: ArrayLike, *, fitting: bool) -> Matrix:
-    """Return finite points, and record their columns on the estimator or hold them to the recorded ones."""
+    """Return finite points, and record their columns on the estimator if `fitting`, or else check that they match."""
     from sklearn.utils.validation import check_is_fitted, validate_data
 
     if not fitting:
@@ -110,10 +110,9 @@ def check_seeds(n_resamples: Any, random_state: Any) -> Ints:
     """A seed for each resample."""
     count = check_integer("n_resamples", n_resamples, 2)
     try:
-        legacy = isinstance(random_state, np.random.RandomState)
-        return np.random.default_rng(random_state.randint(2**31) if legacy else random_state).integers(
-            2**31, size=count
-        )
+        is_legacy = isinstance(random_state, np.random.RandomState)
+        seed = random_state.randint(2**31) if is_legacy else random_state
+        return np.random.default_rng(seed).integers(2**31, size=count)
     except (TypeError, ValueError) as error:
         raise InputError(
             f"{named('random_state')} must be a seed, a generator or None, not {random_state!r}."

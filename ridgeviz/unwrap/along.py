@@ -12,31 +12,33 @@ from ridgeviz.types import Floats, Ints
 
 
 class AlongSkeleton:
-    """A `Space` of some points on a skeleton, in which a way may pass junctions and close loops.
+    """A `Space` of some points on a skeleton, where distance is the length of the shortest path along it.
 
-    Each point lies on a run from one tip or junction to the next. Its way to another point stays on that run, or leaves
-    by one of its two ends. So only the ends need a search of the graph.
+    Each point lies on a chain from one tip or junction to the next. Its path to another point stays on that chain, or
+    leaves by one of the chain's two ends. So shortest paths need to be computed only from the ends.
     """
 
     def __init__(self, routes: Routes, location: OnCurve, rows: Ints):
-        graph, count = routes.graph, len(routes.graph.points)
-        runs = stretches(count, routes.edges)
-        arcs = [arc_lengths(graph.points[run]) for run in runs]
-        # Each edge, in both directions, with its run and how far along that its first vertex lies.
-        steps = np.vstack([np.column_stack([run[:-1], run[1:]]) for run in runs])
+        graph = routes.graph
+        count = len(routes.graph.points)
+        chains = stretches(count, routes.edges)
+        arcs = [arc_lengths(graph.points[chain]) for chain in chains]
+        # Each edge, in both directions, with its chain and the arc length along that chain at both of its vertices.
+        steps = np.vstack([np.column_stack([chain[:-1], chain[1:]]) for chain in chains])
         spans = np.vstack([np.column_stack([arc[:-1], arc[1:]]) for arc in arcs])
         steps, spans = np.vstack([steps, steps[:, ::-1]]), np.vstack([spans, spans[:, ::-1]])
-        step_runs = np.tile(np.arange(len(runs)).repeat([len(run) - 1 for run in runs]), 2)
+        step_chains = np.tile(np.arange(len(chains)).repeat([len(chain) - 1 for chain in chains]), 2)
 
-        keys, segments = steps @ [count, 1], graph.edges[location.segments[rows]]
+        keys = steps @ [count, 1]
+        segments = graph.edges[location.segments[rows]]
         order = np.argsort(keys)
         own = order[np.searchsorted(keys, segments @ [count, 1], sorter=order)]
-        self._runs = step_runs[own]
+        self._chains = step_chains[own]
         self._positions = spans[own, 0] + location.shares[rows] * (spans[own, 1] - spans[own, 0])
-        totals = np.array([arc[-1] for arc in arcs])[self._runs]
+        totals = np.array([arc[-1] for arc in arcs])[self._chains]
         self._to_ends = np.abs(np.column_stack([self._positions, totals - self._positions]))
 
-        ends, numbers = np.unique(np.array([run[[0, -1]] for run in runs])[self._runs], return_inverse=True)
+        ends, numbers = np.unique(np.array([chain[[0, -1]] for chain in chains])[self._chains], return_inverse=True)
         self._ends = numbers.reshape(-1, 2)
         to_vertices = dijkstra(edge_matrix(count, routes.edges, routes.lengths), False, ends)
         last_steps = norms(graph.points[segments] - location.feet[rows, None])
@@ -47,11 +49,11 @@ class AlongSkeleton:
             self._to_ends[rows, end, None] + self._from_ends[self._ends[rows, end, None], others] for end in (0, 1)
         )
         within = np.abs(self._positions[others] - self._positions[rows, None])
-        within[self._runs[others] != self._runs[rows, None]] = np.inf
+        within[self._chains[others] != self._chains[rows, None]] = np.inf
         return np.minimum(within, np.minimum(first, second))
 
     def neighbours(self, rows: Ints, count: int) -> Ints:
-        total = len(self._runs)
+        total = len(self._chains)
         count = min(count, total - 1)
 
         def nearest(block: Ints) -> list[Ints]:

@@ -27,7 +27,7 @@ class Atlas(Protocol):
     topology: Topology
     #: For each closed part, the translations that close it, as rows.
     periods: dict[int, Floats]
-    #: Where tangents laid it flat: how far the edges miss them, as a share of their length.
+    #: RMS misfit of the edges / RMS length of the edges, for a sheet from `lay_by_tangents`. Otherwise it is 0.
     strain: float
 
     @property
@@ -38,7 +38,7 @@ class Atlas(Protocol):
 
 @dataclass
 class GlobalAtlas(ABC):
-    """The method "global" lays all landmarks flat at once, and places any point from those nearest to it."""
+    """The method "global" lays all landmarks flat at once, and places any point from its nearest landmarks."""
 
     topology: Topology
     positions: Floats  # (L, d)

@@ -24,7 +24,7 @@ from ridgeviz.unwrap.topology import Topology
 
 class Flow(NamedTuple):
     lengths: Floats
-    approaches: Floats  # the last point of each path that is still clear of its mode
+    approaches: Floats  # the last point of each path that is more than SPACING from its mode
     ends: Floats
 
 
@@ -35,14 +35,18 @@ class Charts:
 
     def __init__(self, basins: Basins, topology: Topology, references: Ints):
         """`references` holds, for each mode, the reference mode of its part."""
-        self.ridge, self.basins, self.topology = basins.ridge, basins, topology
+        self.ridge = basins.ridge
+        self.basins = basins
+        self.topology = topology
         self.anchors, feet = topology.locate(basins.landed)
-        self._centres, frames = basins.landed.points, topology.graph.tangents[self.anchors]
+        self._centres = basins.landed.points
+        frames = topology.graph.tangents[self.anchors]
         paths = _geodesics_to_modes(topology, feet, self.anchors, references)
         if topology.dim == 1:  # a strand's landmarks, and its tangents, follow its positive direction
             nudges = np.einsum("nd,nd->n", feet - feet[references], frames[:, :, 0])
             sides = np.where(self.anchors == self.anchors[references], nudges, self.anchors - self.anchors[references])
-            self._frames, self._origins = frames, translations(paths, sides)[:, None]
+            self._frames = frames
+            self._origins = translations(paths, sides)[:, None]
         else:
             self._frames, self._origins = unfold(self.ridge, paths, frames[references])
             self._origins += np.einsum("nij,ni->nj", self._frames, self._centres - feet)
@@ -62,21 +66,26 @@ class Charts:
 
     def _sheet_periods(self) -> dict[int, Floats]:
         """The paper leaves a closed sheet open. Charts that were carried round opposite sides meet a period apart."""
-        graph, positions, periods = self.topology.graph, self.landmarks.coordinates, {}
+        graph = self.topology.graph
+        positions = self.landmarks.coordinates
+        periods = {}
         frames = self._frames[self.basins.of(self._landed)]
-        jumps, parts = misfits(graph, frames, positions), self.topology.parts[graph.edges[:, 0]]
+        jumps = misfits(graph, frames, positions)
+        parts = self.topology.parts[graph.edges[:, 0]]
         is_seam = norms(jumps) > 2 * NEAR
         is_parallel = np.einsum("nij,nij->nj", *frames[graph.edges.T]).min(axis=1) > 0
         for part in np.unique(parts[is_seam]).tolist():
-            seam, own = is_seam & is_parallel & (parts == part), self.topology.parts == part
+            seam = is_seam & is_parallel & (parts == part)
+            own = self.topology.parts == part
             edges = graph.subgraph(nodes=own, edges=~is_seam).edges
-            if len(found := find_periods(positions[own], edges, jumps[seam], graph.trust[seam])):
+            found = find_periods(positions[own], edges, jumps[seam], graph.trust[seam])
+            if len(found):
                 periods[part] = found
         return periods
 
 
 def _geodesics_to_modes(topology: Topology, feet: Floats, anchors: Ints, references: Ints) -> list[Floats]:
-    """From its reference to each mode, within their part, so that no path crosses the cut of a closed curve."""
+    """The geodesic to each mode from its reference. It stays in their part, so it never crosses a loop's cut."""
     graph = topology.graph
     parents = grow_forest(graph.matrix(graph.costs), np.unique(anchors[references]))[1]
     paths = [
@@ -87,7 +96,7 @@ def _geodesics_to_modes(topology: Topology, feet: Floats, anchors: Ints, referen
 
 
 def signed_lengths(ridge: Ridge, starts: Floats, axes: Floats) -> Floats:
-    """Algorithm 1: the length of the flow from each start to its mode, negative if it arrives from behind the axis."""
+    """Algorithm 1: the length of the flow from each start to its mode, signed by the side that it comes from."""
     flow = flow_lengths(ridge, starts, corrected=True)
     return np.copysign(flow.lengths, np.einsum("nd,nd->n", flow.approaches - flow.ends, axes))
 
@@ -123,8 +132,10 @@ def parallel_transport(tangents: Floats, firsts: Ints, frames: Floats) -> Floats
 
     Each step takes the nearest rotation, where the paper's projection would shrink the chart by the cosine of the turn.
     """
-    parents, tangents = np.arange(len(tangents)) - 1, tangents.copy()
-    parents[firsts], tangents[firsts] = firsts, frames
+    parents = np.arange(len(tangents)) - 1
+    tangents = tangents.copy()
+    parents[firsts] = firsts
+    tangents[firsts] = frames
     return carry(tangents, parents)
 
 
@@ -133,8 +144,10 @@ def unfold(ridge: Ridge, paths: list[Floats], frames: Floats) -> tuple[Floats, F
 
     Returns the frame and the flat position at the end of each path.
     """
-    points, stops = np.vstack(paths), np.cumsum([len(path) for path in paths])
-    firsts, rows = np.r_[0, stops[:-1]], np.arange(len(points))
+    points = np.vstack(paths)
+    stops = np.cumsum([len(path) for path in paths])
+    firsts = np.r_[0, stops[:-1]]
+    rows = np.arange(len(points))
     carried = parallel_transport(ridge.land(points).tangents, firsts, frames)
     steps = flat_steps(points, carried, rows - 1, rows)
     steps[firsts] = 0

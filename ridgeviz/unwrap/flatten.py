@@ -17,8 +17,8 @@ from ridgeviz.ridge.laplacian import factor_laplacian
 from ridgeviz.ridge.scales import NEAR, ROUNDS
 from ridgeviz.types import Floats, Ints, Mask
 
-SOFT = 0.3  # an edge with this misfit counts half in the next round
-WINDING = 0.3  # a loop that misses closing by less than this share of its length only drifts round a hole
+SOFT = 0.3  # an edge's weight in the next round is its trust / (1 + (misfit / SOFT)^2)
+WINDING = 0.3  # a loop is cut if, unrolled, its ends are over this share of its length apart. Less is drift at a hole
 
 
 class Flat(NamedTuple):
@@ -40,14 +40,17 @@ def flatten(graph: RidgeGraph, roots: Ints) -> Flat:
 
 
 def close_up(graph: RidgeGraph, windings: Floats, guess: Floats, root: int) -> tuple[Floats, Floats, Floats]:
-    """Refit one closed part across its seams. `windings` (E, p) counts the periods that each edge jumps.
+    """Refit one closed part, with the edges across its seams. Returns its frames, positions and periods.
 
-    `guess` has the periods roughly. Returns the part's frames, positions and periods.
+    `windings` (E, p) says how many times each edge jumps by each period. `guess` is a first estimate of the periods.
     """
-    roots, count = np.array([root]), windings.shape[1]
+    roots = np.array([root])
+    count = windings.shape[1]
     if count < graph.dim:
         frames = align(graph, roots)
-    else:  # aligned frames have vortices on a doughnut. The smoothest coordinates that wind as it does have none
+    else:
+        # On a torus, aligned frames have vortices. Take the frames from the smoothest coordinates with these windings,
+        # which have no vortices.
         turns = _integrate(graph, graph.trust, roots, windings)
         frames = frames_of_steps(graph, (turns[graph.edges[:, 1]] - turns[graph.edges[:, 0]] - windings) @ guess)
     wanted = np.hstack([windings, flat_steps(graph.points, frames, *graph.edges.T)])
@@ -58,11 +61,13 @@ def close_up(graph: RidgeGraph, windings: Floats, guess: Floats, root: int) -> t
 
 
 def flat_steps(points: Floats, frames: Floats, first: Ints, second: Ints) -> Floats:
-    """The way from each first point to the second in flat coordinates, at its length along the ridge."""
-    chords, before, after = points[second] - points[first], frames[first], frames[second]
+    """The vector from each first point to the second in the tangent frames, scaled to its length along the ridge."""
+    chords = points[second] - points[first]
+    before = frames[first]
+    after = frames[second]
     directions = unit_vectors(np.einsum("nij,ni->nj", before + after, chords))
     turns = norms(np.einsum("nij,nj->ni", after - before, directions))
-    return directions * (norms(chords) * (1 + turns**2 / 24))[:, None]  # an arc is this much longer than its chord
+    return directions * (norms(chords) * (1 + turns**2 / 24))[:, None]  # arc / chord = 1 + angle^2 / 24
 
 
 def misfits(graph: RidgeGraph, frames: Floats, positions: Floats) -> Floats:
@@ -71,9 +76,10 @@ def misfits(graph: RidgeGraph, frames: Floats, positions: Floats) -> Floats:
 
 
 def _fit(graph: RidgeGraph, frames: Floats, roots: Ints) -> tuple[Floats, Floats]:
-    """Reweighted least squares, which moves a false bridge's misfit onto the bridge. Returns positions and misfits."""
+    """Positions and misfits by iteratively reweighted least squares, which leaves a false edge's misfit on it."""
     first, second = graph.edges.T
-    steps, weights = flat_steps(graph.points, frames, first, second), graph.trust
+    steps = flat_steps(graph.points, frames, first, second)
+    weights = graph.trust
     for _ in range(ROUNDS):
         positions = _integrate(graph, weights, roots, steps)
         misfit = norms(positions[second] - positions[first] - steps) / graph.edge_scales
@@ -85,7 +91,8 @@ def _fit(graph: RidgeGraph, frames: Floats, roots: Ints) -> tuple[Floats, Floats
 
 def _integrate(graph: RidgeGraph, weights: Floats, roots: Ints, steps: Floats) -> Floats:
     """The values at the landmarks, 0 at the roots, whose differences best match the steps along the edges."""
-    (first, second), count = graph.edges.T, len(graph.points)
+    first, second = graph.edges.T
+    count = len(graph.points)
     pulls = [np.bincount(second, pull, count) - np.bincount(first, pull, count) for pull in steps.T * weights]
     anchors = np.where(np.isin(np.arange(count), roots), 1.0, 1e-15)
     solver = factor_laplacian(graph, weights, weights[:, None, None], anchors)
@@ -100,9 +107,8 @@ def _winding_edges(graph: RidgeGraph, frames: Floats, roots: Ints, torn: Mask) -
     winding = jumps > NEAR * graph.edge_scales
     depths = accumulate(norms(graph.points - graph.points[parents]), parents)
     winding[winding] = jumps[winding] > WINDING * ways_round(depths, parents, graph.edges[winding])
-    # Along a ragged seam some loops take long detours, but their jumps are like the others'.
-    return (
-        winding | (jumps > np.maximum(NEAR * graph.edge_scales, 0.7 * np.median(jumps[winding])))
-        if winding.any()
-        else winding
-    )
+    if not winding.any():
+        return winding
+    # Along a ragged seam, some edges close such long loops that the test above misses them. Their jumps are about as
+    # large as those of the edges that it found, so cut them too.
+    return winding | (jumps > np.maximum(NEAR * graph.edge_scales, 0.7 * np.median(jumps[winding])))

@@ -1,4 +1,4 @@
-"""Lay a manifold flat in whichever way suits its data best."""
+"""Lay a manifold flat by the method that suits its data best, and score the result."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,12 +18,12 @@ from ridgeviz.unwrap.neighbourhoods import Euclidean, FoldsAndTears, Space, fold
 from ridgeviz.unwrap.sheets import lay_as_it_is, lay_by_distances, lay_by_tangents
 from ridgeviz.unwrap.strands import curve_topology
 
-BLEMISH = 1.1  # folds, tears or 1 + strain above this are worth trying the other way to lay a sheet flat
+BLEMISH = 1.1  # if max(folds, tears, 1 + strain) reaches this, the sheet is also laid flat by distances
 
 
 @dataclass(frozen=True)
 class Flattening:
-    """The fitted points in flat coordinates. `turn` and `focus` are `lay_out`'s."""
+    """The fitted points in flat coordinates. `turn` and `focus` are passed to `lay_out`."""
 
     manifold: Manifold
     atlas: Atlas
@@ -39,7 +39,7 @@ class Flattening:
     def space(self, rows: Ints) -> Space:
         """How far apart some of the cloud's points lie in the result.
 
-        "global" sets a tree's arms end to end only to give them one coordinate, so it is measured along its skeleton.
+        "global" sets a tree's arms end to end only to give them one coordinate, so its distances follow the skeleton.
         """
         location = self.manifold.fitted
         if isinstance(self.atlas, GlobalAtlas) and isinstance(location, OnCurve):
@@ -49,13 +49,13 @@ class Flattening:
 
     @cached_property
     def checked(self) -> tuple[Euclidean, Space]:
-        """The checked inliers, in the data and in the result. No result places clutter well."""
+        """The checked inliers, in the data and in the result. Outliers are left out: no result places them well."""
         rows = self.manifold.checked_inliers
         return Euclidean(self.manifold.ridge.fitted.starts[rows]), self.space(rows)
 
     @cached_property
     def scored(self) -> Ints:
-        """Those of them whose neighbourhoods are scored. Along a skeleton, neighbours are slow to find."""
+        """The checked inliers whose neighbourhoods are scored: for a curve a sample, as its k-NN search is slow."""
         count = len(self.manifold.checked_inliers)
         return evenly(count, PROBES if self.manifold.graph.is_skeleton else count)
 
@@ -64,17 +64,17 @@ class Flattening:
         return folds_and_tears(*self.checked, self.scored)
 
     def flaws(self) -> float:
-        """Folds times tears, which ranks results for the same data.
+        """folds * tears * (1 + max(strain - 1 / N, 0))^2, which ranks results for the same data. Lower is better.
 
-        Strain raises both here. On a curved sheet it gathers in creases, which neighbours hardly notice. Tangents from
-        N points give up to 1 / N of it by chance, which does not count.
+        Strain is included because on a curved sheet it gathers in creases, which hardly change folds and tears. N is
+        the median number of effective neighbours: tangents estimated from N points give up to 1 / N strain by chance.
         """
         strain = max(self.atlas.strain - 1 / np.median(self.manifold.ridge.effective_neighbours), 0)
         return self.scores.folds * self.scores.tears * (1 + strain) ** 2
 
 
 def flatten_globally(manifold: Manifold) -> Flattening:
-    """By the method "global"."""
+    """Lay the manifold flat by the method "global"."""
     ridge = manifold.ridge
 
     def placed(atlas: Atlas) -> Flattening:

@@ -1,4 +1,4 @@
-"""A fitted unwrapping, in bandwidths: the chosen method, the layout, the stretch and the way back."""
+"""A fitted unwrapping, in bandwidths: the chosen method, the layout, the stretch and the inverse map."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -22,15 +22,18 @@ from ridgeviz.unwrap.orthogonal import OrthogonalCurves
 from ridgeviz.unwrap.strands import curve_topology
 from ridgeviz.unwrap.topology import sheet_topology
 
-MOST_STRETCH = 100.0  # what a chart that has collapsed reports
-PRIOR = 0.02  # the weight of no stretch at all, against about 1 for the edges around a landmark
+MOST_STRETCH = 100.0  # the stretch is capped at this, which a collapsed chart reaches
+PRIOR = 0.02  # the weight that pulls a Jacobian towards no stretch. The edges around a landmark weigh about 1
 
 
 class Unwrapping:
     def __init__(self, manifold: Manifold, basins: Basins, method: str, n_components: int, reference: int | None):
-        self.manifold, self.ridge, self.basins = manifold, manifold.ridge, basins
+        self.manifold = manifold
+        self.ridge = manifold.ridge
+        self.basins = basins
         self.method = method
-        is_global = method == "global" or self.ridge.dim == self.ridge.frame.kept  # data that fill their space are flat
+        fills_space = self.ridge.dim == self.ridge.frame.kept  # such data are flat already
+        is_global = method == "global" or fills_space
         if is_global:
             self.topology = self.globally.atlas.topology
         elif manifold.graph.is_skeleton:
@@ -40,14 +43,17 @@ class Unwrapping:
         references = self._references(reference)
         self.reference = int(references[0]) if reference is None else reference
         if is_global:
-            self.atlas, flattening = self.globally.atlas, self.globally
+            self.atlas = self.globally.atlas
+            flattening = self.globally
         else:
             charts = Charts(basins, self.topology, references)
             self.atlas = charts if method == "charts" else OrthogonalCurves(charts, n_components)
             flattening = Flattening(manifold, self.atlas, self.place(self.ridge.fitted), turn=method == "charts")
         if reference is not None:
             flattening = replace(flattening, focus=self.place(basins.landed).take(np.array([reference])))
-        self.flattening, self.layout, self._landmarks = flattening, flattening.layout, self.atlas.landmarks
+        self.flattening = flattening
+        self.layout = flattening.layout
+        self._landmarks = self.atlas.landmarks
         self.flat_landmarks = self.layout(self._landmarks)
         self._jacobians = self._fit_jacobians()
         gains = np.linalg.svd(self._jacobians, compute_uv=False).clip(1 / MOST_STRETCH, MOST_STRETCH)
@@ -55,7 +61,7 @@ class Unwrapping:
 
     @cached_property
     def globally(self) -> Flattening:
-        """By the method "global", whichever was chosen."""
+        """The result of the method "global", even if another method was chosen."""
         return flatten_globally(self.manifold)
 
     def place(self, landing: Landing) -> Placement:
@@ -63,7 +69,8 @@ class Unwrapping:
 
     def _references(self, chosen: int | None) -> Ints:
         """For each mode, the reference of its part: the chosen mode, or else the one nearest the part's middle."""
-        topology, modes = self.topology, self.basins.landed
+        topology = self.topology
+        modes = self.basins.landed
         anchors = topology.locate(modes)[0]
         scores = -topology.eccentricities[anchors] - norms(modes.points - topology.graph.points[anchors])
         if chosen is not None:
@@ -72,31 +79,38 @@ class Unwrapping:
         return best_of_each(parts, scores.astype(np.float32))[parts]
 
     def _fit_jacobians(self) -> Floats:
-        """At each landmark, the matrix that takes a step along the ridge to the step in the common coordinates."""
-        graph, dim = self.topology.graph, self.ridge.dim
-        (first, second), parts, flat = graph.edges.T, self._landmarks.parts, self.flat_landmarks
+        """At each landmark, the least-squares Jacobian J: (step in the layout) = (step in the tangent frame) @ J."""
+        graph = self.topology.graph
+        dim = self.ridge.dim
+        first, second = graph.edges.T
+        parts = self._landmarks.parts
+        flat = self.flat_landmarks
         steps = flat_steps(graph.points, graph.tangents, first, second)
         moved = self.layout.difference(flat[second], flat[first], parts[first])[:, :dim]
-        weighted = steps * (graph.trust / graph.edge_scales**2 * (parts[first] == parts[second]))[:, None]
+        same_part = parts[first] == parts[second]
+        weighted = steps * (graph.trust / graph.edge_scales**2 * same_part)[:, None]
         # Each fit takes in the neighbours' edges too, since a few edges say more about noise than about stretch.
         adjacent = graph.adjacency()
-        inputs, outputs = (
-            (adjacent @ graph.at_landmarks(np.einsum("ni,nj->nij", weighted, each)).reshape(-1, dim**2)).reshape(
-                -1, dim, dim
-            )
-            for each in (steps, moved)
-        )
-        # A little of the plain rotation keeps the fit defined at a landmark with few neighbours.
+
+        def summed_products(vectors: Floats) -> Floats:
+            products = graph.at_landmarks(np.einsum("ni,nj->nij", weighted, vectors))
+            return (adjacent @ products.reshape(-1, dim**2)).reshape(-1, dim, dim)
+
+        inputs, outputs = summed_products(steps), summed_products(moved)
+        # Shrinking towards the part's rotation keeps the fit defined at a landmark with few neighbours.
         inputs, outputs = inputs + PRIOR * np.eye(dim), outputs + PRIOR * self.layout.rotations[parts, :dim, :dim]
         return np.linalg.solve(inputs, outputs).astype(float, copy=False)
 
     def lift(self, targets: Floats) -> Floats:
         """The points of the ridge with these coordinates, by Newton's method from the nearest landmark."""
-        flat, dim, graph = self.flat_landmarks, self.ridge.dim, self.topology.graph
+        flat = self.flat_landmarks
+        dim = self.ridge.dim
+        graph = self.topology.graph
         nearest = Neighbours(flat[:, :dim]).nearest(targets[:, :dim])[1]
         parts = self._landmarks.parts[nearest]
         lifts = graph.tangents[nearest] @ np.linalg.pinv(self._jacobians, rcond=0.1)[nearest].transpose(0, 2, 1)
-        points, missing = graph.points[nearest], (targets - flat[nearest])[:, :dim]
+        points = graph.points[nearest]
+        missing = (targets - flat[nearest])[:, :dim]
         best, least = points, np.full(len(targets), np.inf)
         for _ in range(ROUNDS):
             points = self.manifold.locate(self.ridge.land(points + np.einsum("nij,nj->ni", lifts, missing))).feet

@@ -1,9 +1,13 @@
 """Folds and tears: how far flat coordinates disagree with the data about which points are neighbours.
 
-    folds = (mean distance in the data to a point's flat neighbours) / (the same to its neighbours in the data)
-    tears = (mean flat distance to a point's neighbours in the data) / (the same to its flat neighbours)
+Let d(i, j) be the distance in the data, and f(i, j) the distance in the flat coordinates. Let D(i) be the k nearest
+neighbours of point i by d, and F(i) its k nearest by f, with k = NEIGHBOURHOOD. With i over the scored points:
 
-Both are 1 at best, and need no truth and no scale. Noise raises them.
+    folds = sum_i mean_{j in F(i)} d(i, j) / sum_i mean_{j in D(i)} d(i, j)
+    tears = sum_i mean_{j in D(i)} f(i, j) / sum_i mean_{j in F(i)} f(i, j)
+
+So folds is large if distant points are laid together, and tears is large if neighbours are laid apart. Both are 1 at
+best, need no true coordinates, and do not depend on the scale of the result. Noise raises them.
 """
 
 from typing import NamedTuple, Protocol
@@ -14,46 +18,50 @@ from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.geometry import norms
 from ridgeviz.types import Floats, Ints
 
-NEIGHBOURHOOD = 12  # points: the size of the neighbourhoods that are scored
+NEIGHBOURHOOD = 12  # k, the number of nearest neighbours that are compared
 
 
 class Space(Protocol):
-    """Some points, with a way to measure between them."""
+    """A set of points, with a distance between any two."""
 
     def distances(self, rows: Ints, others: Ints) -> Floats:
-        """From each of n points to its (n, k) others."""
+        """The (n, k) distances from point rows[i] to point others[i, j]."""
 
     def neighbours(self, rows: Ints, count: int) -> Ints:
-        """The nearest others of each of these points, in no order. There are fewer if the points are too few."""
+        """Each row's `count` nearest neighbours, unsorted and without itself, or all other points if they are fewer."""
 
 
 class Euclidean:
     """A `Space` of coordinates. Where `periods` is finite, an axis is a circle of that length."""
 
     def __init__(self, points: Floats, periods: Floats | None = None):
-        if periods is not None and (closed := np.isfinite(np.broadcast_to(periods, points.shape))).any():
-            radii = np.where(closed, periods, 1) / (2 * np.pi)
-            sines = closed * radii * np.sin(points / radii)
-            points = np.hstack([np.where(closed, radii * np.cos(points / radii), points), sines])
-        self.points, self._index = points, Neighbours(points)
+        if periods is not None:
+            closed = np.isfinite(np.broadcast_to(periods, points.shape))
+            if closed.any():
+                radii = np.where(closed, periods, 1) / (2 * np.pi)
+                sines = closed * radii * np.sin(points / radii)
+                points = np.hstack([np.where(closed, radii * np.cos(points / radii), points), sines])
+        self.points = points
+        self._index = Neighbours(points)
 
     def distances(self, rows: Ints, others: Ints) -> Floats:
         return norms(self.points[others] - self.points[rows, None])
 
     def neighbours(self, rows: Ints, count: int) -> Ints:
         near = self._index(self.points[rows], count + 1)[1]
-        # Among points that coincide, a point need not be its own nearest.
-        return np.take_along_axis(near, np.argsort(near == rows[:, None], axis=1, kind="stable")[:, :-1], 1)
+        # Drop the point itself. Among points that coincide it may be in any column, or in none: then drop the farthest.
+        itself_last = np.argsort(near == rows[:, None], axis=1, kind="stable")
+        return np.take_along_axis(near, itself_last[:, :-1], 1)
 
 
 class FoldsAndTears(NamedTuple):
     folds: float
     tears: float
-    local_folds: Floats  # the same ratio for each of the rows
+    local_folds: Floats  # for each scored point i: mean_{j in F(i)} d(i, j) / mean_{j in D(i)} d(i, j)
 
 
 def folds_and_tears(data: Space, flat: Space, rows: Ints) -> FoldsAndTears:
-    """Over the neighbourhoods of these rows."""
+    """The two formulas at the top of this module, with i over `rows`."""
 
     def mean_distances(space: Space, near: Ints) -> Floats:
         return space.distances(rows, near).mean(axis=1) + 1e-150

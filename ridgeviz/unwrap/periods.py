@@ -11,14 +11,14 @@ from ridgeviz.ridge.scales import ROUNDS, SPACING, SURROUNDINGS
 from ridgeviz.types import Floats, Ints
 
 SAME_JUMP = 0.2  # jumps across a seam that differ by less than this share are one period
-OVERLAP = 0.1  # the share of landmarks that may lie a period apart, where the seam is ragged
-NARROW_SEAM = 0.2  # a seam with less than this share of the edges of a cross-section is a chance bridge
+OVERLAP = 0.1  # the share of a part that may overlap its copy one period away, as a ragged seam does
+NARROW_SEAM = 0.2  # a seam with less than this share of the edges of a cross-section is a false connection
 
 
 def find_periods(positions: Floats, edges: Ints, jumps: Floats, weights: Floats) -> Floats:
     """The translations, as rows, that close one part across the edges that were cut.
 
-    `positions` and `edges` are the part's, laid flat. `jumps` are by how much the cut edges miss, with their weights.
+    `positions` and `edges` are the part's, laid flat. `jumps` and `weights` are the cut edges' misfits and weights.
     """
     periods = np.empty((0, positions.shape[1]))
     while len(jumps) and len(periods) < positions.shape[1]:
@@ -38,16 +38,16 @@ def find_periods(positions: Floats, edges: Ints, jumps: Floats, weights: Floats)
 
 
 def _shortest_basis(periods: Floats) -> Floats:
-    """A seam may wind both ways round a torus. Take whole periods off each other until none gets shorter."""
-    for first, second in list(permutations(range(len(periods)), 2)) * ROUNDS:
-        periods[first] -= (
-            np.rint(periods[first] @ periods[second] / (periods[second] @ periods[second])) * periods[second]
-        )
+    """Lattice reduction, as a seam may wind round both circles of a torus: subtract whole periods from each other."""
+    for _ in range(ROUNDS):
+        for first, second in permutations(range(len(periods)), 2):
+            multiple = np.rint(periods[first] @ periods[second] / (periods[second] @ periods[second]))
+            periods[first] -= multiple * periods[second]
     return periods
 
 
 def _closes(positions: Floats, edges: Ints, period: Floats, seam_size: int) -> bool:
-    """Whether copies of the part, a period apart, would meet edge to edge, as a bridge between layers would not."""
+    """Whether copies of the part, a period apart, meet along their borders. False edges between layers fail this."""
     gaps = KDTree(positions).query(positions + period)[0]
     if np.mean(gaps < 2 * SPACING) > OVERLAP:
         return False

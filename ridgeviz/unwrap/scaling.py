@@ -1,7 +1,7 @@
 """Lay a graph flat so that its distances are kept, with no use of tangents. Lengths are in bandwidths.
 
 Classical scaling of the distances to a few pivots gives a start, as in landmark Isomap (de Silva and Tenenbaum). Stress
-majorisation then spreads what cannot be kept.
+majorisation then spreads the remaining error.
 """
 
 from dataclasses import replace
@@ -16,16 +16,17 @@ from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.types import Floats
 
 PIVOTS = 40
-SWEEPS = 20  # of majorisation
+SWEEPS = 20  # iterations of stress majorisation
 
 
 def scale(graph: RidgeGraph) -> tuple[RidgeGraph, Floats]:
     """The graph with its tangents along the flat axes, and each landmark's position.
 
-    Poor tangents move points along the ridge too, so the shape comes from the landmarks' origins in the data. Noise
-    lengthens the ways between those, so the size comes from the ridge.
+    With poor tangents, projection moves points along the ridge as well as across it. So the shape is taken from the
+    landmarks' origins in the data. Noise lengthens the paths between origins, so the scale is taken from the ridge.
     """
-    unmoved, parts = replace(graph, points=graph.origins), graph.components()
+    unmoved = replace(graph, points=graph.origins)
+    parts = graph.components()
     positions = np.zeros((len(parts), graph.dim))
     for part in np.unique(parts[graph.edges[:, 0]]):
         positions[parts == part] = _scaled(unmoved.subgraph(nodes=parts == part))

@@ -18,24 +18,26 @@ from ridgeviz.unwrap.periods import SAME_JUMP, find_periods
 from ridgeviz.unwrap.scaling import scale
 from ridgeviz.unwrap.topology import sheet_topology
 
-PARALLEL = 0.6  # the cosine between axes on the two sides of a seam
+PARALLEL = 0.6  # axes on the two sides of a seam count as parallel if their cosine is above this
 
 
 class SheetAtlas(GlobalAtlas):
-    """Its graph is cut so that it lies flat, and has its tangents turned along the flat axes."""
+    """An atlas whose graph has been cut so that it lies flat, with the tangents turned along the flat axes."""
 
     def _coordinates(self, location: OnSheet) -> Floats:
         return in_batches(self._blend, location.feet, location.near)[0]
 
     def _blend(self, feet: Floats, near: Ints) -> list[Floats]:
         """Blend the coordinates that each point's nearest landmarks give it."""
-        graph, parts = self.topology.graph, self.topology.parts
+        graph = self.topology.graph
+        parts = self.topology.parts
         chords = feet[:, None] - graph.points[near]
-        distances, steps = norms(chords), np.einsum("nkij,nki->nkj", graph.tangents[near], chords)
-        # A chord is a truer length than its shadow on a tangent, unless it is far from flat.
+        distances = norms(chords)
+        steps = np.einsum("nkij,nki->nkj", graph.tangents[near], chords)
+        # Projection on the tangents shortens a chord. Restore its length, but by a bounded factor if it is steep.
         steps *= np.minimum(distances / (norms(steps) + 1e-300), 1.1)[:, :, None]
         guesses = self.positions[near] + steps
-        # One that places the point a bandwidth from where the nearest does lies across a cut.
+        # Leave out a landmark whose guess is a bandwidth or more from the nearest landmark's: it lies across a cut.
         agreeing = (parts[near] == parts[near[:, :1]]) & (norms(guesses - guesses[:, :1]) < graph.scales[near[:, :1]])
         weights = fading_weights(distances) * agreeing
         return [np.einsum("nk,nkj->nj", weights / weights.sum(axis=1, keepdims=True), guesses)]
@@ -50,7 +52,7 @@ def lay_as_it_is(manifold: Manifold) -> SheetAtlas:
 
 
 def lay_by_tangents(manifold: Manifold) -> SheetAtlas:
-    """True to length and able to close, where the tangents are good and the sheet is not curved like a sphere."""
+    """Keeps lengths and finds periods, provided that the tangents are good and the sheet is not curved as a sphere."""
     graph = smooth_patches(manifold.graph)
     parts = graph.components()
     frames, positions, uncut = flatten(graph, best_of_each(parts, graph.masses))
@@ -68,13 +70,13 @@ def lay_by_tangents(manifold: Manifold) -> SheetAtlas:
 
 
 def lay_by_distances(manifold: Manifold) -> SheetAtlas:
-    """Rougher, but it needs no tangents, crosses creases, and spreads the stretch of a curved sheet."""
+    """Less exact, but it needs no tangents, crosses creases, and spreads the stretch of a curved sheet."""
     graph, positions = scale(manifold.graph)
     return SheetAtlas(sheet_topology(manifold, graph), positions)
 
 
 def _closed(graph: RidgeGraph, uncut: Mask, frames: Floats, positions: Floats) -> tuple[Floats, Floats, Floats] | None:
-    """If translations close a part that was cut: its frames and positions, fitted across the seams, and its periods."""
+    """The frames, positions and periods of a cut part, refitted across its seams. None if no translation closes it."""
     jumps = misfits(graph, frames, positions)
     # Across the seam of a cone or a Moebius strip the axes turn, so that no translation closes it.
     seam = ~uncut & (np.einsum("nij,nij->nj", *frames[graph.edges.T]).min(axis=1) > PARALLEL)
@@ -84,9 +86,10 @@ def _closed(graph: RidgeGraph, uncut: Mask, frames: Floats, positions: Floats) -
     windings = np.rint(jumps @ np.linalg.pinv(periods))
     fits = uncut | (seam & (norms(jumps - windings @ periods) < SAME_JUMP * norms(jumps)))
     root = int(graph.masses.argmax())
-    closed = close_up(graph.subgraph(edges=fits), windings[fits] * ~uncut[fits, None], periods, root)
+    seam_windings = windings[fits] * ~uncut[fits, None]  # 0 for an edge that was not cut
+    closed = close_up(graph.subgraph(edges=fits), seam_windings, periods, root)
     if len(periods) < graph.dim:
         return closed
-    # A torus's seams are ragged, and leave cracks. Once it is closed, the edges there show how they wind.
+    # A torus's seams are ragged, so the fit above leaves out some cut edges. It gives their windings: refit with all.
     frames, positions, periods = closed
     return close_up(graph, np.rint(misfits(graph, frames, positions) @ np.linalg.pinv(periods)), periods, root)

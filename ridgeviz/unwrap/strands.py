@@ -1,6 +1,7 @@
-"""Split a curve's skeleton into strands: ways through it, which may pass junctions.
+"""Split a curve's skeleton into strands: paths through it, which may pass through junctions.
 
-The longest comes first, and is closed if it can be. Lengths are in bandwidths.
+A strand is made of chains, each of which leads from one tip or junction to the next. The longest strand comes first,
+and is a closed path where possible. Lengths are in bandwidths.
 """
 
 from collections.abc import Iterator
@@ -17,18 +18,21 @@ from ridgeviz.unwrap.topology import Topology
 
 
 def curve_topology(manifold: Manifold) -> Topology:
-    """Each part is a strand, whose landmarks follow each other. Each has its own copy of a junction that it meets."""
+    """Each part is a strand, with its landmarks in order. Strands that meet at a junction each have a copy of it."""
     skeleton = manifold.graph
-    runs = forests.stretches(len(skeleton.points), skeleton.edges)
-    strands, branches = [], []
-    for way in _ways(skeleton, runs):
-        strands.append(np.concatenate([way[0][1][:1], *(run[1:] for _, run in way)]))
-        branches.append(np.concatenate([[way[0][0]], *(np.full(len(run) - 1, index) for index, run in way)]))
-    nodes, parts = np.concatenate(strands), np.arange(len(strands)).repeat(list(map(len, strands)))
+    chains = forests.stretches(len(skeleton.points), skeleton.edges)
+    strands = []
+    branches = []
+    for steps in _strand_paths(skeleton, chains):
+        first_index, first_chain = steps[0]
+        strands.append(np.concatenate([first_chain[:1], *(chain[1:] for _, chain in steps)]))
+        branches.append(np.concatenate([[first_index], *(np.full(len(chain) - 1, index) for index, chain in steps)]))
+    nodes = np.concatenate(strands)
+    parts = np.arange(len(strands)).repeat(list(map(len, strands)))
     paths = [skeleton.points[strand] for strand in strands]
     tangents = unit_vectors(np.vstack([np.gradient(path, axis=0) for path in paths]))
     firsts = np.flatnonzero(parts[1:] == parts[:-1])
-    # Each edge of the skeleton is walked once. Its copy gets its place in the order, and its direction.
+    # Each edge of the skeleton is walked once. Its copy keeps the index and the direction that it has there.
     walked = np.column_stack([firsts, firsts + 1])
     edges = np.empty_like(walked)
     edges[np.lexsort(np.sort(skeleton.edges, axis=1).T)] = walked[np.lexsort(np.sort(nodes[walked], axis=1).T)]
@@ -45,21 +49,28 @@ def curve_topology(manifold: Manifold) -> Topology:
 
 def strand_periods(topology: Topology) -> dict[int, Floats]:
     """The length of each strand that ends where it began."""
-    graph, nodes, parts = topology.graph, topology.nodes, topology.parts
-    lengths, firsts = np.bincount(parts[graph.edges[:, 0]], graph.lengths), np.unique(parts, return_index=True)[1]
+    graph = topology.graph
+    nodes = topology.nodes
+    parts = topology.parts
+    lengths = np.bincount(parts[graph.edges[:, 0]], graph.lengths)
+    firsts = np.unique(parts, return_index=True)[1]
     closed = nodes[firsts] == nodes[np.r_[firsts[1:], len(nodes)] - 1]
     return {part: lengths[part].reshape(1, 1) for part in np.flatnonzero(closed).tolist()}
 
 
-#: Stretches in the order walked, each as its index and its nodes in the direction walked.
-Way = list[tuple[int, Ints]]
+#: Chains in the order walked, each as its index and its nodes in the direction walked.
+ChainPath = list[tuple[int, Ints]]
 
 
-def _ways(skeleton: RidgeGraph, runs: list[Ints]) -> Iterator[Way]:
-    """Use up the stretches: in each connected remainder, take the longest closed or open way. An arm runs outwards."""
-    lengths = np.array([path_length(skeleton.points[run]) for run in runs])
-    ends, used = np.array([run[[0, -1]] for run in runs]), np.zeros(len(skeleton.points), bool)
-    remainders = [np.arange(len(runs))]
+def _strand_paths(skeleton: RidgeGraph, chains: list[Ints]) -> Iterator[ChainPath]:
+    """Take the longest closed or open path in each connected component of the unused chains, until all are used.
+
+    An arm is directed away from the strand that it leaves.
+    """
+    lengths = np.array([path_length(skeleton.points[chain]) for chain in chains])
+    ends = np.array([chain[[0, -1]] for chain in chains])
+    used = np.zeros(len(skeleton.points), bool)
+    remainders = [np.arange(len(chains))]
     while remainders:
         rest = remainders.pop()
         junctions, links = np.unique(ends[rest], return_inverse=True)
@@ -73,22 +84,27 @@ def _ways(skeleton: RidgeGraph, runs: list[Ints]) -> Iterator[Way]:
         passed = forests.longest_ways(matrix, np.zeros(len(junctions), np.intp), np.zeros(len(junctions)))[0]
         opened = rest[tree[np.isin(links[tree], passed).all(axis=1)]]
         closed = rest[_longest_circuits(links, lengths[rest], tree, forests.grow_forest(matrix, passed[:1])[1])]
-        # An open way may run round most of a loop. Only what it has besides counts against closing that loop.
+        # The open path may cover most of a loop. Prefer the loop, unless the rest of the open path is longer than it.
         if lengths[closed].sum() >= lengths[np.setdiff1d(opened, closed)].sum():
-            way = _walk(skeleton, runs, closed, ends[closed[lengths[closed].argmax()], 0])
+            path = _walk(skeleton, chains, closed, ends[closed[lengths[closed].argmax()], 0])
         else:
             tips = junctions[passed[[0, -1]]]
-            way = _walk(skeleton, runs, opened, tips[used[tips].argmax()])
-        yield way
-        walked = [index for index, _ in way]
+            path = _walk(skeleton, chains, opened, tips[used[tips].argmax()])
+        yield path
+        walked = [index for index, _ in path]
         used[ends[walked]] = True
         if len(walked) < len(rest):
             remainders.append(np.setdiff1d(rest, walked))
 
 
 def _longest_circuits(links: Ints, lengths: Floats, tree: Ints, parents: Ints) -> Mask:
-    """Links that meet every junction an even number of times. Each loop is spliced in if that makes them longer."""
-    upward, chosen = np.full(len(parents), -1), np.zeros(len(links), bool)
+    """A long closed path, as a connected set of links that meets every junction an even number of times.
+
+    Each link outside the spanning tree closes one cycle. The set is replaced by its symmetric difference with each
+    cycle in turn, if that is longer. Of the result, the longest connected component is kept.
+    """
+    upward = np.full(len(parents), -1)
+    chosen = np.zeros(len(links), bool)
     upward[np.where(parents[links[tree, 0]] == links[tree, 1], links[tree, 0], links[tree, 1])] = tree
     for link in np.setdiff1d(np.arange(len(links)), tree):
         spliced = chosen.copy()
@@ -100,17 +116,19 @@ def _longest_circuits(links: Ints, lengths: Floats, tree: Ints, parents: Ints) -
     return chosen & (groups == np.bincount(groups, lengths * chosen).argmax())
 
 
-def _walk(skeleton: RidgeGraph, runs: list[Ints], allowed: Ints, start: int) -> Way:
-    """Walk the allowed stretches from a node for as long as one leads on, as straight as can be at a crossing."""
-    points, way, heading = skeleton.points, Way(), np.zeros(skeleton.points.shape[1])
-    waiting = [(int(index), runs[index][::direction]) for index in allowed for direction in (1, -1)]
-    while onward := [(index, run) for index, run in waiting if run[0] == start]:
-        departures = np.array([points[run[1]] - points[start] for _, run in onward])
-        index, run = onward[int(np.argmax(departures @ heading / norms(departures)))]
-        way.append((index, run))
-        waiting, start, heading = (
-            [each for each in waiting if each[0] != index],
-            run[-1],
-            points[run[-1]] - points[run[-2]],
-        )
-    return way
+def _walk(skeleton: RidgeGraph, chains: list[Ints], allowed: Ints, start: int) -> ChainPath:
+    """Follow the allowed chains from `start` until no unused one continues. At a junction, take the straightest."""
+    points = skeleton.points
+    path: ChainPath = []
+    heading = np.zeros(points.shape[1])
+    waiting = [(int(index), chains[index][::direction]) for index in allowed for direction in (1, -1)]
+    while True:
+        onward = [(index, chain) for index, chain in waiting if chain[0] == start]
+        if not onward:
+            return path
+        departures = np.array([points[chain[1]] - points[start] for _, chain in onward])
+        index, chain = onward[int(np.argmax(departures @ heading / norms(departures)))]
+        path.append((index, chain))
+        waiting = [each for each in waiting if each[0] != index]
+        start = chain[-1]
+        heading = points[chain[-1]] - points[chain[-2]]

@@ -1,4 +1,4 @@
-"""How the ridge hangs together, which every method starts from. It holds no flat coordinates."""
+"""How the ridge is connected, which every method starts from. It holds no flat coordinates."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,8 +20,8 @@ class Topology:
     """A piece is connected, a part is what is laid flat as one, and a branch is what lies between junctions."""
 
     manifold: Manifold
-    graph: RidgeGraph  # the manifold's, parted wherever it is to be laid flat apart
-    nodes: Ints  # (L,) for each landmark of `graph`, its index in the manifold's
+    graph: RidgeGraph  # the manifold's graph, cut between the parts
+    nodes: Ints  # (L,) for each landmark of `graph`, its index in the manifold's graph
     parts: Ints  # (L,)
     branches: Ints  # (L,)
     part_pieces: Ints  # (parts,)
@@ -35,9 +35,10 @@ class Topology:
         return self.dim == self.graph.points.shape[1]
 
     def anchors(self, location: Location) -> Ints:
-        """Each point's nearest landmark in `graph`. A curve's has the skeleton's edges, in the same order."""
+        """Each point's nearest landmark in `graph`. For a curve, `graph` has the skeleton's edges in their order."""
         if isinstance(location, OnCurve):
-            return self.graph.edges[location.segments, (location.shares > 1 / 2).astype(np.intp)]
+            first, second = self.graph.edges[location.segments].T
+            return np.where(location.shares > 1 / 2, second, first)
         return location.anchors
 
     def locate(self, landing: Landing) -> tuple[Ints, Floats]:
@@ -55,20 +56,20 @@ class Topology:
 
     @cached_property
     def normals(self) -> Floats:
-        """A frame across the ridge at each landmark, carried along it."""
+        """A basis of the normal space at each landmark, kept consistent by parallel transport along the ridge."""
         normals = np.linalg.qr(self.graph.tangents, mode="complete")[0][:, :, self.dim :]
         roots = best_of_each(self.parts, self.graph.masses)
         return carry(normals, grow_forest(self.graph.matrix(self.graph.costs), roots)[1]) if normals.size else normals
 
     @cached_property
     def main_parts(self) -> Ints:
-        """For each piece, its heaviest part; for a curve, its longest way through, which comes first."""
+        """For each piece, its heaviest part; for a curve, its longest strand, which comes first."""
         order = -np.arange(len(self.part_pieces), dtype=float)
         return best_of_each(self.part_pieces, order if self.dim == 1 else group_sums(self.parts, self.graph.masses))
 
     @cached_property
     def eccentricities(self) -> Floats:
-        """How far each landmark is from its part's two ends together, which is least in the middle."""
+        """sqrt(a^2 + b^2), for a landmark's path lengths a and b to its part's two ends. It is least in the middle."""
         matrix = self.graph.matrix(self.graph.lengths + 1e-12)
 
         def distances_from_highest(values: Floats) -> Floats:

@@ -21,10 +21,10 @@ from ridgeviz.unwrap.faults import all_checks
 from ridgeviz.unwrap.model import Unwrapping
 
 MOST_NOTES = 3
-STRETCHED = 1.25  # lengths off by this factor, at a tenth of the points, show in a picture
+STRETCHED = 1.25  # a stretch above this at a tenth of the points is visible in a picture, and gets a note
 
 _NOISY = "The data may be too noisy or too few, or have another dimension."
-_CLOSED = "The data may be too noisy, have another dimension, or meet themselves as a sphere does and have to be cut."
+_CLOSED = "The data may be too noisy, have another dimension, or close on themselves like a sphere and need a cut."
 #: For each check, what to consider if it fails and neither the bandwidth nor the method is to blame.
 CAUSES = {
     "voids": "Layers may have merged. Look at smaller bandwidths, or at a higher dimension.",
@@ -40,18 +40,19 @@ CAUSES = {
 class Fault(NamedTuple):
     diagnosis: str
     advice: str
-    suggested_bandwidth: float | None = None  # one that passed
-    automatic_passes: bool = False  # whether the advice comes to using "auto"
+    suggested_bandwidth: float | None = None  # a bandwidth at which every check passed
+    automatic_passes: bool = False  # whether following the advice is the same as using "auto"
 
 
 class Verdict(NamedTuple):
     fault: Fault | None  # the first check that failed
-    notes: tuple[str, ...]  # that fault, and then what to know of any result
+    notes: tuple[str, ...]  # that fault first, and then the remarks that a sound result may get too
 
 
 def judge(unwrapping: Unwrapping, checks: list[Check], automatic: Callable[[], Choice], context: Context) -> Verdict:
     """`automatic` runs the search for a bandwidth, which a fit that passes does not need."""
-    failed, remarks = [check for check in checks if check.fails], tuple(_remarks(unwrapping))
+    failed = [check for check in checks if check.fails]
+    remarks = tuple(_remarks(unwrapping))
     if not failed:
         return Verdict(None, remarks[:MOST_NOTES])
     fault = _explained(unwrapping, failed[0], automatic, context)
@@ -68,8 +69,9 @@ def _finding(unwrapping: Unwrapping, check: Check) -> str:
 
 
 def _explained(unwrapping: Unwrapping, check: Check, automatic: Callable[[], Choice], context: Context) -> Fault:
-    """Blame the method or the bandwidth if another passes, and otherwise the data."""
-    ridge, found = unwrapping.ridge, _finding(unwrapping, check)
+    """Blame the method or the bandwidth if changing it passes every check, and otherwise blame the data."""
+    ridge = unwrapping.ridge
+    found = _finding(unwrapping, check)
     is_global = unwrapping.method == "global"
     if not is_global and not any(each.fails for each in all_checks(unwrapping.globally, context)):
         return Fault(f"With this method, {found}.", 'Try the method "global".')
@@ -77,7 +79,8 @@ def _explained(unwrapping: Unwrapping, check: Check, automatic: Callable[[], Cho
     choice = automatic()
     could_vary = choice.field.varies and not ridge.field.varies and ridge.debiased and is_global
     size = "small" if ridge.bandwidth < choice.bandwidth else "large"
-    diagnosis, is_far_off = f"The bandwidth is too {size}: {found}.", wrong_size(ridge.bandwidth, choice.bandwidth)
+    diagnosis = f"The bandwidth is too {size}: {found}."
+    is_far_off = wrong_size(ridge.bandwidth, choice.bandwidth)
     median_passes = ridge.bandwidth != choice.bandwidth and _passes(unwrapping, choice.bandwidth, UNIFORM, context)
     suggestion = choice.bandwidth if median_passes else None
     if could_vary and _passes(unwrapping, choice.bandwidth, choice.field, context):
@@ -92,8 +95,10 @@ def _explained(unwrapping: Unwrapping, check: Check, automatic: Callable[[], Cho
 
 
 def _passes(unwrapping: Unwrapping, bandwidth: float, field: BandwidthField, context: Context) -> bool:
-    """Whether the same fit passes every check at another bandwidth. Of very many points, a sample is fitted."""
-    ridge, method, columns = unwrapping.ridge, unwrapping.method, unwrapping.flat_landmarks.shape[1]
+    """Whether the same fit passes every check at another bandwidth. Large data are subsampled for this."""
+    ridge = unwrapping.ridge
+    method = unwrapping.method
+    columns = unwrapping.flat_landmarks.shape[1]
     cloud = ridge.cloud.thinned if len(ridge.cloud.points) > MANY else ridge.cloud
 
     def fit() -> Arrays:
@@ -108,15 +113,21 @@ def _passes(unwrapping: Unwrapping, bandwidth: float, field: BandwidthField, con
 
 
 def _remarks(unwrapping: Unwrapping) -> Iterator[str]:
-    """What to know of the result, sound or not. None advises on the bandwidth, so that no two notes disagree."""
-    topology, placement, ridge = unwrapping.topology, unwrapping.flattening.placement, unwrapping.ridge
+    """Remarks on the result, sound or not. None advises on the bandwidth, so that no two notes disagree."""
+    topology = unwrapping.topology
+    placement = unwrapping.flattening.placement
+    ridge = unwrapping.ridge
     parts = np.flatnonzero(np.bincount(placement.parts))
     pieces = len(np.unique(topology.part_pieces[parts]))
+    fills_space = ridge.dim == ridge.frame.kept
     if pieces > 1:
-        yield f"The ridge has {pieces} separate pieces{', laid side by side' * (ridge.dim < ridge.frame.kept)}."
-    if len(parts) > pieces and 1 < ridge.dim < ridge.frame.kept:
+        arrangement = "" if fills_space else ", laid side by side"
+        yield f"The ridge has {pieces} separate pieces{arrangement}."
+    is_sheet = ridge.dim > 1 and not fills_space
+    if is_sheet and len(parts) > pieces:
         yield f"The surface branches: its {len(parts)} branches are unwrapped one by one and laid side by side."
-    if (stretch := np.quantile(unwrapping.stretch[placement.anchors], 0.9)) > STRETCHED and ridge.dim > 1:
+    stretch = np.quantile(unwrapping.stretch[placement.anchors], 0.9)
+    if stretch > STRETCHED and ridge.dim > 1:
         yield (
             f"Lengths are stretched or shrunk by a factor of {stretch:.2g} or more at a tenth of the points: the ridge "
             "is curved like a sphere, or rough. Check the stretch per point before you measure distances."
