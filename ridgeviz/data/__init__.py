@@ -1,1 +1,1 @@
-"""Where points come from and go to: built-in datasets, people's files, and export. It knows no ridge numerics."""
+"""Input and output: built-in datasets, users' files, and export. Nothing here depends on the ridge algorithms."""

@@ -11,9 +11,9 @@ from typing import BinaryIO
 
 @contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """Open a scratch file beside `path`, which takes its place only if the block ends without an error.
+    """Open a scratch file beside `path`, which replaces `path` only if the block ends without an error.
 
-    A link is followed and an existing file keeps its permissions. A device or a pipe is written to directly.
+    A symlink is followed and an existing file keeps its permissions. A device or a pipe is written to directly.
     """
     if Path(path).exists() and not Path(path).is_file():
         with Path(path).open("wb") as stream:

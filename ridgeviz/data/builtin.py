@@ -14,7 +14,7 @@ from ridgeviz.errors import InputError
 from ridgeviz.types import Floats
 from ridgeviz.wording import named
 
-#: Fewer points than this have no density to speak of.
+#: Fewer points than this are too few to estimate a density.
 MIN_SIZE = 10
 #: Ten times the largest size that we benchmark.
 MAX_SHAPE_SIZE = 10_000_000
@@ -37,7 +37,7 @@ class Builtin:
     pictures: Callable[[], images.Images] | None = None
     #: Measures of the pictures to offer as columns.
     describe: Callable[[images.Images], dict[str, Floats]] | None = None
-    #: The pictures' coordinates, where they are not the pixels' principal components.
+    #: Returns the pictures' coordinates. If None, the principal components of the pixels are used.
     codes: Callable[[], Floats] | None = None
 
 
@@ -190,7 +190,8 @@ def _sample_pictures(name: str, size: int, rng: np.random.Generator) -> Dataset:
     rows = np.sort(rng.choice(builtin.max_size, size, replace=False))
     pictures = builtin.pictures()[rows]
     if builtin.codes:
-        points, axes = builtin.codes()[rows], tuple(f"code {index + 1}" for index in range(builtin.ambient_dim))
+        points = builtin.codes()[rows]
+        axes = tuple(f"code {index + 1}" for index in range(builtin.ambient_dim))
     else:
         points = principal_components(pictures.reshape(size, -1) / 255, builtin.ambient_dim)[0]
         axes = component_names(builtin.ambient_dim)

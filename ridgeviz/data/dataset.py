@@ -36,7 +36,7 @@ class Dataset:
     truth_periods : ndarray of shape (k,) or None
         The length of each closed true coordinate, inf for an open one.
     flat : bool
-        Whether `truth` keeps lengths. On a curved surface it does not, and serves only for colour.
+        Whether `truth` preserves geodesic distances. On a curved surface it cannot, and is used only for colour.
     images : ndarray of shape (n, height, width) or None
         An 8-bit grey picture of each point.
     columns : dict of str to ndarray of shape (N,)
@@ -72,7 +72,7 @@ class Dataset:
         return self.points[find_rows(self.columns, self.kept, root)]
 
     def to_arrays(self) -> Arrays:
-        """Return everything as plain arrays. Users' column names are values there, never keys."""
+        """Return everything as plain arrays. Users' column names are stored as values, and never used as keys."""
         about = {
             "name": self.name,
             "axes": self.axes,
@@ -95,6 +95,7 @@ class Dataset:
     def from_arrays(cls, arrays: Arrays) -> Self:
         """Rebuild what `to_arrays` took apart."""
         about = json.loads(arrays["about"].tobytes())
+        globe = about.get("globe")
         return cls(
             name=str(about["name"]),
             points=arrays["points"],
@@ -105,13 +106,13 @@ class Dataset:
             columns={str(name): arrays[f"column_{index}"] for index, name in enumerate(about["columns"])},
             notes=tuple(map(str, about["notes"])),
             recipe=about["recipe"],
-            globe=(str(pair[0]), str(pair[1])) if (pair := about.get("globe")) else None,
+            globe=(str(globe[0]), str(globe[1])) if globe else None,
             **{name: arrays.get(name) for name in _OPTIONAL_ARRAYS},
         )
 
 
 def sampled(dataset: Dataset, rows: Ints) -> Dataset:
-    """Only these of the points, which must be in order. The input's other rows count as not kept."""
+    """The subset of the points with these increasing indices. All other input rows are marked as not kept."""
     kept = np.zeros_like(dataset.kept)
     kept[np.flatnonzero(dataset.kept)[rows]] = True
     arrays = {name: getattr(dataset, name) for name in ("points", "clean", "truth", "images")}

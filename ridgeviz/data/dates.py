@@ -17,7 +17,7 @@ _TIMES = ("", " %H:%M", " %H:%M:%S")
 def as_seconds(texts: Column) -> Floats | None:
     """Seconds since 1970, with NaN for an empty text; None unless all the others are dates in one format.
 
-    Where day and month could be either way round, the reading that spans the shorter time is taken.
+    If the order of day and month is ambiguous, the format that gives the shortest time span is chosen.
     """
     given = [text for text in texts.tolist() if text]
     if not given or not all(re.search(r"\d{4}\D|\D\d{4}", text) for text in given[:20]):

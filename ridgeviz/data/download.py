@@ -23,7 +23,7 @@ class RemoteFile:
     size: int
     sha256: str
     mirrors: tuple[str, ...]
-    #: Seconds of silence after which a mirror is given up. One that keeps sending gets three times as long.
+    #: Seconds of silence after which a mirror is abandoned. The whole download may take 3 * timeout.
     timeout: float = 10
 
     def matches(self, content: bytes) -> bool:
@@ -37,7 +37,8 @@ def fetch(remote: RemoteFile) -> bytes:
     failures = []
     for path in [Path(folder) / remote.name, cached] if folder else [cached]:
         with suppress(OSError):
-            if remote.matches(content := path.read_bytes()):
+            content = path.read_bytes()
+            if remote.matches(content):
                 return content
             failures.append(f"the copy in {path.parent} has the wrong checksum")
     for address in remote.mirrors:

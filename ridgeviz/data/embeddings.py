@@ -13,7 +13,7 @@ _AXIS_NAME = re.compile(r"(?i)(?P<stem>.*[^\W\d_])(?:[ _.-]?(?P<number>\d+)|[ _.
 
 
 def column_embeddings(columns: Mapping[str, Column]) -> dict[str, Floats]:
-    """Each two or three columns that are named as one embedding's axes, such as UMAP_1 and UMAP_2."""
+    """The groups of two or three columns whose names mark them as an embedding's axes, such as UMAP_1 and UMAP_2."""
     groups: dict[str, dict[str, Column]] = {}
     for name, column in columns.items():
         if is_numeric(column) and (parts := _AXIS_NAME.fullmatch(name)):

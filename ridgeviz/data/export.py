@@ -19,7 +19,7 @@ _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|\.\d+)([eE][+-]?\d+)?")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 #: Cells formatted at a time, which bounds the memory held as Python strings.
 _CHUNK = 1 << 18
-NO_MESH = "Only a ridge of one or two dimensions, whose points hold together, has a mesh."
+NO_MESH = "Only a ridge of one or two dimensions, whose points are connected, has a mesh."
 
 
 class Unwrapped(Protocol):
@@ -38,9 +38,9 @@ class Unwrapped(Protocol):
 
 
 class _Layout(NamedTuple):
-    results: dict[str, Column]  # for the analysed points
-    names: list[str]  # of those, and then of the input's other columns
-    order: list[int]  # in which they are written
+    results: dict[str, Column]  # each has a value for each analysed point
+    names: list[str]  # the names of the results, and then those of the input's other columns
+    order: list[int]  # indices into `names`, in the order in which the columns are written
 
 
 def _layout(dataset: Dataset, result: Unwrapped, extras: Mapping[str, Column] | None) -> _Layout:
@@ -54,9 +54,8 @@ def _layout(dataset: Dataset, result: Unwrapped, extras: Mapping[str, Column] | 
     }
     usual = len(results)
     if dataset.globe:
-        results |= zip(
-            ("ridge_lon", "ridge_lat"), in_degrees(result.ridge, dataset.columns[dataset.globe[0]]), strict=True
-        )
+        degrees = in_degrees(result.ridge, dataset.columns[dataset.globe[0]])
+        results |= zip(("ridge_lon", "ridge_lat"), degrees, strict=True)
     results |= extras or {}
     names = distinct_names([*results, *dataset.columns])
     return _Layout(results, names, [*range(usual), *range(len(results), len(names)), *range(usual, len(results))])
@@ -90,16 +89,18 @@ def _parquet(table: Any) -> bytes:
 def coordinate_chunks(
     dataset: Dataset, result: Unwrapped, extras: Mapping[str, Column] | None = None, chosen: Mask | None = None
 ) -> Iterator[bytes]:
-    """Yield the CSV in pieces: a row for each input row, with empty results where that was incomplete.
+    """Yield the CSV in chunks, with a row for each input row. The results of an incomplete row are empty.
 
     With `chosen`, a flag for each point, only those rows are written.
     """
     results, names, order = _layout(dataset, result, extras)
     yield _lines([[cell(names[index]) for index in order]])
-    step, done = max(1, _CHUNK // len(names)), 0
+    step = max(1, _CHUNK // len(names))
+    done = 0
     for start in range(0, len(dataset.kept), step):
         kept = dataset.kept[start : start + step]
-        analysed = slice(done, done := done + int(kept.sum()))
+        analysed = slice(done, done + int(kept.sum()))
+        done = analysed.stop
         cells = np.full((len(kept), len(names)), "", dtype=object)
         for index, column in enumerate(results.values()):
             cells[kept, index] = _cells(column[analysed])
@@ -131,7 +132,10 @@ def mesh_ply(vertices: Floats, cells: Ints, flat: Floats, bandwidth: float, poin
         *(["property list uchar int vertex_indices"] if faces else ["property int vertex1", "property int vertex2"]),
         "end_header",
     ]
-    rows = [*np.hstack([vertices, flat]).tolist(), *([3] * faces + row for row in cells.tolist())]
+    cell_rows = cells.tolist()
+    if faces:  # a face starts with its number of vertices
+        cell_rows = [[3, *row] for row in cell_rows]
+    rows = [*np.hstack([vertices, flat]).tolist(), *cell_rows]
     return "".join(f"{line}\n" for line in [*header, *(" ".join(map(str, row)) for row in rows)]).encode()
 
 

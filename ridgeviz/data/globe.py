@@ -10,19 +10,19 @@ from ridgeviz.errors import InputError
 from ridgeviz.types import Floats
 from ridgeviz.wording import named, quoted
 
-RADIUS = 6371.0  # the Earth's mean, in kilometres
+RADIUS = 6371.0  # the Earth's mean radius, in kilometres
 DEGREE = RADIUS * np.pi / 180
 AXES = ("x (km)", "y (km)", "z (km)")
 
 #: The names of a longitude and of a latitude, perhaps with a word before or after.
-_NAMES = tuple(
+_LONGITUDE_NAME, _LATITUDE_NAME = (
     re.compile(rf"(?i)(.*[ _.]|decimal)?({words})([ _.(\[].*|j2000|b1950|deg|icrs)?")
     for words in ("longitude|long?|lng|glon|ra|right.?ascension|alpha", "latitude|lat|glat|dec?|decl|declination|delta")
 )
 
 
 def on_globe(degrees: Floats, names: Sequence[str]) -> Floats:
-    """From rows of a longitude and a latitude, whose columns have these names."""
+    """Convert rows of (longitude, latitude) to (x, y, z) in kilometres. The columns' `names` are for error messages."""
     farthest = degrees[np.abs(degrees).argmax(axis=0), [0, 1]]
     if abs(farthest[1]) > 90:
         raise InputError(
@@ -40,11 +40,15 @@ def on_globe(degrees: Floats, names: Sequence[str]) -> Floats:
 
 
 def in_degrees(points: Floats, given_longitudes: Column) -> tuple[Floats, Floats]:
-    """Longitudes and latitudes. The longitudes run from 0 to 360 if the given ones do, as right ascensions do."""
+    """Convert (x, y, z) to longitudes and latitudes.
+
+    The longitudes are in [0, 360] if a given one exceeds 180, as with right ascensions, and otherwise in [-180, 180].
+    """
     x, y, z = points.T
     longitudes = np.degrees(np.arctan2(y, x))
-    is_positive = is_numeric(given_longitudes) and (given_longitudes > 180).any()
-    return longitudes % 360 if is_positive else longitudes, np.degrees(np.arctan2(z, np.hypot(x, y)))
+    if is_numeric(given_longitudes) and (given_longitudes > 180).any():
+        longitudes = longitudes % 360
+    return longitudes, np.degrees(np.arctan2(z, np.hypot(x, y)))
 
 
 def likely_pair(columns: Mapping[str, Column]) -> tuple[str, str] | None:
@@ -54,5 +58,5 @@ def likely_pair(columns: Mapping[str, Column]) -> tuple[str, str] | None:
         alike = (name for name, column in columns.items() if pattern.fullmatch(name) and is_numeric(column))
         return next((name for name in alike if not (np.abs(columns[name]) > most).any()), None)
 
-    longitude, latitude = first(_NAMES[0], 360), first(_NAMES[1], 90)
+    longitude, latitude = first(_LONGITUDE_NAME, 360), first(_LATITUDE_NAME, 90)
     return (longitude, latitude) if longitude and latitude and longitude != latitude else None

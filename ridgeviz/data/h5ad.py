@@ -33,7 +33,7 @@ class Annotations(NamedTuple):
 
 
 def is_anndata(content: bytes) -> bool:
-    """Raises if it is one that cannot be added to."""
+    """Whether this is an AnnData file. Raises InputError for an AnnData file to which results cannot be added."""
     if not content.startswith(b"\x89HDF\r\n"):
         return False
     with h5py.File(io.BytesIO(content), "r") as file:
@@ -71,10 +71,11 @@ def write_h5ad(stream: BinaryIO, source: bytes | Dataset, annotations: Annotatio
 
 
 def _write_dataset(file: h5py.File, dataset: Dataset) -> None:
-    """X holds the coordinates. The rows are named by their numbers, unless the first other column names them."""
+    """X holds the coordinates. The rows are named by their numbers, unless `columns` starts with unique text."""
     _encoded(file, "anndata", "0.1.0")
     _write(file, "X", for_all_rows(dataset, dataset.points))
-    columns, names = dict(dataset.columns), np.arange(1, len(dataset.kept) + 1).astype(str)
+    columns = dict(dataset.columns)
+    names = np.arange(1, len(dataset.kept) + 1).astype(str)
     first = next(iter(columns), None)
     if first is not None and not is_numeric(columns[first]) and len(np.unique(columns[first])) == len(names):
         names = columns.pop(first)
@@ -83,7 +84,7 @@ def _write_dataset(file: h5py.File, dataset: Dataset) -> None:
 
 
 def _write_frame(file: h5py.File, name: str, index: Column, columns: Mapping[str, Column]) -> None:
-    # A slash would begin a group, and the other two names are taken.
+    # In HDF5 a slash would begin a group and "." is the group itself. AnnData reserves "_index".
     keys = {
         column: f"{column} " if column in ("_index", ".") else column.replace("/", "\N{DIVISION SLASH}")
         for column in columns
@@ -121,10 +122,14 @@ def _write(group: h5py.Group, name: str, element: Any) -> None:
         inner = _encoded(group.create_group(name), "dict", "0.1.0")
         for key, value in element.items():
             _write(inner, key, value)
-    elif (array := np.asarray(element)).dtype.kind == "U":
-        _encoded(group.create_dataset(name, data=_texts(array)), "string-array" if array.ndim else "string", "0.2.0")
     else:
-        _encoded(group.create_dataset(name, data=array), "array" if array.ndim else "numeric-scalar", "0.2.0")
+        array = np.asarray(element)
+        if array.dtype.kind == "U":
+            kind = "string-array" if array.ndim else "string"
+            array = _texts(array)
+        else:
+            kind = "array" if array.ndim else "numeric-scalar"
+        _encoded(group.create_dataset(name, data=array), kind, "0.2.0")
 
 
 def _texts(values: Any) -> np.ndarray:

@@ -36,7 +36,7 @@ def _shipped_array(file: str, key: str) -> NDArray[Any]:
 
 
 def mnist_ones() -> Images:
-    """Every one of MNIST, the training set's and then the test set's: (7877, 28, 28)."""
+    """All MNIST images of the digit 1, the training set's and then the test set's: (7877, 28, 28)."""
     return _shipped_array("mnist_ones.npz", "images")
 
 
@@ -53,7 +53,7 @@ def frey_faces() -> Images:
 
 
 def describe_digits(images: Images) -> dict[str, Floats]:
-    """Each digit's slant (its xy moment over its yy moment, positive leaning right) and ink (in full pixels)."""
+    """Each digit's slant = cov(x, y) / var(y), positive if it leans right, and ink = sum(pixel values) / 255."""
     weights = images.reshape(len(images), -1) / 255
     down, x = np.indices(images.shape[1:]).reshape(2, -1)
     y = -down

@@ -19,9 +19,9 @@ from ridgeviz.data.readers.sparse import sparse_table
 from ridgeviz.data.table import Table
 from ridgeviz.errors import InputError, RidgeWarning
 
-#: Ends the name under which `show` hands data to the page, which tells it that the user has no such file.
+#: The suffix of the name under which `show` passes data to the page. It tells the page that there is no such file.
 FROM_PYTHON = " (from Python)"
-#: Leads a `Dataset` that `show` hands to the page, and gives that format's version. An npz archive follows.
+#: The first bytes of a `Dataset` that `show` passes to the page, with the format's version. An npz archive follows.
 _DATASET_MARK = b"\0ridgeviz dataset 1\n"
 
 
@@ -59,7 +59,10 @@ def file_of(data: Any) -> bytes:
 
 
 def _anndata_file(adata: Any, limits: Limits) -> bytes:
-    """Its annotations, embeddings and X. Beside an "X_pca", X is left out if it would pass the limit."""
+    """An h5ad file with the annotations, embeddings and X.
+
+    If there is an "X_pca", X is left out when it would take the file over the size limit.
+    """
     import h5py
     from anndata import io as anndata_io
 
@@ -74,13 +77,15 @@ def _anndata_file(adata: Any, limits: Limits) -> bytes:
     parts = {"obs": _writable(adata.obs), "var": _writable(adata.var[[]]), "obsm": dict(adata.obsm)}
     if adata.X is None:
         return written(parts)
-    matrix = adata.X.to_memory() if hasattr(adata.X, "to_memory") else adata.X  # one that is backed by its file
+    matrix = adata.X.to_memory() if hasattr(adata.X, "to_memory") else adata.X  # a backed AnnData keeps X on disk
     matrix = sparse.csr_matrix(matrix) if sparse.issparse(matrix) else np.asarray(matrix)
     size = matrix.nbytes if isinstance(matrix, np.ndarray) else matrix.data.nbytes + matrix.indices.nbytes
-    if "X_pca" in adata.obsm and size + len(without_genes := written(parts)) > 0.99 * limits.file_bytes:
-        message = f"X takes {size / MB:,.0f} MB, so its genes are left out. To see some, pass adata[:, genes]."
-        warnings.warn(message, RidgeWarning, stacklevel=4)
-        return without_genes
+    if "X_pca" in adata.obsm:
+        without_genes = written(parts)
+        if size + len(without_genes) > 0.99 * limits.file_bytes:
+            message = f"X takes {size / MB:,.0f} MB, so its genes are left out. To see some, pass adata[:, genes]."
+            warnings.warn(message, RidgeWarning, stacklevel=4)
+            return without_genes
     return written(parts | {"X": matrix})
 
 
@@ -99,14 +104,15 @@ def is_dataset(content: bytes) -> bool:
 
 def dataset_in(content: bytes, limits: Limits) -> Dataset:
     with damage_reported("dataset"):
-        Archive(content := content.removeprefix(_DATASET_MARK), limits)  # which checks its size
+        content = content.removeprefix(_DATASET_MARK)
+        Archive(content, limits)  # the constructor checks the unpacked size
         dataset = Dataset.from_arrays({name: each.read(limits) for name, each in npz_variables(content).items()})
         limits.check_shape(dataset.points.shape)
     return dataset
 
 
 def _frame(data: Any) -> pa.Table | None:
-    """A data frame as an Arrow table. pandas' index comes first, as categories, so that it is no coordinate."""
+    """A data frame as an Arrow table. pandas' index comes first, as categories, so that it is not a coordinate."""
     if not hasattr(data, "columns"):
         return None
     if not hasattr(data, "iloc"):
@@ -122,7 +128,9 @@ def _frame(data: Any) -> pa.Table | None:
 def _series(series: Any) -> pa.Array:
     """Values of mixed kinds become text."""
     if series.dtype.kind == "c":
-        raise InputError(f"The column {series.name!r} holds complex numbers. Give its two parts as columns.")
+        raise InputError(
+            f"The column {series.name!r} holds complex numbers. Give their real and imaginary parts as columns."
+        )
     try:
         return pa.array(np.asarray(series) if str(series.dtype).startswith("Sparse") else series, from_pandas=True)
     except (pa.ArrowException, TypeError):

@@ -11,7 +11,7 @@ from ridgeviz.principal import leading_axes, principal_axes
 from ridgeviz.types import Floats
 from ridgeviz.wording import named
 
-LARGEST_EXACT = 2000  # rows and columns: of a table with more of both, only the leading axes are computed
+LARGEST_EXACT = 2000  # if a table has more rows and more columns than this, only the leading axes are computed
 
 
 def principal_components(points: Floats, count: int) -> tuple[Floats, float]:
@@ -35,21 +35,22 @@ def principal_components(points: Floats, count: int) -> tuple[Floats, float]:
 
 
 def sparse_components(points: csc_array, count: int, *, standardize: bool) -> tuple[Floats, float]:
-    """The same for a sparse matrix, which stays sparse."""
+    """`principal_components` for a sparse matrix, without making it dense."""
     _check_count(points.shape, count)
     means = points.mean(axis=0)
     spreads = np.sqrt(np.maximum((points * points).mean(axis=0) - means**2, 0))
     varies = spreads > 1e-6 * abs(means)
     unit = 1 if standardize else spreads.max()
     scales = varies / (np.where(varies, spreads, 1) if standardize else unit)
-    scaled, origin = points @ diags_array(scales), means * scales
+    scaled = points @ diags_array(scales)
+    origin = means * scales
     variances, axes = leading_axes(scaled, origin, np.ones(points.shape[0]), count)
     axes = _signed(axes)
     return (scaled @ axes - origin @ axes) * unit, float(variances[:count].sum() / variances.sum())
 
 
 def _signed(axes: Floats) -> Floats:
-    """Each axis, turned so that its largest loading is positive."""
+    """Each axis, with its sign chosen so that its largest loading is positive."""
     return axes * np.sign(axes[abs(axes).argmax(axis=0), np.arange(axes.shape[1])])
 
 

@@ -19,12 +19,14 @@ from ridgeviz.errors import InputError
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.wording import Message, counted, listing, named, quoted
 
-#: Through fewer points than this, not even a curve can be told from noise.
+#: With fewer points than this, not even a curve can be distinguished from noise.
 MIN_ROWS = 4
 #: Squares of anything larger would overflow.
 _LARGEST = 1e150
-#: A sparse matrix with more values than this, zeros included, is reduced to so many components even unasked.
-_MOST_DENSE, _USUAL_COMPONENTS = 10_000_000, 50
+#: A sparse matrix with more values than this, zeros included, is reduced by PCA even if `pca` is not given.
+_MOST_DENSE = 10_000_000
+#: The number of principal components that such a matrix is reduced to.
+_USUAL_COMPONENTS = 50
 _SET_ASIDE = "They are not analysed, and stay in the output with empty results."
 
 
@@ -38,9 +40,11 @@ class Preparation:
     globe: str | Sequence[str | int] | None = None
 
     def __post_init__(self) -> None:
-        for name in ("columns", "standardize", "pca") if self.globe is not None else ():
-            if getattr(self, name) is not None and getattr(self, name) is not False:
-                raise InputError(f"{named(name)} cannot go with {named('globe')}, which gives the coordinates.")
+        if self.globe is not None:
+            for name in ("columns", "standardize", "pca"):
+                value = getattr(self, name)
+                if value is not None and value is not False:
+                    raise InputError(f"{named(name)} cannot go with {named('globe')}, which gives the coordinates.")
         if self.pca is not None and (not isinstance(self.pca, Integral) or self.pca < 1):
             raise InputError(f"{named('pca')} is a whole number of components, 1 or more, not {self.pca!r}.")
 
@@ -64,7 +68,7 @@ def read_dataset(
 ) -> Dataset:
     """Read points from a file or a folder, as the page and the command do.
 
-    The format is told from the content: docs/data.md lists them. What is left as None is worked out from the file.
+    The format is detected from the content, and docs/data.md lists the formats. An option left as None is inferred.
     The result's `notes` say what was done, and what was left out.
 
     Parameters
@@ -89,9 +93,9 @@ def read_dataset(
     header : bool
         Whether the first row holds names.
     skip_rows : int
-        Lines to pass over at the top.
+        Lines to skip at the top.
     missing : str
-        A further mark for no value, such as "-999" or "n.d.".
+        An additional marker for a missing value, such as "-999" or "n.d.".
     globe : pair of str or int
         The columns of longitude and latitude, or of right ascension and declination, in degrees. The points are then
         on a sphere of 6371 km. `analyse_dataset` keeps their ridge on it, and so do the estimators with `sphere=True`.
@@ -130,18 +134,21 @@ def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparat
         raise InputError(
             f"No column of numbers is chosen. Choose among {listing(table.names)} with {named('columns')}."
         )
-    coordinates, notes = set(chosen), list(table.notes)
+    coordinates = set(chosen)
+    notes = list(table.notes)
     others = {name: column for name, column in table.columns.items() if name not in coordinates}
     if others and preparation.columns is None:
         notes.append(f"The coordinates are {listing(chosen)}. Carried along: {listing(list(others))}.")
-    if (pair := likely_pair(table.columns)) and coordinates.issuperset(pair):
+    pair = likely_pair(table.columns)
+    if pair and coordinates.issuperset(pair):
         notes.append(
             f"{quoted(pair[0])} and {quoted(pair[1])} look like longitude and latitude, and were taken as flat. To put "
             f"the points on a sphere, use {named('globe')}."
         )
     if table.sparse and not table.sparse.places.keys() <= coordinates:
         notes.append("The sparse matrix's other columns are not carried along.")
-    if table.sparse and (count := _sparse_reduction(table.sparse, chosen, preparation)):
+    count = _sparse_reduction(table.sparse, chosen, preparation) if table.sparse else None
+    if table.sparse and count:
         points, kept, share = _reduce_sparse(table.sparse, chosen, count, preparation.standardize, notes)
     else:
         points, kept, share = _reduce_dense(table, chosen, preparation, notes)
@@ -162,19 +169,20 @@ def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparat
 
 
 def _globe_dataset(table: Table, name: str, options: ReadOptions, preparation: Preparation) -> Dataset:
-    """The degrees are carried along, with every other column."""
+    """Put the points on the sphere. Longitude and latitude stay in `columns`, with every other column."""
     pair = find_columns(table, preparation.globe or (), "globe")
     if len(pair) != 2:
         raise InputError(f"{named('globe')} takes two columns, a longitude and then a latitude, and not {len(pair)}.")
     degrees = np.column_stack([column_numbers(table, column) for column in pair])
-    kept, notes = np.all(np.isfinite(degrees), axis=1), list(table.notes)
+    kept = np.all(np.isfinite(degrees), axis=1)
+    notes = list(table.notes)
     incomplete = _incomplete_rows((~np.isfinite(degrees)).sum(axis=0), kept, pair)
     _check_points(degrees[kept], incomplete)
     if incomplete:
         notes.append(f"{incomplete} {_SET_ASIDE}")
     notes.append(
         f"{quoted(pair[0])} and {quoted(pair[1])} place the points on a sphere of {RADIUS:g} km. Bandwidths and "
-        f"lengths are in kilometres, of which a degree has {DEGREE:.1f}."
+        f"lengths are in kilometres, and one degree is {DEGREE:.1f} km."
     )
     return Dataset(
         name=name,
@@ -205,7 +213,8 @@ def _reduce_dense(table: Table, chosen: list[str], preparation: Preparation, not
         notes.append(f"{incomplete} {_SET_ASIDE}")
         points = points[kept]
     _check_points(points, incomplete)
-    reduced, pictures = preparation.pca is not None, table.images is not None
+    reduced = preparation.pca is not None
+    pictures = table.images is not None
     notes += hints(points, chosen, standardized=preparation.standardize, reduced=reduced, pictures=pictures)
     points = _standardized(points) if preparation.standardize else points
     if preparation.pca is None:
@@ -219,7 +228,10 @@ def _sparse_reduction(block: SparseColumns, chosen: list[str], preparation: Prep
     rows = block.values.shape[0]
     is_large = block.reduces_unasked and rows * len(chosen) > min(_MOST_DENSE, block.limits.cells)
     count = preparation.pca or (_USUAL_COMPONENTS if is_large else None)
-    return count if count and count < min(rows, len(chosen)) and block.places.keys() >= set(chosen) else None
+    if not count or count >= min(rows, len(chosen)):
+        return None
+    all_sparse = block.places.keys() >= set(chosen)
+    return count if all_sparse else None
 
 
 def _reduce_sparse(
@@ -227,7 +239,8 @@ def _reduce_sparse(
 ) -> _Reduced:
     matrix = block.values if chosen == list(block.places) else block.values[:, [block.places[name] for name in chosen]]
     block.limits.check_cells(matrix.shape[0] * count)
-    kept, faulty = np.ones(matrix.shape[0], bool), np.flatnonzero(~np.isfinite(matrix.data))
+    kept = np.ones(matrix.shape[0], bool)
+    faulty = np.flatnonzero(~np.isfinite(matrix.data))
     kept[matrix.indices[faulty]] = False
     if len(faulty):
         gaps = np.bincount(np.searchsorted(matrix.indptr, faulty, side="right") - 1)
@@ -236,7 +249,9 @@ def _reduce_sparse(
     if matrix.shape[0] <= max(count, MIN_ROWS - 1):
         raise InputError(f"Too few complete rows for {named('pca')} to keep {count} components: {matrix.shape[0]}.")
     _check_range(*(np.ravel(ends.toarray()) for ends in (matrix.min(axis=0), matrix.max(axis=0))))
-    notes.append(f"The matrix is sparse, and was reduced as it is. {named('pca')} sets the number of components.")
+    notes.append(
+        f"The matrix is sparse, and was reduced without making it dense. {named('pca')} sets the number of components."
+    )
     points, share = sparse_components(matrix, count, standardize=standardize)
     return points, kept, share
 
@@ -284,7 +299,8 @@ def _check_points(points: Floats, incomplete: str) -> None:
 def _check_range(least: Floats, most: Floats) -> None:
     if max(most.max(), -least.min()) > _LARGEST:
         raise InputError(
-            f"A coordinate is beyond {_LARGEST:g}. Rescale it, or name it with {named('missing')} if it means none."
+            f"A coordinate is beyond {_LARGEST:g}. Rescale it, or name it with {named('missing')} if it marks a "
+            "missing value."
         )
     if (least == most).all():
         raise InputError(
@@ -293,7 +309,7 @@ def _check_range(least: Floats, most: Floats) -> None:
 
 
 def _standardized(points: Floats) -> Floats:
-    """A constant column becomes 0. Dividing by the range first keeps tiny values' squares from vanishing."""
+    """A constant column becomes 0. Dividing by the range first prevents underflow when values are squared."""
     spans = np.ptp(points, axis=0)
     varies = spans > 0
     scaled = (points - points.mean(axis=0)) / np.where(varies, spans, np.inf)

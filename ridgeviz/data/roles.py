@@ -20,7 +20,8 @@ _INDEX_NAME = re.compile(
     re.IGNORECASE,
 )
 _SCAN_ATTRIBUTE = re.compile(r"[rgb]f?|red|green|blue|a|alpha|n[xyz]|normal[ _]?[xyz]|i|intensity", re.IGNORECASE)
-#: Columns whose spreads differ more than this cannot share one bandwidth: the smaller would all be noise.
+#: Two columns cannot share one bandwidth if the ratio of their standard deviations is above this: all variation in the
+#: narrower column would be smoothed away as noise.
 _SCALE_RATIO = 30
 #: Above this many coordinates, distances are mostly noise, and fitting is slow.
 _MANY_COORDINATES = 20
@@ -41,29 +42,29 @@ def _is_whole(column: Column) -> bool:
 
 
 def index_columns(columns: dict[str, Column], header: Sequence[str] | None) -> frozenset[str]:
-    """The columns that only number the rows: named as an index is, or first in a file with no names."""
+    """The columns that only number the rows. Each has a name like "id", or is first in a file with no header."""
     numeric = {name for name, column in columns.items() if is_numeric(column)}
     if header is None or not any(header):
         first = list(columns)[:1]
         return frozenset(name for name in first if len(numeric) > 2 and is_row_number(columns[name]))
-    found = frozenset(
-        name
-        for position, ((name, column), given) in enumerate(zip(columns.items(), header, strict=False))
-        if _INDEX_NAME.fullmatch(given) and _is_whole(column)
-        if is_row_number(column) or ((given or position == 0) and len(np.unique(column)) == len(column))
-    )
-    return found if numeric - found else frozenset()
+    found = set()
+    for position, ((name, column), given) in enumerate(zip(columns.items(), header, strict=False)):
+        if _INDEX_NAME.fullmatch(given) and _is_whole(column):
+            is_named_or_first = bool(given) or position == 0
+            if is_row_number(column) or (is_named_or_first and len(np.unique(column)) == len(column)):
+                found.add(name)
+    return frozenset(found) if numeric - found else frozenset()
 
 
 def default_columns(table: Table) -> list[str]:
-    """Every column of numbers, but for labels, a scan's colours and normals, and columns that are mostly empty."""
-    passed_over = table.labels | _scan_attributes(table)
-    return [*(table.sparse.places if table.sparse else ())] + [
-        name
-        for name, column in table.columns.items()
-        if name in table.problems
-        or (is_numeric(column) and name not in passed_over and 2 * np.isfinite(column).sum() >= len(column))
-    ]
+    """Every column of numbers, except labels, a scan's colours and normals, and columns that are mostly empty."""
+    excluded = table.labels | _scan_attributes(table)
+    chosen = list(table.sparse.places) if table.sparse else []
+    for name, column in table.columns.items():
+        is_candidate = is_numeric(column) and name not in excluded
+        if name in table.problems or (is_candidate and 2 * np.isfinite(column).sum() >= len(column)):
+            chosen.append(name)
+    return chosen
 
 
 def _scan_attributes(table: Table) -> set[str]:
@@ -114,7 +115,8 @@ def _find(names: dict[str, None], item: str | int, parameter: str) -> list[str]:
         first, last = int(span[1]), int(span[2] or span[1])
         if 1 <= first <= last <= len(names):
             return list(names)[first - 1 : last]
-    if len(alike := [name for name in names if name.casefold() == text.casefold()]) == 1:
+    alike = [name for name in names if name.casefold() == text.casefold()]
+    if len(alike) == 1:
         return alike
     raise InputError(
         f"There is no column {quoted(text)}. {named(parameter)} takes positions from 1 to {len(names):,}, "
@@ -129,7 +131,9 @@ def hints(points: Floats, names: Sequence[str], *, standardized: bool, reduced: 
     counters = [index for index in whole if is_row_number(points[:, index])]
     if counters:
         shown = listing([names[index] for index in counters])
-        found.append(f"{shown} looks like a row number. If it is no coordinate, leave it out with {named('columns')}.")
+        found.append(
+            f"{shown} looks like a row number. If it is not a coordinate, leave it out with {named('columns')}."
+        )
     if 2 * len(whole) <= len(names) and len(points) > 4 * _FEW_VALUES:
         classes = [names[i] for i in whole if 1 < len(np.unique(points[:, i])) <= _FEW_VALUES]
         if classes:
@@ -139,7 +143,8 @@ def hints(points: Floats, names: Sequence[str], *, standardized: bool, reduced: 
     spreads = np.array([column.std() for column in points.T])
     varying = np.flatnonzero(np.ptp(points, axis=0) > 0)
     widest, narrowest = varying[spreads[varying].argmax()], varying[spreads[varying].argmin()]
-    # Among many columns, such as pixels or genes, some always hardly vary. There only one that dominates matters.
+    # Among many columns, such as pixels or genes, some always hardly vary. Then only a column that dominates matters,
+    # so the widest is compared with the upper quartile, and not with the narrowest.
     compared = spreads[narrowest] if len(varying) <= _MANY_COORDINATES else np.quantile(spreads[varying], 0.75)
     if not (standardized or pictures) and spreads[widest] > _SCALE_RATIO * compared:
         found.append(
@@ -150,8 +155,8 @@ def hints(points: Floats, names: Sequence[str], *, standardized: bool, reduced: 
     if _looks_like_distances(points):
         found.append(
             "This looks like a matrix of distances: it is square and symmetric, with zeros on its diagonal. Each row "
-            "was "
-            "taken as a point's coordinates. To analyse the points behind it, embed them first, for example with MDS."
+            "was taken as a point's coordinates. To analyse the points behind it, embed them first, for example with "
+            "MDS."
         )
     if len(names) > len(points) and not pictures:
         found.append(

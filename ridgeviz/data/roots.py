@@ -14,7 +14,7 @@ _TRUTH_VALUES = {"true": "1", "false": "0"}
 
 
 def find_rows(columns: Mapping[str, Column], kept: Mask, root: str) -> Ints:
-    """The rows, counted among those that were `kept`. A row's name wins over a group that is written the same."""
+    """The rows' indices among the `kept` rows. If `root` is both a row's name and a group, it means the row."""
     found = _named_row(columns, root)
     if found is None:
         found = _group(columns, root)
@@ -33,7 +33,8 @@ def _group(columns: Mapping[str, Column], root: str) -> Mask:
     splits = [(root[:at].strip(), root[at + 1 :].strip()) for at, sign in enumerate(root) if sign == "="]
     known = [(name, value) for name, value in splits if name in columns]
     for name, value in known:
-        if (found := _equals(columns[name], value)).any():
+        found = _equals(columns[name], value)
+        if found.any():
             return found
     if known:
         name, value = known[0]

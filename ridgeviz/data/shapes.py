@@ -14,7 +14,7 @@ from ridgeviz.types import Floats, Mask
 _CHORDS = 20_000
 #: Grid lines of an outline along its longer and its shorter side: smooth on a screen, and small to send.
 _OUTLINE_LONG, _OUTLINE_SHORT = 400, 43
-#: Where the ripples would have shrunk to nothing.
+#: The x at which the ripples' amplitude would reach zero.
 RIPPLES_END = 10.0
 
 
@@ -27,7 +27,7 @@ class Shape(Protocol):
 
     @property
     def flat(self) -> bool:
-        """Whether the true coordinates keep lengths."""
+        """Whether the true coordinates preserve geodesic distances."""
 
     def draw(self, size: int, rng: Generator) -> Floats:
         """Draw true coordinates, of shape (size, d)."""
@@ -84,7 +84,7 @@ class Crescent(Curve):
     """A curve whose points thin out from its middle, so that the density has one mode."""
 
     def draw(self, size: int, rng: Generator) -> Floats:
-        return self.length * rng.beta(4, 4, (size, 1))  # a bell that ends where the curve does
+        return self.length * rng.beta(4, 4, (size, 1))  # bell-shaped, and zero at the curve's ends
 
 
 class Band(Curve):
@@ -96,7 +96,7 @@ class Band(Curve):
 
 
 class Ripples(Curve):
-    """Waves that shrink towards x = `RIPPLES_END`. Their noise shrinks with them, and each has as many points."""
+    """Waves that shrink towards x = `RIPPLES_END`. The noise shrinks with them. All are sampled equally often."""
 
     def draw(self, size: int, rng: Generator) -> Floats:
         lengths, parameters = self._arc_table
@@ -128,7 +128,8 @@ class Sheet(Shape):
 
     def draw(self, size: int, rng: Generator) -> Floats:
         truth = np.c_[self.profile.draw(size, rng), rng.uniform(0, self.height, size)]
-        if (lost := self._in_hole(truth)).any():
+        lost = self._in_hole(truth)
+        if lost.any():
             truth[lost] = self.draw(int(lost.sum()), rng)
         return truth
 
@@ -176,7 +177,7 @@ class Cap(Shape):
 class Tree(Shape):
     """Straight branches, each from the end of an earlier one, sampled uniformly in length.
 
-    Its true coordinates are the distance from the root and the branch's number. No one line keeps its lengths.
+    Its true coordinates are the distance from the root and the branch's number. They do not preserve distances.
     """
 
     #: The root, and then the end of each branch.
@@ -220,7 +221,7 @@ class Tree(Shape):
         return np.stack([*self._ends, np.full_like(self._ends[0], np.nan)], axis=1).reshape(-1, self._ends.shape[2])
 
     def distance(self, first: Floats, second: Floats) -> float:
-        """Along the tree, between two places given by their true coordinates."""
+        """The length of the path along the tree between two points, given by their true coordinates."""
         lineages = [[round(branch) + 1] for _, branch in (first, second)]
         for lineage in lineages:
             while lineage[-1]:
@@ -242,13 +243,13 @@ def _toroidal_helix(t: Floats) -> Floats:
 
 
 def _ripples(t: Floats) -> Floats:
-    """A wave for each whole number, each 0.7 times the size of the one before."""
+    """One wave for each unit of t, each 0.7 times the size of the one before."""
     sizes = 0.7**t
     return np.c_[RIPPLES_END * (1 - sizes), 1.5 * sizes * np.sin(2 * np.pi * t)]
 
 
 def _pentagon(t: Floats) -> Floats:
-    """A corner at each whole number."""
+    """A closed polygon, with a corner at each integer t."""
     corners = np.array([(0, 2.2), (-2, 0.4), (-0.7, 0), (-1.4, -1.8), (2.2, -0.9), (0, 2.2)])
     return np.column_stack([np.interp(t, np.arange(len(corners)), axis) for axis in corners.T])
 

@@ -1,4 +1,4 @@
-"""What a reader is told, and what it returns."""
+"""The options that a file reader takes, and the table that it returns."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -20,7 +20,7 @@ Column = NDArray[Any]
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the user has settled about a file. Whatever is None is worked out. `read_dataset` describes each."""
+    """The user's options for reading a file. An option that is None is inferred. `read_dataset` describes each."""
 
     key: str | None = None
     transpose: bool = False
@@ -45,18 +45,18 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class SparseColumns:
-    """Columns of numbers that are mostly zero, with each one's place in the matrix by its name."""
+    """Columns of numbers that are mostly zero. `places` maps a column's name to its index in `values`."""
 
     places: dict[str, int]
     values: "csc_array"
-    #: Those that the file was read with, which also hold for whatever is made dense.
+    #: The limits that the file was read with. They also apply to any columns that are made dense later.
     limits: Limits
     #: Whether a large matrix is reduced by PCA even if that was not asked for.
     reduces_unasked: bool = True
 
 
 class Genes(NamedTuple):
-    """The columns of a matrix that the same file gives if it is read with this key."""
+    """The key that selects a single-cell file's expression matrix, and the names of that matrix's columns."""
 
     key: str
     names: list[str]
@@ -66,7 +66,7 @@ class Genes(NamedTuple):
 class Table:
     """A file's contents, with a point in each row.
 
-    `columns` are numbers or text, under distinct names. `labels` name those that describe the points and are no
+    `columns` are numbers or text, under distinct names. `labels` name those that describe the points and are not
     coordinates by default, such as an index. `problems` says, for a column of numbers that had to stay text, why.
     `keys` are the file's variables or sheets, of which `key` was read. `sparse` columns come before the others.
     """
@@ -79,9 +79,9 @@ class Table:
     key: str | None = None
     notes: tuple[str, ...] = ()
     sparse: SparseColumns | None = None
-    #: Of a file of cells that was read on one matrix: its small embeddings by name, and its genes if those were not
-    #: read.
+    #: For a single-cell file: its other embeddings of up to `MOST_AXES` dimensions, by name.
     embeddings: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    #: For a single-cell file from which an embedding was read: where to find the genes.
     genes: Genes | None = None
 
     @property
@@ -116,7 +116,9 @@ def is_numeric(column: Column) -> bool:
 def distinct_names(names: Iterable[str]) -> list[str]:
     """Name an unnamed column by its position, and number the repeats: x, x (2), column 3."""
     wanted = [" ".join(name.split()) or f"column {index + 1}" for index, name in enumerate(names)]
-    taken, seen, distinct = set(wanted), Counter[str](), []
+    taken = set(wanted)
+    seen = Counter[str]()
+    distinct = []
     for name in wanted:
         seen[name] += 1
         while seen[name] > 1 and f"{name} ({seen[name]})" in taken:

@@ -1,1 +1,1 @@
-"""The readers of people's files. They go by what a file holds, never by its name, and they never unpickle."""
+"""File readers. A file's format is detected from its content and never from its name. Nothing is ever unpickled."""

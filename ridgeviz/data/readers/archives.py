@@ -36,7 +36,7 @@ def read_bounded(stream: Any, check: Callable[[int], None]) -> bytes:
 
 
 def decompressed(content: bytes, limits: Limits) -> bytes:
-    """Undo one layer of gzip, bzip2, xz or zstd. A tar archive becomes a zip, the one kind that readers know."""
+    """Undo one layer of gzip, bzip2, xz or zstd. A tar archive becomes a zip, since readers take only zips."""
     for mark, opener in _COMPRESSORS.items():
         if re.match(mark, content):
             content = read_bounded(opener(io.BytesIO(content)), limits.check_unpacked)
@@ -44,16 +44,19 @@ def decompressed(content: bytes, limits: Limits) -> bytes:
     if content[257:263] not in (b"ustar\0", b"ustar "):
         return content
     with tarfile.open(fileobj=io.BytesIO(content), mode="r:") as archive:
-        files = [member for member in archive if member.isreg()]  # and so no links
+        files = [member for member in archive if member.isreg()]  # regular files only, so no links
         limits.check_unpacked(sum(member.size for member in files))
         return _zipped((member.name, (archive.extractfile(member) or io.BytesIO()).read()) for member in files)
 
 
 def zipped_folder(folder: Path, limits: Limits) -> bytes:
-    files, size = {}, 0
+    files = {}
+    size = 0
     for path in folder.rglob("*"):
-        if path.is_file() and not _LITTER.search(name := path.relative_to(folder).as_posix()):
-            limits.check_file(size := size + path.stat().st_size)
+        name = path.relative_to(folder).as_posix()
+        if path.is_file() and not _LITTER.search(name):
+            size += path.stat().st_size
+            limits.check_file(size)
             files[name.encode(errors="replace").decode()] = path
     return _zipped((name, path.read_bytes()) for name, path in files.items())
 

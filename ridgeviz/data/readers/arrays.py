@@ -11,14 +11,16 @@ from ridgeviz.data.roles import index_columns
 from ridgeviz.data.table import Column, Table, distinct_names, is_numeric
 from ridgeviz.errors import InputError
 
-#: An array is a stack of images if both sides have at least this many pixels. Thumbnails have at most the second.
-_LEAST_SIDE, THUMBNAIL_SIDE = 5, 64
+#: An array is taken as a stack of images only if both sides have at least this many pixels.
+_LEAST_SIDE = 5
+#: The most pixels on each side of a thumbnail.
+THUMBNAIL_SIDE = 64
 COMPLEX = "The array holds complex numbers. Save their real and imaginary parts as columns."
 
 
 def array_table(array: NDArray[Any], transpose: bool, limits: Limits) -> Table:
     """A point for each index of the first axis, or of the last if transposed. The other axes are flattened."""
-    if array.dtype.names and array.dtype.names != ("real", "imag"):  # which is how MATLAB stores complex numbers
+    if array.dtype.names and array.dtype.names != ("real", "imag"):  # MATLAB's fields for complex numbers
         return records_table(
             {name: array[name].reshape(array.size, -1) for name in array.dtype.names}, transpose, limits
         )
@@ -33,7 +35,9 @@ def array_table(array: NDArray[Any], transpose: bool, limits: Limits) -> Table:
     flat = array.reshape(len(array), -1)
     flat = flat.astype(np.uint8) if flat.dtype.kind == "b" else plain_column(flat)
     columns = dict(zip(distinct_names([""] * flat.shape[1]), flat.T, strict=True))
-    notes = [f"Each {' x '.join(map(str, array.shape[1:]))} block was flattened to one point."] * (array.ndim > 2)
+    notes = []
+    if array.ndim > 2:
+        notes.append(f"Each {' x '.join(map(str, array.shape[1:]))} block was flattened to one point.")
     return Table(columns, images=_thumbnails(array), notes=tuple(notes))
 
 
@@ -62,7 +66,7 @@ def _transposed(table: Table, limits: Limits) -> Table:
 
 
 def plain_column(values: NDArray[Any]) -> Column:
-    """Numbers in this machine's byte order, and anything else as text."""
+    """Numbers in native byte order, and anything else as text."""
     if values.dtype.kind == "f":
         return values.astype(np.float64, copy=False)
     if is_numeric(values):
@@ -81,7 +85,9 @@ def _thumbnails(array: NDArray[Any]) -> NDArray[np.uint8] | None:
         return None
     step = math.ceil(max(array.shape[1:3]) / THUMBNAIL_SIDE)
     grey = array[:, ::step, ::step, :3].mean(axis=3, dtype=np.float32)
-    if array.dtype != np.uint8 and (finite := np.isfinite(grey)).any():
-        low, high = grey[finite].min(), grey[finite].max()
-        grey = (grey - low) * (255 / ((high - low) or 1))
+    if array.dtype != np.uint8:
+        finite = np.isfinite(grey)
+        if finite.any():
+            low, high = grey[finite].min(), grey[finite].max()
+            grey = (grey - low) * (255 / ((high - low) or 1))
     return np.nan_to_num(grey).clip(0, 255).round().astype(np.uint8)

@@ -13,7 +13,8 @@ from ridgeviz.wording import quoted
 
 Metadata = Mapping[bytes, bytes]
 
-#: In the type of a WKB geometry, the extended form's flags. The ISO form adds 1000 for a height and 2000 for a measure.
+#: The flags in the type code of extended WKB. ISO WKB instead adds 1000 to the code for a height (Z), and 2000 for a
+#: measure (M).
 _HAS_HEIGHT, _HAS_SYSTEM, _FLAGS = 0x8000_0000, 0x2000_0000, 0xE000_0000
 
 
@@ -31,20 +32,22 @@ def declared_labels(metadata: Metadata) -> set[str]:
 
 
 def with_geometry(table: pa.Table, metadata: Metadata) -> tuple[pa.Table, set[str], list[str]]:
-    """Put coordinates in the place of a GeoParquet's points.
+    """Replace a GeoParquet table's column of points with columns of coordinates.
 
-    Also returns the columns that describe those, and notes.
+    Returns the table, the names of the columns that only describe the points, and notes.
     """
     if b"geo" not in metadata:
         return table, set(), []
     geo = json.loads(metadata[b"geo"])
     name = geo["primary_column"]
-    about, place = geo["columns"][name], table.column_names.index(name)
+    about = geo["columns"][name]
+    place = table.column_names.index(name)
     points = _points(table[name], about.get("encoding", "WKB"))
     table = table.remove_column(place)
     if points is None:
         return table, set(), [f"The geometry {quoted(name)} has lines, areas or groups of points, and was left out."]
-    properties, system = set(table.flatten().column_names), about.get("crs", {"type": "GeographicCRS"})
+    properties = set(table.flatten().column_names)
+    system = about.get("crs", {"type": "GeographicCRS"})
     in_degrees = isinstance(system, dict) and system.get("type") == "GeographicCRS"
     axes = ("longitude", "latitude", "height") if in_degrees else ("x", "y", "z")
     for index, axis in enumerate(axes if np.isfinite(points[:, 2]).any() else axes[:2]):

@@ -20,7 +20,8 @@ def check_expanded_size(table: pa.Table, limits: Limits) -> None:
 
 def _largest_value(array: pa.Array) -> int:
     """The most bytes that one value can take."""
-    kind, types = array.type, pa.types
+    kind = array.type
+    types = pa.types
     if not len(array):
         return 0
     if isinstance(array, pa.ExtensionArray):
@@ -52,7 +53,7 @@ def batch_sizes(content: bytes) -> Iterator[tuple[int, int]]:
 
 
 def _messages(content: bytes) -> bytes:
-    """The batches of an Arrow file as a stream, from the list in its footer, which is what the reader goes by."""
+    """The batches of an Arrow file as a stream. They are taken from the list in its footer, as pyarrow takes them."""
     footer = _Flatbuffer.root(content[-10 - struct.unpack_from("<i", content, len(content) - 10)[0] : -10])
     blocks = [block for field in (2, 3) for block in footer.structs(field, "<qi4xq")]
     if sum(header + body for _, header, body in blocks) > len(content):
@@ -75,7 +76,8 @@ class _Flatbuffer:
     """A table in Arrow's metadata. Its fields are numbered as in that format's Message.fbs and File.fbs."""
 
     def __init__(self, data: bytes, start: int):
-        self.data, self._start = data, start
+        self.data = data
+        self._start = start
 
     @classmethod
     def root(cls, data: bytes) -> "_Flatbuffer":

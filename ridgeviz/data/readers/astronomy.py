@@ -34,13 +34,15 @@ def read_fits(content: bytes, options: ReadOptions, limits: Limits) -> Table:
                 "This FITS file holds no table. ridgeviz does not read images: save a catalogue of points."
             )
         key = tables[0] if options.key is None else options.key
-        if key not in tables and (key := key.upper()) not in tables:
+        if key not in tables:
+            key = key.upper()
+        if key not in tables:
             raise KeyNeeded(f"The file has no table {quoted(str(options.key))}.", tables)
         part = parts[key]
         if part.fileinfo()["datLoc"] + part.size > len(content):
             raise ValueError("it ends before its table does")
         limits.check_shape([part.header["NAXIS2"], part.header["TFIELDS"]])
-        # A column of arrays whose length varies has the format P or Q.
+        # A column of arrays whose length varies has the format P or Q. Complex numbers have C or M.
         columns = [column for column in part.columns if not re.match(r"\d*[PQCM]", str(column.format))]
         limits.check_cells(part.header["NAXIS2"] * sum(math.prod(column.dtype.shape) for column in columns))
         blocks = {column.name: _block(part.data[column.name], column) for column in columns}
@@ -49,9 +51,10 @@ def read_fits(content: bytes, options: ReadOptions, limits: Limits) -> Table:
         left_out = [name for name in part.columns.names if name not in blocks]
     table = records_table(blocks, options.transpose, limits)
     if others := [name for name in parts if name != key]:
-        remedy = f" For another table, set {named('key')}." * (len(tables) > 1)
+        remedy = f" For another table, set {named('key')}." if len(tables) > 1 else ""
         table = table.noting(f"Read the table {quoted(key)}, and left out {listing(others)}.{remedy}")
-    table = table.noting(*[f"Left out, as complex or of varying length: {listing(left_out)}."] * bool(left_out))
+    if left_out:
+        table = table.noting(f"Left out, as complex or of varying length: {listing(left_out)}.")
     return replace(table, keys=tuple(tables), key=key)
 
 
@@ -59,7 +62,7 @@ def _block(values: NDArray[Any], column: Any) -> NDArray[Any]:
     values = plain_column(np.asarray(values).reshape(len(values), math.prod(values.shape[1:])))
     if values.dtype.kind == "U":
         return np.strings.rstrip(values)
-    if isinstance(column.null, int):  # the mark is that of the stored value, before any scaling
+    if isinstance(column.null, int):  # the null marker refers to the stored value, before any scaling
         missing = values == column.null * (column.bscale or 1) + (column.bzero or 0)
         return np.where(missing, np.nan, values) if missing.any() else values
     return values
@@ -85,27 +88,32 @@ def read_ipac(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     limits.check_unpacked(4 * len(lines) * max(map(len, lines)))
     blocks = {}
     for name, column in ascii.read(lines, format="ipac", guess=False).columns.items():
-        values, missing = np.asarray(column), np.ma.getmaskarray(column)
+        values = np.asarray(column)
+        missing = np.ma.getmaskarray(column)
         blank = "" if values.dtype.kind == "U" else np.nan
         blocks[name] = (np.where(missing, blank, values) if missing.any() else values)[:, None]
     return records_table(blocks, options.transpose, limits)
 
 
 def read_catalogue(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    """Each comment at the top gives a column's position and name. A name holds until the next position."""
+    """Read SExtractor's text, in which each comment at the top gives a column's position and name.
+
+    A column with no comment continues the vector before it, and gets that name with a suffix.
+    """
     text = decode(content, options.encoding)[0]
     preamble = re.findall(r"\A(?:#[^\n]*\n)*", text)[0]
     starts = {int(position): name for position, name in re.findall(r"(?m)^#\s+(\d{1,6}) (\w+)", preamble)}
     body = text[len(preamble) :]
     width = len(body.lstrip().partition("\n")[0].split())
     limits.check_shape([1, width])
-    if max(starts) > width or not re.match(r"\s*[-+.\d]", body):  # numbered remarks, over some other table
+    if max(starts) > width or not re.match(r"\s*[-+.\d]", body):  # not SExtractor: only numbered comments
         return read_text(content, options, limits)
-    names, start = [], 1
+    names = []
+    start = 1
     for position in range(1, width + 1):
         start = position if position in starts else start
         names.append(starts[start] + (f"_{position - start}" if position > start else ""))
-    # The names take the preamble's last line, so that errors cite the file's own line numbers.
+    # The names replace the preamble's last line, so that errors cite the file's own line numbers.
     table = "\n" * (preamble.count("\n") - 1) + " ".join(names) + "\n" + body
     found = read_text(table.encode(), replace(options, encoding="utf-8", delimiter="space", header=True), limits)
     return replace(found, labels=found.labels | ({"NUMBER"} & found.columns.keys()))

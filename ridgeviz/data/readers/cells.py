@@ -18,9 +18,10 @@ MISSING = (
     *("", "na", "n/a", "n.a.", "nan", "-nan", "+nan", "<na>", "null", "none", "missing", "\\n", "?", ".", "-", "--"),
     *("\N{EN DASH}", "\N{EM DASH}", "#n/a", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"),
 )
-#: Leads a number that its file stores as one, so that no decimal mark applies. Text files cannot hold it.
+#: The prefix of a cell that a workbook stores as a number, so that the choice of decimal mark does not affect it.
+#: A text file cannot contain this character.
 NATIVE = "\0"
-#: A cell of several numbers, which a wrong delimiter leaves.
+#: Matches a cell that holds several numbers, as happens when a line is split at the wrong delimiter.
 UNSPLIT = r"\d[,;|\s]+[+-]?\d+[.,]\d|^[\d,;|\s.+-]+$"
 
 _PLAIN = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|(?i:inf|infinity))$"
@@ -40,10 +41,10 @@ _CHUNK = 1 << 17
 
 @dataclass(frozen=True)
 class Cells:
-    """Every cell of the non-empty rows, end to end, and then one blank cell, which index -1 pads short rows with."""
+    """Every cell of the non-empty rows, in one flat array. A last, blank cell (index -1) is used to pad short rows."""
 
     text: pa.Array
-    #: Each cell's value if the decimal mark is a point, and if it is a comma. NaN where it is then no number.
+    #: Each cell's value if the decimal mark is a point, and if it is a comma. NaN if it is then not a number.
     with_point: Floats
     with_comma: Floats
     blank: Mask
@@ -86,8 +87,10 @@ class Cells:
 
 
 def gather(rows: Iterable[tuple[int, Sequence[str]]], missing: str | None, limits: Limits) -> Cells:
-    """Collect numbered rows, leaving out the empty ones. `missing` is the user's own mark for no value."""
-    lines, lengths, parts, seen = array("q"), array("q"), [], 0
+    """Collect numbered rows, leaving out the empty ones. `missing` is the user's marker for a missing value."""
+    lines, lengths = array("q"), array("q")
+    parts = []
+    seen = 0
     pending: list[str] = []
     for line, row in rows:
         seen += len(row) or 1
@@ -122,17 +125,21 @@ def _parse(strings: list[str], own_mark: str | None) -> tuple[pa.Array, Floats, 
     with_point = _plain_numbers(text)
     whole = matches(text, r"^[+-]?\d+$")
     with_comma = np.where(whole | native | np.isinf(with_point), with_point, np.nan)
-    # Most cells are plain numbers that only a point explains. Those like 1.234, and all others, need a closer look.
+    # Most cells are plain numbers that can be read in only one way. Those like 1.234 (where the point may separate
+    # thousands), and cells that are not plain numbers, are parsed again with each decimal mark.
     unsure = np.isnan(with_point) | matches(text, r"^[+-]?\d{1,3}\.\d{3}$")
-    if len(others := np.flatnonzero(unsure & ~missing & ~native)):
+    others = np.flatnonzero(unsure & ~missing & ~native)
+    if len(others):
         respelled = text.take(others)
-        if (full_width := matches(respelled, "^[\uff0b-\uff19]+$")).any():  # as East Asian keyboards type them
+        full_width = matches(respelled, "^[\uff0b-\uff19]+$")  # as East Asian keyboards type them
+        if full_width.any():
             respelled = pc.if_else(full_width, pc.utf8_normalize(respelled, "NFKC"), respelled)
         for pattern, replacement in _SPELLINGS:
             respelled = pc.replace_substring_regex(respelled, pattern, replacement)
         with_point[others] = _local_numbers(respelled, decimal=".", group=",")
         with_comma[others] = _local_numbers(respelled, decimal=",", group=".")
-    if own_mark and len(mark := _plain_numbers(pa.array([own_mark.strip()]))):  # so that -999 also marks -999.0
+    if own_mark:  # compared as a number, so that -999 also marks -999.0
+        mark = _plain_numbers(pa.array([own_mark.strip()]))
         missing |= (with_point == mark[0]) | (with_comma == mark[0])
     with_point[missing] = with_comma[missing] = np.nan
     return text, with_point, with_comma, np.asarray(pc.binary_length(text)) == 0, missing, whole & ~missing

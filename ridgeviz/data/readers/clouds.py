@@ -16,19 +16,23 @@ from ridgeviz.data.table import ReadOptions, Table
 def read_pcd(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     from pypcd4 import PointCloud
 
-    if not (end := re.search(rb"\nDATA +(\w+)[ \t]*\r?\n", content)):
+    end = re.search(rb"\nDATA +(\w+)[ \t]*\r?\n", content)
+    if not end:
         raise ValueError("its header has no end")
     lines = [line.split() for line in content[: end.start()].decode("latin-1").splitlines()]
-    header, encoding, body = {line[0]: line[1:] for line in lines if line}, end[1].decode(), content[end.end() :]
+    header = {line[0]: line[1:] for line in lines if line}
+    encoding = end[1].decode()
+    body = content[end.end() :]
     names = header["FIELDS"]
     widths = [int(width) for width in header.get("COUNT", "1" * len(names))]
     count = int(header["POINTS"][0]) if "POINTS" in header else int(header["WIDTH"][0]) * int(header["HEIGHT"][0])
     check_points(count, sum(map(abs, widths)), limits)
     if encoding == "binary_compressed":
         limits.check_unpacked(struct.unpack_from("<I", body, 4)[0])
-    elif encoding == "ascii":  # decimals keep their digits, and pypcd4 gets the single spaces that it needs
+    elif encoding == "ascii":  # pypcd4 needs single spaces. Every field is read as float64, so that no digits are lost
         body = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t\r]+", b" ", body))
-        header["SIZE"], header["TYPE"] = ["8"] * len(names), ["F"] * len(names)
+        header["SIZE"] = ["8"] * len(names)
+        header["TYPE"] = ["F"] * len(names)
     # The header is written anew, since pypcd4 takes only version 0.7 and plain names.
     header |= {"FIELDS": [f"f{index}" for index in range(len(names))], "COUNT": list(map(str, widths))}
     plain = "".join(f"{key} {' '.join(header[key])}\n" for key in ("FIELDS", "SIZE", "TYPE", "COUNT"))
@@ -37,12 +41,16 @@ def read_pcd(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     data = np.atleast_1d(PointCloud.from_fileobj(stream).pc_data)
     if len(data) != count:
         raise ValueError("its points do not fit its header")
-    fields, columns = dict[str, NDArray[Any]](), iter(data.dtype.names or ())
+    fields: dict[str, NDArray[Any]] = {}
+    columns = iter(data.dtype.names or ())
     for name, width in zip(names, widths, strict=True):
         block = np.array([data[next(columns)] for _ in range(width)])
-        # Compressed, a field's values lie point by point. pypcd4 has cut them into equal parts.
+        # In a compressed file a field is stored point by point, but pypcd4 cuts it into `width` consecutive runs.
         block = block.reshape(count, width) if encoding == "binary_compressed" else block.T
-        fields |= _colours(block[:, 0]) if name in ("rgb", "rgba") else {} if name == "_" else {name: block}
+        if name in ("rgb", "rgba"):
+            fields |= _colours(block[:, 0])
+        elif name != "_":  # "_" is padding
+            fields[name] = block
     return cloud_table(fields, [], limits)
 
 
@@ -66,15 +74,18 @@ def read_las(content: bytes, options: ReadOptions, limits: Limits) -> Table:
         points = file.read_points(header.point_count)
     if len(points) != header.point_count:
         raise ValueError("it has fewer points than it declares")
-    fields, left_out = {axis: np.asarray(points[axis]) for axis in "xyz"}, []
-    # The format has a dozen fields that most files leave at zero. As many of the others as fit are carried along.
+    fields = {axis: np.asarray(points[axis]) for axis in "xyz"}
+    left_out = []
+    # The format has a dozen fields that most files leave at zero. The others are carried along, up to the limit.
     extras = [field for record in header.vlrs.get("ExtraBytesVlr") for field in record.extra_bytes_structs]
     marks = {field.format_name(): field.no_data for field in extras if field.data_type and field.no_data is not None}
     useful = ("red", "green", "blue", "classification", "intensity")
     for name in sorted(list(header.point_format.dimension_names)[3:], key=lambda name: name not in useful):
         values = np.asarray(points[name])
-        if name in marks and (missing := points.array[name] == marks[name]).any():  # as stored, before any scaling
-            values = np.where(missing, np.nan, values)
+        if name in marks:
+            missing = points.array[name] == marks[name]  # compared as stored, before any scaling
+            if missing.any():
+                values = np.where(missing, np.nan, values)
         if values.any() or name in useful[:3]:
             if sum(field.size for field in fields.values()) + values.size <= limits.cells:
                 fields[name] = values

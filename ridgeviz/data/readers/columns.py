@@ -14,7 +14,7 @@ from ridgeviz.data.table import Column, ReadOptions, Table, distinct_names
 from ridgeviz.types import Ints, Mask
 from ridgeviz.wording import named, quoted
 
-#: A column of words and at most this many different whole numbers is a label, as chromosomes 1 to 22, X and Y are.
+#: A column that mixes words with at most this many distinct whole numbers is a label, like chromosomes 1-22, X and Y.
 _MOST_CLASSES = 30
 #: Above this, float64 cannot hold every whole number.
 _EXACT = 2**53
@@ -25,11 +25,12 @@ def tabulate(
 ) -> Table:
     """Turn cells into a table. `delimiter` is None for a sheet."""
     layout = find_layout(cells, options, limits, delimiter, has_quotes)
-    grid, names, labels = layout.grid, layout.names, None
+    grid, names = layout.grid, layout.names
+    labels = None
     if options.transpose and grid.size:
         grid, names, labels = _transposed(cells, layout)
     limits.check_shape(grid.shape)
-    typist = _Typist(cells, options.decimal, delimiter, _marks_shown(cells, grid), limits)
+    reader = _ColumnReader(cells, options.decimal, delimiter, _marks_shown(cells, grid), limits)
     given = names or [""] * grid.shape[1]
     distinct = distinct_names([*given, "label"] if labels else given)
     columns, problems = {}, {}
@@ -38,14 +39,14 @@ def tabulate(
             parts = [cells.texts(part).cast(pa.string()) for part in layout.parted[position].T]
             columns[name] = text_column(pc.binary_join_element_wise(*parts, " "), limits)
             continue
-        columns[name], problem = typist.read(indices)
+        columns[name], problem = reader.read(indices)
         if problem:
             problems[name] = f"Column {quoted(name)} {problem}"
     indexes = index_columns(columns, names)
     if labels:
         limits.check_unpacked(4 * max(map(len, labels)) * len(labels))
         columns[distinct[-1]] = np.array(labels, dtype=str)
-    return Table(columns, labels=indexes, problems=problems, notes=(*layout.notes, *typist.guesses()))
+    return Table(columns, labels=indexes, problems=problems, notes=(*layout.notes, *reader.guesses()))
 
 
 def _transposed(cells: Cells, layout: Layout) -> tuple[Ints, list[str] | None, list[str] | None]:
@@ -59,7 +60,7 @@ def _transposed(cells: Cells, layout: Layout) -> tuple[Ints, list[str] | None, l
 
 
 def _marks_shown(cells: Cells, grid: Ints) -> set[str]:
-    """The decimal marks that the columns of numbers prove: 0.5 can only have a point, and 0,5 only a comma."""
+    """The decimal marks that occur unambiguously in columns of numbers, as the point in 0.5 or the comma in 0,5."""
     measured = cells.numeric[grid].sum(axis=0) > cells.wordy[grid].sum(axis=0)
     no_point, no_comma = np.isnan(cells.with_point), np.isnan(cells.with_comma)
     proofs = {".": no_comma & ~no_point, ",": no_point & ~no_comma}
@@ -67,8 +68,8 @@ def _marks_shown(cells: Cells, grid: Ints) -> set[str]:
 
 
 @dataclass
-class _Typist:
-    """Reads columns one at a time, with what the whole file has shown."""
+class _ColumnReader:
+    """Reads columns one at a time. `shown` holds the decimal marks that occur unambiguously anywhere in the file."""
 
     cells: Cells
     decimal: str | None
@@ -90,17 +91,17 @@ class _Typist:
         mark = self.decimal or self._mark(indices)
         if mark is None:
             cell = self._cite(indices, numeric & (with_point != with_comma))
-            return self._text(
-                indices
-            ), f"has {cell}, where the mark may part decimals or thousands. Set {named('decimal')}."
+            problem = f"has {cell}, where the mark may separate decimals or thousands. Set {named('decimal')}."
+            return self._text(indices), problem
         values = with_point if mark == "." else with_comma
         if wordy.any():
             return self._text(indices), (
                 f"has {self._cite(indices, wordy)}, which is not a number. If it means no value, name it with "
                 f"{named('missing')}. If it is a name, use {named('header', True)}. "
-                f"Otherwise mend it, or choose other {named('columns')}."
+                f"Otherwise correct it, or choose other {named('columns')}."
             )
-        if (unread := numeric & np.isnan(values)).any():
+        unread = numeric & np.isnan(values)
+        if unread.any():
             return self._text(indices), (
                 f"has {self._cite(indices, unread)}, which is not a number if the decimal mark is {mark!r}. "
                 f"Use one mark throughout, or check {named('decimal')}."
@@ -108,12 +109,15 @@ class _Typist:
         return values, None
 
     def guesses(self) -> list[str]:
-        return [
-            f"{self.guessed!r} was taken as the decimal mark. If it parts thousands, set {named('decimal')}."
-        ] * bool(self.guessed)
+        if not self.guessed:
+            return []
+        return [f"{self.guessed!r} was taken as the decimal mark. If it separates thousands, set {named('decimal')}."]
 
     def _mark(self, indices: Ints) -> str | None:
-        """The column's own evidence decides, then the file's, then the custom for its delimiter."""
+        """The column's decimal mark, or None if it is ambiguous.
+
+        The column's own cells decide, then the rest of the file, then the convention that goes with the delimiter.
+        """
         with_point, with_comma = self.cells.with_point[indices], self.cells.with_comma[indices]
         points, commas = np.isnan(with_comma).sum(), np.isnan(with_point).sum()
         if points != commas:
@@ -125,7 +129,7 @@ class _Typist:
         written = "." if (abs(with_point) < abs(with_comma)).any() else ","
         if written == "." and self.delimiter in (",", " ", "  ", "|"):
             return "."
-        # Beside 987, 1.234 may well be a thousand and more. Where every value has three decimals, that is unlikely.
+        # In a column that also holds 987, 1.234 may mean 1234. If every value has three decimals, that is unlikely.
         if self.cells.whole[indices].any() or (written == "," and self.delimiter != ";"):
             return None
         self.guessed = written

@@ -18,16 +18,18 @@ from ridgeviz.data.table import ReadOptions, Table
 from ridgeviz.errors import InputError
 from ridgeviz.wording import named, quoted
 
-#: Any run of blanks; and a run of two or more, for aligned columns whose text has single spaces in it.
-_BLANKS, _GAPS = " ", "  "
+#: Stands for any run of blanks.
+_BLANKS = " "
+#: Stands for a run of two or more blanks, for aligned columns whose text has single spaces in it.
+_GAPS = "  "
 #: In order of preference where two explain a file equally well.
 _DELIMITERS = ("\t", ";", ",", "|", _BLANKS, _GAPS)
-#: Equally well means this share of the best score, since the digits in a title can add a little to a wrong one.
+#: A delimiter ties with the best if score >= this * best score. Digits in a title can raise a wrong delimiter's score.
 _AS_GOOD = 0.9
 DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "space": _BLANKS, "\\t": "\t"}
 #: The delimiter is judged on this many lines, each cut to this many characters.
 _SAMPLE_LINES, _SAMPLE_WIDTH = 400, 2000
-#: No real line has more characters than this for each column allowed.
+#: A line is rejected if it has more than this * limits.columns characters.
 _LINE_PER_COLUMN = 200
 
 
@@ -36,13 +38,16 @@ def read_text(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     if not text or text.isspace():
         raise InputError("The file is empty.")
     limits.check_shape([text.count("\n") // 2])  # every other line may be empty
-    skipped, delimiter = options.skip_rows, _given_delimiter(options.delimiter)
+    skipped = options.skip_rows
+    delimiter = _given_delimiter(options.delimiter)
     if declared := re.match(r'"?sep=([^\w"\n])"?[,;]*\n', text):  # Excel's way to declare it
-        skipped, delimiter = max(skipped, 1), delimiter or declared[1]
+        skipped = max(skipped, 1)
+        delimiter = delimiter or declared[1]
     skipped = min(skipped, len(text))
     delimiter = delimiter or _find_delimiter(islice(_lines(text, limits), skipped, None), limits)
     cells = _split(text, skipped, delimiter, options, limits)
-    has_quotes = bool(re.search(r'(?m)^[ \t]*"', text[len(text) // 2 :]))  # below any header, text starts with one
+    # Does a line start with a quotation mark? Only the second half is searched, so that a quoted header does not count.
+    has_quotes = bool(re.search(r'(?m)^[ \t]*"', text[len(text) // 2 :]))
     table = tabulate(cells, options, limits, delimiter=delimiter, has_quotes=has_quotes)
     return replace(table, notes=(*notes, *table.notes))
 
@@ -68,7 +73,8 @@ def _records(lines: Iterable[str], delimiter: str, *, multiline: bool) -> Iterat
     if delimiter == _BLANKS:
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     elif delimiter == _GAPS:
-        lines, delimiter = (re.sub(r"[ \t]{2,}", "\t", line.strip()) + "\n" for line in lines), "\t"
+        lines = (re.sub(r"[ \t]{2,}", "\t", line.strip()) + "\n" for line in lines)
+        delimiter = "\t"
     if multiline:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
         return ((reader.line_num, record) for record in reader)
@@ -108,13 +114,14 @@ def _find_delimiter(lines: Iterator[str], limits: Limits) -> str:
 
 
 def _fit(lines: list[str], delimiter: str, whole: bool, limits: Limits) -> float:
+    """The delimiter's score. `whole` says that no line was truncated, so that the rows' lengths can be compared."""
     cells = gather(_records(lines, delimiter, multiline=False), None, limits)
     if not cells.numeric.any():
         return 0
-    # A label such as "site 12" is as well explained as a number. Otherwise blanks would gain by splitting it.
+    # A label such as "site 12" scores as a number does. Otherwise the space would win by splitting it.
     labels = matches(cells.text, r"\pL") & ~matches(cells.text, UNSPLIT)
     digits = np.asarray(pc.count_substring_regex(cells.text, r"\d")) * (cells.numeric | labels)
     per_row = np.add.reduceat(digits[:-1], cells.starts) * (cells.lengths > 1) * (cells.count(cells.numeric) > 0)
     by_length = np.bincount(cells.lengths, weights=per_row)
-    # Rows of other lengths count for a little, so that a few ragged rows do not hand the file to a wrong delimiter.
+    # Rows of other lengths count half as much, so that a few ragged rows do not make a wrong delimiter win.
     return float(by_length.max() + per_row.sum() if whole else per_row.sum())

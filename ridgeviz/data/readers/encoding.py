@@ -26,11 +26,12 @@ _ESCAPED = re.compile("[\udc80-\udcff]")
 
 
 def plain_text(content: bytes) -> bytes:
-    """Text as the formats with marks expect it: UTF-8 with no byte-order mark, and with ordinary spaces and line ends.
+    """Normalise text for format detection and the readers: UTF-8, no byte-order mark, ordinary spaces and line ends.
 
     Anything that looks binary stays as it is.
     """
-    if encoding := next((encoding for mark, encoding in _MARKS.items() if content.startswith(mark)), None):
+    encoding = next((encoding for mark, encoding in _MARKS.items() if content.startswith(mark)), None)
+    if encoding:
         content = content.decode(encoding, errors="ignore").lstrip("\ufeff").encode()
     if b"\0" in content or b"binary" in content[:1000]:
         return content
@@ -50,9 +51,10 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
             raise InputError(
                 f"The file cannot be read as {quoted(encoding)} ({cause}). Name its encoding with {named('encoding')}."
             ) from error
-        if (strays := _stray_bytes(content)) is not None:
+        strays = _stray_bytes(content)
+        if strays is not None:
             text = _ESCAPED.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), strays)
-            notes.append("The text is UTF-8 but for a few bytes, which were read as cp1252.")
+            notes.append("The text is UTF-8 except for a few bytes, which were read as cp1252.")
         else:
             encoding = _code_page(content)
             text = content.decode(encoding, errors="replace")
@@ -90,7 +92,7 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _code_page(content: bytes) -> str:
-    """Guess a legacy code page from the cells that are not ASCII, since a sea of digits drowns the evidence."""
+    """Guess a legacy code page from the cells that are not ASCII, since the many digits would mislead the detector."""
     from charset_normalizer import from_bytes
 
     cells = [cell for cell in re.split(rb"[\n\r\t,;]", content[:_SAMPLE]) if not cell.isascii()]

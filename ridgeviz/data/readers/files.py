@@ -63,14 +63,15 @@ def with_metadata(table: Table, name: str, content: bytes, limits: Limits = LOCA
     if is_zip(content) or recognise(plain_text(content[:HEAD_BYTES])):
         return joined(table, read_table(content, None, limits), name)
     with suppress(InputError):
-        if (second := read_table(content, None, limits)).rows == table.rows:
+        second = read_table(content, None, limits)
+        if second.rows == table.rows:
             return joined(table, second, name)
     return joined(table, plain_table(content, table.rows, limits), name)
 
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """Python would search the millions of objects of a large text for garbage again and again, and find none."""
+    """Pause garbage collection, which would scan a large text's millions of objects repeatedly and free nothing."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -100,24 +101,28 @@ def _read(content: bytes, options: ReadOptions, limits: Limits, *, nested: bool)
 
 
 def _unmarked(content: bytes) -> Format:
-    """Binary STL has no mark, but its length follows from its count of triangles."""
+    """The format of a file with no signature: binary STL if its length matches its count of triangles, else text."""
     if len(content) == 84 + 50 * int.from_bytes(content[80:84], "little") and b"\0" in content[80:84]:
         return recognise(b"solid\nfacet ") or TEXT
     return TEXT
 
 
 def _without_illustrations(names: list[str]) -> list[str]:
-    """A picture or two beside a table do not make an archive one of pictures, and nor do a mesh's textures."""
+    """The names without the pictures, if those only illustrate a table or are a mesh's textures.
+
+    Such an archive must not be recognised as a set of pictures.
+    """
     others = [name for name in names if not re.fullmatch(PICTURE_NAME, name)]
     if any(name.lower().endswith((".obj", ".ply", ".off")) for name in others):
         return others
-    return others if others and len(names) - len(others) < max(len(others), 3) else names
+    has_few_pictures = len(names) - len(others) < max(len(others), 3)
+    return others if others and has_few_pictures else names
 
 
 def _read_member(archive: Archive, options: ReadOptions, limits: Limits) -> Table:
-    """Read an archive's only file, apart from its read-me, pictures and materials, or the one that the key names.
+    """Read the file that the key names, or the archive's only file. Read-mes, pictures and materials do not count.
 
-    Of two files, one may be named as the other's metadata.
+    If there are two files and one has a name like "metadata" or "labels", its columns are added to the other's.
     """
     about = rf"{PICTURE_NAME}|(.*/)?(readme|licen[cs]e)[^/]*|.*\.mtl"
     names = [name for name in archive.names if not re.fullmatch(about, name)] or archive.names
@@ -127,7 +132,8 @@ def _read_member(archive: Archive, options: ReadOptions, limits: Limits) -> Tabl
     if options.key is None and len(names) == 2 and len(described) == 1:
         (points,) = set(names) - set(described)
         with damage_reported("compressed"):
-            content, metadata = archive.read(points), archive.read(described[0])
+            content = archive.read(points)
+            metadata = archive.read(described[0])
         return with_metadata(_read(content, options, limits, nested=True), described[0], metadata, limits)
     if len(names) > 1 and options.key not in names:
         raise KeyNeeded("The archive or folder holds several files.", names)
@@ -136,7 +142,8 @@ def _read_member(archive: Archive, options: ReadOptions, limits: Limits) -> Tabl
         content = archive.read(name)
     table = _read(content, replace(options, key=None) if options.key == name else options, limits, nested=True)
     others = [other for other in archive.names if other != name]
-    table = table.noting(*[f"Read {quoted(name)}, and left out {listing(others)}."] * bool(others))
+    if others:
+        table = table.noting(f"Read {quoted(name)}, and left out {listing(others)}.")
     return replace(table, keys=tuple(names), key=name) if len(names) > 1 else table
 
 
@@ -150,7 +157,7 @@ def _reader(kind: Format) -> Callable[[bytes, ReadOptions, Limits], Table]:
     module, function = kind.reader.split(".")
     reader: Callable[[bytes, ReadOptions, Limits], Table]
     reader = getattr(import_module(f"{__package__}.{module}"), function)
-    # Text is parsed by us alone, so any other error there is a fault of ours, and should show as one.
+    # Text is parsed by us alone, so an unexpected error there is our bug, and is not reported as a damaged file.
     return reader if kind is TEXT else damage_reported(kind.name.partition(" (")[0].removeprefix("a "))(reader)
 
 
@@ -165,7 +172,7 @@ def damage_reported(kind: str) -> Iterator[None]:
             yield
     except (InputError, ImportError):
         raise
-    except BaseException as error:  # a panic in a Rust library is no Exception
+    except BaseException as error:  # a panic in a Rust library is not an Exception
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         cause = quoted(str(error) or type(error).__name__)

@@ -1,4 +1,4 @@
-"""The table of file formats. Each is known by its own marks, and only a file with none is taken for delimited text.
+"""The table of file formats. Each is recognised by its signature, and a file with none is taken as delimited text.
 
 This module loads no other library, so that `ridgeviz --help` is quick.
 """
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Format:
     name: str
-    #: A regular expression that the start of such a file matches. Text has been recoded as UTF-8.
+    #: The signature: a regular expression that the start of such a file matches. Text has been recoded as UTF-8.
     mark: bytes | None = None
     #: For an archive: a regular expression that the name of one of its members matches.
     member: str | None = None
@@ -24,7 +24,8 @@ class Format:
 
 _COMMENTS = rb"(?:[ \t]*(?:#[^\n]*)?\r?\n)*+"
 _OBJ_STATEMENT = rb"(?:v[ntp]?|[flpogs]|mg|mtllib|usemtl|usemap|cstype|deg|curv2?|surf|parm|end)\s"
-# Every whole line in view is a statement, and some give a vertex. A table whose labels include "v" is not that.
+# Every complete line in the file's head must be an OBJ statement, and at least one must give a vertex. This excludes a
+# table in which some rows are labelled "v".
 _OBJ = rb"(?!.*(?<!\\)\n[ \t]*+(?!#|" + _OBJ_STATEMENT + rb")\S[^\n]*\n)" + _COMMENTS + rb"\s*(?=" + _OBJ_STATEMENT
 _OBJ += rb")(?:.*?\n)??[ \t]*v[nt]?[ \t]+[-+.\d]"
 _JSON = (
@@ -38,7 +39,7 @@ _AS_NUMPY = "Save the array with numpy.save, or as CSV"
 PICTURE_NAME = r"(?i).*\.(png|jpe?g|tiff?|bmp|gif|webp|p[bgpn]m)"
 
 TEXT = Format("delimited text", reader="delimited.read_text")
-#: The first whose mark fits is taken.
+#: The first format whose signature matches is chosen.
 FORMATS = (
     Format("xlsx", member=r"xl/workbook[^/]*\.xml", reader="workbook.read_xlsx"),
     Format("xls", rb"\xd0\xcf\x11\xe0", reader="workbook.read_xls"),
@@ -96,7 +97,7 @@ FORMATS = (
     Format("a Git LFS pointer", rb"version https://git-lfs", remedy="Fetch the file itself with git lfs pull"),
     Format("XML or a web page", rb"(?i)\s*<(?:\?xml|!doctype|html|VOTABLE|VTKFile|gpx|kml|svg)"),
 )
-#: Marks are looked for in this many bytes.
+#: Signatures are looked for in this many bytes at the start of a file.
 HEAD_BYTES = 1 << 18
 
 

@@ -17,9 +17,13 @@ def read_hdf5(content: bytes, options: ReadOptions, limits: Limits) -> Table:
 
 
 def _read_plain(nodes: Nodes, options: ReadOptions) -> Table:
-    variables, sparse = {}, list[str]()
+    variables = {}
+    sparse_groups: list[str] = []  # the datasets inside these are parts of a matrix, and not variables of their own
     for path in sorted(nodes.paths, key=nodes.holds_text):
-        if not path.startswith(tuple(sparse)) and (variable := nodes.variable(path)):
+        if path.startswith(tuple(sparse_groups)):
+            continue
+        if variable := nodes.variable(path):
             variables[path.replace("/", ".") or "matrix"] = variable
-            sparse += [f"{path}/".lstrip("/")] * (variable.stored is not None)
+            if variable.stored is not None:
+                sparse_groups.append(f"{path}/".lstrip("/"))
     return variables_table(variables, options, nodes.limits, nodes.unread)

@@ -20,12 +20,17 @@ _MISSING_MARKS = ("_FillValue", "missing_value", "FillValue", "fill_value", "nod
 
 
 class Nodes:
-    """By their paths, with "" for the root. `unread` are links, and datasets whose values lie in other files."""
+    """A file's groups and datasets by their paths, with "" for the root.
+
+    `unread` lists what is skipped: links, datasets whose values lie in other files, and datasets of objects.
+    """
 
     def __init__(self, file: h5py.File, limits: Limits):
-        self.limits, self.unread, self._bytes = limits, list[str](), 0
+        self.limits = limits
+        self.unread: list[str] = []
+        self._bytes = 0
         self._nodes: dict[str, Any] = {"": file}
-        file.visititems(self._add)  # which passes by soft and external links
+        file.visititems(self._add)  # this skips soft and external links
         file.id.links.visit(self._note_link)
 
     def _add(self, path: str, node: Any) -> None:
@@ -36,7 +41,8 @@ class Nodes:
             self._nodes[path] = node
 
     def _note_link(self, name: bytes) -> None:
-        if (path := name.decode(errors="replace")) not in self._nodes and path not in self.unread:
+        path = name.decode(errors="replace")
+        if path not in self._nodes and path not in self.unread:
             self.unread.append(path)
 
     @property
@@ -65,12 +71,13 @@ class Nodes:
         return bytes(self._nodes[path].attrs[name])
 
     def holds_text(self, path: str) -> bool:
-        """Whether it is a dataset of strings of any length."""
+        """Whether it is a dataset of variable-length strings."""
         node = self.dataset(path)
         return node is not None and node.dtype.hasobject and h5py.check_string_dtype(node.dtype) is not None
 
     def read(self, path: str) -> NDArray[Any]:
-        if (node := self.dataset(path)) is None:
+        node = self.dataset(path)
+        if node is None:
             raise ValueError(f"it lacks {path}")
         properties = node.id.get_create_plist()
         filters = [properties.get_filter(index)[0] for index in range(properties.get_nfilters())]
@@ -92,7 +99,8 @@ class Nodes:
 
     def variable(self, path: str) -> Variable | None:
         """A dataset, or a group that holds a compressed sparse matrix."""
-        if (node := self.dataset(path)) is None:
+        node = self.dataset(path)
+        if node is None:
             return self._sparse(path)
         if node.dtype.hasobject and not self.holds_text(path):
             self.unread.append(path)
@@ -104,7 +112,7 @@ class Nodes:
         )
 
     def _unpacked(self, path: str) -> NDArray[Any]:
-        """With the conventions of netCDF and CF applied: marks for "missing", a valid range, a scale and an offset."""
+        """The values with the netCDF and CF conventions applied: missing values, valid range, scale and offset."""
         values = self.read(path)
         if values.dtype.kind not in "iuf":
             return values
@@ -113,7 +121,8 @@ class Nodes:
             given = self.attribute(path, *names)
             return np.ravel(() if given is None else given).astype(float)
 
-        stored, missing = values.dtype, np.zeros(values.shape, bool)
+        stored = values.dtype
+        missing = np.zeros(values.shape, bool)
         for name in _MISSING_MARKS:
             marks = numbers(name)
             missing |= np.isin(values, marks.astype(stored) if stored.kind == "f" else marks)
@@ -143,7 +152,8 @@ class Nodes:
         given = self.read(sides) if sides in self else self.attribute(path, "shape", "h5sparse_shape")
         if given is None:
             raise InputError("The file holds the parts of a sparse matrix, but not its shape. Save it as npz or .h5ad.")
-        shape, kind = tuple(map(int, given)), str(self.attribute(path, "encoding-type", "h5sparse_format", "format"))
+        shape = tuple(map(int, given))
+        kind = str(self.attribute(path, "encoding-type", "h5sparse_format", "format"))
         by_rows = kind.startswith("csr") or (not kind.startswith("csc") and self.dataset(starts).size != shape[1] + 1)
 
         def load() -> Any:
@@ -154,7 +164,10 @@ class Nodes:
 
 
 def read_nodes(content: bytes, limits: Limits, read: Callable[[Nodes], Table]) -> Table:
-    """What `read` makes of the file. The HDF5 library can loop or crash on a damaged one, so that is tried first."""
+    """Apply `read` to the file's nodes.
+
+    The HDF5 library can hang or crash on a damaged file, so the file is first read in a forked process.
+    """
 
     def attempt() -> Table:
         with h5py.File(io.BytesIO(content), "r") as file:

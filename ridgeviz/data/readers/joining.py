@@ -18,7 +18,10 @@ from ridgeviz.wording import counted, listing, quoted
 
 
 def joined(table: Table, second: Table, name: str) -> Table:
-    """The rows of the `second`, which has this name, follow the table's. If both name their rows, the names decide."""
+    """Add the columns of `second`, which was read from the file `name`, to `table`.
+
+    Rows are matched by name if both tables have the same row names, and otherwise by position.
+    """
     if second.rows != table.rows:
         raise InputError(
             f"{quoted(name)} has {counted(second.rows, 'row')}, and the data have {table.rows:,}. "
@@ -26,9 +29,11 @@ def joined(table: Table, second: Table, name: str) -> Table:
         )
     if second.sparse:
         second.sparse.limits.check_cells(second.rows * len(second.names))
-    columns, matched = {column: second.column(column) for column in second.names}, ""
+    columns = {column: second.column(column) for column in second.names}
+    matched = ""
     if shared := _shared_row_names(table, columns):
-        own, other = table.columns[shared[0]], columns.pop(shared[1])
+        own = table.columns[shared[0]]
+        other = columns.pop(shared[1])
         order = np.argsort(other)[np.argsort(np.argsort(own))]
         columns = {column: values[order] for column, values in columns.items()}
         matched = f" Its rows were matched by {quoted(shared[1])}."
@@ -38,9 +43,8 @@ def joined(table: Table, second: Table, name: str) -> Table:
 def plain_table(content: bytes, rows: int, limits: Limits) -> Table:
     """Text that may hold no number at all, in which each line is a row.
 
-    With one line more than `rows`, it has a header.
-
-    The usual reader tells a table from its titles by its numbers, so it cannot read a list of words.
+    The first line is a header if there are `rows + 1` lines. The usual reader cannot read a list of words, because it
+    relies on numbers to distinguish a table from its titles.
     """
     text = decode(content, None)[0]
     limits.check_shape([text.count("\n")])
@@ -52,12 +56,14 @@ def plain_table(content: bytes, rows: int, limits: Limits) -> Table:
 
 
 def _ways_to_split(text: str, rows: int) -> Iterator[list[list[str]]]:
-    """Those that give each row as many cells, and at last the lines as they are."""
+    """Yield each split that gives all rows the same number of cells, and finally the lines unsplit."""
     for delimiter in "\t,;":
-        for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_NONE):  # in a list of words, a quotation mark may be one
+        for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_NONE):  # in a list of words, a quotation mark may be a word
             with suppress(csv.Error):
                 records = list(filter(None, csv.reader(io.StringIO(text), delimiter=delimiter, quoting=quoting)))
-                if len(records) - rows in (0, 1) and len(set(map(len, records))) == 1 and len(records[0]) > 1:
+                has_right_length = len(records) - rows in (0, 1)
+                is_rectangular = len(set(map(len, records))) == 1
+                if has_right_length and is_rectangular and len(records[0]) > 1:
                     yield records
     lines = text.removesuffix("\n").split("\n")
     yield [[line[1:-1] if len(line) > 1 and line[0] == line[-1] == '"' else line] for line in lines]
@@ -72,7 +78,7 @@ def _typed(cells: tuple[str, ...], limits: Limits) -> Column:
 
 
 def _shared_row_names(table: Table, columns: dict[str, Column]) -> tuple[str, str] | None:
-    """A column of each table that holds the same different names, in any order."""
+    """A pair of text columns, one from each table, that hold the same unique values in any order."""
 
     def names_in(found: dict[str, Column]) -> dict[str, Column]:
         texts = {name: np.unique(column) for name, column in found.items() if not is_numeric(column)}

@@ -24,9 +24,9 @@ _RULE = re.compile(r"[-=_+:]{2,}|")
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 #: A header is looked for in this many rows above the data.
 _HEADER_REACH = 50
-#: A line with one of these among its cells is a sentence or a setting, and no header.
+#: A line with one of these among its cells is a sentence or a setting, and not a header.
 _PROSE = re.compile(r"(?i)the|of|by|for|with|and|from:|is|are|was|=|:|.+=.+")
-#: A file is no table if more lines than this share of its rows, and than this number, interrupt them.
+#: A file is rejected if the number of other lines between its data rows exceeds max(_FEW_BREAKS, _MOST_BREAKS * rows).
 _MOST_BREAKS, _FEW_BREAKS = 0.25, 3
 
 
@@ -37,7 +37,7 @@ class Layout:
     #: The data's cells, (rows, columns).
     grid: Ints
     notes: list[str]
-    #: For a column whose text was parted at its spaces, all of its cells, (rows, words).
+    #: For a column whose text was split at its spaces, all of its cells, (rows, words).
     parted: dict[int, Ints]
 
 
@@ -54,8 +54,10 @@ class _Rows:
 
 def find_layout(cells: Cells, options: ReadOptions, limits: Limits, delimiter: str | None, has_quotes: bool) -> Layout:
     if not cells.numeric.any():
-        if len(cells.lines) < 2:
-            raise InputError(f"The table has no rows{' below its header' * len(cells.lines)}, and so no numbers.")
+        if len(cells.lines) == 0:
+            raise InputError("The table has no rows, and so no numbers.")
+        if len(cells.lines) == 1:
+            raise InputError("The table has no rows below its header, and so no numbers.")
         remedy = f" Check {named('delimiter')}, {named('decimal')} and {named('skip_rows')}." if delimiter else ""
         raise InputError(f"The table has no numbers.{remedy}")
     rows = _survey(cells, limits)
@@ -67,22 +69,29 @@ def find_layout(cells: Cells, options: ReadOptions, limits: Limits, delimiter: s
     _refuse_ragged(cells, used, rows.width, width, delimiter)
     _refuse_mixed(cells, rows, used, header)
     limits.check_cells(len(used) * width)
-    grid, parts = cells.grid(used, width), None
+    grid = cells.grid(used, width)
+    parts = None
     while names is not None and grid.shape[1] > len(names) and cells.blank[grid[:, -1]].all():  # a trailing delimiter
         grid = grid[:, :-1]
     if names is not None and grid.shape[1] > len(names):
         blanks = delimiter == " " and not options.transpose
-        if (found := align(cells, names, grid, blanks=blanks, has_quotes=has_quotes)) is None:
+        found = align(cells, names, grid, blanks=blanks, has_quotes=has_quotes)
+        if found is None:
             raise InputError(
                 f"Line {cells.lines[header]} has {counted(len(names), 'name')} for rows of {width:,} cells, and which "
                 "belongs to which cannot be told. Name every column, and put text with a space or a delimiter in "
-                f"quotes. Or pass over that line with {named('skip_rows')}."
+                f"quotes. Or skip that line with {named('skip_rows')}."
             )
-        names, notes, starts = found.names, [*notes, found.note], np.cumsum(found.spans) - found.spans
-        grid, parts = grid[:, starts], np.split(grid, starts[1:], axis=1)
+        names = found.names
+        notes = [*notes, found.note]
+        starts = np.cumsum(found.spans) - found.spans
+        parts = np.split(grid, starts[1:], axis=1)
+        grid = grid[:, starts]
     filled = ~cells.blank[grid].all(axis=0) | np.array([bool(name) for name in names or [""] * width])
     if not filled.all():
-        grid, names = grid[:, filled], names and list(compress(names, filled))
+        grid = grid[:, filled]
+        if names:
+            names = list(compress(names, filled))
     parted = {index: part for index, part in enumerate(compress(parts or [], filled)) if part.shape[1] > 1}
     return Layout(names, grid, notes + _skipped_note(cells, used, header), parted)
 
@@ -103,7 +112,7 @@ def _survey(cells: Cells, limits: Limits) -> _Rows:
     comment = np.zeros(len(numbers), dtype=bool)
     suspects = np.flatnonzero(~(sound & (numbers > 0)) & cells.wordy[cells.starts])
     comment[suspects] = [text.startswith(COMMENT_MARKS) for text in cells.strings(cells.starts[suspects])]
-    # A row is complete if it has as many numbers as most do: a setting above the header ("Samples,500,,") has not.
+    # A row is complete if it has at least the median count of numbers. This excludes a setting ("Samples,500,,").
     complete = sound & (numbers >= max(1, np.median(numbers[typical])))
     return _Rows(width, numbers, words, comment, complete if complete.any() else numbers == numbers.max())
 
@@ -125,24 +134,31 @@ def _find_header(
     ]
     plain = [row for row in fitting if not rows.comment[row]]
     worded = [row for row in plain if not rows.numbers[row] and 2 * sum(map(bool, above[row])) >= rows.width]
-    if len(worded) > 1 and worded[-2] == worded[-1] - 1 and _are_units(above[worded[-1]], above[worded[-2]]):
+    last_two_adjacent = len(worded) > 1 and worded[-2] == worded[-1] - 1
+    if last_two_adjacent and _are_units(above[worded[-1]], above[worded[-2]]):
         worded.pop()
+    if worded and options.transpose:
+        return worded[0], above[worded[0]], []
     if worded:
-        row = worded[0 if options.transpose else -1]
-        if not options.transpose and (names := _joined_levels(cells, above, worded)):
+        row = worded[-1]
+        if names := _joined_levels(cells, above, worded):
             return row, names, [f"The names join the header's rows, down to line {cells.lines[row]}."]
         return row, above[row], []
-    # Names may be years or stages. A row with a word among measurements is rather a point with a faulty cell.
+    # A header may mix words with whole numbers, such as years or stages. But a row that mixes words with decimal
+    # numbers is more likely a point with a faulty cell.
     measured = cells.count(cells.numeric & ~cells.whole) > 0
     if mixed := [row for row in plain if rows.words[row] and (options.header or not measured[row])]:
-        return mixed[-1], above[mixed[-1]], _names_note(cells, mixed[-1]) * bool(rows.numbers[mixed[-1]])
+        row = mixed[-1]
+        notes = _names_note(cells, row) if rows.numbers[row] else []
+        return row, above[row], notes
     top = next((row for row in plain if rows.numbers[row]), first)
     if options.header:
         return top, cells.strings(cells.row(top)), []
     if _are_numbered_names(cells, top, rows.width):
         return top, cells.strings(cells.row(top)), _names_note(cells, top)
     commented = [row for row in fitting if rows.comment[row] and len(above[row]) == rows.width]
-    if commented := [row for row in commented if not cells.numeric[cells.row(row)].any() or delimiter != " "]:
+    commented = [row for row in commented if not cells.numeric[cells.row(row)].any() or delimiter != " "]
+    if commented:
         # The last of them, unless it is written like a sentence and another is not.
         row = max(commented, key=lambda row: (not re.fullmatch(r"[A-Z][a-z]*( [a-z]+)+\.?", " ".join(above[row])), row))
         return row, above[row], [f"The names are from the comment in line {cells.lines[row]}."]
@@ -157,7 +173,8 @@ def _joined_levels(cells: Cells, above: dict[int, list[str]], worded: list[int])
     """
     row = worded[-1]
     first_cells = cells.starts[max(above) + 1 :][:_HEADER_REACH]
-    start = int(bool(cells.whole[first_cells].all()) and is_row_number(cells.with_point[first_cells], least=3))
+    has_row_numbers = cells.whole[first_cells].all() and is_row_number(cells.with_point[first_cells], least=3)
+    start = 1 if has_row_numbers else 0
     names = above[row][start:]
 
     def has_repeats() -> bool:
@@ -171,7 +188,9 @@ def _joined_levels(cells: Cells, above: dict[int, list[str]], worded: list[int])
             level[index] = level[index] or level[index - 1]
         if len(set(level)) > 1:
             names = [f"{upper} {name}".strip() for upper, name in zip(level, names, strict=True)]
-    return None if row == worded[-1] or has_repeats() else [""] * start + names
+    if row == worded[-1] or has_repeats():
+        return None
+    return ["", *names] if has_row_numbers else names
 
 
 def _names_note(cells: Cells, row: int) -> list[str]:
@@ -193,17 +212,20 @@ def _names(cells: Cells, rows: _Rows, row: int) -> list[str]:
 def _is_preamble(cells: Cells, rows: _Rows, row: int, delimiter: str | None) -> bool:
     """Whether a row is a keyword or a setting of some other format, such as "end_header" or "POINTS 12"."""
     is_text = any(character.isalpha() for character in cells.strings(cells.row(row)[:1])[0])
-    return delimiter == " " and is_text and cells.lengths[row] < rows.width - 1 + (rows.width < 4)
+    least_cells = rows.width if rows.width < 4 else rows.width - 1  # a wide table's header may lack one name
+    return delimiter == " " and is_text and cells.lengths[row] < least_cells
 
 
 def _fits(cells: Cells, names: list[str], rows: _Rows, row: int, delimiter: str | None) -> bool:
     """Whether a row could name the data's columns. It may lack a few names, or name columns that are mostly empty."""
     first = int(rows.complete.argmax())
-    if (any(names) and all(map(_RULE.fullmatch, names))) or (delimiter == " " and any(map(_PROSE.fullmatch, names))):
+    is_rule = any(names) and all(map(_RULE.fullmatch, names))
+    is_prose = delimiter == " " and any(map(_PROSE.fullmatch, names))
+    if is_rule or is_prose:
         return False
-    if len(names) < rows.width:  # each text in a row may have been parted at a space, and a date at two
-        parted = 2 * cells.wordy[cells.row(first)].sum() if delimiter == " " and row + 1 == first else 0
-        return len(names) > 1 and rows.width - len(names) <= max(1, parted)
+    if len(names) < rows.width:  # each text in a row may have been split at a space, and a date at two
+        extra_cells = 2 * cells.wordy[cells.row(first)].sum() if delimiter == " " and row + 1 == first else 0
+        return len(names) > 1 and rows.width - len(names) <= max(1, extra_cells)
     return len(names) == rows.width or (delimiter != " " and row + 1 == first)
 
 
@@ -217,7 +239,8 @@ def _are_numbered_names(cells: Cells, row: int, width: int) -> bool:
     numeric = cells.numeric[grid[0]]
     if len(grid) < 3 or numeric.sum() < 2 or not cells.whole[grid[0, numeric]].all():
         return False
-    values, below = cells.with_point[grid[0, numeric]], grid[1:, numeric]
+    values = cells.with_point[grid[0, numeric]]
+    below = grid[1:, numeric]
     if not np.isfinite(values).all():
         return False
     steps = np.diff(values)
@@ -230,7 +253,7 @@ def _are_numbered_names(cells: Cells, row: int, width: int) -> bool:
 
 
 def _data_rows(cells: Cells, rows: _Rows, header: int, options: ReadOptions) -> Ints:
-    """Every row but the titles, comments, units, repeats of the header, and footers."""
+    """Every row except the titles, comments, units, repeats of the header, and footers."""
     index = np.arange(len(cells.lengths))
     full = cells.lengths >= rows.width
     misfit = ~full | ((cells.lengths > rows.width) & (rows.words > 0))
@@ -245,7 +268,7 @@ def _data_rows(cells: Cells, rows: _Rows, header: int, options: ReadOptions) -> 
     used &= ~(after & (prose | (lone & ~full))) & ~(lone & prose)
     for row in np.flatnonzero(used & before)[:2]:
         used[row] = not _is_unit_or_count(cells, row, int(used[row + 1 :].sum()))
-    # A line of numbers with another delimiter is one cell of text, but no title: keep it, so that it is reported.
+    # A line of numbers with another delimiter is one cell of text, but not a title: keep it, so that it is reported.
     unsplit = np.flatnonzero(lone & ~used & ~rows.comment & (index > header) & ~(before & (header < 0)))
     used[unsplit] = matches(cells.texts(cells.starts[unsplit]), UNSPLIT)
     if header >= 0:
@@ -268,9 +291,11 @@ def _is_unit_or_count(cells: Cells, row: int, following: int) -> bool:
 
 
 def _refuse_mixed(cells: Cells, rows: _Rows, used: Ints, header: int) -> None:
-    """Titles and a few headings may be passed over. Other blocks of numbers, or many headings, are another format."""
+    """Raise if more than a few rows of numbers, or many headings, would be skipped: that suggests another format."""
     passed = ~rows.comment
-    passed[[*used, *[header] * (header >= 0)]] = False
+    passed[used] = False
+    if header >= 0:
+        passed[header] = False
     index = np.arange(len(passed))
     blocks = passed & (cells.count(cells.numeric) > 1) & (cells.count(cells.wordy) == 0)
     breaks = passed & (index > used.min(initial=len(index))) & (index < used.max(initial=0))
@@ -278,7 +303,7 @@ def _refuse_mixed(cells: Cells, rows: _Rows, used: Ints, header: int) -> None:
         if found.sum() > most:
             raise InputError(
                 f"This is not one table throughout: {found.sum():,} lines, from line {cells.lines[found.argmax()]} "
-                f"on, do not fit the others. Save the points alone, or pass over a preamble with {named('skip_rows')}."
+                f"on, do not fit the others. Save the points alone, or skip a preamble with {named('skip_rows')}."
             )
 
 
@@ -292,7 +317,11 @@ def _refuse_split_decimals(cells: Cells, first: int, width: int, delimiter: str 
 
 
 def _refuse_ragged(cells: Cells, used: Ints, usual: int, width: int, delimiter: str | None) -> None:
-    """A long row has slipped sideways. So may a short one have, where blanks part the cells and none can be empty."""
+    """Raise if a row's cells may be in the wrong columns.
+
+    This is so for a row that is too long. If the delimiter is blanks, which cannot show an empty cell, it is also so
+    for a row that is too short.
+    """
     lengths = cells.lengths[used]
     ragged = (lengths < usual) & (delimiter in (" ", "  "))
     for index in np.flatnonzero(lengths > width):
@@ -303,7 +332,7 @@ def _refuse_ragged(cells: Cells, used: Ints, usual: int, width: int, delimiter: 
         row = used[ragged.argmax()]
         raise InputError(
             f"Line {cells.lines[row]} has {counted(cells.lengths[row], 'cell')} where the others have {usual:,}. "
-            f"Mend that line (write NA for an empty cell), or set {named('delimiter')} or {named('skip_rows')}."
+            f"Correct that line (write NA for an empty cell), or set {named('delimiter')} or {named('skip_rows')}."
         )
 
 

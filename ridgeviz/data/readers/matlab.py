@@ -34,7 +34,7 @@ def read_mat(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     if "__function_workspace__" in found:  # where the values of tables and other objects are
         unread = [*(name for name in unread if name != "None"), "MATLAB objects, such as tables"]
     table = variables_table(variables, options, limits, unread)
-    # Programs that read such a matrix expect its own columns, however many.
+    # Programs that read a sparse MATLAB matrix expect all its columns, so it is reduced by PCA only on request.
     return replace(table, sparse=replace(table.sparse, reduces_unasked=False)) if table.sparse else table
 
 
@@ -64,7 +64,8 @@ def _check_version_5(content: bytes, limits: Limits) -> None:
     for kind, body in _elements(memoryview(content)[_HEADER_BYTES:], order):
         if kind == _COMPRESSED:
             inflated = zlib.decompressobj().decompress(body, limits.unpacked_bytes - unpacked + 1)
-            limits.check_unpacked(unpacked := unpacked + len(inflated))
+            unpacked += len(inflated)
+            limits.check_unpacked(unpacked)
             kind, body = next(_elements(memoryview(inflated), order))
         _check_element(kind, body, order, limits)
 
@@ -92,20 +93,26 @@ def _check_element(kind: int, body: memoryview, order: str, limits: Limits) -> N
     if not parts:
         return
     flags = struct.unpack_from(f"{order}I", parts[0][1])[0]
-    matlab_class, is_complex = flags & 0xFF, bool(flags & 0x800)
+    matlab_class = flags & 0xFF
+    is_complex = bool(flags & 0x800)
     if matlab_class < _SPARSE_CLASS:  # cells, structs and text are allocated by their declared size
         limits.check_cells(math.prod(np.frombuffer(parts[1][1], f"{order}u4").tolist()))
-    if _SPARSE_CLASS - 1 <= matlab_class <= 15:  # flags, sides, name, a sparse array's two indices, then the values
-        needed = 4 + 2 * (matlab_class == _SPARSE_CLASS) + is_complex
+    if _SPARSE_CLASS - 1 <= matlab_class <= 15:  # text, a sparse array or numbers
+        needed = 4  # flags, shape, name and values
+        if matlab_class == _SPARSE_CLASS:
+            needed += 2  # row indices and column pointers
+        if is_complex:
+            needed += 1  # imaginary parts
         if len(parts) < needed or len(parts[1][1]) < 8 or any(part not in _VALUE_TYPES for part, _ in parts):
-            raise ValueError("an array lacks its sides or its values")
+            raise ValueError("an array lacks its shape or its values")
     for part, inner in parts:
         _check_element(part, inner, order, limits)
 
 
 def read_version_7_3(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     def read(nodes: Nodes) -> Table:
-        variables, unread = {}, list(nodes.unread)
+        variables = {}
+        unread = list(nodes.unread)
         for path in nodes.paths:
             if path.startswith("#") or nodes.attribute(path.rpartition("/")[0], "MATLAB_sparse") is not None:
                 continue
@@ -119,9 +126,11 @@ def read_version_7_3(content: bytes, options: ReadOptions, limits: Limits) -> Ta
 
 
 def _hdf5_variable(nodes: Nodes, path: str) -> Variable | None:
-    """MATLAB stores columns first, so every array is transposed. Text, cells and objects are not read."""
-    if (rows := nodes.attribute(path, "MATLAB_sparse")) is not None and f"{path}/data" in nodes:
-        shape, values = (int(rows), nodes.dataset(f"{path}/jc").size - 1), nodes.dataset(f"{path}/data")
+    """MATLAB uses column-major order, so every array is transposed. Text, cells and objects are not read."""
+    rows = nodes.attribute(path, "MATLAB_sparse")
+    if rows is not None and f"{path}/data" in nodes:
+        shape = (int(rows), nodes.dataset(f"{path}/jc").size - 1)
+        values = nodes.dataset(f"{path}/data")
         if values.dtype.names:
             return Variable(shape, np.dtype(complex), lambda: np.zeros(0, complex))
 
@@ -130,7 +139,8 @@ def _hdf5_variable(nodes: Nodes, path: str) -> Variable | None:
             return sparse.csc_array((data, indices.astype(np.intp), starts.astype(np.intp)), shape=shape)
 
         return Variable(shape, values.dtype, load, stored=values.size)
-    node, is_other = nodes.dataset(path), nodes.attribute(path, "MATLAB_object_decode", "MATLAB_empty")
+    node = nodes.dataset(path)
+    is_other = nodes.attribute(path, "MATLAB_object_decode", "MATLAB_empty")
     if node is None or node.dtype.hasobject or is_other or nodes.attribute(path, "MATLAB_class") == "char":
         return None
     return Variable(node.shape[::-1], node.dtype, lambda: nodes.read(path).T)

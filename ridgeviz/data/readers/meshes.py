@@ -1,4 +1,4 @@
-"""The vertices of PLY, OBJ and OFF files. trimesh is given only those, since with faces it merges and drops some."""
+"""The vertices of PLY, OBJ and OFF files. trimesh is not given the faces, or it would merge and drop vertices."""
 
 import io
 import re
@@ -27,9 +27,12 @@ _PLY_TYPES = {
 def cloud_table(fields: dict[str, NDArray[Any]], left_out: list[str], limits: Limits) -> Table:
     """x, y and z are the coordinates. Normals, colours and the like are carried along."""
     table = records_table({name: values.reshape(len(values), -1) for name, values in fields.items()}, False, limits)
-    if {"x", "y"} <= (axes := {name.lower() for name in table.columns} & set("xyz")):
+    axes = {name.lower() for name in table.columns} & set("xyz")
+    if {"x", "y"} <= axes:
         table = replace(table, labels=frozenset(name for name in table.columns if name.lower() not in axes))
-    return table.noting(*[f"The points are the vertices. Left out: {listing(left_out)}."] * bool(left_out))
+    if left_out:
+        return table.noting(f"The points are the vertices. Left out: {listing(left_out)}.")
+    return table
 
 
 def check_points(count: int, fields: int, limits: Limits) -> None:
@@ -39,11 +42,13 @@ def check_points(count: int, fields: int, limits: Limits) -> None:
 
 
 def read_ply(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    """With NumPy, since trimesh has no public way to every property of the vertices."""
-    if not (end := re.search(rb"\nend_header[ \t]*\r?\n", content)):
+    """Read with NumPy, since trimesh's public API does not give every property of the vertices."""
+    end = re.search(rb"\nend_header[ \t]*\r?\n", content)
+    if not end:
         raise ValueError("its header has no end")
     header = content[: end.start()].decode("latin-1")
-    encoding, body = re.findall(r"\nformat\s+(\w+)", header)[0], content[end.end() :]
+    encoding = re.findall(r"\nformat\s+(\w+)", header)[0]
+    body = content[end.end() :]
     elements = {
         name: (int(count), [line.split() for line in re.findall(r"\n\s*property\s+([^\n]*)", rest)])
         for name, count, rest in re.findall(
@@ -53,14 +58,16 @@ def read_ply(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     count, properties = elements.get("vertex", (0, []))
     check_points(count, len(properties), limits)
     before = [elements[name] for name in list(elements)[: list(elements).index("vertex")]]
-    if any(len(each) != 2 for _, kinds in [*before * (encoding != "ascii"), elements["vertex"]] for each in kinds):
+    # A list property has no fixed size. In a binary file, one before the vertices would hide where they start.
+    must_be_plain = [elements["vertex"]] if encoding == "ascii" else [*before, elements["vertex"]]
+    if any(len(each) != 2 for _, kinds in must_be_plain for each in kinds):
         raise InputError("This PLY file has lists in or before its vertices. Save it with plain vertices, first.")
     names = distinct_names(name for _, name in properties)
     if "packed_position" in names:
         raise InputError(
             "This PLY file is a compressed Gaussian splat. ridgeviz does not read those. Save it uncompressed."
         )
-    if encoding == "ascii":  # decimals keep their digits, whatever precision is declared
+    if encoding == "ascii":  # read as float64, so that no digits are lost, whatever precision is declared
         first = sum(rows for rows, _ in before)
         lines = [line for line in body.splitlines() if line.strip()][first : first + count]
         if len(lines) < count or any(len(line.split()) != len(properties) for line in lines):
@@ -94,8 +101,13 @@ def read_obj(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     if len(cloud["vertices"]) != len(vertices) or cloud["vertices"].shape[1] < min(max(widths), 3):
         raise ValueError("its vertices differ in length")
     fields = dict(zip("xyz", cloud["vertices"].T, strict=False))
-    left_out = ["faces"] * bool(re.search(r"^ *f ", text, re.MULTILINE)) + ["textures"] * ("\nvt " in text)
-    if (found := _vertex_normals(cloud.get("vertex_normals"), len(vertices), text)) is not None:
+    left_out = []
+    if re.search(r"^ *f ", text, re.MULTILINE):
+        left_out.append("faces")
+    if "\nvt " in text:
+        left_out.append("textures")
+    found = _vertex_normals(cloud.get("vertex_normals"), len(vertices), text)
+    if found is not None:
         fields |= zip(NORMAL, found.T, strict=True)
     elif normals:
         left_out.append("normals")
@@ -121,7 +133,7 @@ def _vertex_normals(normals: Floats | None, count: int, text: str) -> Floats | N
 
 
 def read_off(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    """With NumPy, since the mesh libraries drop this format's normals and colours."""
+    """Read with NumPy, since the mesh libraries drop this format's normals and colours."""
     if re.match(rb"[^\n]*OFF\s+BINARY", content):
         raise InputError("This file is binary OFF. ridgeviz does not read those. Save it as text, or as PLY.")
     text = re.sub(r"#[^\n]*", "", decode(content, options.encoding)[0])
@@ -136,9 +148,14 @@ def read_off(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     values = np.loadtxt(lines[:count], ndmin=2)
     if len(values) < count or values.shape[1] < width:
         raise ValueError("it has fewer vertices than it declares")
+    left_out = ["faces"] if faces else []
     if width > 3:
-        return cloud_table({"x": values[:, :width]}, ["faces"] * bool(faces), limits)
-    names = [*"xyz"[:width], *["w"] * ("4" in flags), *NORMAL * ("N" in flags)]
-    textures = ["s", "t"] * ("ST" in flags)
+        return cloud_table({"x": values[:, :width]}, left_out, limits)
+    names = list("xyz"[:width])
+    if "4" in flags:
+        names.append("w")
+    if "N" in flags:
+        names += NORMAL
+    textures = ["s", "t"] if "ST" in flags else []
     names += [*COLOUR[: max(values.shape[1] - len(names) - len(textures), 0)], *textures]
-    return cloud_table(dict(zip(names, values.T, strict=True)), ["faces"] * bool(faces), limits)
+    return cloud_table(dict(zip(names, values.T, strict=True)), left_out, limits)

@@ -1,7 +1,7 @@
 """The data frames that pandas writes to HDF5, in its fixed format or its table format.
 
-pandas itself would unpickle parts of the file. The names that it stores as pickles are picked out of their text
-instead.
+pandas itself would unpickle parts of the file. Here, the names that it stores as pickles are extracted by parsing the
+pickles, without running them.
 """
 
 import pickletools
@@ -46,7 +46,8 @@ def read_frame(nodes: Nodes, options: ReadOptions) -> Table:
         cause = "holds several frames" if key else f"has no frame {quoted(wanted)}"
         raise KeyNeeded(f"The file {cause}.", list(frames))
     is_fixed = nodes.attribute(frames[key], "pandas_type") == "frame"
-    parts = list((_fixed_parts if is_fixed else _table_parts)(nodes, frames[key]))
+    read_parts = _fixed_parts if is_fixed else _table_parts
+    parts = list(read_parts(nodes, frames[key]))
     parts = [part for part in parts if not part.is_default_index]
     named = dict(zip(distinct_names(part.name or "index" for part in parts), parts, strict=True))
     blocks = {name: part.values[:, None] for name, part in named.items() if part.values is not None}
@@ -63,7 +64,8 @@ def _fixed_parts(nodes: Nodes, frame: str) -> Iterator[_Part]:
         raise InputError(_LEVELS)
 
     def read(name: str) -> Column | None:
-        node = nodes.dataset(path := f"{frame}/{name}")
+        path = f"{frame}/{name}"
+        node = nodes.dataset(path)
         if node.dtype.hasobject:
             return None
         is_flag = node.id.get_type().get_class() == h5py.h5t.BITFIELD
@@ -71,18 +73,20 @@ def _fixed_parts(nodes: Nodes, frame: str) -> Iterator[_Part]:
 
     def index_name(name: str) -> str:
         given = nodes.attribute(f"{frame}/{name}", "name")
-        return given if isinstance(given, str) and given != "N." else ""  # which is a pickled None
+        return given if isinstance(given, str) and given != "N." else ""  # "N." is a pickled None
 
     if nodes.attribute(frame, "axis1_variety") == "regular":
         yield _Part(index_name("axis1"), read("axis1"), is_index=True)
     for level in range(int(nodes.attribute(frame, "axis1_nlevels") or 0)):
-        values, codes = read(f"axis1_level{level}"), nodes.read(f"{frame}/axis1_label{level}")
+        values = read(f"axis1_level{level}")
+        codes = nodes.read(f"{frame}/axis1_label{level}")
         yield _Part(
             index_name(f"axis1_level{level}"), None if values is None else _by_code(values, codes), is_index=True
         )
     columns = dict[str, Column | None]()
     for block in range(int(nodes.attribute(frame, "nblocks"))):
-        names, values = plain_column(nodes.read(f"{frame}/block{block}_items")), read(f"block{block}_values")
+        names = plain_column(nodes.read(f"{frame}/block{block}_items"))
+        values = read(f"block{block}_values")
         if values is not None and nodes.attribute(f"{frame}/block{block}_values", "transposed"):
             values = values.T
         for index, name in enumerate(names):
@@ -92,13 +96,13 @@ def _fixed_parts(nodes: Nodes, frame: str) -> Iterator[_Part]:
 
 
 def _table_parts(nodes: Nodes, frame: str) -> Iterator[_Part]:
-    records = nodes.read(path := f"{frame}/table")
-    columns, info = dict[str, Column](), _literals(nodes.pickle_attribute(frame, "info"))
+    path = f"{frame}/table"
+    records = nodes.read(path)
+    columns = dict[str, Column]()
+    info = _literals(nodes.pickle_attribute(frame, "info"))
     for field in (records.dtype.names or ())[1:]:
-        names, block = (
-            _literals(nodes.pickle_attribute(path, f"{field}_kind")),
-            records[field].reshape(len(records), -1),
-        )
+        names = _literals(nodes.pickle_attribute(path, f"{field}_kind"))
+        block = records[field].reshape(len(records), -1)
         if len(names) != block.shape[1]:
             raise InputError(_LEVELS)
         if nodes.attribute(path, f"{field}_meta") == "category":
@@ -111,7 +115,8 @@ def _table_parts(nodes: Nodes, frame: str) -> Iterator[_Part]:
     levels = nodes.attribute(frame, "levels")  # the names of an index of several levels, which are stored as columns
     levels = _literals(nodes.pickle_attribute(frame, "levels")) if isinstance(levels, str) else []
     index = _decoded(records["index"], str(nodes.attribute(path, "index_kind")))
-    yield _Part("".join(info[info.index("index_name") + 1 :][:1]) if "index_name" in info else "", index, is_index=True)
+    index_name = "".join(info[info.index("index_name") + 1 :][:1]) if "index_name" in info else ""
+    yield _Part(index_name, index, is_index=True)
     for name in _literals(nodes.pickle_attribute(frame, "non_index_axes"))[1:]:
         yield _Part(name, columns[name], is_index=name in levels)
 

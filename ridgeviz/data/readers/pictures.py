@@ -37,7 +37,7 @@ class _Page(NamedTuple):
     number: int  # in its file, from 1
     pixels: NDArray[Any]  # grey, upright and reduced
     size: tuple[int, int]  # before it was reduced
-    lost_bits: bool  # Pillow reads a colour of 16 bits as 8
+    lost_bits: bool  # Pillow reads 16-bit colour channels as 8-bit
 
 
 def read_pictures(content: bytes, options: ReadOptions, limits: Limits) -> Table:
@@ -59,14 +59,17 @@ def read_pages(content: bytes, options: ReadOptions, limits: Limits) -> Table:
 
 
 def _table(source: Iterable[_Page], limits: Limits) -> Table:
-    pages, pixels = list[_Page](), 0
+    pages: list[_Page] = []
+    pixels = 0
     for page in source:
         pages.append(page)
         limits.check_shape([len(pages)])
-        limits.check_cells(pixels := pixels + page.pixels.size)
+        pixels += page.pixels.size
+        limits.check_cells(pixels)
     sizes = Counter(page.size for page in pages)
     usual = sizes.most_common(1)[0][0]
-    width, height = side = _reduced(usual)
+    side = _reduced(usual)
+    width, height = side
     limits.check_shape([len(pages), width * height])
     stack = np.array([_resized(page.pixels, side, crop=True) for page in pages])
 
@@ -79,7 +82,8 @@ def _table(source: Iterable[_Page], limits: Limits) -> Table:
         notes.append("Colours of 16 bits were read as 8. Grey pictures keep all 16.")
     labels: dict[str, NDArray[Any]] = {"file": np.array([page.file for page in pages])} if pages[0].file else {}
     labels["order"] = np.arange(1, len(pages) + 1)
-    if len(set(folders := [str(PurePosixPath(page.file).parent) for page in pages])) > 1:
+    folders = [str(PurePosixPath(page.file).parent) for page in pages]
+    if len(set(folders)) > 1:
         labels["folder"] = np.array(folders)
     if pages[0].file and any(page.number > 1 for page in pages):
         labels["page"] = np.array([page.number for page in pages])
@@ -92,7 +96,7 @@ def _reduced(size: tuple[int, int]) -> tuple[int, int]:
 
 
 def _resized(pixels: NDArray[Any], side: tuple[int, int], *, crop: bool = False) -> NDArray[Any]:
-    """Bytes stay bytes. Any other type keeps its range and its fractions."""
+    """Resize. uint8 pixels stay uint8. Any other type is resized as float32, without clipping or rounding."""
     if pixels.shape[::-1] == side:
         return pixels
     picture = Image.fromarray(pixels.astype(np.float32))
@@ -101,7 +105,7 @@ def _resized(pixels: NDArray[Any], side: tuple[int, int], *, crop: bool = False)
 
 
 def _pages(name: str, content: bytes, limits: Limits) -> Iterator[_Page]:
-    """Every page or frame, but for previews: a JPEG's further pictures, and a TIFF's copies at lower resolution."""
+    """Every page or frame, except previews: a JPEG's further pictures, and a TIFF's copies at lower resolution."""
     try:
         with Image.open(io.BytesIO(content), formats=_FORMATS) as file:
             pages = [file] if file.format in ("JPEG", "MPO") else ImageSequence.Iterator(file)
@@ -109,13 +113,13 @@ def _pages(name: str, content: bytes, limits: Limits) -> Iterator[_Page]:
             for index, page in enumerate(pages):
                 limits.check_unpacked(4 * math.prod(page.size) + unpacked)
                 unpacked += math.prod(page.size)
-                if not (index and getattr(page, "tag_v2", {}).get(_SUBFILE_TYPE, 0) & 1):
+                is_preview = index > 0 and getattr(page, "tag_v2", {}).get(_SUBFILE_TYPE, 0) & 1
+                if not is_preview:
                     yield _page(name, index + 1, page)
     except (OSError, SyntaxError, EOFError, Image.DecompressionBombError) as error:
         raise InputError(
             f"The picture {quoted(name) + ' ' if name else ''}cannot be read: it is damaged, or has pixels that "
-            "Pillow does "
-            "not know, such as 64-bit ones. Save it again with 8, 16 or 32 bits, or remove it."
+            "Pillow does not know, such as 64-bit ones. Save it again with 8, 16 or 32 bits, or remove it."
         ) from error
 
 
@@ -124,7 +128,7 @@ def _page(name: str, number: int, page: Image.Image) -> _Page:
     true_type = _MISREAD_TYPES.get((np.ravel(tags.get(_BITS, 0))[0], np.ravel(tags.get(_SAMPLE_FORMAT, 1))[0]))
     lost_bits = page.mode.startswith("RGB") and any(";16" in str(tile) for tile in getattr(page, "tile", ()))
     width, height = page.size
-    if page.getexif().get(_ORIENTATION, 1) > 4 and page.format != "TIFF":  # whose size Pillow has turned already
+    if page.getexif().get(_ORIENTATION, 1) > 4 and page.format != "TIFF":  # Pillow already swaps a TIFF's sides
         width, height = height, width
     page.draft("L", (2 * THUMBNAIL_SIDE, 2 * THUMBNAIL_SIDE))  # JPEG can skip most of its decoding
     picture = ImageOps.exif_transpose(page)

@@ -39,26 +39,32 @@ def read_json(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     arrays = {name: _array(values) for name, values in columns.items()}
     table = arrow_table(pa.table(list(arrays.values()), list(arrays)), options.transpose, limits, labels)
     used = key.partition(".")[0]
-    others = (
-        [name for name, value in document.items() if name != used and isinstance(value, list | dict)] if key else []
-    )
-    table = table.noting(*notes, *[f"Read {quoted(key)}, and left out {listing(others)}."] * bool(others))
-    return replace(table, keys=tuple(found), key=key) if key else table
+    table = table.noting(*notes)
+    if not key:
+        return table
+    others = [name for name, value in document.items() if name != used and isinstance(value, list | dict)]
+    if others:
+        table = table.noting(f"Read {quoted(key)}, and left out {listing(others)}.")
+    return replace(table, keys=tuple(found), key=key)
 
 
 def _parsed(text: str) -> Any:
     """One document, or a list of the several that follow each other, as in JSON Lines, with any comments between."""
-    decoder, blanks, documents, at = json.JSONDecoder(), re.compile(r"(\s*(//|#|```)[^\n]*)*\s*"), [], 0
+    decoder = json.JSONDecoder()
+    blanks = re.compile(r"(\s*(//|#|```)[^\n]*)*\s*")
+    documents = []
+    at = next(blanks.finditer(text)).end()
     try:
-        while (at := next(blanks.finditer(text, at)).end()) < len(text):
-            document, at = decoder.raw_decode(text, at)
+        while at < len(text):
+            document, end = decoder.raw_decode(text, at)
             documents.append(document)
+            at = next(blanks.finditer(text, end)).end()
     except json.JSONDecodeError as error:
         raise InputError(f"This file starts as JSON, but line {error.lineno:,} is not: {error.msg}.") from error
     return documents[0] if len(documents) == 1 else documents
 
 
-Columns = tuple[dict[str, list[Any]], list[str]]  # by name, and those among them that are labels
+Columns = tuple[dict[str, list[Any]], list[str]]  # the columns by name, and the names of those that are labels
 
 
 def _tables(value: Any, path: str = "") -> dict[str, list[Any] | Columns]:
@@ -67,13 +73,13 @@ def _tables(value: Any, path: str = "") -> dict[str, list[Any] | Columns]:
         return {path: value} if value and (not path or isinstance(value[0], list | dict)) else {}
     if not isinstance(value, dict) or not value:
         return {}
-    if isinstance(names := value.get("columns"), list) and isinstance(
-        rows := value.get("data"), list
-    ):  # pandas' "split"
+    names = value.get("columns")
+    rows = value.get("data")
+    if isinstance(names, list) and isinstance(rows, list):  # pandas' "split"
         columns = dict(zip(map(str, names), map(list, zip(*rows, strict=True)), strict=True))
         return {path: _indexed(value["index"], columns) if "index" in value else (columns, [])}
-    if "schema" in value and isinstance(value.get("data"), list):  # pandas' "table"
-        return {path: value["data"]}
+    if "schema" in value and isinstance(rows, list):  # pandas' "table"
+        return {path: rows}
     if value.get("type") == "FeatureCollection":
         return {path: _features(value["features"])}
     parts = list(value.values())
@@ -86,7 +92,7 @@ def _tables(value: Any, path: str = "") -> dict[str, list[Any] | Columns]:
         return {path: _indexed(list(value), {name: [part[name] for part in parts] for name in parts[0]})}
     lists = {name: part for name, part in value.items() if isinstance(part, list) and len(part) > 1}
     if len(lists) > 1 and len({len(part) for part in lists.values()}) == 1:
-        if len(lists) == len(value) > len(parts[0]):  # more names than values: each is a point's
+        if len(lists) == len(value) > len(parts[0]):  # more lists than values in a list, so each list is a point
             return {path: _indexed(list(value), {"value": parts})}
         if sum(isinstance(part[0], list | dict) for part in lists.values()) < 2:
             vectors = any(isinstance(part[0], list) for part in lists.values())
@@ -130,7 +136,8 @@ def _columns(rows: list[Any], limits: Limits) -> Columns:
     has_names = len(rows) > 1 and all(isinstance(name, str) for name in rows[0]) and len(set(rows[0])) == len(rows[0])
     has_names = has_names and not all(isinstance(value, str) for value in rows[1])
     names = rows[0] if has_names else [f"column {index + 1}" for index in range(len(rows[0]))]
-    return dict(zip(names, map(list, zip(*rows[has_names:], strict=True)), strict=True)), []
+    body = rows[1:] if has_names else rows
+    return dict(zip(names, map(list, zip(*body, strict=True)), strict=True)), []
 
 
 def _flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -141,7 +148,7 @@ def _flattened(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _array(values: list[Any]) -> pa.Array:
-    """Values of mixed kinds become text. Text that spells measurements, as converters from CSV write, becomes those."""
+    """Values of mixed kinds become text. Decimal numbers in strings, as CSV converters write them, become floats."""
     try:
         array = pa.array(values)
     except (pa.ArrowException, OverflowError):
@@ -165,7 +172,8 @@ def read_arff(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     header = re.sub(attribute + r"date\b.*", r"\1 \2 string", header)
     header = re.sub(attribute + r"(integer|real|numeric)\b.*", r"\1 \2 numeric", header).replace("\t", " ")
     lines = [line for line in map(str.strip, data[0].split("\n")) if line and not line.startswith("%")]
-    weights = [_ARFF_WEIGHT.search(line) if line.endswith("}") else None for line in lines]  # which it does not know
+    # It does not know instance weights either, so they are taken off the lines.
+    weights = [_ARFF_WEIGHT.search(line) if line.endswith("}") else None for line in lines]
     lines = [line[: weight.start()] if weight else line for line, weight in zip(lines, weights, strict=True)]
     found = arff.loads("\n".join([header, "@data", *lines]))
     names = [name for name, _ in found["attributes"]]

@@ -5,19 +5,23 @@ import os
 import signal
 from collections.abc import Callable
 
-LEAST_SECONDS = 3  # of processor time, so that a busy machine changes nothing
-BYTES_PER_SECOND = 1e6  # several times slower than any sound file is read
-WAITING_FACTOR = 20  # a fork can inherit a lock that no one will release, so there is a limit by the clock too
+LEAST_SECONDS = 3  # of CPU time, so that the limit does not depend on the machine's load
+BYTES_PER_SECOND = 1e6  # an undamaged file is read several times faster than this
+WAITING_FACTOR = 20  # wall-clock limit = this * CPU limit, since a fork can inherit a lock that is never released
 
 _file_bytes: int | None = None  # set in the fork alone
 
 
 def survives(read: Callable[[], object], file_bytes: int) -> bool:
-    """Whether `read` returns or raises in good time. Windows cannot fork, and there it is taken to."""
+    """Whether `read` returns or raises, without crashing or exceeding its CPU time limit.
+
+    The result is also True if only the wall-clock limit is reached, and on Windows, which cannot fork.
+    """
     global _file_bytes
     if not hasattr(os, "fork"):
         return True
-    if not (child := os.fork()):
+    child = os.fork()
+    if child == 0:
         try:
             _file_bytes = file_bytes
             faulthandler.disable()
@@ -31,7 +35,7 @@ def survives(read: Callable[[], object], file_bytes: int) -> bool:
 
 
 def allow_time_for(unpacked_bytes: int) -> None:
-    """In the fork, start the time limit anew, for a file that has unpacked to so much by now."""
+    """In the fork, restart the time limits, with extra time for the bytes that have been unpacked so far."""
     if _file_bytes is not None:
         seconds = LEAST_SECONDS + (_file_bytes + unpacked_bytes) / BYTES_PER_SECOND
         signal.setitimer(signal.ITIMER_PROF, seconds)

@@ -23,10 +23,10 @@ from ridgeviz.data.table import Column, Genes, KeyNeeded, ReadOptions, Table, di
 from ridgeviz.errors import InputError
 from ridgeviz.wording import listing, named, quoted
 
-#: Its authors have normalised and reduced the counts already, so it is read unless a key says otherwise.
+#: The matrix that is read by default if the file has it, since it holds counts already normalised and reduced.
 _USUAL = "obsm.X_pca"
 _GENE = "Gene Expression"  # among 10x's types of feature
-_MOST_CARRIED = 500  # features of another type: more than a panel of antibodies has
+_MOST_CARRIED = 500  # the most features of one non-gene type to carry along. An antibody panel has fewer
 
 
 def reader_of(nodes: Nodes) -> Callable[[Nodes, ReadOptions], Table] | None:
@@ -47,9 +47,9 @@ def _read_anndata(nodes: Nodes, options: ReadOptions) -> Table:
         if name.startswith("obsm.") and name != key and _is_embedding(matrix, table.rows)
     }
     counts = next((name for name in matrices if not name.startswith("obsm.")), None)
-    genes = (
-        Genes(counts, _column_names(nodes, counts, matrices[counts])) if counts and key.startswith("obsm.") else None
-    )
+    genes = None
+    if counts and key.startswith("obsm."):
+        genes = Genes(counts, _column_names(nodes, counts, matrices[counts]))
     table = replace(with_columns(table, _frame(nodes, "obs")), embeddings=embeddings, genes=genes)
     return _offering(table, list(matrices), key, options)
 
@@ -64,11 +64,12 @@ def _is_embedding(matrix: Variable, rows: int) -> bool:
 
 
 def _anndata_matrices(nodes: Nodes) -> dict[str, Variable]:
-    """By their keys, such as "obsm.X_pca"."""
+    """The file's matrices by their keys, such as "obsm.X_pca"."""
     inner = [f"{group}/{name}" for group in ("obsm", "layers") for name in nodes.children(group)]
     paths = [path for path in ("X", *inner, "raw/X", "raw.X") if path in nodes]
     found = {path.replace("/", "."): nodes.variable(path) or _frame_matrix(nodes, path) for path in paths}
-    if (old := nodes.dataset("obsm")) is not None:  # before version 0.7, a field for each embedding
+    old = nodes.dataset("obsm")
+    if old is not None:  # before version 0.7, a field for each embedding
         for name in old.dtype.names or ():
             kind = old.dtype[name]
             found[f"obsm.{name}"] = Variable((*old.shape, *kind.shape), kind.base, partial(_field, nodes, "obsm", name))
@@ -76,7 +77,7 @@ def _anndata_matrices(nodes: Nodes) -> dict[str, Variable]:
 
 
 def _numeric_columns(nodes: Nodes, path: str) -> dict[str, Column]:
-    """Those of a data frame. There are none if the path holds anything else."""
+    """The numeric columns of the data frame at `path`. Empty if the path holds anything else."""
     if path not in nodes or nodes.attribute(path, "encoding-type") != "dataframe":
         return {}
     _, *columns = _frame(nodes, path).items()
@@ -84,7 +85,8 @@ def _numeric_columns(nodes: Nodes, path: str) -> dict[str, Column]:
 
 
 def _frame_matrix(nodes: Nodes, path: str) -> Variable | None:
-    if not (columns := _numeric_columns(nodes, path)):
+    columns = _numeric_columns(nodes, path)
+    if not columns:
         return None
     matrix = np.column_stack(list(columns.values()))
     return Variable(matrix.shape, matrix.dtype, lambda: matrix)
@@ -94,7 +96,8 @@ def _column_names(nodes: Nodes, key: str, matrix: Variable) -> list[str]:
     """The genes, a data frame's own names, or else the key with a number."""
     stem = key.removeprefix("obsm.")
     if stem == key:
-        frame = "var" if not key.startswith("raw") else "raw/var" if "raw/var" in nodes else "raw.var"
+        raw_frame = "raw/var" if "raw/var" in nodes else "raw.var"
+        frame = raw_frame if key.startswith("raw") else "var"
         names = next(iter(_frame(nodes, frame).values()), np.empty(0)).tolist()
     else:
         names = list(_numeric_columns(nodes, f"obsm/{stem}"))
@@ -123,8 +126,9 @@ def _frame(nodes: Nodes, path: str) -> dict[str, Column]:
         found = {name: _column(nodes, path, name) for name in names if f"{path}/{name}" in nodes}
         columns = {name: column for name, column in found.items() if column is not None}
     index, *others = columns
-    if index in ("_index", "index"):  # which stand for no name. A column may be called "cell" too
-        index = distinct_names([*others, "cell", "cell name"])[-1 if "cell" in others else -2]
+    if index in ("_index", "index"):  # these stand for an unnamed index
+        *_, first_choice, second_choice = distinct_names([*others, "cell", "cell name"])
+        index = second_choice if "cell" in others else first_choice
     return {name: plain_column(each) for name, each in zip([index, *others], columns.values(), strict=True)}
 
 
@@ -155,7 +159,8 @@ def _genomes(nodes: Nodes) -> list[str]:
 def _read_10x(nodes: Nodes, options: ReadOptions) -> Table:
     genomes = _genomes(nodes)
     key = _choose(genomes, options, genomes[0] if len(genomes) == 1 else None)
-    if (matrix := nodes.variable(key)) is None:
+    matrix = nodes.variable(key)
+    if matrix is None:
         raise ValueError("it lacks its matrix")
     names = nodes.read(f"{key}/features/name" if f"{key}/features" in nodes else f"{key}/gene_names")
     table = _cells(matrix, True, plain_column(names).tolist(), nodes.limits)
@@ -168,8 +173,9 @@ def _read_loom(nodes: Nodes, options: ReadOptions) -> Table:
     paths = ["matrix", *(f"layers/{name}" for name in nodes.children("layers"))]
     matrices = {path.replace("/", "."): variable for path in paths if (variable := nodes.variable(path))}
     key = _choose(list(matrices), options, "matrix")
-    genes = next((path for name in ("Gene", "var_names") if (path := f"row_attrs/{name}") in nodes), None)
-    table = _cells(matrices[key], True, genes and plain_column(nodes.read(genes)).tolist(), nodes.limits)
+    genes = next((path for path in ("row_attrs/Gene", "row_attrs/var_names") if path in nodes), None)
+    names = plain_column(nodes.read(genes)).tolist() if genes else None
+    table = _cells(matrices[key], True, names, nodes.limits)
     found = {name: nodes.read(f"col_attrs/{name}") for name in nodes.children("col_attrs")}
     table = with_columns(table, {name: plain_column(values) for name, values in found.items() if values.ndim == 1})
     return _offering(table, list(matrices), key, options)
@@ -183,7 +189,8 @@ def read_10x_folder(content: bytes, options: ReadOptions, limits: Limits) -> Tab
 
     def part(pattern: str) -> bytes:
         wanted = re.escape(key[: key.rindex("matrix.mtx")]) + pattern + r"(\.gz)?"
-        if (name := next((name for name in archive.names if re.fullmatch(wanted, name)), None)) is None:
+        name = next((name for name in archive.names if re.fullmatch(wanted, name)), None)
+        if name is None:
             raise InputError("A 10x folder needs matrix.mtx, barcodes.tsv, and features.tsv or genes.tsv.")
         return decompressed(archive.read(name), limits)
 
@@ -200,8 +207,10 @@ def _genes_alone(table: Table, kinds: list[str]) -> Table:
     """Antibodies, guides and peaks are counted on other scales than genes. They are carried along, if they fit."""
     if table.sparse is None or _GENE not in kinds or set(kinds) == {_GENE}:
         return table
-    block, is_gene = table.sparse, np.array(kinds) == _GENE
-    names, other_kinds = np.array(list(block.places), object), sorted(set(kinds) - {_GENE})
+    block = table.sparse
+    is_gene = np.array(kinds) == _GENE
+    names = np.array(list(block.places), object)
+    other_kinds = sorted(set(kinds) - {_GENE})
     carried = [kind for kind in other_kinds if kinds.count(kind) <= _MOST_CARRIED]
     is_carried = np.isin(kinds, carried)
     block.limits.check_cells(table.rows * int(is_carried.sum()))
@@ -236,6 +245,7 @@ def _cells(matrix: Variable, in_columns: bool, names: Sequence[str] | None, limi
 
 
 def _offering(table: Table, keys: list[str], key: str, options: ReadOptions) -> Table:
+    """Record which matrix was read, with notes on the other matrices and on an ignored `transpose`."""
     if others := [other for other in keys if other != key]:
         table = table.noting(f"Read {quoted(key)}. For {listing(others)}, set {named('key')}.")
     if options.transpose:

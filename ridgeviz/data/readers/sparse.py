@@ -21,7 +21,7 @@ def sparse_table(matrix: Any, transpose: bool, limits: Limits, names: Sequence[s
     if matrix.dtype.kind == "c":
         raise InputError(COMPLEX)
     if matrix.ndim != 2 or not min(matrix.shape):
-        raise InputError(f"The sparse array has shape {matrix.shape}, so it is no table of points.")
+        raise InputError(f"The sparse array has shape {matrix.shape}, so it is not a table of points.")
     if hasattr(matrix, "check_format"):  # SciPy's compiled code trusts the indices
         matrix.check_format(full_check=True)
     matrix = matrix.T if transpose else matrix
@@ -41,13 +41,15 @@ def read_matrix_market(content: bytes, options: ReadOptions, limits: Limits) -> 
     table = (
         sparse_table(matrix, transpose, limits) if sparse.issparse(matrix) else array_table(matrix, transpose, limits)
     )
-    return table.noting(*["Each column of this 10x matrix is a cell. For names, open its whole folder."] * from_10x)
+    if from_10x:
+        return table.noting("Each column of this 10x matrix is a cell. For names, open its whole folder.")
+    return table
 
 
 def market_matrix(content: bytes, transpose: bool, limits: Limits) -> Any:
     if b"\0" in content:
         raise ValueError("it holds a zero byte")
-    content = content + b"\n"  # SciPy's parser can read past a last line with no end
+    content = content + b"\n"  # SciPy's parser can read past a last line that has no newline
     rows, columns, stored, layout, field, symmetry = mminfo(io.BytesIO(content))
     shape = (columns, rows) if transpose else (rows, columns)
     limits.check_sparse(shape, stored * (2 if symmetry != "general" and layout == "coordinate" else 1))
@@ -57,14 +59,14 @@ def market_matrix(content: bytes, transpose: bool, limits: Limits) -> Any:
 
 
 def _with_plain_numbers(content: bytes, layout: str, field: str, stored: int) -> bytes:
-    """SciPy reads a value only as far as it fits the declared type, and passes over the rest of the line in silence."""
+    """SciPy reads a value only as far as it fits the declared type, and silently ignores the rest of the line."""
     start = next(re.finditer(rb"(?m)^[ \t]*\d[^\n]*\n", content)).end()  # after the line of sizes
     header, body = content[:start], content[start:]
     if strange := body.translate(None, b"0123456789.eE+- \t\r\n"):
         body = re.sub(rb"(?<=[\d.])[dD](?=[+-]?\d)", b"e", body)  # Fortran's exponent
         for word in re.finditer(rb"\S*[^\d.eE+\-\s]\S*", body):
             if not re.fullmatch(rb"(?i)[+-]?(nan|inf|infinity)", word[0]):
-                remedy = "Write decimals with a point." if b"," in strange else "Mend it."
+                remedy = "Write decimals with a point." if b"," in strange else "Correct it."
                 raise InputError(
                     f"This Matrix Market file has {quoted(word[0].decode('latin-1'))} for a number. {remedy}"
                 )

@@ -26,7 +26,7 @@ class Variable:
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
     load: Callable[[], Any]
-    #: Of a sparse matrix, the number of values that it stores.
+    #: For a sparse matrix, the number of values that it stores. None for a dense array.
     stored: int | None = None
 
     @property
@@ -60,14 +60,15 @@ def variables_table(
 ) -> Table:
     """Read the variable or the group of vectors that the key names, or the only one.
 
-    Vectors with a value for each point come along. `unread` names what else the file holds.
+    Vectors with a value for each point are added as labels. `unread` names what else the file holds.
     """
     tables = [name for name, variable in variables.items() if variable.is_table]
     vectors = {name: variable for name, variable in variables.items() if variable.is_vector}
     groups = _groups(vectors)
     keys = [*tables, *groups] if tables or len(groups) > 1 else list(vectors)
     key = options.key.strip("/").replace("/", ".") if options.key and options.key not in variables else options.key
-    if len(inside := [name for name in tables if name.startswith(f"{key}.")]) == 1 and key not in groups:
+    inside = [name for name in tables if name.startswith(f"{key}.")]
+    if len(inside) == 1 and key not in groups:
         key = inside[0]
     if key is not None and key not in variables and key not in groups:
         raise KeyNeeded(f"The file has no variable {quoted(key)}.", keys)
@@ -77,7 +78,8 @@ def variables_table(
         raise InputError(f"The file {NO_PICKLES}")
     if not keys:
         found = [*variables, *unread]
-        raise InputError(f"The file holds no plain array of numbers{': only ' * bool(found)}{listing(found)}.")
+        only = f": only {listing(found)}" if found else ""
+        raise InputError(f"The file holds no plain array of numbers{only}.")
     key = key if key is not None else next(iter(tables), None)
     if key in variables:
         vectors.pop(key, None)
@@ -93,8 +95,10 @@ def variables_table(
         columns = dict(zip(distinct_names(names), columns.values(), strict=True))
         table = Table(columns, labels=index_columns(columns, list(columns)))
     left = [name for name, variable in variables.items() if name != key and name not in used and variable.size > 1]
-    if left := [*left, *unread]:
-        table = table.noting(f"Left out: {listing(left)}." + f" To read another, set {named('key')}." * (len(keys) > 1))
+    left += unread
+    if left:
+        remedy = f" To read another, set {named('key')}." if len(keys) > 1 else ""
+        table = table.noting(f"Left out: {listing(left)}.{remedy}")
     return table if key is None else replace(table, keys=tuple(dict.fromkeys([*keys, key])), key=key)
 
 
@@ -117,7 +121,7 @@ def _read_vectors(vectors: dict[str, Variable], names: list[str], beside: int, l
 
 
 def with_columns(table: Table, columns: dict[str, Column]) -> Table:
-    """The table with further columns, which describe its points and are no coordinates."""
+    """The table with further columns, which describe its points and are not coordinates."""
     if any(column.shape != (table.rows,) for column in columns.values()):
         raise ValueError("its columns differ in length")
     names = distinct_names([*table.names, *columns])[len(table.names) :]

@@ -1,4 +1,4 @@
-"""Excel workbooks. A sheet's cells go the same way as a text file's."""
+"""Excel workbooks. A sheet's cells are parsed by the same code as a text file's."""
 
 import io
 import re
@@ -18,22 +18,25 @@ from ridgeviz.data.table import KeyNeeded, ReadOptions, Table
 from ridgeviz.errors import InputError
 from ridgeviz.wording import listing, named, quoted
 
-#: A sheet with fewer rows of numbers than this is a cover or a list of settings, if a fuller one follows.
+#: The search for the data stops at the first sheet with at least 2 * this many numbers. A sheet with fewer may be a
+#: cover or a list of settings.
 _DATA_ROWS = 10
-#: What calamine takes for each cell of the rectangle that holds a sheet's values, be it empty or not.
+#: The bytes that calamine allocates for each cell, empty or not, in the bounding rectangle of a sheet's values.
 _CELL_BYTES = 32
 _SLICE = 1 << 20  # bytes of a sheet's XML that are searched at a time
 _FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^>]*?\s)??r\s*=\s*["']\$?([A-Za-z]+)\$?(\d+)[^>]*(?<!/)>""")
 _UNSAVED_FORMULA = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 
-#: For each sheet, the visible ones first, a function that gives its rows of values.
+#: For each sheet, a function that gives its rows of values. In an xlsx file, the visible sheets come first.
 Sheets = dict[str, Callable[[], Iterable[Sequence[Any]]]]
 
 
 def read_xlsx(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    archive, unsaved = Archive(content, limits), False
+    archive = Archive(content, limits)
+    unsaved = False
     for name in archive.names:
-        if b"sheetData" in (part := archive.read(name)):
+        part = archive.read(name)
+        if b"sheetData" in part:
             _check_extent(part, limits)
             unsaved = unsaved or bool(_UNSAVED_FORMULA.search(part))
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -44,18 +47,27 @@ def read_xlsx(content: bytes, options: ReadOptions, limits: Limits) -> Table:
         sheet = book.get_sheet_by_name(name)
         return sheet.iter_rows() if sheet.height else []
 
-    remark = "Some formulas have no saved value: open the workbook in a spreadsheet program, and save it." * unsaved
+    remark = ""
+    if unsaved:
+        remark = "Some formulas have no saved value: open the workbook in a spreadsheet program, and save it."
     return _read_book({sheet.name: partial(rows, sheet.name) for sheet in found}, remark, options, limits)
 
 
 def _check_extent(sheet: bytes, limits: Limits) -> None:
-    """Two cells in opposite corners would have calamine ask for 500 GB, and end the process."""
-    rows, letters, start = sheet.count(b"row ") + sheet.count(b"<row>") + sheet.count(b":row>"), set[bytes](), 0
+    """Check the size of the sheet's bounding rectangle before calamine allocates it.
+
+    Two cells in opposite corners would make calamine ask for 500 GB, which ends the process.
+    """
+    rows = sheet.count(b"row ") + sheet.count(b"<row>") + sheet.count(b":row>")
+    letters = set[bytes]()
+    start = 0
     while start < len(sheet):
-        stop = found if (found := sheet.find(b"<", start + _SLICE)) > 0 else len(sheet)
+        next_tag = sheet.find(b"<", start + _SLICE)
+        stop = next_tag if next_tag > 0 else len(sheet)
         if cells := _FILLED_CELL.findall(sheet, start, stop):
             across, down = zip(*cells, strict=True)
-            rows, letters = max(rows, *map(int, set(down))), letters.union(across)
+            rows = max(rows, *map(int, set(down)))
+            letters = letters.union(across)
         start = stop
     columns = max((sum((code & 31) * 26**at for at, code in enumerate(each[::-1])) for each in letters), default=0)
     if re.search(rb"[<:]c(?! r=)[\s>](?!(?:[^>]*\s)?r\s*=)", sheet):  # a cell with no address follows the one before it
@@ -66,15 +78,17 @@ def _check_extent(sheet: bytes, limits: Limits) -> None:
 
 
 def read_xls(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    """With xlrd, since calamine fills every sheet's rectangle as it opens this format, before any size is known."""
+    """Read with xlrd, since calamine allocates every sheet of an xls file before its size can be checked."""
     import xlrd
 
     if "EncryptedPackage".encode("utf-16-le") in content:
-        raise InputError("This workbook has a password. Save it with none, or as CSV.")
+        raise InputError("This workbook has a password. Save it without one, or as CSV.")
     try:
         book = xlrd.open_workbook(file_contents=content, on_demand=True, ragged_rows=True, logfile=io.StringIO())
     except xlrd.XLRDError as error:
-        raise InputError(f"This Office file is no open Excel workbook ({error}). Save it as xlsx or CSV.") from error
+        raise InputError(
+            f"This Office file is not a readable Excel workbook ({error}). Save it as xlsx or CSV."
+        ) from error
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -99,8 +113,9 @@ def _read_book(sheets: Sheets, remark: str, options: ReadOptions, limits: Limits
     if remark and not cells.numeric.any():
         raise InputError(f"The table has no numbers. {remark}")
     table = tabulate(cells, options, limits, delimiter=None)
-    notes = [remark] * bool(remark)
-    if options.key is None and (others := [name for name in sheets if name != key]):
+    notes = [remark] if remark else []
+    others = [name for name in sheets if name != key]
+    if options.key is None and others:
         notes.append(f"Read the sheet {quoted(key)}. For {listing(others)}, set {named('key')}.")
     return replace(table, keys=tuple(sheets), key=key, notes=(*notes, *table.notes))
 
@@ -115,7 +130,9 @@ def _rows(rows: Iterable[Sequence[Any]], skipped: int, limits: Limits) -> Iterat
         while texts and not texts[-1]:
             texts.pop()
         width = max(width, len(texts))
-        yield number, texts and texts + [""] * (width - len(texts))
+        if texts:
+            texts += [""] * (width - len(texts))
+        yield number, texts
 
 
 def _text(value: object) -> str:
