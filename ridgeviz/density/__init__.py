@@ -1,1 +1,1 @@
-"""The Gaussian kernel density of a point cloud, and walks over it."""
+"""The Gaussian kernel density of a point cloud, and the iterations that move points to its ridges and modes."""

@@ -1,15 +1,17 @@
-"""What the compiled loops take and give. It is apart from them, so that only code that runs one has to load numba.
+"""The arguments and results of the compiled loops. They have their own file so that importing them loads no numba.
 
-numba does not notice a change to this file. After one, save `loops.py` too, which makes it compile again.
+numba does not notice a change to this file. After changing it, save `loops.py` too, which makes numba compile again.
 """
 
 from typing import NamedTuple
 
 from ridgeviz.types import Floats, Ints, Mask
 
-#: What a walker does at each step: subspace constrained mean shift, or the gradient flow towards a mode.
+#: The two kinds of step: subspace constrained mean shift, and the gradient flow towards a mode.
 PROJECT, CLIMB = 0, 1
-FEW_AXES = 6  # with more, a k-d tree prunes little, no queries share a cell, and eigenvectors are best iterated for
+#: With more axes than this, a k-d tree prunes little, no two queries share a grid cell, and subspace iteration finds
+#: the leading eigenvectors faster than a full decomposition.
+FEW_AXES = 6
 
 
 class Tree(NamedTuple):
@@ -24,7 +26,7 @@ class Tree(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """How to walk. Eigenvectors first:first + dim, by falling eigenvalue, are the tangents."""
+    """How points are moved. Eigenvectors first:first + dim, in order of decreasing eigenvalue, are the tangents."""
 
     kind: int
     first: int
@@ -39,8 +41,8 @@ class Projection(NamedTuple):
 
     points: Floats  # (k, D)
     log_density: Floats  # (k,) without the Gaussian's normalising constant
-    steps: Floats  # (k, D) the last step, or the first if none was allowed
-    eigenvalues: Floats  # (k, first + count + 1) falling; 0 where there is no such axis
-    tangents: Floats  # (k, D, count)
-    stopped: Mask  # (k,)
-    taken: Ints  # (k,) steps
+    steps: Floats  # (k, D) the last step; with max_steps = 0, the step that would be taken
+    eigenvalues: Floats  # (k, first + dim + 1) in decreasing order; 0 where there is no such axis
+    tangents: Floats  # (k, D, dim)
+    stopped: Mask  # (k,) whether the tolerance was reached
+    taken: Ints  # (k,) the number of steps

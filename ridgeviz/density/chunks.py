@@ -16,7 +16,7 @@ from ridgeviz.types import Floats
 Outputs = tuple[NDArray[Any], ...]
 Report = Callable[[float], None]
 
-SMALLEST = 128  # points: fewer do not repay starting a thread
+SMALLEST = 128  # points in a chunk: with fewer, starting a thread costs more than it saves
 LARGEST = 16_384  # points: bounds a chunk's memory, and the time between progress reports
 
 
@@ -24,9 +24,15 @@ def in_chunks(
     loop: str, tree: Tree, points: Floats, *options: Any, n_jobs: int | None, report: Report | None
 ) -> Outputs:
     """Return ``loops.<loop>(tree, points, *options)``, computed chunk by chunk. `n_jobs=None` uses every core."""
-    threaded, n_jobs = isinstance(_backend(), ThreadingBackend), _job_count(n_jobs)
-    workers = max(1, n_jobs if n_jobs > 0 else (_cores() if threaded else joblib.effective_n_jobs(-1)) + 1 + n_jobs)
-    count = max(1, min(workers, len(points) // SMALLEST), -(-len(points) // LARGEST))
+    threaded = isinstance(_backend(), ThreadingBackend)
+    n_jobs = _job_count(n_jobs)
+    if n_jobs > 0:
+        workers = n_jobs
+    else:  # as in joblib, -1 means every core, and -2 all but one
+        available = _cores() if threaded else joblib.effective_n_jobs(-1)
+        workers = max(1, available + 1 + n_jobs)
+    fewest_chunks = -(-len(points) // LARGEST)  # rounded up
+    count = max(1, min(workers, len(points) // SMALLEST), fewest_chunks)
     chunks = np.array_split(points, count)
 
     def run(chunk: Floats) -> Outputs:
@@ -47,7 +53,10 @@ def in_chunks(
 
 
 def parallel(n_jobs: int | None) -> joblib.Parallel:
-    """On threads unless the caller configured a backend. Where that can, it gives each result as it comes, in order."""
+    """A `joblib.Parallel` on threads, unless the caller configured another backend.
+
+    If the backend supports it, the results are yielded in order as they become ready.
+    """
     results = "generator" if _backend().supports_return_generator else "list"
     return joblib.Parallel(_job_count(n_jobs), prefer="threads", return_as=results)
 
@@ -66,14 +75,14 @@ def _cores() -> int:
 
 
 def _call(name: str, tree: Tree, *arguments: Any) -> Outputs:
-    """Loops travel to other processes by name: a pickled one would be compiled again there."""
+    """Run the loop of this name. Other processes are sent the name, since they would compile a pickled loop again."""
     from ridgeviz.density import loops
 
     return getattr(loops, name)(Tree(*map(_writable, tree)), *map(_writable, arguments))
 
 
 def _writable(value: Any) -> Any:
-    """Arrays from a memory map or another machine are read-only, for which numba would compile the loop again."""
+    """Copy a read-only array, as from a memory map or another machine: numba would compile the loop again for it."""
     return np.require(value, requirements=["C", "W", "E"]) if isinstance(value, np.ndarray) else value
 
 
@@ -81,7 +90,8 @@ def _join(results: Iterable[Outputs], total: int, report: Report | None) -> Outp
     joined: Outputs = ()
     done = 0
     for parts in results:
-        joined = joined or tuple(np.empty((total, *part.shape[1:]), part.dtype) for part in parts)
+        if not joined:
+            joined = tuple(np.empty((total, *part.shape[1:]), part.dtype) for part in parts)
         for whole, part in zip(joined, parts, strict=True):
             whole[done : done + len(part)] = part
         done += len(parts[0])

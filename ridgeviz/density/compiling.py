@@ -1,4 +1,4 @@
-"""numba's compiling, which happens once for each installation: where it is kept, and how far it has come."""
+"""Cache numba's machine code, so that each installation compiles once, and report the progress of compiling."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
@@ -16,10 +16,10 @@ COMPILING = "Compiling the kernels, once"
 
 
 def cached(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """`numba.njit`, with the result kept in numba's own places, or else in our cache folder, or else not at all."""
+    """`numba.njit` with a cache: in numba's usual folders, or else in ours, or none if no folder is writable."""
 
     def decorate(function: Callable[..., Any]) -> Any:
-        with suppress(RuntimeError):  # which is how numba says that it can write nowhere
+        with suppress(RuntimeError):  # numba raises this if none of its cache folders is writable
             return numba.njit(cache=True, **options)(function)
         config: Any = numba.config
         usual = config.CACHE_DIR
@@ -35,15 +35,15 @@ def cached(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 
 
 def if_known(**options: Any) -> dict[str, Any]:
-    """Those of numba's undocumented options that this numba has. They only save time."""
+    """Keep only the options that the installed numba has. They are undocumented, and affect only speed."""
     known = getattr(getattr(numba.core, "cpu", None), "CPUTargetOptions", None)
     return {name: value for name, value in options.items() if hasattr(known, name)}
 
 
 class InlinedOnly(Compiler):
-    """For a function that is only ever inlined. numba would optimise it and make its machine code, to no purpose.
+    """A compiler for functions that are always inlined, which skips optimising them and making their own machine code.
 
-    Leaving that out saves a third of the time. It relies on numba's private names, and does nothing without them.
+    That saves a third of the compile time. It relies on numba's private names, and compiles as usual without them.
     """
 
     def define_pipelines(self) -> Any:
@@ -59,7 +59,8 @@ class InlinedOnly(Compiler):
 
         needed = ("_optimize_final_module", "_get_module_for_linking", "_shared_module", "_final_module", "_finalized")
         if all(hasattr(library, name) for name in needed):
-            library._optimize_final_module, self.state.library = keep_for_linking, library
+            library._optimize_final_module = keep_for_linking
+            self.state.library = library
         return super().define_pipelines()
 
 
@@ -67,7 +68,8 @@ class _Counter(event.Listener):
     def __init__(self, progress: Progress):
         from ridgeviz.density import loops
 
-        self._progress, self._all = progress, list(filter(is_jitted, vars(loops).values()))
+        self._progress = progress
+        self._all = list(filter(is_jitted, vars(loops).values()))
 
     def on_start(self, started: event.Event) -> None:
         self._progress(COMPILING, sum(bool(function.signatures) for function in self._all) / len(self._all))
@@ -77,5 +79,5 @@ class _Counter(event.Listener):
 
 
 def compiling_reported(progress: Progress) -> AbstractContextManager[Any]:
-    """Within this, `progress` hears of any compiling. Loading from the cache is not reported."""
+    """A context manager that reports any compiling to `progress`. Loading from the cache is not reported."""
     return event.install_listener("numba:compile", _Counter(progress))

@@ -1,8 +1,10 @@
 """The Gaussian kernel density (the paper's equations 2 to 4), with lengths in bandwidths.
 
-At a point, the gradient of the log density is the mean shift, and its Hessian is the local covariance less the
-identity. So the eigenvalues of the covariance say how the density curves: it falls away along
-a direction whose eigenvalue is under 1.
+With m the mean shift at x, and C the kernel-weighted covariance of the data around x,
+
+    gradient of log f(x) = m,    Hessian of log f(x) = C - I.
+
+So the eigenvalues of C say how the log density curves: it is concave along a direction whose eigenvalue is under 1.
 """
 
 from copy import copy
@@ -17,16 +19,16 @@ from ridgeviz.density.tree import build_tree, shrunk, thin
 from ridgeviz.types import Floats, Ints
 
 MANY = 20_000  # points: above this, close ones are pooled
-POOL_RADIUS = 0.4  # bandwidths: pooling within this moves the ridge by a few thousandths of one
+POOL_RADIUS = 0.4  # bandwidths: pooling within this moves the ridge by a few thousandths of a bandwidth
 SPARE_VECTORS = 4  # eigenvectors iterated beyond those needed, which speeds their convergence
 
 
 class KernelDensity:
     """The density of weighted points under a Gaussian kernel of unit width.
 
-    Among many points, close ones are replaced by their centroid, and the kernel widens by the variance so removed.
-    `groups` says which to pool; by default, those within `POOL_RADIUS`. If the kernel is to be `widened` by another
-    factor at each place, `scales` has that factor for each point.
+    With more than `MANY` points, those within `POOL_RADIUS` are pooled: replaced by their centroid. The kernel widens
+    by the variance that pooling removes. If `groups` is given, the points of each group are pooled instead, at any
+    size. If the kernel will be `widened` by a factor that varies with place, `scales` has that factor for each point.
     """
 
     def __init__(
@@ -51,7 +53,10 @@ class KernelDensity:
         self._log_scale = np.log(weights.max() / weights.sum()) - points.shape[1] * np.log(self._width)
 
     def widened(self, scale: float) -> "KernelDensity":
-        """The same points under a kernel so many times as wide. The density stays the mean of the kernels' heights."""
+        """The same points under a kernel `scale` times as wide.
+
+        The kernel keeps its height and is not normalised again, so the density stays the mean of the kernels' values.
+        """
         if scale == 1:
             return self
         other = copy(self)
@@ -60,7 +65,7 @@ class KernelDensity:
         return other
 
     def walk(self, starts: Floats, rule: Rule, report: Report | None = None) -> Projection:
-        """Walk from each start by the rule. It is quickest when neighbouring starts follow each other."""
+        """Move each start as the rule says. It is fastest when consecutive starts lie close together."""
         seed = _seed_basis(starts.shape[1], rule.first + rule.dim)
         found = Projection(
             *in_chunks("walk", self._tree, starts / self._width, rule, seed, n_jobs=self.n_jobs, report=report)
@@ -71,7 +76,10 @@ class KernelDensity:
         return found
 
     def look(self, points: Floats, count: int = 0) -> Projection:
-        """The density at the points, with its `count` leading directions; `steps` is the mean shift across them."""
+        """Evaluate the density and the `count` leading eigenvectors at the points, without moving them.
+
+        The result's `steps` is the part of the mean shift that is normal to those eigenvectors.
+        """
         return self.walk(points, Rule(PROJECT, 0, count, False, 0.0, 0))
 
 
@@ -83,7 +91,7 @@ class KernelAverage:
         self._n_jobs = n_jobs
 
     def __call__(self, points: Floats, scales: Floats) -> Floats:
-        """The means at the points, each under a kernel as wide as its scale. Few scales should be distinct."""
+        """The mean at each point, under a kernel as wide as its scale. Each distinct scale costs a copy of the tree."""
         means = np.empty((len(points), self._tree.rows.shape[1] - points.shape[1]))
         for scale in np.unique(scales):
             rows = scales == scale
@@ -94,7 +102,7 @@ class KernelAverage:
 
 @cache
 def _seed_basis(dim: int, needed: int) -> Floats:
-    """Where the search for eigenvectors starts: all axes, or a few directions that lean on every axis."""
+    """The starting basis for the eigenvectors: all axes, or a few directions that have a component on every axis."""
     from scipy.fft import dct
 
     size = needed + SPARE_VECTORS

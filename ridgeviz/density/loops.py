@@ -3,8 +3,8 @@
 They share one file because numba notices a stale cache only in the file that defines the calling function. None uses
 ``parallel=True``, which aborts in a forked process: they release the GIL, and `chunks` gives them threads.
 
-No compiled code allocates. Each loop has a plain function that makes its arrays, which spares it reference counting,
-and spares the first launch compiling NumPy's constructors.
+No compiled code allocates. Each loop has a plain Python wrapper that makes its arrays. So the loop needs no reference
+counting, and the first run need not compile NumPy's constructors.
 """
 
 import math
@@ -20,20 +20,20 @@ from ridgeviz.types import Floats, Ints
 
 Singles = NDArray[np.float32]
 
-CUTOFF = 4.4  # beyond this the kernel is under 1e-4 of the nearest point's, wherever in its cell a query lies
-CELL_RADIUS = 1.1  # queries in one grid cell share their neighbours; wider cells gather less and sum more
-FAR = 8.0  # farther than this from all data, weights change too fast across a cell to share in float32
+CUTOFF = 4.4  # a point beyond this has under 1e-4 of the nearest point's kernel value, for any query in the cell
+CELL_RADIUS = 1.1  # queries in one grid cell share a neighbour list; wider cells mean fewer lists, but longer sums
+FAR = 8.0  # farther than this from all data, weights vary too much across a cell for float32, so no list is shared
 LANES = 16  # neighbour lists are padded to whole vector registers
-SLOTS = 512  # cells remembered at a time: a power of two
-ARENA = 1 << 18  # float32 values of remembered neighbours: about a core's second-level cache
-STRIDE = 0.3  # a climbing step: short enough to stay in its basin
+SLOTS = 512  # the number of cells whose neighbour lists are cached: a power of two
+ARENA = 1 << 18  # float32 values in the cached neighbour lists: about a core's second-level cache
+STRIDE = 0.3  # the length of a step towards a mode: short enough that a point stays in its basin
 
-# As NumPy's integers, since numba would compile a function anew for each of Python's that it is called with.
+# These are NumPy integers, since numba would compile a function again for each Python integer constant passed to it.
 _EXPONENTS, _X, _Y, _Z = np.arange(-1, 3)
 _NO_LEAF = np.intp(-1)
 
 _LOG2_E = math.log2(math.e)
-_NEGLIGIBLE = np.float32(-60)  # the least exponent of two: keeps products clear of slow denormal numbers
+_NEGLIGIBLE = np.float32(-60)  # the smallest base-2 exponent: keeps products clear of slow denormal numbers
 _C0, _C1, _C2, _C3, _C4, _C5 = (
     np.polynomial.Chebyshev.interpolate(np.exp2, 5, domain=(-0.5, 0.5))
     .convert(kind=np.polynomial.Polynomial)
@@ -43,8 +43,8 @@ _C0, _C1, _C2, _C3, _C4, _C5 = (
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "nnan"}}
 _OPTIONS |= if_known(no_cfunc_wrapper=True, _nrt=False)
 _entry = cached(**_OPTIONS)
-# Inner functions are inlined, since a call would reach another copy, which rounds differently, in the run that
-# compiled them.
+# Inner functions are inlined. Otherwise the process that compiled them would call a separate copy, which rounds
+# differently from the cached code that later processes load.
 _INLINED = if_known(no_cpython_wrapper=True, forceinline=True)
 _inner = njit(pipeline_class=InlinedOnly, **_OPTIONS, **_INLINED)
 
@@ -80,7 +80,7 @@ def _new_cells(tree: Tree) -> _Cells:
 
 @_inner
 def _exp2(exponent: np.float32) -> np.float32:
-    """Two to a power, to a relative 3e-7, in a form that vectorises as the library's exp does not."""
+    """2^exponent, with a relative error of 3e-7. Unlike the math library's exp, it can be vectorised."""
     exponent = max(exponent, _NEGLIGIBLE)
     whole = np.rint(exponent)
     part = exponent - whole
@@ -109,7 +109,7 @@ def _row_square(tree: Tree, row: int, centre: Floats) -> float:
 
 @_inner
 def _next_leaf(tree: Tree, node: int, centre: Floats, limit: float) -> int:
-    """The first leaf after `node` (`_NO_LEAF` to begin) whose box is within a squared distance, or -1."""
+    """The next leaf after `node` whose box is within squared distance `limit`, or -1. Pass `_NO_LEAF` to begin."""
     descend = node < 0
     node = max(node, 0)
     while True:
@@ -145,7 +145,7 @@ def _nearest(tree: Tree, centre: Floats) -> tuple[int, float]:
 
 @_inner
 def _gather(tree: Tree, cells: _Cells, slot: int, query: Floats) -> None:
-    """List the rows that matter to the cell at `cells.centre`, as float32 offsets from the nearest of them."""
+    """List the rows within the cutoff of the cell at `cells.centre`, as float32 offsets from the nearest of them."""
     centre, margin = cells.centre, CELL_RADIUS
     origin, least = _nearest(tree, centre)
     if least > FAR**2:
@@ -186,7 +186,7 @@ def _gather(tree: Tree, cells: _Cells, slot: int, query: Floats) -> None:
             offsets[k] = 0
 
 
-# numba lets only a function that counts references return a view. The arrays that it gets here have no count.
+# numba lets a function return a view only if reference counting is on. The arrays passed here have no count to update.
 @njit(pipeline_class=InlinedOnly, **_OPTIONS | _INLINED | if_known(_nrt=True))
 def _column(cells: _Cells, slot: int, column: int) -> Singles:
     """A cell's offsets in one column, or its `_EXPONENTS`."""
@@ -196,14 +196,14 @@ def _column(cells: _Cells, slot: int, column: int) -> Singles:
 
 @_inner
 def _begin_query(cells: _Cells) -> None:
-    """Forget a list that followed the last query, so that no query depends on its batch."""
+    """With many axes, discard the previous query's neighbour list, so that no result depends on the batch."""
     if len(cells.centre) > FEW_AXES:
         cells.used[0] = 0
 
 
 @_inner
 def _visit(tree: Tree, cells: _Cells, query: Floats) -> int:
-    """The slot with the query's neighbours. They depend on its cell or its own path, never on the rest of its batch."""
+    """The slot of the query's neighbour list, which depends on its cell or its own path, and never on its batch."""
     slot = 0
     if len(query) > FEW_AXES:  # no two queries share a grid cell, so each keeps one list until it has moved too far
         moved = 0.0
@@ -225,7 +225,7 @@ def _visit(tree: Tree, cells: _Cells, query: Floats) -> int:
         known = cells.lists[slot, 1] > 0
         for axis in range(len(query)):
             known = known and cells.centres[slot, axis] == cells.centre[axis]
-    if not known:  # in one place only, since each call is compiled in again
+    if not known:  # `_gather` is called in one place only, since each call is inlined and compiled again
         _gather(tree, cells, slot, query)
     return slot
 
@@ -286,7 +286,7 @@ def _dot(first: Singles, second: Singles) -> np.float32:
 
 @_inner
 def _sums_in_many(cells: _Cells, slot: int, sums: Floats, products: Floats) -> np.float32:
-    """The same for more axes: a matrix product, three rows by three columns at a time to reuse what is loaded."""
+    """`_sums_in_space` for more than three axes: a matrix product, in 3 by 3 blocks to reuse the loaded values."""
     last = len(sums) - 1
     for axis in range(last + 1):
         sums[axis] = _dot(_column(cells, slot, axis), cells.weights)
@@ -339,7 +339,10 @@ def _rotate(rows: Floats, first: int, second: int, cos: float, sin: float) -> No
 
 @_inner
 def _diagonalise(matrix: Floats, basis: Floats, values: Floats) -> None:
-    """Jacobi's method: turn the rows of `basis`, in which `matrix` is written, into eigenvectors in falling order."""
+    """Jacobi's method: rotate the rows of `basis` into eigenvectors, in order of decreasing eigenvalue.
+
+    `matrix` is given in that basis.
+    """
     size = len(basis)
     for _ in range(30):
         turned = False
@@ -402,7 +405,7 @@ def _leading(covariance: Floats, needed: int, basis: Floats, values: Floats, ima
         if error <= (1e-5 * values[0]) ** 2 or values[0] <= 1e-50:
             return
         for p in range(size):
-            _add(images[p], 1e-4 * values[0], basis[p])  # keeps the basis whole where the covariance has low rank
+            _add(images[p], 1e-4 * values[0], basis[p])  # keeps the basis independent if the covariance has low rank
             for q in range(p):
                 _add(images[p], -_inner_product(basis[q], images[p]), basis[q])
             length = math.sqrt(_inner_product(images[p], images[p]))
@@ -425,10 +428,10 @@ def _climbing_step(shift: Floats, basis: Floats, values: Floats, stride: float, 
 
 
 def walk(tree: Tree, starts: Floats, rule: Rule, seed: Floats) -> Projection:
-    """Move each start until its step, or all that remains of its way, is under the tolerance.
+    """Move each start until its step, or the estimated distance that remains, is under the tolerance.
 
-    With no steps allowed, only look. `seed` is the orthonormal basis that the search for eigenvectors begins with.
-    The density is left as the plain sum of the kernels.
+    With `rule.max_steps` = 0, evaluate at the starts without moving them. `seed` is the orthonormal basis that the
+    search for eigenvectors begins with. `log_density` is the log of the weighted sum of the kernels, not normalised.
     """
     (count, dim), size, padded = starts.shape, len(seed), max(starts.shape[1], 3)
     walked = Projection(
@@ -474,7 +477,7 @@ def _walk(tree: Tree, cells: _Cells, rule: Rule, seed: Floats, walked: Projectio
             if rule.max_steps:
                 _add(here, 1.0, step)
             length = math.sqrt(_inner_product(step, step))
-            # Near the ridge each step is a share of the last, so the sum of those to come is known.
+            # Near the ridge the steps shrink geometrically, so length * share / (1 - share) remains to be covered.
             share, last = max(length / (last + 1e-300), values[min(needed, size - 1)]), length
             if length < rule.tol or (rule.kind == PROJECT and length * share < rule.tol * (1 - share)):
                 stopped[i] = True
@@ -507,7 +510,10 @@ def _average(tree: Tree, cells: _Cells, queries: Floats, means: Floats) -> None:
 
 
 def cover(tree: Tree, order: Ints, radii: Floats) -> Ints:
-    """Visit rows in order; each that is still free claims the free rows within its radius. Returns their owners."""
+    """Greedy cover: each row in `order` that has no owner yet becomes the owner of all such rows within its radius.
+
+    Returns each row's owner.
+    """
     owners = np.full(len(order), -1, np.intp)
     _cover(tree, order, radii, owners)
     return owners
@@ -528,7 +534,7 @@ def _cover(tree: Tree, order: Ints, radii: Floats, owners: Ints) -> None:
 
 
 def smallest(values: Floats, count: int) -> Ints:
-    """The columns of the `count` smallest values in each row, smallest first: several times sooner than a partition."""
+    """The columns of the `count` smallest values in each row, smallest first. Several times faster than a partition."""
     columns = np.zeros((len(values), count), np.intp)
     _smallest(values, np.empty(count), columns)
     return columns
@@ -553,7 +559,7 @@ def _smallest(values: Floats, least: Floats, columns: Ints) -> None:
 
 
 def compile_shared_parts(tree: Tree) -> None:
-    """Compile what both `walk` and `average` inline, so that two forks can then take one each."""
+    """Compile the functions that `walk` and `average` share, so that two forked processes can compile one loop each."""
     cells, query = typeof(_new_cells(tree)), typeof(tree.rows[0])
     _visit.compile((typeof(tree), cells, query))
     _weigh.compile((cells, intp, query))

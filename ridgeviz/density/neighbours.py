@@ -16,19 +16,21 @@ class Neighbours:
         self._tree = KDTree(points) if points.shape[1] <= FEW_AXES else None
 
     def __call__(self, queries: Floats, count: int) -> tuple[Floats, Ints]:
-        """Distances and rows, nearest first, each of shape (queries, count), or narrower for fewer points."""
+        """Distances and rows, nearest first, each of shape (queries, min(count, number of indexed points))."""
         count = min(count, len(self.points))
         if self._tree is not None:
             return self._tree.query(queries, np.arange(1, count + 1))
         from ridgeviz.density import loops
 
         distances, rows = np.empty((len(queries), count)), np.empty((len(queries), count), np.intp)
-        # With one more column, the product is half the squared distance, less a constant for each query.
+        # [q, 1] . [-p, |p|^2 / 2] = |q - p|^2 / 2 - |q|^2 / 2, so this product ranks the points p for each query q.
         points = np.column_stack([-self.points, np.einsum("nd,nd->n", self.points, self.points) / 2]).T
-        lifted, size = np.column_stack([queries, np.ones(len(queries))]), max(1, BLOCK // len(self.points))
-        for block in (slice(begin, begin + size) for begin in range(0, len(queries), size)):
+        lifted = np.column_stack([queries, np.ones(len(queries))])
+        size = max(1, BLOCK // len(self.points))
+        for begin in range(0, len(queries), size):
+            block = slice(begin, begin + size)
             rows[block] = loops.smallest(lifted[block] @ points, count)
-            # Measured again by differences, which lose no digits and do not depend on the rest of the block.
+            # Compute the distances from differences, which lose no digits and do not depend on the rest of the block.
             chords = self.points[rows[block]] - queries[block, None]
             distances[block] = np.sqrt(np.einsum("nkd,nkd->nk", chords, chords))
         return distances, rows
@@ -51,7 +53,7 @@ class Neighbours:
 def fading_weights(distances: Floats) -> Floats:
     """Weights for interpolating from the nearest points, by their inverse squared distances.
 
-    The farthest counts next to nothing, so that the result does not jump where another point takes its place.
+    The farthest gets a weight of almost 0, so that the result does not jump where another point takes its place.
     """
     squares = distances**2 / (distances.max(axis=1, keepdims=True) ** 2 + 1e-300)
     return 1 / (squares + 1e-6) - 1 / (1 + 2e-6)

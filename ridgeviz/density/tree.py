@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ridgeviz.density.arguments import Tree
 from ridgeviz.types import Floats, Ints
 
-LEAF_SIZE = 16  # leaves hold between this many rows and twice as many
+LEAF_SIZE = 16  # a leaf holds between LEAF_SIZE and 2 * LEAF_SIZE rows
 
 
 def _tree_arrays(points: Floats) -> Any:
@@ -33,15 +33,15 @@ def shrunk(tree: Tree, factor: float) -> Tree:
 
 
 def spatial_order(points: Floats) -> Ints:
-    """An order of the rows in which neighbours mostly follow each other."""
+    """An order of the rows in which consecutive points mostly lie close together."""
     return _tree_arrays(points)[1] if len(points) else np.arange(0)
 
 
 def thin(points: Floats, radius: float | Floats, priority: NDArray[np.floating] | None = None) -> tuple[Ints, Ints]:
-    """Choose rows more than `radius` apart, highest priority first, so that each row is within it of a chosen one.
+    """Choose rows more than `radius` apart, highest priority first, so that every row is that close to a chosen one.
 
-    Each row may have its own radius. Returns the chosen rows, and for every row the index among them of the one that
-    stands for it.
+    Each row may have its own radius. Returns the chosen rows, and each row's group: the position, among the chosen
+    rows, of the one that covers it.
     """
     from ridgeviz.density import loops
 

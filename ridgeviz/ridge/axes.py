@@ -10,9 +10,9 @@ from ridgeviz.arrays import dense
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.types import Floats, Matrix
 
-MOST_AXES = 20  # in the kernel: on pictures and genes, more bring no better neighbours, and cost their square
+MOST_AXES = 20  # in the kernel: on images and genes, more give no better neighbours, and the cost is quadratic
 NOISE_SLACK = 1.15  # how far above the Marchenko-Pastur edge a variance may lie and still be taken for noise
-UNPREDICTABLE = 0.8  # neighbours differ along a noise axis by at least this share of what strangers do
+UNPREDICTABLE = 0.8  # on noise axes, neighbours' mean squared difference is at least this share of random pairs'
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Frame:
     axes: Floats  # (D, K) orthonormal columns; K is under D for few points, or if only the leading axes were found
     kept: int
     unit: float = 1.0
-    #: In data units, of the sphere about the data's zero on which they lie and the ridge is kept; 0 if there is none.
+    #: The radius, in data units, of a sphere about 0 on which the data lie and the ridge is kept; 0 if there is none.
     sphere: float = 0.0
 
     def inward(self, points: Matrix) -> Floats:
@@ -35,14 +35,12 @@ class Frame:
 
     def outward(self, points: Floats) -> Floats:
         points = self.origin + points @ (self.axes[:, : self.kept].T * self.unit)
-        return (
-            points * (self.sphere / (np.linalg.norm(points, axis=-1, keepdims=True) + 1e-300))
-            if self.sphere
-            else points
-        )
+        if not self.sphere:
+            return points
+        return points * (self.sphere / (np.linalg.norm(points, axis=-1, keepdims=True) + 1e-300))
 
     def on_sphere(self, points: Floats) -> Floats:
-        """Points of this frame, moved straight out onto its sphere if it has one."""
+        """Points of this frame, projected radially onto its sphere if it has one."""
         return self.inward(self.outward(points)) if self.sphere else points
 
     def directions_outward(self, directions: Floats) -> Floats:
@@ -61,7 +59,10 @@ class Frame:
         return np.maximum(squares / self.unit**2 - np.sum(self.inward(points) ** 2, axis=1), 0)
 
     def left_out(self, points: Matrix) -> Floats:
-        """The coordinates on the D - kept other axes, in data units. Reflections supply any that were not found."""
+        """The coordinates on the D - kept other axes, in data units.
+
+        If only the leading axes were computed, Householder reflections complete the basis.
+        """
         centred = dense(points) - self.origin
         if self.axes.shape[1] == len(self.axes):
             return centred @ self.axes[:, self.kept :]
@@ -71,18 +72,21 @@ class Frame:
 
 
 def signal_axes(sample: Floats, variances: Floats, count: int, dim: int) -> int:
-    """How many leading axes are more than noise, up to `MOST_AXES`. `sample` has some of the `count` points on them.
+    """How many leading axes hold more than noise, up to `MOST_AXES`.
 
-    Where a manifold lies in a subspace and the noise is the same in all directions, the ridge lies in that subspace
-    too, and the other axes only blur the kernel's distances. They show as a flat tail of variances on which neighbours
-    are no closer than strangers.
+    `sample` has some of the `count` points, in coordinates on the principal axes.
+
+    Where a manifold lies in a subspace and the noise is isotropic, the ridge lies in that subspace too, and the other
+    axes only blur the kernel's distances. Those axes have nearly equal variances, and along them nearest neighbours
+    are no closer than random pairs.
     """
     least = max(dim + 1, 3)
     rank = int((variances > 1e-14 * variances[0]).sum())
     for kept in range(least, min(rank - 1, MOST_AXES)):
         tail = variances[kept:rank]
         if tail[0] <= NOISE_SLACK * tail.mean() * (1 + np.sqrt(len(tail) / count)) ** 2:
-            neighbours, rest = Neighbours(sample[:, :kept]).others(1)[1][:, 0], sample[:, kept:rank]
+            neighbours = Neighbours(sample[:, :kept]).others(1)[1][:, 0]
+            rest = sample[:, kept:rank]
             if np.mean((rest - rest[neighbours]) ** 2) >= UNPREDICTABLE * 2 * tail[: rest.shape[1]].mean():
                 return kept
     return min(max(min(rank, MOST_AXES), least), len(variances))

@@ -1,7 +1,7 @@
 """How the ridge varies with the sample: refit it with random weights, at the same bandwidth.
 
 This is the bootstrap of Chen, Genovese and Wasserman (Asymptotic theory for density ridges, 2015), made local. Each
-row's weight is a Poisson count, so that a lone point is often absent, and a ridge that rests on it shows as unsure.
+row's weight is a Poisson count, so a lone point is often absent, and a ridge that depends on it shows as uncertain.
 """
 
 from collections.abc import Callable
@@ -27,8 +27,9 @@ from ridgeviz.types import Floats, Ints, Mask
 
 T = TypeVar("T")
 
-#: A refit has to stay within a point's radius for this many bandwidths along the ridge, and not only at the point.
-#: At level 0.9 the radius holds a true circle, spiral or sphere at 77% to 87% of points with 0, and up to 97% with 1.
+#: A refit has to stay within a point's radius at all places within this many bandwidths, and not only at the point.
+#: At level 0.9 the radius covers a true circle, spiral or sphere at 77% to 87% of the points if REACH is 0, and at up
+#: to 97% if it is 1.
 REACH = 0.75
 
 WHAT_IT_COVERS = "This shows sampling variability only, and not the bias of a bandwidth that is too wide."
@@ -42,9 +43,9 @@ class Feature(NamedTuple):
     kind : {"loop", "arm"}
         An arm runs from a junction to a tip.
     points : ndarray of shape (k, D)
-        Its course.
+        The points along it, in order.
     share : float
-        Of the resamples, from 0 to 1.
+        The share of the resamples in which it is found again, from 0 to 1.
     """
 
     kind: str
@@ -53,15 +54,16 @@ class Feature(NamedTuple):
 
 
 def radii(manifold: Manifold, seeds: Ints, level: float, context: Context) -> Floats:
-    """For each point of the cloud, the distance from its place on the ridge that holds this share of the refits."""
+    """For each point of the cloud, the radius around its foot that contains a share `level` of the refitted ridges."""
     ridge = manifold.ridge
-    places, scales = manifold.points(ridge.fitted), ridge.fitted.scales
+    places = manifold.points(ridge.fitted)
+    scales = ridge.fitted.scales
     rows, groups = thin(places, SPACING * scales)
     gaps, near = Neighbours(places[rows])(places[rows], 2 * SURROUNDINGS)
     beside = gaps <= REACH * scales[rows, None]
     moves = over_resamples(partial(_moves, places[rows]), ridge, seeds, context)
     farthest = [np.max(each[near], axis=1, where=beside, initial=0) for each in moves]
-    # A further draw falls below the k-th of n with the chance k / (n + 1), which is what this method interpolates.
+    # A new draw falls below the k-th smallest of n with probability k / (n + 1), which "weibull" interpolates.
     return np.quantile(farthest, level, axis=0, method="weibull")[groups] * np.sqrt(_drawn_share(ridge))
 
 
@@ -72,10 +74,11 @@ def _moves(places: Floats, refit: Manifold) -> Floats:
 
 
 def stability(manifold: Manifold, seeds: Ints, context: Context) -> list[Feature]:
-    """Each loop and each arm of a curve."""
+    """Each loop and each arm of a curve, with the share of the resamples in which it is found again."""
     skeleton = manifold.graph
     kinds = {"loop": features.loops(skeleton), "arm": features.arms(skeleton)}
-    if not (found := [(kind, skeleton.points[nodes]) for kind, ways in kinds.items() for nodes in ways]):
+    found = [(kind, skeleton.points[nodes]) for kind, paths in kinds.items() for nodes in paths]
+    if not found:
         return []
     shares = np.mean(over_resamples(partial(_found_again, found), manifold.ridge, seeds, context), axis=0)
     return [Feature(kind, points, float(share)) for (kind, points), share in zip(found, shares, strict=True)]
@@ -89,11 +92,12 @@ def _found_again(found: list[tuple[str, Floats]], refit: Manifold) -> list[bool]
 def branch_support(manifold: Manifold, root: Landing, seeds: Ints, context: Context) -> Floats:
     """For each branch as seen from a root, the share of the refits that find it again.
 
-    It is found if it shares more than half of its points with one of the refit's branches, by the Jaccard index, as in
+    A branch is found again if its points and those of some branch of the refit have a Jaccard index above 1/2, as in
     Hennig's (2007) stability of clusters.
     """
     ridge = manifold.ridge
-    path, rows = trajectory(manifold, root, ridge.fitted), ridge.cloud.checked_rows
+    path = trajectory(manifold, root, ridge.fitted)
+    rows = ridge.cloud.checked_rows
     found = partial(
         _branches_found_again, root.starts, ridge.fitted.starts[rows], path.branches[rows], len(path.parents)
     )
@@ -109,7 +113,7 @@ def _branches_found_again(root: Floats, points: Floats, branches: Ints, count: i
 
 
 def over_resamples(measure: Callable[[Manifold], T], ridge: Ridge, seeds: Ints, context: Context) -> list[T]:
-    """Measure the refit of each seed, on threads or on the joblib backend that the caller configured."""
+    """Apply `measure` to the refit for each seed, on threads or on the joblib backend that the caller configured."""
     found: list[T] = []
     context.progress("Resampling", 0.0)
     for each in parallel(context.n_jobs)(joblib.delayed(_measured)(measure, ridge, seed) for seed in seeds):
@@ -119,14 +123,18 @@ def over_resamples(measure: Callable[[Manifold], T], ridge: Ridge, seeds: Ints, 
 
 
 def _drawn_share(ridge: Ridge) -> float:
-    """Of a large cloud only `MANY` points are drawn. The ridge's error shrinks as the root of their number."""
+    """The share of the points that a resample draws: about `MANY` of them in a large cloud.
+
+    The ridge's error falls as 1 / sqrt(n), so `radii` multiplies by the square root of this share.
+    """
     return min(MANY / len(ridge.cloud.weights), 1)
 
 
 def _measured(measure: Callable[[Manifold], T], ridge: Ridge, seed: int) -> T:
     cloud = ridge.cloud
     counts = np.random.default_rng(seed).poisson(cloud.weights * _drawn_share(ridge))
-    counts += np.count_nonzero(counts) < ridge.dim + 2  # a draw of too few points for a ridge keeps every one
+    if np.count_nonzero(counts) < ridge.dim + 2:  # too few points for a ridge, so keep them all
+        counts += 1
     rows = np.flatnonzero(counts)
     drawn = replace(cloud, points=cloud.points[rows], weights=counts[rows].astype(float), rows=np.arange(len(rows)))
     return measure(

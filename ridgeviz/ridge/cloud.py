@@ -22,16 +22,16 @@ from ridgeviz.ridge.scales import SURROUNDINGS
 from ridgeviz.types import Floats, Ints, Matrix
 
 SMALLEST_RADIUS = 1e-100  # squares of smaller distances could underflow
-BANDWIDTH_RANGE = (1e-9, 1e6)  # in radii: beyond these the ridge no longer changes, and only rounding would
-FEW = 1200  # points: enough to judge axes and fits by, and all that a kernel sums where no tree can prune
-POOLED_DIMENSIONS = 3  # points that fill more are seldom close enough to each other to be pooled
+BANDWIDTH_RANGE = (1e-9, 1e6)  # times the cloud's radius: outside this, only rounding errors would change the ridge
+FEW = 1200  # points: enough to judge axes and fits by, and the most that a kernel sums where a k-d tree cannot prune
+POOLED_DIMENSIONS = 3  # above this intrinsic dimension, points are seldom close enough to each other to be pooled
 HEAVY = 0.95  # in judging the shape, no point counts for more than this quantile of the weights
 
 
 @dataclass(frozen=True)
 class Cloud:
     frame: Frame
-    points: Floats  # (m, kept) in data units, neighbours mostly following each other
+    points: Floats  # (m, kept) in data units; consecutive points mostly lie close together
     weights: Floats  # (m,) positive, and about 1 for an ordinary point
     rows: Ints  # (n,) the point that each input row became; -1 for a row of no weight
 
@@ -47,18 +47,20 @@ class Cloud:
 
     @property
     def wide(self) -> bool:
-        """Whether there are so many axes that every point is every other's neighbour to a k-d tree."""
+        """Whether there are too many axes for a k-d tree to prune its search."""
         return self.points.shape[1] > FEW_AXES
 
     @cached_property
     def is_costly(self) -> bool:
-        """Whether a kernel must sum a sample of the points, since neither a tree nor pooling would spare it many.
+        """Whether the kernel must sum over a sample of the points, since neither a tree nor pooling would save much.
 
-        That is so of wide data, and of many points that fill more than three dimensions between the sample's
-        neighbours. The dimension is Levina and Bickel's estimate, from the distances to those neighbours.
+        This is true of wide data, and of more than `MANY` points whose intrinsic dimension is above
+        `POOLED_DIMENSIONS`. That dimension is Levina and Bickel's estimate, from the k-NN distances in a sample.
         """
-        if self.wide or len(self.points) <= MANY or self.points.shape[1] <= POOLED_DIMENSIONS:
-            return self.wide
+        if self.wide:
+            return True
+        if len(self.points) <= MANY or self.points.shape[1] <= POOLED_DIMENSIONS:
+            return False
         distances = Neighbours(self.points[self.sample(FEW)]).others(SURROUNDINGS)[0]
         return bool(1 / np.log(distances[:, -1:] / distances[:, :-1]).mean() > POOLED_DIMENSIONS)
 
@@ -73,12 +75,12 @@ class Cloud:
 
     @property
     def thinned(self) -> "Cloud":
-        """The cloud itself, or a sample of it that is quick to fit many times, whose `rows` are those of this one."""
+        """The cloud itself, or a sample of it that is quick to fit many times. A sample's `rows` index this cloud."""
         return self._thinned or self
 
     @property
     def checked_rows(self) -> Ints:
-        """The points on which results are checked. They are the same for the thinned cloud, so that both compare."""
+        """The points on which results are checked. The thinned cloud checks the same ones, so results compare."""
         return self._thinned.rows[self._thinned.sample(FEW)] if self._thinned else self.sample(FEW)
 
 
@@ -91,7 +93,7 @@ def make_cloud(X: Matrix, weights: Floats, dim: int, *, drop_noise: bool, sphere
     """With `drop_noise`, only the leading axes are kept, and none along which the data vary no more than noise does."""
     points, weights, rows = _distinct(X, weights)
     count = len(weights)
-    if count == 1 < len(rows):
+    if count == 1 and len(rows) > 1:
         raise InputError("All points are the same, so they have no shape. Choose columns that vary.")
     if count < dim + 2:
         raise InputError(
@@ -100,10 +102,12 @@ def make_cloud(X: Matrix, weights: Floats, dim: int, *, drop_noise: bool, sphere
         )
     if dense(points.max(axis=0) - points.min(axis=0)).max() < SMALLEST_RADIUS:
         raise InputError(f"The points lie within {SMALLEST_RADIUS:g} of each other. Rescale them.")
-    masses, leading = _capped(weights), 2 * max(MOST_AXES, dim + 1)
-    # Only the leading axes are sought of a table that is both long and wide, or sparse and large.
-    large = min(points.shape) > FEW or (not isinstance(points, np.ndarray) and math.prod(points.shape) > MANY * FEW)
-    if drop_noise and large and min(points.shape) > leading:
+    masses = _capped(weights)
+    leading = 2 * max(MOST_AXES, dim + 1)
+    # For a large table, only the leading axes are computed.
+    long_and_wide = min(points.shape) > FEW
+    sparse_and_large = not isinstance(points, np.ndarray) and math.prod(points.shape) > MANY * FEW
+    if drop_noise and (long_and_wide or sparse_and_large) and min(points.shape) > leading:
         origin = masses @ points / masses.sum()
         variances, axes = leading_axes(points, origin, masses, leading)
     else:
@@ -127,8 +131,9 @@ def _capped(weights: Floats) -> Floats:
 
 
 def _distinct(X: Matrix, weights: Floats) -> tuple[Matrix, Floats, Ints]:
-    """Merge equal rows. Sorting along one skew direction brings them together far sooner than `numpy.unique` does."""
-    weighty, skew = np.flatnonzero(weights > 0), np.sqrt(np.pi + np.arange(X.shape[1]))
+    """Merge equal rows. Sorting by a projection on one generic direction finds them far faster than `numpy.unique`."""
+    weighty = np.flatnonzero(weights > 0)
+    skew = np.sqrt(np.pi + np.arange(X.shape[1]))
     keys = np.einsum("nd,d->n", X, skew) if isinstance(X, np.ndarray) else X @ skew
     order = weighty[np.argsort(keys[weighty])]
     points = X[order]

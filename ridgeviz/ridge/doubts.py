@@ -1,6 +1,7 @@
 """Tests of a ridge against its own data, which need no flat coordinates. Lengths are in the typical bandwidth.
 
-They only judge. Nothing that chooses a bandwidth or a layout may use them, or it would learn to pass them.
+They are for reporting only. Nothing that chooses a bandwidth or a layout may use them, since it would then be tuned to
+pass them.
 """
 
 from typing import NamedTuple
@@ -17,11 +18,11 @@ from ridgeviz.ridge.scales import NEAR, SAME_PLACE, SURROUNDINGS
 from ridgeviz.types import Floats, Ints, Mask
 
 UNCONVERGED = 0.1  # a note is given if more than this share of the points did not converge
-LEAST_GAP = 0.23  # the eigenvalue gap of a ridge is above this. Real cells give 0.25 to 0.35, and merged layers less
-CHANCE_GAP = 0.75  # N points from a shapeless cloud have an eigenvalue gap of up to this over sqrt(N)
-MOST_IN_VOIDS = 0.1  # the share of the points whose place on the ridge may lie in a void
-BIAS_NEIGHBOURS = 5  # whose offsets predict a point's own: so few that they see waves narrower than the kernel
-MOST_BIAS = 0.23  # a thick, bent cloud such as the Frey faces gives 0.2
+LEAST_GAP = 0.23  # a ridge's mean eigenvalue gap is above this. Real cells give 0.25 to 0.35, and merged layers less
+CHANCE_GAP = 0.75  # N points from a shapeless cloud have an eigenvalue gap of up to CHANCE_GAP / sqrt(N)
+MOST_IN_VOIDS = 0.1  # the share of the points whose foot may lie in a void
+BIAS_NEIGHBOURS = 5  # their residuals predict a point's own. Few, so as to detect waves narrower than the kernel
+MOST_BIAS = 0.23  # the limit of the bias check. A thick, bent cloud such as the Frey faces gives 0.2
 
 
 class Check(NamedTuple):
@@ -32,7 +33,7 @@ class Check(NamedTuple):
     limit: float
     finding: str  # what a failure means, as a clause
     rows: Ints  # the points of the cloud that were tested
-    excess: Floats  # at each of them: above 0 where the point is concerned, and largest where it is worst
+    excess: Floats  # at each tested point: above 0 where the point adds to a failure, and largest where it is worst
 
     @property
     def fails(self) -> bool:
@@ -40,45 +41,64 @@ class Check(NamedTuple):
 
 
 def ridge_checks(manifold: Manifold) -> list[Check]:
-    """Data that fill their space are their own ridge, and get none."""
+    """The three checks of a ridge. Data that fill their space are their own ridge, and get no checks."""
     if manifold.ridge.dim == manifold.ridge.frame.kept:
         return []
     return [_voids(manifold), _isotropy(manifold), _bias(manifold)]
 
 
 def _isotropy(manifold: Manifold) -> Check:
-    """1 minus the mean eigenvalue gap: near 0 on a thin ridge, and near 1 where the data have no direction.
+    """Test whether the data have a direction. The value is near 0 on a thin ridge, and near 1 if they have none.
 
-    A kernel that covers few points finds some gap by chance, so it must find more.
+        value = 1 - mean(eigenvalue gap)
+        limit = 1 - clip(CHANCE_GAP / sqrt(N), LEAST_GAP, CLEAR),  or 1 - LEAST_GAP / 2 in wide data
+
+    N is the median of the effective neighbours. Few points have some gap by chance, so a small N needs a larger gap.
     """
-    ridge, rows = manifold.ridge, manifold.checked_inliers
+    ridge = manifold.ridge
+    rows = manifold.checked_inliers
     if ridge.cloud.wide:  # with many axes the tangents are poor even where the result is right
         least = LEAST_GAP / 2
     else:
         least = np.clip(CHANCE_GAP / np.sqrt(np.median(ridge.effective_neighbours[rows])), LEAST_GAP, CLEAR)
-    gaps, finding = ridge.gaps[rows], "the points hardly look like a ridge"
+    gaps = ridge.gaps[rows]
+    finding = "the points hardly look like a ridge"
     return Check("isotropy", float(1 - gaps.mean()), float(1 - least), finding, rows, least - gaps)
 
 
 def _voids(manifold: Manifold) -> Check:
-    """The share of the inliers whose place on the ridge is much emptier than their own, as between merged layers."""
-    rows, fitted = manifold.checked_inliers, manifold.ridge.fitted
+    """Test whether the ridge runs where there are no data, as it does between merged layers.
+
+        value = the share of the inliers x with contrast(R(foot of x), max(R(x), SAME_PLACE h)) > VOID
+        limit = MOST_IN_VOIDS
+
+    R is the k-NN distance among the checked inliers, and h the local bandwidth. The contrast is the ratio of its two
+    arguments, scaled up in many dimensions: see `Voids.contrast`.
+    """
+    rows = manifold.checked_inliers
+    fitted = manifold.ridge.fitted
     voids = Voids(fitted.starts[rows])
     own_radii = voids.radii(fitted.starts[rows]).clip(SAME_PLACE * fitted.scales[rows])
     contrasts = voids.contrast(voids.radii(manifold.fitted.feet[rows]), own_radii)
-    share, finding = float(np.mean(contrasts > VOID)), "the ridge runs through empty space"
+    share = float(np.mean(contrasts > VOID))
+    finding = "the ridge runs through empty space"
     return Check("voids", share, MOST_IN_VOIDS, finding, rows, contrasts - VOID)
 
 
 def _bias(manifold: Manifold) -> Check:
-    """sum(o . m) / sum(o . o), where o is a point's offset from the ridge and m is the mean of its neighbours' offsets.
+    """Test whether the residuals are noise (a value near 0), or hold shape that the ridge has missed (near 1).
 
-    It is near 0 if the offsets are noise, and near 1 if they hold shape that the ridge has missed.
+        value = sum(o . m) / sum(o . o + SAME_PLACE^2)
+        limit = MOST_BIAS,  or 2 MOST_BIAS without the bias correction
+
+    o is a point's residual from its foot, in local bandwidths and shortened to at most `NEAR`. m is the mean o of the
+    `BIAS_NEIGHBOURS` other points whose feet are nearest.
     """
-    ridge, rows = manifold.ridge, _inliers_and_dense_outliers(manifold)
+    ridge = manifold.ridge
+    rows = _inliers_and_dense_outliers(manifold)
     feet = manifold.fitted.feet[rows]
     offsets = (ridge.fitted.starts[rows] - feet) / ridge.fitted.scales[rows, None]
-    offsets /= np.maximum(norms(offsets) / NEAR, 1)[:, None]  # or a few far points would decide
+    offsets /= np.maximum(norms(offsets) / NEAR, 1)[:, None]  # capped, so that a few outliers do not dominate
     index = Neighbours(feet)
     shared = np.einsum("nd,nd->n", offsets, offsets[index.others(BIAS_NEIGHBOURS)[1]].mean(axis=1))
     squares = norms(offsets) ** 2 + SAME_PLACE**2  # in data with no noise, a tiny offset is no fault
@@ -89,21 +109,22 @@ def _bias(manifold: Manifold) -> Check:
 
 
 def _inliers_and_dense_outliers(manifold: Manifold) -> Ints:
-    """Points far from the ridge that lie as densely as the median inlier are shape that it missed, and no clutter."""
-    rows, fitted = manifold.ridge.cloud.checked_rows, manifold.ridge.fitted
+    """The checked inliers, and the outliers that lie as densely as the median inlier: those are shape, not clutter."""
+    rows = manifold.ridge.cloud.checked_rows
+    fitted = manifold.ridge.fitted
     radii = Neighbours(fitted.starts[rows]).others(BIAS_NEIGHBOURS)[0][:, -1] / fitted.scales[rows]
     is_inlier = np.isin(rows, manifold.checked_inliers)
     return rows[is_inlier | (radii <= np.median(radii[is_inlier]))]
 
 
 def concerned(ridge: Ridge, check: Check) -> Mask:
-    """Which of the cloud's points a check concerns. One that was not tested takes after the nearest that was."""
+    """Which of the cloud's points have an `excess` above 0. An untested point takes that of the nearest tested one."""
     starts = ridge.fitted.starts
     return check.excess[Neighbours(starts[check.rows]).nearest(starts)[1]] > 0
 
 
 def wrong_size(bandwidth: float, automatic: float) -> str:
-    """Whether a bandwidth is "small" or "large" beside the automatic one. It is empty if the two are close."""
+    """Return "small" or "large" if a bandwidth is over a factor `RUNG` from the automatic one, and "" otherwise."""
     if bandwidth > RUNG * automatic:
         return "large"
     return "small" if RUNG * bandwidth < automatic else ""

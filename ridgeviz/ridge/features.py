@@ -8,29 +8,34 @@ from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.scales import NEAR
 from ridgeviz.types import Floats, Ints
 
-SAME_COURSE = NEAR / 2  # within this of a feature, another curve follows it
-MOSTLY = 0.8  # the share of a feature that it has to follow
+SAME_COURSE = NEAR / 2  # a skeleton follows a loop or an arm where it passes within this distance
+MOSTLY = 0.8  # a loop or an arm is found again if a skeleton follows this share of its points
 
 
 def arms(skeleton: RidgeGraph) -> list[Ints]:
-    """The stretches from a junction to a tip."""
-    degrees, runs = skeleton.degrees(), forests.stretches(len(skeleton.points), skeleton.edges)
+    """The paths from a junction to a tip."""
+    degrees = skeleton.degrees()
+    runs = forests.stretches(len(skeleton.points), skeleton.edges)
     return [run for each in runs for run in (each, each[::-1]) if degrees[run[0]] > 2 and degrees[run[-1]] == 1]
 
 
 def loops(skeleton: RidgeGraph) -> list[Ints]:
-    """One closed way for each independent loop, the short ones first, so that a long one does not enclose them."""
-    count, edges, lengths = len(skeleton.points), skeleton.edges, skeleton.lengths + 1e-12
-    if len(edges) - count + skeleton.components().max(initial=-1) + 1 <= 0:
+    """A cycle basis, as closed paths. Short loops are closed first, so that a long one does not enclose them."""
+    count = len(skeleton.points)
+    edges = skeleton.edges
+    lengths = skeleton.lengths + 1e-12
+    loop_count = len(edges) - count + skeleton.components().max(initial=-1) + 1  # edges - nodes + components
+    if loop_count <= 0:
         return []
     used = np.isin(np.arange(len(edges)), forests.spanning_edges(count, edges, lengths))
 
     def grown(roots: Ints) -> tuple[Floats, Ints]:
         return forests.grow_forest(forests.edge_matrix(count, edges[used], lengths[used]), roots)
 
-    closing, found = np.flatnonzero(~used), []
-    ways = forests.ways_round(*grown(np.unique(skeleton.components(), return_index=True)[1]), edges[closing])
-    for edge in closing[np.argsort(ways, kind="stable")]:
+    closing = np.flatnonzero(~used)
+    found = []
+    detours = forests.ways_round(*grown(np.unique(skeleton.components(), return_index=True)[1]), edges[closing])
+    for edge in closing[np.argsort(detours, kind="stable")]:
         start, end = edges[edge]
         found.append(np.r_[start, forests.way_to_root(grown(np.array([start]))[1], end)])
         used[edge] = True
@@ -42,7 +47,7 @@ def has_arm(skeleton: RidgeGraph, arm: Floats) -> bool:
 
 
 def has_loop(skeleton: RidgeGraph, loop: Floats) -> bool:
-    """Whether the part of the skeleton that follows the loop closes too."""
+    """Whether the skeleton, near this loop, has closed paths that follow it."""
     near = skeleton.subgraph(nodes=Neighbours(loop).nearest(skeleton.points)[0] < SAME_COURSE * skeleton.scales)
     closed = loops(near)
     return bool(closed) and _follows(near.landmarks(np.concatenate(closed)), loop)

@@ -8,13 +8,15 @@ import numpy as np
 from ridgeviz.density.neighbours import Neighbours, fading_weights
 from ridgeviz.types import Floats
 
-CENTRES = 4  # that a place is interpolated from
-STEPS_PER_OCTAVE = 4  # local bandwidths are rounded to these, since the compiled kernel takes one width at a time
+CENTRES = 4  # the scale at a place is interpolated from this many nearest centres
+STEPS_PER_OCTAVE = (
+    4  # scales are rounded to powers of 2^(1 / this), since the compiled kernel takes one width at a time
+)
 
 
 @dataclass(frozen=True)
 class BandwidthField:
-    """The local bandwidth over the typical one, which is called the scale, known at some centres.
+    """The scale, which is local bandwidth / typical bandwidth, given at some centres.
 
     With no centres, the scale is 1 everywhere.
     """

@@ -1,4 +1,4 @@
-"""Spanning trees and walks over them. A forest is each node's parent, and a root is its own."""
+"""Spanning trees and paths in them. A forest is stored as each node's parent, and a root is its own parent."""
 
 import numpy as np
 from scipy import sparse
@@ -26,7 +26,7 @@ def distinct_edges(first: Ints, second: Ints) -> Ints:
 
 
 def spanning_edges(count: int, edges: Ints, costs: Floats) -> Ints:
-    """Which of the edges, by index, make the cheapest spanning forest."""
+    """The indices of the edges that form a minimum spanning forest."""
     order = np.argsort(costs, kind="stable")
     edges = np.sort(edges[order], axis=1)
     ranks = np.unique(edges[:, 0] * count + edges[:, 1], return_index=True)[1]  # of parallel edges, the cheapest
@@ -37,42 +37,47 @@ def bridges(points: Floats, labels: Ints) -> Ints:
     """The shortest edges that join all labelled groups into one, by Boruvka's method."""
     found = np.empty((0, 2), np.intp)
     while labels.any():
-        gaps, others = np.full(len(points), np.inf), np.zeros(len(points), np.intp)
-        # Two labels differ in some bit, so splitting by each bit in turn finds every point's nearest foreign one.
+        gaps = np.full(len(points), np.inf)
+        others = np.zeros(len(points), np.intp)
+        # Two labels differ in some bit, so splitting by each bit in turn finds each point's nearest in another group.
         for bit in range(int(labels.max()).bit_length()):
+            sides = (labels >> bit) & 1
             for side in (0, 1):
-                here, there = np.flatnonzero(labels >> bit & 1 == side), np.flatnonzero(labels >> bit & 1 != side)
+                here, there = np.flatnonzero(sides == side), np.flatnonzero(sides != side)
                 distances, nearest = Neighbours(points[there]).nearest(points[here])
                 closer = distances < gaps[here]
                 gaps[here[closer]], others[here[closer]] = distances[closer], there[nearest[closer]]
         starts = best_of_each(labels, -gaps)
         edges = np.column_stack([starts, others[starts]])
-        found, labels = np.vstack([found, edges]), components(labels.max() + 1, labels[edges])[labels]
+        found = np.vstack([found, edges])
+        labels = components(labels.max() + 1, labels[edges])[labels]
     return distinct_edges(*found.T)
 
 
 def grow_forest(matrix: sparse.csr_array, roots: Ints) -> tuple[Floats, Ints]:
-    """Each node's distance from the nearest root, and its parent on the way there."""
+    """Each node's distance from the nearest root, and its parent on the shortest path to that root."""
     depths, parents, _ = dijkstra(matrix, False, roots, return_predecessors=True, min_only=True)
     return depths, np.where(parents < 0, np.arange(len(parents)), parents)
 
 
 def way_to_root(parents: Ints, node: int) -> Ints:
-    way = [node]
-    while parents[way[-1]] != way[-1]:
-        way.append(parents[way[-1]])
-    return np.array(way)
+    """The path from a node to its root, with both ends."""
+    path = [node]
+    while parents[path[-1]] != path[-1]:
+        path.append(parents[path[-1]])
+    return np.array(path)
 
 
 def accumulate(steps: Floats, parents: Ints) -> Floats:
-    """The sum of the steps from its root to each node. A root's own step is 0."""
+    """For each node, the sum of the steps on the path from its root. A root's own step must be 0."""
     while (parents[parents] != parents).any():
-        steps, parents = steps + steps[parents], parents[parents]
+        steps = steps + steps[parents]
+        parents = parents[parents]
     return steps
 
 
 def ways_round(depths: Floats, parents: Ints, edges: Ints) -> Floats:
-    """How far it is through the forest from one end of each edge to the other. Both must lie in one tree."""
+    """The length of the path through the forest between the two ends of each edge. Both must lie in one tree."""
     levels = accumulate((parents != np.arange(len(parents))).astype(float), parents)
     ancestors = [parents]  # one, two, four and more generations up
     while 2 ** len(ancestors) <= levels.max():
@@ -87,7 +92,7 @@ def ways_round(depths: Floats, parents: Ints, edges: Ints) -> Floats:
 
 
 def longest_ways(matrix: sparse.csr_array, labels: Ints, scores: Floats) -> list[Ints]:
-    """In each labelled component, the way between the nodes that lie farthest apart; exactly so in a tree.
+    """In each labelled component, the path between the two nodes that lie farthest apart. This is exact in a tree.
 
     The search begins at the node with the best score.
     """
@@ -105,9 +110,10 @@ def neighbour_lists(count: int, edges: Ints) -> list[list[int]]:
 
 
 def stretches(count: int, edges: Ints) -> list[Ints]:
-    """The runs of nodes from one tip or junction to the next. A run that closes on itself ends where it began."""
+    """The runs: paths from one tip or junction to the next. A run that closes on itself ends where it began."""
     exits = neighbour_lists(count, edges)
-    passing, runs = [len(each) == 2 for each in exits], []
+    passing = [len(each) == 2 for each in exits]
+    runs = []
     for start in np.argsort(passing, kind="stable").tolist():
         while exits[start]:
             run = [start]

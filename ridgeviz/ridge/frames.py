@@ -1,4 +1,4 @@
-"""Compare and carry orthonormal frames between the landmarks of a graph."""
+"""Align and transport orthonormal frames between the landmarks of a graph."""
 
 import numpy as np
 
@@ -18,14 +18,16 @@ def carry(frames: Floats, parents: Ints) -> Floats:
     """Parallel transport over a forest: turn each frame to follow its parent's. A root is its own parent."""
     turns = turn_towards(frames, frames[parents])
     while (parents[parents] != parents).any():
-        turns, parents = turns @ turns[parents], parents[parents]
+        turns = turns @ turns[parents]
+        parents = parents[parents]
     return frames @ turns
 
 
 def align(graph: RidgeGraph, roots: Ints) -> Floats:
     """Turn all tangent frames at once to agree with their neighbours', starting from the roots'."""
     count, _, dim = graph.tangents.shape
-    (first, second), weights = graph.edges.T, graph.trust
+    first, second = graph.edges.T
+    weights = graph.trust
     blocks = turn_towards(graph.tangents[first], graph.tangents[second]) * weights[:, None, None]
     solver = factor_laplacian(graph, weights, blocks, np.full(count, 1e-9))
     field = np.zeros((count, dim, dim))
@@ -36,9 +38,9 @@ def align(graph: RidgeGraph, roots: Ints) -> Floats:
 
 
 def frames_of_steps(graph: RidgeGraph, steps: Floats) -> Floats:
-    """At each landmark, the orthonormal frame that best carries its edges to these flat steps."""
+    """At each landmark, the orthonormal frame that best maps its edges to `steps`, their vectors in the flat layout."""
     steps = unit_vectors(steps)
-    # A trace of the ridge's own tangents fills in where the edges span too few directions.
+    # A small multiple of the ridge's own tangents fills in where the edges span too few directions.
     sums = graph.at_landmarks(np.einsum("ni,nj->nij", unit_vectors(graph.chords), steps)) + 1e-6 * graph.tangents
     left, _, right = np.linalg.svd(sums, full_matrices=False)
     return left @ right

@@ -20,11 +20,11 @@ from ridgeviz.types import Floats, Ints, Mask
 class RidgeGraph:
     points: Floats  # (L, D) the landmarks
     tangents: Floats  # (L, D, d)
-    masses: Floats  # (L,) about how many inliers each stands for
+    masses: Floats  # (L,) about how many inliers each landmark stands for
     scales: Floats  # (L,) the local bandwidth
     origins: Floats  # (L, D) the mean of the data that each stands for
     edges: Ints = field(default_factory=lambda: np.empty((0, 2), np.intp))  # (E, 2) each pair once
-    confidence: Floats = field(default_factory=lambda: np.empty(0))  # (E,) from 0 to 1: that the ridge runs there
+    confidence: Floats = field(default_factory=lambda: np.empty(0))  # (E,) from 0 to 1: that the ridge follows the edge
 
     @property
     def dim(self) -> int:
@@ -33,7 +33,7 @@ class RidgeGraph:
     @property
     def is_skeleton(self) -> bool:
         """Whether it is a curve. Data on a line fill their space, and get a graph of neighbours as a sheet does."""
-        return self.dim == 1 < self.points.shape[1]
+        return self.dim == 1 and self.points.shape[1] > 1
 
     @cached_property
     def index(self) -> Neighbours:
@@ -58,17 +58,17 @@ class RidgeGraph:
 
     @cached_property
     def costs(self) -> Floats:
-        """Lengths for carrying frames along paths, which should avoid doubtful edges."""
+        """Edge costs for the paths along which frames are transported, which should avoid edges of low confidence."""
         return self.lengths / self.confidence**2
 
     @cached_property
     def trust(self) -> Floats:
-        """Weights for fitting to the edges: short, confident ones say most."""
+        """Edge weights for least squares, which are largest for short, confident edges."""
         return (self.confidence / (1 + self.spans**2)) ** 2
 
     @cached_property
     def reach(self) -> Floats:
-        """At each landmark: no part of the ridge that has data on it is farther than this from the nearest one."""
+        """A radius for each landmark. Wherever the ridge has data, it is within the radius of the nearest landmark."""
         gaps = self.index(self.points, 2)[0][:, -1] / self.scales
         return self.scales * max(1.0, 2 * float(np.median(gaps.clip(max=2))))
 
@@ -77,7 +77,7 @@ class RidgeGraph:
         return edge_matrix(len(self.points), self.edges, values)
 
     def adjacency(self) -> sparse.csr_array:
-        """1 for each pair of landmarks that an edge joins, both ways round, and for each landmark with itself."""
+        """The symmetric adjacency matrix, with 1 on the diagonal."""
         matrix = self.matrix(np.ones(len(self.edges)))
         return sparse.csr_array(matrix + matrix.T + sparse.eye_array(len(self.points)))
 
@@ -88,7 +88,7 @@ class RidgeGraph:
         return np.bincount(self.edges.ravel(), minlength=len(self.points))
 
     def at_landmarks(self, values: Floats) -> Floats:
-        """The sum over each landmark's edges of an array per edge."""
+        """Given an array for each edge, the sum over each landmark's edges."""
         count = len(self.edges)
         ends = sparse.csr_array(
             (np.ones(2 * count), (self.edges.ravel(), np.arange(count).repeat(2))), shape=(len(self.points), count)
@@ -96,7 +96,7 @@ class RidgeGraph:
         return (ends @ values.reshape(count, math.prod(values.shape[1:]))).reshape(-1, *values.shape[1:])
 
     def joined(self, edges: Ints, confidence: Floats | None = None) -> "RidgeGraph":
-        """The same landmarks with these edges, which are all certain by default."""
+        """The same landmarks with these edges, whose confidence is 1 by default."""
         return replace(self, edges=edges, confidence=np.ones(len(edges)) if confidence is None else confidence)
 
     def landmarks(self, rows: Ints | Mask) -> "RidgeGraph":
@@ -107,5 +107,7 @@ class RidgeGraph:
 
     def subgraph(self, nodes: Mask | None = None, edges: Mask | None = None) -> "RidgeGraph":
         nodes = np.ones(len(self.points), bool) if nodes is None else nodes
-        kept = nodes[self.edges].all(axis=1) & (True if edges is None else edges)
+        kept = nodes[self.edges].all(axis=1)
+        if edges is not None:
+            kept = kept & edges
         return self.landmarks(nodes).joined((np.cumsum(nodes) - 1)[self.edges[kept]], self.confidence[kept])

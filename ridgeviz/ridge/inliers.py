@@ -19,7 +19,8 @@ from ridgeviz.types import Floats, Ints
 def inlier_weights(distances: Floats, masses: Floats, groups: Ints, near: Ints) -> Floats:
     """A weight from 0 to 1 for each point, given its distance from the ridge and its mass.
 
-    `groups` holds each point's landmark. The noise at a landmark is measured over the landmarks `near` it, a row each.
+    `groups` holds each point's landmark. Row i of `near` lists the landmarks over which the noise at landmark i is
+    estimated.
     """
     squares = distances**2
     weights = 1 / (1 + squares) ** 2  # as a start, the inliers are those under the kernel
@@ -28,7 +29,7 @@ def inlier_weights(distances: Floats, masses: Floats, groups: Ints, near: Ints) 
         totals = group_sums(groups, inliers, len(near))[near].sum(axis=1)
         variances = group_sums(groups, inliers * squares, len(near))[near].sum(axis=1) / totals.clip(1e-300)
         widths = np.sqrt(variances + SAME_PLACE**2)[groups]
-        # Far from the ridge the data may end, so clutter is counted near it. There is always taken to be one point.
+        # The data may end far from the ridge, so clutter is counted only within `reach`. Adding 1 keeps b above 0.
         reach = NEAR * max(1, 2 * np.average(widths, weights=inliers))
         clutter = (np.sum(masses - inliers, where=distances < reach) + 1) / reach
         noise = inliers.sum() * np.sqrt(2 / np.pi) / widths * np.exp(-squares / widths**2 / 2)

@@ -1,7 +1,7 @@
 """Thin the ridge to landmarks, and judge which of them lie on the manifold. Lengths are in the typical bandwidth.
 
-A density has more ridges than the manifold's. Clutter raises them anywhere, but only faintly. Noise raises them between
-the layers of a sheet and along its edges, where their tangents disagree with the sheet's.
+A density has ridges that are not the manifold. Clutter makes faint ones anywhere. Noise makes them between the layers
+of a sheet and along its boundary, where their tangents disagree with the sheet's.
 """
 
 import numpy as np
@@ -17,27 +17,33 @@ from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.scales import NEAR, SPACING
 from ridgeviz.types import Floats, Ints, Mask
 
-MOST_LANDMARKS = 50_000  # over the square of the dimension: bounds the sparse factorisations
-CLUTTER_MARGIN = 4.0  # most clutter is not known as such, since it lies near the ridge or on ridges of its own
-STEP_TOLERANCE = (0.15, 0.1)  # how far one end of an edge may lie above the other's ridge: a base, and per unit length
-LEAST_SUPPORT = 0.4  # of the best among a landmark's surroundings
+MOST_LANDMARKS = 50_000  # there are at most this / dim^2 landmarks, which bounds the sparse factorisations
+CLUTTER_MARGIN = (
+    4.0  # a factor on the clutter's level: most clutter goes undetected, near the ridge or on its own ridges
+)
+STEP_TOLERANCE = (0.15, 0.1)  # (a, b): one end of an edge may lie a + b * length off the ridge through the other end
+LEAST_SUPPORT = 0.4  # a landmark is kept if its support is at least this share of the best in its surroundings
 
 
 def choose_landmarks(points: Floats, dim: int, scales: Floats, effective_neighbours: Floats) -> tuple[Ints, Ints]:
-    """Evenly spaced ridge points, densest first, and for every point the index among them of the one beside it."""
+    """Choose evenly spaced ridge points, densest first. Returns their rows, and the landmark that covers each point."""
     spacing = SPACING * dim  # wider apart in more dimensions, or there would be too many
     priority = effective_neighbours.astype(np.float32)  # rounded, so that ties stay ties however the data are turned
-    while len((found := thin(points, spacing * scales, priority))[0]) > MOST_LANDMARKS / dim**2:
+    chosen, groups = thin(points, spacing * scales, priority)
+    while len(chosen) > MOST_LANDMARKS / dim**2:
         spacing *= np.sqrt(2)
-    return found
+        chosen, groups = thin(points, spacing * scales, priority)
+    return chosen, groups
 
 
 def above_clutter(graph: RidgeGraph, prominence: Floats, clutter: Floats, clutter_masses: Floats) -> Mask:
-    """Which landmarks stand out more than a ridge of clutter would. With no clutter, the sparsest stretch does.
+    """Which landmarks stand out more than a ridge of clutter would. With little clutter, even a sparse stretch passes.
 
-    `prominence` is the effective neighbours times the eigenvalue gap: about how many of them the ridge adds to their
-    background. `clutter` has the points of low inlier weight. Clutter is spread widely, so its level b is the median of
-    their effective neighbours over all landmarks, to which chance adds sqrt(b).
+        prominence >= min(CLUTTER_MARGIN * (b + sqrt(b)), median(prominence) / 2)
+
+    `prominence` is effective neighbours * eigenvalue gap: about how many neighbours the ridge adds to the background.
+    `clutter` has the points of low inlier weight. Clutter is spread widely, so its level b is the median, over the
+    landmarks, of the effective neighbours among those points. sqrt(b) allows for its random variation.
     """
     places = graph.points[evenly(len(graph.points), FEW)]
     log_density = KernelDensity(clutter, clutter_masses, n_jobs=1).look(places).log_density
@@ -48,16 +54,15 @@ def above_clutter(graph: RidgeGraph, prominence: Floats, clutter: Floats, clutte
 def supported(graph: RidgeGraph, near: Ints, gaps: Floats) -> Mask:
     """Which landmarks of a sheet agree with those around them. `near` has each one's surroundings, with itself first.
 
-    A landmark's support is its mean `agreement` with the others under its kernel, by their mass and their squared
-    eigenvalue gap. A tight bend has little, so it is compared with the best supported of its surroundings.
+    A landmark's support is its mean `agreement` with the others under its kernel, weighted by their mass * (eigenvalue
+    gap)^2. Support is low throughout a tight bend, so each landmark is compared with the best in its surroundings.
     """
     own, others = np.broadcast_arrays(near[:, :1], near[:, 1:])
     close = norms(graph.points[others] - graph.points[own]) < NEAR * graph.scales[own]
     pairs = np.column_stack([own[close], others[close]])
     votes = (graph.masses * gaps**2)[pairs[:, 1]]
-    agreeing, total = (
-        np.bincount(pairs[:, 0], each, len(near)) + 1e-12 for each in (votes * agreement(graph, pairs), votes)
-    )
+    agreeing = np.bincount(pairs[:, 0], votes * agreement(graph, pairs), len(near)) + 1e-12
+    total = np.bincount(pairs[:, 0], votes, len(near)) + 1e-12
     support = agreeing / total
     return support >= LEAST_SUPPORT * support[near].max(axis=1)
 
@@ -70,12 +75,13 @@ def agreement(graph: RidgeGraph, edges: Ints) -> Floats:
     chords = graph.points[edges[:, 1]] - graph.points[edges[:, 0]]
     chords /= np.sqrt(graph.scales[edges[:, 0]] * graph.scales[edges[:, 1]])[:, None]
     first, second = graph.tangents[edges[:, 0]], graph.tangents[edges[:, 1]]
-    # On an arc the chord leaves the two tangents on opposite sides, so that the sum is left with any step between them.
+    # On an arc, the chord's normal components at the two ends cancel. What remains is the step between two layers.
     step = norms(across(chords, first) + across(chords, second)) / 2
-    # Turning through an angle lifts a point one bandwidth on by half of its sine, so one tolerance serves both.
+    # A turn by an angle t moves a point one bandwidth ahead by sin(t) / 2, so one tolerance serves for steps and turns.
     tolerance = STEP_TOLERANCE[0] + STEP_TOLERANCE[1] * norms(chords)
     misfits = (step**2 + squared_sines(first, second) / 4) / tolerance**2
-    return np.exp(-misfits / max(1, np.median(misfits) if len(edges) else 0) / 2)
+    typical = np.median(misfits) if len(edges) else 0
+    return np.exp(-misfits / max(1, typical) / 2)
 
 
 def neighbour_edges(index: Neighbours, count: int) -> Ints:
@@ -84,7 +90,7 @@ def neighbour_edges(index: Neighbours, count: int) -> Ints:
 
 
 def substantial(graph: RidgeGraph, least: float) -> Mask:
-    """Which landmarks lie in a connected component of at least this mass, or at least half that of the heaviest."""
+    """Which landmarks lie in a connected component whose mass is at least `least`, or half that of the heaviest."""
     labels = graph.components()
     masses = np.bincount(labels, graph.masses)
     return (masses >= min(least, masses.max() / 2))[labels]

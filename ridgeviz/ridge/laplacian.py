@@ -10,12 +10,15 @@ from ridgeviz.types import Floats
 
 def factor_laplacian(graph: RidgeGraph, weights: Floats, blocks: Floats, anchors: Floats) -> SuperLU:
     """Factor the Laplacian that has `blocks` (E, k, k) on its edges, with `anchors` (L,) added to the diagonal."""
-    count, size = len(graph.points), blocks.shape[1]
+    count = len(graph.points)
+    size = blocks.shape[1]
     rows, columns = np.broadcast_arrays(
         graph.edges[:, 0, None, None] * size + np.arange(size)[:, None],
         graph.edges[:, 1, None, None] * size + np.arange(size),
     )
-    rows, columns, own = rows.ravel(), columns.ravel(), np.arange(count * size)
+    rows = rows.ravel()
+    columns = columns.ravel()
+    own = np.arange(count * size)
     degrees = np.bincount(graph.edges.ravel(), weights.repeat(2), count) + anchors
     values = np.concatenate([-blocks.ravel(), -blocks.ravel(), degrees.repeat(size)])
     matrix = sparse.csc_array((values, (np.concatenate([rows, columns, own]), np.concatenate([columns, rows, own]))))

@@ -1,7 +1,7 @@
-"""How the landmarks are linked through the data, which decides the way that a curve goes, and how pieces are joined.
+"""How the data link the landmarks, which decides the path that a curve takes and where pieces are joined.
 
-A wide kernel raises a ridge between any two clusters that lie close, whether or not any point lies between them. So the
-data are split into small k-means clusters, and the edges of their nearest-neighbour graph are counted between those.
+A wide kernel makes a ridge between any two clusters that lie close, even if no point lies between them. So the data are
+split into small k-means clusters, and the edges of the data's k-NN graph are counted between each pair of clusters.
 """
 
 import numpy as np
@@ -17,20 +17,21 @@ from ridgeviz.ridge.landmarks import neighbour_edges
 from ridgeviz.ridge.scales import NEAR, ROUNDS, SURROUNDINGS
 from ridgeviz.types import Floats, Ints
 
-NEIGHBOURS = 10  # of each point. Two clusters are surely linked by as many edges as two points have
-LEAST_CLUSTERS = 20  # fewer could not follow a curve
+NEIGHBOURS = 10  # the k of the k-NN graph. Two clusters with 2 k edges between them are linked with confidence 1
+LEAST_CLUSTERS = 20  # fewer clusters could not follow a curve
 
 
 def linked(landmarks: RidgeGraph, data: Floats, voids: Voids, thickness: float) -> RidgeGraph:
     """A connected graph of the landmarks, whose edges are confident where the data link their ends.
 
     On a thin curve, chance leaves gaps with no links. So a short edge that continues the tangents at both its ends is
-    confident too, unless it lies in a void. It is less so the greater the `thickness`: the data's mean squared offset,
-    in bandwidths.
+    confident too, unless it lies in a void. That confidence is divided by (1 + thickness)^2, where `thickness` is the
+    data's mean squared distance from the ridge, in bandwidths.
     """
     centres, clusters = _k_means(data, max(len(data) // (2 * voids.count), LEAST_CLUSTERS))
-    own, beside = Neighbours(centres).nearest(landmarks.points)[1], landmarks.index.nearest(centres)[1]
-    # A cluster that has no landmark is counted with that of its nearest one.
+    own = Neighbours(centres).nearest(landmarks.points)[1]
+    beside = landmarks.index.nearest(centres)[1]
+    # A cluster that has no landmark is merged into the cluster of the landmark nearest to its centre.
     counts = _count_links(data, np.where(np.isin(clusters, own), clusters, own[beside[clusters]]), len(centres))
     beside[np.unique(own)] = best_of_each(own, -norms(landmarks.points - centres[own]))
 
@@ -44,12 +45,13 @@ def linked(landmarks: RidgeGraph, data: Floats, voids: Voids, thickness: float) 
     graph = landmarks.joined(edges)
     by_tangents = squared_cosines(graph).min(axis=1) * np.exp(-((graph.spans / NEAR) ** 2) / 2) / (1 + thickness) ** 2
     radii = voids.radii(landmarks.points) / landmarks.scales
-    by_tangents[(radii > VOID * weighted_median(radii, landmarks.masses))[edges].any(axis=1)] = 0
+    in_void = radii > VOID * weighted_median(radii, landmarks.masses)
+    by_tangents[in_void[edges].any(axis=1)] = 0
     return landmarks.joined(edges, np.maximum(by_links, by_tangents))
 
 
 def _k_means(data: Floats, count: int) -> tuple[Floats, Ints]:
-    """The centres of at most so many clusters, and each point's cluster."""
+    """The centres of at most `count` clusters, and each point's cluster."""
     centres = data[evenly(len(data), count)]
     for _ in range(ROUNDS):
         clusters = np.unique(Neighbours(centres).nearest(data)[1], return_inverse=True)[1]
@@ -66,12 +68,12 @@ def _count_links(data: Floats, clusters: Ints, count: int) -> sparse.csr_array:
 
 
 def squared_cosines(graph: RidgeGraph) -> Floats:
-    """Of the angle between each edge and the tangents at its two ends, (E, 2)."""
+    """The squared cosine of the angle between each edge and the tangents at each of its two ends, (E, 2)."""
     return norms(np.einsum("neij,ni->nej", graph.tangents[graph.edges], unit_vectors(graph.chords))) ** 2
 
 
 def spanning_tree(graph: RidgeGraph) -> RidgeGraph:
-    """The cheapest. An edge costs its span over its squared confidence, and distance across the ridge counts double."""
+    """The minimum spanning tree. An edge costs span / confidence^2, with its part across the ridge counted double."""
     cosines = np.sqrt(squared_cosines(graph).mean(axis=1).clip(max=1))
     costs = graph.spans * np.hypot(cosines, 2 * np.sqrt(1 - cosines**2)) / graph.confidence**2
     chosen = forests.spanning_edges(len(graph.points), graph.edges, costs)
@@ -80,8 +82,9 @@ def spanning_tree(graph: RidgeGraph) -> RidgeGraph:
 
 def between_pieces(graph: RidgeGraph, tree: RidgeGraph) -> Ints:
     """Edges that join the pieces of a graph into one, where a spanning tree of the same ridge crosses between them."""
-    pieces, crossings = graph.components(), graph.index.nearest(tree.points)[1][tree.edges]
-    # The tree passes by any piece that is nearest to none of its landmarks.
+    pieces = graph.components()
+    crossings = graph.index.nearest(tree.points)[1][tree.edges]
+    # The tree misses any piece that is nearest to none of its landmarks, so add the shortest edges between pieces.
     crossings = np.vstack([crossings, forests.bridges(graph.points, pieces)])
     costs = np.r_[-tree.confidence, np.zeros(len(crossings) - len(tree.edges))]
     apart = np.not_equal(*pieces[crossings.T])

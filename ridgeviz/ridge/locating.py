@@ -15,7 +15,7 @@ class OnCurve(NamedTuple):
     feet: Floats
     anchors: Ints  # the nearer end of the segment
     segments: Ints  # the edge that each foot lies on
-    shares: Floats  # how far along it, from 0 to 1, and beyond that only past a tip
+    shares: Floats  # how far along that edge, from 0 to 1; outside this range only past a tip
 
 
 class OnSheet(NamedTuple):
@@ -29,23 +29,25 @@ Location = OnCurve | OnSheet
 
 
 def on_curve(graph: RidgeGraph, points: Floats) -> OnCurve:
-    """Drop each point on the skeleton, along a normal that turns smoothly from one end of a segment to the other.
+    """Project each point on the skeleton, along a normal that turns smoothly from one end of a segment to the other.
 
     The nearest place on a polyline would be a vertex for all points in a wedge outside it, which would pile them up.
     """
-    degrees, end_tangents = graph.degrees(), _end_tangents(graph)
-    segments_at = edges_at(graph)  # at a junction the others are found from the vertices beside it
+    degrees = graph.degrees()
+    end_tangents = _end_tangents(graph)
+    segments_at = edges_at(graph)  # a junction lists only two; its other edges are found from the vertices beside it
 
     def locate(points: Floats) -> OnCurve:
         candidates = np.sort(segments_at[graph.index(points, 2)[1]].reshape(len(points), -1), axis=1)
         ends = graph.points[graph.edges[candidates]]
         distances = drop_on_segments(points[:, None], ends[:, :, 0], ends[:, :, 1])[1]
-        # Of the segments that are nearest, which is both at a vertex, take one whose two normals enclose the point.
+        # At a vertex two segments are equally near. Take the one whose two end normals enclose the point.
         tied = distances <= distances.min(axis=1, keepdims=True) * (1 + 1e-9) + 1e-12
         ahead = np.einsum("nked,nked->nke", points[:, None, None] - ends, end_tangents[candidates])
         outside = np.maximum(-ahead[..., 0], ahead[..., 1]).clip(0)
         best = np.arange(len(points)), np.where(tied, outside.astype(np.float32), np.inf).argmin(axis=1)
-        segments, (from_first, from_second) = candidates[best], ahead[best].T
+        segments = candidates[best]
+        from_first, from_second = ahead[best].T
         first, second = graph.edges[segments].T
         lengths = graph.lengths[segments]
         shares = (from_first / np.maximum(from_first - from_second, 1e-12)).clip(0, 1)
@@ -59,12 +61,13 @@ def on_curve(graph: RidgeGraph, points: Floats) -> OnCurve:
 
 def edges_at(graph: RidgeGraph) -> Ints:
     """For each vertex of a skeleton, its two edges: the same one twice at a tip, and two of those at a junction."""
-    degrees, order = graph.degrees(), np.argsort(graph.edges.ravel(), kind="stable") // 2
+    degrees = graph.degrees()
+    order = np.argsort(graph.edges.ravel(), kind="stable") // 2
     return order[np.column_stack([degrees.cumsum() - degrees, degrees.cumsum() - 1])]
 
 
 def _end_tangents(graph: RidgeGraph) -> Floats:
-    """For each segment, (E, 2, D), the curve's direction at its two ends, scaled to advance by 1 along the segment.
+    """The curve's direction at both ends of each segment, (E, 2, D), scaled so that its part along the segment is 1.
 
     At a vertex it bisects the two segments. At a tip or a junction it is the segment's own.
     """
@@ -79,12 +82,13 @@ def _end_tangents(graph: RidgeGraph) -> Floats:
 
 def curve_tangents(graph: RidgeGraph, location: OnCurve) -> Floats:
     """The curve's direction at each foot, (n, D, 1)."""
-    ends, shares = unit_vectors(_end_tangents(graph))[location.segments], location.shares.clip(0, 1)[:, None]
+    ends = unit_vectors(_end_tangents(graph))[location.segments]
+    shares = location.shares.clip(0, 1)[:, None]
     return unit_vectors((1 - shares) * ends[:, 0] + shares * ends[:, 1])[:, :, None]
 
 
 def on_sheet(graph: RidgeGraph, starts: Floats, landed: Floats) -> OnSheet:
-    """A point that landed on the sheet stays there. Any other goes to the tangent space beneath where it started."""
+    """A point that landed on the sheet stays there. Any other is projected from its start on a nearby tangent space."""
     count = 2 * graph.dim + 2
 
     def locate(starts: Floats, landed: Floats) -> OnSheet:
@@ -92,7 +96,8 @@ def on_sheet(graph: RidgeGraph, starts: Floats, landed: Floats) -> OnSheet:
         heights = norms(across(landed - graph.points[near[:, 0]], graph.tangents[near[:, 0]]))
         astray = (heights > SPACING * graph.scales[near[:, 0]]) | (distances[:, 0] > graph.reach[near[:, 0]])
         near[astray] = _beneath(graph, starts[astray], count)
-        anchors, feet = near[:, 0], landed.copy()
+        anchors = near[:, 0]
+        feet = landed.copy()
         beneath = graph.points[anchors[astray]]
         feet[astray] = beneath + along(starts[astray] - beneath, graph.tangents[anchors[astray]])
         return OnSheet(feet, anchors, near, astray)
@@ -101,7 +106,10 @@ def on_sheet(graph: RidgeGraph, starts: Floats, landed: Floats) -> OnSheet:
 
 
 def _beneath(graph: RidgeGraph, points: Floats, count: int) -> Ints:
-    """The nearest landmarks, with distance along the ridge counting half: data may thin out, but noise is bounded."""
+    """The nearest landmarks, with distance along the ridge counted half.
+
+    Where the data thin out, a point may lie far along the ridge from a landmark. Noise takes it only a little across.
+    """
     near = graph.index(points, max(2 * SURROUNDINGS, count))[1]
     chords = points[:, None] - graph.points[near]
     lateral = norms(np.einsum("nkij,nki->nkj", graph.tangents[near], chords))

@@ -31,7 +31,7 @@ class Landing(NamedTuple):
     starts: Floats
     scales: Floats  # the local bandwidth at each start
     raw: Floats  # on the uncorrected ridge
-    points: Floats  # on the corrected one, if there is a correction
+    points: Floats  # on the corrected ridge, if there is a correction
     tangents: Floats
     log_density: Floats  # under the local kernel
     converged: Mask
@@ -49,10 +49,15 @@ class Ridge:
         debias: bool,
         context: Context,
     ):
-        self.cloud, self.bandwidth, self.field, self.debiased = cloud, bandwidth, field, debias
-        self.projector, self.dim = projector, projector.dim
+        self.cloud = cloud
+        self.bandwidth = bandwidth
+        self.field = field
+        self.debiased = debias
+        self.projector = projector
+        self.dim = projector.dim
         self.frame = replace(cloud.frame, unit=workable(bandwidth, cloud.radius))
-        data, scales = cloud.points / self.frame.unit, field(cloud.points)
+        data = cloud.points / self.frame.unit
+        scales = field(cloud.points)
         #: All that the uncorrected ridge depends on, as a key to cached stages.
         self.inputs = (cloud.points, cloud.weights, self.frame.unit, scales, projector, debias and cloud.is_costly)
 
@@ -69,18 +74,20 @@ class Ridge:
             return self._walk(data, scales, context.progress)._asdict()
 
         walk = Projection(**context.remembered(("projection", *self.inputs), project))
-        self.gaps, self.most_steps = eigenvalue_gap(walk.eigenvalues, self.dim), int(walk.taken.max())
-        #: How many points lie under the kernel at each fitted one's place on the ridge.
+        self.gaps = eigenvalue_gap(walk.eigenvalues, self.dim)
+        self.most_steps = int(walk.taken.max())
+        #: The sum of the kernel's weights at each fitted point's projection: about how many points it covers.
         self.effective_neighbours = np.exp(walk.log_density) * cloud.weights.sum()
 
         self._chosen, self._groups = choose_landmarks(walk.points, self.dim, scales, self.effective_neighbours)
         self._near = Neighbours(walk.points[self._chosen])(walk.points[self._chosen], SURROUNDINGS)[1]
         distances = norms(data - walk.points) / scales
         weights = inlier_weights(distances, cloud.masses, self._groups, self._near)
-        # A point that is alone is its own ridge, so its distance says nothing. Where most have company, it is clutter.
+        # An isolated point is its own ridge, so its distance says nothing. It is clutter if most have neighbours.
         if np.median(self.effective_neighbours) > 2 * LEAST_NEIGHBOURS:
             weights[self.effective_neighbours < ALONE] = 1e-12
-        self.inlier_masses, self.inliers = cloud.masses * weights, weights >= 1 / 2
+        self.inlier_masses = cloud.masses * weights
+        self.inliers = weights >= 1 / 2
         self._correction = None
         if debias:
             self._correction = BiasCorrection(
@@ -92,11 +99,11 @@ class Ridge:
         return self.field(points * self.frame.unit)
 
     def density_at(self, scale: float) -> KernelDensity:
-        """The density that is used where the local bandwidth is this."""
+        """The density that is used where the local bandwidth is `scale` times the typical one."""
         return self._local_density.widened(scale)
 
     def log_density(self, landing: Landing) -> Floats:
-        """Where the points landed, at the typical bandwidth."""
+        """The log density where the points landed, at the typical bandwidth."""
         return self.density.look(landing.raw).log_density if self.field.varies else landing.log_density
 
     def land(self, starts: Floats) -> Landing:
@@ -114,11 +121,13 @@ class Ridge:
         return self.land(self.frame.inward(X)), np.arange(X.shape[0])
 
     def _walk(self, starts: Floats, scales: Floats, progress: Progress = silent) -> Projection:
-        """Project the starts of each scale together."""
+        """Project the starts, in one batch for each distinct scale."""
         distinct, groups = np.unique(scales, return_inverse=True)
         if len(distinct) <= 1:
-            return self.projector(self.density_at(scales.max(initial=0) or 1), starts, partial(progress, "Projecting"))
-        members, walks = group_members(groups, len(distinct)), []
+            only_scale = scales.max(initial=0) or 1  # 1 if there are no starts
+            return self.projector(self.density_at(only_scale), starts, partial(progress, "Projecting"))
+        members = group_members(groups, len(distinct))
+        walks = []
         for done, (scale, rows) in enumerate(zip(distinct, members, strict=True)):
             progress("Projecting", done / len(distinct))
             walks.append(self.projector(self.density_at(scale), starts[rows]))
@@ -126,8 +135,8 @@ class Ridge:
         return Projection._make(np.concatenate(parts)[back] for parts in zip(*walks, strict=True))
 
     def _landing(self, starts: Floats, scales: Floats, walk: Projection) -> Landing:
-        # On a ridge the density falls away along every normal. With the density's own Hessian the test is the same,
-        # because the term that it adds lies along the ridge.
+        # On a ridge the density is at a maximum along every normal, so the first normal's eigenvalue is under 1. The
+        # test is the same for the Hessians of f and of log f, because the term that differs lies along the ridge.
         converged = walk.stopped & (walk.eigenvalues[:, -1] < 1)
         points = self._corrected(walk.points, walk.tangents, scales)
         return Landing(starts, scales, walk.points, points, walk.tangents, walk.log_density, converged)
@@ -163,13 +172,14 @@ class Ridge:
 
     def landmarks(self) -> RidgeGraph:
         """The landmarks that lie on the manifold, with no edges yet."""
-        chosen, fitted = self._chosen, self.fitted
+        chosen = self._chosen
+        fitted = self.fitted
         masses, origins = group_means(self._groups, self.inlier_masses, fitted.starts)
         graph = RidgeGraph(fitted.points[chosen], fitted.tangents[chosen], masses, fitted.scales[chosen], origins)
         if self.dim == self.frame.kept:
             return graph
         gaps = np.where(fitted.converged, self.gaps, 0)[chosen].clip(0)
-        # A curve has no tangent at a corner or a junction, so its spurs are left to the skeleton.
+        # A curve has no tangent at a corner or a junction, so its spurs are pruned later, by `find_skeleton`.
         kept = np.ones(len(chosen), bool) if graph.is_skeleton else supported(graph, self._near, gaps)
         clutter = ~self.inliers
         if clutter.sum() > self.voids.count:

@@ -26,9 +26,9 @@ def climb(density: KernelDensity, starts: Floats) -> Floats:
 
 
 def climb_stepwise(density: KernelDensity, starts: Floats, solver: str = "scms") -> Iterator[tuple[Ints, Floats]]:
-    """After each step of the flow, yield which starts took it and where those are.
+    """After each step of the flow, yield the rows of the starts that moved, and their new positions.
 
-    The flow slows without end as it nears a mode, so the Runge-Kutta solver leaves the last of the way to mean shift.
+    The flow slows to 0 as it nears a mode, so the Runge-Kutta solver stops at `SLOW_FLOW`, and mean shift finishes.
     """
     points = starts.copy()
     if solver == "rkf45":
@@ -39,7 +39,8 @@ def climb_stepwise(density: KernelDensity, starts: Floats, solver: str = "scms")
     for _ in range(_CLIMB.max_steps):
         step = density.walk(points, _CLIMB._replace(max_steps=1))
         yield moving, step.points
-        moving, points = moving[~step.stopped], step.points[~step.stopped]
+        moving = moving[~step.stopped]
+        points = step.points[~step.stopped]
         if not len(moving):
             return
 
@@ -59,7 +60,7 @@ class Basins:
         return self.ridge.land(self.modes)
 
     def of(self, landing: Landing) -> Ints:
-        """The mode that each point flows to, or the nearest one where it finds a mode that no fitted point did."""
+        """The mode that each point flows to. If no fitted point reached that mode, it is the nearest known mode."""
         ridge = self.ridge
         if landing is ridge.fitted:
             return self.labels
@@ -69,17 +70,19 @@ class Basins:
 
 
 def _find_modes(ridge: Ridge, progress: Progress) -> Arrays:
-    walkers, basins = ridge.fitted.raw, np.arange(len(ridge.fitted.raw))
+    walkers = ridge.fitted.raw
+    basins = np.arange(len(ridge.fitted.raw))
     if len(walkers) > MANY:  # one point then stands for those that land beside it
         chosen, basins = thin(walkers, SPACING)
         walkers = walkers[chosen]
-    # Paths run together long before they end, so those that have met go on as one, after ever longer legs.
+    # Paths converge long before they end. So climb in legs of increasing length, and merge the points that have met.
     legs = (ROUNDS, 2 * ROUNDS, _CLIMB.max_steps)
     for done, steps in enumerate(legs):
         progress("Finding modes", done / len(legs))
         ends = ridge.density.walk(walkers, _CLIMB._replace(max_steps=steps))
         chosen, merged = thin(ends.points, SAME_PLACE, ends.log_density.astype(np.float32))
-        walkers, basins = ends.points[chosen], merged[basins]
+        walkers = ends.points[chosen]
+        basins = merged[basins]
     masses = np.bincount(basins, ridge.cloud.weights).astype(np.float32)  # rounded, so equal ones tie
-    order = np.lexsort((-ends.log_density[chosen].astype(np.float32), -masses))  # and then the higher comes first
+    order = np.lexsort((-ends.log_density[chosen].astype(np.float32), -masses))  # in a tie, the denser mode comes first
     return {"modes": walkers[order], "basins": np.argsort(order)[basins]}

@@ -1,7 +1,7 @@
-"""Find the false bridges of a sheet: narrow necks, through sparse data, that close a loop which cannot lie flat.
+"""Find the short cuts in a sheet's graph: narrow necks, through sparse data, that close a loop which cannot lie flat.
 
-One of them shortens many distances. A smooth field on the graph differs between the two sides of a neck, so that it
-changes fastest along the neck's edges.
+A single such neck shortens many distances. A smooth random field on the graph differs between the two sides of a neck,
+so it changes fastest along the neck's edges.
 """
 
 import numpy as np
@@ -16,24 +16,28 @@ from ridgeviz.ridge.laplacian import factor_laplacian
 from ridgeviz.ridge.scales import ROUNDS, SURROUNDINGS
 from ridgeviz.types import Mask
 
-LEAK = 1 / SURROUNDINGS**2  # of a field at each landmark, so that it is smoothed over about so many edges
-NECK = 3.0  # the fields change this many times more along an edge in a neck than along the median edge
-DRIFT = 0.12  # of a path's length: errors in the tangents move its end by up to half of this when it is unrolled
+LEAK = 1 / SURROUNDINGS**2  # regularises the Laplacian, so that a field is smoothed over about `SURROUNDINGS` edges
+NECK = 3.0  # an edge is in a neck if the fields change along it by more than this times the median over all edges
+DRIFT = 0.12  # a share of a path's length. Errors in the tangents move the end of an unrolled path by up to half of it
 
 
 def false_necks(graph: RidgeGraph, voids: Voids) -> Mask:
-    """Which edges to cut. Cutting them parts no piece in two."""
-    cut, rng = np.zeros(len(graph.edges), bool), np.random.default_rng(0)
-    for _ in range(ROUNDS if len(cut) else 0):  # cutting some of a neck's edges exposes the rest
+    """Which edges to cut. Cutting them never disconnects a piece."""
+    cut = np.zeros(len(graph.edges), bool)
+    if not len(cut):
+        return cut
+    rng = np.random.default_rng(0)
+    for _ in range(ROUNDS):  # cutting some of a neck's edges exposes the rest
         rest = graph.subgraph(edges=~cut)
         necks = _narrow(rest, rng)
-        if necks.any():  # a crease is narrow too, as far as the ridge goes, but the data are dense there
+        if necks.any():  # a crease also looks like a neck in the graph, but the data are dense there
             midpoints = rest.points[rest.edges[necks]].mean(axis=1)
             usual = np.median(voids.radii(rest.points) / rest.scales)
             necks[necks] = voids.radii(midpoints) / rest.edge_scales[necks] > usual
         if not necks.any():
             break
-        necks[spanning_edges(len(rest.points), rest.edges, rest.costs * necks)] = False
+        # Spare the neck edges that a spanning forest needs.
+        necks[spanning_edges(len(rest.points), rest.edges, np.where(necks, rest.costs, 0))] = False
         wider = cut.copy()
         wider[~cut] = necks
         wider = _healed(graph, wider)
@@ -46,7 +50,10 @@ def false_necks(graph: RidgeGraph, voids: Voids) -> Mask:
 
 
 def _far_apart_when_unrolled(graph: RidgeGraph, cut: Mask) -> Mask:
-    """Unroll the way round from one end of each cut edge to the other. Round a hole in a sheet, it comes back."""
+    """For each cut edge, whether its ends lie far apart when the remaining path between them is unrolled flat.
+
+    If the path only goes round a hole in the sheet, its ends come together again.
+    """
     rest = graph.subgraph(edges=~cut)
     parents = grow_forest(rest.matrix(rest.costs), best_of_each(rest.components(), rest.masses))[1]
     chords = graph.points - graph.points[parents]
@@ -66,7 +73,10 @@ def _narrow(graph: RidgeGraph, rng: np.random.Generator) -> Mask:
 
 
 def _healed(graph: RidgeGraph, cut: Mask) -> Mask:
-    """A cut that only cracks the sheet heals from its tip, edge by edge, since each then has a short way round."""
+    """Restore each cut edge whose ends are still within four edges of each other, and repeat until there is none.
+
+    This closes a cut that is only a crack in the sheet, edge by edge from its tip.
+    """
     cut = cut.copy()
     while cut.any():
         adjacent = graph.subgraph(edges=~cut).adjacency()

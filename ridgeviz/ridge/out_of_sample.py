@@ -9,16 +9,16 @@ from ridgeviz.types import Floats, Mask
 
 
 def project_on_tangents(graph: RidgeGraph, points: Floats) -> tuple[Floats, Mask]:
-    """Drop each point onto the tangent space of the ridge beneath it, and flag those with no ridge beneath them."""
+    """Project each point on the tangent space of the ridge near it, and flag those that fall beyond the ridge."""
     feet = points
-    for _ in range(ROUNDS):  # each finds the landmark nearest to the last one's foot
+    for _ in range(ROUNDS):  # each round uses the landmark nearest to the previous round's foot
         nearest = graph.index.nearest(feet)[1]
         feet = graph.points[nearest] + along(points - graph.points[nearest], graph.tangents[nearest])
 
-    # Past an edge, all nearby landmarks lie to one side: behind the foot, as seen from their centre.
+    # Past the boundary, all nearby landmarks lie to one side: behind the foot, as seen from their centre.
     around = graph.points[graph.index(feet, SURROUNDINGS)[1]]
     outward = along(feet - around.mean(axis=1), graph.tangents[nearest])
     overhang = np.einsum("nkd,nd->nk", feet[:, None] - around, outward).min(axis=1)
-    return feet, (overhang > SPACING * graph.scales[nearest] * norms(outward)) | (
-        norms(feet - graph.points[nearest]) > 2 * graph.reach[nearest]
-    )
+    past_boundary = overhang > SPACING * graph.scales[nearest] * norms(outward)
+    far_from_landmarks = norms(feet - graph.points[nearest]) > 2 * graph.reach[nearest]
+    return feet, past_boundary | far_from_landmarks

@@ -12,10 +12,11 @@ from ridgeviz.types import Floats, Ints
 
 FINEST_TOL = 2e-6  # bandwidths: the float32 sums cannot resolve a shorter step
 FLOW_ERROR = 1e-4  # bandwidths: the local error that a Runge-Kutta step may make
-FLOW_SAFETY = 0.9  # of the step that would just make that error
+FLOW_SAFETY = 0.9  # the next step is this share of the one that would make an error of exactly `FLOW_ERROR`
 FLOW_TIMES = (0.02, 2.0)  # a step is never so short as to stall where eigenvalues cross, nor so long as to be unstable
 
-# Fehlberg's tableau: the weights for each further slope, the fifth-order step, and that less the fourth-order step.
+# Fehlberg's tableau: the weights for each further slope, for the fifth-order step, and for its difference from the
+# fourth-order step.
 _SLOPE_WEIGHTS = (
     (1 / 4,),
     (3 / 32, 9 / 32),
@@ -41,15 +42,17 @@ class Projector:
     def __call__(self, density: KernelDensity, starts: Floats, report: Report | None = None) -> Projection:
         if self.solver == "scms":
             return density.walk(starts, self._rule(self.max_iter), report)
-        points, taken = starts.copy(), np.ones(len(starts), np.intp)
+        points = starts.copy()
+        taken = np.ones(len(starts), np.intp)
         for moving, reached in self.flow(density, starts):
-            points[moving], taken[moving] = reached, np.minimum(taken[moving] + 1, self.max_iter)
+            points[moving] = reached
+            taken[moving] = np.minimum(taken[moving] + 1, self.max_iter)
             if report:
                 report(1 - len(moving) / len(points))
         return self.look(density, points)._replace(taken=taken)
 
     def onto_orthogonal_curves(self, density: KernelDensity, starts: Floats, eigenvectors: range) -> list[Projection]:
-        """Project on the curve along each of these eigenvectors of the Hessian, as far as the data have so many."""
+        """Project on the curve along each of these eigenvectors of the Hessian. Indices of D or more are skipped."""
         return [replace(self, dim=1, first=index)(density, starts) for index in eigenvectors if index < starts.shape[1]]
 
     def look(self, density: KernelDensity, points: Floats) -> Projection:
@@ -73,16 +76,18 @@ class Projector:
         return Rule(PROJECT, self.first, self.dim, self.hessian == "density", self.tol, max_steps)
 
     def flow(self, density: KernelDensity, starts: Floats) -> Iterator[tuple[Ints, Floats]]:
-        """Runge-Kutta-Fehlberg 4(5), with a step size per point. After each step, yield who still moves, and where.
+        """Runge-Kutta-Fehlberg 4(5), with a step size per point. Each step yields the moving rows and their positions.
 
-        The field is the paper's divided by the density. The curves are the same, and the tails take no longer. With
-        `dim` 0 it is the whole gradient, which leads to the modes.
+        The vector field is the paper's divided by the density. Its integral curves are the same, but it does not slow
+        down where the density is low. With `dim` 0 it is the whole gradient, which leads to the modes.
         """
-        points, times = starts.copy(), np.ones(len(starts))
+        points = starts.copy()
+        times = np.ones(len(starts))
         moving = np.arange(len(points))
         for _ in range(self.max_iter):
             here = self.look(density, points[moving])
-            moving, slopes = moving[~here.stopped], [here.steps[~here.stopped]]
+            moving = moving[~here.stopped]
+            slopes = [here.steps[~here.stopped]]
             if not len(moving):
                 break
             time = times[moving]
@@ -96,7 +101,10 @@ class Projector:
 
 
 def eigenvalue_gap(eigenvalues: Floats, dim: int) -> Floats:
-    """How much wider the data are along the last tangent than along the first normal."""
+    """How much wider the data are along the last tangent than along the first normal: min(l[d], 1) - l[d + 1].
+
+    l[1] >= l[2] >= ... are the eigenvalues of the kernel-weighted covariance, and d is `dim`.
+    """
     return np.minimum(eigenvalues[:, dim - 1], 1) - eigenvalues[:, dim]
 
 

@@ -1,6 +1,6 @@
 """Refit a curve's skeleton to the data, as a principal graph. Lengths are in the typical bandwidth.
 
-The kernel rounds corners, and bends the arms of a junction towards each other. Each round of the refit drops the
+The kernel rounds corners, and bends the arms of a junction towards each other. Each round of the refit projects the
 points x on the skeleton, and then moves its vertices P to minimise
 
     sum over points of w |x - foot|^2  +  sum over vertices of (m b^4 |P''|^2 + a |P - P0|^2).
@@ -27,15 +27,15 @@ from ridgeviz.ridge.scales import LEAST_NEIGHBOURS, ROUNDS, SETTLED, SPACING, SU
 from ridgeviz.types import Floats, Ints
 
 MOST_REFITS = 12  # rounds: the apex of a 30 degree corner needs nearly all of them
-SPLINE_WIDTH = 0.55  # of the kernel's: such a spline smooths as much as the corrected ridge does
-CORNER = 0.33  # curvature, per local bandwidth, from which the line gives way: a right angle starts with twice this
-ANCHOR = 0.3  # of the mass at a vertex
+SPLINE_WIDTH = 0.55  # in local bandwidths: such a spline smooths as much as the corrected ridge does
+CORNER = 0.33  # above this curvature * local bandwidth, the penalty is relaxed. A right angle starts at twice this
+ANCHOR = 0.3  # the weight a at a tip or in a gap, as a share of the mass at the tip or the mass missing from the gap
 
 
 def refit(skeleton: RidgeGraph, data: Floats, masses: Floats, scales: Floats) -> RidgeGraph:
     """The same paths, loops and junctions, through the middle of these points, with evenly spaced vertices."""
     masses, data = group_means(thin(data, SPACING * scales)[1], masses, data)
-    budget = 2 * ROUNDS * len(skeleton.points)  # of vertices, which a bandwidth far too small would multiply
+    budget = 2 * ROUNDS * len(skeleton.points)  # limits the vertices, of which a tiny bandwidth would make very many
     skeleton = replace(skeleton, origins=skeleton.points)
     for _ in range(MOST_REFITS):
         before = _respaced(skeleton, budget)
@@ -46,7 +46,7 @@ def refit(skeleton: RidgeGraph, data: Floats, masses: Floats, scales: Floats) ->
 
 
 def _largest_move(before: RidgeGraph, after: RidgeGraph) -> float:
-    """Across the curve, in local bandwidths. Vertices that slide along it leave it the same curve."""
+    """The largest move of a vertex across the curve, in local bandwidths. A move along it does not change the curve."""
     moves = ((after.points - before.points) / before.scales[:, None])[before.edges.ravel()]
     return float(norms(across(moves, unit_vectors(before.chords).repeat(2, axis=0)[:, :, None])).max())
 
@@ -54,11 +54,12 @@ def _largest_move(before: RidgeGraph, after: RidgeGraph) -> float:
 def _respaced(graph: RidgeGraph, budget: int) -> RidgeGraph:
     """New vertices, equally far apart in local bandwidths, along each run from one tip or junction to the next."""
     runs = stretches(len(graph.points), graph.edges)
-    path, sizes = np.concatenate(runs), np.array([len(run) for run in runs])
+    path = np.concatenate(runs)
+    sizes = np.array([len(run) for run in runs])
     lasts = sizes.cumsum() - 1
     firsts = lasts - sizes + 1
     spans = norms(np.diff(graph.points[path], axis=0)) / np.sqrt(graph.scales[path[1:]] * graph.scales[path[:-1]])
-    spans[lasts[:-1]] = 1  # from one run to the next, which no vertex falls in
+    spans[lasts[:-1]] = 1  # a dummy span between one run and the next; no new vertex falls in it
     places = np.r_[0, spans.cumsum()]
     totals = places[lasts] - places[firsts]
     counts = np.ceil(totals / max(SPACING, totals.sum() / budget)).astype(np.intp) + 2  # segments: a loop needs three
@@ -68,7 +69,8 @@ def _respaced(graph: RidgeGraph, budget: int) -> RidgeGraph:
     own_run = np.arange(len(runs)).repeat(counts - 1)
     steps = np.arange(len(own_run)) - (np.cumsum(counts - 1) - counts + 1)[own_run] + 1
     between = np.interp(places[firsts][own_run] + steps * (totals / counts)[own_run], places, np.arange(len(path)))
-    before, shares = np.floor(between).astype(np.intp), between % 1
+    before = np.floor(between).astype(np.intp)
+    shares = between % 1
     after = np.minimum(before + 1, len(path) - 1)
     spaced = graph.landmarks(np.r_[ends, path[before]])
     for new, old in ((spaced.points, graph.points), (spaced.origins, graph.origins)):
@@ -83,16 +85,21 @@ def _respaced(graph: RidgeGraph, budget: int) -> RidgeGraph:
 
 def _moved(graph: RidgeGraph, data: Floats, masses: Floats) -> RidgeGraph:
     """One round of least squares."""
-    count, location = len(graph.points), on_curve(graph, data)
-    offsets, anchors = data - location.feet, location.anchors
-    distances, near = norms(offsets) / graph.scales[anchors], graph.index(graph.points, SURROUNDINGS)[1]
+    count = len(graph.points)
+    location = on_curve(graph, data)
+    offsets = data - location.feet
+    anchors = location.anchors
+    distances = norms(offsets) / graph.scales[anchors]
+    near = graph.index(graph.points, SURROUNDINGS)[1]
     weights = masses * inlier_weights(distances, masses, anchors, near)
     thickness = float(np.average(distances**2, weights=weights))
     own_masses = group_sums(anchors, weights, count) + 1e-9
     mass = own_masses[near].mean(axis=1)
 
-    anchoring, vertices = _anchoring(graph, mass, thickness), np.arange(count)[:, None]
-    ends, shares = graph.edges[location.segments], np.column_stack([1 - location.shares, location.shares])
+    anchoring = _anchoring(graph, mass, thickness)
+    vertices = np.arange(count)[:, None]
+    ends = graph.edges[location.segments]
+    shares = np.column_stack([1 - location.shares, location.shares])
     pulls = shares * weights[:, None]  # of each point, on the two ends of its segment
     system = _assembled(
         count,
@@ -125,23 +132,25 @@ def _assembled(count: int, *sums: _Terms) -> sparse.csc_array:
 def _bending(
     graph: RidgeGraph, location: OnCurve, offsets: Floats, weights: Floats, near: Ints, mass: Floats, thickness: float
 ) -> tuple[_Terms, _Terms]:
-    """The terms that take the vertices to the forces that straighten them. Tips and junctions are free to bend."""
-    count, degrees = len(graph.points), graph.degrees()
+    """The stiffness and tension terms, which straighten the curve. Tips and junctions are free to bend."""
+    count = len(graph.points)
+    degrees = graph.degrees()
     spacing = np.bincount(graph.edges.ravel(), graph.lengths.repeat(2)) / degrees + 1e-12
     vertices = np.arange(count)[:, None]
-    stencils = np.hstack([vertices, graph.edges[edges_at(graph)].sum(axis=2) - vertices])  # each, and its neighbours
-    second_differences = np.outer((degrees == 2) / spacing**2, [-2, 1, 1])
+    # Each vertex and its two neighbours.
+    stencils = np.hstack([vertices, graph.edges[edges_at(graph)].sum(axis=2) - vertices])
+    second_differences = np.outer(np.where(degrees == 2, 1 / spacing**2, 0), [-2, 1, 1])
     curvatures = np.einsum("nk,nkd->nd", second_differences, graph.points[stencils])
     inwards = np.einsum("nd,nd->n", offsets, unit_vectors(curvatures)[location.anchors])
     variances = group_sums(location.anchors, weights * inwards**2, count)[near].mean(axis=1) / mass
-    # Beyond a corner that is still round, the points lie far out and are not noise.
+    # Outside a corner that is still rounded, the residuals are large but are not noise. So cap them at the median.
     variances = np.minimum(variances, np.median(variances / graph.scales**2) * graph.scales**2)
     firmness = _firmness(graph, curvatures, near, mass / spacing, variances)
 
-    widths = SPLINE_WIDTH * graph.scales * np.sqrt(1 + thickness)  # no line bends within the cloud's own width
+    widths = SPLINE_WIDTH * graph.scales * np.sqrt(1 + thickness)  # the curve should not bend within the cloud's width
     stiffness = (firmness * mass * widths**4)[:, None]
-    # More points lie outside a bend than inside. They would draw it out by its curvature times their variance across
-    # it, and so deepen every wiggle. A tension of that size cancels the pull.
+    # More points lie outside a bend than inside. They would pull it outwards by curvature * (their variance across the
+    # curve), and so deepen every wiggle. A tension of that size cancels the pull.
     tension = (firmness * mass * variances)[:, None]
     return (
         _Terms(stencils, stiffness * second_differences, stencils, second_differences),
@@ -150,26 +159,26 @@ def _bending(
 
 
 def _firmness(graph: RidgeGraph, curvatures: Floats, near: Ints, densities: Floats, variances: Floats) -> Floats:
-    """1 where the curve is smooth, and less at a corner, which then grows sharp.
+    """A factor on the curvature penalty: 1 where the curve is smooth, and less at a corner, which then grows sharp.
 
-    `densities` are the points per unit length, and `variances` theirs across each vertex's bend.
+    `densities` are the points per unit length. `variances` are those of the residuals, in the direction of the bend.
     """
-    # A corner curves the line at a vertex, and more just around it than farther out. Noise curves it one way and then
-    # the other, and a bend curves it evenly.
+    # At a corner the curvature is high at the vertex, and its mean is higher close by than over a wider range. Under
+    # noise the curvature changes sign and its means are small, and in a smooth bend the two means are equal.
     around, farther = norms(curvatures[near[:, : SURROUNDINGS // 2]].mean(axis=1)), norms(curvatures[near].mean(axis=1))
     firmness = 1 / np.maximum(norms(curvatures) * (around - farther) * (graph.scales / CORNER) ** 2, 1)
-    # With few points under the kernel, each of them would become one.
+    # With few points under the kernel, each point would become a corner, so the penalty stays.
     effective_neighbours = np.sqrt(2 * np.pi) * graph.scales * densities
     firmness = np.maximum(firmness, np.minimum(LEAST_NEIGHBOURS / effective_neighbours, 1))
-    # So would any bend, where the cloud is wider than the spline.
+    # It also stays where the cloud is wider than the spline, since any bend would become a corner there.
     return np.where(np.median(variances) > (SPLINE_WIDTH * graph.scales) ** 2, 1, firmness)
 
 
 def _anchoring(graph: RidgeGraph, mass: Floats, thickness: float) -> Floats:
     """How firmly each vertex is held where the density's ridge put it.
 
-    A tip would draw back, and in a gap the line would swing out. All of it would wander in a cloud that is wider than
-    the kernel: where the `thickness`, the mean squared offset in bandwidths, is above 1.
+    Without this, a tip would retreat, and in a gap the curve would swing out. The whole curve would wander in a cloud
+    that is wider than the kernel: where `thickness`, the mean squared residual in bandwidths, is above 1.
     """
     at_tip = np.where(graph.degrees() == 1, mass, 0)
     in_gap = (np.median(mass) / 2 - mass).clip(0)

@@ -13,15 +13,18 @@ from ridgeviz.types import Floats, Ints, Mask
 
 
 class RootedCurve:
-    """The shortest ways from one foot of `location` to every vertex. `links` join the curve's pieces.
+    """The shortest paths from one foot of `location` to every vertex. `links` join the curve's pieces.
 
-    The root becomes the last vertex. With `one_way`, a loop is opened just behind the place where it is entered, if the
-    root lies on it or no other branch leaves it. Any other loop is two ways that part and meet again.
+    The root is added as the last vertex. With `one_way`, pseudotime runs in one direction round a loop that holds the
+    root or has at most one junction: the loop is cut just behind the place where it is entered. Any other loop is two
+    paths that separate and meet again.
     """
 
     def __init__(self, curve: RidgeGraph, links: Ints, location: OnCurve, row: int, *, one_way: bool = True):
-        self.curve, self.root = curve, len(curve.points)
-        self._segment, self._share = location.segments[row], location.shares[row]
+        self.curve = curve
+        self.root = len(curve.points)
+        self._segment = location.segments[row]
+        self._share = location.shares[row]
         self.points = np.vstack([curve.points, location.feet[row]])
         halves = np.column_stack([curve.edges[self._segment], [self.root, self.root]])
         edges = np.vstack([np.delete(curve.edges, self._segment, axis=0), halves, links])
@@ -37,11 +40,13 @@ class RootedCurve:
         return forests.grow_forest(forests.edge_matrix(len(self.points), edges, lengths), np.array([self.root]))
 
     def _cuts(self) -> Ints:
-        cuts, degrees, root_ends = [], self.curve.degrees(), self.curve.edges[self._segment]
+        cuts = []
+        degrees = self.curve.degrees()
+        root_ends = self.curve.edges[self._segment]
         has_root = False
         for loop in features.loops(self.curve):
             if not has_root and np.isin(root_ends, loop).all():
-                has_root = True  # between two loops that share the root's segment, only the shorter can be opened there
+                has_root = True  # if two loops share the root's segment, only the shorter is cut there
                 cuts.append((self.root, root_ends[0]))
             elif np.sum(degrees[loop[:-1]] > 2) <= 1:
                 entry = self.depths[loop[:-1]].argmin()
@@ -55,21 +60,23 @@ class RootedCurve:
     def place(self, location: OnCurve) -> tuple[Floats, Ints]:
         """Each foot's pseudotime, and the later end of the segment that it lies on."""
         ends = self.curve.edges[location.segments]
-        beside_root, behind = location.segments == self._segment, location.shares < self._share - 1e-9
-        ends[beside_root & behind, 1] = ends[beside_root & ~behind, 0] = self.root
+        beside_root = location.segments == self._segment
+        behind = location.shares < self._share - 1e-9
+        ends[beside_root & behind, 1] = self.root
+        ends[beside_root & ~behind, 0] = self.root
         arrivals = self.depths[ends] + np.column_stack([norms(self.points[end] - location.feet) for end in ends.T])
         pseudotime = np.where(self._is_cut(ends), arrivals.max(axis=1), arrivals.min(axis=1))
         return pseudotime, ends[np.arange(len(ends)), self.depths[ends].argmax(axis=1)]
 
 
 def medoid(points: Floats) -> int:
-    """The row that is nearest to all the others."""
+    """The row with the least sum of distances to the others, within a sample of up to `FEW` rows."""
     rows = evenly(len(points), FEW)
     return int(rows[cdist(points[rows], points[rows]).sum(axis=1).astype(np.float32).argmin()])
 
 
 def rooted_at_group(curve: RidgeGraph, links: Ints, group: OnCurve, data: OnCurve) -> RootedCurve:
-    """Begin at the group's medoid, or at its far side if it covers an end of the curve or lies on a loop."""
+    """Root the curve at the group's medoid, or at its outermost member if it covers an end or lies on a loop."""
     middle = medoid(group.feet)
     rooted = RootedCurve(curve, links, group, middle)
     if len(group.feet) == 1:
@@ -78,12 +85,15 @@ def rooted_at_group(curve: RidgeGraph, links: Ints, group: OnCurve, data: OnCurv
     both_ways = RootedCurve(curve, links, group, middle, one_way=False)
     vertices = np.arange(len(both_ways.points))
     first_steps = np.where((both_ways.parents == both_ways.root) & (vertices != both_ways.root), vertices, 0)
-    sides = forests.accumulate(first_steps.astype(float), both_ways.parents)  # each named by its first vertex
-    (distances, group_vertices), (data_distances, data_vertices) = both_ways.place(group), both_ways.place(data)
+    # The side of the root on which each vertex lies, identified by the first vertex on that side.
+    sides = forests.accumulate(first_steps.astype(float), both_ways.parents)
+    distances, group_vertices = both_ways.place(group)
+    data_distances, data_vertices = both_ways.place(data)
     for side in sorted(np.unique(sides[group_vertices]), key=lambda side: np.sum(sides[data_vertices] == side)):
         members, others = sides[group_vertices] == side, sides[data_vertices] == side
-        extent = 2 * np.median(distances[members])  # which a few stray members do not change
-        if (rooted.cuts == [rooted.root, side]).all(axis=1).any():  # the side that a loop would come to last
+        extent = 2 * np.median(distances[members])  # a median, so that a few outliers do not change it
+        ends_a_loop = (rooted.cuts == [rooted.root, side]).all(axis=1).any()  # pseudotime reaches this side last
+        if ends_a_loop:
             members &= distances <= extent
         elif not others.any() or np.median(data_distances[others]) > extent:
             continue

@@ -9,15 +9,16 @@ from ridgeviz.ridge.landmarks import agreement, neighbour_edges, substantial
 from ridgeviz.ridge.necks import false_necks
 from ridgeviz.ridge.scales import FEW_POINTS, NEAR
 
-NEIGHBOURS = 12  # of each landmark, of which the tangents then refuse some. More would cut across bends in sparse data
-LEAST_CONFIDENCE = 0.02  # an edge with less is kept only at a crease, and then has this much
+NEIGHBOURS = 12  # candidate edges per landmark, before testing tangents. More would cut across bends in sparse data
+LEAST_CONFIDENCE = 0.02  # an edge with less confidence is kept only at a crease, and is then given this value
 
 
 def sheet_graph(landmarks: RidgeGraph, voids: Voids, effective_neighbours: float) -> RidgeGraph:
-    """Join landmarks whose data are neighbours where one smooth ridge could hold both, and such patches at creases."""
+    """Join neighbouring landmarks that one smooth ridge could hold, and join the resulting patches at creases."""
     edges = neighbour_edges(Neighbours(landmarks.origins), NEIGHBOURS)
     neighbours = landmarks.joined(edges, agreement(landmarks, edges).clip(LEAST_CONFIDENCE))
-    long, crosses_void = neighbours.spans > NEAR, np.zeros(len(edges), bool)
+    long = neighbours.spans > NEAR
+    crosses_void = np.zeros(len(edges), bool)
     crosses_void[long] = voids.between(*landmarks.points[edges[long].T]) > VOID
     linked = neighbours.subgraph(edges=~crosses_void)
 

@@ -1,6 +1,6 @@
 """Find the arms of a fork in a thick cloud, which the skeleton misses. Lengths are in the typical bandwidth.
 
-The skeleton keeps an arm only if a void parts it from the rest, and in a cloud of cells the noise may fill that void.
+The skeleton keeps an arm only if a void separates it from the rest, and in a cloud of cells noise may fill that void.
 But the arm's points still land on a ridge of their own. So sweep the landed points from the farthest from the root to
 the nearest, and join each to its neighbours. A group that has grown large before it meets another is a lineage.
 """
@@ -20,7 +20,7 @@ from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.scales import FEW_POINTS, SPACING
 from ridgeviz.types import Floats, Ints
 
-#: Standard deviations. Gaussian noise carries 0.6% of the points farther than this to one side, a fifth of
+#: In standard deviations. Gaussian noise carries 0.6% of the points farther than this to one side, which is a fifth of
 #: `FEW_POINTS`.
 BEYOND_NOISE = 2.5
 
@@ -28,13 +28,15 @@ BEYOND_NOISE = 2.5
 def with_thick_arms(skeleton: RidgeGraph, ridge: Ridge, root: Floats) -> RidgeGraph:
     """The skeleton, with a straight arm to each lineage that ends beyond the noise. The arms' edges come last."""
     rows = ridge.cloud.checked_rows
-    data, masses = ridge.fitted.starts[rows], ridge.cloud.masses[rows]
+    data = ridge.fitted.starts[rows]
+    masses = ridge.cloud.masses[rows]
     least = max(FEW_POINTS * masses.sum(), NEIGHBOURS)
     tree = skeleton
     for group in _separate_groups(ridge.fitted.points[rows], masses, root, least):
         far_half = group[: len(group) // 2 + 1]
         offsets = data - on_curve(tree, data).feet
-        tip, offset = (np.average(each[far_half], axis=0, weights=masses[far_half]) for each in (data, offsets))
+        tip = np.average(data[far_half], axis=0, weights=masses[far_half])
+        offset = np.average(offsets[far_half], axis=0, weights=masses[far_half])
         # The noise is measured on the other side of the curve, where there is no arm.
         noise = np.sqrt(2 * np.average((offsets @ unit_vectors(offset)).clip(max=0) ** 2, weights=masses))
         beneath = on_curve(tree, tip[None])
@@ -45,15 +47,21 @@ def with_thick_arms(skeleton: RidgeGraph, ridge: Ridge, root: Floats) -> RidgeGr
 
 
 def _separate_groups(points: Floats, masses: Floats, root: Floats, least: float) -> list[Ints]:
-    """The groups that reach the mass `least` before they meet another such. Each lists its farthest point first."""
-    count, index = len(points), Neighbours(points)
+    """The groups that have a mass of at least `least` when they meet another group that heavy.
+
+    Each lists its points from the farthest from the root to the nearest.
+    """
+    count = len(points)
+    index = Neighbours(points)
     edges = neighbour_edges(index, NEIGHBOURS)
     edges = np.vstack([edges, forests.bridges(points, forests.components(count, edges))])
     lengths = forests.edge_matrix(count, edges, norms(points[edges[:, 0]] - points[edges[:, 1]]) + 1e-12)
     distances = forests.grow_forest(lengths, index.nearest(root[None])[1])[0]
 
-    groups, group_masses = DisjointSet(range(count)), masses.tolist()
-    found, has_forked = list[Ints](), [False] * count
+    groups = DisjointSet(range(count))
+    group_masses = masses.tolist()
+    found = list[Ints]()
+    has_forked = [False] * count
     for first, second in edges[np.argsort(-distances[edges].min(axis=1), kind="stable")].tolist():
         meeting = groups[first], groups[second]
         if meeting[0] == meeting[1]:
@@ -69,7 +77,8 @@ def _separate_groups(points: Floats, masses: Floats, root: Floats, least: float)
 
 
 def _with_arm(tree: RidgeGraph, base: int, tip: Floats) -> RidgeGraph:
-    count, chord = len(tree.points), tip - tree.points[base]
+    count = len(tree.points)
+    chord = tip - tree.points[base]
     steps = int(min(norms(chord) / (SPACING * tree.scales[base]), count)) + 1
     grown = tree.landmarks(np.r_[np.arange(count), np.full(steps, base)])
     grown.points[count:] += np.outer(np.arange(1, steps + 1) / steps, chord)

@@ -18,20 +18,22 @@ from ridgeviz.types import Floats, Ints
 
 
 class Trajectory(NamedTuple):
-    """A ridge as seen from a root: how far along each row is, and on the way to which tip.
+    """A ridge as seen from a root: how far along each row is, and on the path to which tip.
 
     Attributes
     ----------
     pseudotime : ndarray of shape (n,)
-        The length along the ridge from the root, in data units. Round a loop it runs one way.
+        The length along the ridge from the root, in data units. Round a loop it runs in one direction.
     branches : ndarray of shape (n,)
-        The stretch between junctions, with the root as one more junction. A branch comes after the one that it follows.
+        Each row's branch: a stretch between junctions, with the root as one more junction. A branch has a higher number
+        than its parent.
     parents : ndarray of shape (b,)
         The branch that each follows, or -1 for one that begins at the root.
     lengths : ndarray of shape (b,)
+        The length of each branch.
     lineages : ndarray of shape (n, tips)
-        Each row's share in each way from the root to a tip. A row belongs equally to all the ways that pass through its
-        branch. The columns are in the order of their last branches.
+        Each row's share in each path from the root to a tip. A row belongs equally to all the paths that pass through
+        its branch. The columns are in the order of their last branches.
     """
 
     pseudotime: Floats
@@ -42,16 +44,15 @@ class Trajectory(NamedTuple):
 
 
 def trajectory(manifold: Manifold, root: Landing, landing: Landing) -> Trajectory:
-    """For the points of `landing`, from one point or a group of them."""
+    """The trajectory of the points of `landing`. The `root` is one point or a group of points."""
     if not manifold.graph.is_skeleton:
         return _unbranched(manifold, root, landing)
     tree = with_thick_arms(manifold.graph, manifold.ridge, root.points[medoid(root.points)])
     fitted = _on_tree(manifold, tree, manifold.ridge.fitted)
     rooted = rooted_at_group(tree, manifold.routes.links, _on_tree(manifold, tree, root), fitted)
     vertex_branches, parents, lengths = _branches(manifold, rooted, fitted)
-    pseudotime, vertices = rooted.place(
-        fitted if landing is manifold.ridge.fitted else _on_tree(manifold, tree, landing)
-    )
+    location = fitted if landing is manifold.ridge.fitted else _on_tree(manifold, tree, landing)
+    pseudotime, vertices = rooted.place(location)
     branches = vertex_branches[vertices]
     return Trajectory(pseudotime, branches, parents, lengths, lineage_shares(parents)[branches])
 
@@ -68,7 +69,8 @@ def lineage_shares(parents: Ints) -> Floats:
 
 def _unbranched(manifold: Manifold, root: Landing, landing: Landing) -> Trajectory:
     """A sheet is one branch. A group's root is its medoid."""
-    start, count = manifold.locate(root), len(landing.starts)
+    start = manifold.locate(root)
+    count = len(landing.starts)
     distances = manifold.routes.distances(start, medoid(start.feet), manifold.locate(landing), np.arange(count))
     return Trajectory(
         distances, np.zeros(count, np.intp), np.array([-1]), distances.max(keepdims=True), np.ones((count, 1))
@@ -91,7 +93,7 @@ class _Branch:
     parent: "_Branch | None"
     start: int  # the vertex at which it leaves its parent
     end: int
-    vertices: list[int] = field(default_factory=list)  # with those of the branches that it has taken in
+    vertices: list[int] = field(default_factory=list)  # including those of the branches merged into it
     children: "list[_Branch]" = field(default_factory=list)
 
     def take_in(self, child: "_Branch") -> None:
@@ -104,8 +106,9 @@ class _Branch:
 
 def _stretches(rooted: RootedCurve) -> list[_Branch]:
     """Every run of vertices from one fork to the next, after its parent. The first holds only the root."""
-    root, parents = rooted.root, rooted.parents.tolist()
-    forks = np.bincount(rooted.parents, minlength=len(parents)) > 1  # as the root is, being its own parent too
+    root = rooted.root
+    parents = rooted.parents.tolist()
+    forks = np.bincount(rooted.parents, minlength=len(parents)) > 1  # includes the root, which is also its own child
     found = [_Branch(None, root, root, [root])]
     owners = {root: found[0]}
     steps = forests.accumulate((rooted.parents != np.arange(len(parents))).astype(float), rooted.parents)
@@ -116,49 +119,59 @@ def _stretches(rooted: RootedCurve) -> list[_Branch]:
             branch.children.append(found[-1])
             branch = found[-1]
         branch.vertices.append(vertex)
-        branch.end, owners[vertex] = vertex, branch
+        branch.end = vertex
+        owners[vertex] = branch
     return found
 
 
 def _branches(manifold: Manifold, rooted: RootedCurve, fitted: OnCurve) -> tuple[Ints, Ints, Floats]:
     """Each vertex's branch, and each branch's parent and length.
 
-    A root a little way in from a tip leaves a stub behind it, and one beside a junction leaves a short link. Such a
-    branch counts only if it reaches beyond the noise. Otherwise its parent takes it in.
+    A root close to a tip leaves a short branch behind it, and a root close to a junction leaves a short branch between
+    the two. Such a branch is kept only if it reaches beyond the noise. Otherwise it is merged into its parent.
     """
-    ridge, tree, depths = manifold.ridge, rooted.curve, rooted.depths
-    masses, (pseudotime, vertices) = ridge.cloud.masses, rooted.place(fitted)
-    members, degrees = group_members(vertices, len(depths)), np.r_[tree.degrees(), 2]
+    ridge = manifold.ridge
+    tree = rooted.curve
+    depths = rooted.depths
+    masses = ridge.cloud.masses
+    pseudotime, vertices = rooted.place(fitted)
+    members = group_members(vertices, len(depths))
+    degrees = np.r_[tree.degrees(), 2]
     offsets = (ridge.fitted.starts - fitted.feet) / ridge.fitted.scales[:, None]
     noise = np.sqrt(np.linalg.eigvalsh(np.cov(offsets.T, aweights=masses * manifold.inlier_weights, ddof=0))[-1])
 
     def rows_of(branch: _Branch) -> Ints:
         return np.concatenate([members[vertex] for vertex in branch.vertices])
 
-    def counts(branch: _Branch) -> bool:
+    def is_kept(branch: _Branch) -> bool:
         rows = rows_of(branch)
         clear = pseudotime[rows] > depths[branch.start] + BEYOND_NOISE * noise * ridge.fitted.scales[rows]
         if branch.children:
             return bool(clear.any())
-        is_arm = degrees[branch.start] > 2 and degrees[branch.end] == 1  # which the tree has judged already
-        return len(rows) > 0 if is_arm else bool(masses[rows] @ clear >= FEW_POINTS * masses.sum())
+        is_arm = degrees[branch.start] > 2 and degrees[branch.end] == 1
+        if is_arm:  # it was already tested when the tree was built
+            return len(rows) > 0
+        return bool(masses[rows] @ clear >= FEW_POINTS * masses.sum())
 
     origin, *others = _stretches(rooted)
     for branch in reversed(others):
-        if len(branch.children) == 1:  # its fork is gone
+        if len(branch.children) == 1:  # the other children were merged, so it no longer ends at a fork
             branch.end = branch.children[0].end
             branch.take_in(branch.children[0])
-        if branch.parent and not counts(branch):
+        if branch.parent and not is_kept(branch):
             branch.parent.take_in(branch)
 
-    # Number them depth first, with the heavier of two first. What the root has taken in goes to branch 0.
-    labels, parents, lengths = np.zeros(len(depths), np.intp), list[int](), list[float]()
+    # Number the branches depth first, heavier siblings first. Vertices that were merged into the root go to branch 0.
+    labels = np.zeros(len(depths), np.intp)
+    parents = list[int]()
+    lengths = list[float]()
     waiting = [(origin, -1)]
     while waiting:
         branch, parent = waiting.pop()
         label = -1
         if branch is not origin or not origin.children:
-            label, end = len(parents), depths[branch.end]
+            label = len(parents)
+            end = depths[branch.end]
             if not branch.children:  # points lie past a tip
                 end = max(end, np.quantile(pseudotime[rows_of(branch)], 1 - FEW_POINTS))
             labels[branch.vertices] = label

@@ -14,12 +14,13 @@ CORNERS = 3  # of a triangle, each of which has one vote
 
 
 def triangulate(points: Floats, tangents: Floats, near: Ints, allowed: Mask, largest: Floats) -> Ints:
-    """Triangles, as rows of three indices that all turn the same way where the surface has two sides.
+    """Triangles, as rows of three indices. They are consistently oriented if the surface is orientable.
 
     `near` (n, k) holds each point's neighbours, of which it may be joined to the `allowed` ones. A triangle whose
     circumradius exceeds `largest` at all of its corners spans a hole, and is left out.
     """
-    stars, shape = np.sort(_stars(points, tangents, near, allowed), axis=1), (len(points),) * CORNERS
+    stars = np.sort(_stars(points, tangents, near, allowed), axis=1)
+    shape = (len(points),) * CORNERS
     codes, votes = np.unique(np.ravel_multi_index(tuple(stars.T), shape), return_counts=True)
     cells = np.column_stack(np.unravel_index(codes, shape))
     radii = _circumradii(points[cells])
@@ -41,14 +42,16 @@ def _stars(points: Floats, tangents: Floats, near: Ints, allowed: Mask) -> Ints:
     """For each point, the Delaunay triangles that it is a corner of."""
     flat = (points[near] - points[:, None]) @ tangents
     squares = norms(flat) ** 2
-    # A circle through the point and neighbour j has its centre on their bisector. Neighbour k fixes how far along.
+    # A circle through the point and neighbour j has its centre on their bisector. Neighbour k fixes where on it.
     sides = (flat[..., ::-1] * [-1, 1]) @ flat.transpose(0, 2, 1)
     usable = allowed[:, :, None] & allowed[:, None] & (np.abs(sides) > 1e-9 * squares[:, None])
     places = (squares[:, None] - flat @ flat.transpose(0, 2, 1)) / np.where(usable, sides, 1)
     left = np.where(usable & (sides > 0), places, np.inf)
     thirds = left.argmin(axis=2)
     nearest = np.take_along_axis(left, thirds[..., None], 2)
-    rows, seconds = np.nonzero(np.isfinite(nearest[..., 0]) & ~(usable & (sides < 0) & (places > nearest)).any(axis=2))
+    has_third = np.isfinite(nearest[..., 0])
+    encloses_another = (usable & (sides < 0) & (places > nearest)).any(axis=2)
+    rows, seconds = np.nonzero(has_third & ~encloses_another)
     return np.column_stack([rows, near[rows, seconds], near[rows, thirds[rows, seconds]]])
 
 
@@ -82,15 +85,17 @@ def _without_overlaps(points: Floats, tangents: Floats, cells: Ints, unanimous: 
 
 
 def _plugs(cells: Ints) -> Ints:
-    """Triangles for the gaps of three or four sides that a split vote leaves."""
+    """Triangles that fill the gaps of three or four sides that remain where neighbours disagreed."""
     rim = boundary_edges(cells)
     known = set(map(tuple, cells.tolist()))
     plugs = []
     for loop in forests.stretches(int(rim.max(initial=-1)) + 1, rim):
         if loop[0] == loop[-1] and len(loop) - 1 <= CORNERS + 1:
             fan = [sorted(loop[[0, corner, corner + 1]].tolist()) for corner in range(1, len(loop) - 2)]
+            # The loop may be the outline of one or two isolated triangles, and not a gap.
             outline = any(tuple(sorted(np.roll(loop[:-1], shift)[:CORNERS].tolist())) in known for shift in range(2))
-            plugs += [] if outline else fan
+            if not outline:
+                plugs += fan
     return np.array(plugs, np.intp).reshape(-1, CORNERS)
 
 
