@@ -1,7 +1,7 @@
 x-ridgeviz: &ridgeviz
   build: .
   init: true
-  mem_limit: ${RIDGEVIZ_CONTAINER_MEMORY:-4g} # with none, each worker would plan on most of the host's memory
+  mem_limit: ${CONTAINER_MEMORY:-4g} # with none, each worker would plan on most of the host's memory
   restart: unless-stopped
   depends_on: [redis]
   environment:

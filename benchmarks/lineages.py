@@ -88,8 +88,10 @@ def main() -> int:
                     with redirect_stdout(io.StringIO()):
                         pseudotime, branches = method(problem)
                     seconds = time.perf_counter() - began
-            except ArpackNoConvergence:
-                report.say(f"{name}, {title}: its eigensolver did not converge")
+            except (ArpackNoConvergence, ValueError) as error:
+                if method is ours:
+                    raise
+                report.say(f"{name}, {title}: it failed ({type(error).__name__})")
                 continue
             line = f"{name}, {title}: {seconds:.1f} s, order {spearmanr(pseudotime, problem.times).statistic:.2f}"
             if problem.fates is None:

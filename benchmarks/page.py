@@ -1,4 +1,4 @@
-"""The page in a real browser, beside release 1: launching, dragging the slider, and letting go of it."""
+"""The page in a real browser, beside earlier releases: launching, moving the slider, and Compare's first table."""
 
 import tempfile
 import time
@@ -9,7 +9,7 @@ from statistics import median
 import numpy as np
 from playwright.sync_api import Browser
 
-from benchmarks.releases import RELEASE_1, serve, unpack
+from benchmarks.releases import RELEASE_1, RELEASE_2, serve, unpack
 from benchmarks.report import Report
 from tests.harness.browser import Tab, chromium
 from tests.harness.servers import ROOT
@@ -38,6 +38,7 @@ STOPWATCH = """() => {
     window.sketches.push([caption, (performance.now() - since) / 1000]);
   }).observe(line, { childList: true });
 }"""
+ALL_COMPARED = "document.querySelector('#rivals figure') && !rivals.textContent.includes('Computing')"
 
 
 def slide(tab: Tab, share: float, *, rests: bool = False) -> float:
@@ -113,12 +114,25 @@ def launches(report: Report, browser: Browser, versions: list[tuple[Path, Path]]
         report.say(f"that picture can be turned after {ready:.1f} s")
 
 
+def first_table(browser: Browser, root: Path, cache: Path) -> float:
+    """Seconds from opening Compare until every method has a result."""
+    with serve(root, cache) as server:
+        tab = Tab(browser, server.url).open()
+        began = time.perf_counter()
+        tab.go("/compare", wait=False).page.wait_for_function(ALL_COMPARED, polling=300, timeout=600_000)
+        tab.page.close()
+        return time.perf_counter() - began
+
+
 def main() -> int:
     report = Report()
     with chromium() as browser, tempfile.TemporaryDirectory() as name, ExitStack() as running:
         folder = Path(name)
         versions = [(ROOT, folder / "now"), (unpack(RELEASE_1, folder / "release"), folder / "then")]
         launches(report, browser, versions)
+        now = first_table(browser, ROOT, folder / "now" / "0")
+        then = first_table(browser, unpack(RELEASE_2, folder / "release 2"), folder / "second")
+        report.at_most(f"Compare's first full table, {now:.0f} s, over release 2's {then:.0f} s", now / then, 0.5)
         tabs = [Tab(browser, running.enter_context(serve(root, cache / "0")).url).open() for root, cache in versions]
         tabs[0].sketched()
         (fresh, rested, cached), (old_fresh, old_rested, old_cached) = release_times(tabs, MOVES)

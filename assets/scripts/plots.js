@@ -203,7 +203,7 @@ function listen(graph) {
     );
   });
   graph.on("plotly_click", ({ points: [point] }) => {
-    if (graph.id.startsWith("curve-")) address.change({ h: Number(point.x.toPrecision(3)) }, { path: "/" });
+    if (graph.id.startsWith("curve-")) address.change({ h: Number(point.x.toPrecision(3)) }, { path: address.at("/") });
   });
 }
 

@@ -16,7 +16,7 @@ from ridgeviz.estimators.validation import check_seeds
 from ridgeviz.geometry import farthest_points, joined, norms
 from ridgeviz.ridge import bootstrap
 from ridgeviz.ridge.doubts import concerned
-from ridgeviz.ridge.forests import stretches
+from ridgeviz.ridge.forests import split_into_chains
 from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.modes import climb_stepwise
@@ -163,5 +163,5 @@ def _outline(refit: Manifold) -> Floats:
     if ridge.dim > 1:
         return ridge.fitted.points[ridge.cloud.sample(CURVE_POINTS)]
     skeleton = refit.graph
-    runs = [joined(skeleton.points[None, run]) for run in stretches(len(skeleton.points), skeleton.edges)]
+    runs = [joined(skeleton.points[None, run]) for run in split_into_chains(len(skeleton.points), skeleton.edges)]
     return np.vstack([np.full((1, ridge.frame.kept), np.nan), *runs])

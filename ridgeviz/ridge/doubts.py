@@ -11,7 +11,7 @@ import numpy as np
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.voids import VOID, Voids
 from ridgeviz.geometry import norms
-from ridgeviz.ridge.ladder import CLEAR, RUNG
+from ridgeviz.ridge.ladder import CLEAR, LADDER_RATIO
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.scales import NEAR, SAME_PLACE, SURROUNDINGS
@@ -124,10 +124,10 @@ def concerned(ridge: Ridge, check: Check) -> Mask:
 
 
 def wrong_size(bandwidth: float, automatic: float) -> str:
-    """Return "small" or "large" if a bandwidth is over a factor `RUNG` from the automatic one, and "" otherwise."""
-    if bandwidth > RUNG * automatic:
+    """Return "small" or "large" if a bandwidth is over a factor `LADDER_RATIO` from the automatic one, and "" otherwise."""
+    if bandwidth > LADDER_RATIO * automatic:
         return "large"
-    return "small" if RUNG * bandwidth < automatic else ""
+    return "small" if LADDER_RATIO * bandwidth < automatic else ""
 
 
 def unconverged_note(ridge: Ridge) -> list[str]:

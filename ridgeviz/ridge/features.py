@@ -15,7 +15,7 @@ MOSTLY = 0.8  # a loop or an arm is found again if a skeleton follows this share
 def arms(skeleton: RidgeGraph) -> list[Ints]:
     """The paths from a junction to a tip."""
     degrees = skeleton.degrees()
-    runs = forests.stretches(len(skeleton.points), skeleton.edges)
+    runs = forests.split_into_chains(len(skeleton.points), skeleton.edges)
     return [run for each in runs for run in (each, each[::-1]) if degrees[run[0]] > 2 and degrees[run[-1]] == 1]
 
 
@@ -34,10 +34,10 @@ def loops(skeleton: RidgeGraph) -> list[Ints]:
 
     closing = np.flatnonzero(~used)
     found = []
-    detours = forests.ways_round(*grown(np.unique(skeleton.components(), return_index=True)[1]), edges[closing])
+    detours = forests.paths_round(*grown(np.unique(skeleton.components(), return_index=True)[1]), edges[closing])
     for edge in closing[np.argsort(detours, kind="stable")]:
         start, end = edges[edge]
-        found.append(np.r_[start, forests.way_to_root(grown(np.array([start]))[1], end)])
+        found.append(np.r_[start, forests.path_to_root(grown(np.array([start]))[1], end)])
         used[edge] = True
     return found
 

@@ -33,7 +33,7 @@ def spanning_edges(count: int, edges: Ints, costs: Floats) -> Ints:
     return order[minimum_spanning_tree(edge_matrix(count, edges[ranks], ranks + 1.0)).data.astype(np.intp) - 1]
 
 
-def bridges(points: Floats, labels: Ints) -> Ints:
+def joining_edges(points: Floats, labels: Ints) -> Ints:
     """The shortest edges that join all labelled groups into one, by Boruvka's method."""
     found = np.empty((0, 2), np.intp)
     while labels.any():
@@ -60,7 +60,7 @@ def grow_forest(matrix: sparse.csr_array, roots: Ints) -> tuple[Floats, Ints]:
     return depths, np.where(parents < 0, np.arange(len(parents)), parents)
 
 
-def way_to_root(parents: Ints, node: int) -> Ints:
+def path_to_root(parents: Ints, node: int) -> Ints:
     """The path from a node to its root, with both ends."""
     path = [node]
     while parents[path[-1]] != path[-1]:
@@ -76,7 +76,7 @@ def accumulate(steps: Floats, parents: Ints) -> Floats:
     return steps
 
 
-def ways_round(depths: Floats, parents: Ints, edges: Ints) -> Floats:
+def paths_round(depths: Floats, parents: Ints, edges: Ints) -> Floats:
     """The length of the path through the forest between the two ends of each edge. Both must lie in one tree."""
     levels = accumulate((parents != np.arange(len(parents))).astype(float), parents)
     ancestors = [parents]  # one, two, four and more generations up
@@ -91,14 +91,14 @@ def ways_round(depths: Floats, parents: Ints, edges: Ints) -> Floats:
     return depths[edges].sum(axis=1) - 2 * depths[np.where(low == high, low, parents[low])]
 
 
-def longest_ways(matrix: sparse.csr_array, labels: Ints, scores: Floats) -> list[Ints]:
+def longest_paths(matrix: sparse.csr_array, labels: Ints, scores: Floats) -> list[Ints]:
     """In each labelled component, the path between the two nodes that lie farthest apart. This is exact in a tree.
 
     The search begins at the node with the best score.
     """
     tips = best_of_each(labels, grow_forest(matrix, best_of_each(labels, scores))[0])
     depths, parents = grow_forest(matrix, tips)
-    return [way_to_root(parents, end) for end in best_of_each(labels, depths)]
+    return [path_to_root(parents, end) for end in best_of_each(labels, depths)]
 
 
 def neighbour_lists(count: int, edges: Ints) -> list[list[int]]:
@@ -109,7 +109,7 @@ def neighbour_lists(count: int, edges: Ints) -> list[list[int]]:
     return lists
 
 
-def stretches(count: int, edges: Ints) -> list[Ints]:
+def split_into_chains(count: int, edges: Ints) -> list[Ints]:
     """The runs: paths from one tip or junction to the next. A run that closes on itself ends where it began."""
     exits = neighbour_lists(count, edges)
     passing = [len(each) == 2 for each in exits]

@@ -5,7 +5,7 @@ from scipy.linalg import solve_banded
 
 from ridgeviz.errors import InputError
 from ridgeviz.geometry import along, arc_lengths, norms, points_along
-from ridgeviz.ridge.forests import way_to_root
+from ridgeviz.ridge.forests import path_to_root
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.locating import Location
 from ridgeviz.ridge.manifold import Manifold
@@ -34,7 +34,7 @@ def geodesics(manifold: Manifold, location: Location, origin: int, targets: Ints
     direct = routes.direct(location, origin, location, targets)
     paths = []
     for target, last, is_direct in zip(targets, lasts, direct, strict=True):
-        passed = np.arange(0) if is_direct else way_to_root(previous, last)[::-1]
+        passed = np.arange(0) if is_direct else path_to_root(previous, last)[::-1]
         paths.append(np.vstack([feet[origin], graph.points[passed], feet[target]]))
     return pulled_taut(manifold, paths)
 

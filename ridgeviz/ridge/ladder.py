@@ -27,7 +27,9 @@ from ridgeviz.types import Floats, Mask
 
 NEIGHBOUR = 12  # the paper's rule takes the mean distance to this neighbour
 PROBES = 300  # points projected at each bandwidth of the ladder
-RUNG = 2**0.5  # the ratio of consecutive bandwidths on the ladder, unless that would take more than `MOST_RUNGS` steps
+LADDER_RATIO = (
+    2**0.5
+)  # the ratio of consecutive bandwidths on the ladder, unless that would take more than `MOST_RUNGS` steps
 MOST_RUNGS = 24
 CHANCE = 1.05  # a score is significant if score * sqrt(N) >= this. Shapeless data reach 0.7
 CLEAR = 0.45  # a score this high is significant however small N is. Shapeless data reach 0.39
@@ -101,8 +103,8 @@ def score_ladder(cloud: Cloud, dim: int, context: Context) -> Ladder:
 def _densities(cloud: Cloud, dim: int, context: Context) -> Iterator[tuple[float, KernelDensity]]:
     knn = knn_bandwidth(cloud, PROBES)
     low = knn / NEIGHBOUR ** (1 / dim)  # about the distance to the nearest neighbour
-    high = max(RUNG * cloud.radius, knn)
-    ratio = max(RUNG, (high / low) ** (1 / MOST_RUNGS))
+    high = max(LADDER_RATIO * cloud.radius, knn)
+    ratio = max(LADDER_RATIO, (high / low) ** (1 / MOST_RUNGS))
     bandwidths = low * ratio ** np.arange(int(np.log(high / low) / np.log(ratio) + 1e-9) + 1)
     points = cloud.points
     masses = cloud.masses

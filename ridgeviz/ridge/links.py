@@ -36,7 +36,7 @@ def linked(landmarks: RidgeGraph, data: Floats, voids: Voids, thickness: float) 
     beside[np.unique(own)] = best_of_each(own, -norms(landmarks.points - centres[own]))
 
     edges = np.vstack([neighbour_edges(landmarks.index, SURROUNDINGS), beside[np.column_stack(counts.nonzero())]])
-    bridges = forests.bridges(landmarks.points, forests.components(len(landmarks.points), edges))
+    bridges = forests.joining_edges(landmarks.points, forests.components(len(landmarks.points), edges))
     edges = forests.distinct_edges(*np.vstack([edges, bridges]).T)
     if not len(edges):
         return landmarks
@@ -85,7 +85,7 @@ def between_pieces(graph: RidgeGraph, tree: RidgeGraph) -> Ints:
     pieces = graph.components()
     crossings = graph.index.nearest(tree.points)[1][tree.edges]
     # The tree misses any piece that is nearest to none of its landmarks, so add the shortest edges between pieces.
-    crossings = np.vstack([crossings, forests.bridges(graph.points, pieces)])
+    crossings = np.vstack([crossings, forests.joining_edges(graph.points, pieces)])
     costs = np.r_[-tree.confidence, np.zeros(len(crossings) - len(tree.edges))]
     apart = np.not_equal(*pieces[crossings.T])
     return crossings[apart][forests.spanning_edges(pieces.max() + 1, pieces[crossings[apart]], costs[apart])]

@@ -71,7 +71,7 @@ def _curve(graph: RidgeGraph, boundary: _Boundary) -> Mesh:
         graph = graph.joined(graph.edges[forests.spanning_edges(len(graph.points), graph.edges, graph.lengths)])
     past = np.zeros(len(graph.points), bool)
     degrees = graph.degrees()
-    runs = forests.stretches(len(graph.points), graph.edges)
+    runs = forests.split_into_chains(len(graph.points), graph.edges)
     tips = [run[: (len(run) - 1) // 2 + 1] for each in runs for run in (each, each[::-1]) if degrees[run[0]] == 1]
     beyond = boundary(graph.points, graph.tangents)[0] > graph.scales * SPACING / 2
     for run in tips:

@@ -9,7 +9,7 @@ import numpy as np
 from ridgeviz.arrays import best_of_each
 from ridgeviz.density.voids import Voids
 from ridgeviz.geometry import norms
-from ridgeviz.ridge.forests import accumulate, grow_forest, spanning_edges, ways_round
+from ridgeviz.ridge.forests import accumulate, grow_forest, paths_round, spanning_edges
 from ridgeviz.ridge.frames import carry
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.laplacian import factor_laplacian
@@ -59,7 +59,7 @@ def _far_apart_when_unrolled(graph: RidgeGraph, cut: Mask) -> Mask:
     chords = graph.points - graph.points[parents]
     positions = accumulate(np.einsum("nij,ni->nj", carry(graph.tangents, parents), chords), parents)
     gaps = norms(positions[graph.edges[cut, 0]] - positions[graph.edges[cut, 1]])
-    return gaps > DRIFT * ways_round(accumulate(norms(chords), parents), parents, graph.edges[cut])
+    return gaps > DRIFT * paths_round(accumulate(norms(chords), parents), parents, graph.edges[cut])
 
 
 def _narrow(graph: RidgeGraph, rng: np.random.Generator) -> Mask:

@@ -19,7 +19,7 @@ from scipy.sparse.linalg import splu
 from ridgeviz.arrays import group_means, group_sums
 from ridgeviz.density.tree import thin
 from ridgeviz.geometry import across, norms, unit_vectors
-from ridgeviz.ridge.forests import stretches
+from ridgeviz.ridge.forests import split_into_chains
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.inliers import inlier_weights
 from ridgeviz.ridge.locating import OnCurve, edges_at, on_curve
@@ -29,7 +29,9 @@ from ridgeviz.types import Floats, Ints
 MOST_REFITS = 12  # rounds: the apex of a 30 degree corner needs nearly all of them
 SPLINE_WIDTH = 0.55  # in local bandwidths: such a spline smooths as much as the corrected ridge does
 CORNER = 0.33  # above this curvature * local bandwidth, the penalty is relaxed. A right angle starts at twice this
-ANCHOR = 0.3  # the weight a at a tip or in a gap, as a share of the mass at the tip or the mass missing from the gap
+END_STIFFNESS = (
+    0.3  # the weight a at a tip or in a gap, as a share of the mass at the tip or the mass missing from the gap
+)
 
 
 def refit(skeleton: RidgeGraph, data: Floats, masses: Floats, scales: Floats) -> RidgeGraph:
@@ -53,7 +55,7 @@ def _largest_move(before: RidgeGraph, after: RidgeGraph) -> float:
 
 def _respaced(graph: RidgeGraph, budget: int) -> RidgeGraph:
     """New vertices, equally far apart in local bandwidths, along each run from one tip or junction to the next."""
-    runs = stretches(len(graph.points), graph.edges)
+    runs = split_into_chains(len(graph.points), graph.edges)
     path = np.concatenate(runs)
     sizes = np.array([len(run) for run in runs])
     lasts = sizes.cumsum() - 1
@@ -182,4 +184,4 @@ def _anchoring(graph: RidgeGraph, mass: Floats, thickness: float) -> Floats:
     """
     at_tip = np.where(graph.degrees() == 1, mass, 0)
     in_gap = (np.median(mass) / 2 - mass).clip(0)
-    return ANCHOR * (at_tip + in_gap) + mass * (thickness**3 + 1e-6)
+    return END_STIFFNESS * (at_tip + in_gap) + mass * (thickness**3 + 1e-6)

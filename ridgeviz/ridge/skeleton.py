@@ -108,7 +108,7 @@ def _shortest_closing(skeleton: RidgeGraph, graph: RidgeGraph, tip: int) -> Ints
     start, end = edges[leaving[lengths[leaving].argmin()]]
     parents = previous[np.searchsorted(starts, start)]
     parents[start] = start
-    return forests.way_to_root(parents, end)
+    return forests.path_to_root(parents, end)
 
 
 def _chance_gap(path: Floats) -> float:
@@ -172,7 +172,7 @@ def _backbone(graph: RidgeGraph) -> Mask:
         core = core.joined(core.edges[inner])
     chosen = core.degrees() > 0
     pieces = graph.components()
-    paths = forests.longest_ways(graph.matrix(_discounted_spans(graph)), pieces, graph.masses)
+    paths = forests.longest_paths(graph.matrix(_discounted_spans(graph)), pieces, graph.masses)
     for path, looped in zip(paths, np.bincount(pieces, chosen), strict=True):
         if not looped:
             chosen[path] = True
@@ -201,7 +201,7 @@ def _stands_clear(chain: RidgeGraph, rest: Floats, usual: Floats, voids: Voids) 
 def _with_junctions_merged(graph: RidgeGraph) -> RidgeGraph:
     """The kernel splits a crossing into junctions that lie close. Make them one, at their mean."""
     degrees = graph.degrees()
-    runs = [run for run in forests.stretches(len(degrees), graph.edges) if degrees[run[[0, -1]]].min() > 2]
+    runs = [run for run in forests.split_into_chains(len(degrees), graph.edges) if degrees[run[[0, -1]]].min() > 2]
     short = [run for run in runs if path_length(graph.points[run]) < NEAR / 2 * graph.scales[run].mean()]
     if not short:
         return graph
@@ -216,7 +216,7 @@ def _without_empty_links(graph: RidgeGraph, voids: Voids) -> RidgeGraph:
 
     Such a run appears between two turns that nearly touch.
     """
-    runs = forests.stretches(len(graph.points), graph.edges)
+    runs = forests.split_into_chains(len(graph.points), graph.edges)
     degrees = graph.degrees()
     ends = np.array([run[[0, -1]] for run in runs], np.intp).reshape(-1, 2)
     masses = np.array([graph.masses[run[1:-1]].sum() for run in runs])

@@ -54,7 +54,7 @@ def _separate_groups(points: Floats, masses: Floats, root: Floats, least: float)
     count = len(points)
     index = Neighbours(points)
     edges = neighbour_edges(index, NEIGHBOURS)
-    edges = np.vstack([edges, forests.bridges(points, forests.components(count, edges))])
+    edges = np.vstack([edges, forests.joining_edges(points, forests.components(count, edges))])
     lengths = forests.edge_matrix(count, edges, norms(points[edges[:, 0]] - points[edges[:, 1]]) + 1e-12)
     distances = forests.grow_forest(lengths, index.nearest(root[None])[1])[0]
 

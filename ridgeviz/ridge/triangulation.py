@@ -89,7 +89,7 @@ def _plugs(cells: Ints) -> Ints:
     rim = boundary_edges(cells)
     known = set(map(tuple, cells.tolist()))
     plugs = []
-    for loop in forests.stretches(int(rim.max(initial=-1)) + 1, rim):
+    for loop in forests.split_into_chains(int(rim.max(initial=-1)) + 1, rim):
         if loop[0] == loop[-1] and len(loop) - 1 <= CORNERS + 1:
             fan = [sorted(loop[[0, corner, corner + 1]].tolist()) for corner in range(1, len(loop) - 2)]
             # The loop may be the outline of one or two isolated triangles, and not a gap.

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 from ridgeviz.arrays import in_batches
 from ridgeviz.geometry import arc_lengths, norms
 from ridgeviz.ridge.distances import Routes
-from ridgeviz.ridge.forests import edge_matrix, stretches
+from ridgeviz.ridge.forests import edge_matrix, split_into_chains
 from ridgeviz.ridge.locating import OnCurve
 from ridgeviz.types import Floats, Ints
 
@@ -21,7 +21,7 @@ class AlongSkeleton:
     def __init__(self, routes: Routes, location: OnCurve, rows: Ints):
         graph = routes.graph
         count = len(routes.graph.points)
-        chains = stretches(count, routes.edges)
+        chains = split_into_chains(count, routes.edges)
         arcs = [arc_lengths(graph.points[chain]) for chain in chains]
         # Each edge, in both directions, with its chain and the arc length along that chain at both of its vertices.
         steps = np.vstack([np.column_stack([chain[:-1], chain[1:]]) for chain in chains])

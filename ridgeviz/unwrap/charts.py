@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeviz.geometry import norms, path_length
-from ridgeviz.ridge.forests import grow_forest, way_to_root
+from ridgeviz.ridge.forests import grow_forest, path_to_root
 from ridgeviz.ridge.frames import carry
 from ridgeviz.ridge.geodesics import pulled_taut
 from ridgeviz.ridge.model import Landing, Ridge
@@ -89,7 +89,7 @@ def _geodesics_to_modes(topology: Topology, feet: Floats, anchors: Ints, referen
     graph = topology.graph
     parents = grow_forest(graph.matrix(graph.costs), np.unique(anchors[references]))[1]
     paths = [
-        np.vstack([start, graph.points[way_to_root(parents, anchor)[::-1][1:-1]], end])
+        np.vstack([start, graph.points[path_to_root(parents, anchor)[::-1][1:-1]], end])
         for start, end, anchor in zip(feet[references], feet, anchors, strict=True)
     ]
     return pulled_taut(topology.manifold, paths)

@@ -11,7 +11,7 @@ from ridgeviz.context import Context
 from ridgeviz.geometry import norms
 from ridgeviz.ridge.distances import Routes
 from ridgeviz.ridge.doubts import Check, ridge_checks
-from ridgeviz.ridge.ladder import RUNG, rough_projector
+from ridgeviz.ridge.ladder import LADDER_RATIO, rough_projector
 from ridgeviz.ridge.locating import OnCurve, on_curve
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.model import Ridge
@@ -111,7 +111,7 @@ def _drift(manifold: Manifold, context: Context) -> Check:
     rows = manifold.checked_inliers
     sample = ridge.cloud.thinned
     quiet = Context(context.n_jobs)
-    narrower = Manifold(Ridge(sample, ridge.bandwidth / RUNG, ridge.field, rough_projector(1), False, quiet))
+    narrower = Manifold(Ridge(sample, ridge.bandwidth / LADDER_RATIO, ridge.field, rough_projector(1), False, quiet))
     sample_rows = rows if sample is ridge.cloud else np.searchsorted(sample.rows, rows)
     routes = Routes(narrower.graph, np.vstack([narrower.routes.links, _breaks(narrower, manifold)]))
     changes = _relative_distances(manifold, manifold.routes, rows) - _relative_distances(narrower, routes, sample_rows)
@@ -129,7 +129,7 @@ def _breaks(narrower: Manifold, manifold: Manifold) -> Ints:
     tips = np.flatnonzero(narrower.graph.degrees() == 1)
     if len(tips) < 2:
         return np.empty((0, 2), np.intp)
-    location = on_curve(manifold.graph, narrower.graph.points[tips] / RUNG)
+    location = on_curve(manifold.graph, narrower.graph.points[tips] / LADDER_RATIO)
     every_tip = np.arange(len(tips))
     along = AlongSkeleton(manifold.routes, location, every_tip)
     nearest = along.neighbours(every_tip, 1)

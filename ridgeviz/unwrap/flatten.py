@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeviz.geometry import norms, unit_vectors
-from ridgeviz.ridge.forests import accumulate, grow_forest, ways_round
+from ridgeviz.ridge.forests import accumulate, grow_forest, paths_round
 from ridgeviz.ridge.frames import align, frames_of_steps
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.laplacian import factor_laplacian
@@ -106,7 +106,7 @@ def _winding_edges(graph: RidgeGraph, frames: Floats, roots: Ints, torn: Mask) -
     jumps = norms(misfits(graph, frames, positions))
     winding = jumps > NEAR * graph.edge_scales
     depths = accumulate(norms(graph.points - graph.points[parents]), parents)
-    winding[winding] = jumps[winding] > WINDING * ways_round(depths, parents, graph.edges[winding])
+    winding[winding] = jumps[winding] > WINDING * paths_round(depths, parents, graph.edges[winding])
     if not winding.any():
         return winding
     # Along a ragged seam, some edges close such long loops that the test above misses them. Their jumps are about as

@@ -20,7 +20,7 @@ from ridgeviz.unwrap.topology import Topology
 def curve_topology(manifold: Manifold) -> Topology:
     """Each part is a strand, with its landmarks in order. Strands that meet at a junction each have a copy of it."""
     skeleton = manifold.graph
-    chains = forests.stretches(len(skeleton.points), skeleton.edges)
+    chains = forests.split_into_chains(len(skeleton.points), skeleton.edges)
     strands = []
     branches = []
     for steps in _strand_paths(skeleton, chains):
@@ -81,7 +81,7 @@ def _strand_paths(skeleton: RidgeGraph, chains: list[Ints]) -> Iterator[ChainPat
             continue
         tree = forests.spanning_edges(len(junctions), links, -lengths[rest])
         matrix = forests.edge_matrix(len(junctions), links[tree], lengths[rest][tree])
-        passed = forests.longest_ways(matrix, np.zeros(len(junctions), np.intp), np.zeros(len(junctions)))[0]
+        passed = forests.longest_paths(matrix, np.zeros(len(junctions), np.intp), np.zeros(len(junctions)))[0]
         opened = rest[tree[np.isin(links[tree], passed).all(axis=1)]]
         closed = rest[_longest_circuits(links, lengths[rest], tree, forests.grow_forest(matrix, passed[:1])[1])]
         # The open path may cover most of a loop. Prefer the loop, unless the rest of the open path is longer than it.
@@ -110,7 +110,7 @@ def _longest_circuits(links: Ints, lengths: Floats, tree: Ints, parents: Ints) -
         spliced = chosen.copy()
         spliced[link] ^= True
         for end in links[link]:
-            spliced[upward[forests.way_to_root(parents, end)[:-1]]] ^= True
+            spliced[upward[forests.path_to_root(parents, end)[:-1]]] ^= True
         chosen = spliced if lengths[spliced].sum() > lengths[chosen].sum() else chosen
     groups = forests.components(len(parents), links[chosen])[links[:, 0]]
     return chosen & (groups == np.bincount(groups, lengths * chosen).argmax())

@@ -1,7 +1,7 @@
 """The static site, and one result as a single page: both are made of `stills`."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -39,11 +39,6 @@ def export(
         with atomic_write(folder / name) as stream:
             stream.write(text.encode())
 
-    lesson_body = _body("index.html", learn.layout_with(stills.SLIDER, html.Div(id="stop-labels")))
-    for number in range(1, lessons + 1):
-        progress("Drawing the lessons", (number - 1) / lessons)
-        write(f"pictures/lesson-{number}.js", _lesson(number, lesson_body))
-
     ladders: dict[str, Ladder] = {}
     skipped = []
     plain_body = _explore_body("explore.html", [])
@@ -55,6 +50,11 @@ def export(
             skipped.append(f"{BUILTINS[name].title} is left out. {error}")
             continue
         write(f"pictures/{name}.js", script)
+
+    lesson_body = _body("index.html", learn.layout_with(stills.SLIDER, html.Div(id="stop-labels")))
+    for number in range(1, lessons + 1):
+        progress("Drawing the lessons", (number - 1) / lessons)
+        write(f"pictures/lesson-{number}.js", _lesson(number, lesson_body, ladders))
 
     choices = [setter(BUILTINS[name].title, {"dataset": name}, **attributes(data_dataset=name)) for name in ladders]
     config = shell.config("", "learn")
@@ -118,7 +118,7 @@ def _cached(view: View, state: State) -> Picture:
     return picture
 
 
-def _lesson(number: int, body: Any) -> str:
+def _lesson(number: int, body: Any, exported: Collection[str]) -> str:
     stops = LESSONS[number - 1].stops
     pictures = []
     for knob, stop in enumerate(stops):
@@ -126,7 +126,7 @@ def _lesson(number: int, body: Any) -> str:
         picture = _computed(learn.VIEW, state)
         picture.set("stop-labels", children=[html.Span(each.label) for each in stops])
         dataset = learn.shown(state).dataset
-        link = {"href": f"explore.html?dataset={dataset}", "hidden": dataset not in DATASETS}
+        link = {"href": f"explore.html?dataset={dataset}", "hidden": dataset not in exported}
         picture.set("lesson-link", children=f"Explore the {BUILTINS[dataset].title.lower()}", **link)
         pictures.append(stills.still(picture, stop.label, body))
     return stills.stills_script(f"lesson-{number}", pictures)

@@ -44,7 +44,7 @@ def trunk_tip(vertices: Floats, segments: Ints) -> Floats:
 
 def dendrogram(vertices: Floats, segments: Ints, root: Floats, heights: Floats) -> Dendrogram:
     """Arms are stacked in the order of their vertices' mean `heights`. Components are joined by straight edges."""
-    edges = np.vstack([segments, forests.bridges(vertices, forests.components(len(vertices), segments))])
+    edges = np.vstack([segments, forests.joining_edges(vertices, forests.components(len(vertices), segments))])
     start = int(norms(vertices - root).argmin())
     depths, parents = forests.grow_forest(_lengths(vertices, edges), np.array([start]))
     below = np.flatnonzero(parents != np.arange(len(parents)))
@@ -52,7 +52,7 @@ def dendrogram(vertices: Floats, segments: Ints, root: Floats, heights: Floats) 
     # Two further edges make the root a junction, wherever it lies.
     count = len(vertices)
     links = np.vstack([np.column_stack([below, parents[below]]), [[start, count], [start, count + 1]]])
-    for run in forests.stretches(count + 2, links):
+    for run in forests.split_into_chains(count + 2, links):
         if run.max() < count:
             leads_away_from_root = parents[run[-1]] == run[-2] and run[-1] != start
             if not leads_away_from_root:

@@ -66,7 +66,7 @@ def polylines(vertices: Floats, segments: Ints) -> tuple[Floats, Ints]:
 
     Each path is followed by a row of NaN, whose index is -1.
     """
-    order = np.concatenate([np.r_[run, -1] for run in forests.stretches(len(vertices), segments)])
+    order = np.concatenate([np.r_[run, -1] for run in forests.split_into_chains(len(vertices), segments)])
     return np.where(order[:, None] < 0, np.nan, vertices[order]), order
 
 
