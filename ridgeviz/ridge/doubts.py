@@ -124,7 +124,7 @@ def concerned(ridge: Ridge, check: Check) -> Mask:
 
 
 def wrong_size(bandwidth: float, automatic: float) -> str:
-    """Return "small" or "large" if a bandwidth is over a factor `LADDER_RATIO` from the automatic one, and "" otherwise."""
+    """ "small" or "large" if a bandwidth is over a factor `LADDER_RATIO` from the automatic one, and otherwise ""."""
     if bandwidth > LADDER_RATIO * automatic:
         return "large"
     return "small" if LADDER_RATIO * bandwidth < automatic else ""

@@ -29,7 +29,7 @@ from ridgeviz.types import Floats, Ints
 MOST_REFITS = 12  # rounds: the apex of a 30 degree corner needs nearly all of them
 SPLINE_WIDTH = 0.55  # in local bandwidths: such a spline smooths as much as the corrected ridge does
 CORNER = 0.33  # above this curvature * local bandwidth, the penalty is relaxed. A right angle starts at twice this
-END_STIFFNESS = (
+END_WEIGHT = (
     0.3  # the weight a at a tip or in a gap, as a share of the mass at the tip or the mass missing from the gap
 )
 
@@ -184,4 +184,4 @@ def _anchoring(graph: RidgeGraph, mass: Floats, thickness: float) -> Floats:
     """
     at_tip = np.where(graph.degrees() == 1, mass, 0)
     in_gap = (np.median(mass) / 2 - mass).clip(0)
-    return END_STIFFNESS * (at_tip + in_gap) + mass * (thickness**3 + 1e-6)
+    return END_WEIGHT * (at_tip + in_gap) + mass * (thickness**3 + 1e-6)

@@ -11,6 +11,7 @@ from contextlib import suppress
 from typing import Any
 
 from celery import Celery
+from kombu.transport.redis import Channel
 
 from ridgeviz.errors import InputError
 from ridgeviz.web import limits
@@ -25,9 +26,9 @@ BEAT_SECONDS = 0.2
 SILENCE_SECONDS = 6  # a job not heard from for this long has died
 GRACE_SECONDS = 2  # for a job to stop by itself, before its process is ended
 
-SOON, LATER = 0, 1  # Celery's priorities
+SOON, LATER = 0, 9  # Celery's priorities
 #: The lists in Redis that hold the jobs of those two priorities.
-QUEUES = ("ridgeviz", f"ridgeviz-{LATER}")
+QUEUES = ("ridgeviz", f"ridgeviz{Channel.sep}{LATER}")
 
 celery = Celery("ridgeviz", broker=limits.BROKER, backend=limits.BROKER)
 celery.conf.update(
@@ -39,7 +40,6 @@ celery.conf.update(
     worker_prefetch_multiplier=1,
     task_acks_late=True,  # so that a busy worker holds no job that an idle one could run
     broker_connection_retry_on_startup=True,
-    broker_transport_options={"priority_steps": [SOON, LATER], "sep": "-"},
 )
 
 # Renew this job's claim on its machine's memory, or grant a new one if it fits beside the other live claims.
