@@ -68,9 +68,8 @@ def visit(url: str, number: int) -> list[Move]:
         idle(visitor, seed, await_verdict(visitor, query, rng.uniform(*THINKING)), sketched)
         if rng.uniform() < HASTY:
             visitor.order({"task": "unwrap", "query": f"seed={seed}&h={rng.choice(STOPS)}"})
-        h, began, ordered = rng.choice(STOPS), time.perf_counter(), visitor.orders
-        picture = visitor.glance(query := f"seed={seed}&h={h}")
-        was_cached = visitor.orders - ordered == visitor.is_waiting  # at most the verdict was ordered
+        h, began = rng.choice(STOPS), time.perf_counter()
+        picture, was_cached = visitor.glance(query := f"seed={seed}&h={h}")
         moves.append((seed, h, time.perf_counter() - began, was_cached, flat_points(picture)))
     return moves
 

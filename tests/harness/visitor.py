@@ -78,16 +78,18 @@ class Visitor:
                 failures[job["key"]] = error
         return picture
 
-    def glance(self, query: str) -> Json:
-        """Explore's picture as soon as the page would draw it. Its verdict may then still be on its way."""
+    def glance(self, query: str) -> tuple[Json, bool]:
+        """Explore's picture as soon as the page would draw it, and whether it was cached. The verdict may follow."""
+        was_cached = True
         while not (picture := self.ask({"view": "explore", "query": query})).get("drawn"):
             self.order(picture["needed"][0])
             self.stages.clear()
+            was_cached = False
             while self.poll() is None and CHECKING not in self.stages:
                 pass
-        if picture["needed"] and not self._job:
+        if picture["needed"] and (was_cached or not self._job):
             self.order(picture["needed"][0])
-        return picture
+        return picture, was_cached
 
     @property
     def is_waiting(self) -> bool:

@@ -108,6 +108,8 @@ class LocalJobs(PlainJobs, DiskcacheManager):
             for job in self._waiting():
                 if len(self._running) >= capacity.running_jobs():
                     return
+                if job.can_wait and sum(not other.answer for other in self._running) >= capacity.cores():
+                    return  # it would slow the pictures that are being computed
                 if job.memory > min(free, capacity.job_memory() - reserved):
                     reserved = reserved or job.memory
                     continue
