@@ -39,8 +39,9 @@ def write_cells(path: Path) -> int:
     return int(adata.X.data.nbytes + adata.X.indices.nbytes)
 
 
-def by_scanpy(path: Path) -> tuple[float, float]:
-    """The seconds of its three steps, with no reading, writing or compiling, and its order."""
+def by_scanpy(source: Path, output: Path) -> tuple[float, float, float]:
+    """Its seconds from file to file in a new process, those of its three steps alone once compiled, and its order."""
+    began = time.perf_counter()
     import scanpy
     from pynndescent import PyNNDescentTransformer
     from umap import umap_
@@ -56,19 +57,23 @@ def by_scanpy(path: Path) -> tuple[float, float]:
         options["knn_indices"] = np.ascontiguousarray(options["knn_indices"])
         return original(*arguments, knn_dists=np.ascontiguousarray(knn_dists), **options)
 
-    vars(umap_)["fuzzy_simplicial_set"] = connect
-    warnings.simplefilter("ignore")
-    whole = scanpy.read_h5ad(path, backed="r")
-    for rows in (slice(5_000), slice(None)):
-        adata = scanpy.AnnData(obs=whole.obs[rows], obsm={"X_pca": whole.obsm["X_pca"][rows]})
-        adata.uns["iroot"] = adata.obs["time"].argmin()
-        began = time.perf_counter()
+    def three_steps(adata: Any) -> None:
         trees, rounds = 5 + round(adata.n_obs**0.5 / 20), round(np.log2(adata.n_obs))  # as scanpy would choose
         search = Search(n_neighbors=15, n_trees=trees, n_iters=rounds, random_state=0)
         scanpy.pp.neighbors(adata, use_rep="X_pca", transformer=search)
         scanpy.tl.diffmap(adata)
         scanpy.tl.dpt(adata)
-    return time.perf_counter() - began, spearmanr(adata.obs["dpt_pseudotime"], adata.obs["time"]).statistic
+
+    vars(umap_)["fuzzy_simplicial_set"] = connect
+    warnings.simplefilter("ignore")
+    adata = scanpy.read_h5ad(source)
+    adata.uns["iroot"] = adata.obs["time"].argmin()
+    three_steps(adata)
+    adata.write_h5ad(output)
+    written = time.perf_counter()
+    three_steps(adata)
+    again = time.perf_counter() - written
+    return written - began, again, spearmanr(adata.obs["dpt_pseudotime"], adata.obs["time"]).statistic
 
 
 def by_command(source: Path, output: Path) -> tuple[float, float]:
@@ -95,11 +100,12 @@ def main() -> int:
         report.at_most(
             f"peak GiB in {seconds:.1f} s, for a matrix of {stored / GIB:.2f}", peak / GIB, 2 * stored / GIB + 1
         )
-        theirs, their_order = pool.submit(by_scanpy, source).result()
+        whole, steps, their_order = pool.submit(by_scanpy, source, Path(folder, "theirs.h5ad")).result()
     report.say(
         f"{annotated.obsm['ridge_lineages'].shape[1]} of 3 fates; order {order:.3f}, and DPT's {their_order:.3f}"
     )
-    report.at_most(f"time, {seconds:.1f} s over scanpy's {theirs:.1f} s", seconds / theirs, 1)
+    report.at_most(f"time, {seconds:.1f} s over scanpy's {whole:.1f} s from file to file", seconds / whole, 1)
+    report.at_most(f"time, over the {steps:.1f} s of scanpy's three steps alone", seconds / steps, 1)
     return report.status
 
 
