@@ -19,19 +19,22 @@ CACHED = 0.47  # the share of the track that each move returns to
 PAUSE_MS = 700  # between moves, as a hand would
 DRAG_STEPS, DRAG_STEP_MS = 100, 60
 
-#: Times a release of the mouse until its result has been painted, and a move until its sketch has.
+#: Times a release of the mouse until its picture has been painted, and a move until its sketch has. Release 1 has no
+#: sketches, and is done when it has its picture. This page stays busy until the verdict has come too.
 STOPWATCH = """() => {
   let released, moved;
   const painted = async () => { for (const _ of [1, 2]) await new Promise(requestAnimationFrame); };
   window.sketches = [];
   addEventListener("pointerup", (event) => (released = event.timeStamp), true);
   addEventListener("pointermove", (event) => (moved = event.timeStamp), true);
+  const line = document.getElementById("sketch-line");
   new MutationObserver(async () => {
-    if (document.body.dataset.activity !== "done") return;
+    const { stale, activity } = document.body.dataset;
+    if (line ? stale : activity !== "done") return;
+    if (line) await (await import("./assets/scripts/plots.js")).refresh();
     await painted();
     window.elapsed = (performance.now() - released) / 1000;
-  }).observe(document.body, { attributeFilter: ["data-activity"] });
-  const line = document.getElementById("sketch-line");
+  }).observe(document.body, { attributeFilter: [line ? "data-stale" : "data-activity"] });
   if (line) new MutationObserver(async () => {
     const [since, caption] = [moved, line.textContent];
     await painted();
@@ -56,7 +59,9 @@ def slide(tab: Tab, share: float, *, rests: bool = False) -> float:
     if rests:
         page.wait_for_timeout(PAUSE_MS)
     page.mouse.up()
-    return float(page.wait_for_function("window.elapsed", polling=100).json_value())
+    seconds = float(page.wait_for_function("window.elapsed", polling=100).json_value())
+    tab.done()
+    return seconds
 
 
 def release_times(tabs: list[Tab], moves: int) -> list[list[float]]:

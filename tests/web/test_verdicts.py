@@ -7,6 +7,7 @@ from ridgeviz import RidgeUnwrapper, analysis, load_dataset
 from ridgeviz.saved import read_analysis
 from ridgeviz.web.callbacks import draw
 from ridgeviz.web.drawing import Results
+from ridgeviz.web.jobs import work
 from ridgeviz.web.messages import CHECKING
 from ridgeviz.web.scenes import scene_of
 from ridgeviz.web.state import read_state
@@ -39,6 +40,16 @@ def test_the_picture_does_not_wait_for_the_verdict_and_one_job_gives_both(monkey
     assert "Checking the fit" in shown_verdict(early)
     assert "No fault found" in shown_verdict(late)
     assert str(early["figures"]) == str(late["figures"])
+
+
+def test_a_busy_server_skips_a_new_fits_verdict_but_never_one_whose_picture_has_since_been_evicted(monkeypatch):
+    order = {"task": "verdict", "query": "dataset=spiral&size=315"}
+    first = work.as_received(order)
+    assert (work.is_late_verdict(first), work.picture_alone(first)["task"]) == (False, "unwrap")
+    compute(Request.read(work.picture_alone(first)))
+    second = work.as_received(order)
+    monkeypatch.setattr(work.results(), "get", lambda key: None)
+    assert (work.is_late_verdict(second), work.picture_alone(second)["task"]) == (True, "verdict")
 
 
 def test_a_verdict_that_was_cancelled_leaves_the_picture_and_claims_nothing():

@@ -36,7 +36,7 @@ class BrokerJobs(PlainJobs, CeleryManager):
         return results().secret(generate)
 
     def call_job_fn(self, key: str, job_fn: Callable[..., Answer], args: Any, context: Any) -> str:
-        order = args[0]
+        order = work.as_received(args[0])
         with suppress(StoreError):  # the first poll reports the failure
             job_state.create(key, order)
             with reaching_redis() as redis:

@@ -72,7 +72,7 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         return results().secret(generate)
 
     def call_job_fn(self, key: str, job_fn: Callable[..., Answer], args: Any, context: Any) -> str:
-        job = _Job(args[0])
+        job = _Job(work.as_received(args[0]))
         try:
             job.memory = work.memory_needed(job.order)
             job.can_wait = work.is_late_verdict(job.order)

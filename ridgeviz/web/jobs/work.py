@@ -76,9 +76,22 @@ def is_spare(order: Any) -> bool:
     return isinstance(order, dict) and order.get("spare") is True
 
 
+def as_received(order: Any) -> Any:
+    """The order, with a note of whether it is a late verdict: one on a picture that is stored already.
+
+    That is decided once, on arrival. If the picture is evicted while the order waits, the job must still give its
+    verdict, or the page would order picture and verdict in turn for ever.
+    """
+    with suppress(InputError):
+        request = Request.read(order)
+        is_late = request.task == "verdict" and results().get(Request("unwrap", request.query).key) is not None
+        return order | {"late": is_late}
+    return order
+
+
 def is_late_verdict(order: Any) -> bool:
-    """Whether an order is for the verdict on a picture that the visitor has already. Other jobs go before it."""
-    return _picture_is_stored(order) is True
+    """Other jobs go before a late verdict, since its visitor has a picture to look at."""
+    return isinstance(order, dict) and order.get("late") is True
 
 
 def picture_alone(order: Any) -> Any:
@@ -86,16 +99,8 @@ def picture_alone(order: Any) -> Any:
 
     The page then orders the verdict again, unless the visitor has moved on.
     """
-    return order | {"task": "unwrap"} if _picture_is_stored(order) is False else order
-
-
-def _picture_is_stored(order: Any) -> bool | None:
-    """None if the order is not for a verdict."""
-    with suppress(InputError):
-        request = Request.read(order)
-        if request.task == "verdict":
-            return results().get(Request("unwrap", request.query).key) is not None
-    return None
+    is_new_fit = order["task"] == "verdict" and not is_late_verdict(order)
+    return order | {"task": "unwrap"} if is_new_fit else order
 
 
 def gave_way(order: Any) -> Answer:
