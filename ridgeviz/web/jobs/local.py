@@ -40,7 +40,6 @@ _log = logging.getLogger(__name__)
 class _Job:
     order: Any
     memory: float = 0
-    can_wait: bool = False  # whether it goes behind the other jobs in the queue
     status: Status | None = None  # None until it leaves the queue
     answer: Answer | None = None
     cancelled: bool = False
@@ -75,7 +74,6 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         job = _Job(work.as_received(args[0]))
         try:
             job.memory = work.memory_needed(job.order)
-            job.can_wait = work.is_late_verdict(job.order)
         except InputError as error:
             job.finish(work.refusal(job.order, error))
         with self._admitting:
@@ -95,7 +93,7 @@ class LocalJobs(PlainJobs, DiskcacheManager):
 
     def _waiting(self) -> list[_Job]:
         waiting = [job for job in list(self._jobs.values()) if not (job.status or job.answer)]
-        return sorted(waiting, key=lambda job: job.can_wait)
+        return sorted(waiting, key=lambda job: work.is_late_verdict(job.order))
 
     def _admit(self) -> None:
         """Start the waiting jobs that fit in memory.
@@ -108,7 +106,8 @@ class LocalJobs(PlainJobs, DiskcacheManager):
             for job in self._waiting():
                 if len(self._running) >= capacity.running_jobs():
                     return
-                if job.can_wait and sum(not other.answer for other in self._running) >= capacity.cores():
+                computing = sum(not other.answer for other in self._running)
+                if work.is_late_verdict(job.order) and computing >= capacity.cores():
                     return  # it would slow the pictures that are being computed
                 if job.memory > min(free, capacity.job_memory() - reserved):
                     reserved = reserved or job.memory
