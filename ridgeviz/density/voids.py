@@ -7,11 +7,13 @@ is no larger than at those places. If it is much larger at the midpoint, there i
 
 import numpy as np
 
+from ridgeviz.density.emptiness import surprise
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.types import Floats
 
 SPARE_NEIGHBOURS = 6  # k is at least log(n) + this, since random sampling leaves gaps of log(n) spacings on a curve
 FEATURE_SHARE = 1 / 12  # however few the points, this share of them is enough for an arm or a piece
+BALL = 0.45  # the radius of the ball that `emptiness` tests, as a share of the edge: it stays clear of both ends
 VOID = 2.0  # a `contrast` above this is a void: a chance gap on a curve gives less
 
 
@@ -46,3 +48,16 @@ class Voids:
         if usual is None:
             usual = np.minimum(self.radii(first), self.radii(second))
         return self.contrast(self.radii((first + second) / 2, count), usual)
+
+    def emptiness(self, first: Floats, second: Floats, dim: int) -> Floats:
+        """The `surprise` at how few points lie in a ball between each pair of places, on a manifold of this dimension.
+
+        The room per point in that ball is compared with the room among the k nearest points of the denser place.
+        """
+        radii = BALL * np.linalg.norm(second - first, axis=1, keepdims=True)
+        distances = self._index((first + second) / 2, self.count)[0]
+        spacings = np.minimum(np.sum(distances < radii, axis=1) + 1, self.count)
+        reach = np.minimum(distances[:, -1], radii[:, 0])  # a ball with over k points is measured by its inner k
+        usual = np.minimum(self.radii(first), self.radii(second)) + 1e-150
+        ratios = (reach / usual).clip(max=1e6) ** dim * self.count / spacings
+        return surprise(ratios, spacings, 2 * self.count)

@@ -32,6 +32,7 @@ LADDER_RATIO = (
 )  # the ratio of consecutive bandwidths on the ladder, unless that would take more than `MOST_RUNGS` steps
 MOST_RUNGS = 24
 CHANCE = 1.05  # a score is significant if score * sqrt(N) >= this. Shapeless data reach 0.7
+WIDE_SHEET_CHANCE = 0.525  # the same for a sheet in wide data, where all but the first eigenvalue lie close together
 CLEAR = 0.45  # a score this high is significant however small N is. Shapeless data reach 0.39
 RIVAL = 0.8  # take the first peak whose score is this share of the highest, since a wide kernel merges a helix's turns
 
@@ -42,6 +43,7 @@ class Ladder(NamedTuple):
     bandwidths: Floats
     scores: Floats
     effective_neighbours: Floats
+    chance: float = CHANCE
 
     def peak(self) -> float:
         """The bandwidth at which the data look most like a ridge, interpolated by a parabola in log(bandwidth).
@@ -73,7 +75,7 @@ class Ladder(NamedTuple):
 
     def _beyond_chance(self) -> Mask:
         """For each rung, whether its score or that of the next rung is significant."""
-        beyond = (self.scores * np.sqrt(self.effective_neighbours) >= CHANCE) | (self.scores >= CLEAR)
+        beyond = (self.scores * np.sqrt(self.effective_neighbours) >= self.chance) | (self.scores >= CLEAR)
         return beyond | np.r_[beyond[1:], False]
 
 
@@ -89,6 +91,10 @@ def rough_projector(dim: int) -> Projector:
     return Projector(dim, tol=0.03, max_iter=6)
 
 
+def chance_level(cloud: Cloud, dim: int) -> float:
+    return WIDE_SHEET_CHANCE if cloud.wide and dim > 1 else CHANCE
+
+
 def score_ladder(cloud: Cloud, dim: int, context: Context) -> Ladder:
     """Project a few points at each bandwidth, and score the mean eigenvalue gap where they land."""
     probes = cloud.sample(PROBES)
@@ -97,7 +103,8 @@ def score_ladder(cloud: Cloud, dim: int, context: Context) -> Ladder:
         landed = rough_projector(dim)(density, cloud.points[probes] / bandwidth)
         score = np.average(eigenvalue_gap(landed.eigenvalues, dim), weights=cloud.masses[probes])
         rungs.append((bandwidth, score, np.median(np.exp(landed.log_density)) * cloud.masses.sum()))
-    return Ladder(*np.transpose(rungs))
+    bandwidths, scores, effective_neighbours = np.transpose(rungs)
+    return Ladder(bandwidths, scores, effective_neighbours, chance_level(cloud, dim))
 
 
 def _densities(cloud: Cloud, dim: int, context: Context) -> Iterator[tuple[float, KernelDensity]]:

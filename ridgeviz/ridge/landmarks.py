@@ -22,6 +22,9 @@ CLUTTER_MARGIN = (
     4.0  # a factor on the clutter's level: most clutter goes undetected, near the ridge or on its own ridges
 )
 STEP_TOLERANCE = (0.15, 0.1)  # (a, b): one end of an edge may lie a + b * length off the ridge through the other end
+LONGEST_TOLERATED = 2.5  # that tolerance stops growing at this length, or a slanting edge could reach the next layer
+OWN_TANGENTS = 6.0  # a sheet's landmark needs this many effective neighbours for tangents of its own
+BORROWING_WIDTH = 2.0  # in local bandwidths: the standard deviation of the weights with which it borrows tangents
 LEAST_SUPPORT = 0.4  # a landmark is kept if its support is at least this share of the best in its surroundings
 
 
@@ -51,6 +54,22 @@ def above_clutter(graph: RidgeGraph, prominence: Floats, clutter: Floats, clutte
     return prominence >= min(CLUTTER_MARGIN * (level + np.sqrt(level)), weighted_median(prominence, graph.masses) / 2)
 
 
+def borrowed_tangents(graph: RidgeGraph, near: Ints, gaps: Floats, effective_neighbours: Floats) -> Floats:
+    """The tangents of a sheet's landmarks. One with few points under its kernel takes the mean of those around it.
+
+    Its own would point at whichever points happen to be nearest, even on the next layer. The mean is that of the
+    projections on the tangent spaces, weighted by (eigenvalue gap)^2 and by nearness.
+    """
+    lone = effective_neighbours < OWN_TANGENTS
+    near = near[lone]
+    spans = norms(graph.points[near] - graph.points[lone, None]) / graph.scales[lone, None]
+    weights = (gaps[near] + 1e-3) ** 2 * np.exp(-((spans / BORROWING_WIDTH) ** 2) / 2)
+    projections = np.einsum("nk,nkid,nkjd->nij", weights, graph.tangents[near], graph.tangents[near])
+    tangents = graph.tangents.copy()
+    tangents[lone] = np.linalg.eigh(projections)[1][:, :, : -graph.dim - 1 : -1]
+    return tangents
+
+
 def supported(graph: RidgeGraph, near: Ints, gaps: Floats) -> Mask:
     """Which landmarks of a sheet agree with those around them. `near` has each one's surroundings, with itself first.
 
@@ -78,7 +97,7 @@ def agreement(graph: RidgeGraph, edges: Ints) -> Floats:
     # On an arc, the chord's normal components at the two ends cancel. What remains is the step between two layers.
     step = norms(across(chords, first) + across(chords, second)) / 2
     # A turn by an angle t moves a point one bandwidth ahead by sin(t) / 2, so one tolerance serves for steps and turns.
-    tolerance = STEP_TOLERANCE[0] + STEP_TOLERANCE[1] * norms(chords)
+    tolerance = STEP_TOLERANCE[0] + STEP_TOLERANCE[1] * norms(chords).clip(max=LONGEST_TOLERATED)
     misfits = (step**2 + squared_sines(first, second) / 4) / tolerance**2
     typical = np.median(misfits) if len(edges) else 0
     return np.exp(-misfits / max(1, typical) / 2)

@@ -21,12 +21,15 @@ NEIGHBOURS = 10  # the k of the k-NN graph. Two clusters with 2 k edges between 
 LEAST_CLUSTERS = 20  # fewer clusters could not follow a curve
 
 
-def linked(landmarks: RidgeGraph, data: Floats, voids: Voids, thickness: float) -> RidgeGraph:
+def linked(landmarks: RidgeGraph, data: Floats, voids: Voids, thickness: float, blur: float) -> RidgeGraph:
     """A connected graph of the landmarks, whose edges are confident where the data link their ends.
 
     On a thin curve, chance leaves gaps with no links. So a short edge that continues the tangents at both its ends is
     confident too, unless it lies in a void. That confidence is divided by (1 + thickness)^2, where `thickness` is the
     data's mean squared distance from the ridge, in bandwidths.
+
+    Links say most in a blurred cloud. On a thin, sparse curve they mislead: one cluster may span two turns of a spiral,
+    while the nearest landmarks are the right ones. So the confidence is raised to the power `blur`, from 0 to 1.
     """
     centres, clusters = _k_means(data, max(len(data) // (2 * voids.count), LEAST_CLUSTERS))
     own = Neighbours(centres).nearest(landmarks.points)[1]
@@ -47,7 +50,7 @@ def linked(landmarks: RidgeGraph, data: Floats, voids: Voids, thickness: float) 
     radii = voids.radii(landmarks.points) / landmarks.scales
     in_void = radii > VOID * weighted_median(radii, landmarks.masses)
     by_tangents[in_void[edges].any(axis=1)] = 0
-    return landmarks.joined(edges, np.maximum(by_links, by_tangents))
+    return landmarks.joined(edges, np.maximum(by_links, by_tangents) ** blur)
 
 
 def _k_means(data: Floats, count: int) -> tuple[Floats, Ints]:

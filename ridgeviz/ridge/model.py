@@ -19,10 +19,16 @@ from ridgeviz.ridge.cloud import FEW, Cloud, workable
 from ridgeviz.ridge.field import BandwidthField
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.inliers import inlier_weights
-from ridgeviz.ridge.landmarks import above_clutter, choose_landmarks, supported
+from ridgeviz.ridge.landmarks import above_clutter, borrowed_tangents, choose_landmarks, supported
 from ridgeviz.ridge.projection import Projector, eigenvalue_gap
 from ridgeviz.ridge.scales import ALONE, LEAST_NEIGHBOURS, SURROUNDINGS
+from ridgeviz.ridge.spacing import Spacing
 from ridgeviz.types import Arrays, Floats, Ints, Mask, Matrix, Progress, silent
+
+BLURRED_GAP, THIN_GAP = (
+    0.5,
+    0.75,
+)  # mean eigenvalue gaps: clouds of cells are under the first, drawn curves over the second
 
 
 class Landing(NamedTuple):
@@ -170,6 +176,15 @@ class Ridge:
         covered = np.median(self.effective_neighbours) * len(sample.points) / len(self.cloud.points)
         return Voids(sample.points / self.frame.unit, covered)
 
+    @cached_property
+    def spacing(self) -> Spacing:
+        return Spacing(self.fitted.starts, self.fitted.points, self.cloud.masses, self.inliers)
+
+    @cached_property
+    def blur(self) -> float:
+        """From 0 where the data follow a thin curve, to 1 where they are a cloud about as wide as the kernel."""
+        return float(np.interp(np.average(self.gaps, weights=self.inlier_masses), [BLURRED_GAP, THIN_GAP], [1, 0]))
+
     def landmarks(self) -> RidgeGraph:
         """The landmarks that lie on the manifold, with no edges yet."""
         chosen = self._chosen
@@ -179,6 +194,9 @@ class Ridge:
         if self.dim == self.frame.kept:
             return graph
         gaps = np.where(fitted.converged, self.gaps, 0)[chosen].clip(0)
+        if not graph.is_skeleton and not self.cloud.wide:  # in wide data the neighbours' tangents are no better
+            tangents = borrowed_tangents(graph, self._near, gaps, self.effective_neighbours[chosen])
+            graph = replace(graph, tangents=tangents)
         # A curve has no tangent at a corner or a junction, so its spurs are pruned later, by `find_skeleton`.
         kept = np.ones(len(chosen), bool) if graph.is_skeleton else supported(graph, self._near, gaps)
         clutter = ~self.inliers

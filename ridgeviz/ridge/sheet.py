@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ridgeviz.density.emptiness import SIGNIFICANT
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.density.voids import VOID, Voids
+from ridgeviz.density.voids import Voids
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.landmarks import agreement, neighbour_edges, substantial
 from ridgeviz.ridge.necks import false_necks
@@ -18,9 +19,9 @@ def sheet_graph(landmarks: RidgeGraph, voids: Voids, effective_neighbours: float
     edges = neighbour_edges(Neighbours(landmarks.origins), NEIGHBOURS)
     neighbours = landmarks.joined(edges, agreement(landmarks, edges).clip(LEAST_CONFIDENCE))
     long = neighbours.spans > NEAR
-    crosses_void = np.zeros(len(edges), bool)
-    crosses_void[long] = voids.between(*landmarks.points[edges[long].T]) > VOID
-    linked = neighbours.subgraph(edges=~crosses_void)
+    crosses_gap = np.zeros(len(edges), bool)
+    crosses_gap[long] = voids.emptiness(*landmarks.points[edges[long].T], dim=landmarks.dim) > SIGNIFICANT
+    linked = neighbours.subgraph(edges=~crosses_gap)
 
     # A patch with fewer points than a typical kernel covers is a group of outliers, unless it is much of the data.
     least = max(voids.handful, min(effective_neighbours, FEW_POINTS * landmarks.masses.sum()))

@@ -1,0 +1,105 @@
+"""Tell the arms of a skeleton from its spurs. Lengths are in the typical bandwidth.
+
+The ridge grows a spur at each corner, and wherever noise gathers. A side chain is an arm only if it holds
+`Voids.handful` points, and the data have the void that an arm implies, between it and the rest.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ridgeviz.density.voids import Voids
+from ridgeviz.geometry import norms
+from ridgeviz.ridge import forests
+from ridgeviz.ridge.graph import RidgeGraph
+from ridgeviz.ridge.scales import SAME_PLACE, SURROUNDINGS
+from ridgeviz.types import Floats, Ints, Mask
+
+OPENING = 1.3  # an arm needs this `Voids.contrast` beside it. Beside the spur at a corner it is 0.6 to 1.15
+LONGEST_SPUR = 6.0  # times the larger of the bandwidth and the k-NN distance: a chain that reaches farther is an arm
+
+
+def without_spurs(graph: RidgeGraph, voids: Voids) -> Mask:
+    """The landmarks of the `_backbone`, and of each side chain that is an arm."""
+    chosen = _backbone(graph)
+    usual = _usual_radii(graph, voids)
+    pieces = graph.components()
+    for chain, base in _side_chains(graph, chosen):
+        if chosen[base] and graph.masses[chain].sum() >= voids.handful:
+            rest = chosen & (pieces == pieces[base])
+            chosen[chain] = _stands_clear(graph.landmarks(chain), graph.points[rest], usual[rest], voids)
+    return chosen
+
+
+def without_twigs(graph: RidgeGraph, least: float) -> Mask:
+    """The landmarks of the `_backbone`, and of each side chain that weighs `least` with all that hangs on it."""
+    chosen = _backbone(graph)
+    carried = np.zeros(len(chosen))  # by each landmark, in the side chains that begin there
+    for chain, base in reversed(list(_side_chains(graph, chosen))):
+        mass = graph.masses[chain].sum() + carried[chain].sum()
+        carried[base] += mass
+        chosen[chain] = mass >= least
+    return chosen
+
+
+def _side_chains(graph: RidgeGraph, backbone: Mask) -> Iterator[tuple[Ints, int]]:
+    """Each chain off the backbone, from its tip inwards, and the landmark that it hangs on. The longest come first."""
+    depths, parents = forests.grow_forest(graph.matrix(discounted_spans(graph)), np.flatnonzero(backbone))
+    tips = np.flatnonzero((graph.degrees() == 1) & ~backbone)
+    seen = backbone.copy()
+    for tip in tips[np.argsort(-depths[tips], kind="stable")]:
+        chain = [tip]
+        while not seen[parents[chain[-1]]]:
+            chain.append(parents[chain[-1]])
+        seen[chain] = True
+        yield np.array(chain), int(parents[chain[-1]])
+
+
+def discounted_spans(graph: RidgeGraph) -> Floats:
+    """sqrt(span * mass) for each edge, so that the longest path does not end in a chain of outliers."""
+    masses = np.minimum(graph.masses, np.median(graph.masses))  # capped, so that a dense cluster does not attract it
+    return np.sqrt(graph.spans * masses[graph.edges].mean(axis=1))
+
+
+def _backbone(graph: RidgeGraph) -> Mask:
+    """The loops and the paths between them; in a piece with no loop, its longest path."""
+    core = graph
+    while True:  # remove the edges at tips until there are no tips
+        inner = (core.degrees() > 1)[core.edges].all(axis=1)
+        if inner.all():
+            break
+        core = core.joined(core.edges[inner])
+    chosen = core.degrees() > 0
+    pieces = graph.components()
+    paths = forests.longest_paths(graph.matrix(discounted_spans(graph)), pieces, graph.masses)
+    for path, looped in zip(paths, np.bincount(pieces, chosen), strict=True):
+        if not looped:
+            chosen[path] = True
+    return chosen
+
+
+def _usual_radii(graph: RidgeGraph, voids: Voids) -> Floats:
+    """The mean distance to the `handful`-th nearest point, over each landmark's surroundings."""
+    near = graph.index(graph.points, SURROUNDINGS)[1]
+    radii = np.average(voids.radii(graph.points, voids.handful)[near], axis=1, weights=graph.masses[near])
+    return np.maximum(radii, SAME_PLACE * graph.scales)
+
+
+def _stands_clear(chain: RidgeGraph, rest: Floats, usual: Floats, voids: Voids) -> bool:
+    """Whether a side chain is an arm: a void separates it from the `rest` of the skeleton, or it is very long.
+
+    The chain begins at its tip. The spur at a corner has no void beside it, since the corner's two sides run on to its
+    tip. Nor has a chain that lies within the cloud's width. The stem of a narrow fork has no void beside it either,
+    but is longer than any spur.
+    """
+    inner = np.searchsorted(chain.masses.cumsum(), voids.handful / 2)  # the very end is in the tail of the noise
+    farthest = inner + cdist(chain.points[inner:], rest).min(axis=1).argmax()
+    place = chain.points[farthest]
+    scale = chain.scales[farthest]
+    distances = norms(rest - place)
+    near = distances <= 2 * distances.min()  # up to 60 degrees to each side of a straight stem
+    # A spur forms where the corner's sides are within a bandwidth of it, so a void half that wide is no sign of an arm.
+    own = max(np.average(voids.radii(chain.points, voids.handful), weights=chain.masses), scale / 2)
+    contrasts = voids.between(rest[near], place, np.maximum(usual[near], own), voids.handful)
+    return bool(contrasts.mean() > OPENING or distances.min() > LONGEST_SPUR * max(own, scale))
