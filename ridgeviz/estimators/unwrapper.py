@@ -64,7 +64,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         True if every check passed. That is no proof: some wrong results pass.
     checks_ : dict of str to (float, float)
         Each check's value and limit. It fails if the value is above the limit. The checks are "voids", "isotropy",
-        "bias", "folds" and "jumps", with "drift" for a curve and "strain" for a sheet.
+        "noise", "bias", "folds" and "jumps", with "bridges" and "drift" for a curve and "strain" for a sheet.
     suggested_bandwidth_ : float or None
         If a check failed: a bandwidth at which every check passed, if one was found.
     notes_ : tuple of str

@@ -1,17 +1,20 @@
 """Tests of a ridge against its own data, which need no flat coordinates. Lengths are in the typical bandwidth.
 
-They are for reporting only. Nothing that chooses a bandwidth or a layout may use them, since it would then be tuned to
-pass them.
+They are for reporting only: no step of a fit reads a check or its limit. But `isotropy` is the score that chooses the
+bandwidth, and `bridges` is the test that shapes a skeleton, so an automatic fit passes those two more easily.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.density.emptiness import SIGNIFICANT
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.voids import VOID, Voids
-from ridgeviz.geometry import norms
+from ridgeviz.geometry import norms, points_along
+from ridgeviz.ridge.gaps import GapTest
 from ridgeviz.ridge.ladder import CLEAR, LADDER_RATIO
+from ridgeviz.ridge.locating import OnCurve
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.scales import NEAR, SAME_PLACE, SURROUNDINGS
@@ -22,6 +25,12 @@ LEAST_GAP = 0.23  # a ridge's mean eigenvalue gap is above this. Real cells give
 CHANCE_GAP = 0.75  # N points from a shapeless cloud have an eigenvalue gap of up to CHANCE_GAP / sqrt(N)
 MOST_IN_VOIDS = 0.1  # the share of the points whose foot may lie in a void
 BIAS_NEIGHBOURS = 5  # their residuals predict a point's own. Few, so as to detect waves narrower than the kernel
+MOST_NOISE = 0.8  # the limit of the noise check. Automatic fits have 0.2 to 0.3, and the thickest clouds 0.5
+AS_DENSE = 1.5  # an outlier is part of the noise if its k-NN distance is under this times that of the median inlier
+#: The limits of the bridges check, in nats, for a thin curve and for a blurred cloud, whose points lie in clumps.
+THIN_BRIDGE, BLURRED_BRIDGE = 2.5, 8.0
+SHORTEST_BRIDGE = 2.0  # local bandwidths: over a shorter gap the kernels on its two sides overlap
+BRIDGEHEAD = 5  # the points that are marked at each end of a bridge
 MOST_BIAS = 0.23  # the limit of the bias check. A thick, bent cloud such as the Frey faces gives 0.2
 
 
@@ -41,10 +50,11 @@ class Check(NamedTuple):
 
 
 def ridge_checks(manifold: Manifold) -> list[Check]:
-    """The three checks of a ridge. Data that fill their space are their own ridge, and get no checks."""
+    """The checks of a ridge. Data that fill their space are their own ridge, and get no checks."""
     if manifold.ridge.dim == manifold.ridge.frame.kept:
         return []
-    return [_voids(manifold), _isotropy(manifold), _bias(manifold)]
+    checks = [_voids(manifold), _isotropy(manifold), _noise(manifold), _bias(manifold)]
+    return [*checks, _bridges(manifold)] if manifold.graph.is_skeleton else checks
 
 
 def _isotropy(manifold: Manifold) -> Check:
@@ -91,12 +101,12 @@ def _bias(manifold: Manifold) -> Check:
         value = sum(o . m) / sum(o . o + SAME_PLACE^2)
         limit = MOST_BIAS,  or 2 MOST_BIAS without the bias correction
 
-    o is a point's residual from its foot, in local bandwidths and shortened to at most `NEAR`. m is the mean o of the
-    `BIAS_NEIGHBOURS` other points whose feet are nearest.
+    o is a point's residual from the ridge, in local bandwidths and shortened to at most `NEAR`. m is the mean o of the
+    `BIAS_NEIGHBOURS` other points whose places on the ridge are nearest.
     """
     ridge = manifold.ridge
-    rows = _inliers_and_dense_outliers(manifold)
-    feet = manifold.fitted.feet[rows]
+    rows = _inliers_and_dense_outliers(manifold, 1)
+    feet = _nearest_places(manifold, rows)
     offsets = (ridge.fitted.starts[rows] - feet) / ridge.fitted.scales[rows, None]
     offsets /= np.maximum(norms(offsets) / NEAR, 1)[:, None]  # capped, so that a few outliers do not dominate
     index = Neighbours(feet)
@@ -108,13 +118,64 @@ def _bias(manifold: Manifold) -> Check:
     return Check("bias", float(shared.sum() / squares.sum()), limit, "the ridge misses detail", rows, excess)
 
 
-def _inliers_and_dense_outliers(manifold: Manifold) -> Ints:
-    """The checked inliers, and the outliers that lie as densely as the median inlier: those are shape, not clutter."""
+def _noise(manifold: Manifold) -> Check:
+    """Test whether the kernel is narrower than the noise. The ridge then wanders through it, and comes out too long.
+
+        value = mean(r) / sqrt(D - d)
+        limit = MOST_NOISE
+
+    r is a point's distance from its foot, in local bandwidths. Such a ridge takes much of the noise for clutter, so
+    the outliers that lie densely count too.
+    """
+    ridge = manifold.ridge
+    rows = _inliers_and_dense_outliers(manifold, AS_DENSE)
+    distances = norms(ridge.fitted.starts[rows] - manifold.fitted.feet[rows]) / ridge.fitted.scales[rows]
+    widths = (distances / np.sqrt(ridge.frame.kept - ridge.dim)).clip(max=NEAR)  # so that a few do not dominate
+    finding = "the kernel is narrower than the noise"
+    return Check("noise", float(widths.mean()), MOST_NOISE, finding, rows, widths - MOST_NOISE)
+
+
+def _bridges(manifold: Manifold) -> Check:
+    """Test whether a stretch of a curve carries no data. No point lands there, so the other checks cannot see it.
+
+        value = the greatest surprise - price + SIGNIFICANT, over the gaps of `ridge.gaps`, or 0
+        limit = THIN_BRIDGE, rising to BLURRED_BRIDGE with the cloud's blur
+
+    That is the surprise at the emptiest stretch, less what the number of stretches explains. The points concerned are
+    those at its two ends.
+    """
+    ridge, graph = manifold.ridge, manifold.graph
+    rows = manifold.checked_inliers
+    limit = float(np.interp(ridge.blur, [0, 1], [THIN_BRIDGE, BLURRED_BRIDGE]))
+    feet = Neighbours(manifold.fitted.feet[rows])
+    values = np.zeros(len(rows))
+    for run, _, gaps in GapTest.of(graph, ridge.spacing).along_runs(graph):
+        is_long = gaps.ends - gaps.starts > SHORTEST_BRIDGE * graph.scales[run].mean()
+        ends = points_along(graph.points[run], np.r_[gaps.starts[is_long], gaps.ends[is_long]])
+        surprises = np.tile((gaps.surprises - gaps.prices + SIGNIFICANT)[is_long], 2)
+        np.maximum.at(values, feet(ends, BRIDGEHEAD)[1], surprises[:, None])
+    return Check("bridges", float(values.max()), limit, "the ridge bridges a gap with no data", rows, values - limit)
+
+
+def _nearest_places(manifold: Manifold, rows: Ints) -> Floats:
+    """The feet of some points, but none past the tip of a curve: a curve that ends too soon misses what lies there."""
+    location, graph = manifold.fitted, manifold.graph
+    if not isinstance(location, OnCurve):
+        return location.feet[rows]
+    segments = location.segments[rows]
+    return graph.points[graph.edges[segments, 0]] + location.shares[rows, None].clip(0, 1) * graph.chords[segments]
+
+
+def _inliers_and_dense_outliers(manifold: Manifold, factor: float) -> Ints:
+    """The checked inliers, and the outliers whose k-NN distance is at most `factor` times the median inlier's.
+
+    Points that lie so densely are no clutter.
+    """
     rows = manifold.ridge.cloud.checked_rows
     fitted = manifold.ridge.fitted
     radii = Neighbours(fitted.starts[rows]).others(BIAS_NEIGHBOURS)[0][:, -1] / fitted.scales[rows]
     is_inlier = np.isin(rows, manifold.checked_inliers)
-    return rows[is_inlier | (radii <= np.median(radii[is_inlier]))]
+    return rows[is_inlier | (radii <= factor * np.median(radii[is_inlier]))]
 
 
 def concerned(ridge: Ridge, check: Check) -> Mask:

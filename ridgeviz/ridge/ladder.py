@@ -27,13 +27,11 @@ from ridgeviz.types import Floats, Mask
 
 NEIGHBOUR = 12  # the paper's rule takes the mean distance to this neighbour
 PROBES = 300  # points projected at each bandwidth of the ladder
-LADDER_RATIO = (
-    2**0.5
-)  # the ratio of consecutive bandwidths on the ladder, unless that would take more than `MOST_RUNGS` steps
+LADDER_RATIO = 2**0.5  # between consecutive bandwidths, unless that would take more than `MOST_RUNGS` steps
 MOST_RUNGS = 24
 CHANCE = 1.05  # a score is significant if score * sqrt(N) >= this. Shapeless data reach 0.7
-WIDE_SHEET_CHANCE = 0.525  # the same for a sheet in wide data, where all but the first eigenvalue lie close together
 CLEAR = 0.45  # a score this high is significant however small N is. Shapeless data reach 0.39
+FAINT = 0.2  # a score below this is no ridge to follow. Clusters give 0.15, and clouds of cells 0.25 or more
 RIVAL = 0.8  # take the first peak whose score is this share of the highest, since a wide kernel merges a helix's turns
 
 
@@ -43,20 +41,20 @@ class Ladder(NamedTuple):
     bandwidths: Floats
     scores: Floats
     effective_neighbours: Floats
-    chance: float = CHANCE
 
     def peak(self) -> float:
         """The bandwidth at which the data look most like a ridge, interpolated by a parabola in log(bandwidth).
 
         The candidates are the local maxima that reach half of the highest score. A few points always lie along some
         line, so if any candidates are significant, at their own rung or the next, the others are dropped. In sparse
-        data none may be significant, and then all are kept.
+        data none may be significant, and then all are kept. So are they if every score is `FAINT`, as among clusters:
+        a wide kernel then finds no ridge either, and only moves the points farther.
         """
         scores = self.scores
         peaks = 1 + np.flatnonzero((scores[1:-1] > scores[:-2]) & (scores[1:-1] >= scores[2:]))
         peaks = peaks[scores[peaks] >= scores.max() / 2]
         significant = self._beyond_chance()[peaks]
-        if significant.any():
+        if significant.any() and scores.max() >= FAINT:
             peaks = peaks[significant]
         if not len(peaks):
             return float(self.bandwidths[scores.argmax()])
@@ -75,7 +73,7 @@ class Ladder(NamedTuple):
 
     def _beyond_chance(self) -> Mask:
         """For each rung, whether its score or that of the next rung is significant."""
-        beyond = (self.scores * np.sqrt(self.effective_neighbours) >= self.chance) | (self.scores >= CLEAR)
+        beyond = (self.scores * np.sqrt(self.effective_neighbours) >= CHANCE) | (self.scores >= CLEAR)
         return beyond | np.r_[beyond[1:], False]
 
 
@@ -91,10 +89,6 @@ def rough_projector(dim: int) -> Projector:
     return Projector(dim, tol=0.03, max_iter=6)
 
 
-def chance_level(cloud: Cloud, dim: int) -> float:
-    return WIDE_SHEET_CHANCE if cloud.wide and dim > 1 else CHANCE
-
-
 def score_ladder(cloud: Cloud, dim: int, context: Context) -> Ladder:
     """Project a few points at each bandwidth, and score the mean eigenvalue gap where they land."""
     probes = cloud.sample(PROBES)
@@ -103,8 +97,7 @@ def score_ladder(cloud: Cloud, dim: int, context: Context) -> Ladder:
         landed = rough_projector(dim)(density, cloud.points[probes] / bandwidth)
         score = np.average(eigenvalue_gap(landed.eigenvalues, dim), weights=cloud.masses[probes])
         rungs.append((bandwidth, score, np.median(np.exp(landed.log_density)) * cloud.masses.sum()))
-    bandwidths, scores, effective_neighbours = np.transpose(rungs)
-    return Ladder(bandwidths, scores, effective_neighbours, chance_level(cloud, dim))
+    return Ladder(*np.transpose(rungs))
 
 
 def _densities(cloud: Cloud, dim: int, context: Context) -> Iterator[tuple[float, KernelDensity]]:

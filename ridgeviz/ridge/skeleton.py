@@ -21,7 +21,9 @@ from ridgeviz.ridge.scales import NEAR, SPACING
 from ridgeviz.ridge.spacing import Spacing
 from ridgeviz.ridge.spurs import without_spurs, without_twigs
 
-EDITS = 2  # rounds of cuts and joins. Closing a loop can turn a tip into a junction, which changes the price of a gap
+#: Rounds of joins, with cuts before and after each. Closing a loop can turn a tip into a junction, or a spur into part
+#: of the curve, and a cut makes new tips.
+JOINS = 2
 
 
 def find_skeleton(candidates: RidgeGraph, spacing: Spacing, voids: Voids, blur: float) -> RidgeGraph:
@@ -30,7 +32,7 @@ def find_skeleton(candidates: RidgeGraph, spacing: Spacing, voids: Voids, blur: 
     shape = spanning_tree(candidates)
     # Spurs are not pruned yet: a piece that lies close beside another would pass for one.
     kept = without_twigs(shape, voids.handful)
-    for done in range(EDITS):
+    for done in range(JOINS + 1):
         tested = kept[shape.edges].all(axis=1)
         empty = tested.copy()
         empty[tested] = test.empty_edges(shape.subgraph(edges=tested), blur)
@@ -43,7 +45,7 @@ def find_skeleton(candidates: RidgeGraph, spacing: Spacing, voids: Voids, blur: 
 
         kept = without_spurs(shape, voids)
         tips = np.flatnonzero(kept)[shape.subgraph(nodes=kept).degrees() == 1]
-        joined = with_joins(shape, candidates, tips, test, voids)
+        joined = with_joins(shape, candidates, tips, test, voids) if done < JOINS else shape
         if len(joined.edges) == len(shape.edges):
             break
         shape, kept = joined, without_spurs(joined, voids)

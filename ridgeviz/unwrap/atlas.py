@@ -27,8 +27,6 @@ class Atlas(Protocol):
     topology: Topology
     #: For each closed part, the translations that close it, as rows.
     periods: dict[int, Floats]
-    #: RMS misfit of the edges / RMS length of the edges, for a sheet from `lay_by_tangents`. Otherwise it is 0.
-    strain: float
 
     @property
     def landmarks(self) -> Placement: ...
@@ -43,7 +41,6 @@ class GlobalAtlas(ABC):
     topology: Topology
     positions: Floats  # (L, d)
     periods: dict[int, Floats] = field(default_factory=dict)
-    strain: float = 0.0
 
     @property
     def landmarks(self) -> Placement:

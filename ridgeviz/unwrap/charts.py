@@ -31,8 +31,6 @@ class Flow(NamedTuple):
 class Charts:
     """An atlas: where each mode's chart lies in the flat coordinates, and which way it faces."""
 
-    strain = 0.0
-
     def __init__(self, basins: Basins, topology: Topology, references: Ints):
         """`references` holds, for each mode, the reference mode of its part."""
         self.ridge = basins.ridge

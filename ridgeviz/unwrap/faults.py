@@ -15,8 +15,8 @@ from ridgeviz.ridge.ladder import LADDER_RATIO, rough_projector
 from ridgeviz.ridge.locating import OnCurve, on_curve
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.model import Ridge
-from ridgeviz.ridge.scales import NEAR
-from ridgeviz.types import Floats, Ints
+from ridgeviz.ridge.scales import LEAST_NEIGHBOURS, NEAR
+from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.along import AlongSkeleton
 from ridgeviz.unwrap.flattening import Flattening
 from ridgeviz.unwrap.neighbourhoods import NEIGHBOURHOOD, Space
@@ -25,7 +25,8 @@ CURVE_FOLDS, SHEET_FOLDS = 4.5, 1.75  # limits of folds. Noise alone gives the F
 CURVE_JUMPS, SHEET_JUMPS = 0.0025, 0.008  # limits of jumps. A seam across a sheet gives 0.01, a loop's cut far less
 DETOUR = 3.0  # beside a sharp corner, the path along the ridge may be this many times the straight distance
 FAR = 0.2  # a jump exceeds the allowed detour by at least this share of the RMS distance between points in the result
-MOST_STRAIN = 0.22  # the limit of strain. A hemisphere has 0.13, a torus under 0.2, and a whole sphere 0.25 or more
+MOST_STRAIN = 0.22  # the limit of strain. A hemisphere has 0.14, and a whole sphere 0.29 or more
+ORIGINS = 12  # the points from which distances are measured, to compare two curves or to size a result
 MOST_DRIFT = 0.3  # the limit of drift. A short cut across one turn of a coil gives more than this
 
 
@@ -79,11 +80,10 @@ def _jumps(flattening: Flattening) -> Check:
 
 
 def _strain(flattening: Flattening) -> Check:
-    """strain = sqrt(sum_e w_e |u_j - u_i - s_e|^2 / sum_e w_e l_e^2), over the uncut edges e = (i, j) of the graph.
+    """strain = sqrt(sum_e w_e (|u_j - u_i| - l_e)^2 / sum_e w_e l_e^2), over the uncut edges e = (i, j) of the graph.
 
-    u is a landmark's flat position, s_e is the edge written in the aligned tangent frames, and l_e is its length. The
-    weight is w_e = trust_e * min(mass_i, mass_j) / h_e^2, where h_e is the local bandwidth. `lay_by_tangents` computes
-    the strain, and it is 0 for a sheet that was laid flat by any other means.
+    u is a landmark's flat position, and l_e is the edge's length. The weight is w_e = trust_e * min(mass_i, mass_j) /
+    h_e^2, where h_e is the local bandwidth. It is measured in this way for every layout and every method.
 
     The fault is located at the points i where |median_j (f(i, j) / d(i, j)) - 1| > MOST_STRAIN, with j over the nearest
     neighbours of i in the data.
@@ -93,7 +93,12 @@ def _strain(flattening: Flattening) -> Check:
     everyone = np.arange(len(rows))
     near = data.neighbours(everyone, NEIGHBOURHOOD)
     ratios = np.median(flat.distances(everyone, near) / data.distances(everyone, near), axis=1)
-    strain = float(flattening.atlas.strain)
+    graph = flattening.atlas.topology.graph
+    first, second = flattening.atlas.landmarks.coordinates[graph.edges.T]
+    weights = graph.trust * graph.masses[graph.edges].min(axis=1) / graph.edge_scales**2
+    strain = float(
+        np.sqrt(weights @ (norms(second - first) - graph.lengths) ** 2 / (weights @ graph.lengths**2 + 1e-300))
+    )
     finding = "lengths are far from true"
     return Check("strain", strain, MOST_STRAIN, finding, rows, np.abs(ratios - 1) - MOST_STRAIN)
 
@@ -102,8 +107,10 @@ def _drift(manifold: Manifold, context: Context) -> Check:
     """drift = |A / |A| - B / |B||, in the Frobenius norm.
 
     A holds the distances along the curve from a few inliers to all n of them, at the bandwidth h. B holds the same
-    distances along the curve that is fitted at h / sqrt(2). Only the shape of that narrower curve matters, so it is
-    fitted with a loose tolerance and no bias correction.
+    distances along the curve that is fitted at h / sqrt(2). Only the shape of that other curve matters, so it is fitted
+    with a loose tolerance and no bias correction. Distances between pieces are left out: no curve leads there.
+
+    If the narrower kernel would hold too few points to show any course, the other curve is fitted at h sqrt(2).
 
     The fault is located at the points j where sqrt(n) * |column j of (A / |A| - B / |B|)| > MOST_DRIFT.
     """
@@ -111,25 +118,30 @@ def _drift(manifold: Manifold, context: Context) -> Check:
     rows = manifold.checked_inliers
     sample = ridge.cloud.thinned
     quiet = Context(context.n_jobs)
-    narrower = Manifold(Ridge(sample, ridge.bandwidth / LADDER_RATIO, ridge.field, rough_projector(1), False, quiet))
+    is_sparse = np.median(ridge.effective_neighbours) < LEAST_NEIGHBOURS
+    factor = LADDER_RATIO if is_sparse else 1 / LADDER_RATIO
+    other = Manifold(Ridge(sample, ridge.bandwidth * factor, ridge.field, rough_projector(1), False, quiet))
     sample_rows = rows if sample is ridge.cloud else np.searchsorted(sample.rows, rows)
-    routes = Routes(narrower.graph, np.vstack([narrower.routes.links, _breaks(narrower, manifold)]))
-    changes = _relative_distances(manifold, manifold.routes, rows) - _relative_distances(narrower, routes, sample_rows)
+    routes = Routes(other.graph, np.vstack([other.routes.links, _breaks(other, manifold, factor)]))
+    pieces = manifold.graph.components()[manifold.fitted.anchors[rows]]
+    counted = pieces[_origins(len(rows)), None] == pieces
+    changes = _relative_distances(manifold, manifold.routes, rows, counted)
+    changes -= _relative_distances(other, routes, sample_rows, counted)
     local = np.sqrt(len(rows) * np.sum(changes**2, axis=0))
-    finding = "the curve takes another course at a narrower bandwidth"
+    finding = "the curve takes another course at a nearby bandwidth"
     return Check("drift", float(np.linalg.norm(changes)), MOST_DRIFT, finding, rows, local - MOST_DRIFT)
 
 
-def _breaks(narrower: Manifold, manifold: Manifold) -> Ints:
-    """Pairs of the narrower curve's tips that lie close together along the curve of `manifold`.
+def _breaks(other: Manifold, manifold: Manifold, factor: float) -> Ints:
+    """Pairs of tips of the curve at `factor` times the bandwidth that lie close together along the curve of `manifold`.
 
-    A narrower kernel breaks a sparse curve wherever the sample happens to have a gap. Such a break does not change the
+    A narrower kernel may break a sparse curve where the sample happens to have a gap. Such a break does not change the
     curve's shape and should not count as drift, so these pairs are joined again.
     """
-    tips = np.flatnonzero(narrower.graph.degrees() == 1)
+    tips = np.flatnonzero(other.graph.degrees() == 1)
     if len(tips) < 2:
         return np.empty((0, 2), np.intp)
-    location = on_curve(manifold.graph, narrower.graph.points[tips] / LADDER_RATIO)
+    location = on_curve(manifold.graph, other.graph.points[tips] * factor)
     every_tip = np.arange(len(tips))
     along = AlongSkeleton(manifold.routes, location, every_tip)
     nearest = along.neighbours(every_tip, 1)
@@ -137,13 +149,17 @@ def _breaks(narrower: Manifold, manifold: Manifold) -> Ints:
     return np.column_stack([tips, tips[nearest[:, 0]]])[close]
 
 
-def _relative_distances(manifold: Manifold, routes: Routes, rows: Ints) -> Floats:
+def _relative_distances(manifold: Manifold, routes: Routes, rows: Ints, counted: Mask) -> Floats:
     assert isinstance(manifold.fitted, OnCurve)
-    distances = _from_origins(AlongSkeleton(routes, manifold.fitted, rows), len(rows))
+    distances = _from_origins(AlongSkeleton(routes, manifold.fitted, rows), len(rows)) * counted
     return distances / (np.linalg.norm(distances) + 1e-150)
+
+
+def _origins(count: int) -> Ints:
+    return evenly(count, ORIGINS)
 
 
 def _from_origins(space: Space, count: int) -> Floats:
     """The distances from a few evenly chosen points to all `count` points of the space."""
-    origins = evenly(count, NEIGHBOURHOOD)
+    origins = _origins(count)
     return space.distances(origins, np.tile(np.arange(count), (len(origins), 1)))

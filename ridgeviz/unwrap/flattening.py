@@ -18,7 +18,7 @@ from ridgeviz.unwrap.neighbourhoods import Euclidean, FoldsAndTears, Space, fold
 from ridgeviz.unwrap.sheets import lay_as_it_is, lay_by_distances, lay_by_tangents
 from ridgeviz.unwrap.strands import curve_topology
 
-BLEMISH = 1.1  # if max(folds, tears, 1 + strain) reaches this, the sheet is also laid flat by distances
+BLEMISH = 1.1  # if max(folds, tears, 1 + misfit) reaches this, the sheet is also laid flat by distances
 
 
 @dataclass(frozen=True)
@@ -63,15 +63,6 @@ class Flattening:
     def scores(self) -> FoldsAndTears:
         return folds_and_tears(*self.checked, self.scored)
 
-    def flaws(self) -> float:
-        """folds * tears * (1 + max(strain - 1 / N, 0))^2, which ranks results for the same data. Lower is better.
-
-        Strain is included because on a curved sheet it gathers in creases, which hardly change folds and tears. N is
-        the median number of effective neighbours: tangents estimated from N points give up to 1 / N strain by chance.
-        """
-        strain = max(self.atlas.strain - 1 / np.median(self.manifold.ridge.effective_neighbours), 0)
-        return self.scores.folds * self.scores.tears * (1 + strain) ** 2
-
 
 def flatten_globally(manifold: Manifold) -> Flattening:
     """Lay the manifold flat by the method "global"."""
@@ -84,7 +75,13 @@ def flatten_globally(manifold: Manifold) -> Flattening:
         return placed(lay_as_it_is(manifold))
     if ridge.dim == 1:
         return placed(lay_curve(curve_topology(manifold)))
-    first = placed(lay_by_tangents(manifold))
-    if max(first.scores.folds, first.scores.tears, 1 + first.atlas.strain) < BLEMISH:
+    atlas, misfit = lay_by_tangents(manifold)
+    first = placed(atlas)
+    if max(first.scores.folds, first.scores.tears, 1 + misfit) < BLEMISH:
         return first
-    return min(first, placed(lay_by_distances(manifold)), key=Flattening.flaws)
+    second = placed(lay_by_distances(manifold))
+    # On a curved sheet the misfit gathers in creases, which hardly change folds and tears, so it counts too. Tangents
+    # that are estimated from N points give a misfit of up to 1 / N by chance.
+    creases = (1 + max(misfit - 1 / np.median(ridge.effective_neighbours), 0)) ** 2
+    is_better = second.scores.folds * second.scores.tears < first.scores.folds * first.scores.tears * creases
+    return second if is_better else first

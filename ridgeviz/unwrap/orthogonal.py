@@ -11,8 +11,6 @@ from ridgeviz.unwrap.charts import Charts, flow_lengths
 class OrthogonalCurves:
     """An atlas whose first coordinate is that of the main curve's charts. The others are lengths to the mode."""
 
-    strain = 0.0
-
     def __init__(self, charts: Charts, n_components: int):
         self.charts = charts
         self.n_components = n_components

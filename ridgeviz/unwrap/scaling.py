@@ -24,6 +24,7 @@ def scale(graph: RidgeGraph) -> tuple[RidgeGraph, Floats]:
 
     With poor tangents, projection moves points along the ridge as well as across it. So the shape is taken from the
     landmarks' origins in the data. Noise lengthens the paths between origins, so the scale is taken from the ridge.
+    Each landmark is then set beside its origin.
     """
     unmoved = replace(graph, points=graph.origins)
     parts = graph.components()
@@ -32,7 +33,9 @@ def scale(graph: RidgeGraph) -> tuple[RidgeGraph, Floats]:
         positions[parts == part] = _scaled(unmoved.subgraph(nodes=parts == part))
     positions *= graph.lengths.sum() / (unmoved.lengths.sum() or 1)
     steps = positions[graph.edges[:, 1]] - positions[graph.edges[:, 0]]
-    return replace(graph, tangents=frames_of_steps(graph, steps)), positions
+    frames = frames_of_steps(unmoved, steps)
+    from_origins = np.einsum("nij,ni->nj", frames, graph.points - graph.origins)
+    return replace(graph, tangents=frames), positions + from_origins
 
 
 def _scaled(graph: RidgeGraph) -> Floats:

@@ -51,8 +51,11 @@ def lay_as_it_is(manifold: Manifold) -> SheetAtlas:
     return SheetAtlas(sheet_topology(manifold, turned), graph.points)
 
 
-def lay_by_tangents(manifold: Manifold) -> SheetAtlas:
-    """Keeps lengths and finds periods, provided that the tangents are good and the sheet is not curved as a sphere."""
+def lay_by_tangents(manifold: Manifold) -> tuple[SheetAtlas, float]:
+    """Keeps lengths and finds periods, provided that the tangents are good and the sheet is not curved as a sphere.
+
+    Also returns the misfit: how far the edges miss their steps in the aligned frames, as a share of their length.
+    """
     graph = smooth_patches(manifold.graph)
     parts = graph.components()
     frames, positions, uncut = flatten(graph, best_of_each(parts, graph.masses))
@@ -65,8 +68,8 @@ def lay_by_tangents(manifold: Manifold) -> SheetAtlas:
     cut = replace(graph.subgraph(edges=uncut), tangents=frames)
     weights = cut.trust * cut.masses[cut.edges].min(axis=1)
     misses = norms(misfits(cut, frames, positions)) / cut.edge_scales
-    strain = np.sqrt(weights @ misses**2 / (weights @ cut.spans**2 + 1e-300))
-    return SheetAtlas(sheet_topology(manifold, cut), positions, periods, strain)
+    misfit = float(np.sqrt(weights @ misses**2 / (weights @ cut.spans**2 + 1e-300)))
+    return SheetAtlas(sheet_topology(manifold, cut), positions, periods), misfit
 
 
 def lay_by_distances(manifold: Manifold) -> SheetAtlas:

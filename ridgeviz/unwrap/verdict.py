@@ -29,6 +29,8 @@ _CLOSED = "The data may be too noisy, have another dimension, or close on themse
 CAUSES = {
     "voids": "Layers may have merged. Look at smaller bandwidths, or at a higher dimension.",
     "isotropy": _NOISY,
+    "noise": _NOISY,
+    "bridges": "The data may be separate pieces, or the curve may take a short cut. Look at smaller bandwidths.",
     "bias": "Look at smaller bandwidths, or at a higher dimension.",
     "folds": _CLOSED,
     "strain": _CLOSED,

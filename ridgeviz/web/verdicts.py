@@ -16,11 +16,13 @@ NO_PROOF = "That is no proof: some wrong results pass every check."
 MEANINGS = {
     "voids": "The share of the points whose projection on the ridge has a much larger k-NN distance than they do.",
     "isotropy": "1 minus the mean eigenvalue gap. It is near 0 if the data are much wider along the ridge than across.",
+    "noise": "The points' mean distance from the ridge along one normal, in bandwidths.",
+    "bridges": "How unlikely it is that chance left the emptiest stretch of the curve so empty, as -log P.",
     "bias": "The share of the residuals (offsets from the ridge) that is systematic and not noise.",
     "folds": "Distance in the data to a point's flat neighbours, divided by that to its neighbours in the data.",
     "jumps": "The share of the nearest neighbours in the data that are laid far apart.",
-    "drift": "How much the distances along the curve change at a narrower bandwidth.",
-    "strain": "The relative distortion of the sheet's edges when it is laid flat.",
+    "drift": "How much the distances along the curve change at a nearby bandwidth.",
+    "strain": "The relative change in the lengths of the sheet's edges when it is laid flat.",
 }
 
 
