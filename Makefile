@@ -33,7 +33,7 @@ lint: .venv/.dev
 	npx --yes prettier@3.6.2 --print-width 120 --log-level warn --check assets/scripts
 
 bench: .venv/.dev .venv/.bench
-	@status=0; for name in accuracy rough verdict detail real scans lineages atlas library wide uncertainty_and_globe million reading page load soak; do \
+	@status=0; for name in losses accuracy rough verdict detail real scans lineages atlas library wide uncertainty_and_globe million reading page load soak; do \
 		$(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status
 
@@ -45,6 +45,10 @@ $(BIN)/python:
 	$(INSTALL) '.[formats,umap]'
 	touch $@
 
-.venv/.dev .venv/.bench: .venv/.%: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) '.[$*]' --no-compile
+.venv/.dev: pyproject.toml constraints.txt tests/constraints.txt | $(BIN)/python
+	$(INSTALL) '.[dev]' --no-compile --constraint tests/constraints.txt
+	touch $@
+
+.venv/.bench: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[bench]' --no-compile
 	touch $@

@@ -27,7 +27,7 @@ from ridgeviz import RidgeUnwrapper
 from ridgeviz.compare.scores import truth_error
 from ridgeviz.data.shapes import circle
 from ridgeviz.geometry import arc_lengths, points_along
-from ridgeviz.types import Floats
+from ridgeviz.types import Floats, Ints
 
 WRONG_ERROR = 0.15
 LEAST_AGREEMENT = 0.9
@@ -60,7 +60,7 @@ class Problem(NamedTuple):
     is_wrong: Callable[[RidgeUnwrapper], bool]
 
 
-def _log_uniform(rng: Generator, low: float, high: float) -> float:
+def log_uniform(rng: Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
@@ -108,7 +108,7 @@ def _observed(rng: Generator, clean: Floats, gap: float) -> tuple[Floats, float,
         about += f", {columns} columns"
     points = clean + rng.normal(0, noise, clean.shape)
     if extra == "clutter":
-        count = int(len(points) * _log_uniform(rng, 0.1, 1.5))
+        count = int(len(points) * log_uniform(rng, 0.1, 1.5))
         points = np.vstack([points, rng.uniform(points.min(axis=0), points.max(axis=0), (count, points.shape[1]))])
         about += f", {count} of clutter"
     return points, noise, about
@@ -123,7 +123,7 @@ def _about_strokes(rng: Generator, kind: str, strokes: list[Floats], gap: float)
     first, second = np.vstack([np.column_stack([way[:-1], way[1:]]) for way in ways]).T
     graph = sparse.csr_array((np.linalg.norm(vertices[first] - vertices[second], axis=1), (first, second)))
     graph.resize((len(vertices), len(vertices)))
-    chosen = rng.integers(len(vertices), size=int(_log_uniform(rng, 100, 2000)))
+    chosen = rng.integers(len(vertices), size=int(log_uniform(rng, 100, 2000)))
     true = dijkstra(graph, False, chosen[:ORIGINS])[:, chosen]
     points, noise, about = _observed(rng, vertices[chosen], gap)
     floor = noise * np.sqrt(2 / np.mean(true**2))
@@ -135,16 +135,18 @@ def _about_strokes(rng: Generator, kind: str, strokes: list[Floats], gap: float)
             np.count_nonzero(np.bincount(labels[: len(chosen)]) > LEAST_BRANCH * len(chosen))
             for labels in (model.branch_labels_, model.piece_labels_)
         )
-        same_shape = _loops(model) == len(first) - len(vertices) + 1 and branches - pieces == len(strokes) - 1
+        same_shape = mesh_counts(model)[1] == len(first) - len(vertices) + 1 and branches - pieces == len(strokes) - 1
         return bool(1 - cosine**2 > WRONG_ERROR**2 + floor**2 or not same_shape)
 
     return Problem(f"{kind}, {about}", points, 1, is_wrong)
 
 
-def _loops(model: RidgeUnwrapper) -> int:
+def mesh_counts(model: RidgeUnwrapper) -> tuple[int, int, int]:
+    """A curve's pieces, loops and tips."""
     vertices, segments = model.ridge_.mesh()
     graph = sparse.csr_array((np.ones(len(segments)), tuple(segments.T)), (len(vertices), len(vertices)))
-    return len(segments) - len(vertices) + connected_components(graph, False)[0]
+    pieces = connected_components(graph, False)[0]
+    return pieces, len(segments) - len(vertices) + pieces, int(np.sum(np.bincount(segments.ravel()) == 1))
 
 
 def curve(rng: Generator) -> Problem:
@@ -169,7 +171,7 @@ def tree(rng: Generator) -> Problem:
 def sheet(rng: Generator) -> Problem:
     """A random line in the plane, drawn out into a sheet that can be laid flat without stretching."""
     kind, line, closed = _line(rng, 2)
-    truth = rng.uniform(0, [1, rng.uniform(0.15, 0.5)], (int(_log_uniform(rng, 300, 4000)), 2))
+    truth = rng.uniform(0, [1, rng.uniform(0.15, 0.5)], (int(log_uniform(rng, 300, 4000)), 2))
     clean = np.column_stack([points_along(line, truth[:, 0]), truth[:, 1]])
     points, noise, about = _observed(rng, clean, _gap(line, closed))
     floor = noise * np.sqrt(2 / truth.var(axis=0).sum())
@@ -200,12 +202,21 @@ def turning_object(rng: Generator) -> Problem:
 
 
 def real_set(rng: Generator) -> Problem:
-    """Most of the rows of a public set from the folder RIDGEVIZ_DATA."""
+    """Most of the rows of any public set."""
     name = str(rng.choice(REAL))
+    return _public_set(name, lambda count: rng.permutation(count)[: min(int(count * rng.uniform(0.75, 1)), 2000)])
+
+
+def whole_set(name: str) -> Problem:
+    return _public_set(name, np.arange)
+
+
+def _public_set(name: str, choose_rows: Callable[[int], Ints]) -> Problem:
+    """A set from the folder RIDGEVIZ_DATA."""
     with np.load(Path(os.environ.get("RIDGEVIZ_DATA", "."), f"{name}.npz")) as file:
         X, truth = file["X"].astype(float), file["truth"].reshape(len(file["X"]), -1)
         root = X[int(file["root"]) if "root" in file else truth[:, 0].argmin()]
-    kept = rng.permutation(len(X))[: min(int(len(X) * rng.uniform(0.75, 1)), 2000)]
+    kept = choose_rows(len(X))
     X, truth, dim = X[kept], truth[kept], truth.shape[1]
     if any(word in name for word in ("object", "weather", "cycle")):
         return _round_trip(name, X, truth[:, 0])

@@ -9,6 +9,7 @@ from tests.harness.servers import ROOT, Server
 
 RELEASE_1 = "47de5d0"
 RELEASE_2 = "e08c6b0"
+LAST_RELEASE = "1230394"
 
 
 def unpack(commit: str, folder: Path) -> Path:

@@ -16,7 +16,7 @@ from benchmarks.random_cases import MAKERS, problem
 from benchmarks.report import Report
 from ridgeviz import analysis
 
-CHOSEN_ON, HELD_BACK = range(400), range(1000, 1500)
+CHOSEN_ON, HELD_BACK = range(1000), range(2000, 2500)
 
 
 class Trial(NamedTuple):

@@ -9,7 +9,7 @@ from ridgeviz.arrays import evenly
 from ridgeviz.compare.scores import truth_error
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.shapes import Cap, Shape, Sheet, Tree
+from ridgeviz.data.shapes import Cap, Moons, Shape, Sheet, Tree
 from ridgeviz.geometry import norms
 from ridgeviz.types import Floats
 
@@ -64,7 +64,7 @@ def true_distance(dataset: Dataset, first: Floats, second: Floats) -> float:
     if isinstance(shape, Cap):
         return float(np.arccos(np.clip(first @ second / norms(first) / norms(second), -1, 1)))
     ends = _beneath(shape, np.stack([first, second]))
-    if isinstance(shape, Tree):
+    if isinstance(shape, Tree | Moons):
         return shape.distance(*ends)
     if isinstance(shape, Sheet) and any(shape.hole_reach):
         return _round_hole(ends, np.array(shape.hole_centre), np.array(shape.hole_reach))

@@ -87,6 +87,11 @@ BUILTINS: dict[str, Builtin] = {
         "An evenly filled band, bent into an arc. It unwraps to a rectangle.",
         dim=1, ambient_dim=2, size=1000, noise=0.25, shape=shapes.ARC,
     ),
+    "moons": Builtin(
+        "Two moons",
+        "Two arcs that reach into each other without touching. Each is a piece of its own.",
+        dim=1, ambient_dim=2, size=1000, noise=0.06, shape=shapes.MOONS,
+    ),
     "tree": Builtin(
         "Tree",
         "A curve that forks three times, as cells do when they specialise. Each branch gets its own label.",
@@ -128,7 +133,7 @@ def load_dataset(name: str, *, size: int | None = None, noise: float | None = No
     ----------
     name : str
         "swiss-roll", "swiss-roll-hole", "half-cylinder", "hemisphere", "sphere", "spiral", "helix", "crescent",
-        "arc", "tree", "pentagon", "ripples", "mnist-ones", "mnist-ones-autoencoder" or "frey-faces".
+        "arc", "moons", "tree", "pentagon", "ripples", "mnist-ones", "mnist-ones-autoencoder" or "frey-faces".
     size : int, optional
         The number of points. An image set is sampled without replacement, and keeps its order.
     noise : float, optional

@@ -230,6 +230,36 @@ class Tree(Shape):
         return float(first[0] + second[0] - 2 * parting)
 
 
+class Moons(Shape):
+    """Two half circles of radius 1 that reach into each other, as scikit-learn's `make_moons` draws them.
+
+    Their true coordinates are the length along a moon and the moon's number. They do not preserve distances.
+    """
+
+    @property
+    def periods(self) -> Floats:
+        return np.full(2, np.inf)
+
+    @property
+    def flat(self) -> bool:
+        return False
+
+    def draw(self, size: int, rng: Generator) -> Floats:
+        return np.c_[rng.uniform(0, np.pi, size), rng.integers(2, size=size)]
+
+    def embed(self, truth: Floats) -> Floats:
+        upper = circle(truth[:, 0])
+        return np.where(truth[:, 1:] < 1 / 2, upper, [1, 0.5] - upper)
+
+    def outline(self) -> Floats:
+        along = np.r_[np.linspace(0, np.pi, _OUTLINE_LONG // 2), np.nan]
+        return self.embed(np.c_[np.tile(along, 2), np.repeat([0, 1], len(along))])
+
+    def distance(self, first: Floats, second: Floats) -> float:
+        """The length along a moon between two points, given by their true coordinates. NaN if no moon has both."""
+        return float(abs(first[0] - second[0])) if round(first[1]) == round(second[1]) else np.nan
+
+
 def circle(t: Floats) -> Floats:
     return np.c_[np.cos(t), np.sin(t)]
 
@@ -261,6 +291,7 @@ HELIX = Curve(_toroidal_helix, 0, 2 * np.pi, closed=True)
 CRESCENT = Crescent(lambda t: 3 * circle(t), -0.2 * np.pi, 1.2 * np.pi)
 ARC = Band(lambda t: 3 * circle(t), 0.1 * np.pi, 0.9 * np.pi)
 PENTAGON = Curve(_pentagon, 0, 5, closed=True)
+MOONS = Moons()
 RIPPLES = Ripples(_ripples, 0, 7)
 TREE = Tree(
     corners=((0, -3), (0, -1), (-1.5, 0.5), (1.2, 0.3), (-3, 1), (-1.2, 2.6), (0.6, 2.1), (3.2, 1.7)),

@@ -1,7 +1,7 @@
 """The data in a canonical form: distinct weighted points, on their principal axes, in a fixed order.
 
-Everything later works on this form. That is why moving, turning or reordering the data changes no choice of sample or
-landmark, and why repeating a row is the same as weighting it.
+Everything later works on this form. That is why reordering the data changes no choice of sample or landmark, why moving
+or turning them changes it only by rounding, and why repeating a row is the same as weighting it.
 """
 
 import math

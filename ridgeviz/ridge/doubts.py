@@ -21,7 +21,9 @@ from ridgeviz.ridge.scales import NEAR, SAME_PLACE, SURROUNDINGS
 from ridgeviz.types import Floats, Ints, Mask
 
 UNCONVERGED = 0.1  # a note is given if more than this share of the points did not converge
-LEAST_GAP = 0.23  # a ridge's mean eigenvalue gap is above this. Real cells give 0.25 to 0.35, and merged layers less
+#: A ridge's mean eigenvalue gap is above this, and that of merged layers is below. A sheet's gap is that of its weaker
+#: tangent, and so is smaller. With many axes the tangents are poor even where the result is right.
+CURVE_GAP, SHEET_GAP, WIDE_GAP = 0.31, 0.23, 0.115
 CHANCE_GAP = 0.75  # N points from a shapeless cloud have an eigenvalue gap of up to CHANCE_GAP / sqrt(N)
 MOST_IN_VOIDS = 0.1  # the share of the points whose foot may lie in a void
 BIAS_NEIGHBOURS = 5  # their residuals predict a point's own. Few, so as to detect waves narrower than the kernel
@@ -61,16 +63,14 @@ def _isotropy(manifold: Manifold) -> Check:
     """Test whether the data have a direction. The value is near 0 on a thin ridge, and near 1 if they have none.
 
         value = 1 - mean(eigenvalue gap)
-        limit = 1 - clip(CHANCE_GAP / sqrt(N), LEAST_GAP, CLEAR),  or 1 - LEAST_GAP / 2 in wide data
+        limit = 1 - clip(CHANCE_GAP / sqrt(N), CURVE_GAP or SHEET_GAP, CLEAR),  or 1 - WIDE_GAP in wide data
 
     N is the median of the effective neighbours. Few points have some gap by chance, so a small N needs a larger gap.
     """
     ridge = manifold.ridge
     rows = manifold.checked_inliers
-    if ridge.cloud.wide:  # with many axes the tangents are poor even where the result is right
-        least = LEAST_GAP / 2
-    else:
-        least = np.clip(CHANCE_GAP / np.sqrt(np.median(ridge.effective_neighbours[rows])), LEAST_GAP, CLEAR)
+    by_chance = CHANCE_GAP / np.sqrt(np.median(ridge.effective_neighbours[rows]))
+    least = WIDE_GAP if ridge.cloud.wide else np.clip(by_chance, CURVE_GAP if ridge.dim == 1 else SHEET_GAP, CLEAR)
     gaps = ridge.gaps[rows]
     finding = "the points hardly look like a ridge"
     return Check("isotropy", float(1 - gaps.mean()), float(1 - least), finding, rows, least - gaps)
@@ -158,12 +158,13 @@ def _bridges(manifold: Manifold) -> Check:
 
 
 def _nearest_places(manifold: Manifold, rows: Ints) -> Floats:
-    """The feet of some points, but none past the tip of a curve: a curve that ends too soon misses what lies there."""
+    """The feet of some points, but none far past a tip: a curve that ends too soon misses what lies there."""
     location, graph = manifold.fitted, manifold.graph
     if not isinstance(location, OnCurve):
         return location.feet[rows]
     segments = location.segments[rows]
-    return graph.points[graph.edges[segments, 0]] + location.shares[rows, None].clip(0, 1) * graph.chords[segments]
+    shares = location.shares[rows, None].clip(-1, 2)  # the data do reach about one segment past a tip
+    return graph.points[graph.edges[segments, 0]] + shares * graph.chords[segments]
 
 
 def _inliers_and_dense_outliers(manifold: Manifold, factor: float) -> Ints:

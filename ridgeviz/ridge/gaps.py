@@ -89,12 +89,12 @@ class GapTest:
     def along_runs(self, graph: RidgeGraph) -> Iterator[tuple[Ints, Ints, Gaps]]:
         """For each run between tips and junctions: its landmarks, its edges and its gaps. A ring is two runs."""
         is_junction = graph.degrees() > 2
-        numbers = graph.matrix(np.arange(len(graph.edges)))
+        numbers = graph.matrix(np.arange(len(graph.edges), dtype=float))
         numbers += numbers.T
         for chain in forests.split_into_chains(len(graph.points), graph.edges):
             middle = len(chain) // 2
             for run in (chain[: middle + 1], chain[middle:]) if chain[0] == chain[-1] else (chain,):
-                edges = numbers[run[:-1], run[1:]]
+                edges = numbers[run[:-1], run[1:]].astype(np.intp)
                 rest = graph.joined(np.delete(graph.edges, edges, axis=0))
                 yield run, edges, self.along(rest, run, (is_junction[run[0]], is_junction[run[-1]]))
 

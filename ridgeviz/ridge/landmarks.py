@@ -18,9 +18,7 @@ from ridgeviz.ridge.scales import NEAR, SPACING
 from ridgeviz.types import Floats, Ints, Mask
 
 MOST_LANDMARKS = 50_000  # there are at most this / dim^2 landmarks, which bounds the sparse factorisations
-CLUTTER_MARGIN = (
-    4.0  # a factor on the clutter's level: most clutter goes undetected, near the ridge or on its own ridges
-)
+CLUTTER_MARGIN = 4.0  # a factor on the clutter's level: most goes undetected, near the ridge or on its own ridges
 STEP_TOLERANCE = (0.15, 0.1)  # (a, b): one end of an edge may lie a + b * length off the ridge through the other end
 LONGEST_TOLERATED = 2.5  # that tolerance stops growing at this length, or a slanting edge could reach the next layer
 OWN_TANGENTS = 6.0  # a sheet's landmark needs this many effective neighbours for tangents of its own
@@ -36,7 +34,9 @@ def choose_landmarks(points: Floats, dim: int, scales: Floats, effective_neighbo
     while len(chosen) > MOST_LANDMARKS / dim**2:
         spacing *= np.sqrt(2)
         chosen, groups = thin(points, spacing * scales, priority)
-    return chosen, groups
+    # `thin` lists them in the order of its tree, which a rounding error can change. That would move a loop's start.
+    order = np.argsort(chosen)
+    return chosen[order], np.argsort(order)[groups]
 
 
 def above_clutter(graph: RidgeGraph, prominence: Floats, clutter: Floats, clutter_masses: Floats) -> Mask:

@@ -20,7 +20,8 @@ def sheet_graph(landmarks: RidgeGraph, voids: Voids, effective_neighbours: float
     neighbours = landmarks.joined(edges, agreement(landmarks, edges).clip(LEAST_CONFIDENCE))
     long = neighbours.spans > NEAR
     crosses_gap = np.zeros(len(edges), bool)
-    crosses_gap[long] = voids.emptiness(*landmarks.points[edges[long].T], dim=landmarks.dim) > SIGNIFICANT
+    first, second = landmarks.points[edges[long].T]
+    crosses_gap[long] = voids.emptiness(first, second, landmarks.dim) > SIGNIFICANT
     linked = neighbours.subgraph(edges=~crosses_gap)
 
     # A patch with fewer points than a typical kernel covers is a group of outliers, unless it is much of the data.

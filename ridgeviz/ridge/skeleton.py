@@ -33,7 +33,7 @@ def find_skeleton(candidates: RidgeGraph, spacing: Spacing, voids: Voids, blur: 
     # Spurs are not pruned yet: a piece that lies close beside another would pass for one.
     kept = without_twigs(shape, voids.handful)
     for done in range(JOINS + 1):
-        tested = kept[shape.edges].all(axis=1)
+        tested = kept[shape.edges[:, 0]] & kept[shape.edges[:, 1]]
         empty = tested.copy()
         empty[tested] = test.empty_edges(shape.subgraph(edges=tested), blur)
         if done and not empty.any():
@@ -43,12 +43,12 @@ def find_skeleton(candidates: RidgeGraph, spacing: Spacing, voids: Voids, blur: 
         shape, candidates = shape.subgraph(nodes=solid), candidates.subgraph(nodes=solid)
         test = replace(test, noise=test.noise[solid])
 
-        kept = without_spurs(shape, voids)
+        kept = without_spurs(shape, voids, blur)
         tips = np.flatnonzero(kept)[shape.subgraph(nodes=kept).degrees() == 1]
         joined = with_joins(shape, candidates, tips, test, voids) if done < JOINS else shape
         if len(joined.edges) == len(shape.edges):
             break
-        shape, kept = joined, without_spurs(joined, voids)
+        shape, kept = joined, without_spurs(joined, voids, blur)
     return _without_lone_landmarks(_with_junctions_merged(shape.subgraph(nodes=kept)))
 
 

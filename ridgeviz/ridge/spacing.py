@@ -83,15 +83,15 @@ class Spacing:
         usual, around = _usual_spacing(places, first, last, FLANK_LENGTH * scales)
         ratios = (places[last] - places[first]) / (last - first) / (usual + 1e-12)
         sparse = ratios > LEAST_RATIO
-        first, last, noise, around, ratios = (each[sparse] for each in (first, last, noise, around, ratios))
+        first, last, noise = first[sparse], last[sparse], noise[sparse]
 
         starts, ends = places[first], places[last]
         core = starts + SPILL * noise, ends - SPILL * noise
         strays = (_count_between(places, *core) - _count_between(clutter, *core)).clip(0)
         regularity = _regularity(places, first, last)
-        surprises = surprise(ratios, regularity * (last - first), regularity * around) - STRAY_COST * strays
+        surprises = surprise(ratios[sparse], regularity * (last - first), regularity * around[sparse])
         padded = np.r_[-np.inf, places, np.inf]
-        return Windows(starts, ends, surprises, padded[first], padded[last + 2])
+        return Windows(starts, ends, surprises - STRAY_COST * strays, padded[first], padded[last + 2])
 
 
 def tube_radii(scales: Floats, noise: Floats) -> Floats:
@@ -112,7 +112,10 @@ def _dropped_on(path: Floats, radii: Floats, points: Floats) -> tuple[Floats, Fl
     shares, distances = drop_on_segments(points[:, None], path[beside], path[beside + 1])
     nearer = np.arange(len(points)), distances.argmin(axis=1)
     segments = beside[nearer]
-    places = arcs[segments] + shares[nearer] * lengths[segments]
+    along_each = arcs[beside] + shares * lengths[beside]
+    # Outside a bend both segments are equally near. The vertex would pile those points up, so take the mean of both.
+    is_outside = (shares[:, 0] > 1) & (shares[:, 1] < 0)
+    places = np.where(is_outside, along_each.mean(axis=1), along_each[nearer])
     shells = distances[nearer] // tubes[segments]
     return np.sort(places[shells == 0]), np.sort(places[shells == 1])
 

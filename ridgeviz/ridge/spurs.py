@@ -20,15 +20,17 @@ OPENING = 1.3  # an arm needs this `Voids.contrast` beside it. Beside the spur a
 LONGEST_SPUR = 6.0  # times the larger of the bandwidth and the k-NN distance: a chain that reaches farther is an arm
 
 
-def without_spurs(graph: RidgeGraph, voids: Voids) -> Mask:
+def without_spurs(graph: RidgeGraph, voids: Voids, blur: float) -> Mask:
     """The landmarks of the `_backbone`, and of each side chain that is an arm."""
+    # On a thin curve a smaller k is steady enough, and its ball does not reach across the void beside a short arm.
+    count = round(np.interp(blur, [0, 1], [max(voids.handful / 2, 1), voids.handful]))
     chosen = _backbone(graph)
-    usual = _usual_radii(graph, voids)
+    usual = _usual_radii(graph, voids, count)
     pieces = graph.components()
     for chain, base in _side_chains(graph, chosen):
         if chosen[base] and graph.masses[chain].sum() >= voids.handful:
             rest = chosen & (pieces == pieces[base])
-            chosen[chain] = _stands_clear(graph.landmarks(chain), graph.points[rest], usual[rest], voids)
+            chosen[chain] = _stands_clear(graph.landmarks(chain), graph.points[rest], usual[rest], voids, count)
     return chosen
 
 
@@ -79,14 +81,14 @@ def _backbone(graph: RidgeGraph) -> Mask:
     return chosen
 
 
-def _usual_radii(graph: RidgeGraph, voids: Voids) -> Floats:
-    """The mean distance to the `handful`-th nearest point, over each landmark's surroundings."""
+def _usual_radii(graph: RidgeGraph, voids: Voids, count: int) -> Floats:
+    """The mean distance to the `count`-th nearest point, over each landmark's surroundings."""
     near = graph.index(graph.points, SURROUNDINGS)[1]
-    radii = np.average(voids.radii(graph.points, voids.handful)[near], axis=1, weights=graph.masses[near])
+    radii = np.average(voids.radii(graph.points, count)[near], axis=1, weights=graph.masses[near])
     return np.maximum(radii, SAME_PLACE * graph.scales)
 
 
-def _stands_clear(chain: RidgeGraph, rest: Floats, usual: Floats, voids: Voids) -> bool:
+def _stands_clear(chain: RidgeGraph, rest: Floats, usual: Floats, voids: Voids, count: int) -> bool:
     """Whether a side chain is an arm: a void separates it from the `rest` of the skeleton, or it is very long.
 
     The chain begins at its tip. The spur at a corner has no void beside it, since the corner's two sides run on to its
@@ -100,6 +102,6 @@ def _stands_clear(chain: RidgeGraph, rest: Floats, usual: Floats, voids: Voids) 
     distances = norms(rest - place)
     near = distances <= 2 * distances.min()  # up to 60 degrees to each side of a straight stem
     # A spur forms where the corner's sides are within a bandwidth of it, so a void half that wide is no sign of an arm.
-    own = max(np.average(voids.radii(chain.points, voids.handful), weights=chain.masses), scale / 2)
-    contrasts = voids.between(rest[near], place, np.maximum(usual[near], own), voids.handful)
+    own = max(np.average(voids.radii(chain.points, count), weights=chain.masses), scale / 2)
+    contrasts = voids.between(rest[near], place, np.maximum(usual[near], own), count)
     return bool(contrasts.mean() > OPENING or distances.min() > LONGEST_SPUR * max(own, scale))

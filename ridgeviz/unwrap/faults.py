@@ -22,10 +22,11 @@ from ridgeviz.unwrap.flattening import Flattening
 from ridgeviz.unwrap.neighbourhoods import NEIGHBOURHOOD, Space
 
 CURVE_FOLDS, SHEET_FOLDS = 4.5, 1.75  # limits of folds. Noise alone gives the Frey faces 3.5, and a thick sheet 1.6
-CURVE_JUMPS, SHEET_JUMPS = 0.0025, 0.008  # limits of jumps. A seam across a sheet gives 0.01, a loop's cut far less
+CURVE_JUMPS, SHEET_JUMPS = 0.003, 0.016  # limits of jumps. One cut across a sheet gives 0.01, and gets a note
 DETOUR = 3.0  # beside a sharp corner, the path along the ridge may be this many times the straight distance
 FAR = 0.2  # a jump exceeds the allowed detour by at least this share of the RMS distance between points in the result
-MOST_STRAIN = 0.22  # the limit of strain. A hemisphere has 0.14, and a whole sphere 0.29 or more
+MOST_STRAIN = 0.27  # the limit of strain. A hemisphere has 0.14, three quarters of a sphere 0.25, and a whole one more
+WIDE_STRAIN = 0.6  # its limit in wide data, whose edges also lead off the sheet. The pixels of digits have 0.4 to 0.5
 ORIGINS = 12  # the points from which distances are measured, to compare two curves or to size a result
 MOST_DRIFT = 0.3  # the limit of drift. A short cut across one turn of a coil gives more than this
 
@@ -85,7 +86,7 @@ def _strain(flattening: Flattening) -> Check:
     u is a landmark's flat position, and l_e is the edge's length. The weight is w_e = trust_e * min(mass_i, mass_j) /
     h_e^2, where h_e is the local bandwidth. It is measured in this way for every layout and every method.
 
-    The fault is located at the points i where |median_j (f(i, j) / d(i, j)) - 1| > MOST_STRAIN, with j over the nearest
+    The fault is located at the points i where |median_j (f(i, j) / d(i, j)) - 1| > the limit, with j over the nearest
     neighbours of i in the data.
     """
     rows = flattening.manifold.checked_inliers
@@ -100,36 +101,46 @@ def _strain(flattening: Flattening) -> Check:
         np.sqrt(weights @ (norms(second - first) - graph.lengths) ** 2 / (weights @ graph.lengths**2 + 1e-300))
     )
     finding = "lengths are far from true"
-    return Check("strain", strain, MOST_STRAIN, finding, rows, np.abs(ratios - 1) - MOST_STRAIN)
+    limit = WIDE_STRAIN if flattening.manifold.ridge.cloud.wide else MOST_STRAIN
+    return Check("strain", strain, limit, finding, rows, np.abs(ratios - 1) - limit)
 
 
 def _drift(manifold: Manifold, context: Context) -> Check:
     """drift = |A / |A| - B / |B||, in the Frobenius norm.
 
     A holds the distances along the curve from a few inliers to all n of them, at the bandwidth h. B holds the same
-    distances along the curve that is fitted at h / sqrt(2). Only the shape of that other curve matters, so it is fitted
-    with a loose tolerance and no bias correction. Distances between pieces are left out: no curve leads there.
+    distances along the curve that is fitted at h / sqrt(2). Distances between pieces are left out: no curve leads there.
 
-    If the narrower kernel would hold too few points to show any course, the other curve is fitted at h sqrt(2).
+    With few points under the kernel, a narrower one may show no course at all. So a curve that fails then is compared
+    with the one at h sqrt(2) too, and the smaller drift counts.
 
     The fault is located at the points j where sqrt(n) * |column j of (A / |A| - B / |B|)| > MOST_DRIFT.
+    """
+    changes = _changes_of_distance(manifold, 1 / LADDER_RATIO, context)
+    if np.linalg.norm(changes) > MOST_DRIFT and np.median(manifold.ridge.effective_neighbours) < LEAST_NEIGHBOURS:
+        changes = min(changes, _changes_of_distance(manifold, LADDER_RATIO, context), key=np.linalg.norm)
+    rows = manifold.checked_inliers
+    local = np.sqrt(len(rows) * np.sum(changes**2, axis=0))
+    finding = "the curve takes another course at a narrower bandwidth"
+    return Check("drift", float(np.linalg.norm(changes)), MOST_DRIFT, finding, rows, local - MOST_DRIFT)
+
+
+def _changes_of_distance(manifold: Manifold, factor: float, context: Context) -> Floats:
+    """A / |A| - B / |B|, with B at `factor` times the bandwidth.
+
+    Only the shape of that other curve matters, so it is fitted with a loose tolerance and no bias correction.
     """
     ridge = manifold.ridge
     rows = manifold.checked_inliers
     sample = ridge.cloud.thinned
     quiet = Context(context.n_jobs)
-    is_sparse = np.median(ridge.effective_neighbours) < LEAST_NEIGHBOURS
-    factor = LADDER_RATIO if is_sparse else 1 / LADDER_RATIO
     other = Manifold(Ridge(sample, ridge.bandwidth * factor, ridge.field, rough_projector(1), False, quiet))
     sample_rows = rows if sample is ridge.cloud else np.searchsorted(sample.rows, rows)
     routes = Routes(other.graph, np.vstack([other.routes.links, _breaks(other, manifold, factor)]))
     pieces = manifold.graph.components()[manifold.fitted.anchors[rows]]
     counted = pieces[_origins(len(rows)), None] == pieces
-    changes = _relative_distances(manifold, manifold.routes, rows, counted)
-    changes -= _relative_distances(other, routes, sample_rows, counted)
-    local = np.sqrt(len(rows) * np.sum(changes**2, axis=0))
-    finding = "the curve takes another course at a nearby bandwidth"
-    return Check("drift", float(np.linalg.norm(changes)), MOST_DRIFT, finding, rows, local - MOST_DRIFT)
+    own = _relative_distances(manifold, manifold.routes, rows, counted)
+    return own - _relative_distances(other, routes, sample_rows, counted)
 
 
 def _breaks(other: Manifold, manifold: Manifold, factor: float) -> Ints:

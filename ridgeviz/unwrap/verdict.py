@@ -16,11 +16,13 @@ from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.modes import Basins
 from ridgeviz.ridge.search import Choice
+from ridgeviz.ridge.sheet import smooth_patches
 from ridgeviz.types import Arrays
 from ridgeviz.unwrap.faults import all_checks
 from ridgeviz.unwrap.model import Unwrapping
 
 MOST_NOTES = 3
+LONG_CUT = 0.005  # a cut through this share of a sheet's confident edges gets a note. A few false edges do not
 STRETCHED = 1.25  # a stretch above this at a tenth of the points is visible in a picture, and gets a note
 
 _NOISY = "The data may be too noisy or too few, or have another dimension."
@@ -128,6 +130,8 @@ def _remarks(unwrapping: Unwrapping) -> Iterator[str]:
     is_sheet = ridge.dim > 1 and not fills_space
     if is_sheet and len(parts) > pieces:
         yield f"The surface branches: its {len(parts)} branches are unwrapped one by one and laid side by side."
+    if is_sheet and _is_cut_open(unwrapping):
+        yield "The surface was cut open to lie flat, so some neighbours lie on opposite sides of the cut."
     stretch = np.quantile(unwrapping.stretch[placement.anchors], 0.9)
     if stretch > STRETCHED and ridge.dim > 1:
         yield (
@@ -135,3 +139,10 @@ def _remarks(unwrapping: Unwrapping) -> Iterator[str]:
             "is curved like a sphere, or rough. Check the stretch per point before you measure distances."
         )
     yield from unconverged_note(ridge)
+
+
+def _is_cut_open(unwrapping: Unwrapping) -> bool:
+    """Whether a sheet that has no period lost a row of its edges in being laid flat, as a steep cone does."""
+    whole = smooth_patches(unwrapping.manifold.graph).confidence.sum()
+    kept = smooth_patches(unwrapping.topology.graph).confidence.sum()
+    return not unwrapping.atlas.periods and bool(kept < (1 - LONG_CUT) * whole)

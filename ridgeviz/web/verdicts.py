@@ -21,7 +21,7 @@ MEANINGS = {
     "bias": "The share of the residuals (offsets from the ridge) that is systematic and not noise.",
     "folds": "Distance in the data to a point's flat neighbours, divided by that to its neighbours in the data.",
     "jumps": "The share of the nearest neighbours in the data that are laid far apart.",
-    "drift": "How much the distances along the curve change at a nearby bandwidth.",
+    "drift": "How much the distances along the curve change at a narrower bandwidth.",
     "strain": "The relative change in the lengths of the sheet's edges when it is laid flat.",
 }
 

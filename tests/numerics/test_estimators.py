@@ -14,14 +14,14 @@ from scipy.stats import ortho_group
 from sklearn.utils.estimator_checks import check_estimator
 
 from ridgeviz import DensityRidge, RidgeUnwrapper
+from ridgeviz.ridge.cloud import make_cloud
 from tests.numerics import shapes
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
 
 CURVES = [shapes.wave, shapes.trefoil, *map(shapes.drawn, ["antlers", "lollipop", "triangle"])]
-CASES = st.sampled_from(
-    [*((curve, 1) for curve in CURVES), (shapes.s_sheet, 2), (shapes.cylinder, 2), (shapes.bowl, 2)]
-)
+SHAPES = [*((curve, 1) for curve in CURVES), (shapes.s_sheet, 2), (shapes.cylinder, 2), (shapes.bowl, 2)]
+CASES = st.sampled_from(SHAPES)
 METHODS = st.sampled_from(["global", "charts"])
 SEEDS = st.integers(0, 10_000)
 
@@ -34,21 +34,58 @@ def test_scikit_learns_checks_pass(estimator):
     assert sum(each["status"] == "passed" for each in outcomes) > 40
 
 
-@settings(max_examples=30)
-@given(CASES, METHODS, SEEDS, st.sampled_from([1e-6, 0.3, 1, 1e6]), st.sampled_from([0, 1e6]))
+def moved(X, seed, scale, shift):
+    """The rows in another order, turned, shifted and scaled. Also returns the turn and the order."""
+    turn, order = ortho_group.rvs(X.shape[1], random_state=seed), np.random.default_rng(seed).permutation(len(X))
+    return scale * (X[order] @ turn + shift), turn, order
+
+
+@settings(max_examples=12)
+@given(CASES, METHODS, SEEDS, st.integers(-20, 20))
+def test_reordering_and_scaling_with_no_rounding_change_nothing_else(case, method, seed, octaves):
+    X, _ = shapes.sample(case[0], 700, 0.06, seed)
+    order, scale = np.random.default_rng(seed).permutation(len(X)), 2.0**octaves
+    plain, other = (RidgeUnwrapper(case[1], method=method).fit(each) for each in (X, scale * X[order]))
+    assert other.ridge_.bandwidth_ == scale * plain.ridge_.bandwidth_
+    assert np.array_equal(other.embedding_, scale * plain.embedding_[order])
+    assert np.array_equal(other.ridge_.points_, scale * plain.ridge_.points_[order])
+    assert np.array_equal(other.ridge_.labels_, plain.ridge_.labels_[order])
+    assert np.array_equal(other.branch_labels_, plain.branch_labels_[order])
+
+
+@settings(max_examples=40)
+@given(CASES, SEEDS, st.sampled_from([1e-6, 0.3, 1, 1e6]), st.sampled_from([0, 1e6]))
+def test_moving_and_turning_change_what_is_fitted_only_by_rounding(case, seed, scale, shift):
+    X, _ = shapes.sample(case[0], 700, 0.06, seed)
+    Y, _, order = moved(X, seed, scale, shift)
+    plain, other = (make_cloud(each, np.ones(len(X)), case[1], drop_noise=True) for each in (X, Y))
+    assert np.allclose(other.points / scale, plain.points, rtol=0, atol=1e-6)
+    assert np.array_equal(other.rows, plain.rows[order])
+
+
+# Rounding can tip a close decision, such as the number of a curve's vertices. So these are examples, and no property.
+@pytest.mark.parametrize(
+    ("case", "method", "seed", "scale", "shift"),
+    [
+        *((case, "global", seed, 1e-6, 1e6) for seed, case in enumerate(SHAPES)),
+        *((case, "charts", seed, 1e6, 0) for seed, case in enumerate(SHAPES[::2])),
+        (SHAPES[4], "global", 4640, 1e-6, 1e6),  # rounding changes the order in which the landmarks are found
+        (SHAPES[4], "charts", 4640, 1e-6, 1e6),
+        (SHAPES[2], "global", 28, 1e-6, 1e6),  # a point is equally near to two segments of a path
+    ],
+)
 def test_moving_turning_scaling_and_reordering_change_only_what_they_should(case, method, seed, scale, shift):
     X, _ = shapes.sample(case[0], 700, 0.06, seed)
-    turn, order = ortho_group.rvs(X.shape[1], random_state=seed), np.random.default_rng(seed).permutation(len(X))
-    plain = RidgeUnwrapper(case[1], method=method).fit(X)
-    moved = RidgeUnwrapper(case[1], method=method).fit(scale * (X[order] @ turn + shift))
+    Y, turn, order = moved(X, seed, scale, shift)
+    plain, other = (RidgeUnwrapper(case[1], method=method).fit(each) for each in (X, Y))
     h = plain.ridge_.bandwidth_
-    assert moved.ridge_.bandwidth_ == pytest.approx(scale * h, rel=1e-4)
-    assert np.allclose((moved.ridge_.points_ / scale - shift) @ turn.T, plain.ridge_.points_[order], atol=1e-2 * h)
-    assert np.allclose(moved.embedding_ / scale, plain.embedding_[order], atol=1e-2 * h)
-    assert np.array_equal(moved.ridge_.labels_, plain.ridge_.labels_[order])
-    assert np.array_equal(moved.branch_labels_, plain.branch_labels_[order])
+    assert other.ridge_.bandwidth_ == pytest.approx(scale * h, rel=1e-4)
+    assert np.allclose((other.ridge_.points_ / scale - shift) @ turn.T, plain.ridge_.points_[order], atol=1e-2 * h)
+    assert np.allclose(other.embedding_ / scale, plain.embedding_[order], atol=1e-2 * h)
+    assert np.array_equal(other.ridge_.labels_, plain.ridge_.labels_[order])
+    assert np.array_equal(other.branch_labels_, plain.branch_labels_[order])
     assert np.allclose(
-        moved.distance_from(scale * (X[0] @ turn + shift)) / scale, plain.distance_from(X[0])[order], atol=1e-2 * h
+        other.distance_from(scale * (X[0] @ turn + shift)) / scale, plain.distance_from(X[0])[order], atol=1e-2 * h
     )
 
 

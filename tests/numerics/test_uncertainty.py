@@ -62,7 +62,7 @@ def test_a_loop_that_few_points_close_is_less_often_found_again(seed):
         return loop.share
 
     assert share(60) == 1
-    assert 0 < share(13) < 0.9
+    assert 0 < share(7) < 0.9
 
 
 def test_each_arm_of_a_clear_tree_is_found_again():

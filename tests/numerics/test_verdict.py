@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pytest
 
-from benchmarks import cases
+from benchmarks import cases, drawings
 from ridgeviz import DensityRidge, RidgeUnwrapper, RidgeWarning, load_dataset, scan_bandwidth, suggest_dimension
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.estimators.inspection import fault_arrays, space_of
+from ridgeviz.ridge.gaps import GapTest
 from ridgeviz.ridge.ladder import Ladder
 from tests.numerics import shapes
 
@@ -24,6 +25,8 @@ def failed(model):
     [
         ("helix", 0.55, "large"),
         ("spiral", 1, "large"),
+        ("spiral", 0.8, "large"),
+        ("spiral", 0.04, "small"),
         ("spiral", 0.01, "small"),
         ("tree", 1.5, "large"),
         ("pentagon", 1.2, "large"),
@@ -52,7 +55,10 @@ def test_a_ridge_that_follows_the_noise_is_a_fault_even_where_its_order_survives
     assert model.suggested_bandwidth_ == scan_bandwidth(data.points, data.dim).auto
 
 
-@pytest.mark.parametrize(("bandwidth", "size"), [(1, "large"), (0.03, "small"), (100, "large"), (0.001, "small")])
+@pytest.mark.parametrize(
+    ("bandwidth", "size"),
+    [(1, "large"), (0.8, "large"), (0.04, "small"), (0.03, "small"), (100, "large"), (0.001, "small")],
+)
 def test_the_ridge_alone_warns_of_a_bandwidth_that_is_plainly_wrong(bandwidth, size):
     with pytest.warns(RidgeWarning, match=f"too {size}"):
         DensityRidge(bandwidth=bandwidth).fit(load_dataset("spiral").points)
@@ -69,7 +75,8 @@ def test_no_fault_is_found_in_the_built_in_data(name):
     data = load_dataset(name)
     model = RidgeUnwrapper(data.dim).fit(data.points)
     assert (model.sound_, failed(model)) == (True, set())
-    assert set(model.checks_) == {"voids", "isotropy", "bias", "folds", "jumps", "drift" if data.dim == 1 else "strain"}
+    own = {"bridges", "drift"} if data.dim == 1 else {"strain"}
+    assert set(model.checks_) == {"voids", "isotropy", "noise", "bias", "folds", "jumps"} | own
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -77,7 +84,7 @@ def test_the_automatic_fit_is_judged_like_any_other(seed):
     model = RidgeUnwrapper(1).fit(load_dataset("helix", noise=0.2, seed=seed).points)
     assert model.branch_labels_.max() > 0
     assert (model.sound_, model.suggested_bandwidth_) == (False, None)
-    assert failed(model) <= {"jumps", "drift"}
+    assert failed(model) <= {"bridges", "jumps", "drift"}
 
 
 @pytest.mark.parametrize(("size", "seed"), [(900, 1), (900, 3), (1300, 7)])
@@ -97,6 +104,35 @@ def test_a_bandwidth_that_fails_too_is_not_suggested():
     model = RidgeUnwrapper(bandwidth=2).fit(X)
     assert (model.sound_, model.suggested_bandwidth_) == (False, None)
     assert "may be too large" in model.notes_[0]
+
+
+@pytest.mark.parametrize("seed", range(1, 4))
+@pytest.mark.parametrize(("bandwidth", "size"), [(0.04, "small"), (0.8, "large")])
+def test_a_spiral_that_is_too_long_or_has_lost_its_inner_turn_is_flagged_in_its_own_direction(bandwidth, size, seed):
+    model = RidgeUnwrapper(1, bandwidth=bandwidth).fit(load_dataset("spiral", seed=seed).points)
+    assert (model.sound_, f"is too {size}" in model.notes_[0]) == (False, True)
+
+
+def test_a_kernel_that_is_narrower_than_the_noise_fails_the_check_that_says_so():
+    assert "noise" in failed(RidgeUnwrapper(1, bandwidth=0.04).fit(load_dataset("spiral").points))
+
+
+def test_a_bridge_through_empty_space_is_a_fault_and_is_marked_at_its_ends(monkeypatch):
+    monkeypatch.setattr(GapTest, "empty_edges", lambda _, graph, blur: np.zeros(len(graph.edges), bool))
+    X = drawings.draw([[(0, 0), (3, 0)], [(4, 0), (7, 0)]], 600, 0.03).points
+    model = RidgeUnwrapper(1).fit(X)
+    assert (len(model.periods_), failed(model)) == (1, {"bridges"})
+    marked = X[fault_arrays(model)["concerned-bridges"], 0]
+    assert 2.5 < marked.min() < 3.1 < 3.9 < marked.max() < 4.5
+
+
+@pytest.mark.parametrize("method", ["global", "charts"])
+def test_strain_is_measured_however_the_sheet_was_laid_flat(method):
+    curved, flat = (
+        RidgeUnwrapper(method=method).fit(load_dataset(name, size=1000).points).checks_["strain"][0]
+        for name in ("hemisphere", "half-cylinder")
+    )
+    assert curved > 0.08 > flat > 0
 
 
 def test_a_fault_is_found_where_it_is():
