@@ -173,6 +173,8 @@ def _inliers_and_dense_outliers(manifold: Manifold, factor: float) -> Ints:
     Points that lie so densely are no clutter.
     """
     rows = manifold.ridge.cloud.checked_rows
+    if len(manifold.checked_inliers) == len(rows):
+        return rows
     fitted = manifold.ridge.fitted
     radii = Neighbours(fitted.starts[rows]).others(BIAS_NEIGHBOURS)[0][:, -1] / fitted.scales[rows]
     is_inlier = np.isin(rows, manifold.checked_inliers)

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra, minimum_spannin
 
 from ridgeviz.arrays import best_of_each
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.types import Floats, Ints
+from ridgeviz.types import Floats, Ints, Mask
 
 
 def edge_matrix(count: int, edges: Ints, values: Floats) -> sparse.csr_array:
@@ -107,6 +107,21 @@ def neighbour_lists(count: int, edges: Ints) -> list[list[int]]:
         lists[first].append(second)
         lists[second].append(first)
     return lists
+
+
+def core(count: int, edges: Ints) -> Mask:
+    """The nodes that are left when tips are removed until there is none: the loops, and the paths between them."""
+    degrees = np.bincount(edges.ravel(), minlength=count).tolist()
+    # The sum of a node's neighbours. That of a tip is its only neighbour.
+    sums = np.bincount(edges.ravel(), edges[:, ::-1].ravel(), count).astype(np.intp).tolist()
+    for tip in range(count):
+        while degrees[tip] == 1:
+            neighbour = sums[tip]
+            degrees[tip] = 0
+            degrees[neighbour] -= 1
+            sums[neighbour] -= tip
+            tip = neighbour
+    return np.array(degrees) > 0
 
 
 def split_into_chains(count: int, edges: Ints) -> list[Ints]:

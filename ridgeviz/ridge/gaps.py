@@ -3,11 +3,12 @@
 A sparse window is a gap if its surprise is above a price, in nats. The price allows for the number of places where
 chance could have left such a window:
 
-    anywhere along a curve     SIGNIFICANT + log n, less for a turn at either end
-    right beside a junction    SIGNIFICANT, since junctions are few
-    between two junctions      0, since a cut there also does away with both junctions
+    anywhere along a curve     SIGNIFICANT + log n, the full price, less for a turn at either end
+    right beside a junction    SIGNIFICANT + (NEAR_MISS / g)^2, since junctions are few
+    between two junctions      (NEAR_MISS / g)^2, since a cut there also does away with both junctions
 
-The same test decides whether an edge is cut and whether one is added.
+Here n is the number of points, and g the window's length in local bandwidths. No price is above the full one.
+Cuts and joins share this test. A cut costs more in a blurred cloud, and so does a loop that closes on a curve's side.
 """
 
 from collections.abc import Iterator
@@ -29,10 +30,11 @@ TURN_DISCOUNT = (
     1.5  # nats off the price, for a right angle at one end of a gap: a curve seldom turns where it is unseen
 )
 TURN_STEP = 1.5  # in local bandwidths, the least step over which a direction is measured: the ridge curls at its tips
-NEAR_MISS = 2.5  # local bandwidths. Few tips end so near another curve by chance, so a gap g costs (this / g)^2 more
-BLUR_PRICE = 5.0  # in a fully blurred cloud a cut costs this many more full prices, since cells lie in clumps
-FLANK_POINTS = 100  # a flank is followed for this many points, and for twice the stretch's own
-FLANK_SPANS = 6.0  # and for at least this many local bandwidths
+NEAR_MISS = 2.5  # in local bandwidths: a tip that ends nearer than this to another curve probably meets it
+BLUR_PRICE = 5.0  # in a fully blurred cloud a cut costs this many more full prices: data such as cells are clumpy
+NETWORK_BLUR_PRICE = 1.0  # the same for a run that leaves a junction and lies on a loop, which may be a short cut
+FLANK_POINTS = 100  # a flank is followed until it holds this many points plus twice those of the stretch
+FLANK_SPANS = 6.0  # its least length, in local bandwidths
 
 
 class Gaps(NamedTuple):
@@ -103,9 +105,9 @@ class GapTest:
         empty = np.zeros(len(graph.edges), bool)
         is_junction = graph.degrees() > 2
         for run, edges, gaps in self.along_runs(graph):
-            # A blurred cloud keeps its course unless the evidence is overwhelming. But a rung across it is no course.
-            is_rung = gaps.on_loop and is_junction[run[[0, -1]]].any()
-            gains = gaps.surprises - gaps.prices - (0 if is_rung else BLUR_PRICE * blur**2 * self.full_price)
+            is_in_network = gaps.on_loop and is_junction[run[[0, -1]]].any()
+            surcharge = (NETWORK_BLUR_PRICE if is_in_network else BLUR_PRICE) * blur**2 * self.full_price
+            gains = gaps.surprises - gaps.prices - surcharge
             arcs = arc_lengths(graph.points[run])
             for gap in np.argsort(-gains, kind="stable")[: np.sum(gains > 0)]:
                 overlaps = np.minimum(arcs[1:], gaps.ends[gap]) - np.maximum(arcs[:-1], gaps.starts[gap])

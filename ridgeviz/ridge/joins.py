@@ -17,11 +17,12 @@ from ridgeviz.types import Floats, Ints
 
 END_LANDMARKS = 10  # the tree may run on into a spur, so a join may begin at any of this many landmarks nearest a tip
 DETOUR = 6.0  # a join leads somewhere new if the path between its ends is over this * max(its length, the bandwidth)
-LEAST_CONFIDENCE = 0.4  # of a join. In a blurred cloud, an outlier or two between a curve's ends give less
+LEAST_CONFIDENCE = 0.4  # of a candidate edge. In a blurred cloud, an outlier or two between two tips give less
 OVERLAPPING = 2.0  # local bandwidths: the kernels at the two ends of a shorter join overlap
+UNTESTED = 1.0  # local bandwidths: a shorter join is made untested, and stays unless the next round of cuts removes it
 SIDE_LOOP_COST = 2.0  # nats, for closing a loop on the side of a curve: the end of any spiral lies beside its last turn
 HOLLOW = 1.5  # a loop needs this `Voids.contrast` inside it. Inside a loop made by noise it is about 1.25
-FINEST_COUNT = 3  # use this k to detect small holes, but only in a main loop, since noise makes small loops round them
+FINEST_COUNT = 3  # the k for a loop that has most of its piece's landmarks. Smaller loops form round holes in the noise
 
 
 def with_joins(skeleton: RidgeGraph, candidates: RidgeGraph, tips: Ints, test: GapTest, voids: Voids) -> RidgeGraph:
@@ -31,7 +32,7 @@ def with_joins(skeleton: RidgeGraph, candidates: RidgeGraph, tips: Ints, test: G
     """
     if not len(tips):
         return skeleton
-    # A short join that continues the tangents at both its ends needs no links in the data.
+    # The better a short join follows the tangents at both its ends, the less confidence it needs.
     continues = np.where(candidates.spans < OVERLAPPING, squared_cosines(candidates).min(axis=1), 0)
     candidates = candidates.subgraph(edges=candidates.confidence >= LEAST_CONFIDENCE * (1 - continues))
     ends = _ends(skeleton, tips)
@@ -46,8 +47,8 @@ def with_joins(skeleton: RidgeGraph, candidates: RidgeGraph, tips: Ints, test: G
         if length > bound:
             heapq.heappush(queue, (length, number))
             continue
-        is_seen = length > skeleton.scales[join[0]]  # the kernel cannot see a shorter gap
-        if is_seen and _crosses_gap(skeleton, join, not at_an_end[join[1]], test):
+        is_tested = length > UNTESTED * skeleton.scales[join[0]]
+        if is_tested and _crosses_gap(skeleton, join, not at_an_end[join[1]], test):
             continue
         if not _closes_false_loop(skeleton, join, test.noise, voids):
             skeleton = skeleton.joined(np.vstack([skeleton.edges, join]))

@@ -9,9 +9,11 @@ from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.ridge.landmarks import agreement, neighbour_edges, substantial
 from ridgeviz.ridge.necks import false_necks
 from ridgeviz.ridge.scales import FEW_POINTS, NEAR
+from ridgeviz.types import Ints, Mask
 
 NEIGHBOURS = 12  # candidate edges per landmark, before testing tangents. More would cut across bends in sparse data
 LEAST_CONFIDENCE = 0.02  # an edge with less confidence is kept only at a crease, and is then given this value
+EMPTY_CREASE = 2.0  # two patches are apart if the mean surprise of the edges between them is above this. Chance gives 1
 
 
 def sheet_graph(landmarks: RidgeGraph, voids: Voids, effective_neighbours: float) -> RidgeGraph:
@@ -28,8 +30,23 @@ def sheet_graph(landmarks: RidgeGraph, voids: Voids, effective_neighbours: float
     least = max(voids.handful, min(effective_neighbours, FEW_POINTS * landmarks.masses.sum()))
     solid = linked.subgraph(nodes=substantial(smooth_patches(linked), least))
     patches = smooth_patches(solid).components()[solid.edges]
-    graph = solid.subgraph(edges=(solid.confidence > LEAST_CONFIDENCE) | (patches[:, 0] != patches[:, 1]))
+    at_crease = patches[:, 0] != patches[:, 1]
+    at_crease[at_crease] = _carry_data(solid.subgraph(edges=at_crease), patches[at_crease], voids)
+    graph = solid.subgraph(edges=(solid.confidence > LEAST_CONFIDENCE) | at_crease)
     return graph.subgraph(edges=~false_necks(graph, voids))
+
+
+def _carry_data(creases: RidgeGraph, patches: Ints, voids: Voids) -> Mask:
+    """For each edge between two patches, whether the edges between those two have data under them, on average.
+
+    In a sparse sample no single edge from one layer to the next is significantly empty, but all are somewhat.
+    """
+    if not len(patches):
+        return np.zeros(0, bool)
+    pairs = np.unique(np.sort(patches, axis=1), axis=0, return_inverse=True)[1].ravel()
+    first, second = creases.points[creases.edges.T]
+    surprises = voids.emptiness(first, second, creases.dim)
+    return (np.bincount(pairs, surprises) / np.bincount(pairs) <= EMPTY_CREASE)[pairs]
 
 
 def smooth_patches(graph: RidgeGraph) -> RidgeGraph:

@@ -21,8 +21,8 @@ from ridgeviz.ridge.scales import NEAR, SPACING
 from ridgeviz.ridge.spacing import Spacing
 from ridgeviz.ridge.spurs import without_spurs, without_twigs
 
-#: Rounds of joins, with cuts before and after each. Closing a loop can turn a tip into a junction, or a spur into part
-#: of the curve, and a cut makes new tips.
+#: The most rounds of joins, with cuts before and after each. Closing a loop can turn a tip into a junction, or a spur
+#: into part of the curve, and a cut makes new tips.
 JOINS = 2
 
 

@@ -1,6 +1,6 @@
 """How the data are spaced along a path, and where they are sparse. Lengths are in the typical bandwidth.
 
-The points in a tube round the path are dropped on it. A *window* reaches from one of them to a later one, and its
+The points in a tube round the path are projected on it. A *window* reaches from one of them to a later one, and its
 *flanks* are the points before and after it. Each window is tested against its flanks by `density.emptiness`.
 """
 
@@ -19,12 +19,13 @@ LIGHT = (
     0.25  # a point with under this share of the typical weight counts in proportion to its weight; others count once
 )
 NOISE_POINTS = 48  # the noise at a place is the median distance of this many inliers from the ridge
+NOISE_STEP = 8  # it is measured at every so many inliers, since it changes slowly
 TUBE = 4.0  # the tube's radius, in that noise. In a plane it holds 99% of the points
 THINNEST_TUBE = 0.5  # in local bandwidths: with no noise, the ridge still misses a corner by this much
 SAG = 0.1  # the tube is wider by this share of a segment's length, since the curve bulges away from a long chord
 FLANK = 24  # the least number of spacings on each side of a window that give the usual one
 FLANK_LENGTH = 1.5  # in local bandwidths, the least length of a flank: the kernel takes any finer clumps for noise
-SHORTEST_WINDOW = 0.5  # in local bandwidths: the kernel does not see a shorter gap
+SHORTEST_WINDOW = 0.5  # in local bandwidths: a shorter window would lie between two neighbouring landmarks
 FILLED = 2.0  # noise would fill a window that is shorter than this times the noise
 LEAST_RATIO = 1.3  # a window is not tested unless its points are this much farther apart than usual
 SPILL = 3.0  # points may spill into a gap from its ends, by this times the noise
@@ -51,27 +52,28 @@ class Spacing:
     """A sample of the data, for tests along any path. `landed` is where each point reaches the ridge."""
 
     def __init__(self, data: Floats, landed: Floats, masses: Floats, inliers: Mask):
-        # The test counts points, so draw them by their weights. Equal steps through the cloud's order add no noise.
+        # The test counts points, so draw them by their weights. The draw is systematic, and so adds no random gaps.
         chances = np.minimum(masses / (LIGHT * weighted_median(masses, masses)), 1)
         chances *= min(MANY / chances.sum(), 1)
-        rows = np.flatnonzero(np.diff(np.rint(chances.cumsum()), prepend=0))
+        rows = np.flatnonzero(np.diff(np.floor(chances.cumsum() + 1 / 2), prepend=0))
         self.points = data[rows]
         #: The mass that each point of the sample stands for.
         self.mass = float(masses.sum()) / len(rows)
         rows = rows[inliers[rows]] if inliers[rows].any() else rows
-        self._landed = Neighbours(landed[rows])
-        self._offsets = norms(data[rows] - landed[rows])
+        self._stations = Neighbours(landed[rows[::NOISE_STEP]])
+        near = Neighbours(landed[rows])(self._stations.points, NOISE_POINTS)[1]
+        self._noise = np.median(norms(data[rows] - landed[rows])[near], axis=1)
 
     def noise(self, places: Floats) -> Floats:
         """The data's median distance from the ridge, near each place."""
-        return np.median(self._offsets[self._landed(places, NOISE_POINTS)[1]], axis=1)
+        return self._noise[self._stations.nearest(places)[1]]
 
     def sparse_windows(self, path: Floats, scales: Floats, noise: Floats, low: float, high: float) -> Windows:
         """The sparse windows whose middles lie between `low` and `high` along a path.
 
         `scales` and `noise` have the local bandwidth and the noise at each vertex of the path.
         """
-        places, clutter = _dropped_on(path, tube_radii(scales, noise), self.points)
+        places, clutter = _projected_on(path, tube_radii(scales, noise), self.points)
         first, last = _all_windows(len(places))
         middles = (places[first] + places[last]) / 2
         arcs = arc_lengths(path)
@@ -98,8 +100,10 @@ def tube_radii(scales: Floats, noise: Floats) -> Floats:
     return np.maximum(TUBE * noise, THINNEST_TUBE * scales)
 
 
-def _dropped_on(path: Floats, radii: Floats, points: Floats) -> tuple[Floats, Floats]:
-    """The sorted places along a path of the points in its tube, and of those in an equally thick shell round that.
+def _projected_on(path: Floats, radii: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """The sorted places along a path of the points in its tube, and of those in a shell round that.
+
+    The shell is as thick as the tube's radius. It shows how much clutter there is: at most as much lies in the tube.
 
     A point counts even if another part of the skeleton is nearer to it, or the inside of each fork would seem empty.
     """
@@ -121,7 +125,7 @@ def _dropped_on(path: Floats, radii: Floats, points: Floats) -> tuple[Floats, Fl
 
 
 def _all_windows(count: int) -> tuple[Ints, Ints]:
-    """The first and last of `count` points, for windows of each size. Long ones overlap by about three quarters."""
+    """The first and last of `count` points, for windows whose sizes grow by sqrt(2) up to a quarter of them."""
     if count < 4:  # a window needs flanks
         return np.arange(0), np.arange(0)
     sizes = np.unique(np.rint(2 ** np.arange(0, np.log2(max(count / 4, 2)), 1 / 2)).astype(np.intp))

@@ -1,7 +1,7 @@
 """Tell the arms of a skeleton from its spurs. Lengths are in the typical bandwidth.
 
-The ridge grows a spur at each corner, and wherever noise gathers. A side chain is an arm only if it holds
-`Voids.handful` points, and the data have the void that an arm implies, between it and the rest.
+The ridge grows a spur at each corner, and wherever noise gathers. A side chain is an arm only if it holds enough
+points, and is either very long or parted from the rest by a void.
 """
 
 from collections.abc import Iterator
@@ -22,13 +22,16 @@ LONGEST_SPUR = 6.0  # times the larger of the bandwidth and the k-NN distance: a
 
 def without_spurs(graph: RidgeGraph, voids: Voids, blur: float) -> Mask:
     """The landmarks of the `_backbone`, and of each side chain that is an arm."""
-    # On a thin curve a smaller k is steady enough, and its ball does not reach across the void beside a short arm.
+    # The fewest points of an arm, and the k of its void. On a thin curve, half a handful is beyond what noise does.
     count = round(np.interp(blur, [0, 1], [max(voids.handful / 2, 1), voids.handful]))
     chosen = _backbone(graph)
+    heavy = [(chain, base) for chain, base in _side_chains(graph, chosen) if graph.masses[chain].sum() >= count]
+    if not heavy:
+        return chosen
     usual = _usual_radii(graph, voids, count)
     pieces = graph.components()
-    for chain, base in _side_chains(graph, chosen):
-        if chosen[base] and graph.masses[chain].sum() >= voids.handful:
+    for chain, base in heavy:
+        if chosen[base]:
             rest = chosen & (pieces == pieces[base])
             chosen[chain] = _stands_clear(graph.landmarks(chain), graph.points[rest], usual[rest], voids, count)
     return chosen
@@ -46,7 +49,10 @@ def without_twigs(graph: RidgeGraph, least: float) -> Mask:
 
 
 def _side_chains(graph: RidgeGraph, backbone: Mask) -> Iterator[tuple[Ints, int]]:
-    """Each chain off the backbone, from its tip inwards, and the landmark that it hangs on. The longest come first."""
+    """Each chain off the backbone, from its tip inwards, and the landmark that it hangs on.
+
+    The tips farthest from the backbone come first, so a chain comes before those that hang on it.
+    """
     depths, parents = forests.grow_forest(graph.matrix(discounted_spans(graph)), np.flatnonzero(backbone))
     tips = np.flatnonzero((graph.degrees() == 1) & ~backbone)
     seen = backbone.copy()
@@ -66,13 +72,7 @@ def discounted_spans(graph: RidgeGraph) -> Floats:
 
 def _backbone(graph: RidgeGraph) -> Mask:
     """The loops and the paths between them; in a piece with no loop, its longest path."""
-    core = graph
-    while True:  # remove the edges at tips until there are no tips
-        inner = (core.degrees() > 1)[core.edges].all(axis=1)
-        if inner.all():
-            break
-        core = core.joined(core.edges[inner])
-    chosen = core.degrees() > 0
+    chosen = forests.core(len(graph.points), graph.edges)
     pieces = graph.components()
     paths = forests.longest_paths(graph.matrix(discounted_spans(graph)), pieces, graph.masses)
     for path, looped in zip(paths, np.bincount(pieces, chosen), strict=True):
@@ -95,7 +95,7 @@ def _stands_clear(chain: RidgeGraph, rest: Floats, usual: Floats, voids: Voids, 
     tip. Nor has a chain that lies within the cloud's width. The stem of a narrow fork has no void beside it either,
     but is longer than any spur.
     """
-    inner = np.searchsorted(chain.masses.cumsum(), voids.handful / 2)  # the very end is in the tail of the noise
+    inner = np.searchsorted(chain.masses.cumsum(), count / 2)  # the very end is in the tail of the noise
     farthest = inner + cdist(chain.points[inner:], rest).min(axis=1).argmax()
     place = chain.points[farthest]
     scale = chain.scales[farthest]

@@ -109,7 +109,7 @@ def _drift(manifold: Manifold, context: Context) -> Check:
     """drift = |A / |A| - B / |B||, in the Frobenius norm.
 
     A holds the distances along the curve from a few inliers to all n of them, at the bandwidth h. B holds the same
-    distances along the curve that is fitted at h / sqrt(2). Distances between pieces are left out: no curve leads there.
+    distances along the curve that is fitted at h / sqrt(2). Distances between pieces are left out.
 
     With few points under the kernel, a narrower one may show no course at all. So a curve that fails then is compared
     with the one at h sqrt(2) too, and the smaller drift counts.
