@@ -32,6 +32,7 @@ AS_DENSE = 1.5  # an outlier is part of the noise if its k-NN distance is under 
 #: The limits of the bridges check, in nats, for a thin curve and for a blurred cloud, whose points lie in clumps.
 THIN_BRIDGE, BLURRED_BRIDGE = 2.5, 8.0
 SHORTEST_BRIDGE = 2.0  # local bandwidths: over a shorter gap the kernels on its two sides overlap
+OVERHANG = 0.25  # in segments: noise carries points about this far past a tip
 BRIDGEHEAD = 5  # the points that are marked at each end of a bridge
 MOST_BIAS = 0.23  # the limit of the bias check. A thick, bent cloud such as the Frey faces gives 0.2
 
@@ -163,7 +164,7 @@ def _nearest_places(manifold: Manifold, rows: Ints) -> Floats:
     if not isinstance(location, OnCurve):
         return location.feet[rows]
     segments = location.segments[rows]
-    shares = location.shares[rows, None].clip(-1, 2)  # the data do reach about one segment past a tip
+    shares = location.shares[rows, None].clip(-OVERHANG, 1 + OVERHANG)
     return graph.points[graph.edges[segments, 0]] + shares * graph.chords[segments]
 
 

@@ -32,7 +32,9 @@ TURN_DISCOUNT = (
 TURN_STEP = 1.5  # in local bandwidths, the least step over which a direction is measured: the ridge curls at its tips
 NEAR_MISS = 2.5  # in local bandwidths: a tip that ends nearer than this to another curve probably meets it
 BLUR_PRICE = 5.0  # in a fully blurred cloud a cut costs this many more full prices: data such as cells are clumpy
-NETWORK_BLUR_PRICE = 1.0  # the same for a run that leaves a junction and lies on a loop, which may be a short cut
+#: A run that leaves a junction and lies on a loop may be a short cut. There the surcharge is only this many of the
+#: window's own prices.
+NETWORK_BLUR_PRICE = 3.0
 FLANK_POINTS = 100  # a flank is followed until it holds this many points plus twice those of the stretch
 FLANK_SPANS = 6.0  # its least length, in local bandwidths
 
@@ -106,8 +108,8 @@ class GapTest:
         is_junction = graph.degrees() > 2
         for run, edges, gaps in self.along_runs(graph):
             is_in_network = gaps.on_loop and is_junction[run[[0, -1]]].any()
-            surcharge = (NETWORK_BLUR_PRICE if is_in_network else BLUR_PRICE) * blur**2 * self.full_price
-            gains = gaps.surprises - gaps.prices - surcharge
+            surcharge = NETWORK_BLUR_PRICE * gaps.prices if is_in_network else BLUR_PRICE * self.full_price
+            gains = gaps.surprises - gaps.prices - blur**2 * surcharge
             arcs = arc_lengths(graph.points[run])
             for gap in np.argsort(-gains, kind="stable")[: np.sum(gains > 0)]:
                 overlaps = np.minimum(arcs[1:], gaps.ends[gap]) - np.maximum(arcs[:-1], gaps.starts[gap])

@@ -30,6 +30,7 @@ FILLED = 2.0  # noise would fill a window that is shorter than this times the no
 LEAST_RATIO = 1.3  # a window is not tested unless its points are this much farther apart than usual
 SPILL = 3.0  # points may spill into a gap from its ends, by this times the noise
 STRAY_COST = 1.5  # nats, for each other point in a window: if that is a gap, the point has no curve under it
+CLUTTER_SLACK = 3.0  # in standard deviations: a false ridge runs through just the places where clutter is densest
 BLOCK = 4  # regularity is measured over this many spacings at a time, since noise hides it between neighbours
 REGULARITY_BLOCKS = 60  # the overlapping blocks on each side of a window that give its regularity
 CAUTION = 1.5  # in standard errors: random spacings that look even by chance must not be taken for even
@@ -89,7 +90,8 @@ class Spacing:
 
         starts, ends = places[first], places[last]
         core = starts + SPILL * noise, ends - SPILL * noise
-        strays = (_count_between(places, *core) - _count_between(clutter, *core)).clip(0)
+        background = _count_between(clutter, *core)
+        strays = (_count_between(places, *core) - background - CLUTTER_SLACK * np.sqrt(background)).clip(0)
         regularity = _regularity(places, first, last)
         surprises = surprise(ratios[sparse], regularity * (last - first), regularity * around[sparse])
         padded = np.r_[-np.inf, places, np.inf]
