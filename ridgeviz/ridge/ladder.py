@@ -47,14 +47,19 @@ class Ladder(NamedTuple):
 
         The candidates are the local maxima that reach half of the highest score. A few points always lie along some
         line, so if any candidates are significant, at their own rung or the next, the others are dropped. In sparse
-        data none may be significant, and then all are kept. So are they if every score is `FAINT`, as among clusters:
-        a wide kernel then finds no ridge either, and only moves the points farther.
+        data none may be significant, and then all are kept.
+
+        If every score is `FAINT`, as among clusters, a wide kernel finds no ridge either, and only moves the points
+        farther. Then the first local maximum that rivals the highest is taken, even if that is the lowest rung.
         """
         scores = self.scores
         peaks = 1 + np.flatnonzero((scores[1:-1] > scores[:-2]) & (scores[1:-1] >= scores[2:]))
         peaks = peaks[scores[peaks] >= scores.max() / 2]
+        is_faint = scores.max() < FAINT
+        if is_faint and scores[0] >= max(RIVAL * scores.max(), scores[:2].max()):
+            return float(self.bandwidths[0])
         significant = self._beyond_chance()[peaks]
-        if significant.any() and scores.max() >= FAINT:
+        if significant.any() and not is_faint:
             peaks = peaks[significant]
         if not len(peaks):
             return float(self.bandwidths[scores.argmax()])
