@@ -1,6 +1,6 @@
 """How often the verdict is right about default fits of random problems, and what it costs.
 
-The limits of the checks were chosen on the problems in `CHOSEN_ON`, and are reported on those in `HELD_BACK`.
+The limits of the checks were chosen on problems in `CHOSEN_ON`, and are reported on those in `HELD_BACK`.
 If a limit is changed in the light of these, report on new numbers. The real sets are read from RIDGEVIZ_DATA.
 """
 
@@ -16,7 +16,7 @@ from benchmarks.random_cases import MAKERS, problem
 from benchmarks.report import Report
 from ridgeviz import analysis
 
-CHOSEN_ON, HELD_BACK = range(1000), range(2000, 2500)
+CHOSEN_ON, HELD_BACK = range(2500), range(3000, 3500)
 
 
 class Trial(NamedTuple):

@@ -27,14 +27,16 @@ CURVE_GAP, SHEET_GAP, WIDE_GAP = 0.31, 0.23, 0.115
 CHANCE_GAP = 0.75  # N points from a shapeless cloud have an eigenvalue gap of up to CHANCE_GAP / sqrt(N)
 MOST_IN_VOIDS = 0.1  # the share of the points whose foot may lie in a void
 BIAS_NEIGHBOURS = 5  # their residuals predict a point's own. Few, so as to detect waves narrower than the kernel
-MOST_NOISE = 0.8  # the limit of the noise check. Automatic fits have 0.2 to 0.3, and the thickest clouds 0.5
+MOST_NOISE = 0.8  # the limit of the noise check. Most automatic fits have 0.2 to 0.3, and the thickest clouds 0.5
 AS_DENSE = 1.5  # an outlier is part of the noise if its k-NN distance is under this times that of the median inlier
 #: The limits of the bridges check, in nats, for a thin curve and for a blurred cloud, whose points lie in clumps.
-THIN_BRIDGE, BLURRED_BRIDGE = 2.5, 8.0
+THIN_BRIDGE, BLURRED_BRIDGE = 2.5, 16.0
 SHORTEST_BRIDGE = 2.0  # local bandwidths: over a shorter gap the kernels on its two sides overlap
 OVERHANG = 0.25  # in segments: noise carries points about this far past a tip
 BRIDGEHEAD = 5  # the points that are marked at each end of a bridge
-MOST_BIAS = 0.23  # the limit of the bias check. A thick, bent cloud such as the Frey faces gives 0.2
+#: The limits of the bias check. A thick, bent cloud such as the Frey faces gives 0.2. In wide data a few clusters lie
+#: off even a right curve. A sheet has fewer directions to miss.
+CURVE_BIAS, WIDE_CURVE_BIAS, SHEET_BIAS = 0.23, 0.46, 0.16
 
 
 class Check(NamedTuple):
@@ -100,7 +102,7 @@ def _bias(manifold: Manifold) -> Check:
     """Test whether the residuals are noise (a value near 0), or hold shape that the ridge has missed (near 1).
 
         value = sum(o . m) / sum(o . o + SAME_PLACE^2)
-        limit = MOST_BIAS,  or 2 MOST_BIAS without the bias correction
+        limit = CURVE_BIAS, WIDE_CURVE_BIAS or SHEET_BIAS,  and twice that without the bias correction
 
     o is a point's residual from the ridge, in local bandwidths and shortened to at most `NEAR`. m is the mean o of the
     `BIAS_NEIGHBOURS` other points whose places on the ridge are nearest.
@@ -113,7 +115,9 @@ def _bias(manifold: Manifold) -> Check:
     index = Neighbours(feet)
     shared = np.einsum("nd,nd->n", offsets, offsets[index.others(BIAS_NEIGHBOURS)[1]].mean(axis=1))
     squares = norms(offsets) ** 2 + SAME_PLACE**2  # in data with no noise, a tiny offset is no fault
-    limit = MOST_BIAS if ridge.debiased else 2 * MOST_BIAS  # the uncorrected ridge is known to lie inside its bends
+    limit = SHEET_BIAS if ridge.dim > 1 else WIDE_CURVE_BIAS if ridge.cloud.wide else CURVE_BIAS
+    if not ridge.debiased:  # the uncorrected ridge is known to lie inside its bends
+        limit *= 2
     around = index(feet, 2 * SURROUNDINGS)[1]
     excess = (shared - limit * squares)[around].mean(axis=1)
     return Check("bias", float(shared.sum() / squares.sum()), limit, "the ridge misses detail", rows, excess)

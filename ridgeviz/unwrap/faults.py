@@ -28,7 +28,8 @@ FAR = 0.2  # a jump exceeds the allowed detour by at least this share of the RMS
 MOST_STRAIN = 0.27  # the limit of strain. A hemisphere has 0.14, three quarters of a sphere 0.25, and a whole one more
 WIDE_STRAIN = 0.6  # its limit in wide data, whose edges also lead off the sheet. The pixels of digits have 0.4 to 0.5
 ORIGINS = 12  # the points from which distances are measured, to compare two curves or to size a result
-MOST_DRIFT = 0.3  # the limit of drift. A short cut across one turn of a coil gives more than this
+MOST_DRIFT = 0.16  # the limit of drift. The Frey faces give 0.12, and a short cut across one turn of a coil 0.3
+WIDE_DRIFT = 0.6  # its limit in wide data, where a narrower kernel holds far fewer points and often goes astray
 
 
 def all_checks(flattening: Flattening, context: Context) -> list[Check]:
@@ -114,15 +115,16 @@ def _drift(manifold: Manifold, context: Context) -> Check:
     With few points under the kernel, a narrower one may show no course at all. So a curve that fails then is compared
     with the one at h sqrt(2) too, and the smaller drift counts.
 
-    The fault is located at the points j where sqrt(n) * |column j of (A / |A| - B / |B|)| > MOST_DRIFT.
+    The fault is located at the points j where sqrt(n) * |column j of (A / |A| - B / |B|)| > the limit.
     """
+    limit = WIDE_DRIFT if manifold.ridge.cloud.wide else MOST_DRIFT
     changes = _changes_of_distance(manifold, 1 / LADDER_RATIO, context)
-    if np.linalg.norm(changes) > MOST_DRIFT and np.median(manifold.ridge.effective_neighbours) < LEAST_NEIGHBOURS:
+    if np.linalg.norm(changes) > limit and np.median(manifold.ridge.effective_neighbours) < LEAST_NEIGHBOURS:
         changes = min(changes, _changes_of_distance(manifold, LADDER_RATIO, context), key=np.linalg.norm)
     rows = manifold.checked_inliers
     local = np.sqrt(len(rows) * np.sum(changes**2, axis=0))
     finding = "the curve takes another course at a narrower bandwidth"
-    return Check("drift", float(np.linalg.norm(changes)), MOST_DRIFT, finding, rows, local - MOST_DRIFT)
+    return Check("drift", float(np.linalg.norm(changes)), limit, finding, rows, local - limit)
 
 
 def _changes_of_distance(manifold: Manifold, factor: float, context: Context) -> Floats:
