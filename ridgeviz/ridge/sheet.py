@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ridgeviz.density.emptiness import SIGNIFICANT
+from ridgeviz.density.arguments import FEW_AXES
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.voids import Voids
 from ridgeviz.ridge.graph import RidgeGraph
@@ -13,6 +13,9 @@ from ridgeviz.types import Ints, Mask
 
 NEIGHBOURS = 12  # candidate edges per landmark, before testing tangents. More would cut across bends in sparse data
 LEAST_CONFIDENCE = 0.02  # an edge with less confidence is kept only at a crease, and is then given this value
+#: A long edge crosses a gap if its surprise is above this. A sheet has many paths, so a false cut does little harm.
+#: At 4.5 the pixels of digits begin to tear, and at 7 the clusters of different digits are joined.
+EMPTY_EDGE = 5.2
 EMPTY_CREASE = 2.0  # two patches are apart if the mean surprise of the edges between them is above this. Chance gives 1
 
 
@@ -23,7 +26,7 @@ def sheet_graph(landmarks: RidgeGraph, voids: Voids, effective_neighbours: float
     long = neighbours.spans > NEAR
     crosses_gap = np.zeros(len(edges), bool)
     first, second = landmarks.points[edges[long].T]
-    crosses_gap[long] = voids.emptiness(first, second, landmarks.dim) > SIGNIFICANT
+    crosses_gap[long] = voids.emptiness(first, second, landmarks.dim) > EMPTY_EDGE
     linked = neighbours.subgraph(edges=~crosses_gap)
 
     # A patch with fewer points than a typical kernel covers is a group of outliers, unless it is much of the data.
@@ -31,7 +34,8 @@ def sheet_graph(landmarks: RidgeGraph, voids: Voids, effective_neighbours: float
     solid = linked.subgraph(nodes=substantial(smooth_patches(linked), least))
     patches = smooth_patches(solid).components()[solid.edges]
     at_crease = patches[:, 0] != patches[:, 1]
-    at_crease[at_crease] = _carry_data(solid.subgraph(edges=at_crease), patches[at_crease], voids)
+    if landmarks.points.shape[1] <= FEW_AXES:  # in wide data the ball between any two points is somewhat empty
+        at_crease[at_crease] = _carry_data(solid.subgraph(edges=at_crease), patches[at_crease], voids)
     graph = solid.subgraph(edges=(solid.confidence > LEAST_CONFIDENCE) | at_crease)
     return graph.subgraph(edges=~false_necks(graph, voids))
 

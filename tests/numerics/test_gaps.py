@@ -112,8 +112,8 @@ def test_a_small_noisy_roll_keeps_its_sparse_outer_layer(seed):
     [(load_digits(return_X_y=True), 0.85), (make_blobs(600, n_features=10, centers=5, random_state=0), 0.99)],
     ids=["digits", "blobs"],
 )
-def test_clusters_keep_one_bandwidth_and_stay_apart(data, least):
+def test_no_kernel_grows_over_clusters_and_they_stay_apart(data, least):
     X, labels = data
     model = RidgeUnwrapper().fit(X)
-    assert np.ptp(model.ridge_.local_bandwidths_) == 0
+    assert model.ridge_.local_bandwidths_.max() < np.sqrt(X.var(axis=0).sum()) / 3
     assert cross_val_score(KNeighborsClassifier(), model.embedding_, labels).mean() > least

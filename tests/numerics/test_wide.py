@@ -18,6 +18,7 @@ from ridgeviz import (
     suggest_dimension,
 )
 from ridgeviz.data.images import describe_digits, mnist_ones
+from ridgeviz.data.pca import principal_components
 from ridgeviz.density.compiling import if_known
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.ridge.cloud import make_cloud
@@ -33,6 +34,13 @@ def counts(rows, columns, per_row):
     return sparse.csr_array(
         (np.ones(hit.size), (np.arange(rows).repeat(per_row), hit.ravel())), (rows, columns)
     ), places
+
+
+def test_all_the_ones_are_one_piece():
+    images = mnist_ones()
+    model = RidgeUnwrapper().fit(principal_components(images.reshape(-1, 784) / 255, 50)[0])
+    assert len(model.periods_) == 1
+    assert drawings.order(model.embedding_[:, 0], describe_digits(images)["slant"]) > 0.98
 
 
 def test_the_pixels_of_the_ones_unwrap_to_their_slant():
