@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks import drawings
+from benchmarks.curved_cases import folded
 from ridgeviz import RidgeUnwrapper, load_dataset
 from ridgeviz.data.shapes import circle
 from ridgeviz.types import Floats
@@ -58,10 +59,11 @@ def built_in(name: str, size: int, noise: float, seed: int) -> Case:
 
 
 def bowl(seed: int, n: int = 1200) -> Case:
-    """Three quarters of a sphere, against the distance and bearing from its pole."""
+    """Three quarters of a sphere, which is cut. Its score is the share of the points that are not folded."""
     rng = np.random.default_rng(seed)
     polar, bearings = np.arccos(rng.uniform(-0.5, 1, (n, 1))), circle(rng.uniform(0, 2 * np.pi, n))
-    return sheet(np.hstack([np.sin(polar) * bearings, np.cos(polar)]) + rng.normal(0, 0.03, (n, 3)), polar * bearings)
+    clean = np.hstack([np.sin(polar) * bearings, np.cos(polar)])
+    return Case(clean + rng.normal(0, 0.03, (n, 3)), 2, lambda model: 1 - folded(model.embedding_, clean, 0.03))
 
 
 def split_barrel(seed: int, n: int = 900) -> Case:

@@ -18,6 +18,7 @@ ATTRIBUTES = ("embedding_", "periods_", "branch_labels_", "piece_labels_", "soun
 class Checkout:
     """Stands for a `RidgeUnwrapper` of the code in `root`, as far as the benchmarks read one."""
 
+    embedding_: Any
     seconds: float  # the time of the last fit
 
     def __init__(self, root: Path):

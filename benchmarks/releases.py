@@ -9,7 +9,8 @@ from tests.harness.servers import ROOT, Server
 
 RELEASE_1 = "47de5d0"
 RELEASE_2 = "e08c6b0"
-LAST_RELEASE = "1230394"
+RELEASE_3 = "1230394"
+LAST_RELEASE = RELEASE_3
 
 
 def unpack(commit: str, folder: Path) -> Path:

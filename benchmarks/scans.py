@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 from benchmarks.report import Report
 from ridgeviz import DensityRidge
-from ridgeviz.types import Floats
+from ridgeviz.types import Floats, Ints
 
 POINTS, FINE_POINTS = 10_000, 500_000
 NOISES = (0.003, 0.01)  # of the diagonal of the mesh's box
@@ -31,8 +31,23 @@ def moving_least_squares(points: Floats, count: int) -> Floats:
     return points + np.einsum("nk,nk->n", np.linalg.pinv(terms)[:, 0], height)[:, None] * axes[:, :, 0]
 
 
+def read_mesh(path: Path) -> trimesh.Trimesh:
+    with np.load(path) as file:
+        return trimesh.Trimesh(file["vertices"], file["triangles"])
+
+
+def surface_points(mesh: trimesh.Trimesh) -> tuple[Floats, Ints]:
+    """Many random points of the mesh, and the face of each."""
+    points, faces = trimesh.sample.sample_surface(mesh, FINE_POINTS, seed=0)[:2]
+    return np.asarray(points), faces
+
+
+def noisy(mesh: trimesh.Trimesh, clean: Floats, noise: float) -> Floats:
+    return clean + np.random.default_rng(1).normal(0, noise * mesh.scale, clean.shape)
+
+
 def trial(report: Report, name: str, mesh: trimesh.Trimesh) -> None:
-    fine, faces = trimesh.sample.sample_surface(mesh, FINE_POINTS, seed=0)[:2]
+    fine, faces = surface_points(mesh)
     index, normals = KDTree(fine), mesh.face_normals[faces]
 
     def distance(points: Floats) -> float:
@@ -40,9 +55,9 @@ def trial(report: Report, name: str, mesh: trimesh.Trimesh) -> None:
         return float(np.sqrt(np.mean(np.einsum("nd,nd->n", points - fine[nearest], normals[nearest]) ** 2)))
 
     for noise in NOISES:
-        noisy = fine[:POINTS] + np.random.default_rng(1).normal(0, noise * mesh.scale, (POINTS, 3))
-        ours = distance(DensityRidge(2).fit(noisy).points_) / distance(noisy)
-        rival = min(distance(moving_least_squares(noisy, count)) for count in COUNTS) / distance(noisy)
+        points = noisy(mesh, fine[:POINTS], noise)
+        ours = distance(DensityRidge(2).fit(points).points_) / distance(points)
+        rival = min(distance(moving_least_squares(points, count)) for count in COUNTS) / distance(points)
         report.at_most(f"{name}, noise {noise}, where moving least squares leaves {rival:.2f}", ours, 1)
 
 
@@ -50,8 +65,7 @@ def main() -> int:
     report = Report()
     warnings.simplefilter("ignore")
     for path in sorted(Path(os.environ.get("RIDGEVIZ_DATA", "."), "surfaces").glob("*.npz")):
-        with np.load(path) as file:
-            trial(report, path.stem, trimesh.Trimesh(file["vertices"], file["triangles"]))
+        trial(report, path.stem, read_mesh(path))
     return report.status
 
 

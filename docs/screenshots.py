@@ -56,6 +56,16 @@ def animate(tab: Tab, path: Path) -> None:
     first.save(path, save_all=True, append_images=rest, loop=0, duration=[130 if time % 1 else 1400 for time in times])
 
 
+def peeled(tab: Tab, path: Path) -> None:
+    """The sphere above the torus, each half open beside its flat map."""
+    addresses = ("/?dataset=sphere&t=1.25", "/?dataset=torus&t=1.2")
+    rows = [Image.open(io.BytesIO(tab.go(address).page.locator("#pair").screenshot())) for address in addresses]
+    sheet = Image.new("RGB", (rows[0].width, sum(row.height for row in rows)))
+    for index, row in enumerate(rows):
+        sheet.paste(row, (0, index * rows[0].height))
+    save(sheet, path)
+
+
 def main(folder: str | None = None) -> None:
     looks = list(product((LAPTOP, PROJECTOR, PHONE) if folder else (LAPTOP,), ("light", "dark")))
     target = Path(folder or Path(__file__).parent / "images")
@@ -69,6 +79,7 @@ def main(folder: str | None = None) -> None:
                     save(picture(tab.go(address)), path)
             if not folder and scheme == "light":
                 animate(tab, target / "unrolling.gif")
+                peeled(tab, target / "peeled.png")
             tab.page.close()
 
 

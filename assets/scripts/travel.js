@@ -4,9 +4,10 @@ import { AXES, traceOf, vector } from "./figure.js";
 
 /** What is there before any point has moved, and the ridge, which appears as they land. */
 const BACKDROP = ["contours", "density", "truth", "kernel", "globe", "graticule", "coasts"];
-const RIDGE = ["curve", "junctions", "surface", "grid", "borders"];
+const RIDGE = ["curve", "junctions", "surface", "grid", "borders", "seam"];
 const APPEARS = 0.35; // the time, between 0 and 1, at which the ridge starts to fade in
 const KEPT_OPACITY = 0.85; // that the points regain as the ridge unrolls
+const NEGLIGIBLE = 12; // a handle that is this much farther than the nearest, in squared widths, has no weight
 const FROM_ABOVE = { eye: [0, -0.12, 1], up: [0, 1, 0] };
 
 export const canTravel = (figure) => Boolean(traceOf(figure, "data"));
@@ -31,10 +32,28 @@ function land(figure, share) {
   }
 }
 
-/** ridgeviz/web/figures/unrolling.py describes the keyframes. Whatever has no flat coordinates is hidden. */
+/** The one segment of the spine that carries a point, as [index, weight]. See ridgeviz/web/figures/unrolling.py. */
+const onSpine = ({ start, step }, count, place) => [
+  [Math.min(Math.max(Math.floor((place[3] - start) / step), 0), count - 1), 1],
+];
+
+/** The handles that carry a point of a cut surface. See ridgeviz/web/figures/peeling_open.py. */
+function onHandles({ handles, reach }, count, place) {
+  const squares = new Float64Array(count);
+  for (let handle = 0; handle < count; handle++) {
+    for (let axis = 0; axis < 5; axis++) squares[handle] += ((place[axis] - handles[5 * handle + axis]) / reach) ** 2;
+  }
+  const least = Math.min(...squares);
+  const near = [];
+  squares.forEach((square, at) => square - least < NEGLIGIBLE && near.push([at, Math.exp((least - square) / 2)]));
+  const total = near.reduce((sum, [, weight]) => sum + weight, 0);
+  return near.map(([at, weight]) => [at, weight / total]);
+}
+
+/** Blends the keyframes' rigid motions. Whatever has no flat coordinates is hidden. */
 function unroll(figure, share) {
-  const { start, step, motions, centre, bounds } = figure.unrolling;
-  const [frames, segments] = [bounds.length, motions.length / bounds.length / 12];
+  const { handles, motions, centre, bounds } = figure.unrolling;
+  const [frames, count] = [bounds.length, motions.length / bounds.length / 12];
   const before = Math.min(Math.floor(share * frames), frames - 1);
   const part = share * frames - before;
   for (const trace of figure.data) {
@@ -43,13 +62,19 @@ function unroll(figure, share) {
       trace.visible = false;
       continue;
     }
-    const { x, y, z } = trace;
+    const names = AXES.slice(0, trace.z ? 3 : 2);
+    const places = Array.from(trace.x, (x, at) => [x, trace.y[at], trace.z?.[at] ?? 0, flat[0][at], flat[1][at]]);
+    const carriers = places.map((place) => (handles ? onHandles : onSpine)(figure.unrolling, count, place));
     const moved = (frame, axis, at) => {
-      const segment = Math.min(Math.max(Math.floor((flat[0][at] - start) / step), 0), segments - 1);
-      const row = 12 * (frame * segments + segment) + 4 * axis;
-      return motions[row] * x[at] + motions[row + 1] * y[at] + motions[row + 2] * (z?.[at] ?? 0) + motions[row + 3];
+      const [x, y, z] = places[at];
+      let sum = 0;
+      for (const [carrier, weight] of carriers[at]) {
+        const row = 12 * (frame * count + carrier) + 4 * axis;
+        sum += weight * (motions[row] * x + motions[row + 1] * y + motions[row + 2] * z + motions[row + 3]);
+      }
+      return sum;
     };
-    for (const [axis, name] of AXES.slice(0, z ? 3 : 2).entries()) {
+    for (const [axis, name] of names.entries()) {
       trace[name] = trace[name].map((onRidge, at) => {
         const missing = (flat[axis]?.[at] ?? 0) + centre[axis] - moved(frames - 1, axis, at);
         const from = before ? moved(before - 1, axis, at) : onRidge;

@@ -11,8 +11,8 @@ from ridgeviz.options import OPTIONS
 
 _SOURCE_HELP = (
     f"a file or folder ({readable()}), a saved analysis, - for standard input, or a built-in: "
-    "swiss-roll, swiss-roll-hole, half-cylinder, hemisphere, sphere, spiral, helix, crescent, arc, moons, tree, "
-    "pentagon, ripples, mnist-ones, mnist-ones-autoencoder, frey-faces"
+    "swiss-roll, swiss-roll-hole, half-cylinder, hemisphere, sphere, torus, spiral, helix, crescent, arc, moons, "
+    "tree, pentagon, ripples, mnist-ones, mnist-ones-autoencoder, frey-faces"
 )
 #: The library's parameters whose flags have other names.
 _FLAGS = {"n_components": "dim", "n_neighbors": "neighbours"}

@@ -9,7 +9,7 @@ from ridgeviz.arrays import evenly
 from ridgeviz.compare.scores import truth_error
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.shapes import Cap, Moons, Shape, Sheet, Tree
+from ridgeviz.data.shapes import Cap, Moons, Shape, Sheet, Torus, Tree
 from ridgeviz.geometry import norms
 from ridgeviz.types import Floats
 
@@ -59,7 +59,7 @@ def _beneath(shape: Shape, points: Floats) -> Floats:
 def true_distance(dataset: Dataset, first: Floats, second: Floats) -> float:
     """The geodesic distance on the true manifold between the projections of two points."""
     shape = shape_of(dataset)
-    if shape is None:
+    if shape is None or isinstance(shape, Torus):  # a torus's has no closed form
         return np.nan
     if isinstance(shape, Cap):
         return float(np.arccos(np.clip(first @ second / norms(first) / norms(second), -1, 1)))

@@ -64,8 +64,13 @@ BUILTINS: dict[str, Builtin] = {
     ),
     "sphere": Builtin(
         "Sphere",
-        "A closed surface: its ridge is easy to find, but no flat map of it is true.",
+        "A closed surface. It is cut along a seam, and peels open as two lobes.",
         dim=2, ambient_dim=3, size=2000, noise=0.05, shape=shapes.SPHERE,
+    ),
+    "torus": Builtin(
+        "Torus",
+        "A tube bent into a ring. Cut once each way, it opens as a rectangle whose opposite sides meet.",
+        dim=2, ambient_dim=3, size=2000, noise=0.05, shape=shapes.TORUS,
     ),
     "spiral": Builtin(
         "Spiral",
@@ -132,8 +137,9 @@ def load_dataset(name: str, *, size: int | None = None, noise: float | None = No
     Parameters
     ----------
     name : str
-        "swiss-roll", "swiss-roll-hole", "half-cylinder", "hemisphere", "sphere", "spiral", "helix", "crescent",
-        "arc", "moons", "tree", "pentagon", "ripples", "mnist-ones", "mnist-ones-autoencoder" or "frey-faces".
+        "swiss-roll", "swiss-roll-hole", "half-cylinder", "hemisphere", "sphere", "torus", "spiral", "helix",
+        "crescent", "arc", "moons", "tree", "pentagon", "ripples", "mnist-ones", "mnist-ones-autoencoder" or
+        "frey-faces".
     size : int, optional
         The number of points. An image set is sampled without replacement, and keeps its order.
     noise : float, optional

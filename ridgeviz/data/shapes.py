@@ -174,6 +174,43 @@ class Cap(Shape):
 
 
 @dataclass(frozen=True)
+class Torus(Shape):
+    """A tube that is bent into a ring, sampled uniformly in area.
+
+    Its true coordinates are the length along the tube's centre line and that round the tube. They do not preserve
+    distances: the ring is longer outside than inside.
+    """
+
+    ring: float
+    tube: float
+
+    @property
+    def periods(self) -> Floats:
+        return 2 * np.pi * np.array([self.ring, self.tube])
+
+    @property
+    def flat(self) -> bool:
+        return False
+
+    def draw(self, size: int, rng: Generator) -> Floats:
+        angles = np.linspace(0, 2 * np.pi, _CHORDS)
+        areas = self.ring * angles + self.tube * np.sin(angles)  # up to each angle round the tube
+        around = np.interp(rng.uniform(0, areas[-1], size), areas, angles)
+        return np.c_[rng.uniform(0, self.periods[0], size), self.tube * around]
+
+    def embed(self, truth: Floats) -> Floats:
+        outwards, up = self.tube * circle(truth[:, 1] / self.tube).T
+        return np.c_[(self.ring + outwards)[:, None] * circle(truth[:, 0] / self.ring), up]
+
+    def outline(self) -> Floats:
+        along, around = (
+            np.linspace(0, self.periods[0], _OUTLINE_LONG // 2),
+            np.linspace(0, self.periods[1], _OUTLINE_SHORT),
+        )
+        return self.embed(np.stack(np.meshgrid(along, around), axis=-1).reshape(-1, 2)).reshape(_OUTLINE_SHORT, -1, 3)
+
+
+@dataclass(frozen=True)
 class Tree(Shape):
     """Straight branches, each from the end of an earlier one, sampled uniformly in length.
 
@@ -302,3 +339,4 @@ SWISS_ROLL = Sheet(_ROLL_PROFILE, height=21)
 SWISS_ROLL_HOLE = Sheet(_ROLL_PROFILE, height=21, hole_centre=(45, 10.5), hole_reach=(18, 5))
 HEMISPHERE = Cap(np.pi / 2)
 SPHERE = Cap(np.pi)
+TORUS = Torus(ring=2, tube=0.8)

@@ -19,9 +19,12 @@ from ridgeviz.ridge.doubts import concerned
 from ridgeviz.ridge.forests import split_into_chains
 from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.manifold import Manifold
+from ridgeviz.ridge.mesh import Mesh
 from ridgeviz.ridge.modes import climb_stepwise
 from ridgeviz.ridge.trajectory import trajectory
 from ridgeviz.types import Arrays, Floats, Ints, Progress
+from ridgeviz.unwrap.opened_mesh import opened_mesh
+from ridgeviz.unwrap.peeling.atlas import PeeledAtlas
 
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
@@ -33,6 +36,9 @@ GEODESICS = 6
 REFITS = 20
 CURVE_POINTS = 300
 CURVE_STEPS = 30
+MOST_GAIN = 4.0  # a step of a line that is over this many times as long in the flat as in space crosses a seam
+SLIGHT_JUMP = 0.1  # unless the excess is under this many bandwidths
+BISECTIONS = 6  # that find where it crosses
 
 
 def unwrapped_lines(model: RidgeUnwrapper, lines: Floats) -> Floats:
@@ -44,15 +50,30 @@ def unwrapped_lines(model: RidgeUnwrapper, lines: Floats) -> Floats:
     return flat
 
 
-def _unwrapped_vertices(model: RidgeUnwrapper, vertices: Floats) -> Floats:
-    """The flat coordinates of points that are on the ridge already, which the method "global" need not project."""
-    if not len(vertices) or model.method != "global":
-        return unwrapped_lines(model, vertices)
-    unwrapping = model._unwrapping
-    ridge = model.ridge_._ridge
-    points = ridge.frame.inward(vertices)
-    landing = ridge.fitted._replace(starts=points, points=points)
-    return unwrapping.layout(unwrapping.atlas.place(landing)) * ridge.true_unit
+def lines_across_seams(model: RidgeUnwrapper, lines: Floats) -> tuple[Floats, Floats]:
+    """Lines on the ridge and in the flat, with points added so that they run right up to each seam that they cross.
+
+    Between the two sides of a seam there is a row whose flat coordinates are NaN.
+    """
+    flat = unwrapped_lines(model, lines)
+    if model.method != "global" or flat.shape[1] != 2:
+        return lines, flat
+    both = np.hstack([lines, flat])
+
+    def jumps(starts: Floats, ends: Floats) -> Floats:
+        return norms(ends[:, -2:] - starts[:, -2:]) - MOST_GAIN * norms(ends[:, :-2] - starts[:, :-2])
+
+    steps = np.flatnonzero(jumps(both[:-1], both[1:]) > SLIGHT_JUMP * model.ridge_.bandwidth_)
+    before, after = both[steps], both[steps + 1]
+    for _ in range(BISECTIONS if len(steps) else 0):
+        middles = (before + after) / 2
+        middles[:, -2:] = model._embed(middles[:, :-2])
+        is_before = (jumps(before, middles) < jumps(middles, after))[:, None]
+        before, after = np.where(is_before, middles, before), np.where(is_before, after, middles)
+    gaps = np.column_stack([before[:, :-2], np.full((len(steps), 2), np.nan)])
+    added = np.stack([before, gaps, after], axis=1).reshape(-1, both.shape[1])
+    both = np.insert(both, steps.repeat(3) + 1, added, axis=0)
+    return both[:, :-2], both[:, -2:]
 
 
 def fitted_points(model: RidgeUnwrapper) -> Floats:
@@ -64,11 +85,26 @@ def fitted_points(model: RidgeUnwrapper) -> Floats:
 
 
 def shape_arrays(model: RidgeUnwrapper, modes: Floats) -> Arrays:
-    """The mesh, which is empty above two dimensions, and the modes' places on the ridge."""
+    """The mesh, which is empty above two dimensions, and the modes' places on the ridge.
+
+    A surface that was cut has a second mesh, which is open along the seams. Its arrays' names begin with "opened_".
+    """
     ridge = model.ridge_
     vertices, cells = ridge.mesh() if ridge.n_components <= 2 else (modes[:0], np.empty((0, 3), np.intp))
-    flat = _unwrapped_vertices(model, vertices)
-    return {"vertices": vertices, "cells": cells, "flat_vertices": flat, "landed_modes": ridge._project(modes)}
+    arrays: Arrays = {"vertices": vertices, "cells": cells, "landed_modes": ridge._project(modes)}
+    if not len(vertices) or model.method != "global":
+        return arrays | {"flat_vertices": unwrapped_lines(model, vertices)}
+    # The vertices are on the ridge already, so the method "global" need not project them.
+    unwrapping = model._unwrapping
+    atlas, layout, frame, unit = unwrapping.atlas, unwrapping.layout, ridge._ridge.frame, ridge._ridge.true_unit
+    points = frame.inward(vertices)
+    placed = atlas.place(ridge._ridge.fitted._replace(starts=points, points=points))
+    arrays["flat_vertices"] = layout(placed) * unit
+    if ridge.n_components == 2 and (atlas.periods or isinstance(atlas, PeeledAtlas)):
+        opened = opened_mesh(Mesh(points, cells), placed, atlas, layout)
+        arrays |= {"opened_vertices": frame.outward(opened.vertices), "opened_cells": opened.cells}
+        arrays["opened_flat_vertices"] = opened.flat * unit
+    return arrays
 
 
 def space_of(model: RidgeUnwrapper, rows: Ints) -> Space:

@@ -22,4 +22,10 @@ def factor_laplacian(graph: RidgeGraph, weights: Floats, blocks: Floats, anchors
     degrees = np.bincount(graph.edges.ravel(), weights.repeat(2), count) + anchors
     values = np.concatenate([-blocks.ravel(), -blocks.ravel(), degrees.repeat(size)])
     matrix = sparse.csc_array((values, (np.concatenate([rows, columns, own]), np.concatenate([columns, rows, own]))))
-    return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    return factor_symmetric(matrix)
+
+
+def factor_symmetric(matrix: sparse.sparray) -> SuperLU:
+    """Factor a positive definite matrix. On a surface, grouping the columns into panels only slows that."""
+    options = {"SymmetricMode": True}
+    return splu(sparse.csc_array(matrix), "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options=options)

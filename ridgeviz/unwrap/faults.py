@@ -18,14 +18,17 @@ from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.scales import LEAST_NEIGHBOURS, NEAR
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.along import AlongSkeleton
+from ridgeviz.unwrap.distortion import strain
 from ridgeviz.unwrap.flattening import Flattening
 from ridgeviz.unwrap.neighbourhoods import NEIGHBOURHOOD, Space
+from ridgeviz.unwrap.peeling.atlas import PeeledAtlas
 
 CURVE_FOLDS, SHEET_FOLDS = 4.5, 1.75  # limits of folds. Noise alone gives the Frey faces 3.5, and a thick sheet 1.6
 CURVE_JUMPS, SHEET_JUMPS = 0.003, 0.016  # limits of jumps. One cut across a sheet gives 0.01, and gets a note
 DETOUR = 3.0  # beside a sharp corner, the path along the ridge may be this many times the straight distance
 FAR = 0.2  # a jump exceeds the allowed detour by at least this share of the RMS distance between points in the result
-MOST_STRAIN = 0.27  # the limit of strain. A hemisphere has 0.14, three quarters of a sphere 0.25, and a whole one more
+MOST_STRAIN = 0.27  # the limit of strain. A hemisphere has 0.14, and a closed shape that is pressed flat about 0.3
+PEELED_STRAIN = 0.45  # its limit where the surface was peeled, and so is one-to-one. A torus as a rectangle has 0.3
 WIDE_STRAIN = 0.6  # its limit in wide data, whose edges also lead off the sheet. The pixels of digits have 0.4 to 0.5
 ORIGINS = 12  # the points from which distances are measured, to compare two curves or to size a result
 MOST_DRIFT = 0.16  # the limit of drift. The Frey faces give 0.12, and a short cut across one turn of a coil 0.3
@@ -62,7 +65,7 @@ def _jumps(flattening: Flattening) -> Check:
         slack(i)     = max(FAR * RMS(f), 2 * NEAR * h_i)
 
     A foot is a point's projection on the ridge, and h_i is the local bandwidth. RMS(f) is over the distances from a
-    few points to all. The term in h_i allows for the kernel's blurring of a corner.
+    few points to all. The term in h_i allows for the kernel's blurring of a corner. A pair that a seam parts is no jump.
 
     The score `tears` measures the same fault as a mean. It is no check, because in high-dimensional data noise alone
     raises it above 10, whereas noise causes no jumps.
@@ -77,15 +80,15 @@ def _jumps(flattening: Flattening) -> Check:
     feet = manifold.fitted.feet[rows]
     across = np.maximum(data.distances(everyone, near), norms(feet[near] - feet[:, None]))
     excess = flat.distances(everyone, near) - DETOUR * across - slack
+    if isinstance(flattening.atlas, PeeledAtlas):
+        to_seam = flattening.atlas.pattern.distances_to_seams(feet)
+        excess = np.where(to_seam[:, None] + to_seam[near] <= across, -slack, excess)
     limit = CURVE_JUMPS if manifold.graph.is_skeleton else SHEET_JUMPS
     return Check("jumps", float(np.mean(excess > 0)), limit, "neighbours are torn apart", rows, excess.max(axis=1))
 
 
 def _strain(flattening: Flattening) -> Check:
-    """strain = sqrt(sum_e w_e (|u_j - u_i| - l_e)^2 / sum_e w_e l_e^2), over the uncut edges e = (i, j) of the graph.
-
-    u is a landmark's flat position, and l_e is the edge's length. The weight is w_e = trust_e * min(mass_i, mass_j) /
-    h_e^2, where h_e is the local bandwidth. It is measured in this way for every layout and every method.
+    """The strain of `distortion.py`, which is measured in the same way for every layout and every method.
 
     The fault is located at the points i where |median_j (f(i, j) / d(i, j)) - 1| > the limit, with j over the nearest
     neighbours of i in the data.
@@ -95,15 +98,11 @@ def _strain(flattening: Flattening) -> Check:
     everyone = np.arange(len(rows))
     near = data.neighbours(everyone, NEIGHBOURHOOD)
     ratios = np.median(flat.distances(everyone, near) / data.distances(everyone, near), axis=1)
-    graph = flattening.atlas.topology.graph
-    first, second = flattening.atlas.landmarks.coordinates[graph.edges.T]
-    weights = graph.trust * graph.masses[graph.edges].min(axis=1) / graph.edge_scales**2
-    strain = float(
-        np.sqrt(weights @ (norms(second - first) - graph.lengths) ** 2 / (weights @ graph.lengths**2 + 1e-300))
-    )
+    value = strain(flattening.atlas.topology.graph, flattening.atlas.landmarks.coordinates)
     finding = "lengths are far from true"
-    limit = WIDE_STRAIN if flattening.manifold.ridge.cloud.wide else MOST_STRAIN
-    return Check("strain", strain, limit, finding, rows, np.abs(ratios - 1) - limit)
+    limit = PEELED_STRAIN if isinstance(flattening.atlas, PeeledAtlas) else MOST_STRAIN
+    limit = WIDE_STRAIN if flattening.manifold.ridge.cloud.wide else limit
+    return Check("strain", value, limit, finding, rows, np.abs(ratios - 1) - limit)
 
 
 def _drift(manifold: Manifold, context: Context) -> Check:

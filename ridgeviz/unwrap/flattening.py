@@ -1,6 +1,6 @@
 """Lay a manifold flat by the method that suits its data best, and score the result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,8 @@ from ridgeviz.unwrap.atlas import Atlas, GlobalAtlas, Placement
 from ridgeviz.unwrap.curves import lay_curve
 from ridgeviz.unwrap.layout import Layout, lay_out
 from ridgeviz.unwrap.neighbourhoods import Euclidean, FoldsAndTears, Space, folds_and_tears
-from ridgeviz.unwrap.sheets import lay_as_it_is, lay_by_distances, lay_by_tangents
+from ridgeviz.unwrap.peeling.atlas import PeeledAtlas, peel
+from ridgeviz.unwrap.sheets import ByTangents, SheetAtlas, lay_as_it_is, lay_by_distances, lay_by_tangents
 from ridgeviz.unwrap.strands import curve_topology
 
 BLEMISH = 1.1  # if max(folds, tears, 1 + misfit) reaches this, the sheet is also laid flat by distances
@@ -67,21 +68,46 @@ class Flattening:
 def flatten_globally(manifold: Manifold) -> Flattening:
     """Lay the manifold flat by the method "global"."""
     ridge = manifold.ridge
-
-    def placed(atlas: Atlas) -> Flattening:
-        return Flattening(manifold, atlas, atlas.place(ridge.fitted))
-
     if ridge.dim == ridge.frame.kept:
-        return placed(lay_as_it_is(manifold))
+        return _placed(lay_as_it_is(manifold))
     if ridge.dim == 1:
-        return placed(lay_curve(curve_topology(manifold)))
-    atlas, misfit = lay_by_tangents(manifold)
-    first = placed(atlas)
+        return _placed(lay_curve(curve_topology(manifold)))
+    return _flatten_sheet(manifold)
+
+
+def _flatten_sheet(manifold: Manifold) -> Flattening:
+    """By tangents or by distances, whichever is better. A surface that this does not suit is peeled instead."""
+    by_tangents = lay_by_tangents(manifold)
+    # Distances would press a closed shape flat, so they are not worth their time if it can be peeled.
+    is_one_closed_shape = by_tangents.is_cut and not manifold.graph.components().any()
+    if is_one_closed_shape and (peeled := peel(by_tangents.atlas)):
+        return _placed(peeled)
+    plain = _better_of_two(by_tangents)
+    assert isinstance(plain.atlas, SheetAtlas)
+    was_tried = is_one_closed_shape and plain.atlas is by_tangents.atlas
+    peeled = None if was_tried else peel(plain.atlas)
+    return _placed(peeled) if peeled else plain
+
+
+def _better_of_two(by_tangents: ByTangents) -> Flattening:
+    atlas, misfit, _ = by_tangents
+    manifold = atlas.topology.manifold
+    first = _placed(atlas)
     if max(first.scores.folds, first.scores.tears, 1 + misfit) < BLEMISH:
         return first
-    second = placed(lay_by_distances(manifold))
+    second = _placed(lay_by_distances(manifold))
     # On a curved sheet the misfit gathers in creases, which hardly change folds and tears, so it counts too. Tangents
     # that are estimated from N points give a misfit of up to 1 / N by chance.
-    creases = (1 + max(misfit - 1 / np.median(ridge.effective_neighbours), 0)) ** 2
+    creases = (1 + max(misfit - 1 / np.median(manifold.ridge.effective_neighbours), 0)) ** 2
     is_better = second.scores.folds * second.scores.tears < first.scores.folds * first.scores.tears * creases
     return second if is_better else first
+
+
+def _placed(atlas: Atlas) -> Flattening:
+    manifold = atlas.topology.manifold
+    flattening = Flattening(manifold, atlas, atlas.place(manifold.ridge.fitted))
+    if isinstance(atlas, PeeledAtlas):
+        # A torus is cut opposite its outermost place: along its inner circle, and alike at every bandwidth.
+        outermost = manifold.graph.points[:, [0]].argmax(axis=0)
+        return replace(flattening, focus=atlas.landmarks.take(outermost))
+    return flattening

@@ -25,9 +25,15 @@ class Layout:
     shifts: Floats  # (B, c)
 
     def __call__(self, placement: Placement) -> Floats:
-        parts = placement.parts
-        turned = np.einsum("ni,nij->nj", placement.coordinates, self.rotations[parts])
+        return self.of(placement.coordinates, placement.parts)
+
+    def of(self, coordinates: Floats, parts: Ints) -> Floats:
+        turned = np.einsum("ni,nij->nj", coordinates, self.rotations[parts])
         return _wrap(turned - self.cuts[parts], self.periods[parts]) + self.shifts[parts]
+
+    def wrapped(self, flat: Floats, parts: Ints) -> Floats:
+        """Common coordinates, brought back within the range of each closed axis."""
+        return _wrap(flat - self.shifts[parts], self.periods[parts]) + self.shifts[parts]
 
     def difference(self, ends: Floats, starts: Floats, parts: Ints) -> Floats:
         """ends - starts, wrapped along a closed axis into [-period / 2, period / 2)."""
@@ -43,7 +49,7 @@ def _wrap(values: Floats, periods: Floats) -> Floats:
 def lay_out(atlas: Atlas, placement: Placement, weights: Floats, *, turn: bool, focus: Placement | None) -> Layout:
     """Fit the layout to the placed data. A closed part is cut opposite the `focus`, or else at its widest gap."""
     topology = atlas.topology
-    count = topology.parts.max() + 1
+    count = len(topology.part_pieces)
     size = placement.coordinates.shape[1]
     layout = Layout(
         rotations=np.tile(np.eye(size), (count, 1, 1)),
@@ -72,7 +78,7 @@ def lay_out(atlas: Atlas, placement: Placement, weights: Floats, *, turn: bool, 
         spans[part] = np.quantile(flat[:, 0], [0, 1]) - centre[0]
 
     # A part on which no point lies keeps its length, for the sake of new points.
-    for part in np.flatnonzero(masses == 0).tolist():
+    for part in np.intersect1d(np.flatnonzero(masses == 0), topology.parts).tolist():
         spans[part] = np.quantile(atlas.landmarks.coordinates[topology.parts == part, 0], [0, 1])
 
     row = _by_proximity(atlas, layout, masses, spans) if topology.dim == 1 else _by_size(topology.part_pieces, masses)

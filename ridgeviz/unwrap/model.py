@@ -11,7 +11,6 @@ from ridgeviz.geometry import norms
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.model import Landing
 from ridgeviz.ridge.modes import Basins
-from ridgeviz.ridge.scales import ROUNDS
 from ridgeviz.ridge.sheet import smooth_patches
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.atlas import Placement
@@ -23,6 +22,8 @@ from ridgeviz.unwrap.strands import curve_topology
 from ridgeviz.unwrap.topology import sheet_topology
 
 MOST_STRETCH = 100.0  # the stretch is capped at this, which a collapsed chart reaches
+LIFT_STEPS = 10  # of the inverse map, at most. Three suffice, except beside a seam or off the map
+LIFT_TOLERANCE = 1e-4  # a point of the inverse map is final when its next step is shorter than this
 PRIOR = 0.02  # the weight that pulls a Jacobian towards no stretch. The edges around a landmark weigh about 1
 
 
@@ -109,13 +110,20 @@ class Unwrapping:
         nearest = Neighbours(flat[:, :dim]).nearest(targets[:, :dim])[1]
         parts = self._landmarks.parts[nearest]
         lifts = graph.tangents[nearest] @ np.linalg.pinv(self._jacobians, rcond=0.1)[nearest].transpose(0, 2, 1)
-        points = graph.points[nearest]
-        missing = (targets - flat[nearest])[:, :dim]
-        best, least = points, np.full(len(targets), np.inf)
-        for _ in range(ROUNDS):
-            points = self.manifold.locate(self.ridge.land(points + np.einsum("nij,nj->ni", lifts, missing))).feet
+        best = graph.points[nearest]
+        steps = (targets - flat[nearest])[:, :dim]
+        least = norms(steps)
+        rows = np.arange(len(targets))
+        for _ in range(LIFT_STEPS):
+            starts = best[rows] + np.einsum("nij,nj->ni", lifts[rows], steps[rows])
+            points = self.manifold.locate(self.ridge.land(starts)).feet
             reached = self.layout(self.place(self.ridge.land(points)))
-            missing = self.layout.difference(targets, reached, parts)[:, :dim]
-            better = norms(missing) < least
-            best, least = np.where(better[:, None], points, best), np.where(better, norms(missing), least)
+            missing = self.layout.difference(targets[rows], reached, parts[rows])[:, :dim]
+            # A step that crosses a seam arrives far away in the flat. It is taken back, and tried at half its length.
+            better = norms(missing) < least[rows]
+            steps[rows] = np.where(better[:, None], missing, steps[rows] / 2)
+            best[rows[better]], least[rows[better]] = points[better], norms(missing[better])
+            rows = rows[norms(steps[rows]) > LIFT_TOLERANCE]
+            if not len(rows):
+                break
         return best

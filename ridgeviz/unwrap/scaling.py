@@ -7,10 +7,11 @@ majorisation then spreads the remaining error.
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial.distance import cdist
 
-from ridgeviz.geometry import farthest_points, norms
+from ridgeviz.geometry import farthest_points, norms, unit_vectors
 from ridgeviz.ridge.frames import frames_of_steps
 from ridgeviz.ridge.graph import RidgeGraph
 from ridgeviz.types import Floats
@@ -56,11 +57,14 @@ def _scaled(graph: RidgeGraph) -> Floats:
     near_weights = 1 / graph.lengths.clip(least)
     neighbours = graph.matrix(near_weights) + graph.matrix(near_weights).T
     totals = (far_weights.sum(axis=1) + neighbours.sum(axis=1))[:, None]
+    far_reaches, near_reaches = far_weights * distances, near_weights * graph.lengths
+    each = sparse.eye_array(len(positions), format="csr")
+    differences = each[graph.edges[:, 1]] - each[graph.edges[:, 0]]
     for _ in range(SWEEPS):
         apart = cdist(positions, positions[pivots])
-        far = far_weights * distances / (apart + 1e-12) * (apart > 0)
-        near = graph.matrix(near_weights * graph.lengths / (norms(np.subtract(*positions[graph.edges.T])) + 1e-12))
-        near += near.T
-        pushed = (far.sum(axis=1) + near.sum(axis=1))[:, None] * positions
-        positions = (pushed + (far_weights - far) @ positions[pivots] + (neighbours - near) @ positions) / totals
+        far = np.divide(far_reaches, apart, out=np.zeros_like(apart), where=apart > 1e-12)
+        from_pivots = far.sum(axis=1)[:, None] * positions + (far_weights - far) @ positions[pivots]
+        steps = differences @ positions
+        from_edges = neighbours @ positions + differences.T @ (near_reaches[:, None] * unit_vectors(steps))
+        positions = (from_pivots + from_edges) / totals
     return positions

@@ -1,6 +1,7 @@
 """The method "global" on a sheet: lay it flat by its tangents or by distances. Lengths are in bandwidths."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,11 +52,14 @@ def lay_as_it_is(manifold: Manifold) -> SheetAtlas:
     return SheetAtlas(sheet_topology(manifold, turned), graph.points)
 
 
-def lay_by_tangents(manifold: Manifold) -> tuple[SheetAtlas, float]:
-    """Keeps lengths and finds periods, provided that the tangents are good and the sheet is not curved as a sphere.
+class ByTangents(NamedTuple):
+    atlas: SheetAtlas
+    misfit: float  # how far the edges miss their steps in the aligned frames, as a share of their length
+    is_cut: bool  # whether a loop had to be cut
 
-    Also returns the misfit: how far the edges miss their steps in the aligned frames, as a share of their length.
-    """
+
+def lay_by_tangents(manifold: Manifold) -> ByTangents:
+    """Keeps lengths and finds periods, provided that the tangents are good and the sheet is not curved as a sphere."""
     graph = smooth_patches(manifold.graph)
     parts = graph.components()
     frames, positions, uncut = flatten(graph, best_of_each(parts, graph.masses))
@@ -69,7 +73,7 @@ def lay_by_tangents(manifold: Manifold) -> tuple[SheetAtlas, float]:
     weights = cut.trust * cut.masses[cut.edges].min(axis=1)
     misses = norms(misfits(cut, frames, positions)) / cut.edge_scales
     misfit = float(np.sqrt(weights @ misses**2 / (weights @ cut.spans**2 + 1e-300)))
-    return SheetAtlas(sheet_topology(manifold, cut), positions, periods), misfit
+    return ByTangents(SheetAtlas(sheet_topology(manifold, cut), positions, periods), misfit, not uncut.all())
 
 
 def lay_by_distances(manifold: Manifold) -> SheetAtlas:

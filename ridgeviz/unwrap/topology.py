@@ -64,8 +64,10 @@ class Topology:
     @cached_property
     def main_parts(self) -> Ints:
         """For each piece, its heaviest part; for a curve, its longest strand, which comes first."""
-        order = -np.arange(len(self.part_pieces), dtype=float)
-        return best_of_each(self.part_pieces, order if self.dim == 1 else group_sums(self.parts, self.graph.masses))
+        count = len(self.part_pieces)
+        if self.dim == 1:
+            return best_of_each(self.part_pieces, -np.arange(count, dtype=float))
+        return best_of_each(self.part_pieces, group_sums(self.parts, self.graph.masses, count))
 
     @cached_property
     def eccentricities(self) -> Floats:

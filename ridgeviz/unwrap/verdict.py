@@ -20,13 +20,17 @@ from ridgeviz.ridge.sheet import smooth_patches
 from ridgeviz.types import Arrays
 from ridgeviz.unwrap.faults import all_checks
 from ridgeviz.unwrap.model import Unwrapping
+from ridgeviz.unwrap.peeling.atlas import PeeledAtlas
 
 MOST_NOTES = 3
 LONG_CUT = 0.005  # a cut through this share of a sheet's confident edges gets a note. A few false edges do not
 STRETCHED = 1.25  # a stretch above this at a tenth of the points is visible in a picture, and gets a note
 
 _NOISY = "The data may be too noisy or too few, or have another dimension."
-_CLOSED = "The data may be too noisy, have another dimension, or close on themselves like a sphere and need a cut."
+_CURVED = "The data may be too noisy, too deeply curved to lie flat, or of another dimension."
+_NO_SURFACE = (
+    "The data form no surface that could be cut open: they may be clusters, too noisy, or of another dimension."
+)
 #: For each check, what to consider if it fails and neither the bandwidth nor the method is to blame.
 CAUSES = {
     "voids": "Layers may have merged. Look at smaller bandwidths, or at a higher dimension.",
@@ -34,9 +38,9 @@ CAUSES = {
     "noise": _NOISY,
     "bridges": "The data may be separate pieces, or the curve may take a short cut. Look at smaller bandwidths.",
     "bias": "Look at smaller bandwidths, or at a higher dimension.",
-    "folds": _CLOSED,
-    "strain": _CLOSED,
-    "jumps": "The ridge may take a short cut, break at a gap, or need another dimension. A closed shape has to be cut.",
+    "folds": _CURVED,
+    "strain": _CURVED,
+    "jumps": "The ridge may take a short cut, break at a gap, or need another dimension.",
     "drift": _NOISY,
 }
 
@@ -95,7 +99,12 @@ def _explained(unwrapping: Unwrapping, check: Check, automatic: Callable[[], Cho
         return Fault(diagnosis, f"Try {choice.bandwidth:.3g}.", suggestion, automatic_passes=not could_vary)
     if is_far_off:
         return Fault(f"The bandwidth may be too {size}: {found}.", "The automatic one has a fault too.")
-    return Fault(f"{found[0].upper()}{found[1:]}.", CAUSES[check.name])
+    return Fault(f"{found[0].upper()}{found[1:]}.", _cause(unwrapping, check))
+
+
+def _cause(unwrapping: Unwrapping, check: Check) -> str:
+    was_not_peeled = unwrapping.ridge.dim == 2 and not isinstance(unwrapping.globally.atlas, PeeledAtlas)
+    return _NO_SURFACE if was_not_peeled and check.name in ("folds", "strain") else CAUSES[check.name]
 
 
 def _passes(unwrapping: Unwrapping, bandwidth: float, field: BandwidthField, context: Context) -> bool:
@@ -127,22 +136,36 @@ def _remarks(unwrapping: Unwrapping) -> Iterator[str]:
     if pieces > 1:
         arrangement = "" if fills_space else ", laid side by side"
         yield f"The ridge has {pieces} separate pieces{arrangement}."
-    is_sheet = ridge.dim > 1 and not fills_space
-    if is_sheet and len(parts) > pieces:
-        yield f"The surface branches: its {len(parts)} branches are unwrapped one by one and laid side by side."
-    if is_sheet and _is_cut_open(unwrapping):
-        yield "The surface was cut open to lie flat, so some neighbours lie on opposite sides of the cut."
+    if ridge.dim > 1 and not fills_space:
+        yield from _sheet_remarks(unwrapping, has_more_parts=len(parts) > pieces)
+    yield from unconverged_note(ridge)
+
+
+def _sheet_remarks(unwrapping: Unwrapping, *, has_more_parts: bool) -> Iterator[str]:
+    atlas = unwrapping.atlas
+    placement = unwrapping.flattening.placement
+    count = len(np.unique(placement.parts))
     stretch = np.quantile(unwrapping.stretch[placement.anchors], 0.9)
-    if stretch > STRETCHED and ridge.dim > 1:
+    if isinstance(atlas, PeeledAtlas) and (has_more_parts or atlas.pattern.is_cut):
+        how = f"into {count} patches, which lie side by side" if has_more_parts else "open along seams to lie flat"
+        yield (
+            f"The surface was cut {how}. Distances and geodesics cross the cuts. Nine tenths of the map are "
+            f"stretched or shrunk by a factor of {stretch:.2f} or less."
+        )
+        return
+    if has_more_parts:
+        yield f"The surface branches: its {count} branches are unwrapped one by one and laid side by side."
+    if _is_torn(unwrapping):
+        yield "The surface was torn open to lie flat, so some neighbours lie on opposite sides of the tear."
+    if stretch > STRETCHED:
         yield (
             f"Lengths are stretched or shrunk by a factor of {stretch:.2g} or more at a tenth of the points: the ridge "
             "is curved like a sphere, or rough. Check the stretch per point before you measure distances."
         )
-    yield from unconverged_note(ridge)
 
 
-def _is_cut_open(unwrapping: Unwrapping) -> bool:
-    """Whether a sheet that has no period lost a row of its edges in being laid flat, as a steep cone does."""
+def _is_torn(unwrapping: Unwrapping) -> bool:
+    """Whether a sheet that has no period lost a row of its edges in being laid flat by its tangents."""
     whole = smooth_patches(unwrapping.manifold.graph).confidence.sum()
     kept = smooth_patches(unwrapping.topology.graph).confidence.sum()
     return not unwrapping.atlas.periods and bool(kept < (1 - LONG_CUT) * whole)

@@ -16,7 +16,7 @@ from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.marks import laid_lines
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
 from ridgeviz.web.figures.scene import Scene, sample_rows
-from ridgeviz.web.figures.shape import shape_in_flat, shape_in_space
+from ridgeviz.web.figures.shape import seams_in_flat, seams_in_space, shape_in_flat, shape_in_space
 from ridgeviz.web.figures.uncertainty import band_in_flat, band_in_space, refitted_ridges
 
 if TYPE_CHECKING:
@@ -143,8 +143,8 @@ def _orthogonal(scene: Scene) -> list[Json]:
 
 
 def _find_geodesics(model: RidgeUnwrapper, points: Floats) -> Arrays:
-    paths = inspection.reference_geodesics(model)
-    return {"geodesics": paths, "flat_geodesics": inspection.unwrapped_lines(model, paths)}
+    paths, flat = inspection.lines_across_seams(model, inspection.reference_geodesics(model))
+    return {"geodesics": paths, "flat_geodesics": flat}
 
 
 def _geodesics(scene: Scene, lines: Floats) -> list[Json]:
@@ -193,7 +193,11 @@ LAYERS = {
     ),
     "uncertainty": Layer("Uncertainty", band_in_space, band_in_flat, task="uncertainty"),
     "refits": Layer("Refitted ridges", refitted_ridges, task="refits"),
-    "ridge": Layer("Ridge", shape_in_space, shape_in_flat),
+    "ridge": Layer(
+        "Ridge",
+        lambda scene: [*shape_in_space(scene), *seams_in_space(scene)],
+        lambda scene: [*shape_in_flat(scene), *seams_in_flat(scene)],
+    ),
     "points": Layer("Points on the ridge", applies=lambda scene: scene.shape != "points"),
     "truth": Layer("True manifold", _truth, applies=lambda scene: shape_of(scene.dataset) is not None),
     "charts": Layer("Basin charts", _charts, applies=lambda scene: scene.is_to_scale),

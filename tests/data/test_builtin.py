@@ -65,7 +65,7 @@ def test_the_ones_and_their_codes_belong_together():
 @pytest.mark.parametrize(
     ("name", "options", "cause"),
     [
-        ("torus", {}, "Choose from"),
+        ("teapot", {}, "Choose from"),
         ("spiral", {"size": 2}, "size"),
         ("spiral", {"noise": np.nan}, "noise"),
         ("spiral", {"seed": -1}, "seed"),

@@ -109,7 +109,7 @@ def test_charts_take_nothing_from_the_global_layout(monkeypatch):
         atlas = lay(manifold)[0]
         return replace(atlas, positions=atlas.positions * [1, 0.3])
 
-    monkeypatch.setattr(flattening, "lay_by_tangents", lambda manifold: (spoiled(manifold), 0.0))
+    monkeypatch.setattr(flattening, "lay_by_tangents", lambda manifold: lay(manifold)._replace(atlas=spoiled(manifold)))
     monkeypatch.setattr(flattening, "lay_by_distances", spoiled)
     np.testing.assert_allclose(pdist(unwrap(DOME, 2, DOME_H, "charts").embedding_), pdist(before))
 

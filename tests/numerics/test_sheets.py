@@ -35,6 +35,8 @@ def test_a_bowl_is_not_turned_inside_out():
     kept = data.clean[:, 2] > -0.5
     flat, truth = RidgeUnwrapper().fit_transform(data.points[kept]), data.truth[kept]
     corners = np.arange(0, len(flat), 12)[Delaunay(truth[::12]).simplices]
+    flat_sides, true_sides = (np.ptp(each[corners], axis=1).max(axis=1) for each in (flat, truth))
+    corners = corners[flat_sides < 1.5 * true_sides]  # the others span the seam
     areas = np.linalg.det(flat[corners[:, 1:]] - flat[corners[:, :1]])
     assert abs(areas.sum()) > 0.98 * np.abs(areas).sum()
 

@@ -118,7 +118,7 @@ def test_an_absurd_bandwidth_gives_a_finite_result_and_a_warning(dim, bandwidth,
 
 def test_a_curved_surface_is_reported_as_stretched():
     with pytest.warns(RidgeWarning, match="stretched"):
-        assert np.quantile(RidgeUnwrapper().fit(shapes.sample(shapes.sphere, 1500, 0.03)[0]).stretch_, 0.9) > 1.25
+        assert np.quantile(RidgeUnwrapper().fit(shapes.sample(shapes.sphere, 1500, 0.03)[0]).stretch_, 0.9) > 1.15
     assert np.median(RidgeUnwrapper().fit(shapes.sample(shapes.s_sheet, 1500, 0.03)[0]).stretch_) < 1.05
 
 

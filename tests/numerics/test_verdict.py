@@ -100,8 +100,8 @@ def test_a_bandwidth_that_passes_is_sound_with_no_search(monkeypatch):
 
 
 def test_a_bandwidth_that_fails_too_is_not_suggested():
-    X = shapes.sample(shapes.sphere, 1000, 0.03)[0]
-    model = RidgeUnwrapper(bandwidth=2).fit(X)
+    X = shapes.sample(shapes.roll, 1000, 2.5)[0]  # its layers have merged
+    model = RidgeUnwrapper(bandwidth=30).fit(X)
     assert (model.sound_, model.suggested_bandwidth_) == (False, None)
     assert "may be too large" in model.notes_[0]
 
@@ -195,9 +195,8 @@ def test_one_row_repeated_a_thousand_times_does_not_throw_the_fit(on_the_roll):
         (np.random.default_rng(0).normal(size=(600, 5)), 1),
         (np.random.default_rng(0).uniform(size=(600, 3)), 2),
         (shapes.sample(shapes.roll, 1000, 2.5)[0], 2),
-        (shapes.sample(shapes.sphere, 1000, 0.03)[0], 2),
     ],
-    ids=["blob", "cube", "merged layers", "sphere"],
+    ids=["blob", "cube", "merged layers"],
 )
 def test_data_with_no_flat_shape_are_unsound_and_no_bandwidth_is_blamed(X, dim):
     model = RidgeUnwrapper(dim).fit(X)

@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 from scipy.spatial import Delaunay, KDTree
 
-from ridgeviz import DensityRidge, load_dataset
+from ridgeviz import DensityRidge, RidgeUnwrapper, load_dataset
 from ridgeviz.compare.truth import true_distance
 from ridgeviz.data.globe import RADIUS
 from ridgeviz.geometry import norms
 from ridgeviz.web.figures.dendrogram import dendrogram, trunk_tip
 from ridgeviz.web.figures.globe import globe_side, near_side
 from ridgeviz.web.figures.kernel import kernel_on_globe
+from ridgeviz.web.figures.peeling_open import peeling_open
 from ridgeviz.web.figures.plots import Canvas
 from ridgeviz.web.figures.steady import matching_turn
 from ridgeviz.web.figures.surface import level_lines, regions
@@ -31,6 +32,18 @@ def test_unrolling_keeps_lengths_on_the_way_and_ends_flat(name):
         assert np.quantile(np.abs(norms(frame - frame[others[:, 0]]) / distances[:, 0] - 1), 0.8) < 0.1
     assert np.allclose(np.ptp(frames[-1], axis=0)[: data.dim], np.ptp(data.truth, axis=0))
     assert np.allclose(np.ptp(frames[-1], axis=0)[data.dim :], 0)
+
+
+@pytest.mark.parametrize("name", ["sphere", "torus"])
+def test_a_cut_surface_peels_open_without_crumpling_and_ends_flat(name):
+    model = RidgeUnwrapper().fit(load_dataset(name).points)
+    ridge, flat = model.ridge_.points_, model.embedding_
+    frames = peeling_open(ridge, flat)(ridge, flat)
+    others = KDTree(flat).query(flat, [8])[1][:, 0]
+    for frame in frames:
+        ratios = norms(frame - frame[others]) / norms(ridge - ridge[others])
+        assert np.quantile(np.abs(np.log(ratios)), 0.9) < np.log(1.6)
+    assert np.allclose(frames[-1] - frames[-1].mean(axis=0), np.c_[flat, np.zeros(len(flat))], atol=1e-6)
 
 
 def test_the_true_length_goes_round_the_hole():

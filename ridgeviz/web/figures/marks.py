@@ -34,7 +34,8 @@ def marks_in_flat(scene: Scene) -> list[Json]:
     probe = scene.probe
     traces = []
     if "path" in probe:
-        traces += _path(scene, laid_lines(scene, probe["path"], probe["flat_path"]))
+        path = laid_lines(scene, probe["path"], probe["flat_path"])
+        traces += [*_path(scene, path), *_crossings(scene, path)]
     if "feet" in probe:
         traces += _landed(scene, scene.laid(probe["feet"], probe["flat_feet"]))
     return traces
@@ -60,6 +61,13 @@ def point_marks(scene: Scene, points: Floats) -> list[Json]:
 def _path(scene: Scene, points: Floats) -> list[Json]:
     key = "geodesic" if "lengths" in scene.probe else "on to its mode"
     return _outlined(scene, "path", points, 4.5, key, MARK)
+
+
+def _crossings(scene: Scene, path: Floats) -> list[Json]:
+    """Rings where a path leaves the flat view at one edge, and where it comes back at another."""
+    gaps = np.flatnonzero(np.isnan(path[1:-1, 0])) + 1
+    style: Json = {"key": "leaves, and comes back", "color": PAGE, "line": {"color": MARK, "width": 3}}
+    return [scene.canvas.dots("crossings", path[np.r_[gaps - 1, gaps + 1]], 12, **style)] if len(gaps) else []
 
 
 def _outlined(scene: Scene, role: str, points: Floats, width: float, key: str, colour: str) -> list[Json]:

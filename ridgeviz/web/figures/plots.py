@@ -14,7 +14,7 @@ from ridgeviz.types import Floats
 Json = dict[str, Any]
 
 INK, MUTED, GRID, PAGE = "var(--ink)", "var(--muted)", "var(--grid)", "var(--panel)"
-ACCENT, MARK = "var(--accent)", "var(--mark)"
+ACCENT, MARK, SEAM = "var(--accent)", "var(--mark)", "var(--seam)"
 
 #: An opacity just under 1. Plotly draws translucent 3D traces in list order and ignores depth, so these end on top.
 ON_TOP = 0.99

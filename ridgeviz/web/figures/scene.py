@@ -9,6 +9,7 @@ import numpy as np
 
 from ridgeviz.analysis import Result
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.types import Arrays, Floats, Ints, Mask
 from ridgeviz.web import limits
 from ridgeviz.web.figures.colours import Colouring, colouring
@@ -121,7 +122,18 @@ class Scene:
 
     def laid(self, points: Floats, coordinates: Floats) -> Floats:
         """Where points of the ridge, which have these flat coordinates, lie in the flat view."""
-        return self.tree(points) if self.tree else plane_of(coordinates) @ self.arrays["turn"]
+        if self.tree:
+            return self.tree(points)
+        if "as_saved" in self.arrays:  # the coordinates come from a new fit, and the picture shows the saved ones
+            nearest = Neighbours(self.result.ridge).nearest(np.nan_to_num(points))[1]
+            coordinates = np.where(np.isnan(points[:, :1]), np.nan, self.result.embedding[nearest])
+        return plane_of(coordinates) @ self.arrays["turn"]
+
+    @cached_property
+    def mesh(self) -> tuple[Floats, Floats, Ints]:
+        """The vertices, their flat coordinates and the cells. A surface that was cut is open along its seams."""
+        prefix = "opened_" if "opened_cells" in self.arrays else ""
+        return self.arrays[f"{prefix}vertices"], self.arrays[f"{prefix}flat_vertices"], self.arrays[f"{prefix}cells"]
 
     @cached_property
     def flat(self) -> Floats:

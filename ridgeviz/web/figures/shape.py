@@ -6,13 +6,15 @@ from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.ridge import forests
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.web.figures import plots
-from ridgeviz.web.figures.plots import INK, MARK, PAGE, Json
+from ridgeviz.web.figures.colours import SHADES
+from ridgeviz.web.figures.plots import INK, MARK, PAGE, SEAM, Json
 from ridgeviz.web.figures.scene import Scene
-from ridgeviz.web.figures.surface import crosses_cut, level_lines, regions
+from ridgeviz.web.figures.surface import crosses_cut, level_lines, parted_at_the_wrap, regions, seam_edges
 
 OPACITY = 0.8
 LIGHTING = {"ambient": 0.62, "diffuse": 0.55, "specular": 0.12, "roughness": 0.6, "fresnel": 0.05}
 GRID_CELLS = 110  # the approximate number of grid cells in the flat view
+SEAM_WIDTH = 3.0
 VOTERS = 9  # a vertex takes its colour from this many nearest points
 
 
@@ -24,10 +26,24 @@ def grid_step(scene: Scene) -> float:
 def shape_in_space(scene: Scene) -> list[Json]:
     if scene.shape == "points":
         return []
-    arrays = scene.arrays
-    both = np.hstack([scene.see(arrays["vertices"]), scene.laid(arrays["vertices"], arrays["flat_vertices"])])
-    distances, near = Neighbours(scene.result.ridge[scene.rows])(arrays["vertices"], VOTERS)
+    vertices, flat, _ = scene.mesh
+    both = np.hstack([scene.see(vertices), scene.laid(vertices, flat)])
+    distances, near = Neighbours(scene.result.ridge[scene.rows])(vertices, VOTERS)
     return _curve(scene, both, near) if scene.shape == "curve" else _surface(scene, both, distances, near)
+
+
+def seams_in_space(scene: Scene) -> list[Json]:
+    """Both sides of each seam. They lie on each other until the surface unrolls."""
+    vertices, flat, cells = scene.mesh
+    if "opened_cells" not in scene.arrays or not len(edges := seam_edges(vertices, cells)):
+        return []
+    lines = polylines(np.hstack([scene.see(vertices), scene.laid(vertices, flat)]), edges)[0]
+    return [scene.canvas.lines("seam", lines[:, :-2], SEAM_WIDTH, key="seam", flat=lines[:, -2:], color=SEAM)]
+
+
+def seams_in_flat(scene: Scene) -> list[Json]:
+    sides = [np.column_stack(made["meta"]["flat"]) for made in seams_in_space(scene)]
+    return [scene.canvas.lines("seam", lines, SEAM_WIDTH, key="seam", color=SEAM) for lines in sides]
 
 
 def shape_in_flat(scene: Scene) -> list[Json]:
@@ -76,7 +92,9 @@ def _chained(segments: Floats, cut: Mask | None = None) -> Floats:
     The ends of the segments flagged in `cut` get NaN as their flat coordinates.
     """
     ends = segments.reshape(-1, segments.shape[2])
-    firsts, places = np.unique(ends[:, :3] @ [1, np.e, np.pi], return_index=True, return_inverse=True)[1:]
+    firsts, places = np.unique(ends @ np.exp(np.arange(ends.shape[1]) / np.pi), return_index=True, return_inverse=True)[
+        1:
+    ]
     points = ends[firsts]
     places = places.reshape(-1, 2)
     if cut is not None:
@@ -125,9 +143,8 @@ def _junctions(scene: Scene, points: Floats, flat: Floats | None = None) -> list
 
 
 def _surface(scene: Scene, both: Floats, distances: Floats, near: Ints) -> list[Json]:
-    cells = scene.arrays["cells"]
-    h = scene.result.local_bandwidths.max()
-    cut = crosses_cut(scene.arrays["vertices"], scene.arrays["flat_vertices"], cells, h)
+    vertices, flat, cells = scene.mesh
+    cut = crosses_cut(vertices, flat, cells, scene.result.local_bandwidths.max())
     if scene.colour.kind == "class":
         labels = np.nan_to_num(scene.colour.values[scene.rows], nan=-1).astype(int)
         weights = np.exp(-3 * (distances / (distances[:, -1:] + 1e-300)) ** 2)
@@ -142,7 +159,10 @@ def _surface(scene: Scene, both: Floats, distances: Floats, near: Ints) -> list[
         levels = [level_lines(both, cells[~cut], both[:, axis], grid_step(scene)) for axis in (3, 4)]
         lines = _chained(np.concatenate(levels))
         marks = scene.canvas.lines("grid", lines[:, :3], 1.3, key="flat grid", flat=lines[:, 3:])
-        colours = {"intensity": _usual_shades(scene, near), "intensitymode": "vertex"}
+        shades = _usual_shades(scene, near)
+        if scene.colour.kind == "cycle":
+            both, cells, shades = parted_at_the_wrap(both, cells, shades, SHADES - 1)
+        colours = {"intensity": shades, "intensitymode": "vertex"}
     surface = plots.trace("mesh3d", "surface", both[:, :3], "ridge", both[:, 3:])
     surface["meta"]["cut"] = cut
     style = {"opacity": OPACITY, "lighting": LIGHTING, "showscale": False, **colours, **scene.colours.scale()}

@@ -7,6 +7,7 @@ from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.globe import globe_figure, globe_traces
 from ridgeviz.web.figures.kernel import kernel_on_globe, kernel_trace
 from ridgeviz.web.figures.marks import marks_in_space
+from ridgeviz.web.figures.peeling_open import peeling_open
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.unrolling import unrolling
@@ -71,11 +72,13 @@ def _points(scene: Scene, data: Floats, ridge: Floats, flat: Floats) -> list[Jso
 
 
 def _keyframes(scene: Scene, ridge: Floats, flat: Floats) -> Json:
-    motion = unrolling(ridge, flat, bend=not scene.result.branches.any())
+    is_cut = scene.shape == "surface" and "opened_cells" in scene.arrays
+    motion = peeling_open(ridge, flat) if is_cut else unrolling(ridge, flat, bend=not scene.result.branches.any())
     rows = [*range(0, len(ridge), len(ridge) // BOUNDED_POINTS + 1), *flat.argmin(axis=0), *flat.argmax(axis=0)]
     frames = motion(
         np.vstack([ridge[rows], scene.see_data(scene.rows[rows])]),
         np.vstack([flat[rows], scene.flat[scene.rows[rows]]]),
     )
     bounds = [plots.ranges(frame[:, : ridge.shape[1]], 0.06).tolist() for frame in frames]
-    return motion._asdict() | {"motions": motion.motions.ravel(), "centre": motion.centre.tolist(), "bounds": bounds}
+    fields = {name: value.ravel() if np.ndim(value) else value for name, value in motion._asdict().items()}
+    return fields | {"centre": motion.centre.tolist(), "bounds": bounds}

@@ -7,11 +7,15 @@ interpolated in every column.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ridgeviz.geometry import norms
+from ridgeviz.ridge.triangulation import boundary_edges
 from ridgeviz.types import Floats, Ints, Mask
 
 MOST_LEVELS = 200
+
+Shades = NDArray[np.uint8]
 
 
 class Regions(NamedTuple):
@@ -29,6 +33,26 @@ def crosses_cut(space: Floats, flat: Floats, cells: Ints, bandwidth: float) -> M
     """Which segments or triangles are far larger in the flat than in space, because the ridge was cut there."""
     here, there = (norms(points[cells] - points[np.roll(cells, 1, axis=1)]) for points in (space, flat))
     return (there - 2 * here).max(axis=1) > bandwidth
+
+
+def seam_edges(vertices: Floats, cells: Ints) -> Ints:
+    """The edges of a mesh's boundary that lie on another such edge."""
+    edges = boundary_edges(cells)
+    places = np.unique(vertices, axis=0, return_inverse=True)[1].ravel()
+    inverse, counts = np.unique(np.sort(places[edges], axis=1), axis=0, return_inverse=True, return_counts=True)[1:]
+    return edges[counts[inverse.ravel()] > 1]
+
+
+def parted_at_the_wrap(vertices: Floats, cells: Ints, shades: Shades, last: int) -> tuple[Floats, Ints, Shades]:
+    """For a colour scale whose `last` shade is its first: where it wraps, give the low corners a copy in that shade.
+
+    A triangle with a corner at each end of the scale would otherwise show every shade between them.
+    """
+    is_low = (np.ptp(shades[cells], axis=1, keepdims=True) > last / 2) & (shades[cells] < last / 2)
+    low, copies = np.unique(cells[is_low], return_inverse=True)
+    cells = cells.copy()
+    cells[is_low] = len(vertices) + copies
+    return np.vstack([vertices, vertices[low]]), cells, np.r_[shades, np.full(len(low), last, shades.dtype)]
 
 
 def level_lines(vertices: Floats, cells: Ints, values: Floats, step: float) -> Floats:

@@ -15,7 +15,7 @@ from ridgeviz.compare.truth import true_distance, unwrapping_error
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError
-from ridgeviz.estimators.inspection import fault_arrays, passes_checks, shape_arrays, unwrapped_lines
+from ridgeviz.estimators.inspection import fault_arrays, lines_across_seams, passes_checks, shape_arrays
 from ridgeviz.geometry import norms, path_length
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.web import limits
@@ -75,6 +75,8 @@ def _fitted(state: State, bench: Workbench) -> tuple[RidgeUnwrapper, Dataset, Ar
     extras = {"auto": scan["auto"], "knn": scan["knn"], "error": unwrapping_error(dataset, result)}
     arrays = result.to_arrays() | {name: np.array(x) for name, x in extras.items()} | shape_arrays(model, result.modes)
     if not np.array_equal(fresh.embedding, result.embedding):  # an earlier release saved other coordinates
+        arrays = {name: array for name, array in arrays.items() if not name.startswith("opened_")}
+        arrays["as_saved"] = np.array(True)
         arrays["flat_vertices"] = result.embedding[Neighbours(result.ridge).nearest(arrays["vertices"])[1]]
     return model, dataset, arrays | framing(state, bench, dataset, arrays, partial(passes_checks, model))
 
@@ -96,7 +98,8 @@ def probe(state: State, bench: Workbench) -> Arrays:
     if len(state.pick) == 1:
         to_ridge, to_mode = model.ridge_.trace(dataset.points[state.pick[0]])
         to_mode[-1:] = model.ridge_.transform(to_mode[-1:])  # the modes are drawn on the ridge
-        arrays |= {"to_ridge": to_ridge, "path": to_mode, "flat_path": unwrapped_lines(model, to_mode)}
+        path, flat_path = lines_across_seams(model, to_mode)
+        arrays |= {"to_ridge": to_ridge, "path": path, "flat_path": flat_path}
     if len(state.pick) == 2:
         arrays |= _geodesic(model, dataset, state)
     if state.drop:
@@ -109,11 +112,9 @@ def _geodesic(model: RidgeUnwrapper, dataset: Dataset, state: State) -> dict[str
         path: Floats = model.ridge_.geodesic(*dataset.points[list(state.pick)])
     except InputError as error:
         return {"no_path": str(error)}
-    return {
-        "path": path,
-        "flat_path": unwrapped_lines(model, path),
-        "lengths": [path_length(path), norms(path[-1] - path[0]), true_distance(dataset, path[0], path[-1])],
-    }
+    lengths = [path_length(path), norms(path[-1] - path[0]), true_distance(dataset, path[0], path[-1])]
+    path, flat_path = lines_across_seams(model, path)
+    return {"path": path, "flat_path": flat_path, "lengths": lengths}
 
 
 def _fresh_points(model: RidgeUnwrapper, rng: np.random.Generator) -> dict[str, object]:

@@ -161,7 +161,11 @@ LESSONS = (
     ),
     Lesson(
         "Where this method fails",
-        ("Some data cannot be laid flat, whatever the bandwidth. The line under the figure says what looks wrong.",),
+        (
+            "A curved surface has no true flat map: it must be stretched, or cut as a tailor cuts cloth. That is no "
+            "failure. But some data show no surface at any bandwidth.",
+            "The line under the figure says what was done, or what looks wrong.",
+        ),
         State(layers=("data", "ridge")),
         "What goes wrong",
         (
@@ -174,6 +178,11 @@ LESSONS = (
             Stop("noisy", "Noise this wide fills the gaps between the layers, and merges them.", noise=2.5, size=1000),
             Stop("sparse", "These 80 points lie about as far from each other as the layers do.", size=80),
             Stop("wrong d", "No curve can stand for a sheet: the dimension must be right.", dim=1),
+            Stop(
+                "closed",
+                "A closed surface must be cut. The seam parts neighbours, but nothing lies on anything else.",
+                dataset="sphere",
+            ),
         ),
         judged=True,
     ),
