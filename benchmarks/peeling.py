@@ -18,7 +18,7 @@ from ridgeviz.types import Floats
 from tests.harness.servers import ROOT
 
 NOISE = 0.02
-REPEATS = 3
+REPEATS = 5
 
 
 class Trial(NamedTuple):

@@ -65,7 +65,7 @@ def _jumps(flattening: Flattening) -> Check:
         slack(i)     = max(FAR * RMS(f), 2 * NEAR * h_i)
 
     A foot is a point's projection on the ridge, and h_i is the local bandwidth. RMS(f) is over the distances from a
-    few points to all. The term in h_i allows for the kernel's blurring of a corner. A pair that a seam parts is no jump.
+    few points to all. The term in h_i allows for the kernel's blurring of a corner. A seam makes no jumps.
 
     The score `tears` measures the same fault as a mean. It is no check, because in high-dimensional data noise alone
     raises it above 10, whereas noise causes no jumps.

@@ -1,7 +1,7 @@
 """Lay a manifold flat by the method that suits its data best, and score the result."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ridgeviz.arrays import evenly
 from ridgeviz.ridge.ladder import PROBES
 from ridgeviz.ridge.locating import OnCurve
 from ridgeviz.ridge.manifold import Manifold
+from ridgeviz.ridge.mesh import ridge_mesh
 from ridgeviz.types import Ints
 from ridgeviz.unwrap.along import AlongSkeleton
 from ridgeviz.unwrap.atlas import Atlas, GlobalAtlas, Placement
@@ -16,10 +17,13 @@ from ridgeviz.unwrap.curves import lay_curve
 from ridgeviz.unwrap.layout import Layout, lay_out
 from ridgeviz.unwrap.neighbourhoods import Euclidean, FoldsAndTears, Space, folds_and_tears
 from ridgeviz.unwrap.peeling.atlas import PeeledAtlas, peel
-from ridgeviz.unwrap.sheets import ByTangents, SheetAtlas, lay_as_it_is, lay_by_distances, lay_by_tangents
+from ridgeviz.unwrap.sheets import lay_as_it_is, lay_by_distances, lay_by_tangents
 from ridgeviz.unwrap.strands import curve_topology
 
 BLEMISH = 1.1  # if max(folds, tears, 1 + misfit) reaches this, the sheet is also laid flat by distances
+CURVED = 0.07  # a misfit beyond chance of more than this shows curvature. A hemisphere has 0.1
+STRAIN_BY_TANGENTS = 0.1  # a layout by tangents with more strain than this is peeled. A hemisphere has 0.12 to 0.15
+STRAIN_BY_DISTANCES = 0.16  # the same for one by distances, which give even a flat sheet with a hole 0.14
 
 
 @dataclass(frozen=True)
@@ -77,30 +81,25 @@ def flatten_globally(manifold: Manifold) -> Flattening:
 
 def _flatten_sheet(manifold: Manifold) -> Flattening:
     """By tangents or by distances, whichever is better. A surface that this does not suit is peeled instead."""
-    by_tangents = lay_by_tangents(manifold)
-    # Distances would press a closed shape flat, so they are not worth their time if it can be peeled.
-    is_one_closed_shape = by_tangents.is_cut and not manifold.graph.components().any()
-    if is_one_closed_shape and (peeled := peel(by_tangents.atlas)):
+    by_tangents, misfit, is_cut = lay_by_tangents(manifold)
+    mesh = cache(partial(ridge_mesh, manifold))
+    # Tangents that are estimated from N points give a misfit of up to 1 / N by chance. The rest is from curvature.
+    curvature = max(misfit - 1 / np.median(manifold.ridge.effective_neighbours), 0)
+    # One closed or curved shape is better peeled than laid by distances, which are then not worth their time.
+    peels_first = (is_cut or curvature > CURVED) and not manifold.graph.components().any()
+    if peels_first and (peeled := peel(by_tangents, mesh, STRAIN_BY_TANGENTS)):
         return _placed(peeled)
-    plain = _better_of_two(by_tangents)
-    assert isinstance(plain.atlas, SheetAtlas)
-    was_tried = is_one_closed_shape and plain.atlas is by_tangents.atlas
-    peeled = None if was_tried else peel(plain.atlas)
-    return _placed(peeled) if peeled else plain
-
-
-def _better_of_two(by_tangents: ByTangents) -> Flattening:
-    atlas, misfit, _ = by_tangents
-    manifold = atlas.topology.manifold
-    first = _placed(atlas)
-    if max(first.scores.folds, first.scores.tears, 1 + misfit) < BLEMISH:
+    first = _placed(by_tangents)
+    if max(first.scores.folds, first.scores.tears, 1 + misfit) < BLEMISH and (peels_first or not is_cut):
         return first
-    second = _placed(lay_by_distances(manifold))
-    # On a curved sheet the misfit gathers in creases, which hardly change folds and tears, so it counts too. Tangents
-    # that are estimated from N points give a misfit of up to 1 / N by chance.
-    creases = (1 + max(misfit - 1 / np.median(manifold.ridge.effective_neighbours), 0)) ** 2
-    is_better = second.scores.folds * second.scores.tears < first.scores.folds * first.scores.tears * creases
-    return second if is_better else first
+    by_distances = lay_by_distances(manifold)
+    second = _placed(by_distances)
+    # On a curved sheet the misfit gathers in creases, which hardly change folds and tears, so it counts too.
+    if second.scores.folds * second.scores.tears < first.scores.folds * first.scores.tears * (1 + curvature) ** 2:
+        plain, peeled = second, peel(by_distances, mesh, STRAIN_BY_DISTANCES)
+    else:
+        plain, peeled = first, None if peels_first else peel(by_tangents, mesh, STRAIN_BY_TANGENTS)
+    return _placed(peeled) if peeled else plain
 
 
 def _placed(atlas: Atlas) -> Flattening:

@@ -156,7 +156,7 @@ def _sheet_remarks(unwrapping: Unwrapping, *, has_more_parts: bool) -> Iterator[
     if has_more_parts:
         yield f"The surface branches: its {count} branches are unwrapped one by one and laid side by side."
     if _is_torn(unwrapping):
-        yield "The surface was torn open to lie flat, so some neighbours lie on opposite sides of the tear."
+        yield "The surface was cut open to lie flat, so some neighbours lie on opposite sides of the cut."
     if stretch > STRETCHED:
         yield (
             f"Lengths are stretched or shrunk by a factor of {stretch:.2g} or more at a tenth of the points: the ridge "

@@ -168,6 +168,26 @@ def test_a_geodesic_shows_through_every_layer_of_the_roll(tab):
     )  # the rest is under marks, or between pixels
 
 
+def test_a_geodesic_leaves_the_map_at_one_side_of_a_seam_and_comes_back_at_the_other(tab):
+    ridge, flat = tab.go("/?dataset=sphere").points("space"), tab.points("flat")
+    first, second = np.unravel_index(np.where(cdist(ridge, ridge) < 1, cdist(flat, flat), 0).argmax(), (2000, 2000))
+    tab.go(f"/?dataset=sphere&pick={first},{second}")
+    seam, crossings = tab.points("flat", "seam"), tab.points("flat", "crossings")
+    assert len(crossings) == 2
+    assert np.nanmin(cdist(crossings, seam), axis=1).max() < 0.15
+    assert cdist(crossings, crossings).max() > 4
+
+
+def test_play_parts_the_two_sides_of_a_seam(tab):
+    def parting(time):
+        seam = tab.go(f"/?dataset=sphere&t={time}").points("space", "seam")
+        seam = seam[~np.isnan(seam[:, 0])][:-1]
+        return np.median(np.sort(cdist(seam, seam), axis=1)[:, 1])
+
+    assert parting(1) == 0
+    assert parting(1.3) > 0.05
+
+
 def test_a_click_makes_a_root_and_the_tree_grows_from_it(tab):
     tab.go("/?dataset=tree&size=600")
     data = load_dataset("tree", size=600)

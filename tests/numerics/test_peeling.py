@@ -130,9 +130,24 @@ def test_a_torus_has_the_periods_of_its_two_circles():
     assert (around_ring, around_tube) == pytest.approx((2, 0.55), rel=0.05)
 
 
-@pytest.mark.parametrize("name", ["swiss-roll", "swiss-roll-hole", "hemisphere", "half-cylinder", "mnist-ones"])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_torus_is_not_twisted_whichever_way_its_shortest_loop_runs(seed):
+    points, clean = sample(torus(1), 1000, 0, seed)
+    model = RidgeUnwrapper().fit(points)
+    around_tube = np.arctan2(clean[:, 2], np.hypot(clean[:, 0], clean[:, 1]) - 2)
+    found = 2 * np.pi * model.embedding_[:, 1] / model.periods_[0, 1]
+    assert max(abs(np.exp(1j * (found + sign * around_tube)).mean()) for sign in (1, -1)) > 0.95
+
+
+@pytest.mark.parametrize("name", ["swiss-roll", "swiss-roll-hole", "half-cylinder", "mnist-ones"])
 def test_what_lies_flat_uncut_is_not_peeled(name):
     assert not is_peeled(RidgeUnwrapper().fit(load_dataset(name).points))
+
+
+def test_a_hemisphere_stays_whole_and_is_stretched_little():
+    model = RidgeUnwrapper().fit(load_dataset("hemisphere").points)
+    assert not model._unwrapping.atlas.pattern.is_cut
+    assert np.quantile(model.stretch_, 0.95) < 1.3
 
 
 def test_a_barrel_keeps_its_period():

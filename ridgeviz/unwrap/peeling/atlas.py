@@ -1,13 +1,15 @@
 """Peel those pieces of a surface that its plain layout, by tangents or by distances, does not suit."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
 from ridgeviz.geometry import norms
 from ridgeviz.ridge.frames import frames_of_steps
 from ridgeviz.ridge.graph import RidgeGraph
-from ridgeviz.ridge.mesh import ridge_mesh
+from ridgeviz.ridge.mesh import Mesh
 from ridgeviz.ridge.model import Landing
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.atlas import Placement
@@ -22,11 +24,12 @@ from ridgeviz.unwrap.topology import Topology
 FEWEST_LANDMARKS = 40  # a piece with fewer is too coarse to show a curved surface, and keeps its plain layout
 MOST_FOLDED = 0.01  # a layout is in doubt if more than this share is flipped or doubled. A noisy rim gives less
 MOST_TORN = 0.004  # or if more than this share of the edges is torn. A cut across a sheet tears 0.01
-UNCUT_STRAIN = 0.16  # or if its strain is above this. A hemisphere has 0.14
-CYLINDER_STRAIN = 0.03  # or above this, if it has a period. Then it may be a closed shape that was taken for a tube
+UNCUT_STRAIN = 0.2  # a whole and unfolded layout is not worth a seam unless its strain is above this
+FLAT_STRAIN = 0.03  # noise gives a flat sheet up to this. A layout that has a period and more may be no true tube
 TUBE_STRAIN = 0.2  # a true tube keeps its period up to this strain. A sphere's belt to 60 degrees has 0.11
 CLEAR_FOLD = 0.03  # the share that is doubled in a real fold, at least. The creases of pleats give up to 0.01
 SCRAP = 0.004  # a patch with less than this share of its piece's area is left out. Its points go to the nearest other
+FEWEST_TRIANGLES = 10  # so is one with fewer triangles
 LARGE_PATCH = 0.03  # a patch with this share is large. The mesh of a cluster shatters into smaller ones
 LEAST_COVERED = 0.85  # a mesh is a surface if large patches hold this share of its area, and it reaches as much data
 
@@ -56,18 +59,18 @@ class PeeledAtlas:
         return Placement(coordinates, parts, location.anchors, location.feet)
 
 
-def peel(plain: SheetAtlas) -> PeeledAtlas | None:
+def peel(plain: SheetAtlas, get_mesh: Callable[[], Mesh], most_strain: float) -> PeeledAtlas | None:
     """None if the plain layout is good, or if no piece that it does not suit has a mesh that is a surface."""
-    manifold = plain.topology.manifold
-    graph = manifold.graph
+    graph = plain.topology.manifold.graph
     if graph.dim != 2:
         return None
     pieces = graph.components()
     large = np.flatnonzero(np.bincount(pieces) >= FEWEST_LANDMARKS).tolist()
     closed = plain.topology.part_pieces[list(plain.periods)]
     distortions = {piece: distortion(plain, pieces == piece) for piece in large}
-    doubtful = [piece for piece, found in distortions.items() if not _lies_flat(found, piece in closed)]
-    if not doubtful or not len((mesh := ridge_mesh(manifold)).cells):
+    limits = {piece: FLAT_STRAIN if piece in closed else most_strain for piece in large}
+    doubtful = [piece for piece, found in distortions.items() if not _lies_flat(found, limits[piece])]
+    if not doubtful or not len((mesh := get_mesh()).cells):
         return None
 
     all_patches = patches(*mesh)
@@ -79,22 +82,34 @@ def peel(plain: SheetAtlas) -> PeeledAtlas | None:
         if not surfaces or _keeps_plain_layout(surfaces, own, distortions[piece], piece in closed):
             continue
         flat_patches = [flat for surface in surfaces if (flat := peeled(surface))]
-        if len(flat_patches) == len(surfaces):
+        is_cut = len(surfaces) > 1 or any(len(patch.surface.seams) for patch in flat_patches)
+        needs_no_cut = piece not in closed and _lies_flat(distortions[piece], UNCUT_STRAIN)
+        if len(flat_patches) == len(surfaces) and not (is_cut and needs_no_cut):
             peeled_pieces[piece] = flat_patches
     while peeled_pieces:
         atlas = _atlas(plain, pieces, peeled_pieces)
-        # The triangles do not overlap, but points that the mesh misses may.
-        folded = {piece: distortion(atlas, pieces == piece).folded for piece in peeled_pieces}
-        worse = [piece for piece in folded if folded[piece] > max(distortions[piece].folded, MOST_FOLDED)]
+        worse = [
+            piece
+            for piece, flat_patches in peeled_pieces.items()
+            if _is_worse(distortion(atlas, pieces == piece), distortions[piece], flat_patches)
+        ]
         if not worse:
             return atlas
         peeled_pieces = {piece: each for piece, each in peeled_pieces.items() if piece not in worse}
     return None
 
 
-def _lies_flat(found: Distortion, has_period: bool) -> bool:
-    most_strain = CYLINDER_STRAIN if has_period else UNCUT_STRAIN
+def _lies_flat(found: Distortion, most_strain: float) -> bool:
     return found.folded <= MOST_FOLDED and found.torn <= MOST_TORN and found.strain <= most_strain
+
+
+def _is_worse(found: Distortion, plain: Distortion, flat_patches: list[FlatPatch]) -> bool:
+    """The triangles do not overlap, but points that the mesh misses may. And a false triangle may bend a flat sheet."""
+    if found.folded > max(plain.folded, MOST_FOLDED):
+        return True
+    is_torus = any(len(patch.spread.periods) for patch in flat_patches)
+    was_flat = plain.folded <= MOST_FOLDED and plain.strain <= FLAT_STRAIN
+    return was_flat and found.strain > FLAT_STRAIN and not is_torus
 
 
 def _keeps_plain_layout(surfaces: list[Surface], own: list[Surface], found: Distortion, has_period: bool) -> bool:
@@ -114,7 +129,10 @@ def _covering(own: list[Surface], graph: RidgeGraph, landmarks: Mask) -> list[Su
     areas = np.array([patch.areas.sum() for patch in own])
     if areas[areas > LARGE_PATCH * areas.sum()].sum() <= LEAST_COVERED * areas.sum():
         return []
-    surfaces = [plugged(patch) for patch, area in zip(own, areas, strict=True) if area > SCRAP * areas.sum()]
+    is_kept = (areas > SCRAP * areas.sum()) & np.array([len(patch.cells) >= FEWEST_TRIANGLES for patch in own])
+    if not is_kept.any():
+        return []
+    surfaces = [plugged(patch) for patch in compress(own, is_kept)]
     triangles = Triangles(np.vstack([surface.points[surface.cells] for surface in surfaces]))
     is_covered = triangles.distances(graph.points[landmarks]) < graph.reach[landmarks]
     return surfaces if np.average(is_covered, weights=graph.masses[landmarks]) >= LEAST_COVERED else []

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from ridgeviz.geometry import norms
 from ridgeviz.ridge.laplacian import factor_symmetric
 from ridgeviz.types import Complex, Floats, Ints
 from ridgeviz.unwrap.peeling.energy import Cost, Crowding, Stretch, Terms
@@ -46,12 +47,15 @@ def spread_torus(torus: Surface) -> Spread | None:
     loops = essential_paths(torus, torus.vertices[:, [0]].argmax(axis=0))
     windings = np.column_stack([_to_one_side(torus, loop) for loop in loops])
     of_vertices = _selecting(torus.tails)
-    # The start has equal weights, and the first vertex at 0. Each axis is scaled to its loop's length.
+    # The start is two angles that go once round, each as smoothly as it can. Both are 0 at the first vertex.
     heads = following(np.arange(len(windings)))
     differences = (of_vertices[heads] - of_vertices)[:, 1:]
-    turns = factor_symmetric(differences.T @ differences).solve(differences.T @ (windings - windings[heads]))
-    periods = np.array([torus.lengths[loop].sum() for loop in loops[::-1]])
-    start = np.vstack([np.zeros(2), turns, np.ones(2)]) * periods
+    jumps = windings[heads] - windings
+    angles = factor_symmetric(differences.T @ differences).solve(-differences.T @ jumps)
+    steps = differences @ angles + jumps
+    untwisting = _most_nearly_perpendicular(steps.T @ steps)
+    windings, angles, rates = windings @ untwisting, angles @ untwisting, norms((steps @ untwisting).T)
+    start = np.vstack([np.zeros(2), angles, np.ones(2)]) * torus.size * np.sqrt(rates.prod()) / rates
     by_periods = sparse.csr_array((windings[:, :, None] * np.eye(2)).reshape(-1, 2))
     basis = sparse.hstack([sparse.kron(of_vertices, sparse.eye_array(2)), by_periods], format="csr")
     stretch = Stretch(torus)
@@ -60,6 +64,19 @@ def spread_torus(torus: Surface) -> Spread | None:
         start[:, 1] *= -1
     unknowns = _minimise([stretch], basis, start.ravel())
     return None if unknowns is None else Spread((basis @ unknowns).view(complex), np.diag(np.abs(unknowns[-2:])))
+
+
+def _most_nearly_perpendicular(products: Floats) -> Floats:
+    """Of two vectors with these dot products, the shortest whole combinations, as columns (Lagrange's reduction).
+
+    A loop round the ring may also wind once round the tube at little cost in length, and would shear the map.
+    """
+    short, long = np.eye(2)[np.argsort(np.diag(products))]
+    while True:
+        long = long - np.rint(long @ products @ short / (short @ products @ short)) * short
+        if long @ products @ long >= short @ products @ short:
+            return np.column_stack([short, long])
+        short, long = long, short
 
 
 def _to_one_side(torus: Surface, loop: Ints) -> Floats:

@@ -100,4 +100,4 @@ def _partly_flattened(frames: Floats, links: Mask, roots: Ints, share: float) ->
     blocks[np.diag_indices(count)] = (links.sum(axis=1) + is_root)[:, None, None] * np.eye(3)
     anchors = is_root[:, None, None] * remaining(frames).transpose(0, 2, 1)
     solved = np.linalg.solve(blocks.transpose(0, 2, 1, 3).reshape(3 * count, -1), anchors.reshape(-1, 3))
-    return nearest_rotation(solved.reshape(count, 3, 3).transpose(0, 2, 1))
+    return nearest_rotation(solved.astype(float).reshape(count, 3, 3).transpose(0, 2, 1))

@@ -35,7 +35,8 @@ def space_figure(scene: Scene, *, unrolls: bool = True) -> Json:
             under.extend(layer.space(scene))
         else:
             over.extend(layer.space(scene))
-    traces = [*under, *_points(scene, data, ridge, flat), *over]
+    seams = [made for made in under if made["name"] == "seam"]  # the points would break them into dashes
+    traces = [*(made for made in under if made["name"] != "seam"), *_points(scene, data, ridge, flat), *seams, *over]
     if "data" in layers and scene.on_globe:
         traces.append(kernel_on_globe(canvas, data, scene.result.bandwidth, side))
     elif "data" in layers and scene.is_to_scale:
