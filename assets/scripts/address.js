@@ -54,6 +54,9 @@ export function remote(without = /** @type {string[]} */ ([])) {
   return `${view()}?${query}`;
 }
 
+/** The fields that decide the fit, apart from the bandwidth. */
+export const ofTheFit = () => config.fit.map(field).join();
+
 export function go(address, { replace = false } = {}) {
   if (address !== whole()) history[replace ? "replaceState" : "pushState"](null, "", address);
   announce();

@@ -52,7 +52,7 @@ export function inLightTheme(act) {
 }
 
 /** A deep copy, in which `replace` may put something else in the place of any part. */
-function rebuilt(value, replace) {
+export function rebuilt(value, replace) {
   const other = replace(value);
   if (other !== undefined) return other;
   if (Array.isArray(value)) return value.map((part) => rebuilt(part, replace));
@@ -63,7 +63,7 @@ function rebuilt(value, replace) {
 export const themed = (value) =>
   rebuilt(value, (part) => (typeof part === "string" && /^var\(--\w+\)$/.test(part) ? theme(part) : undefined));
 
-const TYPES = { f4: Float32Array, i4: Int32Array, u1: Uint8Array };
+const TYPES = { f4: Float32Array, i4: Int32Array, u1: Uint8Array, u2: Uint16Array };
 
 /** Undo `packed` of ridgeviz/web/figures/plots.py. */
 export const unpacked = (value) => rebuilt(value, (part) => (part?.bdata === undefined ? undefined : typed(part)));

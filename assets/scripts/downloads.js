@@ -8,6 +8,8 @@ import { DOTS_PER_INCH, printed } from "./printing.js";
 import * as sketches from "./sketches.js";
 import * as status from "./status.js";
 
+const PAINTED = "canvas.tile, canvas.painted";
+
 onClick("[data-download]", async ({ dataset: { download: kind } }) => {
   byId("downloads").open = false;
   try {
@@ -57,12 +59,13 @@ async function html() {
 async function snapshot() {
   const view = visible(".view")[0];
   const copy = element("main", {}, view.cloneNode(true), byId("footer").cloneNode(true));
-  const canvases = view.querySelectorAll("canvas.tile");
-  copy.querySelectorAll("canvas.tile").forEach((canvas, index) => {
-    canvas.replaceWith(element("img", { className: "tile", src: canvases[index].toDataURL(), alt: canvas.ariaLabel }));
+  const canvases = all(PAINTED, view);
+  all(PAINTED, copy).forEach((canvas, index) => {
+    const { className, ariaLabel } = canvas;
+    canvas.replaceWith(element("img", { className, src: canvases[index].toDataURL(), alt: ariaLabel ?? "" }));
   });
   copy.querySelectorAll(".graph").forEach((graph) => graph.replaceChildren());
-  copy.querySelectorAll(".tools, .hint, figcaption button, .control, nav").forEach((tool) => tool.remove());
+  copy.querySelectorAll(".tools, .four, .hint, figcaption button, .control, nav").forEach((tool) => tool.remove());
 
   const figures = visible(".js-plotly-plot").map(({ id, data, layout }) => {
     const traces = data.map((trace) => ({ ...trace, meta: undefined }));

@@ -8,6 +8,7 @@ const USUAL_WINDOW = 1366; // pixels of width
 const HALF_VIEW = Math.tan(Math.PI / 8); // plotly's camera sees 45 degrees from top to bottom
 const BARE_MARGIN = 18; // pixels around a shape that has no axes
 const FITTED_POINTS = 1500;
+const HILL_SPREAD = 1.15; // how much wider than the points their hills are
 const NEAREST_ORBIT = 1.15; // radii of a globe
 const LABELS = { top: 6, bottom: 44, side: 64 }; // pixels that a scene's ticks and titles take around its box
 
@@ -31,6 +32,7 @@ export function standUp(figure, width, height) {
   if (!figure.long || width >= height) return;
   const { layout } = figure;
   for (const part of [...figure.data, ...layout.images]) [part.x, part.y] = [part.y, part.x];
+  for (const image of layout.images) [image.sizex, image.sizey] = [image.sizey, image.sizex];
   [layout.xaxis, layout.yaxis] = [
     { ...layout.yaxis, scaleanchor: undefined },
     { ...layout.xaxis, scaleanchor: "x" },
@@ -44,6 +46,7 @@ export const windowScale = () => Math.min(Math.max(innerWidth / USUAL_WINDOW, 0.
 export function fitSize({ data, layout }, width, height, scale) {
   Object.assign(layout, { width, height, font: { ...layout.font, size: 12 * Math.max(scale, 1) ** 0.7 } });
   for (const { marker } of data) if (marker) marker.size *= scale;
+  if (scale < 1) for (const { line } of data) if (line?.width) line.width *= scale;
   if (layout.meta?.globe) fitGlobe(layout.scene, width, height, traceOf({ data }, "data"));
   else if (layout.scene) fitScene(layout.scene, data, width, height, Math.max(scale, 1));
 }
@@ -66,10 +69,10 @@ function fitScene(scene, traces, width, height, labelScale) {
   const up = cross(unit(eye), right);
   const labelled = AXES.some((axis) => scene[`${axis}axis`].visible !== false);
   const points = traceOf({ data: traces }, "data");
-  const fitsPoints = !labelled && points && !traceOf({ data: traces }, "density");
+  const fitsPoints = !labelled && points;
   const corners = () =>
     Array.from({ length: 8 }, (_, corner) => sides.map((side, at) => (corner & (1 << at) ? side / 2 : -side / 2)));
-  const places = fitsPoints ? placesInBox(scene, points) : corners();
+  const places = fitsPoints ? outline(scene, points, traces) : corners();
   if (fitsPoints) centreOn(scene.camera, places, [right, up]);
   const middle = listed(scene.camera.center);
   const reach = (room, pixels) =>
@@ -88,6 +91,17 @@ function fitScene(scene, traces, width, height, labelScale) {
   scene.aspectratio = vector(sides.map((side) => side * scale));
   scene.camera.center = vector(middle.map((part) => part * scale));
   scene.camera.eye = vector(eye.map((part, at) => part + middle[at] * scale));
+}
+
+/** The places that must be in sight. On a landscape these are the foot and the greatest height of the hills, which stay
+ * the same at every bandwidth. */
+function outline(scene, points, traces) {
+  const ground = traceOf({ data: traces }, "ground");
+  if (!ground) return placesInBox(scene, points);
+  const [x, y] = scene.inSight ?? [points.x, points.y]; // a lesson may draw only a few of its points
+  const atHeight = (height) => placesInBox(scene, { x, y, z: x.map(() => height) });
+  const feet = atHeight(0).map(([x, y, z]) => [HILL_SPREAD * x, HILL_SPREAD * y, z]);
+  return [...feet, ...atHeight(ground.meta.grid.peak)];
 }
 
 /** Aim at the middle of some places, as they are seen along two directions across the view. */
@@ -176,11 +190,13 @@ export function emphasise(figure, chosen) {
   const kept = (values) => values.filter((_, at) => chosen[at]);
   const few = chosen.reduce((sum, flag) => sum + flag, 0) < 30;
   const marker = { ...points.marker, color: kept(points.marker.color), size: points.marker.size * (few ? 2.4 : 1.25) };
+  delete marker.opacity;
   const places = AXES.filter((axis) => points[axis]).map((axis) => [axis, kept(points[axis])]);
   for (const trace of figure.data) {
-    if (["data", "ridge"].includes(trace.name)) trace.marker.opacity = FADED;
+    if (["data", "ridge"].includes(trace.name)) trace.marker.opacity = Math.min(trace.marker.opacity ?? 1, FADED);
     if (trace.name === "surface") trace.opacity = 2 * FADED;
   }
+  for (const image of figure.layout.images ?? []) image.opacity = 3 * FADED;
   figure.data.push({ ...points, ...Object.fromEntries(places), name: "chosen", visible: true, marker });
 }
 

@@ -1,7 +1,7 @@
-// Steps through the lessons with the keys. A presenter's clicker sends Page Up and Page Down.
+// Steps through the lessons, with the keys or the two buttons. A presenter's clicker sends Page Up and Page Down.
 
 import * as address from "./address.js";
-import { around } from "./dom.js";
+import { around, onClick } from "./dom.js";
 
 const DIRECTIONS = { ArrowLeft: -1, PageUp: -1, ArrowRight: 1, PageDown: 1 };
 const { lessons } = address.config;
@@ -29,3 +29,4 @@ function onKey(event) {
   step(DIRECTIONS[event.key]);
 }
 document.addEventListener("keydown", onKey, true);
+onClick("[data-step]", ({ dataset }) => step(Number(dataset.step)));

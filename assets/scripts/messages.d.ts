@@ -8,6 +8,7 @@ export interface Config {
   views: Record<string, string>;
   local: string[];
   data: string[];
+  fit: string[];
   resets: Record<string, string[]>;
   lessons: number[][];
   lanes: number;
@@ -53,10 +54,15 @@ export interface Answer {
 
 export interface Tile {
   points: Numbers[];
-  dust: Numbers[] | null;
   extent: number[];
   pictured?: number[];
   images?: string[];
+}
+
+export interface Card {
+  scene: string;
+  figure: Record<string, any>;
+  palette: string[];
 }
 
 export interface Paints {
@@ -72,12 +78,16 @@ export interface Samples {
   values: Numbers;
   texts: string[] | null;
   images: string | string[] | null;
+  picks: number[];
+  widths: Numbers | null;
 }
 
 export interface Sketching {
   query: string;
   bandwidths: number[];
   current: number;
+  sound: boolean | null;
+  track: number[];
   seconds: number;
 }
 
@@ -87,6 +97,7 @@ export interface Sketch {
   figures?: Record<string, any>;
   paints?: Paints;
   caption?: string;
+  sound?: boolean;
 }
 
 export interface Reply {
@@ -97,6 +108,7 @@ export interface Reply {
   props?: Record<string, any>;
   figures?: Record<string, any>;
   tiles?: Record<string, Tile>;
+  cards?: Record<string, Card>;
   paints?: Paints | null;
   samples?: Samples | null;
   sketching?: Sketching | null;

@@ -2,6 +2,7 @@
 // it still needs. When a job ends, the server is asked again. Only the answer to the newest question is shown.
 
 import * as address from "./address.js";
+import * as cards from "./cards.js";
 import * as controls from "./controls.js";
 import { byId, onClick, setProps, unpacked } from "./dom.js";
 import "./downloads.js";
@@ -50,6 +51,7 @@ function follow() {
     plots.clear();
     plotted = null;
     tiles.show({}, null);
+    cards.show({});
     sketches.prepare(null);
     firstTask = null;
   }
@@ -110,6 +112,7 @@ export async function show(reply) {
     delete flags.stale;
     pointing.setSamples(picture.samples);
     tiles.show(picture.tiles, picture.paints);
+    cards.show(picture.cards);
     // A verdict that comes after its picture changes no plot, and plots are slow to draw.
     const before = plotted;
     plotted = JSON.stringify([asked, reply.figures, reply.paints]);

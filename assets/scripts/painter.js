@@ -7,17 +7,19 @@ import { hidingFarSide, sceneProjector, traceOf } from "./figure.js";
 import { plotArea, projector } from "./projection.js";
 
 const IN_SPACE = { marker: 1.6, line: 0.5 }; // pixels for each unit of size, as plotly draws them in 3D
+const LEVEL = 0.002; // of a landscape's peak
+const MOST_IMAGES = 4000; // that are kept decoded
 const DASHES = { dash: [9, 7], dot: [2, 4] };
 
 export function clear() {
   for (const canvas of all("canvas.sketch")) canvas.remove();
 }
 
-/** The figure is one that plots.js has made ready for plotly. */
-export function paint(graph, figure) {
+/** The figure is one that plots.js has made ready for plotly. `clear` removes only a canvas of the usual class. */
+export function paint(graph, figure, className = "sketch") {
   const bounds = graph.getBoundingClientRect();
   const { width, height, left, top } = bounds;
-  const canvas = graph.querySelector("canvas.sketch") ?? graph.appendChild(element("canvas", { className: "sketch" }));
+  const canvas = graph.querySelector(`canvas.${className}`) ?? graph.appendChild(element("canvas", { className }));
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
   const context = canvas.getContext("2d", { willReadFrequently: true }); // avoids an emulated GPU
   context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, -left * devicePixelRatio, -top * devicePixelRatio);
@@ -27,10 +29,18 @@ export function paint(graph, figure) {
     : planeProjector(graph, figure.layout, canvas, context);
   const places = (trace) => Array.from(trace.x, (_, at) => project(trace, at));
   if (figure.layout.scene && figure.layout.scene.xaxis.visible !== false) box(context, figure.layout.scene, places);
+  if (!pictures(context, figure.layout.images ?? [], project)) {
+    const stamp = (canvas.dataset.stamp = String(performance.now()));
+    const isCurrent = () => canvas.isConnected && canvas.dataset.stamp === stamp;
+    Promise.all(figure.layout.images.map(({ source }) => decoded(source).decode())).then(
+      () => isCurrent() && paint(graph, figure, className),
+    );
+  } else delete canvas.dataset.stamp;
   const veiled = traceOf(figure, "surface") && (traceOf(figure, "grid") ?? traceOf(figure, "borders"));
   for (const trace of figure.data.filter((each) => each.visible !== false && each !== veiled)) {
     context.globalAlpha = trace.marker?.opacity ?? trace.opacity ?? 1;
     if (trace.name === "globe") disc(context, trace, places(trace));
+    else if (trace.name === "ground") ground(context, trace, project);
     else if (trace.name === "surface") surface(context, trace, veiled, places);
     else if (trace.marker) dots(context, trace, places(trace));
     else if (trace.mode === "lines") lines(context, trace, places(trace));
@@ -65,6 +75,47 @@ function box(context, scene, places) {
   lines(context, { line: { color: theme("var(--grid)"), width: 1 } }, edges);
 }
 
+const images = new Map(); // by their source
+
+function decoded(source) {
+  if (images.size > MOST_IMAGES) images.clear();
+  if (!images.has(source)) images.set(source, Object.assign(new Image(), { src: source }));
+  return images.get(source);
+}
+
+/** Draw a mosaic, and say whether all its pictures had loaded. */
+function pictures(context, mosaic, project) {
+  for (const { source, x, y, sizex, sizey } of mosaic) {
+    const image = decoded(source);
+    if (!image.naturalWidth) continue;
+    const [middle, corner] = [0, 1].map((at) => project({ x: [x, x + sizex], y: [y, y + sizey] }, at));
+    const zoom = Math.min((corner[0] - middle[0]) / image.width, (middle[1] - corner[1]) / image.height);
+    const [width, height] = [zoom * image.width, zoom * image.height];
+    context.drawImage(image, middle[0] - width / 2, middle[1] - height / 2, width, height);
+  }
+  return mosaic.every(({ source }) => decoded(source).naturalWidth);
+}
+
+/** The cells of a landscape's grid, from the farthest to the nearest. Level ground is the page itself, and is left out. */
+function ground(context, trace, project) {
+  const { z, vertexcolor, meta } = trace;
+  const side = Math.sqrt(z.length);
+  const cells = [];
+  for (let at = 0; at < z.length - side; at++) {
+    const corners = [at, at + 1, at + side + 1, at + side];
+    if (at % side < side - 1 && corners.some((corner) => z[corner] > LEVEL * meta.grid.peak)) cells.push(corners);
+  }
+  const places = Array.from(z, (_, at) => project(trace, at));
+  context.lineWidth = 0.7; // an outline closes the hairline between two cells
+  for (const corners of cells.sort((a, b) => places[b[0]][2] - places[a[0]][2])) {
+    context.beginPath();
+    for (const corner of corners) context.lineTo(places[corner][0], places[corner][1]);
+    context.fillStyle = context.strokeStyle = `rgb(${vertexcolor[corners[0]].map((part) => Math.round(255 * part))})`;
+    context.fill();
+    context.stroke();
+  }
+}
+
 /** Draw a globe as a disc around the projected points of its near side. */
 function disc(context, { color }, places) {
   const ends = [0, 1].map((axis) => places.map((place) => place[axis]).filter(Number.isFinite));
@@ -83,6 +134,7 @@ function dots(context, { marker, z }, places) {
   context.setLineDash([]);
   places.forEach(([x, y], at) => {
     context.fillStyle = colourOf(marker, at);
+    if (["x", "cross"].includes(marker.symbol)) return cross(context, x, y, z ? radius / 2 : radius);
     if (radius < 2) return context.fillRect(x - radius, y - radius, 1.8 * radius, 1.8 * radius);
     context.beginPath();
     if (marker.symbol !== "diamond") context.arc(x, y, radius, 0, 2 * Math.PI);
@@ -98,6 +150,16 @@ function dots(context, { marker, z }, places) {
     context.fill();
     if (marker.line.width) context.stroke();
   });
+}
+
+function cross(context, x, y, radius) {
+  Object.assign(context, { strokeStyle: context.fillStyle, lineWidth: Math.max(radius / 3, 1) });
+  context.beginPath();
+  for (const side of [-0.7, 0.7]) {
+    context.moveTo(x - 0.7 * radius, y - side * radius);
+    context.lineTo(x + 0.7 * radius, y + side * radius);
+  }
+  context.stroke();
 }
 
 /** A line whose colour varies is stroked one segment at a time. */

@@ -4,6 +4,7 @@ import * as address from "./address.js";
 import { all, around, byId, element, onTheme, theme, themed } from "./dom.js";
 import { followEarlyDrags } from "./early.js";
 import * as edits from "./figure.js";
+import { completeGround } from "./ground.js";
 import * as painter from "./painter.js";
 import { cameraOf, updateSurface } from "./projection.js";
 import { canTravel, travel } from "./travel.js";
@@ -149,21 +150,23 @@ async function drawAll() {
   if (Object.keys(figures).length) await loadPlotly();
   await Promise.all(
     Object.keys(figures)
-      .filter((id) => looks[id] !== lookOf(id))
+      .filter((id) => looks[id] !== lookOf(id) && byId(id).checkVisibility())
       .map(draw),
   );
 }
 
 /** A figure from the server, with all that the browser adds to it. @param {Paints | null} paints */
-function prepared(id, sent, paints, { clientWidth, clientHeight } = byId(id), scale = edits.windowScale()) {
+export function prepared(id, sent, paints, { clientWidth, clientHeight } = byId(id), scale = edits.windowScale()) {
   const figure = { ...sent, data: themed(sent.data), layout: structuredClone(sent.layout) };
   if (paints) edits.paint(figure, paints.palette.map(theme));
+  const ground = edits.traceOf(figure, "ground");
+  if (ground) completeGround(ground, paints?.palette.map(theme));
   edits.standUp(figure, clientWidth, clientHeight);
   travel(figure, timeOf(figure));
   if (paints?.chosen) edits.emphasise(figure, paints.chosen);
   if (paints?.chosen && id === "flat") edits.outlineLasso(figure);
   edits.fitSize(figure, clientWidth, clientHeight, scale);
-  edits.aim(id, figure);
+  if (!figure.isCard) edits.aim(id, figure);
   return figure;
 }
 
@@ -262,3 +265,4 @@ const sizes = new ResizeObserver((entries) => {
   refresh();
 });
 all(".graph").forEach((graph) => sizes.observe(graph));
+document.addEventListener("toggle", refresh, true); // a graph in a fold is drawn when that opens

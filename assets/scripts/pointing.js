@@ -3,7 +3,9 @@
 
 import * as address from "./address.js";
 import { around, element, visible } from "./dom.js";
+import * as ends from "./ends.js";
 import { hidingFarSide, traceOf } from "./figure.js";
+import { kernelAt } from "./kernel.js";
 import { projector } from "./projection.js";
 import * as tiles from "./tiles.js";
 
@@ -16,9 +18,11 @@ const overlay = document.body.appendChild(element("div", { id: "pointing", ariaH
 /** @type {import("./messages.js").Samples} */
 let samples;
 let pressed = null;
+let held = null; // the end of a geodesic that is being dragged
 
 export function setSamples(next) {
   samples = next;
+  ends.setSamples(next);
   overlay.replaceChildren();
 }
 
@@ -45,21 +49,24 @@ function nearest({ count, locate }, event, reach) {
 }
 
 /** What is under the pointer: the index of a mode, the index of a drawn sample, or neither. */
-function target(event, node) {
+function target(event, node, reach = REACH) {
   if (!samples || !node || document.body.dataset.stale || "sketch" in document.body.dataset) return {};
   /** @type {any[]} */
   const surfaces = [...graphs(), ...tiles.surfaces()];
   const surface = surfaces.find((each) => each.node === node);
-  const mode = surface?.modes ? nearest(surface.modes, event, MODE_REACH) : null;
+  const mode = surface?.modes && held === null ? nearest(surface.modes, event, MODE_REACH) : null;
   if (mode !== null) return { mode, surfaces };
-  const sample = surface ? nearest(surface, event, REACH) : null;
+  const sample = surface ? nearest(surface, event, reach) : null;
   return sample === null ? {} : { sample, surfaces };
 }
 
+const isUnrolled = () => (address.numbers("t")[0] ?? 1) > 1;
+const reachNow = () => (held === null ? REACH : Infinity);
 const plotUnder = (event) => around(event, ".js-plotly-plot, canvas[data-tile]");
 
 function point(event) {
-  const { mode, sample, surfaces } = event.buttons ? /** @type {any} */ ({}) : target(event, plotUnder(event));
+  const isTurning = event.buttons && held === null;
+  const { mode, sample, surfaces } = isTurning ? /** @type {any} */ ({}) : target(event, plotUnder(event), reachNow());
   if (!surfaces) return overlay.replaceChildren();
   const rings = surfaces.flatMap(({ node, locate, modes }) => {
     const [x, y] = (sample === undefined ? modes?.locate(mode) : locate(sample)) ?? [];
@@ -70,7 +77,13 @@ function point(event) {
   tip.classList.toggle("leftwards", event.clientX > innerWidth - 260);
   tip.classList.toggle("downwards", event.clientY < 200);
   tip.append(...(sample === undefined ? [`Mode ${mode}: click to make it the reference`] : about(sample)));
-  overlay.replaceChildren(...rings, tip);
+  // Once the points have begun to unroll, the plot no longer shows their distances.
+  const hasKernel = sample !== undefined && samples.widths && address.view() === "explore" && !isUnrolled();
+  overlay.replaceChildren(
+    ...(hasKernel ? [kernelAt(sample, samples.widths?.[sample] ?? 0, surfaces)] : []),
+    ...rings,
+    tip,
+  );
 }
 
 function placed(className, x, y) {
@@ -91,21 +104,37 @@ function about(at) {
   ];
 }
 
+const isMoved = (start, end) => Math.hypot(end.clientX - start.clientX, end.clientY - start.clientY) > STILL;
+
+function press(event) {
+  pressed = event.button ? null : event;
+  const graph = around(event, ".js-plotly-plot");
+  held = pressed && graph && ends.isWithinGrip(graph, event) ? ends.nearer(graph, event) : null;
+}
+
 function pick(event) {
   const start = pressed;
-  pressed = null;
-  if (!start || address.view() !== "explore" || address.config.still) return;
-  if (Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) > STILL) return;
+  const dragged = held === null ? undefined : target(event, plotUnder(event), Infinity).sample;
+  if (dragged !== undefined && isMoved(start, event)) ends.move(held, samples.rows[dragged]);
+  const wasHeld = held !== null;
+  pressed = held = null;
+  if (!start || wasHeld || address.view() !== "explore" || address.config.still) return;
+  if (isMoved(start, event)) return;
   const { mode, sample } = target(event, plotUnder(start));
   if (mode !== undefined) return address.change({ ref: mode });
   if (sample === undefined) return;
   const [picked, row] = [address.numbers("pick"), samples.rows[sample]];
+  if (ends.areMovable()) return ends.move(ends.nearer(plotUnder(start), event), row);
   if (["distance", "pseudotime"].includes(address.field("colour") ?? "")) return address.change({ root: row });
   const next = picked.length !== 1 ? [row] : picked[0] === row ? null : [picked[0], row];
   address.change({ pick: next });
 }
 
 document.addEventListener("pointermove", point);
-document.addEventListener("pointerdown", (event) => (pressed = event.button ? null : event), true);
+document.addEventListener("pointerdown", press, true);
+// While an end is held, plotly must neither turn the camera nor draw a lasso.
+for (const type of ["mousedown", "mousemove", "touchstart", "touchmove"]) {
+  document.addEventListener(type, (event) => held !== null && event.stopPropagation(), true);
+}
 document.addEventListener("pointerup", pick, true);
 for (const type of ["wheel", "scroll"]) document.addEventListener(type, () => overlay.replaceChildren(), true);

@@ -43,6 +43,7 @@ const SAMPLES = {
   diamond: (fill) => shape("path", { d: "M-5,0L0,5L5,0L0,-5Z", fill }),
   square: (fill) => shape("rect", { x: -4, y: -4, width: 8, height: 8, fill }),
   x: (stroke) => shape("path", { d: "M-4,-4L4,4M-4,4L4,-4", stroke, "stroke-width": 2 }),
+  cross: (stroke) => shape("path", { d: "M-5,0H5M0,-5V5", stroke, "stroke-width": 2 }),
   circle: (stroke) => shape("circle", { r: 4.5, fill: "none", stroke, "stroke-width": 1.5 }),
   junction: () => shape("circle", { r: 4, fill: "white", stroke: theme("var(--ink)"), "stroke-width": 1.5 }),
   line: (stroke) => shape("path", { d: "M-7,0H7", stroke, "stroke-width": 2 }),

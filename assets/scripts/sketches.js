@@ -5,6 +5,7 @@ import { byId, unpacked } from "./dom.js";
 import * as jobs from "./jobs.js";
 import * as painter from "./painter.js";
 import * as plots from "./plots.js";
+import { showVerdicts } from "./track.js";
 /** @import { Sketch, Sketching } from "./messages.js" */
 
 const IDLE_MS = 1100; // before the first is fetched, and after the server was busy
@@ -26,6 +27,7 @@ let movedAt = 0;
 let hand = null;
 /** @type {Sketch | undefined} */
 let shown;
+let judged = { fit: "", verdicts: new Map() }; // whether each bandwidth is sound, for one dataset and method
 
 export const sliderBandwidth = (logarithm) => Number((10 ** logarithm).toPrecision(3));
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -36,7 +38,9 @@ const nearest = (bandwidths, logarithm) =>
 /** The server's picture has been drawn. @param {Sketching | null | undefined} next */
 export function prepare(next) {
   if (next?.query !== plan?.query) [kept, spent] = [new Map(), 0];
+  if (address.ofTheFit() !== judged.fit) judged = { fit: address.ofTheFit(), verdicts: new Map() };
   plan = next ?? null;
+  if (plan && plan.sound !== null) judged.verdicts.set(plan.current, plan.sound);
   planned = address.remote(MOVED_BY_SLIDER);
   end();
   if (hand !== null) showNearest(); // a new drag has begun already
@@ -70,6 +74,8 @@ export async function complete() {
 }
 
 function report() {
+  for (const [bandwidth, { sound }] of kept) if (sound !== undefined) judged.verdicts.set(bandwidth, sound);
+  showVerdicts([...judged.verdicts], plan?.track ?? [0, 1]);
   flags.sketches = missing().length ? String(kept.size) : "all";
 }
 

@@ -2,65 +2,81 @@
 // ridgeviz/web/stills.py describes them.
 
 import * as address from "./address.js";
-import { all, byId, element, onClick, unpacked } from "./dom.js";
+import { all, byId, onClick, unpacked } from "./dom.js";
 import * as lessons from "./lessons.js";
 import * as plots from "./plots.js";
 import * as pointing from "./pointing.js";
+import { loadStills } from "./stills.js";
+import { showVerdicts } from "./track.js";
 
 const flags = document.body.dataset;
 /** For each dataset: its bandwidths in order, and which of them it opens on. */
 const ladders = JSON.parse(byId("page").dataset.ladders);
 const slider = byId("stop");
-const loading = {};
 let shown = null;
 
-/** The file that holds the picture that the address names, and the picture's place in it. */
+/** The file that holds the picture that the address names, and the slider's stop. A bandwidth gets the nearest stop. */
 function wanted() {
   if (address.view() === "learn") {
     const { lesson, knob } = lessons.place();
-    return { file: `lesson-${lesson}`, stop: knob };
+    return { file: `lesson-${lesson}`, stop: knob, stops: address.config.lessons[lesson - 1][0] };
   }
   const named = address.field("dataset") ?? "";
   const file = Object.hasOwn(ladders, named) ? named : Object.keys(ladders)[0];
   const { bandwidths, opening } = ladders[file];
-  const stop = bandwidths.indexOf(address.numbers("h")[0]);
-  return { file, stop: stop < 0 ? opening : stop };
+  const [h] = address.numbers("h");
+  const distances = bandwidths.map((each) => Math.abs(Math.log(each / h)));
+  return { file, stop: h > 0 ? distances.indexOf(Math.min(...distances)) : opening, stops: bandwidths.length };
 }
 
-/** A script is the only kind of file that a page may load from a folder. Each adds its packed pictures to `stills`. */
-function load(file) {
-  const fetched = (onload, onerror) =>
-    document.head.append(element("script", { src: `pictures/${file}.js`, onload, onerror }));
-  loading[file] ??= (stills[file] ? Promise.resolve() : new Promise(fetched)).then(() => {
-    const bytes = Uint8Array.from(atob(stills[file]), (letter) => letter.charCodeAt(0));
-    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
-  });
-  return loading[file];
+/** The names that a stop's picture may have, the best first. A dataset that has no landscape has no view from above. */
+function names(stop) {
+  if (address.view() === "learn") return [String(stop)];
+  const shows = [address.field("show"), "ridge", "unwrapped", "basins", "geodesic"];
+  return shows.flatMap((show) => [address.field("above"), 0, 1].map((above) => `${stop} ${show} ${above}`));
 }
 
 async function follow() {
-  const { file, stop } = wanted();
-  const name = `${file} ${stop}`;
+  const { file, stop, stops } = wanted();
+  const name = `${file} ${names(stop)[0]}`;
   if (name === shown) return plots.refresh();
   shown = name;
   flags.activity = "drawing";
-  const picture = await pictureAt(file, stop);
+  const picture = await pictureAt(file, stop).catch((error) => void (byId("trouble").textContent = error.message));
   if (shown !== name) return;
-  for (const [id, { markup, ...properties }] of Object.entries(picture.parts)) {
+  if (!picture) {
+    shown = null; // so that the next change asks again
+    return Object.assign(flags, { trouble: "failure", activity: "done" });
+  }
+  delete flags.trouble;
+  for (const [id, { markup, attributes, ...properties }] of Object.entries(picture.parts)) {
     if (markup !== undefined) byId(id).innerHTML = markup; // in which the server has escaped all text
     Object.assign(byId(id), properties);
+    for (const [attribute, value] of Object.entries(attributes)) byId(id).setAttribute(attribute, value);
   }
   document.title = `${picture.title} · ridgeviz`;
-  Object.assign(slider, { max: picture.stops - 1, value: stop, ariaValueText: picture.label });
+  Object.assign(slider, { max: stops - 1, value: stop, ariaValueText: picture.label });
   for (const button of all("[data-dataset]")) button.ariaPressed = String(button.dataset.dataset === file);
+  if (ladders[file]) await showLadder(file, stop);
   pointing.setSamples(picture.samples);
   await plots.show(picture);
   if (shown === name) flags.activity = "done";
 }
 
+/** Colour the slider's track, on which the stops stand evenly, and disable the buttons that have no picture here. */
+async function showLadder(file, stop) {
+  const { sound } = ladders[file];
+  const known = sound.flatMap((isSound, at) => (isSound === null ? [] : [[10 ** at, isSound]]));
+  showVerdicts(known, [0, sound.length - 1], 1 / 2);
+  const present = Object.keys((await loadStills(file)).pictures);
+  for (const button of all(".four button")) {
+    button.disabled = !present.some((name) => name.startsWith(`${stop} ${button.textContent.toLowerCase()} `));
+  }
+}
+
 async function pictureAt(file, stop) {
-  const { pictures, images } = await load(file);
-  const picture = { ...unpacked(pictures[stop]), stops: pictures.length };
+  const { pictures, images } = await loadStills(file);
+  const picture = unpacked(pictures[names(stop).find((name) => name in pictures) ?? ""]);
   if (picture.samples) picture.samples.images = images;
   return picture;
 }

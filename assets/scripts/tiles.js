@@ -75,7 +75,6 @@ function paint(canvas, tile) {
       context.fillRect(x - side / 2, y - side / 2, side, side);
     });
   };
-  if (tile.dust) dots(tile.dust, () => theme("var(--dust)"), 1);
   dots(tile.points, (at) => palette[shades[at]], chosen ? FADED : 1);
   if (chosen)
     dots(

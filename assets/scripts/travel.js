@@ -3,7 +3,7 @@
 import { AXES, traceOf, vector } from "./figure.js";
 
 /** What is there before any point has moved, and the ridge, which appears as they land. */
-const BACKDROP = ["contours", "density", "truth", "kernel", "globe", "graticule", "coasts"];
+const BACKDROP = ["contours", "ground", "trails", "truth", "kernel", "globe", "graticule", "coasts"];
 const RIDGE = ["curve", "junctions", "surface", "grid", "borders", "seam"];
 const APPEARS = 0.35; // the time, between 0 and 1, at which the ridge starts to fade in
 const KEPT_OPACITY = 0.85; // that the points regain as the ridge unrolls
@@ -14,6 +14,7 @@ export const canTravel = (figure) => Boolean(traceOf(figure, "data"));
 
 export function travel(figure, time) {
   if (time === 1 || !canTravel(figure)) return;
+  (figure.layout.scene ?? figure.layout).annotations = [];
   if (time < 1) land(figure, time);
   else if (figure.unrolling) unroll(figure, time - 1);
 }

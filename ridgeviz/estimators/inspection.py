@@ -13,13 +13,14 @@ import numpy as np
 from ridgeviz.arrays import dense, evenly
 from ridgeviz.context import Context
 from ridgeviz.estimators.validation import check_seeds
-from ridgeviz.geometry import farthest_points, joined, norms
+from ridgeviz.geometry import farthest_points, joined, norms, path_length, points_along
 from ridgeviz.ridge import bootstrap
 from ridgeviz.ridge.doubts import concerned
 from ridgeviz.ridge.forests import split_into_chains
 from ridgeviz.ridge.geodesics import geodesics
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.mesh import Mesh
+from ridgeviz.ridge.mode_tree import mode_tree
 from ridgeviz.ridge.modes import climb_stepwise
 from ridgeviz.ridge.trajectory import trajectory
 from ridgeviz.types import Arrays, Floats, Ints, Progress
@@ -30,8 +31,9 @@ if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
     from ridgeviz.unwrap.neighbourhoods import Space
 
-FLOW_LINES = 45
-FLOW_STEPS = 20
+FLOW_LINES = 60
+FLOW_CANDIDATES = 1000  # they start from those of this many points that lie farthest apart
+FLOW_POINTS, APPROACH_POINTS = 16, 4  # of a line along the ridge, and before it reaches the ridge
 GEODESICS = 6
 REFITS = 20
 CURVE_POINTS = 300
@@ -137,26 +139,61 @@ def passes_checks(model: RidgeUnwrapper) -> bool:
 
 
 def fault_arrays(model: RidgeUnwrapper) -> Arrays:
-    """For a model that has its verdict: the rows that each check concerns, and the main note without its advice."""
+    """For a model that has its verdict: the rows that each check concerns, and the parts of its `Fault`."""
     ridge = model.ridge_
     fault = model._fault
+    frame = ridge._ridge.frame
+    places = np.empty((0, frame.kept)) if fault is None or fault.place is None else fault.place[None] / frame.unit
     return {
-        "diagnosis": np.array(fault.diagnosis if fault else ""),
+        **{name: np.array(getattr(fault, name, "")) for name in ("diagnosis", "size", "label")},
+        "fault_places": frame.outward(places),
         "findings": np.array([check.finding for check in model._checks], dtype=str),
         "automatic_passes": np.array(bool(fault and fault.automatic_passes)),
         **{f"concerned-{check.name}": concerned(ridge._ridge, check)[ridge._rows] for check in model._checks},
     }
 
 
-def flow_lines(model: RidgeUnwrapper) -> Floats:
-    """The first steps of some ridge points towards their modes."""
+def uncorrected_ridge(model: RidgeUnwrapper, rows: Ints) -> Floats:
+    """Where some fitted rows land on the density's own ridge, which is the paper's."""
+    ridge = model.ridge_
+    return ridge._ridge.frame.outward(ridge._landing.raw[ridge._rows[rows]])
+
+
+def flow_lines(model: RidgeUnwrapper) -> tuple[Floats, Floats]:
+    """The way of some points to the ridge and on to their modes: on the corrected ridge, and on the density's own.
+
+    On a sheet the first leaves out the way to the ridge, which would only stand up from it.
+    """
     ridge = model.ridge_._ridge
-    starts = ridge.fitted.raw[evenly(len(ridge.cloud.weights), FLOW_LINES)]
-    lines = np.full((len(starts), FLOW_STEPS + 1, starts.shape[1]), np.nan)
-    lines[:, 0] = ridge.correct(starts)
-    for step, (moving, points) in zip(range(FLOW_STEPS), climb_stepwise(ridge.density, starts), strict=False):
-        lines[moving, step + 1] = ridge.correct(points)
-    return ridge.frame.outward(joined(lines))
+    inliers = np.flatnonzero(ridge.inliers)
+    inliers = inliers[evenly(len(inliers), FLOW_CANDIDATES)]
+    rows = inliers[farthest_points(ridge.fitted.starts[inliers], 0, FLOW_LINES)]
+    steps = [ridge.fitted.raw[rows]]
+    for moving, points in climb_stepwise(ridge.density, steps[0]):
+        steps.append(steps[-1].copy())
+        steps[-1][moving] = points
+    climbs = np.array([_resampled(line) for line in np.stack(steps, axis=1)])
+    corrected = ridge.correct(climbs.reshape(-1, climbs.shape[2])).reshape(climbs.shape)
+
+    def from_the_data(lines: Floats) -> Floats:
+        approaches = np.linspace(ridge.fitted.starts[rows], lines[:, 0], APPROACH_POINTS, endpoint=False, axis=1)
+        return np.concatenate([approaches, lines], axis=1)
+
+    both = (from_the_data(corrected) if ridge.dim == 1 else corrected), from_the_data(climbs)
+    return ridge.frame.outward(joined(both[0])), ridge.frame.outward(joined(both[1]))
+
+
+def _resampled(line: Floats) -> Floats:
+    return points_along(line, np.linspace(0, path_length(line), FLOW_POINTS))
+
+
+def mode_tracks(model: RidgeUnwrapper, bandwidths: Floats) -> tuple[Ints, Ints, Ints]:
+    """The fields of the `ModeTree` at these bandwidths, with fitted rows in the place of the cloud's points."""
+    cloud = model.ridge_._ridge.cloud
+    points, ends, parents = mode_tree(cloud, bandwidths)
+    row_of = np.empty(len(cloud.points), np.intp)
+    row_of[cloud.rows[cloud.rows >= 0]] = np.flatnonzero(cloud.rows >= 0)
+    return row_of[points], ends, parents
 
 
 def reference_geodesics(model: RidgeUnwrapper) -> Floats:

@@ -4,6 +4,7 @@ A fit is judged by its own checks alone. Other fits are made only after one has 
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +18,11 @@ from ridgeviz.ridge.model import Ridge
 from ridgeviz.ridge.modes import Basins
 from ridgeviz.ridge.search import Choice
 from ridgeviz.ridge.sheet import smooth_patches
-from ridgeviz.types import Arrays
+from ridgeviz.types import Arrays, Floats
 from ridgeviz.unwrap.faults import all_checks
 from ridgeviz.unwrap.model import Unwrapping
 from ridgeviz.unwrap.peeling.atlas import PeeledAtlas
+from ridgeviz.unwrap.reasons import survey, too_large, too_small
 
 MOST_NOTES = 3
 LONG_CUT = 0.005  # a cut through this share of a sheet's confident edges gets a note. A few false edges do not
@@ -50,6 +52,9 @@ class Fault(NamedTuple):
     advice: str
     suggested_bandwidth: float | None = None  # a bandwidth at which every check passed
     automatic_passes: bool = False  # whether following the advice is the same as using "auto"
+    size: str = ""  # "small" or "large", if the bandwidth is blamed
+    label: str = ""  # the cause in a few words
+    place: Floats | None = None  # where it is worst, in the cloud's frame and the data's units
 
 
 class Verdict(NamedTuple):
@@ -80,26 +85,35 @@ def _explained(unwrapping: Unwrapping, check: Check, automatic: Callable[[], Cho
     """Blame the method or the bandwidth if changing it passes every check, and otherwise blame the data."""
     ridge = unwrapping.ridge
     found = _finding(unwrapping, check)
+    worst = ridge.fitted.starts[check.rows[check.excess.argmax()]] * ridge.frame.unit
+    located = partial(Fault, label=check.finding, place=worst)
     is_global = unwrapping.method == "global"
     if not is_global and not any(each.fails for each in all_checks(unwrapping.globally, context)):
-        return Fault(f"With this method, {found}.", 'Try the method "global".')
+        return located(f"With this method, {found}.", 'Try the method "global".')
 
     choice = automatic()
     could_vary = choice.field.varies and not ridge.field.varies and ridge.debiased and is_global
     size = "small" if ridge.bandwidth < choice.bandwidth else "large"
-    diagnosis = f"The bandwidth is too {size}: {found}."
     is_far_off = wrong_size(ridge.bandwidth, choice.bandwidth)
-    median_passes = ridge.bandwidth != choice.bandwidth and _passes(unwrapping, choice.bandwidth, UNIFORM, context)
-    suggestion = choice.bandwidth if median_passes else None
-    if could_vary and _passes(unwrapping, choice.bandwidth, choice.field, context):
-        if not is_far_off:
-            diagnosis = f"With one bandwidth everywhere, {found}."
-        return Fault(diagnosis, 'Try "auto", which gives each place its own.', suggestion, automatic_passes=True)
-    if median_passes:
-        return Fault(diagnosis, f"Try {choice.bandwidth:.3g}.", suggestion, automatic_passes=not could_vary)
+
+    def blaming_the_size(surveyed: Arrays, advice: str, suggestion: float | None, automatic_passes: bool) -> Fault:
+        clause, place = (too_small if size == "small" else too_large)(ridge.bandwidth, surveyed)
+        result = "" if clause == check.finding else f", so {found}"
+        diagnosis = f"The bandwidth is too {size}: {clause}{result}."
+        return Fault(diagnosis, advice, suggestion, automatic_passes, size, clause, worst if place is None else place)
+
+    at_median = _trial(unwrapping, choice.bandwidth, UNIFORM, context) if ridge.bandwidth != choice.bandwidth else None
+    suggestion = choice.bandwidth if at_median else None
+    if could_vary and (at_local := _trial(unwrapping, choice.bandwidth, choice.field, context)):
+        advice = 'Try "auto", which gives each place its own.'
+        if is_far_off:
+            return blaming_the_size(at_local, advice, suggestion, True)
+        return located(f"With one bandwidth everywhere, {found}.", advice, suggestion, automatic_passes=True)
+    if at_median:
+        return blaming_the_size(at_median, f"Try {choice.bandwidth:.3g}.", suggestion, not could_vary)
     if is_far_off:
-        return Fault(f"The bandwidth may be too {size}: {found}.", "The automatic one has a fault too.")
-    return Fault(f"{found[0].upper()}{found[1:]}.", _cause(unwrapping, check))
+        return located(f"The bandwidth may be too {size}: {found}.", "The automatic one has a fault too.", size=size)
+    return located(f"{found[0].upper()}{found[1:]}.", _cause(unwrapping, check))
 
 
 def _cause(unwrapping: Unwrapping, check: Check) -> str:
@@ -107,8 +121,8 @@ def _cause(unwrapping: Unwrapping, check: Check) -> str:
     return _NO_SURFACE if was_not_peeled and check.name in ("folds", "strain") else CAUSES[check.name]
 
 
-def _passes(unwrapping: Unwrapping, bandwidth: float, field: BandwidthField, context: Context) -> bool:
-    """Whether the same fit passes every check at another bandwidth. Large data are subsampled for this."""
+def _trial(unwrapping: Unwrapping, bandwidth: float, field: BandwidthField, context: Context) -> Arrays | None:
+    """The `survey` of the same fit at another bandwidth, if that passes every check. Large data are subsampled."""
     ridge = unwrapping.ridge
     method = unwrapping.method
     columns = unwrapping.flat_landmarks.shape[1]
@@ -119,10 +133,12 @@ def _passes(unwrapping: Unwrapping, bandwidth: float, field: BandwidthField, con
         other = Ridge(cloud, bandwidth, field, ridge.projector, ridge.debiased, quiet)
         manifold = Manifold(other, via_density=method != "global")
         checks = all_checks(Unwrapping(manifold, Basins(other, quiet), method, columns, None).flattening, quiet)
-        return {"passes": np.array(not any(check.fails for check in checks))}
+        passes = not any(check.fails for check in checks)
+        return {"passes": np.array(passes)} | (survey(manifold) if passes else {})
 
     settings = (bandwidth, field.varies, ridge.projector, ridge.debiased, method, columns, cloud.frame.sphere)
-    return bool(context.remembered(("passes", cloud.points, cloud.weights, *settings), fit)["passes"])
+    found = context.remembered(("trial", cloud.points, cloud.weights, *settings), fit)
+    return found if found["passes"] else None
 
 
 def _remarks(unwrapping: Unwrapping) -> Iterator[str]:

@@ -74,7 +74,7 @@ def search(menu: str, text: Any, value: Any, question: Any) -> Any:
         state = read_state(question["query"])
         if menu == "start":
             return controls.root_options(state, Results().dataset(state), str(text or ""))
-        titles = Results().titles(state, fitted=question["view"] == "explore")
+        titles = Results().titles(state, fitted=question["view"] != "compare")
         if len(titles) > limits.LISTED_VARIABLES:
             return controls.variable_options(menu, titles, str(value), str(text or ""))
     return no_update

@@ -79,7 +79,7 @@ def result_facts(result: Result, error: float, globe: object = None) -> dict[str
 def telling_facts(pairs: Mapping[str, str], state: State, result: Result) -> dict[str, str]:
     """Of the `result_facts`, those that are asked for or that say something unusual."""
     is_dull = {
-        "modes": not ("modes" in state.layers or state.colour == "basin" or state.method != "global"),
+        "modes": not ("modes" in state.drawn_layers or state.colour == "basin" or state.method != "global"),
         "pieces": len(result.periods) == 1,
         "converged": result.converged.mean() > 1 - FEW_POINTS,
         "time": True,
@@ -91,6 +91,8 @@ def legend(colours: Colouring, state: State | None = None) -> list[Any]:
     """The legend of the colours. If `state` is given, a click on a category selects its points."""
     variable = colours.variable
     parts: list[Any] = [html.Span(variable.title[:60], className="legend-title")]
+    if variable.shades is not None:
+        return [html.Span(f"Coloured by {variable.title.lower()}", className="legend-title")]
     if variable.kind == "class":
         named = variable.classes[: limits.NAMED_CLASSES]
         swatches: list[Any] = [_category(index, name, state) for index, name in enumerate(named)]

@@ -55,6 +55,21 @@ def _option_control(name: str) -> html.Div:
     return menu(*about, option.choices) if option.choices else switch(*about)
 
 
+def _for_files() -> html.Details:
+    """What serves mainly files and cells. It is a fold for a built-in dataset, and for a file it lies open."""
+    against = menu(
+        "against", "Plot against the coordinate", "Replaces the flat view's second axis.", {}, searchable=True
+    )
+    lineages = _folded(
+        "Lineages",
+        menu("start", "Root", "A group, or type a row's name. Or click a point.", {}, searchable=True),
+        menu("rank", "Rank the columns", "Which change most? Click one to plot it.", {}, searchable=True),
+        id="fold-lineages",
+    )
+    find = _folded("Find rows", entry("find", "Search", "A row's number, or text in any column."), id="fold-find")
+    return _folded("Columns and rows", _only("explore", against, lineages), find, id="fold-files")
+
+
 def dataset_title(state: State) -> str:
     return DATASETS.get(state.dataset) or upload_name(state.dataset) or "An expired file"
 
@@ -76,7 +91,13 @@ def layout() -> html.Aside:
             html.Div(id="file-picker", title="Or drop a file anywhere on the page"),
             _only(
                 "explore compare",
-                labelled("h", "Bandwidth", "How far the kernel smooths, in data units.", bandwidth, aside=rules),
+                labelled(
+                    "h",
+                    "Bandwidth",
+                    "The kernel's width. The track is green where the fit is known to be good.",
+                    bandwidth,
+                    aside=rules,
+                ),
             ),
             _only(
                 "explore sweep compare",
@@ -84,23 +105,6 @@ def layout() -> html.Aside:
                     "dim", "Ridge dimension", "1 for a curve, 2 for a surface.", dcc.RadioItems(id=field_id("dim"))
                 ),
                 menu("colour", "Colour by", "A point has one colour in every plot.", {}, searchable=True),
-            ),
-            _only(
-                "explore",
-                menu(
-                    "against",
-                    "Plot against the coordinate",
-                    "Replaces the flat view's second axis.",
-                    {},
-                    searchable=True,
-                ),
-                menu("over", "Draw over", "An embedding that came with the file, or a map.", {}),
-                _folded(
-                    "Lineages",
-                    menu("start", "Root", "A group, or type a row's name. Or click a point.", {}, searchable=True),
-                    menu("rank", "Rank the columns", "Which change most? Click one to plot it.", {}, searchable=True),
-                    id="fold-lineages",
-                ),
             ),
             _only(
                 "compare",
@@ -116,6 +120,8 @@ def layout() -> html.Aside:
                     placeholder="None",
                 ),
             ),
+            _only("explore", menu("over", "Draw over", "An embedding that came with the file, or a map.", {})),
+            _only("explore compare", _for_files()),
             _only(
                 "explore",
                 _folded(
@@ -124,10 +130,6 @@ def layout() -> html.Aside:
                     fresh,
                     id="fold-layers",
                 ),
-            ),
-            _only(
-                "explore compare",
-                _folded("Find rows", entry("find", "Search", "A row's number, or text in any column."), id="fold-find"),
             ),
             _folded(
                 "Sample",
@@ -166,6 +168,8 @@ def show_state(state: State, files: list[Any], picture: Picture) -> None:
     picture.set(field_id("dataset"), options=[*options(own), *_GALLERY], value=state.dataset)
     picture.set("help-dataset", children=builtin.summary if builtin else "Your file. The File view picks its columns.")
     picture.set("tab-file", hidden=bool(builtin))
+    picture.set("fold-files", className="" if builtin else "unfolded")
+    picture.set("fold-files", open=not builtin or bool(state.against or state.start or state.rank or state.find))
     picture.set("fold-sample", hidden=not builtin)
     if builtin:
         picture.set("control-noise", hidden=builtin.noise is None)
@@ -198,14 +202,20 @@ def slider_stops(auto: float) -> range:
     return range(middle - reach, middle + reach + 1)
 
 
+def _position(bandwidth: float) -> float:
+    return round(SLIDER_STEP * round(math.log10(bandwidth) / SLIDER_STEP), 2)
+
+
+def track_ends(auto: float, bandwidth: float) -> list[float]:
+    """The slider's least and greatest value. It reaches as far as the bandwidth that it shows."""
+    middle, value = _position(auto), _position(bandwidth)
+    return [round(min(middle - SLIDER_REACH, value), 2), round(max(middle + SLIDER_REACH, value), 2)]
+
+
 def show_bandwidth(state: State, auto: float, knn: float, picture: Picture) -> None:
     bandwidth = float({"auto": auto, "knn": knn}.get(state.h, state.h) if isinstance(state.h, str) else state.h)
-    stops = slider_stops(auto)
-    stop = round(math.log10(bandwidth) / SLIDER_STEP)
-    low, middle, high, value = (
-        round(SLIDER_STEP * each, 2)
-        for each in (min(stops[0], stop), stops[len(stops) // 2], max(stops[-1], stop), stop)
-    )
+    low, high = track_ends(auto, bandwidth)
+    middle, value = _position(auto), _position(bandwidth)
     marks = {f"{low:g}": short(10**low, 2), f"{middle:g}": "auto", f"{high:g}": short(10**high, 2)}
     picture.set(field_id("h"), disabled=False, min=low, max=high, marks=marks, value=value)
     picture.set("bandwidth-value", children=short(bandwidth))

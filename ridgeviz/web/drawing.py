@@ -15,7 +15,7 @@ from ridgeviz.types import Arrays
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.layers import LAYERS
-from ridgeviz.web.messages import Paints, Samples, Sketching, Tile
+from ridgeviz.web.messages import Card, Paints, Samples, Sketching, Tile
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks import Request
 from ridgeviz.web.variables import Variable, column_variable, dataset_variable, variable_titles
@@ -108,6 +108,7 @@ class Picture:
     props: dict[str, Json] = field(default_factory=dict)  # of components, by id
     figures: dict[str, Json] = field(default_factory=dict)  # of graphs, by id
     tiles: dict[str, Tile] = field(default_factory=dict)
+    cards: dict[str, Card] = field(default_factory=dict)  # by the id of the element that shows each
     paints: Paints | None = None
     samples: Samples | None = None
     sketching: Sketching | None = None
@@ -137,7 +138,7 @@ class View:
 
 def unwrapping_task(state: State) -> str:
     """The job that a new fit begins with."""
-    return "layers" if any(LAYERS[name].compute for name in state.layers) else "verdict"
+    return "layers" if any(LAYERS[name].compute for name in state.drawn_layers) else "verdict"
 
 
 def chosen_name(name: str | None, titles: Mapping[str, str]) -> str:

@@ -8,16 +8,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ridgeviz.arrays import group_means
 from ridgeviz.compare.truth import shape_of
 from ridgeviz.estimators import inspection
 from ridgeviz.geometry import along, joined
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.web.figures import plots
-from ridgeviz.web.figures.marks import laid_lines
+from ridgeviz.web.figures.flow import flow_in_flat, flow_in_space
+from ridgeviz.web.figures.landscape import Landscape
+from ridgeviz.web.figures.marks import clutter_marks, laid_lines
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
 from ridgeviz.web.figures.scene import Scene, sample_rows
 from ridgeviz.web.figures.shape import seams_in_flat, seams_in_space, shape_in_flat, shape_in_space
 from ridgeviz.web.figures.uncertainty import band_in_flat, band_in_space, refitted_ridges
+from ridgeviz.web.figures.uncorrected import uncorrected_ridge
 
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
@@ -25,8 +29,8 @@ if TYPE_CHECKING:
 FRAMES = 30
 MOST_CHARTS = 12  # drawn, largest basin first
 CHART_CORNERS = 16
+HEIGHT_STEP = 0.25  # bandwidths between the points of the line that shows the density along a curve
 MOST_MODES = 400  # drawn, largest basin first
-GRID = 70  # points along each side of the density's contour plot
 
 
 @dataclass(frozen=True)
@@ -47,22 +51,15 @@ class Layer:
 
 
 def shown_layers(scene: Scene) -> dict[str, Layer]:
-    chosen = {name: layer for name, layer in LAYERS.items() if name in scene.state.layers and layer.applies(scene)}
+    chosen = {
+        name: layer for name, layer in LAYERS.items() if name in scene.state.drawn_layers and layer.applies(scene)
+    }
     return {name: layer for name, layer in chosen.items() if layer.task is None or layer.task in scene.tasks}
 
 
 def layer_arrays(model: RidgeUnwrapper, points: Floats) -> Arrays:
     found = [layer.compute(model, points) for layer in LAYERS.values() if layer.compute]
     return {name: array for arrays in found for name, array in arrays.items()}
-
-
-def _density_grid(model: RidgeUnwrapper, points: Floats) -> Arrays:
-    if points.shape[1] != 2:
-        return {}
-    margin = min(2 * model.ridge_.bandwidth_, np.ptp(points, axis=0).max())
-    axes = np.linspace(points.min(axis=0) - margin, points.max(axis=0) + margin, GRID).T
-    log_density = model.ridge_.score_samples(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2))
-    return {"grid_axes": axes, "grid": np.exp(log_density - log_density.max()).reshape(GRID, GRID)}
 
 
 def contour_trace(axes: Floats, heights: Floats) -> Json:
@@ -129,9 +126,9 @@ def _charts(scene: Scene) -> list[Json]:
     return [scene.canvas.lines("charts", lines, 2, key="chart", color=MARK if scene.is_curve else ACCENT)]
 
 
-def _flow(scene: Scene) -> list[Json]:
-    lines = scene.see(scene.arrays["flow"])
-    return [scene.canvas.lines("flow", lines, 1.4, key="flow", color=_over_the_ridge(scene))]
+def _find_flow(model: RidgeUnwrapper, points: Floats) -> Arrays:
+    on_ridge, uphill = inspection.flow_lines(model)
+    return {"flow": on_ridge, "flat_flow": inspection.unwrapped_lines(model, on_ridge), "uphill": uphill}
 
 
 def _orthogonal(scene: Scene) -> list[Json]:
@@ -152,32 +149,52 @@ def _geodesics(scene: Scene, lines: Floats) -> list[Json]:
 
 
 def _modes(scene: Scene, modes: Floats, flat: Floats | None = None) -> list[Json]:
-    size = float(np.clip(48 / np.sqrt(len(modes)), 4, 10))  # smaller if there are many, so as not to hide the points
+    size = float(np.clip(60 / np.sqrt(len(modes)), 4, 14))  # smaller if there are many, so as not to hide the points
     edge = {"symbol": "diamond", "line": {"color": PAGE, "width": 1}}
     kinds = (
         ("modes", slice(MOST_MODES), size, "mode", INK),
-        ("reference", [scene.result.reference_mode], 13, "reference mode", MARK),
+        ("reference", [scene.result.reference_mode], 16, "reference mode", MARK),
     )
+    has_reference = scene.state.method != "global" or "modes" in scene.state.layers
     return [
         scene.canvas.dots(
             role, modes[rows], size, key=key, flat=None if flat is None else flat[rows], color=ink, **edge
         )
-        for role, rows, size, key, ink in kinds
+        for role, rows, size, key, ink in kinds[: 1 + has_reference]
     ]
+
+
+def _seen_modes(scene: Scene) -> Floats:
+    """On a landscape the modes stand on the hilltops, and elsewhere on the drawn ridge."""
+    return scene.see(scene.result.modes if isinstance(scene.see, Landscape) else scene.arrays["landed_modes"])
 
 
 def _flat_modes(scene: Scene) -> Floats:
     return scene.laid(scene.arrays["landed_modes"], scene.result.mode_embedding)
 
 
+def _is_pictured(scene: Scene) -> bool:
+    return scene.dataset.images is not None and "images" in scene.state.layers
+
+
+def _has_room_for_height(scene: Scene) -> bool:
+    return scene.is_curve and not scene.tree and ("height" in scene.state.layers or not _is_pictured(scene))
+
+
 def _height(scene: Scene) -> list[Json]:
     """The density along a curve, drawn in a band above the points, with a break between branches."""
     result = scene.result
     frame = scene.arrays["frame"]
-    rows = scene.rows[np.argsort(scene.flat[scene.rows, 0])]
     band = np.ptp(frame[0]) / 3 if plots.is_to_scale(frame) else np.ptp(frame[1])
-    line = np.column_stack([scene.flat[rows, 0], frame[1, 1] + band * result.density[rows] / result.density.max()])
-    line = np.insert(line, np.flatnonzero(np.diff(result.branches[rows])) + 1, np.nan, axis=0)
+    rows = scene.rows[np.argsort(scene.flat[scene.rows, 0])]
+    lines = []
+    for branch in np.split(rows, np.flatnonzero(np.diff(result.branches[rows])) + 1):
+        # In a thick cloud, points with one coordinate land at places of different density, so they are averaged.
+        along = scene.flat[branch, 0]
+        bins = np.unique(np.floor(along / (HEIGHT_STEP * result.bandwidth)), return_inverse=True)[1]
+        means = group_means(bins, np.ones(len(bins)), np.column_stack([along, result.density[branch]]))[1]
+        lines.append(joined(means[None]))
+    line = np.vstack(lines) * [1, band / result.density.max()] + [0, frame[1, 1]]
     return [scene.canvas.lines("height", line, 2.5, key="density along the ridge", color=ACCENT)]
 
 
@@ -188,11 +205,18 @@ LAYERS = {
         "Density contours",
         _contours,
         applies=lambda scene: len(scene.dataset.axes) == 2 and scene.is_to_scale,
-        compute=_density_grid,
         beneath=True,
     ),
     "uncertainty": Layer("Uncertainty", band_in_space, band_in_flat, task="uncertainty"),
     "refits": Layer("Refitted ridges", refitted_ridges, task="refits"),
+    "clutter": Layer(
+        "Clutter",
+        lambda scene: clutter_marks(scene, scene.see_data(scene.rows)),
+        lambda scene: [] if _is_pictured(scene) else clutter_marks(scene, scene.flat[scene.rows]),
+    ),
+    "uncorrected": Layer(
+        "The density's own ridge", uncorrected_ridge, applies=lambda scene: "uncorrected" in scene.arrays
+    ),
     "ridge": Layer(
         "Ridge",
         lambda scene: [*shape_in_space(scene), *seams_in_space(scene)],
@@ -201,7 +225,7 @@ LAYERS = {
     "points": Layer("Points on the ridge", applies=lambda scene: scene.shape != "points"),
     "truth": Layer("True manifold", _truth, applies=lambda scene: shape_of(scene.dataset) is not None),
     "charts": Layer("Basin charts", _charts, applies=lambda scene: scene.is_to_scale),
-    "flow": Layer("Flow lines", _flow, compute=lambda model, points: {"flow": inspection.flow_lines(model)}),
+    "flow": Layer("Flow lines", flow_in_space, flow_in_flat, compute=_find_flow),
     "frames": Layer("Tangent frames", _frames, applies=lambda scene: scene.is_to_scale),
     "orthogonal": Layer(
         "Orthogonal ridges", _orthogonal, compute=lambda model, _: {"orthogonal": inspection.orthogonal_curves(model)}
@@ -214,10 +238,10 @@ LAYERS = {
     ),
     "modes": Layer(
         "Modes",
-        lambda scene: _modes(scene, scene.see(scene.arrays["landed_modes"]), _flat_modes(scene)),
+        lambda scene: _modes(scene, _seen_modes(scene), _flat_modes(scene)),
         lambda scene: _modes(scene, _flat_modes(scene)),
     ),
-    "height": Layer("Density height", flat=_height, applies=lambda scene: scene.is_curve and not scene.tree),
+    "height": Layer("Density height", flat=_height, applies=_has_room_for_height),
     "axes": Layer("Axes", applies=lambda scene: len(scene.see.titles) == 3 and not scene.state.is_file),
-    "images": Layer("Thumbnails", applies=lambda scene: scene.dataset.images is not None),
+    "images": Layer("Pictures", applies=lambda scene: scene.dataset.images is not None),
 }

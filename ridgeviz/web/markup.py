@@ -8,7 +8,7 @@ from typing import Any
 from dash.development.base_component import Component
 
 #: The fields of the address that work without a server.
-_STILL_FIELDS = {"lesson", "knob", "camera", "pan", "zoom", "t", "dataset"}
+_STILL_FIELDS = {"lesson", "knob", "camera", "pan", "zoom", "t", "dataset", "show", "above"}
 _ATTRIBUTES = {"className": "class", "tabIndex": "tabindex"}
 
 
@@ -38,8 +38,9 @@ def markup(part: Any) -> str:
 def _works_alone(button: dict[str, Any]) -> bool:
     """Whether a button works without a server."""
     if "data-set" in button:
-        return json.loads(button["data-set"]).keys() <= _STILL_FIELDS
-    return bool(button["id"] == "play")
+        changes = json.loads(button["data-set"])
+        return "show" in changes or changes.keys() <= _STILL_FIELDS
+    return bool(button["id"] == "play" or "data-step" in button)
 
 
 def _attribute(name: str, value: Any) -> str:

@@ -20,6 +20,7 @@ class Config(TypedDict):
     views: dict[str, str]  # by path
     local: list[str]
     data: list[str]  # the fields that say which points to analyse
+    fit: list[str]  # those and the others that decide the fit, apart from the bandwidth and the reference
     resets: dict[str, list[str]]
     lessons: list[list[int]]  # for each, its number of steps and the one that it opens on
     lanes: int
@@ -67,10 +68,17 @@ class Answer(TypedDict):
 
 class Tile(TypedDict):
     points: list[NDArray[Any]]  # x and y, relative to the tile's centre
-    dust: list[NDArray[Any]] | None
     extent: list[float]
     pictured: NotRequired[list[int]]
     images: NotRequired[list[str]]
+
+
+class Card(TypedDict):
+    """A figure that is only painted."""
+
+    scene: str  # the same for the same picture, which then need not be painted again
+    figure: dict[str, Any]
+    palette: list[str]
 
 
 class Paints(TypedDict):
@@ -86,6 +94,8 @@ class Samples(TypedDict):
     values: NDArray[Any]
     texts: list[str] | None  # where the values are not plain numbers
     images: str | list[str] | None  # a URL prefix to which the row is appended, or one URL per row
+    picks: list[int]  # the picked rows
+    widths: NDArray[Any] | None  # each drawn point's bandwidth, if the view of the data is true to their distances
 
 
 class Sketching(TypedDict):
@@ -94,6 +104,8 @@ class Sketching(TypedDict):
     query: str  # the address's query, without the bandwidth
     bandwidths: list[float]
     current: float
+    sound: bool | None  # the verdict at the current bandwidth, once it is known
+    track: list[float]  # the slider's two ends, as log10(bandwidth)
     seconds: float  # that may be spent on them
 
 
@@ -105,6 +117,7 @@ class Sketch(TypedDict):
     figures: NotRequired[dict[str, Any]]
     paints: NotRequired[Paints]
     caption: NotRequired[str]
+    sound: NotRequired[bool]
 
 
 class Reply(TypedDict):
@@ -117,6 +130,7 @@ class Reply(TypedDict):
     props: NotRequired[dict[str, Any]]
     figures: NotRequired[dict[str, Any]]
     tiles: NotRequired[dict[str, Tile]]
+    cards: NotRequired[dict[str, Card]]
     paints: NotRequired[Paints | None]
     samples: NotRequired[Samples | None]
     sketching: NotRequired[Sketching | None]

@@ -6,13 +6,14 @@ import numpy as np
 
 from ridgeviz.analysis import Result
 from ridgeviz.types import Arrays
-from ridgeviz.web.drawing import Results, chosen_name
+from ridgeviz.web.drawing import Pending, Results, chosen_name
 from ridgeviz.web.figures.flat import Plane, flat_plane
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.steady import flat_points
 from ridgeviz.web.layers import LAYERS
 from ridgeviz.web.selection import chosen_points
 from ridgeviz.web.state import State
+from ridgeviz.web.tasks.basins import basin_shades
 from ridgeviz.web.tasks.datasets import own_embeddings
 from ridgeviz.web.tasks.lineages import trajectory_in
 from ridgeviz.web.variables import RESULTS, Variable, labels_variable
@@ -24,7 +25,15 @@ def lasso_plot(against: str | None) -> str:
 
 
 def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
+    if "basin" in (state.colour, state.against) or state.show == "basins":
+        results.find("modes", state)  # so that its job need not wait for the fit
     arrays = results.unwrapping(state)
+    probe = probe_of(state, results)
+    if state.show == "geodesic":
+        if probe is None:  # it is what the picture is about
+            raise Pending
+        pair = results.find("pair", state)
+        arrays = arrays | ({"side": pair["side"]} if isinstance(pair, dict) else {})
     titles = results.titles(state, fitted=True)
     if state.is_rooted or {"distance", "pseudotime"} & {state.colour, state.against}:
         arrays = arrays | results.get("distances", state)
@@ -41,8 +50,13 @@ def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
         colour_name = "uncertainty"
     if colour_name is None and state.start is not None:
         colour_name = "pseudotime"
+    if state.colour is None and state.show == "basins":
+        colour_name = "basin"
 
     def variable(name: str) -> Variable:
+        if name == "basin":
+            shades = basin_shades(results.get("modes", state), Result.from_arrays(arrays))
+            return replace(labels_variable(name, arrays["basins"]), shades=shades)
         return _result_variable(name, arrays) if name in RESULTS else results.variable(state, name, titles)
 
     colour = variable(chosen_name(colour_name, titles))
@@ -58,6 +72,8 @@ def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
         tasks=done.keys(),
         path=trajectory_in(arrays),
         embedding=embedding,
+        probe=probe if isinstance(probe, dict) else {},
+        verdict=results.peek("verdict", state) or {},
     )
     plane = flat_plane(scene)
     lassoed = None
@@ -72,10 +88,17 @@ def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
     return scene if chosen is None else replace(scene, chosen=chosen), plane
 
 
+def probe_of(state: State, results: Results) -> Arrays | str | None:
+    """The paths of the picked points, as `Results.find` gives them. Geodesic picks two by itself if none are."""
+    if state.show == "geodesic" and not state.pick:
+        return results.find("geodesic", state)
+    return results.find("probe", state) if state.pick or state.drop else None
+
+
 def _result_variable(name: str, arrays: Arrays) -> Variable:
     result = Result.from_arrays(arrays)
     path = trajectory_in(arrays)
-    labels = {"basin": result.basins, "piece": result.pieces, "branch": path.branches if path else result.branches}
+    labels = {"piece": result.pieces, "branch": path.branches if path else result.branches}
     if name in labels:
         return labels_variable(name, labels[name])
     if name == "offset" and result.offsets.shape[1] == 1:

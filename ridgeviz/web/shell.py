@@ -8,7 +8,7 @@ from ridgeviz.data.limits import UPLOAD
 from ridgeviz.web import controls
 from ridgeviz.web.limits import LANES
 from ridgeviz.web.messages import CHECKING, Config
-from ridgeviz.web.state import DATA, EARLIER_DEFAULTS, LOCAL, RESETS, VERSION
+from ridgeviz.web.state import DATA, EARLIER_DEFAULTS, FIT, LOCAL, RESETS, VERSION
 from ridgeviz.web.views import VIEWS
 from ridgeviz.web.views.lessons import LESSONS
 from ridgeviz.web.widgets import attributes
@@ -41,6 +41,7 @@ def config(prefix: str, still: str | None = None) -> Config:
         "views": {view.path: view.name for view in VIEWS.values()},
         "local": list(LOCAL),
         "data": list(DATA),
+        "fit": [name for name in FIT if name not in ("h", "ref")],
         "resets": {name: list(others) for name, others in RESETS.items()},
         "lessons": [[len(lesson.stops), lesson.start] for lesson in LESSONS],
         "lanes": LANES,

@@ -1,9 +1,11 @@
 """The static site, and one result as a single page: both are made of `stills`."""
 
+import math
 import os
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +16,12 @@ from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.errors import InputError
 from ridgeviz.types import Progress
 from ridgeviz.web import controls, shell, stills
+from ridgeviz.web.article import CLAIMS, OPENING_DATASET, Claim, Shown, article
 from ridgeviz.web.drawing import Pending, Picture, Results, View
-from ridgeviz.web.figures.plots import Json
-from ridgeviz.web.state import State, read_state
+from ridgeviz.web.figures.plots import Json, packed
+from ridgeviz.web.figures.scene import Scene
+from ridgeviz.web.scenes import scene_of
+from ridgeviz.web.state import SHOWS, State, read_state
 from ridgeviz.web.stills import Ladder
 from ridgeviz.web.tasks import compute
 from ridgeviz.web.text import short
@@ -26,7 +31,10 @@ from ridgeviz.web.widgets import attributes, setter
 
 DATASETS = ("swiss-roll", "spiral", "helix", "hemisphere", "mnist-ones", "frey-faces")
 STRIDE = 2  # the site's slider has every second one of the bandwidths that the app sketches
-PAGES = {"index.html": "Learn", "explore.html": "Explore"}
+PAGES = {"index.html": "Read", "learn.html": "Learn", "explore.html": "Explore"}
+
+#: Draws a view, or raises `Pending`.
+Draw = Callable[[View, State], Picture]
 
 
 def export(
@@ -51,19 +59,42 @@ def export(
             continue
         write(f"pictures/{name}.js", script)
 
-    lesson_body = _body("index.html", learn.layout_with(stills.SLIDER, html.Div(id="stop-labels")))
+    lesson_body = _body("learn.html", learn.layout_with(stills.SLIDER, html.Div(id="stop-labels")))
     for number in range(1, lessons + 1):
         progress("Drawing the lessons", (number - 1) / lessons)
         write(f"pictures/lesson-{number}.js", _lesson(number, lesson_body, ladders))
+
+    opening = _scene(State(OPENING_DATASET, layers=("data", "ridge"))) if OPENING_DATASET in ladders else None
+    parts, cards = article(
+        opening, {claim: row_of(claim, ladders[claim.dataset]) for claim in CLAIMS if claim.dataset in ladders}
+    )
+    write("pictures/article.js", stills.stills_script("article", {"cards": packed(cards)}))
 
     choices = [setter(BUILTINS[name].title, {"dataset": name}, **attributes(data_dataset=name)) for name in ladders]
     config = shell.config("", "learn")
     write("plotly.js", stills.plotly_script())
     write("explore.html", stills.page(_explore_body("explore.html", choices), shell.config("", "explore"), ladders))
-    write("index.html", stills.page(lesson_body, {**config, "lessons": config["lessons"][:lessons]}, {}))
+    write("learn.html", stills.page(lesson_body, {**config, "lessons": config["lessons"][:lessons]}, {}))
+    write("index.html", stills.page([_header("index.html"), html.Main(parts)], shell.config("", "article"), {}))
     write(".nojekyll", "")  # which tells GitHub Pages to serve the files as they are
     progress("Exported", 1)
     return skipped
+
+
+def row_of(claim: Claim, ladder: Ladder) -> list[Shown]:
+    """The scenes that show a claim, each at the exported bandwidth nearest to the one that it asks for."""
+    automatic = ladder.bandwidths[ladder.opening]
+    row = []
+    for factor in claim.factors:
+        h = min(ladder.bandwidths, key=lambda h: abs(math.log(h / automatic / factor)))
+        state = State(claim.dataset, h="auto" if h == automatic else h, show=claim.show)
+        row.append(Shown(_scene(state), f"explore.html?dataset={claim.dataset}&{state.query(('h', 'show'))}"))
+    return row
+
+
+def _scene(state: State) -> Scene:
+    _computed(explore.VIEW, state)
+    return scene_of(state, Results())[0]
 
 
 def folder_bytes(folder: Path) -> int:
@@ -76,23 +107,27 @@ def single_page(state: State, results: Results) -> Iterable[bytes]:
     ladder, script = _dataset("result", state, body, _cached, 1)
     text = stills.page(body, shell.config("", "explore"), {"result": ladder}, [script, stills.plotly_script()])
     # It opens with the camera and the scrubber where they were.
-    outlook = state.query(("t", "camera", "pan", "zoom"))
+    outlook = state.query(("t", "camera", "pan", "zoom", "show", "above"))
     restore = f'<script>location.search || history.replaceState(0, "", "?{outlook}")</script>'
     return [text.replace("<style>", f"{restore}<style>", 1).encode()]
 
 
-def _body(current: str | None, view: list[Any]) -> list[Any]:
+def _header(current: str | None) -> html.Header:
     tabs = [
         html.A(title, href=name, **attributes(aria_current="page" if name == current else None))
         for name, title in PAGES.items()
     ]
-    header = html.Header([shell.wordmark(), html.Nav(tabs if current else [], id="tabs"), shell.about()])
+    return html.Header([shell.wordmark(), html.Nav(tabs if current else [], id="tabs"), shell.about()])
+
+
+def _body(current: str | None, view: list[Any]) -> list[Any]:
     no_webgl = html.P("This browser has no WebGL, which the 3D views need.", id="no-webgl", className="banner")
-    return [header, html.Main([no_webgl, html.Section(view, className="view"), shell.footer()])]
+    trouble = html.P(id="trouble", className="banner", role="alert")
+    return [_header(current), html.Main([no_webgl, trouble, html.Section(view, className="view"), shell.footer()])]
 
 
 def _explore_body(current: str | None, choices: list[Any]) -> list[Any]:
-    view = [part for part in explore.layout() if part.id != "lineages"]
+    view = [part for part in explore.layout() if getattr(part, "id", "") != "lineages"]
     return _body(current, [stills.bandwidth_control(*choices), *view])
 
 
@@ -120,7 +155,7 @@ def _cached(view: View, state: State) -> Picture:
 
 def _lesson(number: int, body: Any, exported: Collection[str]) -> str:
     stops = LESSONS[number - 1].stops
-    pictures = []
+    pictures = {}
     for knob, stop in enumerate(stops):
         state = State(lesson=number, knob=knob)
         picture = _computed(learn.VIEW, state)
@@ -128,34 +163,41 @@ def _lesson(number: int, body: Any, exported: Collection[str]) -> str:
         dataset = learn.shown(state).dataset
         link = {"href": f"explore.html?dataset={dataset}", "hidden": dataset not in exported}
         picture.set("lesson-link", children=f"Explore the {BUILTINS[dataset].title.lower()}", **link)
-        pictures.append(stills.still(picture, stop.label, body))
+        pictures[str(knob)] = stills.still(picture, stop.label, body)
     return stills.stills_script(f"lesson-{number}", pictures)
 
 
-def _dataset(
-    name: str, state: State, body: Any, draw: Callable[[View, State], Picture], stride: int
-) -> tuple[Ladder, str]:
-    """The slider's stops and the script of their pictures: the state's own bandwidth, and every `stride`-th sketch."""
+def _dataset(name: str, state: State, body: Any, draw: Draw, stride: int) -> tuple[Ladder, str]:
+    """The slider's stops and the script of their pictures: the state's own bandwidth, and every `stride`-th sketch.
 
-    def still(picture: Picture, label: str) -> Json:
-        picture.set("bandwidth-value", children=label)
-        picture.set(
-            "probe-line",
-            children=[part for part in picture.props["probe-line"]["children"] if hasattr(part, "data-fact")],
-        )
-        return stills.still(picture, label, body)
-
+    Each stop has a picture for each of the four buttons, and for data in a plane also from above, as far as `draw` can
+    give them. assets/scripts/still.js names a picture by those three things.
+    """
     own = draw(explore.VIEW, state)
     assert own.sketching is not None
     current = own.sketching["current"]
     sketched = read_state(own.sketching["query"])
-    pictures = {current: still(own, short(current) + (", automatic" if state.h == "auto" else ""))}
     bandwidths = own.sketching["bandwidths"]
-    for bandwidth in bandwidths[len(bandwidths) // 2 % stride :: stride]:
-        if abs(bandwidth / current - 1) > 10**controls.SLIDER_STEP - 1:
-            with suppress(Pending, InputError):
-                pictures[bandwidth] = still(draw(explore.VIEW, replace(sketched, h=bandwidth)), short(bandwidth))
-    stops = sorted(pictures)
+    states = {current: state} | {
+        h: replace(sketched, h=h)
+        for h in bandwidths[len(bandwidths) // 2 % stride :: stride]
+        if abs(h / current - 1) > 10**controls.SLIDER_STEP - 1
+    }
+    sides = (False, True) if not own.props["from-above"]["hidden"] else (state.above,)
+    found: dict[float, dict[str, Json]] = {}
+    sound: dict[float, bool | None] = {}
+    for (h, at_stop), show, above in product(states.items(), SHOWS, sides):
+        label = short(h) + (", automatic" if at_stop.h == "auto" else "")
+        with suppress(Pending, InputError):
+            picks = at_stop.pick if show == state.show else ()
+            picture = draw(explore.VIEW, replace(at_stop, show=show, above=above, pick=picks))
+            facts = [part for part in picture.props["probe-line"]["children"] if hasattr(part, "data-fact")]
+            picture.set("bandwidth-value", children=label)
+            picture.set("probe-line", children=facts)
+            found.setdefault(h, {})[f"{show} {int(above and len(sides) > 1)}"] = stills.still(picture, label, body)
+            sound[h] = picture.sketching["sound"] if picture.sketching else None
+    stops = sorted(found)
+    pictures = {f"{stop} {look}": still for stop, h in enumerate(stops) for look, still in found[h].items()}
     # Images are looked up by row, so they are left out if the sketches were fitted on a subsample.
     dataset = None if sketched.sampled else Results().dataset(state)
-    return Ladder(stops, stops.index(current)), stills.stills_script(name, [pictures[h] for h in stops], dataset)
+    return Ladder(stops, stops.index(current), [sound[h] for h in stops]), stills.stills_script(name, pictures, dataset)

@@ -21,7 +21,9 @@ def draw_sketch(state: State, *, webgl: bool) -> Sketch:
     results = Results(webgl=webgl)
     try:
         scene, plane = scene_of(state, results)
-        verdict = headline(results.get("verdict", state))
+        verdict = results.get("verdict", state)
+        if results.needed:  # such as a geodesic, which the scene does not wait for
+            raise Pending
     except Pending:
         return Sketch(needed=[request.job() for request in results.needed])
     except InputError as error:
@@ -36,5 +38,6 @@ def draw_sketch(state: State, *, webgl: bool) -> Sketch:
         needed=[],
         figures=packed(figures),
         paints=packed(paints(scene.colours)),
-        caption=f"Bandwidth {short(result.bandwidth)}{sample}: {counts}. {verdict}",
+        caption=f"Bandwidth {short(result.bandwidth)}{sample}: {counts}. {headline(verdict)}",
+        sound=bool(verdict["sound"]),
     )

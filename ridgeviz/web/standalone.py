@@ -57,7 +57,7 @@ def _scene(model: RidgeUnwrapper, color: ArrayLike | None) -> Scene:
                 f"{named('color')} has shape {np.shape(color)}. Give one value for each of {len(points)} rows."
             )
         variable = column_variable("color", str(getattr(color, "name", "") or ""), plain_column(np.asarray(color)))
-    state = State(method=model.method, layers=("data", "ridge", "modes", "axes"))
+    state = State(method=model.method, above=True, layers=("data", "ridge", "modes", "axes"))
     return Scene(state, dataset, arrays | own_framing(dataset, result, arrays), True, variable)
 
 

@@ -14,17 +14,21 @@ from ridgeviz.options import OPTIONS, RIDGE_OPTIONS, Options
 from ridgeviz.web import limits
 from ridgeviz.wording import quoted
 
-VERSION = 2
+VERSION = 3
 #: For each earlier version, the defaults that differ from the current ones, as they are written in an address.
-EARLIER_DEFAULTS = {"1": {"layers": "data,ridge,modes,images", "more": "1"}}
+EARLIER_DEFAULTS = {
+    "1": {"layers": "data,ridge,modes,images", "more": "1", "above": "1"},
+    "2": {"layers": "data,ridge,images", "above": "1"},
+}
 FILE_ID = re.compile(r"file-[0-9a-f]{32}")
 
 SCORES = ("method", "folds", "tears", "error", "agreement", "trustworthiness", "continuity", "distortion", "seconds")
 LADDERS = ("around", "table1", "table1-noisy")
-LESSONS = 10
+LESSONS = 11
+SHOWS = ("ridge", "basins", "geodesic", "unwrapped")
 #: The keys of `layers.LAYERS`.
 LAYER_NAMES = (
-    *("data", "contours", "uncertainty", "refits", "ridge", "points", "truth", "charts"),
+    *("data", "contours", "uncertainty", "refits", "clutter", "uncorrected", "ridge", "points", "truth", "charts"),
     *("flow", "frames", "orthogonal", "geodesics", "modes", "height", "axes", "images"),
 )
 
@@ -134,9 +138,12 @@ class State(Options):
     h: float | str = _read_by(_choice(("auto", "knn"), _number(*limits.BANDWIDTHS)), "auto")
     ref: int | None = _read_by(_whole(0, UPLOAD.rows))
 
+    show: str = _read_by(_choice(SHOWS), SHOWS[0])
+    #: Whether data in a plane are seen from above, and not on their density as a landscape.
+    above: bool = _read_by(_flag, False)
     colour: str | None = _read_by(_text)
     layers: tuple[str, ...] = _read_by(
-        _list(_choice(LAYER_NAMES), range(len(LAYER_NAMES) + 1)), ("data", "ridge", "images")
+        _list(_choice(LAYER_NAMES), range(len(LAYER_NAMES) + 1)), ("data", "clutter", "uncorrected", "ridge", "images")
     )
     #: Whether to list all the facts, and not only the unusual ones.
     more: bool = _read_by(_flag, False)
@@ -184,6 +191,16 @@ class State(Options):
         return self.root is not None or self.start is not None
 
     @property
+    def drawn_layers(self) -> set[str]:
+        """The chosen layers, with those that `show` needs and without those that would distract from it."""
+        if self.show == "ridge":
+            return set(self.layers)
+        return {*self.layers, *(("modes", "flow", "height") if self.show == "basins" else ())} - {
+            "clutter",
+            "uncorrected",
+        }
+
+    @property
     def shows_uncertainty(self) -> bool:
         return "uncertainty" in (*self.layers, self.colour, self.against)
 
@@ -223,7 +240,8 @@ RESETS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("ref", "against", "k"), _IN_THE_FLAT),
     "root": (*_IN_THE_FLAT, "start"),
     "start": (*_IN_THE_FLAT, "root"),
-    "over": ("camera", "pan"),
+    **dict.fromkeys(("over", "above"), ("camera", "pan")),
+    "show": ("pick", "t", "only"),
     "colour": ("only",),
     "lesson": ("knob", "camera"),
 }

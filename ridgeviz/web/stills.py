@@ -26,6 +26,8 @@ from ridgeviz.web.markup import Markup, markup
 from ridgeviz.web.messages import Config
 from ridgeviz.web.widgets import attributes
 
+_PROPERTIES = ("className", "hidden", "href", "disabled")  # those of a component that a still may set
+LONG_TEXT = 200  # characters. A longer text, such as a packed array, is stored once however many stills have it
 SLIDER = Markup('<input type="range" id="stop" min="0" step="1" aria-labelledby="label-knob">')
 
 
@@ -34,6 +36,7 @@ class Ladder(NamedTuple):
 
     bandwidths: list[float]
     opening: int
+    sound: list[bool | None]  # each one's verdict, where it is known
 
 
 def bandwidth_control(*before: Any) -> html.Div:
@@ -49,17 +52,29 @@ def still(picture: Picture, label: str, body: Any) -> Json:
     parts: dict[str, Json] = {}
     for name, properties in picture.props.items():
         if name in present:
-            parts[name] = {key: properties[key] for key in ("className", "hidden", "href") if key in properties}
+            parts[name] = {key: properties[key] for key in _PROPERTIES if key in properties}
+            parts[name]["attributes"] = {key: value for key, value in properties.items() if "-" in key}
             if "children" in properties:
                 parts[name]["markup"] = markup(properties["children"])
     drawn = packed({"figures": picture.figures, "paints": picture.paints, "samples": picture.samples})
     return {**drawn, "parts": parts, "label": label, "title": picture.title}
 
 
-def stills_script(name: str, pictures: Sequence[Json], dataset: Dataset | None = None) -> str:
+def stills_script(name: str, pictures: Json, dataset: Dataset | None = None) -> str:
     """The script that holds these stills. If a dataset is given, its images are included, to be shown on hover."""
     images = None if dataset is None or dataset.images is None else list(map(thumbnail, dataset.images))
-    text = json.dumps({"pictures": pictures, "images": images}, cls=PlotlyJSONEncoder)
+    texts: dict[str, int] = {}
+
+    def sharing(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: sharing(part) for key, part in value.items()}
+        if isinstance(value, list | tuple):
+            return list(map(sharing, value))
+        is_long = isinstance(value, str) and len(value) > LONG_TEXT
+        return {"sharedText": texts.setdefault(value, len(texts))} if is_long else value
+
+    content = {"pictures": sharing(pictures), "images": images, "texts": list(texts)}
+    text = json.dumps(content, cls=PlotlyJSONEncoder)
     return f'stills["{name}"] = "{base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()}";\n'
 
 
@@ -73,7 +88,7 @@ def page(body: Any, config: Config, ladders: Mapping[str, Ladder], inline: Seque
     styles = "".join(path.read_text(encoding="utf-8") for path in sorted(assets.glob("*.css")))
     about = json.dumps({name: ladder._asdict() for name, ladder in ladders.items()})
     content = html.Div(body, id="page", **attributes(data_config=json.dumps(config), data_ladders=about))
-    entries = ("still", "scrubber") if config["still"] == "explore" else ("still",)
+    entries = {"explore": ("still", "scrubber"), "article": ("article",)}.get(config["still"] or "", ("still",))
     scripts = "".join(f"<script>{script}</script>" for script in ("var stills = {};", *inline))
     return f"""<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>ridgeviz</title>

@@ -10,7 +10,7 @@ import numpy as np
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.dates import as_seconds
 from ridgeviz.data.table import Column
-from ridgeviz.types import Floats
+from ridgeviz.types import Floats, Ints
 from ridgeviz.web.text import short
 from ridgeviz.wording import natural_order
 
@@ -46,6 +46,8 @@ class Variable:
     classes: Sequence[str] = ()
     #: Whether the classes are numbers, and so have an order.
     ordered: bool = False
+    #: Each class's place in the palette, if that is not its own number. Such classes have no names worth listing.
+    shades: Ints | None = None
 
     def text(self, value: float, digits: int = 3) -> str:
         if np.isnan(value):

@@ -1,5 +1,6 @@
 """The fit's verdict as the page shows it: one line, and under it the checks that it rests on."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +12,6 @@ from ridgeviz.web.text import short
 from ridgeviz.web.widgets import attributes, setter
 
 PASSED, FAILED = "No fault found.", "Fault found."
-NO_PROOF = "That is no proof: some wrong results pass every check."
 #: What each check measures, which the page says on hover.
 MEANINGS = {
     "voids": "The share of the points whose projection on the ridge has a much larger k-NN distance than they do.",
@@ -27,7 +27,8 @@ MEANINGS = {
 
 
 def headline(verdict: Arrays) -> str:
-    return PASSED if verdict["sound"] else str(verdict["diagnosis"])
+    """The diagnosis, without the coordinate at which the fault is worst: the picture points at that place."""
+    return PASSED if verdict["sound"] else re.sub(r", worst near u1 = \S+(?=\.$)", "", str(verdict["diagnosis"]))
 
 
 def verdict_line(verdict: Arrays | str | None, state: State | None, remarks: Sequence[str] = ()) -> list[Any]:
@@ -41,8 +42,6 @@ def verdict_line(verdict: Arrays | str | None, state: State | None, remarks: Seq
     notes = verdict["notes"].tolist()
     if verdict["sound"]:
         parts = [html.B(f"{PASSED} ")]
-        if not (notes or remarks):
-            parts.append(NO_PROOF)
     else:
         note = notes.pop(0)
         button = _remedy(verdict) if state else None
@@ -88,4 +87,8 @@ def _checks(verdict: Arrays, state: State) -> html.Details:
                 **attributes(aria_pressed=str(is_marked).lower(), data_check=name),
             )
         )
-    return html.Details([html.Summary("Checks"), html.Div(buttons)], id="checks", open=state.check is not None)
+    return html.Details(
+        [html.Summary("Checks", title="Some wrong results pass them all"), html.Div(buttons)],
+        id="checks",
+        open=state.check is not None,
+    )

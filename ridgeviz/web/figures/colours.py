@@ -60,7 +60,8 @@ def colouring(variable: Variable, rows: Ints) -> Colouring:
     palette = [*PALETTES.get(variable.kind, RISING), GREY]
     known = ~np.isnan(values)
     if variable.kind == "class":
-        return Colouring(variable, np.where(known, values % len(CLASSES), len(CLASSES)).astype(np.uint8), palette)
+        places = values % len(CLASSES) if variable.shades is None else variable.shades[values.astype(int)]
+        return Colouring(variable, np.where(known, places, len(CLASSES)).astype(np.uint8), palette)
     least, low, high, most = np.quantile(values[known], [0, CLIPPED, 1 - CLIPPED, 1]) if known.any() else np.zeros(4)
     slack = OUTLYING * (high - low) or np.inf
     if low - least <= slack:

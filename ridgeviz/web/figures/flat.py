@@ -8,17 +8,18 @@ from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import CLASSES
 from ridgeviz.web.figures.marks import marked_rows, marks_in_flat, point_marks
+from ridgeviz.web.figures.mosaic import mosaic
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.shape import grid_step
-from ridgeviz.web.figures.steady import axis_titles, framed
-from ridgeviz.web.figures.thumbnails import spread, thumbnail
+from ridgeviz.web.figures.steady import framed
 from ridgeviz.web.figures.viewpoint import FAR_ORIGIN
 from ridgeviz.web.layers import shown_layers
 from ridgeviz.web.variables import Variable
 
+#: The view may be turned or mirrored to match the automatic result's, so its axes are not called u1 and u2.
+CURVE_TITLES, SHEET_TITLES = ("length along the ridge", "offset across it"), ("length along", "length across")
 GOLDEN_RATIO = (1 + 5**0.5) / 2
-THUMBNAILS_ACROSS = 13
 LONG = 2.4  # a sheet with length > this * width gets a narrow panel, and stands upright in it
 HEADROOM = 3  # a long curve's enlarged offsets fill 1 / this of the plot's height, so that it still looks like a line
 BENEATH_TRENDS = 0.4  # the opacity of the points under a running mean
@@ -55,7 +56,7 @@ def flat_plane(scene: Scene) -> Plane:
     bounds, widened = framed(flat[scene.rows], frame)
     equal = not scene.is_curve or plots.is_to_scale(frame)
     turn = scene.arrays["turn"]
-    if not equal and "height" not in scene.state.layers:
+    if not equal and {"height", "images"}.isdisjoint(shown_layers(scene)):
         bounds = bounds * [[1], [HEADROOM]]
     dim = scene.result.embedding.shape[1]
     notes = (
@@ -63,7 +64,7 @@ def flat_plane(scene: Scene) -> Plane:
         "" if equal else "offsets enlarged",
         "zoomed out to fit" if widened else "",
     )
-    titles = axis_titles(turn, curve=scene.is_curve)
+    titles = CURVE_TITLES if scene.is_curve else SHEET_TITLES
     note = " · ".join(filter(None, notes))
     return Plane(flat, titles, bounds, equal, turn, note, zoomed_out=widened)
 
@@ -84,11 +85,13 @@ def flat_figure(scene: Scene, plane: Plane) -> Json:
     elif not scene.against:
         if scene.is_curve and "ridge" in layers:
             traces[0]["marker"] |= {"size": 0.8 * traces[0]["marker"]["size"], "opacity": 0.75}
+        if "images" in layers:
+            traces[0]["marker"] |= {"opacity": 0}  # the pictures stand for the points
         traces += [*(made for layer in layers.values() for made in layer.flat(scene)), *marks_in_flat(scene)]
     traces += point_marks(scene, plane.points[marked_rows(scene)])
     heights = [np.nanmax(made["y"]) for made in traces if made["name"] == "height"]
     bounds[1, 1] = max([bounds[1, 1], *(height + 0.05 * np.ptp(bounds[1]) for height in heights)])
-    images = _thumbnails(scene, points, bounds, plane.equal) if "images" in layers else []
+    images = mosaic(scene, points, bounds, equal=plane.equal) if "images" in layers and not scene.against else []
     figure = plots.plane(traces, plane.titles, bounds, equal=plane.equal, dragmode="lasso", images=images)
     figure["layout"]["yaxis"] |= plane.vertical or {}
     if heights:  # the density is drawn above the offsets, and gets no ticks
@@ -97,7 +100,10 @@ def flat_figure(scene: Scene, plane: Plane) -> Json:
             "tickvals": [-tick, 0, tick],
             "title": {"text": "offset, and above it the density"},
         }
-    if scene.shape == "surface" and not scene.against and np.array_equal(bounds, scene.arrays["frame"]):
+    if images:  # grid lines would be drawn over them
+        for name in ("xaxis", "yaxis"):
+            figure["layout"][name]["showgrid"] = False
+    elif scene.shape == "surface" and not scene.against and np.array_equal(bounds, scene.arrays["frame"]):
         minor: Json = {"dtick": grid_step(scene), "showgrid": True, "gridcolor": plots.GRID}  # the grid of the surface
         for name in ("xaxis", "yaxis"):
             figure["layout"][name] |= {"dtick": 2 * minor["dtick"], "minor": minor}
@@ -112,7 +118,7 @@ def _against(scene: Scene, variable: Variable) -> Plane:
     elif scene.tree:
         along, title = scene.flat[:, 0], "distance from one tip"
     else:
-        along, title = scene.flat[:, 0], axis_titles(scene.arrays["turn"], curve=True)[0]
+        along, title = scene.flat[:, 0], CURVE_TITLES[0]
     missing = int(np.isnan(values).sum())
     low, high = (0.0, 1.0) if missing == len(values) else (np.nanmin(values), np.nanmax(values))
     ticks: Floats | None
@@ -154,17 +160,3 @@ def _trends(scene: Scene, points: Floats) -> list[Json]:
             traces.append(scene.canvas.lines("halo", line, 7, color=plots.PAGE))
             traces.append(scene.canvas.lines("trend", line, 3.5, key=key, color=colour))
     return traces
-
-
-def _thumbnails(scene: Scene, flat: Floats, bounds: Floats, equal: bool) -> list[Json]:
-    assert scene.dataset.images is not None
-    sides = np.ptp(bounds, axis=1)
-    cell = (np.full(2, sides.max()) if equal else sides) / THUMBNAILS_ACROSS
-    place = {"xref": "x", "yref": "y", "xanchor": "center", "yanchor": "middle", "layer": "above"}
-    size = {"sizex": 0.68 * cell[0], "sizey": 0.68 * cell[1]}
-    return [
-        {"source": thumbnail(scene.dataset.images[scene.rows[row]]), "x": flat[row, 0], "y": flat[row, 1]}
-        | place
-        | size
-        for row in spread(flat / cell)
-    ]

@@ -49,8 +49,3 @@ def globe_side(points: Floats) -> Floats:
     best = directions[(directions @ places.T).clip(0).sum(axis=1).argmax()]
     eye = unit_vectors(places[places @ best > 0].mean(axis=0))
     return np.array([eye, [0, 0, 1] if abs(eye[2]) < 0.99 else [0, 1, 0]])
-
-
-def near_side(points: Floats, screen: Floats) -> Floats:
-    """The points on the screen's two axes, and NaN for those that the globe hides."""
-    return np.where((points @ np.cross(*screen.T) >= 0)[:, None], points @ screen, np.nan)

@@ -1,57 +1,62 @@
-"""The kernel, drawn to scale where it is clear of the data: a ring whose radius is the bandwidth."""
-
-from itertools import product
+"""The kernel, drawn to scale on the data: a ring whose radius is the bandwidth. A fault is marked there too."""
 
 import numpy as np
 from scipy.linalg import null_space
 
 from ridgeviz.data.globe import RADIUS
 from ridgeviz.data.shapes import circle
-from ridgeviz.geometry import joined, norms, unit_vectors
+from ridgeviz.geometry import joined, unit_vectors
 from ridgeviz.types import Floats
-from ridgeviz.web.figures.plots import ACCENT, Canvas, Json
+from ridgeviz.web.figures.landscape import Landscape
+from ridgeviz.web.figures.plots import ACCENT, INK, MARK, PAGE, Canvas, Json, as_text
+from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.viewpoint import screen_axes
 
 _RING = circle(np.linspace(0, 2 * np.pi, 41))
 
 
-def kernel_trace(canvas: Canvas, data: Floats, bounds: Floats, bandwidth: float, side: Floats) -> Json:
-    """The ring in the emptiest corner of the data's box. `side` holds the camera's directions, and is used in 3D."""
-    corners = np.array(list(product(*bounds)))
-    screen = np.eye(2)
-    rings = _RING[None]
-    if len(bounds) == 3:
-        screen = screen_axes(side)
-        right = screen[:, 0]
-        level = np.cross(side[1], right)
-        rings = np.stack([_RING @ screen.T, _RING @ [right, level]])
-    inwards = np.sign(bounds.mean(axis=1) - corners)
-    centres = corners + inwards * np.minimum(1.02 * bandwidth, np.ptp(bounds, axis=1) / 2)
-    if len(bounds) == 3:  # the camera fits the points, and may leave a corner of their box out of sight
-        middle = bounds.mean(axis=1)
-        seen = (data - middle) @ screen
-        places = (centres - middle) @ screen
-        room = np.where(places > 0, seen.max(axis=0), -seen.min(axis=0)) - bandwidth
-        shrink = np.clip(room / np.maximum(np.abs(places), np.finfo(np.float32).tiny), 0, 1).min(axis=1)
-        centres = middle + shrink[:, None] * (centres - middle)
-    centre = centres[_emptiest(centres @ screen, data @ screen)]
+def kernel_traces(scene: Scene, bounds: Floats) -> list[Json]:
+    """The ring lies where a fault is worst, and otherwise at the same place for every bandwidth."""
+    place = scene.fault_place if scene.fault_place is not None else scene.arrays["kernel_place"]
+    result = scene.result
+    bandwidth = result.local_bandwidths[np.linalg.norm(result.ridge[scene.rows] - place, axis=1).argmin()]
+    if scene.on_globe:
+        return [kernel_on_globe(scene.canvas, place, bandwidth)]
+    centre = scene.see(place[None])[0]
     radius = min(bandwidth, 1e3 * np.ptp(bounds))  # a larger one is out of sight too, and may overflow float32
-    return _trace(canvas, joined(centre + radius * rings))
+    if isinstance(scene.see, Landscape):
+        line = scene.see.lifted(centre[:2] + radius * _RING)
+    elif len(centre) == 3:
+        screen = screen_axes(scene.arrays["side"])
+        level = np.cross(scene.arrays["side"][1], screen[:, 0])
+        line = joined(centre + radius * np.stack([_RING @ screen.T, _RING @ [screen[:, 0], level]]))
+    else:
+        line = centre + radius * _RING
+    return [_trace(scene.canvas, line, ACCENT if scene.fault_place is None else MARK)]
 
 
-def kernel_on_globe(canvas: Canvas, data: Floats, bandwidth: float, side: Floats) -> Json:
-    """The ring on the globe's surface, at the emptiest of some places that face the camera."""
-    places = unit_vectors(side[0] + 0.4 * _RING @ screen_axes(side).T)
-    centre = places[_emptiest(RADIUS * places, data)]
+def kernel_on_globe(canvas: Canvas, place: Floats, bandwidth: float) -> Json:
+    """The ring on the globe's surface."""
+    centre = unit_vectors(place)
     angle = 2 * np.arcsin(min(bandwidth / RADIUS / 2, 1))  # the kernel measures chords
-    return _trace(canvas, RADIUS * (np.cos(angle) * centre + np.sin(angle) * _RING @ null_space(centre[None]).T))
+    ring = RADIUS * (np.cos(angle) * centre + np.sin(angle) * _RING @ null_space(centre[None]).T)
+    return _trace(canvas, ring, ACCENT)
 
 
-def _emptiest(places: Floats, data: Floats) -> int:
-    return int(norms(places[:, None] - data[:: len(data) // 500 + 1]).min(axis=1).argmax())
-
-
-def _trace(canvas: Canvas, line: Floats) -> Json:
-    made = canvas.lines("kernel", line, 1.8, key="kernel", color=ACCENT)
+def _trace(canvas: Canvas, line: Floats, colour: str) -> Json:
+    made = canvas.lines("kernel", line, 2.6, key="kernel", color=colour)
     made["meta"]["symbol"] = "circle"
     return made
+
+
+def fault_labels(scene: Scene, bounds: Floats) -> list[Json]:
+    """An annotation that points at the fault, from the side of the plot that has more room."""
+    if scene.fault_place is None:
+        return []
+    place = scene.see(scene.fault_place[None])[0]
+    rightwards = screen_axes(scene.side)[:, 0] if len(place) == 3 else np.array([1, 0])
+    is_right = (place - bounds.mean(axis=1)) @ rightwards > 0
+    label = {"text": as_text(str(scene.verdict["label"])), "font": {"color": INK, "size": 15}, "bgcolor": PAGE}
+    frame = {"bordercolor": MARK, "borderwidth": 2, "borderpad": 4, "arrowcolor": MARK, "arrowwidth": 2, "arrowhead": 2}
+    where = dict(zip("xyz", place.tolist(), strict=False)) | {"ax": -90 if is_right else 90, "ay": -80, "standoff": 4}
+    return [label | frame | where]

@@ -7,6 +7,8 @@ from ridgeviz.types import Floats
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
 from ridgeviz.web.figures.scene import Scene
 
+FEWEST_MARKED = 0.005  # clutter is marked if it is at least this share. Any noise has a stray point or two
+
 
 def laid_lines(scene: Scene, lines: Floats, coordinates: Floats) -> Floats:
     """Lines of the ridge in the flat view, broken by a row of NaN where they cross a cut."""
@@ -21,7 +23,8 @@ def marks_in_space(scene: Scene) -> list[Json]:
     if "to_ridge" in probe:
         traces.append(canvas.lines("to-ridge", see(probe["to_ridge"]), 3, key="to the ridge", color=ACCENT))
     if "lengths" in probe:
-        traces += _outlined(scene, "chord", see(probe["path"][[0, -1]]), 3, "straight line", INK)
+        chord = see(probe["path"][[0, -1]])
+        traces.append(canvas.lines("chord", chord, 1.8, key="straight line", color=INK, dash="dash"))
     if "path" in probe:
         traces += _path(scene, see(probe["path"]))
     if "fresh" in probe:
@@ -39,6 +42,15 @@ def marks_in_flat(scene: Scene) -> list[Json]:
     if "feet" in probe:
         traces += _landed(scene, scene.laid(probe["feet"], probe["flat_feet"]))
     return traces
+
+
+def clutter_marks(scene: Scene, points: Floats) -> list[Json]:
+    """Crosses on those of the drawn points that the fit took for clutter."""
+    is_clutter = scene.result.inlier_weights[scene.rows] < 1 / 2
+    if is_clutter.mean() < FEWEST_MARKED:
+        return []
+    size = 6 if points.shape[1] == 2 else 7
+    return [scene.canvas.dots("clutter", points[is_clutter], size, key="taken for clutter", color=MUTED, symbol="x")]
 
 
 def marked_rows(scene: Scene) -> list[int]:
@@ -60,7 +72,7 @@ def point_marks(scene: Scene, points: Floats) -> list[Json]:
 
 def _path(scene: Scene, points: Floats) -> list[Json]:
     key = "geodesic" if "lengths" in scene.probe else "on to its mode"
-    return _outlined(scene, "path", points, 4.5, key, MARK)
+    return _outlined(scene, "path", points, 5, key, MARK)
 
 
 def _crossings(scene: Scene, path: Floats) -> list[Json]:
@@ -77,7 +89,7 @@ def _outlined(scene: Scene, role: str, points: Floats, width: float, key: str, c
 
 def _landed(scene: Scene, feet: Floats) -> list[Json]:
     outside = scene.probe["outside"]
-    size = 9 if feet.shape[1] == 2 else 5
+    size = 9 if feet.shape[1] == 2 else 14
     return [
         scene.canvas.dots("landed", feet[~outside], 7, key="fresh point", color=INK),
         scene.canvas.dots("fallen", feet[outside], size, key="fell off", color=MARK, symbol="x"),

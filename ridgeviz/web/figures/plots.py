@@ -14,6 +14,7 @@ from ridgeviz.types import Floats
 Json = dict[str, Any]
 
 INK, MUTED, GRID, PAGE = "var(--ink)", "var(--muted)", "var(--grid)", "var(--panel)"
+OWN_RIDGE = "var(--own)"
 ACCENT, MARK, SEAM = "var(--accent)", "var(--mark)", "var(--seam)"
 
 #: An opacity just under 1. Plotly draws translucent 3D traces in list order and ignores depth, so these end on top.
@@ -26,12 +27,16 @@ LONGEST_ASPECT = 3  # a curve's offsets are enlarged if its flat view has width 
 def packed(value: Any) -> Any:
     """The value with each array in plotly's binary form, which is a fifth the size of JSON's and quicker to read."""
     if isinstance(value, np.ndarray):
-        array = np.ascontiguousarray(value, {"f": "<f4", "i": "<i4"}.get(value.dtype.kind, "u1"))
+        array = np.ascontiguousarray(value, _packed_type(value.dtype))
         shape = {"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {}
         return {"dtype": array.dtype.str[1:], "bdata": base64.b64encode(array.data).decode(), **shape}
     if isinstance(value, dict):
         return {name: packed(part) for name, part in value.items()}
     return [packed(part) for part in value] if isinstance(value, list | tuple) else value
+
+
+def _packed_type(own: np.dtype[Any]) -> str:
+    return "<u2" if own == np.uint16 else {"f": "<f4", "i": "<i4"}.get(own.kind, "u1")
 
 
 def as_text(text: str) -> str:
@@ -63,6 +68,8 @@ class Canvas:
         if points.shape[1] == 3:
             size *= 0.42 if marker.get("symbol") == "diamond" else 0.62  # plotly draws 3D markers larger
         marker = {"size": size, "line": {"width": 0}, **marker}
+        if points.shape[1] == 3 and marker.get("symbol") == "x":  # plotly would take it from an emoji font, if any
+            marker["symbol"] = "cross"
         return self._trace(role, points, key, flat) | {"mode": "markers", "marker": marker}
 
     def lines(

@@ -12,8 +12,10 @@ from ridgeviz.data.dataset import Dataset
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.types import Arrays, Floats, Ints, Mask
 from ridgeviz.web import limits
+from ridgeviz.web.figures import landscape
 from ridgeviz.web.figures.colours import Colouring, colouring
 from ridgeviz.web.figures.dendrogram import Dendrogram, dendrogram
+from ridgeviz.web.figures.landscape import Landscape
 from ridgeviz.web.figures.overlay import Overlay
 from ridgeviz.web.figures.plots import Canvas
 from ridgeviz.web.figures.steady import flat_points, plane_of
@@ -43,9 +45,11 @@ class Scene:
     against: Variable | None = None  # what the flat view plots against the coordinate
     chosen: Mask | None = None  # the points that the user has singled out
     probe: Arrays = field(default_factory=dict)
+    verdict: Arrays = field(default_factory=dict)  # empty until it is known
     tasks: Collection[str] = ()  # the layers' tasks whose results are in `arrays`
     path: "Trajectory | None" = None  # the trajectory from the chosen root
     embedding: Floats | None = None  # the user's own embedding, which the ridge is drawn over
+    most_points: int = limits.DRAWN_POINTS
 
     @cached_property
     def result(self) -> Result:
@@ -53,7 +57,7 @@ class Scene:
 
     @cached_property
     def _sample(self) -> Ints:
-        return sample_rows(len(self.dataset.points), limits.DRAWN_POINTS if self.webgl else limits.DRAWN_FLAT_POINTS)
+        return sample_rows(len(self.dataset.points), self.most_points if self.webgl else limits.DRAWN_FLAT_POINTS)
 
     @cached_property
     def rows(self) -> Ints:
@@ -73,7 +77,26 @@ class Scene:
             return WorldMap.of(self.dataset.points[self._sample], self.dataset.globe)
         if self.embedding is not None:
             return Overlay.of(self.state.over or "", self.embedding, self.result.ridge, self._sample, axes)
-        return Viewpoint.of(self.dataset.points[self._sample], self.dataset.axes, axes)
+        plain = Viewpoint.of(self.dataset.points[self._sample], self.dataset.axes, axes)
+        if self.has_landscape and not self.state.above:
+            return Landscape.over(plain, self.arrays["grid_axes"], self.arrays["grid"])
+        return plain
+
+    @property
+    def has_landscape(self) -> bool:
+        """Whether the data could be seen on their density. Some layers can be read only from above."""
+        is_possible = self.webgl and "grid" in self.arrays and self.embedding is None
+        return is_possible and self.state.drawn_layers.isdisjoint(("contours", "uncertainty", "refits"))
+
+    @property
+    def side(self) -> Floats:
+        """The direction to the camera, and its up direction."""
+        return landscape.SIDE if isinstance(self.see, Landscape) else self.arrays["side"]
+
+    @property
+    def fault_place(self) -> Floats | None:
+        """Where the verdict's fault is worst."""
+        return next(iter(self.verdict.get("fault_places", ())), None)
 
     def see_data(self, rows: Ints | list[int]) -> Floats:
         return self.see.rows[rows] if isinstance(self.see, Overlay) else self.see(self.dataset.points[rows])
@@ -104,7 +127,7 @@ class Scene:
     def shape(self) -> str:
         """How the ridge is drawn: as a "curve", a "surface", or just its "points"."""
         cells = self.arrays["cells"]
-        is_3d = len(self.see.titles) == 3
+        is_3d = len(self.see.titles) == 3 and not isinstance(self.see, Landscape)
         if not len(cells):
             return "points"
         if cells.shape[1] == 2:
@@ -146,4 +169,5 @@ class Scene:
 
     @property
     def picks(self) -> list[int]:
-        return [row for row in self.state.pick if row < len(self.dataset.points)]
+        rows = self.probe["picks"].tolist() if "picks" in self.probe else self.state.pick
+        return [row for row in rows if row < len(self.dataset.points)]

@@ -7,11 +7,13 @@ from ridgeviz.ridge import forests
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import SHADES
-from ridgeviz.web.figures.plots import INK, MARK, PAGE, SEAM, Json
+from ridgeviz.web.figures.landscape import Landscape
+from ridgeviz.web.figures.plots import INK, PAGE, SEAM, Json
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.surface import crosses_cut, level_lines, parted_at_the_wrap, regions, seam_edges
 
 OPACITY = 0.8
+REGIONS_OPACITY = 0.94  # colours of two layers would blend into one that means nothing
 LIGHTING = {"ambient": 0.62, "diffuse": 0.55, "specular": 0.12, "roughness": 0.6, "fresnel": 0.05}
 GRID_CELLS = 110  # the approximate number of grid cells in the flat view
 SEAM_WIDTH = 3.0
@@ -73,8 +75,8 @@ def _straightened(scene: Scene) -> list[Json]:
 def _cut_marks(scene: Scene, points: Floats) -> list[Json]:
     if not len(points) or not np.isfinite(scene.result.periods).any():
         return []
-    size = 14 if points.shape[1] == 2 else 9
-    return [scene.canvas.dots("cut", points, size, key="cut", color=MARK, symbol="x")]
+    size = 18 if points.shape[1] == 2 else 42
+    return [scene.canvas.dots("cut", points, size, key="cut", color=SEAM, symbol="x")]
 
 
 def polylines(vertices: Floats, segments: Ints) -> tuple[Floats, Ints]:
@@ -86,7 +88,7 @@ def polylines(vertices: Floats, segments: Ints) -> tuple[Floats, Ints]:
     return np.where(order[:, None] < 0, np.nan, vertices[order]), order
 
 
-def _chained(segments: Floats, cut: Mask | None = None) -> Floats:
+def chained(segments: Floats, cut: Mask | None = None) -> Floats:
     """Join segments on a surface into long polylines, since plotly is slow to draw lines with many gaps.
 
     The ends of the segments flagged in `cut` get NaN as their flat coordinates.
@@ -120,15 +122,16 @@ def _curve(scene: Scene, both: Floats, near: Ints) -> list[Json]:
         order = np.insert(order, cuts + 1, order[cuts])
     # In 3D, colour tells overlapping parts of the curve apart. On a plane or a globe, plain ink stands out better.
     style: Json = {}
-    if scene.on_globe:
+    has_path = "path" in scene.probe
+    if scene.on_globe or has_path:  # a path runs inside the curve, and must stand out from it
         thickness = 2
-    elif width == 3:
+    elif width == 3 and not isinstance(scene.see, Landscape):
         style = scene.colours.marker(_usual_shades(scene, near)[order])
         thickness = 5
     else:
         thickness = 3
     line = scene.canvas.lines("curve", lines[:, :width], thickness, key="ridge", flat=lines[:, width:], **style)
-    return [plots.in_depth(line), *_junctions(scene, both[:, :width], both[:, width:]), *marks]
+    return [line if has_path else plots.in_depth(line), *_junctions(scene, both[:, :width], both[:, width:]), *marks]
 
 
 def _junctions(scene: Scene, points: Floats, flat: Floats | None = None) -> list[Json]:
@@ -151,13 +154,13 @@ def _surface(scene: Scene, both: Floats, distances: Floats, near: Ints) -> list[
         parted = regions(both, cells, labels[near], weights)
         known, firsts = np.unique(labels, return_index=True)
         shades = scene.colours.shades[firsts[np.searchsorted(known, parted.labels)]]
-        lines = _chained(parted.borders, cut[parted.border_parents])
+        lines = chained(parted.borders, cut[parted.border_parents])
         both, cells, cut = parted.vertices, parted.cells, cut[parted.parents]
         marks = scene.canvas.lines("borders", lines[:, :3], 2.4, key="border", flat=lines[:, 3:])
         colours = {"intensity": shades, "intensitymode": "cell"}
     else:
         levels = [level_lines(both, cells[~cut], both[:, axis], grid_step(scene)) for axis in (3, 4)]
-        lines = _chained(np.concatenate(levels))
+        lines = chained(np.concatenate(levels))
         marks = scene.canvas.lines("grid", lines[:, :3], 1.3, key="flat grid", flat=lines[:, 3:])
         shades = _usual_shades(scene, near)
         if scene.colour.kind == "cycle":
@@ -165,5 +168,6 @@ def _surface(scene: Scene, both: Floats, distances: Floats, near: Ints) -> list[
         colours = {"intensity": shades, "intensitymode": "vertex"}
     surface = plots.trace("mesh3d", "surface", both[:, :3], "ridge", both[:, 3:])
     surface["meta"]["cut"] = cut
-    style = {"opacity": OPACITY, "lighting": LIGHTING, "showscale": False, **colours, **scene.colours.scale()}
+    opacity = REGIONS_OPACITY if scene.colour.kind == "class" else OPACITY
+    style = {"opacity": opacity, "lighting": LIGHTING, "showscale": False, **colours, **scene.colours.scale()}
     return [plots.in_depth(marks), surface | dict(zip("ijk", cells.T, strict=True)) | style]

@@ -14,7 +14,7 @@ from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
 
 MATCHED_POINTS = 300
-SLIGHT_TURN = np.radians(8)  # a smaller rotation is not applied, so that the plot's axes remain u1 and u2
+SLIGHT_TURN = np.radians(8)  # a smaller rotation is not applied, so that the plot shows the coordinates themselves
 OVERHANG = 0.01  # the share of the points that may lie outside the automatic result's frame
 
 
@@ -50,11 +50,3 @@ def framed(points: Floats, frame: Floats) -> tuple[Floats, bool]:
     own = plots.ranges(points)
     both = np.column_stack([np.minimum(own[:, 0], frame[:, 0]), np.maximum(own[:, 1], frame[:, 1])])
     return np.where(outside[:, None], both, frame), bool(outside.any())
-
-
-def axis_titles(turn: Floats, *, curve: bool) -> tuple[str, str]:
-    if turn[0, 1]:
-        return "u1 and u2, turned", ""
-    first = "\N{MINUS SIGN}u1" if turn[0, 0] < 0 else "u1"
-    second = "\N{MINUS SIGN}u2" if turn[1, 1] < 0 else "u2"
-    return first, "offset across the ridge" if curve else second

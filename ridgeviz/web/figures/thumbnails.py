@@ -10,18 +10,23 @@ from PIL import Image
 from ridgeviz.types import Floats, Ints
 
 LARGEST_SIDE = 96  # pixels
+TINT_STEP = 8  # a tinted picture has one colour for this many greys, which makes its file a third the size
 
 
-def png(image: NDArray[np.uint8]) -> bytes:
+def png(image: NDArray[np.uint8], tint: NDArray[np.uint8] | None = None) -> bytes:
+    """`tint` (256, 3) gives each grey a colour."""
     picture = Image.fromarray(image)
     content = io.BytesIO()
     picture.thumbnail((LARGEST_SIDE, LARGEST_SIDE))
+    if tint is not None:
+        picture = picture.point(lambda grey: grey // TINT_STEP)
+        picture.putpalette(tint[::TINT_STEP].tobytes())
     picture.save(content, "png")
     return content.getvalue()
 
 
-def thumbnail(image: NDArray[np.uint8]) -> str:
-    return "data:image/png;base64," + base64.b64encode(png(image)).decode()
+def thumbnail(image: NDArray[np.uint8], tint: NDArray[np.uint8] | None = None) -> str:
+    return "data:image/png;base64," + base64.b64encode(png(image, tint)).decode()
 
 
 def spread(points: Floats) -> Ints:

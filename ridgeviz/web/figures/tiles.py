@@ -16,17 +16,13 @@ from ridgeviz.web.widgets import attributes
 THUMBNAILS_ACROSS = 7
 
 
-def tile(points: Floats, bounds: Floats | None = None, *, dust: Floats | None = None, equal: bool = True) -> Tile:
-    """A plot of the points within `bounds`, by default their own ranges. The points in `dust` go beneath, in grey."""
+def tile(points: Floats, bounds: Floats | None = None, *, equal: bool = True) -> Tile:
+    """A plot of the points within `bounds`, by default their own ranges."""
     points = plane_of(points)
     bounds = plots.ranges(points) if bounds is None else bounds
     sides = np.ptp(bounds, axis=1)
     scale = np.full(2, sides.max()) if equal else sides * [1, 1.6]
-
-    def fitted(values: Floats) -> list[Floats]:
-        return list(((values - bounds.mean(axis=1)) / scale).T)
-
-    return Tile(points=fitted(points), dust=None if dust is None else fitted(dust), extent=(sides / scale).tolist())
+    return Tile(points=list(((points - bounds.mean(axis=1)) / scale).T), extent=(sides / scale).tolist())
 
 
 def with_thumbnails(made: Tile, images: NDArray[np.uint8]) -> Tile:
@@ -49,4 +45,6 @@ def samples(rows: Ints, kept: Mask, variable: Variable, images: str | None) -> S
     plain = variable.kind not in ("class", "time")
     texts = None if plain else [variable.text(value)[:80] for value in values.tolist()]
     lines = np.flatnonzero(kept)[rows] + 1
-    return Samples(rows=rows, lines=lines, title=variable.title, values=values, texts=texts, images=images)
+    return Samples(
+        rows=rows, lines=lines, title=variable.title, values=values, texts=texts, images=images, picks=[], widths=None
+    )

@@ -73,11 +73,6 @@ def screen_axes(side: Floats) -> Floats:
     return np.column_stack([right, np.cross(side[0], right)])
 
 
-def shadow_axes(side: Floats) -> Floats:
-    """`screen_axes` for a 2D projection. A rolled sheet is seen exactly along its axis, or its layers would overlap."""
-    return screen_axes(side[::-1] * [[1], [-1]] if side[0] @ side[1] > np.sqrt(0.5) else side)
-
-
 def _snapped(direction: Floats) -> Floats:
     nearest = np.abs(direction).argmax()
     return np.eye(3)[nearest] if abs(direction[nearest]) > UPRIGHT else direction * np.sign(direction[nearest])

@@ -12,10 +12,11 @@ from ridgeviz.types import Arrays, Progress, silent
 from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.messages import Job
 from ridgeviz.web.state import DATA, FIT, READING, RIDGE, State, read_state
-from ridgeviz.web.tasks import columns, compare, datasets, explore, lineages, sweep, uncertainty
+from ridgeviz.web.tasks import basins, columns, compare, datasets, explore, geodesics, lineages, sweep, uncertainty
 from ridgeviz.web.tasks.workbench import Workbench
 
 _ANY_REFERENCE = tuple(name for name in FIT if name != "ref")
+_AUTOMATIC = tuple(name for name in _ANY_REFERENCE if name != "h")  # for a task that is the same at every bandwidth
 #: Each task, and the fields of the state that its result depends on.
 TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] = {
     "preview": (datasets.preview, ("dataset", *READING, "metadata")),
@@ -28,6 +29,9 @@ TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] =
     "verdict": (explore.verdict, FIT),
     "layers": (explore.layers, FIT),
     "probe": (explore.probe, (*FIT, "pick", "drop")),
+    "pair": (geodesics.telling_pair, _AUTOMATIC),
+    "geodesic": (geodesics.geodesic, (*FIT, "drop")),
+    "modes": (basins.mode_tree, _AUTOMATIC),
     "distances": (lineages.distances, (*FIT, "root", "start")),
     "support": (lineages.support, (*_ANY_REFERENCE, "root", "start")),
     "uncertainty": (uncertainty.uncertainty, _ANY_REFERENCE),

@@ -15,10 +15,18 @@ from ridgeviz.compare.truth import true_distance, unwrapping_error
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError
-from ridgeviz.estimators.inspection import fault_arrays, lines_across_seams, passes_checks, shape_arrays
+from ridgeviz.estimators.inspection import (
+    fault_arrays,
+    lines_across_seams,
+    passes_checks,
+    shape_arrays,
+    uncorrected_ridge,
+)
 from ridgeviz.geometry import norms, path_length
 from ridgeviz.types import Arrays, Floats
 from ridgeviz.web import limits
+from ridgeviz.web.figures.landscape import grid_axes
+from ridgeviz.web.figures.scene import sample_rows
 from ridgeviz.web.layers import layer_arrays
 from ridgeviz.web.messages import CHECKING
 from ridgeviz.web.state import State
@@ -74,11 +82,23 @@ def _fitted(state: State, bench: Workbench) -> tuple[RidgeUnwrapper, Dataset, Ar
     scan = bench.need("scan", replace(state, dim=ridge_dimension(settings), sampled=False))
     extras = {"auto": scan["auto"], "knn": scan["knn"], "error": unwrapping_error(dataset, result)}
     arrays = result.to_arrays() | {name: np.array(x) for name, x in extras.items()} | shape_arrays(model, result.modes)
+    arrays |= _density_grid(model, dataset.points)
+    if settings.debias:
+        arrays["uncorrected"] = uncorrected_ridge(model, sample_rows(len(dataset.points), limits.DRAWN_FLAT_POINTS))
     if not np.array_equal(fresh.embedding, result.embedding):  # an earlier release saved other coordinates
         arrays = {name: array for name, array in arrays.items() if not name.startswith("opened_")}
         arrays["as_saved"] = np.array(True)
         arrays["flat_vertices"] = result.embedding[Neighbours(result.ridge).nearest(arrays["vertices"])[1]]
     return model, dataset, arrays | framing(state, bench, dataset, arrays, partial(passes_checks, model))
+
+
+def _density_grid(model: RidgeUnwrapper, points: Floats) -> Arrays:
+    """For data in a plane, the density on a grid, scaled to a greatest value of 1."""
+    if points.shape[1] != 2:
+        return {}
+    axes = grid_axes(points)
+    log_density = model.ridge_.score_samples(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2))
+    return {"grid_axes": axes, "grid": np.exp(log_density - log_density.max()).reshape(axes.shape[1], -1)}
 
 
 def _saved_result(state: State, bench: Workbench, settings: Settings) -> Result | None:

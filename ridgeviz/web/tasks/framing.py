@@ -25,8 +25,9 @@ def framing(state: State, bench: Workbench, dataset: Dataset, arrays: Arrays, is
     """How to view the result in `arrays`. The automatic result is the one at the automatic bandwidth.
 
     `turn` is the matrix that aligns the flat view with the automatic result's, and `frame` holds the automatic result's
-    axis ranges. `side` holds the camera's directions, `origin` is the default root, and `forks` says whether to draw a
-    curve as a tree. `is_sound` is called only if this result forks and the automatic one does not.
+    axis ranges. `side` holds the camera's directions, `origin` is the default root, `kernel_place` is where the kernel
+    is drawn, and `forks` says whether to draw a curve as a tree. `is_sound` is called only if this result forks and the
+    automatic one does not.
     """
     result = Result.from_arrays(arrays)
     automatic = replace(state, h="auto", ref=None, sampled=False)
@@ -35,7 +36,7 @@ def framing(state: State, bench: Workbench, dataset: Dataset, arrays: Arrays, is
             seen = bench.need("unwrap", automatic)
             reference = flat_points(Result.from_arrays(seen))[bench.need("dataset", state).get("rows", slice(None))]
             turn = matching_turn(flat_points(result), reference, curve=result.embedding.shape[1] == 1)
-            shared = {name: seen[name] for name in ("frame", "side", "origin")}
+            shared = {name: seen[name] for name in ("frame", "side", "origin", "kernel_place")}
             return shared | {"turn": turn, "forks": np.array(seen["forks"] or (_forks(result) and is_sound()))}
     return own_framing(dataset, result, arrays)
 
@@ -60,4 +61,9 @@ def own_framing(dataset: Dataset, result: Result, arrays: Arrays) -> Arrays:
     else:
         origin = result.ridge[result.embedding[:, 0].argmin()]
     frame = plots.ranges(flat_points(result)[rows], 0.05)
-    return {"turn": np.eye(2), "frame": frame, "side": side, "origin": origin, "forks": np.array(forks)}
+    # The kernel is drawn half-way along the first coordinate, on the camera's side but not at the rim.
+    along = result.embedding[rows, 0]
+    middle = rows[np.argsort(np.abs(along - np.median(along)))[: len(rows) // 20 + 1]]
+    nearest = np.argsort(see(result.ridge[middle]) @ side[0])[2 * len(middle) // 3] if len(see.titles) == 3 else 0
+    seen = {"turn": np.eye(2), "frame": frame, "side": side, "origin": origin, "forks": np.array(forks)}
+    return seen | {"kernel_place": result.ridge[middle[nearest]]}

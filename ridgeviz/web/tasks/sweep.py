@@ -5,13 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ridgeviz import analysis
-from ridgeviz.arrays import evenly
-from ridgeviz.compare.truth import ridge_error, unwrapping_error
+from ridgeviz.compare.truth import ridge_error
 from ridgeviz.types import Arrays
-from ridgeviz.web import limits
-from ridgeviz.web.figures.steady import flat_points
 from ridgeviz.web.state import State
-from ridgeviz.web.tasks.framing import framing
 from ridgeviz.web.tasks.workbench import Workbench, settings_of
 
 
@@ -25,25 +21,19 @@ def scan(state: State, bench: Workbench) -> Arrays:
 
 
 def rung(state: State, bench: Workbench) -> Arrays:
-    """One bandwidth's counts and errors, and a sample of its result to draw."""
+    """One bandwidth's counts and errors. Its result and its verdict are stored too, for its picture."""
     dataset = bench.dataset(state)
-    settings = settings_of(state, dataset)
-    result = analysis.analyse(dataset.points, settings, progress=bench.progress, cache=bench.cache)
-    ridges = {settings.debias: result.ridge}
-    if dataset.clean is not None:
-        ridges[not settings.debias] = bench.fit(dataset, replace(settings, debias=not settings.debias)).ridge_.points_
-    rows = evenly(len(dataset.points), limits.DRAWN_FLAT_POINTS)
-    seen = framing(state, bench, dataset, result.to_arrays(), lambda: result.sound)
+    bench.need("verdict", state)
+    arrays = bench.need("unwrap", state)
+    ridges = dict.fromkeys((True, False), arrays["ridge"])
+    if dataset.clean is not None:  # without a true shape there is nothing to measure
+        other = settings_of(replace(state, debias=not state.debias), dataset)
+        ridges[other.debias] = bench.fit(dataset, other).ridge_.points_
     values = {
-        "ridge": result.ridge[rows],
-        "flat": flat_points(result)[rows] @ seen["turn"],
-        "frame": seen["frame"],
-        "side": seen["side"],
-        "sound": result.sound,
-        "modes": len(result.modes),
-        "pieces": len(result.periods),
-        "error": unwrapping_error(dataset, result),
-        "corrected": ridge_error(dataset, ridges.get(True, result.ridge)),
-        "uncorrected": ridge_error(dataset, ridges.get(False, result.ridge)),
+        "modes": len(arrays["modes"]),
+        "pieces": len(arrays["periods"]),
+        "error": arrays["error"],
+        "corrected": ridge_error(dataset, ridges[True]),
+        "uncorrected": ridge_error(dataset, ridges[False]),
     }
     return {name: np.asarray(value) for name, value in values.items()}

@@ -23,7 +23,7 @@ from ridgeviz.ridge.bootstrap import WHAT_IT_COVERS
 from ridgeviz.ridge.trajectory import Trajectory
 from ridgeviz.saved import analysis_bytes
 from ridgeviz.types import Floats
-from ridgeviz.web import captions, controls, limits, selection, snippets
+from ridgeviz.web import captions, controls, limits, selection, showings, snippets
 from ridgeviz.web.captions import facts
 from ridgeviz.web.drawing import Download, Picture, Results, View, images_address, unwrapping_task
 from ridgeviz.web.figures.flat import flat_figure, is_long
@@ -33,10 +33,10 @@ from ridgeviz.web.figures.thumbnails import nearest, thumbnail
 from ridgeviz.web.figures.tiles import paints, samples
 from ridgeviz.web.figures.uncertainty import support_summary
 from ridgeviz.web.figures.world import WORLD_MAP
-from ridgeviz.web.layers import LAYERS
+from ridgeviz.web.layers import LAYERS, shown_layers
 from ridgeviz.web.messages import Sketching
 from ridgeviz.web.ranked_columns import contrasts
-from ridgeviz.web.scenes import scene_of
+from ridgeviz.web.scenes import probe_of, scene_of
 from ridgeviz.web.state import FIT, State
 from ridgeviz.web.tasks import Request
 from ridgeviz.web.tasks.datasets import own_embeddings, upload_content
@@ -49,9 +49,10 @@ from ridgeviz.web.widgets import attributes, panel, setter
 
 STRIP = 14  # the number of images in a strip
 SKETCH_STRIDE = 3  # previews (sketches) are fetched for bandwidths this many slider stops apart
-HINT = "Click a point for its path, or two for their geodesic. Lasso in the flat view."
+HINT = "Point at the data to see the kernel there, or click for a path. Lasso in the flat view."
 MODE_HINT = "Click a diamond to make it the reference."
-PAPER_LAYERS = ("modes", "charts", "flow")
+ENDS_HINT = "Drag an end, or click where it should go."
+CLEARED = ("pick", "drop", "ref", "root", "start", "rank", *selection.FIELDS)
 ROOT_HINT = "Click a point to make it the root."
 
 
@@ -59,17 +60,24 @@ def layout() -> list[Any]:
     tools = [
         html.Button("Play", id="play"),
         html.Div(id="scrubber", title="Move the points from the cloud to the flat"),
-        html.Button("The paper's layers", id="paper-layers", title="Modes, their charts, and the flow towards them"),
+        *(
+            html.Button(
+                f"Move {name}", id=f"end-{end}", title="Then press the arrow keys", **attributes(data_end=str(end))
+            )
+            for end, name in enumerate(("start", "end"))
+        ),
         setter(
             "Clear",
-            dict.fromkeys(("pick", "drop", "ref", "root", "start", "rank", *selection.FIELDS)),
+            dict.fromkeys(CLEARED),
             id="clear",
             title="Remove the picks, the root and the lasso",
         ),
         setter("Reset view", dict.fromkeys(("camera", "pan", "zoom", "t")), id="reset-view"),
     ]
+    above = setter("From above", {"above": 1}, id="from-above", hidden=True)
     return [
-        html.Div([panel("space", "Data and ridge"), panel("flat", "Unwrapped")], id="pair", className="pair"),
+        showings.buttons("explore"),
+        html.Div([panel("space", "Data and ridge", above), panel("flat", "Unwrapped")], id="pair", className="pair"),
         html.Div(id="strips"),
         html.Div([html.Div(tools, className="tools"), html.P(id="probe-line", role="status")], id="toolbar"),
         html.Div(id="lineages"),
@@ -78,6 +86,7 @@ def layout() -> list[Any]:
 
 def draw(state: State, results: Results, picture: Picture) -> None:
     picture.task = unwrapping_task(state)
+    showings.press("explore", state, picture)
     try:
         scene, plane = scene_of(state, results)
     except InputError:
@@ -85,9 +94,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
             controls.show_dataset(state, results.dataset(state), picture)
             controls.show_root(state, results.dataset(state), picture)
         raise
-    probe = results.find("probe", state) if state.pick or state.drop else None
-    if isinstance(probe, dict):
-        scene = replace(scene, probe=probe)
+    probe = probe_of(state, results)
     dataset, result, arrays = scene.dataset, scene.result, scene.arrays
 
     controls.show_dataset(state, dataset, picture)
@@ -109,15 +116,15 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.figures = {"space": space, "flat": flat}
     picture.paints = paints(scene.colours, None if scene.chosen is None else scene.chosen[scene.rows])
     picture.samples = samples(scene.rows, dataset.kept, scene.colour, images_address(state, dataset))
+    picture.samples["picks"] = scene.picks
+    if scene.is_to_scale and len(dataset.axes) <= len(scene.see.titles):
+        picture.samples["widths"] = result.local_bandwidths[scene.rows]
     picture.sketching = _sketching(scene)
     title = dataset.name if state.is_file else BUILTINS[state.dataset].title
     notes = (title, sample_note(len(scene.rows), len(dataset.points)), scene.see.note)
-    classes = "pair"
-    if len(scene.see.titles) == 3:
-        classes += " deep"
-    if is_long(scene):
-        classes += " long"
-    picture.set("pair", className=classes)
+    picture.set("pair", className=f"pair {_arrangement(scene)}")
+    picture.set("explore-says", children=showings.sentence(scene))
+    _show_tools(scene, picture)
     picture.set("space-note", children=" · ".join(filter(None, notes)))
     picture.set("space-key", children=captions.key(space))
     method = f"method {state.method}" if state.more or state.method != "global" else ""
@@ -126,7 +133,6 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     known = captions.telling_facts(captions.result_facts(result, float(arrays["error"]), dataset.globe), state, result)
     more = setter("less" if state.more else "more", {"more": None if state.more else 1}, id="more-facts")
     picture.set("facts", children=[*facts(known), more])
-    picture.set("paper-layers", **_paper_toggle(state))
     picture.set("legend", children=captions.legend(scene.colours, state))
     remarks = [*_missing_rows(scene), *_slow_layers(scene, results)]
     if state.start is not None and result.tangents.shape[2] > 1:
@@ -141,11 +147,27 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.drawn = True
 
 
-def _paper_toggle(state: State) -> dict[str, Any]:
-    is_on = set(PAPER_LAYERS) <= set(state.layers)
-    others = [name for name in state.layers if name not in PAPER_LAYERS]
-    changes = {"layers": others if is_on else [*others, *PAPER_LAYERS]}
-    return attributes(data_set=json.dumps(changes), aria_pressed=str(is_on).lower())
+def _arrangement(scene: Scene) -> str:
+    """The CSS class that shares the room between the two panels."""
+    if scene.state.show == "unwrapped":
+        return "unwrapped"
+    if "images" in shown_layers(scene):
+        return "pictured"
+    if is_long(scene):
+        return "long"
+    return "deep" if len(scene.see.titles) == 3 else ""
+
+
+def _show_tools(scene: Scene, picture: Picture) -> None:
+    """Each button is there only while it would do something."""
+    state = scene.state
+    toggle = attributes(
+        data_set=json.dumps({"above": None if state.above else 1}), aria_pressed=str(state.above).lower()
+    )
+    picture.set("from-above", hidden=not scene.has_landscape, **toggle)
+    picture.set("clear", hidden=state.query(CLEARED) == State().query())
+    for end in range(2):
+        picture.set(f"end-{end}", hidden=state.show != "geodesic" or len(state.pick) == 1)
 
 
 def _sketching(scene: Scene) -> Sketching:
@@ -154,10 +176,14 @@ def _sketching(scene: Scene) -> Sketching:
     state = replace(scene.state, h="auto", ref=None, sampled=len(scene.dataset.points) > limits.SKETCHED_POINTS)
     slow: dict[str, Any] = {name: None for name in ("colour", "against") if getattr(state, name) == "uncertainty"}
     state = replace(state, layers=tuple(name for name in state.layers if not LAYERS[name].task), **slow)
+    if state.sampled or len(state.pick) < 2:  # a sample has other rows
+        state = replace(state, pick=())
     return Sketching(
-        query=state.query((*FIT, "colour", "against", "root", "start", "over", "layers")),
+        query=state.query((*FIT, "show", "above", "pick", "colour", "against", "root", "start", "over", "layers")),
         bandwidths=[float(f"{10 ** (stop * controls.SLIDER_STEP):.3g}") for stop in stops],
         current=scene.result.bandwidth,
+        sound=bool(scene.verdict["sound"]) if scene.verdict else None,
+        track=controls.track_ends(float(scene.arrays["auto"]), scene.result.bandwidth),
         seconds=limits.SKETCH_SECONDS,
     )
 
@@ -197,6 +223,8 @@ def _probe_line(scene: Scene) -> list[Any]:
         parts.append(html.Span(str(probe["no_path"])))
     if "outside" in probe:
         parts += facts({"fresh points landed": str((~probe["outside"]).sum()), "fell off": str(probe["outside"].sum())})
+    if scene.state.show == "geodesic" and len(scene.picks) == 2:
+        parts.append(html.Span(ENDS_HINT, className="hint"))
     if parts:
         return parts
     if scene.state.colour in ("distance", "pseudotime"):
@@ -205,10 +233,10 @@ def _probe_line(scene: Scene) -> list[Any]:
 
 
 def _strips(scene: Scene) -> list[html.Div]:
-    """The images along the chosen geodesic, or else along each of the first two axes, through the median point."""
+    """The images along the chosen geodesic, or in Unwrapped along each of the first two axes."""
     images = scene.dataset.images
     embedding = scene.result.embedding
-    if images is None:
+    if images is None or not ("lengths" in scene.probe or scene.state.show == "unwrapped"):
         return []
     if "lengths" in scene.probe:
         path = scene.probe["path"]

@@ -26,22 +26,24 @@ def layout() -> list[Any]:
 
 def layout_with(*control: Any) -> list[Any]:
     knob = labelled("knob", "", "Drag it, or press Page Down.", *control)
+    back = html.Button("← Back", id="lesson-back", title="Or press Page Up", **attributes(data_step="-1"))
+    forward = html.Button("Next →", id="lesson-next", title="Or press Page Down", **attributes(data_step="1"))
     text = [
         html.H2(id="lesson-title"),
         html.Div(id="lesson-text"),
         knob,
         html.P(id="lesson-says", role="status"),
-        html.A("Open this scene in Explore", id="lesson-link"),
-        html.Nav(id="lesson-steps", **attributes(aria_label="Lessons")),
+        html.Div([back, forward, html.A("Open this scene in Explore", id="lesson-link")], id="lesson-foot"),
     ]
     figures = html.Div([panel(name) for name in PANELS], id="lesson-figures")
-    return [html.Div([html.Article(text), figures], className="lesson")]
+    names = html.Nav(id="lesson-steps", **attributes(aria_label="Lessons"))
+    return [names, html.Div([html.Article(text), figures], className="lesson")]
 
 
 def shown(state: State) -> State:
     lesson = LESSONS[state.lesson - 1]
     knob = lesson.start if state.knob is None else min(state.knob, len(lesson.stops) - 1)
-    return replace(lesson.state, knob=knob, **lesson.stops[knob].changes)
+    return replace(lesson.state, above=True, knob=knob, **lesson.stops[knob].changes)
 
 
 def draw(state: State, results: Results, picture: Picture) -> None:
@@ -54,9 +56,11 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.set("label-knob", children=lesson.control)
     marks = {knob: stop.label for knob, stop in enumerate(lesson.stops)}
     picture.set(field_id("knob"), max=len(marks) - 1, marks=marks, value=inner.knob)
-    picture.set("lesson-steps", children=_steps(state.lesson))
+    picture.set("lesson-steps", children=_names(state.lesson))
+    picture.set("lesson-back", disabled=(state.lesson, inner.knob) == (1, 0))
+    picture.set("lesson-next", disabled=(state.lesson, inner.knob) == (len(LESSONS), len(marks) - 1))
 
-    scene = scene_of(inner, results)[0]
+    scene = replace(scene_of(inner, results)[0], verdict={})  # a lesson points at what it is about by itself
     panels = [make_panel(scene, results) for make_panel in lesson.figures]
     drawn = [made for made in panels if made is not None]
     for name, (title, note, figure) in zip(PANELS, drawn, strict=False):
@@ -78,16 +82,16 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     picture.drawn = True
 
 
-def _steps(current: int) -> list[html.Button]:
-    def step(label: str, number: int, title: str, **more: Any) -> html.Button:
-        return setter(label, {"lesson": number}, disabled=not 1 <= number <= len(LESSONS), title=title, **more)
-
-    numbers = [
-        step(str(number), number, lesson.title, **attributes(aria_pressed=str(number == current).lower()))
+def _names(current: int) -> list[html.Button]:
+    return [
+        setter(
+            [html.Small(f"{number} "), lesson.name],
+            {"lesson": number},
+            title=lesson.title,
+            **attributes(aria_pressed=str(number == current).lower()),
+        )
         for number, lesson in enumerate(LESSONS, 1)
     ]
-    back = step("←", current - 1, "Previous lesson", id="lesson-back")
-    return [back, *numbers, step("→", current + 1, "Next lesson", id="lesson-next")]
 
 
 VIEW = View("learn", "/learn", "Learn", layout, draw, explore.DOWNLOADS, shown)

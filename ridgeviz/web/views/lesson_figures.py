@@ -9,6 +9,7 @@ import numpy as np
 from ridgeviz.compare.run import Outcome
 from ridgeviz.compare.scores import align
 from ridgeviz.compare.truth import shape_of
+from ridgeviz.data.shapes import circle
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError
 from ridgeviz.geometry import joined, norms, path_length, unit_vectors
@@ -17,16 +18,21 @@ from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.charts import parallel_transport
 from ridgeviz.web.drawing import Results
 from ridgeviz.web.figures import plots
-from ridgeviz.web.figures.flat import flat_figure, flat_plane
+from ridgeviz.web.figures.flat import SHEET_TITLES, flat_figure, flat_plane
+from ridgeviz.web.figures.landscape import SIDE, Landscape, grid_axes
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, PAGE, Json
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.shape import polylines
 from ridgeviz.web.figures.space import space_figure
-from ridgeviz.web.layers import GRID, chart_outlines, contour_trace
+from ridgeviz.web.figures.viewpoint import Viewpoint
+from ridgeviz.web.layers import chart_outlines, contour_trace
 
 HILLS = (1, 10)  # the number of kernels summed at the first two stops of lesson 1; later stops sum all of them
-RELIEF = 0.28  # the landscape's height / its width
-LANDSCAPE_SIDE = np.array([[0.2, -0.66, 0.72], [0, 0, 1]])
+WALKERS = 90  # the points that are drawn while they walk uphill
+TRAIL_POINTS = 6
+CLOSE_UP_AT = 55  # percent of the way along the spiral
+CLOSE_UP = np.array([[5.0], [2.6]])  # half the close-up's width and height, in standard deviations of the noise
+VEIL = 0.25  # the opacity of a surface that must not hide the points
 CHART_ELEVATION = 0.9  # the camera's height / its distance, at which both the chart and the roll's spiral are visible
 CARRYING_STOPS = 3  # the chart of lesson 5 reaches the reference mode at this stop
 SHORT_CUT = 5  # a link is a short cut if the true distance between its ends > this * max(its length, bandwidth)
@@ -53,63 +59,87 @@ def flat(scene: Scene, results: Results) -> Panel:
     return Panel("Unwrapped by the ridge", note, flat_figure(scene, plane))
 
 
-def _without_axes(figure: Json) -> Json:
-    if "scene" in figure["layout"]:
-        for name in "xyz":
-            figure["layout"]["scene"][f"{name}axis"]["visible"] = False
-    return figure
+def flat_like_the_data(scene: Scene, results: Results) -> Panel:
+    return flat(_left_to_right(scene), results)
 
 
-class _Hills:
-    """The sum of the kernels on the first few points, scaled to a height of 1."""
+def through_the_surface(scene: Scene, results: Results) -> Panel:
+    """The points in full, and the surface as a veil over them. Where it is wrong, the points are what tells."""
+    panel = space(scene, results)
+    for made in panel.figure["data"]:
+        if made["name"] == "surface":
+            made["opacity"] = VEIL
+        if made["name"] == "data":
+            made["marker"] |= {"opacity": 0.9, "size": 1.2 * made["marker"]["size"]}
+    panel.figure["data"] = [made for made in panel.figure["data"] if made["name"] != "grid"]
+    return panel
 
-    def __init__(self, scene: Scene):
-        knob = scene.state.knob or 0
-        points = scene.dataset.points
-        self.count = HILLS[knob] if knob < len(HILLS) else len(points)
-        self._centres = points[: self.count]
-        self._width = scene.result.bandwidth
-        self.bounds = plots.ranges(points, 0.14)
-        self.axes = np.linspace(self.bounds[:, 0], self.bounds[:, 1], GRID).T
-        grid = self._along(self.axes[1], 1) @ self._along(self.axes[0], 0).T
-        self._peak = grid.max()
-        self.grid = grid / self._peak
 
-    def _along(self, places: Floats, axis: int) -> Floats:
-        return np.exp(-(((places[:, None] - self._centres[:, axis]) / self._width) ** 2) / 2)
+def close_up(scene: Scene, results: Results) -> Panel:
+    """A few times the noise around one place on the true curve, with each point's way to the ridge."""
+    shape = shape_of(scene.dataset)
+    assert shape is not None
+    outline = shape.outline()
+    bounds = outline[CLOSE_UP_AT * len(outline) // 100, :, None] + (scene.state.noise or 0) * CLOSE_UP * [-1, 1]
+    data, ridge = scene.dataset.points, scene.result.ridge
+    traces = [
+        scene.canvas.lines("drops", joined(np.stack([data, ridge], axis=1)), 1, color="var(--line)"),
+        scene.canvas.dots("data", data, 5, color="var(--edge)"),
+        scene.canvas.lines("truth", outline, 2, color=MARK, dash="dot"),
+        scene.canvas.dots("ridge", ridge, 7, color=INK),
+    ]
+    return Panel(
+        "Close up", "black: the points on the ridge", plots.plane(traces, scene.see.titles, bounds, dragmode="pan")
+    )
 
-    def heights(self, points: Floats) -> Floats:
-        return np.sum(self._along(points[:, 0], 0) * self._along(points[:, 1], 1), axis=1) / self._peak
+
+def _hills(scene: Scene) -> tuple[Landscape, int]:
+    """The sum of the kernels on the first few points, and how many points are drawn on it."""
+    knob = scene.state.knob or 0
+    points = scene.dataset.points
+    count = HILLS[knob] if knob < len(HILLS) else len(points)
+    axes = grid_axes(points)
+    across, up = (
+        np.exp(-(((axes[at, :, None] - points[:count, at]) / scene.result.bandwidth) ** 2) / 2) for at in (0, 1)
+    )
+    heights = up @ across.T
+    assert isinstance(scene.see, Viewpoint)
+    return Landscape.over(scene.see, axes, heights / heights.max()), WALKERS if 0 < scene.state.t < 1 else count
 
 
 def _walkers(scene: Scene, count: int, lift: Callable[[Floats], Floats]) -> list[Json]:
-    """Traces of the points at their start and on the ridge, and of the ridge itself, which shows once they move."""
+    """Traces of the points at their start and on the ridge, of their trails, and of the ridge itself."""
     canvas = scene.canvas
-    size = 3.5 if count > HILLS[-1] else 11
+    size = 11 if count <= HILLS[-1] else 8 if count <= WALKERS else 3.5
     crest = polylines(scene.arrays["vertices"], scene.arrays["cells"])[0]
+    # Those that walk are the ones farthest from the crest, whose trails can be seen.
+    away = norms(scene.dataset.points - scene.result.ridge)
+    rows = np.argsort(-away)[:count] if count == WALKERS else np.arange(count)
+    starts, ends = scene.dataset.points[rows], scene.result.ridge[rows]
+    trails = joined(np.linspace(starts, ends, TRAIL_POINTS, axis=1))
     return [
-        canvas.dots("data", lift(scene.dataset.points[:count]), size) | {"visible": False},
-        canvas.lines("curve", lift(crest), 9, key="crest, or ridge", color=MARK) | {"visible": scene.state.t > 0},
-        canvas.dots("ridge", lift(scene.result.ridge[:count]), size, key="point", color=INK),
+        canvas.dots("data", lift(starts), size) | {"visible": False},
+        *([canvas.lines("trails", lift(trails), 2.5, key="trail", color=ACCENT)] if count == WALKERS else []),
+        canvas.lines("curve", lift(crest), 7, key="crest, or ridge", color=MARK) | {"visible": scene.state.t > 0},
+        canvas.dots("ridge", lift(ends), size, key="point", color=INK),
     ]
 
 
 def landscape(scene: Scene, results: Results) -> Panel | None:
     if not scene.webgl:
         return None
-    hills = _Hills(scene)
-    height = RELIEF * np.ptp(hills.bounds[0])
-    ground = {"type": "surface", "name": "density", "x": hills.axes[0], "y": hills.axes[1], "z": height * hills.grid}
-    ground |= {"colorscale": [[0, "var(--tint)"], [1, ACCENT]], "showscale": False, "hoverinfo": "skip", "meta": {}}
-    marks = _walkers(scene, hills.count, lambda x: np.column_stack([x, height * (hills.heights(x) + 0.03)]))
-    figure = plots.space([ground, *marks], ("", "", ""), np.vstack([hills.bounds, [0, 1.1 * height]]), LANDSCAPE_SIDE)
-    return Panel("The density as a landscape", "scaled to its highest peak", _without_axes(figure))
+    hills, count = _hills(scene)
+    traces = [hills.ground(), *_walkers(scene, count, hills)]
+    figure = plots.space(traces, hills.titles, hills.bounds, SIDE, labelled=False)
+    figure["layout"]["scene"]["inSight"] = scene.dataset.points[::10].T.tolist()
+    return Panel("The density as a landscape", "scaled to its highest peak", figure)
 
 
 def hill_map(scene: Scene, results: Results) -> Panel:
-    hills = _Hills(scene)
-    traces = [contour_trace(hills.axes, hills.grid), *_walkers(scene, hills.count, lambda points: points)]
-    return Panel("From above", "", plots.plane(traces, scene.see.titles, hills.bounds, dragmode="pan"))
+    hills, count = _hills(scene)
+    traces = [contour_trace(hills.axes, hills.heights), *_walkers(scene, count, lambda points: points)]
+    bounds = plots.ranges(scene.dataset.points, 0.1)
+    return Panel("From above", "", plots.plane(traces, scene.see.titles, bounds, dragmode="pan"))
 
 
 def two_legs(scene: Scene) -> tuple[Ints, Ints]:
@@ -148,18 +178,28 @@ def _under_modes(traces: list[Json], marks: list[Json]) -> list[Json]:
 
 
 def _left_to_right(scene: Scene) -> Scene:
-    """The scene with its flat view in the curve's left-right direction, so that straightening hardly rotates it."""
-    along = scene.result.embedding[:, 0]
-    sign = np.sign(along @ (scene.result.ridge[:, 0] - scene.result.ridge[:, 0].mean()))
-    frame = np.sort(scene.arrays["frame"] * [[sign * scene.arrays["turn"][0, 0]], [1]], axis=1)
-    return replace(scene, arrays=scene.arrays | {"turn": np.diag([sign, 1]), "frame": frame})
+    """A plane curve's scene, with a flat view that is the data pulled straight: not mirrored, and turned little."""
+    result = scene.result
+    along = result.embedding[:, 0]
+    across = np.sign(along @ (result.ridge[:, 0] - result.ridge[:, 0].mean()))
+    order = np.argsort(across * along)
+    ahead, aside = np.gradient(result.ridge[order], axis=0), (scene.dataset.points - result.ridge)[order]
+    to_the_left = unit_vectors(ahead)[:, 0] * aside[:, 1] - unit_vectors(ahead)[:, 1] * aside[:, 0]
+    signs = np.array([across, np.sign(to_the_left @ result.offsets[order, 0]) or 1])
+    frame = np.sort(scene.arrays["frame"] * (signs * np.diag(scene.arrays["turn"]))[:, None], axis=1)
+    return replace(scene, arrays=scene.arrays | {"turn": np.diag(signs), "frame": frame})
 
 
 def walked(scene: Scene, results: Results) -> Panel:
     scene = _left_to_right(scene)
     first, second = (path_length(scene.result.ridge[rows]) for rows in two_legs(scene))
     figure = _with_legs(scene, space_figure(scene), scene.see(scene.result.ridge), unrolls=True)
-    return Panel("One point's walk", f"{first:.1f} to its mode, and {second:.1f} on to the reference", figure)
+    # The axes hold the curve at every stage and never move, so that its length can be seen to stay.
+    stages = np.array([*figure["unrolling"]["bounds"], plots.ranges(scene.dataset.points)])
+    bounds = np.column_stack([stages[:, :, 0].min(axis=0), stages[:, :, 1].max(axis=0)])
+    figure["unrolling"]["bounds"] = [bounds.tolist()] * len(figure["unrolling"]["bounds"])
+    note = f"{first:.1f} to its mode, and {second:.1f} on to the reference"
+    return _in_ranges(Panel("One point's walk", note, figure), bounds)
 
 
 def measured(scene: Scene, results: Results) -> Panel:
@@ -169,6 +209,14 @@ def measured(scene: Scene, results: Results) -> Panel:
     laid = scene.laid(scene.result.ridge, scene.result.embedding)
     figure = _with_legs(scene, flat_figure(scene, flat_plane(scene)), laid, unrolls=False)
     return Panel("Its coordinate", f"{abs(along[first[0]] - along[second[-1]]):.1f} from the reference's", figure)
+
+
+def _facing_all(normals: Floats, side: Floats) -> Floats:
+    """One place for the camera, on a circle round the up direction, from which no chart is seen edge on."""
+    right = unit_vectors(np.cross(side[1], side[0]))
+    level = circle(np.linspace(0, np.pi, 60)) @ [right, np.cross(side[1], right)]
+    eyes = unit_vectors(level * np.sign(level @ side[0])[:, None] + CHART_ELEVATION * side[1])
+    return np.array([eyes[np.abs(eyes @ normals.T).min(axis=1).argmax()], side[1]])
 
 
 class _Journey:
@@ -186,8 +234,9 @@ class _Journey:
         self.step = 0 if self.finished else knob * (len(self.path) - 1) // CARRYING_STOPS
         tangents = result.tangents[Neighbours(result.ridge).nearest(self.path)[1]]
         frames = parallel_transport(tangents, np.zeros(1, np.intp), tangents[:1])
+        at_stops = frames[np.arange(CARRYING_STOPS + 1) * (len(self.path) - 1) // CARRYING_STOPS]
+        self.side = _facing_all(np.cross(at_stops[..., 0], at_stops[..., 1]), scene.side)
         own = result.basins == basin
-        self.normal = np.cross(*frames[self.step].T)
         chart = np.column_stack([(result.ridge[own] - self.path[0]) @ frames[0], np.ones(own.sum())])
         to_flat = np.linalg.lstsq(chart, scene.flat[own])[0][:2]
         outline = (chart_outlines(scene, [basin])[0] - self.path[0]) @ frames[0]
@@ -212,12 +261,11 @@ class _Journey:
 
 def carried(scene: Scene, results: Results) -> Panel:
     journey = _Journey(scene, results)
-    eye, up = scene.arrays["side"]
-    # Move the camera to face the chart. Of the chart's two sides, take the one nearer to the default camera.
-    facing = journey.normal * np.sign(journey.normal @ eye)
-    side = np.array([unit_vectors(facing + CHART_ELEVATION * up), up])
-    figure = space_figure(replace(scene, arrays=scene.arrays | {"side": side}), unrolls=False)
+    figure = space_figure(replace(scene, arrays=scene.arrays | {"side": journey.side}), unrolls=False)
     marks = journey.traces(scene, scene.see(journey.path), list(map(scene.see, journey.in_space)))
+    for made in figure["data"]:
+        if made["name"] == "surface":
+            made["opacity"] = 2 * VEIL  # the chart is carried inside the roll
     return Panel("On the surface", "", figure | {"data": [*figure["data"], *marks]})
 
 
@@ -268,7 +316,7 @@ def steady_flat(scene: Scene, results: Results) -> Panel:
     assert shape is not None
     half_sides = np.array([0.6 * path_length(shape.outline()), 4 * noise])
     scene = _left_to_right(scene)
-    plane = flat_plane(scene)._replace(titles=("along the ridge", "offset across the ridge"), equal=False)
+    plane = flat_plane(scene)._replace(equal=False)
     panel = Panel("Unwrapped by the ridge", "offsets enlarged", flat_figure(scene, plane))
     return _in_ranges(panel, np.outer(half_sides, [-1, 1]))
 
@@ -289,4 +337,4 @@ def isomap(scene: Scene, results: Results) -> Panel:
     if len(links):
         traces.append(scene.canvas.lines("short cuts", joined(points[links]), 3, color=MARK))
     bounds = plots.ranges(np.vstack([points, scene.flat]))
-    return Panel("Isomap", f"error {outcome.error:.3f}", plots.plane(traces, ("u1", "u2"), bounds, dragmode="pan"))
+    return Panel("Isomap", f"error {outcome.error:.3f}", plots.plane(traces, SHEET_TITLES, bounds, dragmode="pan"))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ridgeviz.web.state import State
+from ridgeviz.web.views import geodesic_lesson
 from ridgeviz.web.views import lesson_figures as drawn
 
 
@@ -18,6 +19,7 @@ class Stop:
 
 @dataclass(frozen=True)
 class Lesson:
+    name: str  # one word, for the row of lessons
     title: str
     text: tuple[str, ...]
     state: State
@@ -36,6 +38,7 @@ class Lesson:
 #: Links name lessons by number, so a new one goes last.
 LESSONS = (
     Lesson(
+        "Ridge",
         "What a ridge is",
         (
             "Noisy points scatter about a hidden curve. Put a small hill on each point and add them up: the sum is "
@@ -56,10 +59,11 @@ LESSONS = (
         coloured=False,
     ),
     Lesson(
+        "Bandwidth",
         "Too small, too large",
         (
-            "The width of each hill is the bandwidth, and it is the one choice that matters. The ring in the corner "
-            "shows it to scale.",
+            "The width of each hill is the bandwidth, and it is the one choice that matters. The ring shows it to "
+            "scale.",
         ),
         State("spiral", noise=0.12, layers=("data", "ridge", "points", "truth"), debias=False),
         "Bandwidth",
@@ -77,9 +81,12 @@ LESSONS = (
             Stop("1.2", "Nearly as wide as the spiral, whose shape is lost.", h=1.2),
         ),
         start=3,
+        figures=(drawn.space, drawn.close_up, drawn.flat_like_the_data),
+        arrangement="trio",
         facts=("bandwidth", "error"),
     ),
     Lesson(
+        "Basins",
         "Modes and basins",
         (
             "A ridge is never level. Keep walking uphill along it and you reach a peak, called a mode. The points "
@@ -96,9 +103,11 @@ LESSONS = (
             Stop("0.5", "The widest kernel leaves the fewest.", h=0.5),
         ),
         start=1,
+        figures=(drawn.space, drawn.flat_like_the_data),
         facts=("bandwidth", "modes"),
     ),
     Lesson(
+        "Unwrapping",
         "Unwrapping a curve",
         (
             "In the paper, a point's coordinate is the length that it walks along the ridge to its mode, plus the "
@@ -119,6 +128,7 @@ LESSONS = (
         arrangement="stacked",
     ),
     Lesson(
+        "Charts",
         "Carrying charts over a surface",
         (
             "On a surface, each basin is pressed onto the plane that touches it at its mode. That is its chart.",
@@ -140,6 +150,7 @@ LESSONS = (
         facts=("bandwidth", "modes", "error"),
     ),
     Lesson(
+        "Isomap",
         "Why noise breaks Isomap",
         (
             "Isomap links each point to its nearest neighbours and measures distances along those links. A link "
@@ -160,6 +171,7 @@ LESSONS = (
         arrangement="trio",
     ),
     Lesson(
+        "Limits",
         "Where this method fails",
         (
             "A curved surface has no true flat map: it must be stretched, or cut as a tailor cuts cloth. That is no "
@@ -184,9 +196,11 @@ LESSONS = (
                 dataset="sphere",
             ),
         ),
+        figures=(drawn.through_the_surface, drawn.flat),
         judged=True,
     ),
     Lesson(
+        "Loops",
         "Loops and trees",
         (
             "A curve need not have two ends. So its shape is found first, as a path, a loop or a tree, and only then "
@@ -212,6 +226,7 @@ LESSONS = (
         facts=("bandwidth", "branches", "period"),
     ),
     Lesson(
+        "Uncertainty",
         "How sure is the ridge",
         (
             "Another sample would give another ridge. To see how different, resample these points and refit. The "
@@ -231,6 +246,7 @@ LESSONS = (
         facts=("bandwidth", "radius"),
     ),
     Lesson(
+        "Detail",
         "A bandwidth for each place",
         (
             "These waves shrink, and so does their noise. A kernel must be wider than the noise and narrower than the "
@@ -248,7 +264,28 @@ LESSONS = (
             ),
         ),
         start=2,
+        figures=(drawn.space, drawn.flat_like_the_data),
         arrangement="stacked",
         facts=("bandwidth", "local", "error"),
+    ),
+    Lesson(
+        "Geodesics",
+        "From one digit to another",
+        (
+            "Each point here is a handwritten one. They lie near a bent sheet, so the straight line between two of "
+            "them leaves the sheet, and passes through pictures that nobody wrote.",
+            "The geodesic is the shortest way that stays on the ridge. Along it, a one turns step by step.",
+        ),
+        State("mnist-ones", show="geodesic", layers=("data", "ridge", "images")),
+        "Walk from one to the other",
+        (
+            Stop("start", "Both ways begin at a one that leans to one side."),
+            Stop("¼", "The straight line begins to fade one digit into the other."),
+            Stop("½", "Half-way, the straight line gives two crossed strokes. The geodesic gives one, upright."),
+            Stop("¾", "The geodesic's digit leans further over, and is still a digit."),
+            Stop("end", "The geodesic is the longer way, and the one that tells how different the two are."),
+        ),
+        start=2,
+        figures=(geodesic_lesson.ways, geodesic_lesson.pictures),
     ),
 )

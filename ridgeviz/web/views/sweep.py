@@ -1,30 +1,32 @@
 """Sweep: the same data at a ladder of bandwidths."""
 
+import json
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from dash import html
 
-from ridgeviz.arrays import evenly
 from ridgeviz.compare import table1
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.export import table_csv
-from ridgeviz.types import Arrays, Floats
-from ridgeviz.web import captions, controls, limits, snippets
-from ridgeviz.web.drawing import Picture, Results, View, chosen_name
+from ridgeviz.errors import InputError
+from ridgeviz.types import Arrays
+from ridgeviz.web import captions, controls, limits, showings, snippets
+from ridgeviz.web.cards import canvas_place, card, grade
+from ridgeviz.web.drawing import Pending, Picture, Results, View
 from ridgeviz.web.figures import plots
-from ridgeviz.web.figures.colours import colouring
-from ridgeviz.web.figures.globe import near_side
+from ridgeviz.web.figures.mode_tree import MOST_TRACKS, mode_tree_figure
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
-from ridgeviz.web.figures.steady import framed
-from ridgeviz.web.figures.tiles import paints, tile, tile_canvas
-from ridgeviz.web.figures.viewpoint import Viewpoint, shadow_axes
-from ridgeviz.web.messages import Tile
-from ridgeviz.web.state import RESETS, State
+from ridgeviz.web.figures.scene import Scene
+from ridgeviz.web.scenes import scene_of
+from ridgeviz.web.state import FIT, RESETS, State, read_state
 from ridgeviz.web.tasks.workbench import ridge_dimension, settings_of
 from ridgeviz.web.text import sample_note, short
+from ridgeviz.web.variables import RESULTS
+from ridgeviz.web.verdicts import headline
 from ridgeviz.web.widgets import attributes, panel, setter
 from ridgeviz.wording import counted
 
@@ -45,15 +47,27 @@ def layout() -> list[Any]:
         sphere = {"dataset": "sphere", "size": table1.SIZE, "noise": np.sqrt(variance) / table1.RADIUS, "ladder": name}
         changes = dict.fromkeys(RESETS["dataset"]) | sphere
         presets.append(setter(f"ε = {variance:g}", changes, id=f"ladder-{name}"))
-    folded = html.Details([html.Summary("The paper's Table 1"), html.Div(presets, className="tools")], id="presets")
-    return [
-        html.Div(
-            [html.Span("Click a result, or a curve, to open it in Explore.", className="hint"), folded],
-            id="sweep-tools",
-        ),
-        html.Div(id="rungs", className="tiles"),
+    rungs = [
+        html.Button(
+            [html.Span(id=f"rung-{at}-title"), canvas_place(f"rung-{at}", "The result at this bandwidth")],
+            id=f"rung-{at}-card",
+            hidden=True,
+            title="Open this in Explore",
+            **attributes(data_path="/"),
+        )
+        for at in range(len(FACTORS))
+    ]
+    measures = [
+        html.Summary("The automatic rule's score, other measures, and the paper's Table 1"),
         html.Div([panel(f"curve-{name}", title) for name, title in CURVES.items()], className="curves"),
+        html.Div(presets, id="presets", className="tools"),
         html.Div(id="table1", tabIndex=0),
+    ]
+    return [
+        showings.buttons("sweep"),
+        html.Div(rungs, id="rungs"),
+        panel("mode-tree", "The modes merge as the kernel widens"),
+        html.Details(measures, id="measures"),
     ]
 
 
@@ -72,66 +86,65 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     for name in ("around", *PRESETS):
         picture.set(f"ladder-{name}", **attributes(aria_pressed=str(state.ladder == name).lower()))
     if state.ladder in PRESETS:
-        picture.set("presets", open=True)
+        picture.set("measures", open=True)
+    showings.press("sweep", state, picture)
     controls.show_dataset(state, results.dataset(state), picture)
     dataset, scan = _scan(state, results)
-    rungs = {h: results.find("rung", replace(state, h=h)) for h in _ladder(state, float(scan["auto"]))}
+    ladder = _ladder(state, float(scan["auto"]))
+    automatic = float(f"{scan['auto']:.3g}")
+    rungs = {h: results.find("rung", replace(state, h=h)) for h in ladder}
     done = {h: rung for h, rung in rungs.items() if isinstance(rung, dict)}
+    scenes = {h: scene for h in done if (scene := _scene(state, h, results))}
 
-    rows = evenly(len(dataset.points), limits.DRAWN_FLAT_POINTS)
-    titles = results.titles(state, fitted=False)
-    colours = colouring(results.variable(state, chosen_name(state.colour, titles), titles), rows)
-    see = Viewpoint.of(dataset.points[rows], dataset.axes, 3)
-    widened = set()
-    for h, rung in done.items():
-        picture.tiles[f"ridge-{h}"] = _ridge_tile(dataset.points[rows], rung, see, on_globe=bool(dataset.globe))
-        bounds, wider = framed(rung["flat"], rung["frame"])
-        picture.tiles[f"flat-{h}"] = tile(rung["flat"], bounds, equal=settings_of(state, dataset).dim > 1)
-        if wider:
-            widened.add(h)
-    curves = _curves(list(rungs), done, scan)
+    for at in range(len(FACTORS)):
+        picture.set(f"rung-{at}-card", hidden=at >= len(ladder))
+    for at, h in enumerate(ladder):
+        opening = attributes(data_set=json.dumps({"h": None if h == automatic else h}))
+        picture.set(f"rung-{at}-card", className="panel card auto" if h == automatic else "panel card", **opening)
+        picture.set(f"rung-{at}-title", children=_title(h, h == automatic, scenes.get(h), rungs[h]))
+        if h in scenes:
+            picture.cards[f"rung-{at}"] = card(scenes[h])
+
+    curves = _curves(ladder, done, scan)
     empty = {"curve-distance": dataset.clean is None, "curve-pieces": all(x["pieces"] == 1 for x in done.values())}
-    picture.paints = paints(colours)
     picture.figures = {name: x for name, x in curves.items() if not empty.get(name)}
     for name in curves:
         picture.set(f"{name}-panel", hidden=name not in picture.figures)
-    controls.show_variables("colour", titles, colours.variable.name, picture)
-    picture.set("legend", children=captions.legend(colours))
-    automatic = float(f"{scan['auto']:.3g}")
-    picture.set("rungs", children=[_card(h, rung, h == automatic, h in widened) for h, rung in rungs.items()])
-    picture.set("table1", children=_table1(state, list(rungs), done), hidden=state.ladder not in PRESETS)
+    if isinstance(tree := results.find("modes", state), dict):
+        picture.figures["mode-tree"] = mode_tree_figure(tree, ladder)
+        many = f"the {MOST_TRACKS} that last longest, " if len(tree["ends"]) > MOST_TRACKS else ""
+        picture.set("mode-tree-note", children=f"{many}each in the colour of its basin")
+    if scenes:
+        scene = scenes.get(automatic) or next(iter(scenes.values()))
+        controls.show_variables("colour", results.titles(state, fitted=True), scene.colour.name, picture)
+        picture.set("sweep-says", children=showings.sentence(scene))
+        is_shared = scene.colour.name not in RESULTS  # a result has another scale at each bandwidth
+        picture.set("legend", children=captions.legend(scene.colours) if is_shared else [])
+    picture.set("table1", children=_table1(state, ladder, done), hidden=state.ladder not in PRESETS)
     rules = {rule: short(float(scan[rule])) for rule in ("auto", "knn")}
-    picture.set("facts", children=captions.facts(rules | {"drawn": sample_note(len(rows), len(dataset.points))}))
+    drawn = sample_note(min(len(dataset.points), limits.DRAWN_FLAT_POINTS), len(dataset.points))
+    picture.set("facts", children=captions.facts(rules | {"drawn": drawn}))
     picture.drawn = True
 
 
-def _ridge_tile(data: Floats, rung: Arrays, see: Viewpoint, *, on_globe: bool) -> Tile:
-    screen = shadow_axes(rung["side"]) if len(see.titles) == 3 else np.eye(2)
-    if on_globe:
-        return tile(near_side(rung["ridge"], screen), plots.ranges(data @ screen), dust=near_side(data, screen))
-    dust = see(data) @ screen
-    return tile(see(rung["ridge"]) @ screen, plots.ranges(dust), dust=dust)
+def _scene(state: State, h: float, results: Results) -> Scene | None:
+    """Explore's scene at one bandwidth with none of its marks or slow layers, once all that it needs is computed."""
+    plain = read_state(state.query((*FIT, "show", "above", "colour", "over")))
+    colour = None if plain.colour == "uncertainty" else plain.colour
+    with suppress(Pending, InputError):
+        scene = scene_of(replace(plain, h=h, ref=None, colour=colour), results)[0]
+        if scene.verdict and (state.show != "geodesic" or scene.probe):
+            return replace(scene, most_points=limits.DRAWN_FLAT_POINTS)
+    return None
 
 
-def _card(h: float, rung: Arrays | str | None, automatic: bool, widened: bool) -> html.Button:
-    if isinstance(rung, dict):
-        remarks = ["no fault found" if rung["sound"] else "fault found"]
-        if widened:
-            remarks.append("zoomed out")
-        body = [
-            tile_canvas(f"ridge-{h}", "The ridge over the data"),
-            tile_canvas(f"flat-{h}", "The unwrapped coordinates"),
-            html.Small(f"{counted(int(rung['modes']), 'mode')}, {counted(int(rung['pieces']), 'piece')}"),
-            html.Small(", ".join(remarks)),
-        ]
-    else:
-        body = [html.Small(rung or "Computing…", className="blank")]
-    title = f"h = {short(h)}"
-    classes = "panel card"
-    if automatic:
-        title += " · auto"
-        classes += " auto"
-    return setter([html.B(title), *body], {"h": None if automatic else h}, path="/", className=classes)
+def _title(h: float, is_automatic: bool, scene: Scene | None, rung: Arrays | str | None) -> list[Any]:
+    name = html.B(f"h = {short(h)}{' · auto' if is_automatic else ''}")
+    if scene is None:
+        return [name, html.Small(rung if isinstance(rung, str) else "Computing…")]
+    classes = "grade good" if scene.verdict["sound"] else "grade"
+    mark = html.Span(grade(scene.verdict), className=classes, title=headline(scene.verdict))
+    return [name, html.Small(counted(len(scene.result.modes), "mode")), mark]
 
 
 def _curves(ladder: list[float], done: Mapping[float, Arrays], scan: Arrays) -> dict[str, Json]:
