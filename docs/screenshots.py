@@ -12,19 +12,36 @@ from PIL import Image
 
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.web.layers import LAYERS
-from ridgeviz.web.state import LESSONS
+from ridgeviz.web.state import SHOWS
+from ridgeviz.web.views.lessons import LESSONS
 from tests.harness.browser import Tab, chromium
 from tests.harness.servers import Server
 
 LAPTOP, PROJECTOR, PHONE = (1366, 768), (1920, 1080), (390, 844)
 #: Each picture's address, and the colour scheme in which the docs show it.
 VIEWS = {
-    "explore": ("/?pick=222,284", "light"),
-    "digits": ("/?dataset=mnist-ones&colour=column1", "dark"),
-    "sweep": ("/sweep?dataset=spiral", "light"),
+    "explore": ("/?dataset=spiral&h=0.8", "light"),
+    "digits": ("/?dataset=mnist-ones&show=geodesic", "dark"),
+    "sweep": ("/sweep?dataset=spiral&show=basins", "light"),
     "compare": ("/compare?noise=0.7&size=1500&k=8", "light"),
     "learn": ("/learn?lesson=5", "dark"),
     "uncertainty": ("/learn?lesson=9", "light"),
+}
+FOUR = [
+    "/?dataset=spiral",
+    "/?dataset=hemisphere&show=basins",
+    "/?show=geodesic",
+    "/?dataset=mnist-ones&show=unwrapped",
+]
+ABOVE_THE_PLOTS, SHOT_HEIGHT, WIDEST = 46, 600, 1700  # pixels
+#: For each of the six main datasets, a bandwidth that is too small and one that is too large.
+WRONG_BANDWIDTHS = {
+    "spiral": (0.04, 0.8),
+    "helix": (0.04, 0.8),
+    "swiss-roll": (0.45, 3.2),
+    "hemisphere": (0.04, 0.8),
+    "mnist-ones": (0.13, 2.2),
+    "frey-faces": (0.12, 2.2),
 }
 EVERYTHING = {
     **{name: address for name, (address, _) in VIEWS.items()},
@@ -34,7 +51,17 @@ EVERYTHING = {
         for name in ("swiss-roll", "spiral")
         for layer in LAYERS
     },
-    **{f"lesson-{number}": f"/learn?lesson={number}" for number in range(1, LESSONS + 1)},
+    **{
+        f"{name}-{show}-{size}": f"/?dataset={name}&show={show}&h={h}"
+        for name, (small, large) in WRONG_BANDWIDTHS.items()
+        for size, h in (("small", small), ("good", "auto"), ("large", large))
+        for show in SHOWS
+    },
+    **{
+        f"lesson-{number}-{knob}": f"/learn?lesson={number}&knob={knob}"
+        for number, lesson in enumerate(LESSONS, 1)
+        for knob in range(len(lesson.stops))
+    },
 }
 
 
@@ -56,13 +83,19 @@ def animate(tab: Tab, path: Path) -> None:
     first.save(path, save_all=True, append_images=rest, loop=0, duration=[130 if time % 1 else 1400 for time in times])
 
 
-def peeled(tab: Tab, path: Path) -> None:
-    """The sphere above the torus, each half open beside its flat map."""
-    addresses = ("/?dataset=sphere&t=1.25", "/?dataset=torus&t=1.2")
-    rows = [Image.open(io.BytesIO(tab.go(address).page.locator("#pair").screenshot())) for address in addresses]
-    sheet = Image.new("RGB", (rows[0].width, sum(row.height for row in rows)))
-    for index, row in enumerate(rows):
-        sheet.paste(row, (0, index * rows[0].height))
+def contact_sheet(tab: Tab, addresses: list[str], columns: int, path: Path) -> None:
+    """Explore's buttons and plots at several addresses, in one picture."""
+    shots = []
+    for address in addresses:
+        pair = tab.go(address).page.locator("#pair").bounding_box()
+        assert pair
+        left, top = pair["x"] - 5, pair["y"] - ABOVE_THE_PLOTS
+        shots.append(picture(tab).crop((left, top, left + pair["width"] + 10, top + SHOT_HEIGHT)))
+    width, height = shots[0].size
+    sheet = Image.new("RGB", (columns * width, len(shots) // columns * height))
+    for index, shot in enumerate(shots):
+        sheet.paste(shot, (index % columns * width, index // columns * height))
+    sheet.thumbnail((WIDEST, sheet.height), Image.Resampling.LANCZOS)
     save(sheet, path)
 
 
@@ -79,7 +112,8 @@ def main(folder: str | None = None) -> None:
                     save(picture(tab.go(address)), path)
             if not folder and scheme == "light":
                 animate(tab, target / "unrolling.gif")
-                peeled(tab, target / "peeled.png")
+                contact_sheet(tab, ["/?dataset=sphere&t=1.25", "/?dataset=torus&t=1.2"], 2, target / "peeled.png")
+                contact_sheet(tab, FOUR, 2, target / "four.png")
             tab.page.close()
 
 

@@ -34,7 +34,7 @@ export function completeGround(trace, palette) {
     const light = 1 + SHADING * strength * (facing - 0.25);
     return page.map((part, index) => Math.min((part + share * (hue[index] - part)) * light, 255) / 255);
   });
-  const corners = [[], [], []];
+  const corners = /** @type {number[][]} */ ([[], [], []]);
   for (let at = 0; at < z.length - side; at++) {
     if (at % side === side - 1) continue;
     corners[0].push(at, at + 1);

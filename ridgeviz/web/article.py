@@ -25,7 +25,7 @@ INTRODUCTION = (
 
 
 class Claim(NamedTuple):
-    """tests/web/test_article.py checks each against its pictures."""
+    """tests/web/test_showings.py checks each against its pictures."""
 
     heading: str
     text: str

@@ -173,12 +173,8 @@ def _flat_modes(scene: Scene) -> Floats:
     return scene.laid(scene.arrays["landed_modes"], scene.result.mode_embedding)
 
 
-def _is_pictured(scene: Scene) -> bool:
-    return scene.dataset.images is not None and "images" in scene.state.layers
-
-
 def _has_room_for_height(scene: Scene) -> bool:
-    return scene.is_curve and not scene.tree and ("height" in scene.state.layers or not _is_pictured(scene))
+    return scene.is_curve and not scene.tree and ("height" in scene.state.layers or not scene.is_pictured)
 
 
 def _height(scene: Scene) -> list[Json]:
@@ -212,7 +208,7 @@ LAYERS = {
     "clutter": Layer(
         "Clutter",
         lambda scene: clutter_marks(scene, scene.see_data(scene.rows)),
-        lambda scene: [] if _is_pictured(scene) else clutter_marks(scene, scene.flat[scene.rows]),
+        lambda scene: [] if scene.is_pictured else clutter_marks(scene, scene.flat[scene.rows]),
     ),
     "uncorrected": Layer(
         "The density's own ridge", uncorrected_ridge, applies=lambda scene: "uncorrected" in scene.arrays

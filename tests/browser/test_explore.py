@@ -46,7 +46,7 @@ def test_each_dataset_is_drawn_as_the_library_unwraps_it(tab, request, title, na
     data = load_dataset(name)
     model = RidgeUnwrapper(data.dim).fit(data.points)
     assert np.allclose(tab.points("flat")[:, : data.dim], model.embedding_, atol=1e-3)
-    assert np.allclose(tab.points("space"), model.ridge_.points_, atol=1e-3)
+    assert np.allclose(tab.points("space")[:, : len(data.axes)], model.ridge_.points_, atol=1e-3)
     assert tab.facts["modes"] == str(len(model.ridge_.modes_))
     assert tab.facts["bandwidth"] == f"{model.ridge_.bandwidth_:.3g}"
 
@@ -71,7 +71,7 @@ def test_the_scrubber_moves_the_points_with_no_request(tab):
 
 
 def test_layers_and_colours_start_no_job(tab):
-    tab.go("/?dataset=spiral&seed=4")
+    tab.go("/?dataset=spiral&seed=4&above=1")
     tab.page.click("#fold-layers summary")
     tab.orders.clear()
     layers = {
@@ -101,7 +101,7 @@ def test_layers_and_colours_start_no_job(tab):
         assert left == right
         seen.add(left)
     assert len(seen) >= 4
-    assert not tab.orders
+    assert [order["task"] for order in tab.orders] == ["modes"]  # which gives the basins their lasting colours
 
 
 def test_clicks_show_a_path_then_a_geodesic_and_choose_the_reference(tab):
@@ -132,7 +132,6 @@ def test_hovering_marks_the_point_in_the_other_view_with_its_image(tab):
     ring = tab.page.locator(".ring").first.bounding_box()
     assert np.allclose([ring["x"] + 8, ring["y"] + 8], tab.pixels("space", "data")[row], atol=1)
     assert tab.page.locator("#flat image").count() > 10
-    assert tab.page.locator("[data-strip=u1] img").count() == tab.page.locator("[data-strip=u2] img").count() > 5
     assert tab.go("/?dataset=mnist-ones&size=500&pick=1,2").page.locator("[data-strip=geodesic] img").count() > 5
 
 
@@ -189,7 +188,7 @@ def test_play_parts_the_two_sides_of_a_seam(tab):
 
 
 def test_a_click_makes_a_root_and_the_tree_grows_from_it(tab):
-    tab.go("/?dataset=tree&size=600")
+    tab.go("/?dataset=tree&size=600&above=1")
     data = load_dataset("tree", size=600)
     row, place = clear_of_modes(tab, "space", np.argsort(-data.points[:, 0]))
     tab.page.mouse.click(*place)

@@ -33,15 +33,16 @@ def test_with_reduced_motion_it_opens_still_on_a_few_facts(new_tab):
     assert tab.open().facts.keys() == {"bandwidth", "error"}
     assert set(tab.page.evaluate("times")) == {1}
     assert "modes" not in tab.traces("space")
-    tab.page.click("#paper-layers")
-    assert {"modes", "charts", "flow"} <= set(tab.until(layers=None).traces("space"))
+    for folded in ("#fold-lineages", "#fold-find", "#control-against"):
+        expect(tab.page.locator(folded)).to_be_hidden()
     tab.page.click("#more-facts")
     assert {"modes", "pieces", "converged"} <= tab.until(more="1").facts.keys()
 
 
 def test_a_link_of_version_1_keeps_its_defaults_through_a_change(tab):
     tab.go("/?v=1&dataset=spiral&size=300").choose("colour", "Basin")
-    assert tab.state["v"] == "2"
+    assert tab.state["v"] == "3"
+    assert "ground" not in tab.traces("space")
     assert "modes" in tab.traces("space")
     assert "converged" in tab.facts
 

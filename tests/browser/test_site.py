@@ -11,11 +11,44 @@ from ridgeviz.web.views.lessons import LESSONS
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")
 
+PAINTED = "canvas => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)"
 
-def test_the_site_steps_slides_and_hovers_with_no_request_elsewhere(new_tab, private_cache, tmp_path):
-    assert export(tmp_path, silent, datasets=("spiral", "helix"), lessons=2) == []
+
+@pytest.fixture(scope="module")
+def site(private_cache, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    assert export(folder, silent, datasets=("spiral", "helix"), lessons=2) == []
+    return folder
+
+
+def test_the_front_page_is_an_article_whose_pictures_open_their_scenes(new_tab, site):
     tab = new_tab("http://no-server")
-    tab.page.goto((tmp_path / "index.html").as_uri())
+    tab.page.goto((site / "index.html").as_uri())
+    pictures = tab.done().page.locator("#article .card")
+    assert pictures.count() == 4 * tab.page.locator("#article h3").count() == 12
+    assert all(picture.locator("canvas").evaluate(PAINTED) for picture in pictures.all())
+    assert not any("plotly" in url for url in tab.requests if url.startswith("file:"))
+    caption = pictures.nth(7).locator("b").text_content()
+    pictures.nth(7).click()
+    expect(tab.page.get_by_role("button", name="Basins", exact=True)).to_have_attribute("aria-pressed", "true")
+    assert f"h = {float(tab.done().facts['bandwidth']):.2g}" == caption
+    assert {"ground", "modes", "flow"} <= set(tab.traces("space"))
+    for name, trace in (("Geodesic", "path"), ("Ridge", "uncorrected")):
+        tab.page.get_by_role("button", name=name, exact=True).click()
+        tab.page.wait_for_function("name => space.data?.some(trace => trace.name === name)", arg=trace)
+    tab.done().page.click("#from-above")
+    tab.page.wait_for_function("space.data && !space.layout.scene")
+
+
+def test_a_link_to_a_lesson_on_the_front_page_still_opens_it(new_tab, site):
+    tab = new_tab("http://no-server")
+    tab.page.goto(f"{(site / 'index.html').as_uri()}?v=2&lesson=2&knob=1")
+    expect(tab.page.locator("#lesson-says")).to_have_text(LESSONS[1].stops[1].says)
+
+
+def test_the_site_steps_slides_and_hovers_with_no_request_elsewhere(new_tab, site):
+    tab = new_tab("http://no-server")
+    tab.page.goto((site / "learn.html").as_uri())
     for lesson in LESSONS[:2]:
         for stop in lesson.stops:
             expect(tab.page.locator("#lesson-says")).to_have_text(stop.says)

@@ -1,5 +1,7 @@
 """The picture follows the slider while it is dragged."""
 
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -19,7 +21,7 @@ COVERED = """canvas => {
 
 def assert_exact(tab):
     model = RidgeUnwrapper(1, bandwidth=float(tab.settle().state["h"])).fit(POINTS)
-    assert np.allclose(tab.points("space"), model.ridge_.points_, atol=1e-3)
+    assert np.allclose(tab.points("space")[:, :2], model.ridge_.points_, atol=1e-3)
     assert tab.facts["bandwidth"] == tab.state["h"] == tab.page.locator("#bandwidth-value").text_content()
     expect(tab.page.locator("canvas.sketch")).to_have_count(0)
     expect(tab.page.locator("#sketch-line")).to_be_hidden()
@@ -30,6 +32,9 @@ def test_a_drag_shows_labelled_sketches_with_no_server_and_a_release_the_exact_r
         tab = new_tab(server.url).open("/?dataset=spiral&size=200").sketched()
         page, captions, pictures = tab.page, set(), set()
         assert len(tab.orders) == 1  # the sketches' jobs were all spare ones
+        track = page.locator("#field-h .dash-slider-track").evaluate("node => getComputedStyle(node).backgroundImage")
+        grades = re.findall(r"rgb\([^)]*\)", track)
+        assert grades[0] == grades[-1] != grades[len(grades) // 2]  # good in the middle, and at neither end
         page.route("**/sketch?*", lambda route: route.fulfill(json={"needed": []}))
         page.mouse.move(*tab.within("#field-h [role=slider]"))
         page.mouse.down()

@@ -30,7 +30,12 @@ def test_the_sweep_fills_in_and_opens_a_result(tab):
     tab.go("/?dataset=spiral&size=400&more=1").page.click("#tab-sweep")
     cards = tab.settle().page.locator("#rungs .card")
     assert all(canvas.evaluate(PAINTED) for canvas in tab.page.locator("#rungs canvas").all())
-    modes = tab.points("curve-modes", "modes")
+    assert tab.page.locator("#rungs canvas").count() == 8
+    grades = tab.page.locator("#rungs .grade").all_text_contents()
+    assert (grades[0], grades[4], grades[-1]) == ("too small", "good", "too large")
+    assert tab.traces("mode-tree")
+    tab.page.click("#measures summary")
+    modes = tab.settle().points("curve-modes", "modes")
     assert len(modes) == cards.count() == 8
     assert modes[0, 1] > modes[4, 1] > modes[-1, 1]
     assert tab.points("curve-distance", "corrected")[5, 1] < tab.points("curve-distance", "uncorrected")[5, 1]
@@ -45,16 +50,18 @@ def test_the_sweep_fills_in_and_opens_a_result(tab):
     tab.page.wait_for_selector("#curve-modes .hovertext")
     tab.page.mouse.click(*tab.pixels("curve-modes", "modes")[5])
     assert tab.until(h=f"{modes[5, 0]:g}").facts["modes"] == f"{modes[5, 1]:g}"
+    tab.page.locator("#measures").evaluate("fold => (fold.open = false)")
 
 
 def test_table_1_is_a_preset(tab):
-    tab.go("/sweep?dataset=spiral&size=400").page.click("#presets summary")
+    tab.go("/sweep?dataset=spiral&size=400").page.locator("#measures").evaluate("fold => (fold.open = true)")
     tab.page.click("#ladder-table1")
     rows = tab.until(ladder="table1").page.locator("#table1 tbody tr").all()
     paper, plain, corrected = (np.array(row.locator("td").all_text_contents(), float) for row in rows)
     assert paper[0] == 0.0103
     assert plain.argmin() == paper.argmin()
     assert (corrected[2:] < plain[2:]).all()
+    tab.page.click("#measures summary")
 
 
 def test_compare_sorts_and_marks_a_sample_in_every_panel(tab):
@@ -95,7 +102,10 @@ def test_page_down_goes_through_every_step_of_every_lesson_and_each_changes_the_
     before = tab.page.locator("#lesson-first").evaluate(drawn)
     tab.page.locator("#field-knob [role=slider]").focus()
     for number, knob in steps[1:]:
-        tab.page.keyboard.press("PageDown")
+        if number % 2:
+            tab.page.keyboard.press("PageDown")
+        else:  # the button on the screen does the same
+            tab.page.click("#lesson-next")
         tab.until(knob=str(knob), **({"lesson": str(number)} if number > 1 else {}))
         assert tab.page.title().startswith(f"Lesson {number}: {LESSONS[number - 1].title}")
         assert not tab.message

@@ -140,7 +140,7 @@ _HAS_FIELDS = """fields => Object.entries(fields).every(([name, value]) =>
   new URLSearchParams(location.search).has(name, value ?? undefined))"""
 _POINTS = """(graph, name) => {
   const trace = graph.data.find(each => each.name === name);
-  const upright = /u2/.test(graph.layout.xaxis?.title.text) && !/u1/.test(graph.layout.xaxis.title.text);
+  const upright = /across/.test(graph.layout.xaxis?.title.text);
   return (upright ? [trace.y, trace.x] : [trace.x, trace.y, trace.z]).filter(Boolean).map(values => Array.from(values));
 }"""
 _PIXELS = """async (graph, name) => {

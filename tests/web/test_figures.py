@@ -7,14 +7,13 @@ from ridgeviz.compare.truth import true_distance
 from ridgeviz.data.globe import RADIUS
 from ridgeviz.geometry import norms
 from ridgeviz.web.figures.dendrogram import dendrogram, trunk_tip
-from ridgeviz.web.figures.globe import globe_side, near_side
 from ridgeviz.web.figures.kernel import kernel_on_globe
 from ridgeviz.web.figures.peeling_open import peeling_open
 from ridgeviz.web.figures.plots import Canvas
 from ridgeviz.web.figures.steady import matching_turn
 from ridgeviz.web.figures.surface import level_lines, regions
 from ridgeviz.web.figures.unrolling import unrolling
-from ridgeviz.web.figures.viewpoint import opening_side, screen_axes
+from ridgeviz.web.figures.viewpoint import opening_side
 
 SQUARE = np.vstack([np.random.default_rng(0).uniform(0, 1, (400, 2)), [[0, 0], [0, 1], [1, 0], [1, 1]]])
 
@@ -106,13 +105,11 @@ def test_a_shape_opens_from_a_side_that_shows_it_however_it_lies(name, low, high
         assert low < np.degrees(np.arccos(abs(eye @ rotation[2]))) < high
 
 
-def test_the_globe_hides_its_far_side_and_carries_the_kernel_on_its_near_one():
+def test_the_kernel_lies_on_the_globe():
     points = RADIUS * load_dataset("sphere", size=500, noise=0).points
-    side = globe_side(points)
-    assert np.array_equal(np.isnan(near_side(points, screen_axes(side))[:, 0]), points @ side[0] < 0)
-    made = kernel_on_globe(Canvas(), points, 900, side)
+    made = kernel_on_globe(Canvas(), points[0], 900)
     ring = np.column_stack([made[axis][:-1] for axis in "xyz"])
     centre = RADIUS * ring.mean(axis=0) / norms(ring.mean(axis=0))
     assert np.allclose(norms(ring), RADIUS)
     assert np.allclose(norms(ring - centre), 900)
-    assert (ring @ side[0] > 0.8 * RADIUS).all()
+    assert np.allclose(centre, points[0])

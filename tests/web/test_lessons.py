@@ -15,6 +15,7 @@ from ridgeviz.web.drawing import Pending, Results
 from ridgeviz.web.scenes import scene_of
 from ridgeviz.web.tasks import Request, compute
 from ridgeviz.web.views import learn
+from ridgeviz.web.views.geodesic_lesson import pictures_along
 from ridgeviz.web.views.lesson_figures import short_cuts, two_legs
 from ridgeviz.web.views.lessons import LESSONS
 
@@ -71,7 +72,7 @@ def test_3_modes_lie_on_the_ridge_under_peaks_and_merge():
     scene, (space, flat) = shown(3, 1)
     assert off_the_curve(scene, points(space, "modes")).max() < 0.3
     height = points(flat, "height")
-    peaks = height[argrelmax(height[:, 1], order=10)[0], :1]
+    peaks = height[argrelmax(height[:, 1])[0], :1]
     assert KDTree(peaks).query(points(flat, "modes")[:, :1])[0].max() < 0.1
 
 
@@ -140,3 +141,40 @@ def test_10_each_single_bandwidth_fails_at_one_end_and_local_ones_at_neither():
     assert between[0] > 1.3 * local[0]
     assert between[1] > 1.3 * local[1]
     assert scenes(10)[-1].colour.values.max() > 4 * scenes(10)[-1].colour.values.min()
+
+
+def test_1_the_walk_uphill_has_trails():
+    assert [any(trace["name"] == "trails" for trace in shown(1, knob)[1][0].figure["data"]) for knob in (2, 3)] == [
+        False,
+        True,
+    ]
+
+
+def test_4_the_axes_stand_still_while_the_curve_straightens():
+    figure = shown(4, 0)[1][0].figure
+    ranges = [figure["layout"][name]["range"] for name in ("xaxis", "yaxis")]
+    assert all(bounds == ranges for bounds in figure["unrolling"]["bounds"])
+
+
+def test_5_the_camera_stands_still_while_the_chart_moves():
+    cameras = [shown(5, knob)[1][0].figure["layout"]["scene"]["camera"] for knob in range(5)]
+    assert all(camera == cameras[0] for camera in cameras)
+
+
+@pytest.mark.parametrize(("lesson", "knob"), [(3, 1), (10, 3)])
+def test_a_flat_view_is_not_a_mirror_image_of_its_data(lesson, knob):
+    scene, (_, flat) = shown(lesson, knob)
+    data, laid = scene.dataset.points, points(flat, "ridge")
+    near = KDTree(data).query(data, 3)[1]
+    turns = [np.linalg.det(each[near[:, 1:]] - each[near[:, :1]]) for each in (data, laid)]
+    assert np.mean(turns[0] * turns[1] > 0) > 0.9
+    assert np.corrcoef(data[:, 0], laid[:, 0])[0, 1] > 0.3
+
+
+def test_11_half_way_the_geodesic_meets_a_digit_and_the_straight_line_none():
+    scene = scenes(11)[2]
+    digits = scene.dataset.images.reshape(len(scene.dataset.points), -1) / 1.0
+    digits /= np.linalg.norm(digits, axis=1, keepdims=True)
+    halves = [way[2].ravel() for way in pictures_along(scene, Results())]
+    on_ridge, straight = ((digits @ half).max() / np.linalg.norm(half) for half in halves)
+    assert on_ridge > 0.95 > 0.85 > straight

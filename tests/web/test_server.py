@@ -110,7 +110,7 @@ def test_a_file_of_any_width_gets_every_view(visitor, columns):
         picture = visitor.see(query, view)
         assert picture["drawn"]
         assert "error" not in picture
-    assert len(picture["tiles"]) == 16
+    assert len(picture["cards"]) == 8
 
 
 def test_a_files_names_stay_text_in_every_download(visitor, tmp_path, monkeypatch):

@@ -39,7 +39,9 @@ VERSION_1 = {
 
 @pytest.mark.parametrize("query", VERSION_1)
 def test_a_version_1_link_opens_whole(query):
-    defaults = {"more": True} | ({} if "layers=" in query else {"layers": ("data", "ridge", "modes", "images")})
+    defaults = {"more": True, "above": True} | (
+        {} if "layers=" in query else {"layers": ("data", "ridge", "modes", "images")}
+    )
     wanted = replace(VERSION_1[query], **defaults)
     assert read_state(query) == read_state(wanted.query()) == wanted
 
@@ -57,7 +59,20 @@ VERSION_2 = {
 
 @pytest.mark.parametrize("query", VERSION_2)
 def test_a_version_2_link_opens_whole(query):
-    assert read_state(query) == read_state(VERSION_2[query].query()) == VERSION_2[query]
+    wanted = replace(VERSION_2[query], layers=("data", "ridge", "images"), above=True, show="ridge")
+    assert read_state(query) == read_state(wanted.query()) == wanted
+
+
+#: The same for version 3.
+VERSION_3 = {
+    "v=3": State(show="ridge", above=False, layers=("data", "clutter", "uncorrected", "ridge", "images")),
+    "v=3&show=geodesic&above=1&pick=4,9&lesson=11": State(show="geodesic", above=True, pick=(4, 9), lesson=11),
+}
+
+
+@pytest.mark.parametrize("query", VERSION_3)
+def test_a_version_3_link_opens_whole(query):
+    assert read_state(query) == read_state(VERSION_3[query].query()) == VERSION_3[query]
 
 
 @pytest.mark.parametrize(
@@ -73,7 +88,7 @@ def test_a_version_2_link_opens_whole(query):
         "k=301",
         "pca=0",
         "pick=1,2,3",
-        "v=3",
+        "v=4",
     ],
 )
 def test_a_value_past_its_limit_is_refused_by_name(query):

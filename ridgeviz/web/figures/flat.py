@@ -56,7 +56,7 @@ def flat_plane(scene: Scene) -> Plane:
     bounds, widened = framed(flat[scene.rows], frame)
     equal = not scene.is_curve or plots.is_to_scale(frame)
     turn = scene.arrays["turn"]
-    if not equal and {"height", "images"}.isdisjoint(shown_layers(scene)):
+    if not equal and "height" not in shown_layers(scene) and not scene.is_pictured:
         bounds = bounds * [[1], [HEADROOM]]
     dim = scene.result.embedding.shape[1]
     notes = (
@@ -85,13 +85,13 @@ def flat_figure(scene: Scene, plane: Plane) -> Json:
     elif not scene.against:
         if scene.is_curve and "ridge" in layers:
             traces[0]["marker"] |= {"size": 0.8 * traces[0]["marker"]["size"], "opacity": 0.75}
-        if "images" in layers:
+        if scene.is_pictured:
             traces[0]["marker"] |= {"opacity": 0}  # the pictures stand for the points
         traces += [*(made for layer in layers.values() for made in layer.flat(scene)), *marks_in_flat(scene)]
     traces += point_marks(scene, plane.points[marked_rows(scene)])
     heights = [np.nanmax(made["y"]) for made in traces if made["name"] == "height"]
     bounds[1, 1] = max([bounds[1, 1], *(height + 0.05 * np.ptp(bounds[1]) for height in heights)])
-    images = mosaic(scene, points, bounds, equal=plane.equal) if "images" in layers and not scene.against else []
+    images = mosaic(scene, points, bounds, equal=plane.equal) if scene.is_pictured and not scene.against else []
     figure = plots.plane(traces, plane.titles, bounds, equal=plane.equal, dragmode="lasso", images=images)
     figure["layout"]["yaxis"] |= plane.vertical or {}
     if heights:  # the density is drawn above the offsets, and gets no ticks

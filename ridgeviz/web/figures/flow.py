@@ -21,7 +21,7 @@ def flow_in_space(scene: Scene) -> list[Json]:
 
 
 def flow_in_flat(scene: Scene) -> list[Json]:
-    if scene.is_curve:  # it would lie on the ridge's line, and the density above that shows the way
+    if scene.is_curve or scene.is_pictured:  # it would lie on the ridge's own line, or scribble over the pictures
         return []
     lines = laid_lines(scene, scene.arrays["flow"], scene.arrays["flat_flow"])
     return [_with_arrowheads(scene, lines, scene.flat[scene.rows])]

@@ -24,7 +24,8 @@ def marks_in_space(scene: Scene) -> list[Json]:
         traces.append(canvas.lines("to-ridge", see(probe["to_ridge"]), 3, key="to the ridge", color=ACCENT))
     if "lengths" in probe:
         chord = see(probe["path"][[0, -1]])
-        traces.append(canvas.lines("chord", chord, 1.8, key="straight line", color=INK, dash="dash"))
+        traces.append(canvas.lines("halo", chord, 4, color=PAGE))
+        traces.append(canvas.lines("chord", chord, 2.4, key="straight line", color=INK, dash="dash"))
     if "path" in probe:
         traces += _path(scene, see(probe["path"]))
     if "fresh" in probe:
@@ -72,7 +73,8 @@ def point_marks(scene: Scene, points: Floats) -> list[Json]:
 
 def _path(scene: Scene, points: Floats) -> list[Json]:
     key = "geodesic" if "lengths" in scene.probe else "on to its mode"
-    return _outlined(scene, "path", points, 5, key, MARK)
+    halo = scene.canvas.lines("halo", points, 8, color=PAGE)
+    return [halo, scene.canvas.lines("path", points, 5, key=key, color=MARK)]
 
 
 def _crossings(scene: Scene, path: Floats) -> list[Json]:
@@ -80,11 +82,6 @@ def _crossings(scene: Scene, path: Floats) -> list[Json]:
     gaps = np.flatnonzero(np.isnan(path[1:-1, 0])) + 1
     style: Json = {"key": "leaves, and comes back", "color": PAGE, "line": {"color": MARK, "width": 3}}
     return [scene.canvas.dots("crossings", path[np.r_[gaps - 1, gaps + 1]], 12, **style)] if len(gaps) else []
-
-
-def _outlined(scene: Scene, role: str, points: Floats, width: float, key: str, colour: str) -> list[Json]:
-    halo = scene.canvas.lines("halo", points, width + 3, color=PAGE)
-    return [halo, scene.canvas.lines(role, points, width, key=key, color=colour)]
 
 
 def _landed(scene: Scene, feet: Floats) -> list[Json]:

@@ -1,6 +1,7 @@
 """The flat view of pictures as a mosaic: each cell of a grid shows the sample nearest to its middle, in its colour."""
 
 import re
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,9 @@ from ridgeviz.web.figures.thumbnails import thumbnail
 CELLS = 120  # in the whole plot, so that one is about 45 pixels wide on a laptop
 PANEL_ASPECTS = {"unwrapped": 1.6, "": 1.15}  # about the width of the flat view over its height
 FILLED = 0.94  # the share of a cell's side that its picture takes
-DARKEST = 0.55  # black becomes this share of the point's colour, grey a light shade of it, and white stays white
+DARKEST = 0.3  # black becomes this share of the point's colour, and white stays white
+GROUND = 0.8  # or this share, in a picture that is mostly black, as a digit is
+TINTED_GREY = 0.55  # the grey that becomes that colour itself
 
 
 def mosaic(scene: Scene, flat: Floats, bounds: Floats, *, equal: bool) -> list[Json]:
@@ -35,20 +38,23 @@ def mosaic(scene: Scene, flat: Floats, bounds: Floats, *, equal: bool) -> list[J
     frame = {"xref": "x", "yref": "y", "xanchor": "center", "yanchor": "middle", "layer": "below"}
     frame |= {"sizex": FILLED * cell[0], "sizey": FILLED * cell[1]}
     centres = bounds.mean(axis=1) + cell * nodes
+    chosen = chosen[is_inside[chosen]]
+    pictures = images[scene.rows[chosen]]
+    darkest = GROUND if len(pictures) and np.median(pictures) == 0 else DARKEST
+    colours = [scene.colours.palette[shade] for shade in scene.colours.shades[chosen]]
     return [
-        {"source": thumbnail(images[scene.rows[at]], _tint(scene, at)), "x": centres[at, 0], "y": centres[at, 1]}
-        | frame
-        for at in chosen[is_inside[chosen]]
+        {"source": thumbnail(picture, _tint(colour, darkest)), "x": x, "y": y} | frame
+        for picture, colour, (x, y) in zip(pictures, colours, centres[chosen].tolist(), strict=True)
     ]
 
 
-def _tint(scene: Scene, at: int) -> NDArray[np.uint8]:
-    """(256, 3) the colour for each grey of a drawn point's picture."""
-    colour = scene.colours.palette[scene.colours.shades[at]]
+@cache
+def _tint(colour: str, darkest: float) -> NDArray[np.uint8]:
+    """(256, 3) the colour for each grey of a picture. Where the two schemes differ, it is the light one's."""
     light_scheme = re.search(r"#\w+|rgb\([^)]*\)", colour)
     assert light_scheme
-    own = np.array(ImageColor.getrgb(light_scheme[0]))
-    channels = [
-        np.interp(np.linspace(0, 1, 256), [0, 1 / 2, 1], [DARKEST * part, (2 * part + 255) / 3, 255]) for part in own
-    ]
-    return np.column_stack(channels).astype(np.uint8)
+    greys = np.linspace(0, 1, 256)
+    parts = ImageColor.getrgb(light_scheme[0])
+    return np.column_stack(
+        [np.interp(greys, [0, TINTED_GREY, 1], [darkest * part, part, 255]) for part in parts]
+    ).astype(np.uint8)

@@ -120,6 +120,11 @@ class Scene:
         return Canvas(self.webgl)
 
     @property
+    def is_pictured(self) -> bool:
+        """Whether the flat view shows the samples' pictures in the place of points."""
+        return self.dataset.images is not None and "images" in self.state.layers
+
+    @property
     def is_curve(self) -> bool:
         return self.result.embedding.shape[1] == 1
 

@@ -54,7 +54,7 @@ def shape_in_flat(scene: Scene) -> list[Json]:
         return [scene.canvas.lines("curve", lines, 2.2), *_junctions(scene, scene.tree.places)]
     if scene.shape == "curve" and scene.is_curve:
         return _straightened(scene)
-    if scene.shape != "surface" or scene.colour.kind != "class":
+    if scene.shape != "surface" or scene.colour.kind != "class" or scene.is_pictured:
         return []
     borders = [made for made in shape_in_space(scene) if made["name"] == "borders"]
     return [scene.canvas.lines("borders", np.column_stack(made["meta"]["flat"]), 1.2) for made in borders]

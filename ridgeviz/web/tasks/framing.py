@@ -9,7 +9,7 @@ import numpy as np
 from ridgeviz.analysis import Result
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.errors import InputError
-from ridgeviz.types import Arrays
+from ridgeviz.types import Arrays, Floats, Ints
 from ridgeviz.web import limits
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.dendrogram import trunk_tip
@@ -61,9 +61,15 @@ def own_framing(dataset: Dataset, result: Result, arrays: Arrays) -> Arrays:
     else:
         origin = result.ridge[result.embedding[:, 0].argmin()]
     frame = plots.ranges(flat_points(result)[rows], 0.05)
-    # The kernel is drawn half-way along the first coordinate, on the camera's side but not at the rim.
-    along = result.embedding[rows, 0]
-    middle = rows[np.argsort(np.abs(along - np.median(along)))[: len(rows) // 20 + 1]]
-    nearest = np.argsort(see(result.ridge[middle]) @ side[0])[2 * len(middle) // 3] if len(see.titles) == 3 else 0
     seen = {"turn": np.eye(2), "frame": frame, "side": side, "origin": origin, "forks": np.array(forks)}
-    return seen | {"kernel_place": result.ridge[middle[nearest]]}
+    return seen | {"kernel_place": result.ridge[rows[_kernel_row(dataset, result, rows, see, side)]]}
+
+
+def _kernel_row(dataset: Dataset, result: Result, rows: Ints, see: Viewpoint, side: Floats) -> int:
+    """Half-way along the first coordinate, on the camera's side but not at the rim. On a globe, nearest the camera."""
+    nearness = see(result.ridge[rows]) @ side[0] if len(see.titles) == 3 else np.zeros(len(rows))
+    if dataset.globe:
+        return int(nearness.argmax())
+    along = result.embedding[rows, 0]
+    middle = np.argsort(np.abs(along - np.median(along)))[: len(rows) // 20 + 1]
+    return int(middle[np.argsort(nearness[middle], kind="stable")[2 * len(middle) // 3]])

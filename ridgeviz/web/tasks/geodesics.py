@@ -35,7 +35,7 @@ def geodesic(state: State, bench: Workbench) -> Arrays:
 
 
 def telling_pair(state: State, bench: Workbench) -> Arrays:
-    """Two points that are far apart along the automatic ridge, though near each other in space, and a camera for them."""
+    """Two points that are far apart along the automatic ridge but near in space, and a camera for them."""
     dataset = bench.dataset(state)
     model = bench.fit(dataset, settings_of(state, dataset))
     ridge = model.ridge_

@@ -19,10 +19,10 @@ from ridgeviz.data.readers.archives import decompressed
 from ridgeviz.data.table import Column
 from ridgeviz.errors import InputError
 from ridgeviz.findings import annotations_of, further_columns
+from ridgeviz.geometry import path_length, points_along
 from ridgeviz.ridge.bootstrap import WHAT_IT_COVERS
 from ridgeviz.ridge.trajectory import Trajectory
 from ridgeviz.saved import analysis_bytes
-from ridgeviz.types import Floats
 from ridgeviz.web import captions, controls, limits, selection, showings, snippets
 from ridgeviz.web.captions import facts
 from ridgeviz.web.drawing import Download, Picture, Results, View, images_address, unwrapping_task
@@ -33,7 +33,7 @@ from ridgeviz.web.figures.thumbnails import nearest, thumbnail
 from ridgeviz.web.figures.tiles import paints, samples
 from ridgeviz.web.figures.uncertainty import support_summary
 from ridgeviz.web.figures.world import WORLD_MAP
-from ridgeviz.web.layers import LAYERS, shown_layers
+from ridgeviz.web.layers import LAYERS
 from ridgeviz.web.messages import Sketching
 from ridgeviz.web.ranked_columns import contrasts
 from ridgeviz.web.scenes import probe_of, scene_of
@@ -151,7 +151,7 @@ def _arrangement(scene: Scene) -> str:
     """The CSS class that shares the room between the two panels."""
     if scene.state.show == "unwrapped":
         return "unwrapped"
-    if "images" in shown_layers(scene):
+    if scene.is_pictured:
         return "pictured"
     if is_long(scene):
         return "long"
@@ -233,34 +233,16 @@ def _probe_line(scene: Scene) -> list[Any]:
 
 
 def _strips(scene: Scene) -> list[html.Div]:
-    """The images along the chosen geodesic, or in Unwrapped along each of the first two axes."""
+    """The pictures along the geodesic."""
     images = scene.dataset.images
-    embedding = scene.result.embedding
-    if images is None or not ("lengths" in scene.probe or scene.state.show == "unwrapped"):
+    if images is None or "lengths" not in scene.probe:
         return []
-    if "lengths" in scene.probe:
-        path = scene.probe["path"]
-        rows = {"geodesic": nearest(scene.result.ridge, path[np.linspace(0, len(path) - 1, STRIP).astype(int)])}
-    else:
-        rows = {
-            f"u{axis + 1}": nearest(embedding, _axis_line(embedding, axis))
-            for axis in range(min(embedding.shape[1], 2))
-        }
+    path = scene.probe["path"]
+    rows = nearest(scene.result.ridge, points_along(path, np.linspace(0, path_length(path), STRIP)))
+    pictures = [html.Img(src=thumbnail(images[row]), alt="") for row in rows]
     return [
-        html.Div(
-            [html.Span(f"along {name}"), *(html.Img(src=thumbnail(images[row]), alt="") for row in chosen)],
-            className="strip",
-            **attributes(data_strip=name),
-        )
-        for name, chosen in rows.items()
+        html.Div([html.Span("Along the geodesic"), *pictures], className="strip", **attributes(data_strip="geodesic"))
     ]
-
-
-def _axis_line(embedding: Floats, axis: int) -> Floats:
-    stations = np.tile(np.median(embedding, axis=0), (STRIP, 1))
-    low, high = np.quantile(embedding[:, axis], [0.01, 0.99])
-    stations[:, axis] = np.linspace(low, high, STRIP)
-    return stations
 
 
 def _extras(state: State, results: Results) -> dict[str, Column]:
