@@ -67,7 +67,7 @@ def parse(argv: Sequence[str]) -> Namespace:
         metavar="NAME",
         help="score an embedding of your own too: columns such as umap1,umap2, or a key of obsm. May be repeated",
     )
-    export = command("export", "write the lessons and six datasets as a site that needs no server")
+    export = command("export", "write an article, the lessons and six datasets as a site that needs no server")
     export.add_argument("folder", metavar="FOLDER", help="open its index.html, or put it on any static host")
     export.add_argument("-q", "--quiet", action="store_true", help="print only warnings and errors")
 

@@ -14,15 +14,13 @@ from ridgeviz.ridge.scales import SAME_PLACE
 from ridgeviz.types import Floats, Ints
 
 MOST_POINTS = 5000  # the density is that of a sample of this size
-START_SPACING = 0.7  # bandwidths between the points that first climb. Two modes are never as close
+START_SPACING = 0.7  # bandwidths between the points that first climb. Modes that are closer are about to merge
 
 
 class ModeTree(NamedTuple):
     """A track is one mode of the narrowest kernel, followed until it joins a heavier one. The longest come first."""
 
-    points: (
-        Ints  # (bandwidths, tracks) the point of the cloud nearest to the mode. A track that has ended keeps its last
-    )
+    points: Ints  # (bandwidths, tracks) a point of the cloud beside the mode. A track that has ended keeps its last
     ends: Ints  # (tracks,) the first bandwidth at which it has joined another; their count if it never does
     parents: Ints  # (tracks,) the track that it joins, or itself
 
@@ -38,9 +36,11 @@ def mode_tree(cloud: Cloud, bandwidths: Floats) -> ModeTree:
     parents, ends = alive.copy(), np.full(len(alive), len(bandwidths))
     nearest = []
     for level, bandwidth in enumerate(bandwidths):
-        places[alive] = bandwidth * climb(KernelDensity(points / bandwidth, weights), places[alive] / bandwidth)
-        meetings = thin(places[alive], SAME_PLACE * bandwidth)[1]
-        survivors = alive[best_of_each(meetings, masses[alive])]
+        peaks = bandwidth * climb(KernelDensity(points / bandwidth, weights), places[alive] / bandwidth)
+        meetings = thin(peaks, SAME_PLACE * bandwidth)[1]
+        heaviest = best_of_each(meetings, masses[alive])
+        survivors = alive[heaviest]
+        places[survivors] = peaks[heaviest]
         masses[survivors] = group_sums(meetings, masses[alive])
         parents[alive] = survivors[meetings]
         ends[np.setdiff1d(alive, survivors)] = level

@@ -41,7 +41,7 @@ def distortion(atlas: Atlas, chosen: Mask) -> Distortion:
     cut = atlas.topology.graph.subgraph(nodes=chosen)
     positions, parts = atlas.landmarks.coordinates[chosen], atlas.topology.parts[chosen]
     if not len(cut.edges):
-        return Distortion(0, 0, 0, 0)
+        return Distortion(0, 0, 0, torn=float(len(whole.edges) > 0))
     around = whole.at_landmarks(whole.lengths) / whole.degrees().clip(1)
 
     steps = positions[whole.edges[:, 1]] - positions[whole.edges[:, 0]]

@@ -15,7 +15,7 @@ from ridgeviz.ridge.ladder import LADDER_RATIO, rough_projector
 from ridgeviz.ridge.locating import OnCurve, on_curve
 from ridgeviz.ridge.manifold import Manifold
 from ridgeviz.ridge.model import Ridge
-from ridgeviz.ridge.scales import LEAST_NEIGHBOURS, NEAR
+from ridgeviz.ridge.scales import LEAST_NEIGHBOURS, NEAR, SAME_PLACE
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.unwrap.along import AlongSkeleton
 from ridgeviz.unwrap.distortion import strain
@@ -82,7 +82,7 @@ def _jumps(flattening: Flattening) -> Check:
     excess = flat.distances(everyone, near) - DETOUR * across - slack
     if isinstance(flattening.atlas, PeeledAtlas):
         to_seam = flattening.atlas.pattern.distances_to_seams(feet)
-        excess = np.where(to_seam[:, None] + to_seam[near] <= across, -slack, excess)
+        excess = np.where(to_seam[:, None] + to_seam[near] <= across + SAME_PLACE, -slack, excess)
     limit = CURVE_JUMPS if manifold.graph.is_skeleton else SHEET_JUMPS
     return Check("jumps", float(np.mean(excess > 0)), limit, "neighbours are torn apart", rows, excess.max(axis=1))
 

@@ -22,7 +22,7 @@ from ridgeviz.unwrap.strands import curve_topology
 
 BLEMISH = 1.1  # if max(folds, tears, 1 + misfit) reaches this, the sheet is also laid flat by distances
 CURVED = 0.07  # a misfit beyond chance of more than this shows curvature. A hemisphere has 0.1
-STRAIN_BY_TANGENTS = 0.1  # a layout by tangents with more strain than this is peeled. A hemisphere has 0.12 to 0.15
+STRAIN_BY_TANGENTS = 0.1  # a layout by tangents with more strain is offered for peeling. A hemisphere has 0.12 to 0.15
 STRAIN_BY_DISTANCES = 0.16  # the same for one by distances, which give even a flat sheet with a hole 0.14
 
 
@@ -86,11 +86,13 @@ def _flatten_sheet(manifold: Manifold) -> Flattening:
     # Tangents that are estimated from N points give a misfit of up to 1 / N by chance. The rest is from curvature.
     curvature = max(misfit - 1 / np.median(manifold.ridge.effective_neighbours), 0)
     # One closed or curved shape is better peeled than laid by distances, which are then not worth their time.
-    peels_first = (is_cut or curvature > CURVED) and not manifold.graph.components().any()
+    is_one_piece = manifold.graph.components().max() == 0
+    peels_first = is_one_piece and (is_cut or curvature > CURVED)
     if peels_first and (peeled := peel(by_tangents, mesh, STRAIN_BY_TANGENTS)):
         return _placed(peeled)
     first = _placed(by_tangents)
-    if max(first.scores.folds, first.scores.tears, 1 + misfit) < BLEMISH and (peels_first or not is_cut):
+    may_hide_a_closed_piece = is_cut and not peels_first  # the scores are means, in which one piece of several is lost
+    if max(first.scores.folds, first.scores.tears, 1 + misfit) < BLEMISH and not may_hide_a_closed_piece:
         return first
     by_distances = lay_by_distances(manifold)
     second = _placed(by_distances)
@@ -106,7 +108,7 @@ def _placed(atlas: Atlas) -> Flattening:
     manifold = atlas.topology.manifold
     flattening = Flattening(manifold, atlas, atlas.place(manifold.ridge.fitted))
     if isinstance(atlas, PeeledAtlas):
-        # A torus is cut opposite its outermost place: along its inner circle, and alike at every bandwidth.
+        # A lone torus is cut opposite its outermost place: along its inner circle, and alike at every bandwidth.
         outermost = manifold.graph.points[:, [0]].argmax(axis=0)
         return replace(flattening, focus=atlas.landmarks.take(outermost))
     return flattening

@@ -1,4 +1,4 @@
-"""A surface's mesh as the method "global" lays it flat: parted along the seams, so that no triangle spans one."""
+"""A surface's mesh as the method "global" lays it flat: parted along the seams, and where a period wraps."""
 
 from typing import NamedTuple
 
@@ -67,7 +67,7 @@ def _parted(mesh: OpenedMesh, layout: Layout, axis: int) -> OpenedMesh:
     beginning = layout.shifts[own, axis]
     shares = ((beginning + periods[high] - flat[high, axis]) / (steps[:, axis] + 1e-300)).clip(0, 1)[:, None]
     crossings = flat[high] + shares * steps
-    crossings[:, axis:] = layout.wrapped(crossings, own)[:, axis:]  # an earlier axis has a vertex at each of its ends
+    crossings[:, axis:] = layout.wrapped(crossings, own)[:, axis:]  # an earlier axis is parted, and stays as it is
     crossings = crossings.repeat(2, axis=0)
     crossings[:, axis] = np.column_stack([beginning, beginning + periods[high]]).ravel()  # a low and a high vertex
 

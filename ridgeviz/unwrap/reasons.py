@@ -21,7 +21,7 @@ SWAMPED = 1.25  # a kernel counts as narrower than the noise up to this many tim
 
 class Reason(NamedTuple):
     clause: str
-    place: Floats | None = None  # where it is plainest, if it holds at one place more than at others
+    place: Floats | None = None  # a typical place at which it holds, if it does not hold everywhere
 
 
 def survey(manifold: Manifold) -> Arrays:
@@ -49,9 +49,9 @@ def too_small(bandwidth: float, surveyed: Arrays) -> Reason:
 
 
 def too_large(bandwidth: float, surveyed: Arrays) -> Reason:
-    """One narrow place, such as the inside of a hairpin, is a bend. Layers are close along a tenth of the ridge."""
+    """One narrow place, as inside a hairpin, is a bend. Layers are close along a quarter of the ridge."""
     order = np.argsort(surveyed["gaps"])
-    narrow = order[len(order) // 10]
+    narrow = order[len(order) // 4]
     if surveyed["gaps"][narrow] < BRIDGED * bandwidth:
         return Reason("the kernel spans two layers", surveyed["places"][narrow])
     return Reason("the kernel cuts a bend")

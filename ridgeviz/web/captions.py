@@ -92,7 +92,7 @@ def legend(colours: Colouring, state: State | None = None) -> list[Any]:
     variable = colours.variable
     parts: list[Any] = [html.Span(variable.title[:60], className="legend-title")]
     if variable.shades is not None:
-        return [html.Span(f"Coloured by {variable.title.lower()}", className="legend-title")]
+        return [html.Span(f"{variable.title}: a colour for each", className="legend-title")]
     if variable.kind == "class":
         named = variable.classes[: limits.NAMED_CLASSES]
         swatches: list[Any] = [_category(index, name, state) for index, name in enumerate(named)]

@@ -44,7 +44,8 @@ def test_a_file_is_previewed_and_its_text_stays_text(tab, tmp_path):
     tab.until(columns="1-2").page.locator("#column-order button").click()
     tab.until(columns="2,1").page.get_by_label("Standardise").click()
     tab.until(standardize="1").page.click("#unwrap-file")
-    assert np.allclose(tab.settle().points("space", "data").std(axis=0), 1, atol=0.01)
+    tab.settle().page.click("#from-above")
+    assert np.allclose(tab.until(above="1").points("space", "data").std(axis=0), 1, atol=0.01)
     expect(page.locator("#space .ytitle")).to_have_text(MARKUP)
     expect(page.locator("#verdict")).to_contain_text("1 of 300 rows")
     tab.choose("colour", "$kind$").go(f"/?{urlencode(tab.state)}&layers=ridge")
@@ -142,7 +143,7 @@ def test_the_files_of_other_fields_are_drawn(tab, tmp_path, content, count):
     assert len(flat) == count
     if content is photographs:
         assert abs(spearmanr(np.roll(flat[:, 0], -flat[:, 0].argmin() - 1)[:-1], range(count - 1))[0]) > 0.9
-        assert tab.page.locator("#strips img").count() > 10
+        assert tab.page.locator("#flat image").count() > 10
     else:
         assert sorted(np.ptp(flat, axis=0)) == pytest.approx([2, np.pi], rel=0.2)
 
@@ -163,7 +164,7 @@ ridgeviz.show(frame)"""
         tab = new_tab(f"http://127.0.0.1:{port}{prefix}").open(
             query.replace("&amp;", "&")
         )  # it may ask for nothing else
-        expect(tab.page.locator("#space .xtitle")).to_have_text("east")
+        assert tab.settle().page.evaluate("space.layout.scene.xaxis.title.text") == "east"
         tab.page.click("#tab-file")
         expect(tab.page.locator("#file-table th")).to_have_text(["east", "north", "kind"])
         tab.page.click("#unwrap-file")

@@ -116,13 +116,13 @@ def test_the_kernel_under_the_pointer_lights_the_next_layer_only_if_it_reaches_i
       return places.map(place => opacity(place) > 40);
     }"""
     data = load_dataset("swiss-roll", size=800)
-    row = np.linalg.norm(data.truth - [40, 10], axis=1).argmin()
+    row = np.linalg.norm(data.truth - [15, 10], axis=1).argmin()
     reaches = []
     for h in (1.4, 3.5):
         tab.go(f"/?size=800&h={h}").page.mouse.move(*tab.pixels("flat")[row])
         expect(tab.page.locator(".tip")).to_contain_text(f"Row {row + 1}")
         is_lit = np.array(tab.page.evaluate(lit, tab.pixels("flat").tolist()))
-        reaches.append(np.sum(is_lit & (np.abs(data.truth[:, 0] - 40) > 25)))
+        reaches.append(np.sum(is_lit & (np.abs(data.truth[:, 0] - 15) > 25)))
         tab.page.mouse.move(0, 0)
     assert reaches[0] == 0
     assert reaches[1] > 10

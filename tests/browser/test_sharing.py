@@ -30,7 +30,7 @@ def test_back_and_a_copied_link_give_the_same_picture(tab, new_tab):
     tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     tab.page.click("#copy-link")
     link = tab.page.evaluate("navigator.clipboard.readText()")
-    assert "v=2" in link
+    assert "v=3" in link
     assert np.array_equal(new_tab().open(link.removeprefix(tab.url)).points("flat"), last)
     for _ in range(2):
         tab.page.go_back()
@@ -62,7 +62,7 @@ def test_a_bad_typed_value_is_refused_and_undone(tab):
 def test_every_download_holds_what_is_drawn(tab, new_tab, tmp_path):
     drawn = tab.go("/?size=700&h=2.2&method=charts&debias=0").points("flat")
     table = np.genfromtxt(download(tab, "Coordinates (CSV)", tmp_path), delimiter=",", names=True)
-    assert np.allclose(np.c_[table["u1"], table["u2"]], drawn, atol=1e-3)
+    assert np.allclose(np.c_[table["length along"], table["u2"]], drawn, atol=1e-3)
     assert np.allclose(runpy.run_path(download(tab, "Python code", tmp_path))["coordinates"], drawn, atol=1e-3)
     assert np.allclose(load_analysis(download(tab, "Analysis, to", tmp_path)).result.embedding, drawn, atol=1e-3)
 
@@ -94,7 +94,7 @@ def test_a_figure_has_its_size_its_text_as_text_and_neither_time_nor_verdict(tab
     svg = ElementTree.parse(download(tab, "Figure (SVG)", tmp_path)).getroot()
     texts = {"".join(node.itertext()) for node in svg.findall(".//{*}text")}
     assert (svg.get("width"), svg.get("height")) == ("180mm", "90mm")
-    assert {"Data and ridge", "Unwrapped", "mode", "kernel", "x", "y", "z", "u1", "True coordinate"} <= texts
+    assert {"Data and ridge", "Unwrapped", "mode", "kernel", "x", "y", "z", "length along", "True coordinate"} <= texts
     assert not [text for text in texts if "fault" in text or "time" in text]
 
     for control in ("#downloads summary", "#figure-kernel"):

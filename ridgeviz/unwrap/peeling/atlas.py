@@ -25,7 +25,7 @@ FEWEST_LANDMARKS = 40  # a piece with fewer is too coarse to show a curved surfa
 MOST_FOLDED = 0.01  # a layout is in doubt if more than this share is flipped or doubled. A noisy rim gives less
 MOST_TORN = 0.004  # or if more than this share of the edges is torn. A cut across a sheet tears 0.01
 UNCUT_STRAIN = 0.2  # a whole and unfolded layout is not worth a seam unless its strain is above this
-FLAT_STRAIN = 0.03  # noise gives a flat sheet up to this. A layout that has a period and more may be no true tube
+FLAT_STRAIN = 0.03  # the most that noise gives a flat sheet, or a true cylinder. A capped tube has more
 TUBE_STRAIN = 0.2  # a true tube keeps its period up to this strain. A sphere's belt to 60 degrees has 0.11
 CLEAR_FOLD = 0.03  # the share that is doubled in a real fold, at least. The creases of pleats give up to 0.01
 SCRAP = 0.004  # a patch with less than this share of its piece's area is left out. Its points go to the nearest other
@@ -54,13 +54,17 @@ class PeeledAtlas:
         parts = self.topology.parts[location.anchors]
         is_peeled = parts < len(self.pattern.patches)
         coordinates = np.empty((len(parts), 2)) if is_peeled.all() else self.plain.place(landing).coordinates
-        if is_peeled.any():
-            coordinates[is_peeled], parts[is_peeled] = self.pattern(location.feet[is_peeled])
+        pieces = self.topology.part_pieces[parts[is_peeled]]
+        coordinates[is_peeled], parts[is_peeled] = self.pattern(location.feet[is_peeled], pieces)
         return Placement(coordinates, parts, location.anchors, location.feet)
 
 
 def peel(plain: SheetAtlas, get_mesh: Callable[[], Mesh], most_strain: float) -> PeeledAtlas | None:
-    """None if the plain layout is good, or if no piece that it does not suit has a mesh that is a surface."""
+    """Peel each piece that the plain layout folds, tears, or strains by more than `most_strain`.
+
+    A piece keeps its plain layout if its mesh is no surface, or if the peeled map is no better. None if all pieces do,
+    or if the ridge is not two-dimensional.
+    """
     graph = plain.topology.manifold.graph
     if graph.dim != 2:
         return None
@@ -140,21 +144,20 @@ def _covering(own: list[Surface], graph: RidgeGraph, landmarks: Mask) -> list[Su
 
 def _atlas(plain: SheetAtlas, pieces: Ints, found: dict[int, list[FlatPatch]]) -> PeeledAtlas:
     manifold = plain.topology.manifold
-    pattern = Pattern([patch for flat_patches in found.values() for patch in flat_patches])
+    patch_pieces = np.repeat(list(found), [len(each) for each in found.values()])
+    pattern = Pattern([patch for flat_patches in found.values() for patch in flat_patches], patch_pieces)
     is_peeled = np.isin(pieces, list(found))
     positions, parts = plain.positions.copy(), plain.topology.parts.copy()
     kept_parts, renumbered = np.unique(parts[~is_peeled], return_inverse=True)
     parts[~is_peeled] = len(pattern.patches) + renumbered
-    positions[is_peeled], parts[is_peeled] = pattern(manifold.graph.points[is_peeled])
+    positions[is_peeled], parts[is_peeled] = pattern(manifold.graph.points[is_peeled], pieces[is_peeled])
     periods = [patch.spread.periods for patch in pattern.patches]
     periods += [plain.periods.get(part, np.empty((0, 2))) for part in kept_parts]
-    part_pieces = np.r_[
-        np.repeat(list(found), [len(each) for each in found.values()]), plain.topology.part_pieces[kept_parts]
-    ]
+    part_pieces = np.r_[patch_pieces, plain.topology.part_pieces[kept_parts]]
 
     # An edge crosses a seam if its middle is not laid half-way between its ends.
     whole = manifold.graph.subgraph(edges=is_peeled[manifold.graph.edges[:, 0]])
-    middles, middle_parts = pattern(whole.points[whole.edges].mean(axis=1))
+    middles, middle_parts = pattern(whole.points[whole.edges].mean(axis=1), pieces[whole.edges[:, 0]])
     is_uncut = norms(middles - positions[whole.edges].mean(axis=1)) < whole.lengths / 4
     uncut = whole.subgraph(edges=is_uncut & (parts[whole.edges] == middle_parts[:, None]).all(axis=1))
     frames = frames_of_steps(uncut, positions[uncut.edges[:, 1]] - positions[uncut.edges[:, 0]])

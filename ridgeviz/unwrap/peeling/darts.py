@@ -1,6 +1,6 @@
 """The seams that a disc needs for its curvature. A tailor calls such a cut, which runs in from the rim, a dart.
 
-The stretch is foreseen without laying the disc out. The map that keeps angles, and the length of the rim, scales
+The stretch is foreseen without laying the disc out. The map that keeps angles, and the length of the rim, log_scales
 lengths by exp(-u), where
 
     -Laplacian(u) = the Gaussian curvature,   and u = 0 on the rim.
@@ -39,27 +39,27 @@ def _best_dart(disc: Surface) -> Ints | None:
     if not len(inner):
         return None
     solver = factor_symmetric(_laplacian(disc)[inner][:, inner])
-    scales = solver.solve(2 * np.pi - disc.angle_sums[inner])
+    log_scales = solver.solve(2 * np.pi - disc.angle_sums[inner])
     shares = group_sums(disc.tails, (disc.areas * ~disc.is_plug).repeat(3))
     shares = shares[inner] / shares.sum()  # the rim has the rest of the area, and adds nothing to the sums below
 
-    def spread(scales: Floats) -> float:
-        return float(np.sqrt(max(shares @ scales**2 - (shares @ scales) ** 2, 0)))
+    def spread(log_scales: Floats) -> float:
+        return float(np.sqrt(max(shares @ log_scales**2 - (shares @ log_scales) ** 2, 0)))
 
     seams = disc.lengths[disc.seams].sum() / 2
-    if spread(scales) < (CUT_SPREAD if seams else UNCUT_SPREAD):
+    if spread(log_scales) < (CUT_SPREAD if seams else UNCUT_SPREAD):
         return None
     paths = disc.paths_to(rim)
     best, best_gain = None, LEAST_GAIN
-    for tip in inner[_tips(disc.vertices[inner] / disc.size, np.abs(scales))]:
+    for tip in inner[_tips(disc.vertices[inner] / disc.size, np.abs(log_scales))]:
         if seams + paths.lengths[tip] > MOST_SEAMS * disc.size:
             continue
         dart = paths.starting_at(tip)
         # Add the curvature along the dart that brings u to 0 there. This needs no new factorisation.
         held = np.searchsorted(inner, disc.tails[dart])
         responses = solver.solve((np.arange(len(inner))[:, None] == held).astype(float))
-        relieved = scales - responses @ np.linalg.solve(responses[held], scales[held])
-        gain = (spread(scales) - spread(relieved)) / (DART_COST + paths.lengths[tip] / disc.size)
+        relieved = log_scales - responses @ np.linalg.solve(responses[held], log_scales[held])
+        gain = (spread(log_scales) - spread(relieved)) / (DART_COST + paths.lengths[tip] / disc.size)
         if gain > best_gain:
             best, best_gain = dart, gain
     return best

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.geometry import norms
+from ridgeviz.geometry import drop_on_segments, norms
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.peeling.darts import with_darts
 from ridgeviz.unwrap.peeling.opening import opened
@@ -15,6 +15,8 @@ from ridgeviz.unwrap.peeling.smoothing import with_smooth_seams
 from ridgeviz.unwrap.peeling.spreading import Spread, spread_disc, spread_torus
 from ridgeviz.unwrap.peeling.surface import Surface
 from ridgeviz.unwrap.peeling.triangles import Triangles
+
+NEAR_EDGES = 8  # the nearest edge of a seam is among this many whose middles are nearest. Each is there twice
 
 
 class FlatPatch(NamedTuple):
@@ -33,20 +35,31 @@ def peeled(surface: Surface) -> FlatPatch | None:
 
 
 class Pattern:
-    def __init__(self, patches: Sequence[FlatPatch]):
-        self.patches = patches
-        surfaces = [patch.surface for patch in patches]
-        self._triangles = Triangles(np.vstack([surface.points[surface.cells] for surface in surfaces]))
-        self._flat_corners = np.concatenate([patch.spread.layout for patch in patches]).view(float).reshape(-1, 3, 2)
-        self._patch_of = np.arange(len(patches)).repeat([len(surface.cells) for surface in surfaces])
+    """`pieces` has each patch's piece of the ridge. A point is placed on a patch of its own piece."""
 
-    def __call__(self, points: Floats) -> tuple[Floats, Ints]:
+    def __init__(self, patches: Sequence[FlatPatch], pieces: Ints):
+        self.patches = patches
+        corners = np.vstack([surface.points[surface.cells] for surface, _ in patches])
+        self._flat_corners = np.concatenate([spread.layout for _, spread in patches]).view(float).reshape(-1, 3, 2)
+        self._patch_of = np.arange(len(patches)).repeat([len(surface.cells) for surface, _ in patches])
+        members = {piece: np.flatnonzero(pieces[self._patch_of] == piece) for piece in np.unique(pieces).tolist()}
+        self._triangles = {piece: (own, Triangles(corners[own])) for piece, own in members.items()}
+
+    def __call__(self, points: Floats, pieces: Ints) -> tuple[Floats, Ints]:
         """Each point's flat coordinates, and the patch that they belong to. Past a rim, lengths are kept."""
-        triangles, shares, inside = self._triangles.locate(points)
-        flat = self._flat_corners[triangles]
-        beyond = np.einsum("nc,ncj->nj", shares - inside, flat)
-        beyond *= (norms(self._triangles.at(triangles, shares - inside)) / (norms(beyond) + 1e-300))[:, None]
-        return np.einsum("nc,ncj->nj", inside, flat) + beyond, self._patch_of[triangles]
+        coordinates, patches = np.empty((len(points), 2)), np.empty(len(points), np.intp)
+        for piece in np.unique(pieces).tolist():
+            rows = pieces == piece
+            own, triangles = self._triangles[piece]
+            found, shares, inside = triangles.locate(points[rows])
+            flat = self._flat_corners[own[found]]
+            beyond = np.einsum("nc,ncj->nj", shares - inside, flat)
+            beyond *= (norms(triangles.at(found, shares - inside)) / (norms(beyond) + 1e-300))[:, None]
+            coordinates[rows], patches[rows] = (
+                np.einsum("nc,ncj->nj", inside, flat) + beyond,
+                self._patch_of[own[found]],
+            )
+        return coordinates, patches
 
     @cached_property
     def seams(self) -> Floats:
@@ -58,8 +71,8 @@ class Pattern:
         return bool(len(self.seams)) or any(len(spread.periods) for _, spread in self.patches)
 
     def distances_to_seams(self, points: Floats) -> Floats:
-        """From each point to the nearest seam, in space. They may be too short by half an edge, but never too long."""
+        """From each point to the nearest seam, in space."""
         if not len(self.seams):
             return np.full(len(points), np.inf)
-        distances, nearest = Neighbours(self.seams.mean(axis=1)).nearest(points)
-        return (distances - norms(self.seams[nearest, 1] - self.seams[nearest, 0]) / 2).clip(0)
+        near = self.seams[Neighbours(self.seams.mean(axis=1))(points, NEAR_EDGES)[1]]
+        return drop_on_segments(points[:, None], near[:, :, 0], near[:, :, 1])[1].min(axis=1)

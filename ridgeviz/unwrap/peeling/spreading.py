@@ -19,6 +19,7 @@ from ridgeviz.unwrap.peeling.opening import essential_paths
 from ridgeviz.unwrap.peeling.surface import Surface, following
 
 NEWTON_STEPS = 80  # at most. A smooth shape takes 3 to 10, and a layout that is stopped early is only more stretched
+REDUCTIONS = 20  # at most, in untwisting a torus. One or two suffice
 CONVERGED = 3e-3  # stop after a step that promised to lower the cost by less than this share
 STEP_SIZES = (1e-9, 16)  # the least and the greatest multiple of Newton's step that is tried
 
@@ -72,11 +73,12 @@ def _most_nearly_perpendicular(products: Floats) -> Floats:
     A loop round the ring may also wind once round the tube at little cost in length, and would shear the map.
     """
     short, long = np.eye(2)[np.argsort(np.diag(products))]
-    while True:
+    for _ in range(REDUCTIONS):
         long = long - np.rint(long @ products @ short / (short @ products @ short)) * short
         if long @ products @ long >= short @ products @ short:
-            return np.column_stack([short, long])
+            break
         short, long = long, short
+    return np.column_stack([short, long])
 
 
 def _to_one_side(torus: Surface, loop: Ints) -> Floats:

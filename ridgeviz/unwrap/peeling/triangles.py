@@ -41,11 +41,13 @@ class Triangles:
         return norms(points - self.at(places.triangles, places.inside))
 
     def _locate(self, points: Floats) -> Places:
-        near = self._centres(points, FIRST_CANDIDATES)[1]
+        to_centres, near = self._centres(points, FIRST_CANDIDATES)
         shares = self._shares(points, near)
         best = np.arange(len(points)), (shares >= -TIE).all(axis=2).argmax(axis=1)
         places = Places(near[best], shares[best], shares[best])
-        missed = np.flatnonzero(shares[best].min(axis=1) < -TIE)
+        # A triangle that is farther off than the nearest centre is on another face or layer.
+        is_far = norms(points - self.at(near[best], shares[best])) > to_centres[:, 0] + TIE
+        missed = np.flatnonzero((shares[best].min(axis=1) < -TIE) | is_far)
         if len(missed):
             for whole, part in zip(places, self._nearest(points[missed]), strict=True):
                 whole[missed] = part
