@@ -29,11 +29,11 @@ VIEWS = {
 }
 FOUR = [
     "/?dataset=spiral",
-    "/?dataset=hemisphere&show=basins",
-    "/?show=geodesic",
+    "/?show=basins",
+    "/?dataset=helix&show=geodesic",
     "/?dataset=mnist-ones&show=unwrapped",
 ]
-ABOVE_THE_PLOTS, SHOT_HEIGHT, WIDEST = 46, 600, 1700  # pixels
+ABOVE_THE_PLOTS, WIDEST = 46, 1700  # pixels
 #: For each of the six main datasets, a bandwidth that is too small and one that is too large.
 WRONG_BANDWIDTHS = {
     "spiral": (0.04, 0.8),
@@ -90,11 +90,11 @@ def contact_sheet(tab: Tab, addresses: list[str], columns: int, path: Path) -> N
         pair = tab.go(address).page.locator("#pair").bounding_box()
         assert pair
         left, top = pair["x"] - 5, pair["y"] - ABOVE_THE_PLOTS
-        shots.append(picture(tab).crop((left, top, left + pair["width"] + 10, top + SHOT_HEIGHT)))
-    width, height = shots[0].size
-    sheet = Image.new("RGB", (columns * width, len(shots) // columns * height))
+        shots.append(picture(tab).crop((left, top, left + pair["width"] + 10, pair["y"] + pair["height"] + 5)))
+    width, height = shots[0].width, max(shot.height for shot in shots)
+    sheet = Image.new("RGB", (columns * width, len(shots) // columns * height), shots[0].getpixel((0, 0)))
     for index, shot in enumerate(shots):
-        sheet.paste(shot, (index % columns * width, index // columns * height))
+        sheet.paste(shot, (index % columns * width, index // columns * height), shots[0].getpixel((0, 0)))
     sheet.thumbnail((WIDEST, sheet.height), Image.Resampling.LANCZOS)
     save(sheet, path)
 

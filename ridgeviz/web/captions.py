@@ -139,7 +139,7 @@ def _mark(made: Json) -> tuple[str, str, str]:
     if made["type"] == "mesh3d":
         kind = "surface"
     elif "marker" in made:
-        kind = style.get("symbol", "junction" if made["name"] == "junctions" else "dot")
+        kind = style.get("symbol", "junction" if made["name"] in ("junctions", "crossings") else "dot")
     else:
         kind = made["meta"].get("symbol", "dashed" if "dash" in style else "line")
     name = made["meta"].get("key", "") if made.get("visible", True) else ""

@@ -94,7 +94,7 @@ def layout() -> html.Aside:
                 labelled(
                     "h",
                     "Bandwidth",
-                    "The kernel's width. The track is green where the fit is known to be good.",
+                    "The kernel's width. The track turns green at good fits, and amber at faults.",
                     bandwidth,
                     aside=rules,
                 ),

@@ -7,6 +7,7 @@ from dash import html
 from ridgeviz.web.drawing import Picture
 from ridgeviz.web.figures.landscape import Landscape
 from ridgeviz.web.figures.scene import Scene
+from ridgeviz.web.layers import shown_layers
 from ridgeviz.web.state import SHOWS, State
 from ridgeviz.web.widgets import attributes
 
@@ -44,6 +45,8 @@ def sentence(scene: Scene) -> str:
         if scene.is_curve:
             return "The ridge is pulled straight, and each point's coordinate is its length along it."
         return "The ridge is laid flat with its lengths kept as well as can be, which gives each point its coordinates."
+    if is_landscape and "uncorrected" in shown_layers(scene):
+        return "The height is the density. Its crest, in rose, slips inside each bend; the ridge is corrected for that."
     if is_landscape:
         return "The height is the density of the noisy points, and the ridge is the curve along its crest."
     shape = "curve" if scene.is_curve else "surface"

@@ -24,6 +24,8 @@ def marks_in_space(scene: Scene) -> list[Json]:
         traces.append(canvas.lines("to-ridge", see(probe["to_ridge"]), 3, key="to the ridge", color=ACCENT))
     if "lengths" in probe:
         chord = see(probe["path"][[0, -1]])
+        legs = joined(np.stack([scene.see_data(scene.picks), chord], axis=1))  # from each picked point to the ridge
+        traces.append(canvas.lines("legs", legs, 1.8, color=MARK))
         traces.append(canvas.lines("halo", chord, 4, color=PAGE))
         traces.append(canvas.lines("chord", chord, 2.4, key="straight line", color=INK, dash="dash"))
     if "path" in probe:

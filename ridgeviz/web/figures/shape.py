@@ -26,7 +26,8 @@ def grid_step(scene: Scene) -> float:
 
 
 def shape_in_space(scene: Scene) -> list[Json]:
-    if scene.shape == "points":
+    # On a landscape the flow runs along the density's own crest, and a second curve beside that would only confuse.
+    if scene.shape == "points" or (scene.state.show == "basins" and isinstance(scene.see, Landscape)):
         return []
     vertices, flat, _ = scene.mesh
     both = np.hstack([scene.see(vertices), scene.laid(vertices, flat)])
@@ -75,7 +76,7 @@ def _straightened(scene: Scene) -> list[Json]:
 def _cut_marks(scene: Scene, points: Floats) -> list[Json]:
     if not len(points) or not np.isfinite(scene.result.periods).any():
         return []
-    size = 18 if points.shape[1] == 2 else 42
+    size = 18 if points.shape[1] == 2 else 32
     return [scene.canvas.dots("cut", points, size, key="cut", color=SEAM, symbol="x")]
 
 
@@ -129,7 +130,7 @@ def _curve(scene: Scene, both: Floats, near: Ints) -> list[Json]:
         style = scene.colours.marker(_usual_shades(scene, near)[order])
         thickness = 5
     else:
-        thickness = 3
+        thickness = 3 if width == 2 else 4
     line = scene.canvas.lines("curve", lines[:, :width], thickness, key="ridge", flat=lines[:, width:], **style)
     return [line if has_path else plots.in_depth(line), *_junctions(scene, both[:, :width], both[:, width:]), *marks]
 

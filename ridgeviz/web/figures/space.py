@@ -17,6 +17,7 @@ from ridgeviz.web.figures.world import WorldMap, cut_at_the_edge, is_earth
 from ridgeviz.web.layers import shown_layers
 
 FAINT = 0.3  # the data's opacity, where they could hide the ridge
+ROOM_FOR_KERNEL = 0.2  # around the data, as a share of their size
 BOUNDED_POINTS = 300  # about this many points are used to find the axes' ranges at each keyframe
 
 
@@ -36,15 +37,20 @@ def space_figure(scene: Scene, *, unrolls: bool = True) -> Json:
         for made in layer.space(scene):
             (under if is_beneath and made["name"] != "seam" else over).append(made)  # points would break up a seam
     traces = [*under, *_points(scene, data, ridge, flat), *over]
-    has_kernel = "data" in layers and scene.is_to_scale
-    if has_kernel and (scene.state.show == "ridge" or scene.fault_place is not None):
+    # Basins has the kernel only at a fault. It would be mistaken for a geodesic, and Unwrapped has no room for it.
+    shows_kernel = scene.state.show == "ridge" or (scene.state.show == "basins" and scene.fault_place is not None)
+    has_kernel = shows_kernel and "data" in layers and scene.is_to_scale
+    if has_kernel:
         traces += kernel_traces(scene, bounds)
+    is_labelled = scene.state.is_file or "axes" in layers
+    if data.shape[1] == 3 and not is_labelled and not isinstance(see, Landscape):  # plotly clips at the unseen box
+        bounds = bounds + ROOM_FOR_KERNEL * np.ptp(bounds, axis=1).max() * np.array([-1, 1])
     traces += marks_in_space(scene)
 
     if scene.on_globe:
         figure = globe_figure([*globe_traces(canvas, is_earth=is_earth(scene.dataset)), *traces], scene.side)
     elif data.shape[1] == 3:
-        figure = plots.space(traces, see.titles, bounds, scene.side, labelled=scene.state.is_file or "axes" in layers)
+        figure = plots.space(traces, see.titles, bounds, scene.side, labelled=is_labelled)
         figure["layout"]["scene"]["zaxis"]["showticklabels"] = not isinstance(see, Landscape)
     else:
         if isinstance(see, WorldMap):

@@ -17,8 +17,8 @@ def uncorrected_ridge(scene: Scene) -> list[Json]:
     """A curve's is its points, whose gaps show where it breaks up. They would speckle a surface, so that has lines."""
     points = scene.arrays["uncorrected"]
     if scene.shape != "surface":
-        size = 0.55 * plots.dot_size(len(points))
-        return [scene.canvas.dots("uncorrected", scene.see(points), size, key=KEY, color=OWN_RIDGE, opacity=0.45)]
+        size = 0.36 * plots.dot_size(len(points))
+        return [scene.canvas.dots("uncorrected", scene.see(points), size, key=KEY, color=OWN_RIDGE, opacity=0.3)]
     corrected = scene.result.ridge[sample_rows(len(scene.result.ridge), limits.DRAWN_FLAT_POINTS)]
     vertices, cells = scene.arrays["vertices"], scene.arrays["cells"]
     moved = scene.see(vertices + (points - corrected)[Neighbours(corrected)(vertices, AVERAGED)[1]].mean(axis=1))

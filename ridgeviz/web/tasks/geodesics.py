@@ -20,10 +20,12 @@ from ridgeviz.web.tasks.workbench import Workbench, settings_of
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
-PAIR_STARTS = 12  # places from which the telling pair is sought
+PAIR_STARTS = 16  # places from which the telling pair is sought
 SPARSE_SHARE = 0.15  # its ends are not among this share of the points, where the density is lowest
 LONGEST_PAIR = 0.8  # its geodesic is at most this share of the longest, so that either end can be moved farther
 AVOIDED = 100.0  # a pair that a cut parts must be this many times as telling
+THICK = 0.7  # a path is in the thick of the data while the density is above this share of its median
+THINNESS_POWER = 3  # where it is lower, the pair counts less by this power of the ratio
 EDGE_ON = 0.45  # a path is seen edge on if the cosine between its plane's normal and the camera is under this
 OVERHEAD = 0.95  # above this cosine the camera looks straight down, and needs another direction for up
 
@@ -51,9 +53,18 @@ def telling_pair(state: State, bench: Workbench) -> Arrays:
     scores = np.where(along <= LONGEST_PAIR * along.max(), along**2 / (straight + along.max() / 10 + 1e-300), 0)
     laid_apart = cdist(model.embedding_[starts], model.embedding_[rows])
     scores[np.abs(laid_apart - along) > along / 4] /= AVOIDED  # such a geodesic crosses a cut in the flat view
-    start, end = np.unravel_index(scores.argmax(), scores.shape)
-    pair = np.array([starts[start], rows[end]])
+    pairs, best = np.column_stack([starts, rows[scores.argmax(axis=1)]]), scores.max(axis=1)
+    if ridge.n_components > 1:  # the shortest way often runs along a rim, where the drawn surface has ended
+        typical = np.median(np.exp(ridge.score_samples(ridge.points_[rows])))
+        thinnest = np.array([_least_density(model, dataset.points[pair]) for pair in pairs]) / typical
+        best *= np.minimum(thinnest / THICK, 1) ** THINNESS_POWER
+    pair = pairs[best.argmax()]
+    pair = pair[np.argsort(model.embedding_[pair, 0])]  # so that it runs as the flat view does
     return {"rows": pair, "side": _showing_the_bend(state, bench, model, pair)}
+
+
+def _least_density(model: RidgeUnwrapper, ends: Floats) -> float:
+    return float(np.exp(model.ridge_.score_samples(model.ridge_.geodesic(*ends)).min()))
 
 
 def _showing_the_bend(state: State, bench: Workbench, model: RidgeUnwrapper, pair: Ints) -> Floats:

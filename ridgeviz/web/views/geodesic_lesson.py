@@ -36,7 +36,7 @@ def ways(scene: Scene, results: Results) -> Panel:
     stop = scene.state.knob or 0
     walkers = (path[[stop]], MARK), (np.linspace(path[0], path[-1], STOPS)[[stop]], INK)
     figure = space_figure(scene, unrolls=False)
-    figure["data"] = [made for made in figure["data"] if made["name"] not in ("picked", "grid")]
+    figure["data"] = [made for made in figure["data"] if made["name"] not in ("picked", "legs", "grid")]
     figure["data"] += [
         scene.canvas.dots("walker", at, 17, color=ink, line={"color": PAGE, "width": 2}) for at, ink in walkers
     ]

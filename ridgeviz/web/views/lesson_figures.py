@@ -69,7 +69,7 @@ def through_the_surface(scene: Scene, results: Results) -> Panel:
     for made in panel.figure["data"]:
         if made["name"] == "surface":
             made["opacity"] = VEIL
-        if made["name"] == "data":
+        if made["name"] == "data" and scene.shape == "surface":
             made["marker"] |= {"opacity": 0.9, "size": 1.2 * made["marker"]["size"]}
     panel.figure["data"] = [made for made in panel.figure["data"] if made["name"] != "grid"]
     return panel
@@ -89,7 +89,7 @@ def close_up(scene: Scene, results: Results) -> Panel:
         scene.canvas.dots("ridge", ridge, 7, color=INK),
     ]
     return Panel(
-        "Close up", "black: the points on the ridge", plots.plane(traces, scene.see.titles, bounds, dragmode="pan")
+        "Close up", "black: the points that land here", plots.plane(traces, scene.see.titles, bounds, dragmode="pan")
     )
 
 
@@ -120,8 +120,8 @@ def _walkers(scene: Scene, count: int, lift: Callable[[Floats], Floats]) -> list
     return [
         canvas.dots("data", lift(starts), size) | {"visible": False},
         *([canvas.lines("trails", lift(trails), 2.5, key="trail", color=ACCENT)] if count == WALKERS else []),
-        canvas.lines("curve", lift(crest), 7, key="crest, or ridge", color=MARK) | {"visible": scene.state.t > 0},
         canvas.dots("ridge", lift(ends), size, key="point", color=INK),
+        canvas.lines("curve", lift(crest), 2.5, key="crest, or ridge", color=MARK) | {"visible": scene.state.t > 0},
     ]
 
 
@@ -266,7 +266,7 @@ def carried(scene: Scene, results: Results) -> Panel:
     for made in figure["data"]:
         if made["name"] == "surface":
             made["opacity"] = 2 * VEIL  # the chart is carried inside the roll
-    return Panel("On the surface", "", figure | {"data": [*figure["data"], *marks]})
+    return Panel("On the surface", "", figure | {"data": _under_modes(figure["data"], marks)})
 
 
 def carried_flat(scene: Scene, results: Results) -> Panel:

@@ -100,7 +100,7 @@ LESSONS = (
             Stop("0.18", "Each mode lies under a peak of the density along the ridge.", h=0.18),
             Stop("0.25", "A wider kernel merges neighbouring peaks, and so their basins.", h=0.25),
             Stop("0.35", "Few peaks are left.", h=0.35),
-            Stop("0.5", "The widest kernel leaves the fewest.", h=0.5),
+            Stop("0.5", "The widest kernel leaves the fewest. It is too wide: the ridge loses the inner turn.", h=0.5),
         ),
         start=1,
         figures=(drawn.space, drawn.flat_like_the_data),
@@ -257,7 +257,7 @@ LESSONS = (
         "Bandwidth",
         (
             Stop("narrow", "The small waves are right. On the large ones, the ridge follows the noise.", h=0.03),
-            Stop("between", "It still wanders at one end, and already flattens the waves at the other.", h=0.15),
+            Stop("between", "It still wanders at one end, and begins to flatten the waves at the other.", h=0.15),
             Stop("wide", "The large waves are right. The ridge runs straight through the small ones.", h=0.35),
             Stop(
                 "local", "Each place has its own bandwidth, shown in colour. Every wave is right.", colour="bandwidth"
@@ -279,10 +279,10 @@ LESSONS = (
         State("mnist-ones", show="geodesic", layers=("data", "ridge", "images")),
         "Walk from one to the other",
         (
-            Stop("start", "Both ways begin at a one that leans to one side."),
+            Stop("start", "Both ways begin at the same digit."),
             Stop("¼", "The straight line begins to fade one digit into the other."),
-            Stop("½", "Half-way, the straight line gives two crossed strokes. The geodesic gives one, upright."),
-            Stop("¾", "The geodesic's digit leans further over, and is still a digit."),
+            Stop("½", "Half-way, the straight line gives two crossed strokes. The geodesic gives one."),
+            Stop("¾", "The geodesic's digit has turned further, and is still a digit."),
             Stop("end", "The geodesic is the longer way, and the one that tells how different the two are."),
         ),
         start=2,
