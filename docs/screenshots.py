@@ -94,7 +94,7 @@ def contact_sheet(tab: Tab, addresses: list[str], columns: int, path: Path) -> N
     width, height = shots[0].width, max(shot.height for shot in shots)
     sheet = Image.new("RGB", (columns * width, len(shots) // columns * height), shots[0].getpixel((0, 0)))
     for index, shot in enumerate(shots):
-        sheet.paste(shot, (index % columns * width, index // columns * height), shots[0].getpixel((0, 0)))
+        sheet.paste(shot, (index % columns * width, index // columns * height))
     sheet.thumbnail((WIDEST, sheet.height), Image.Resampling.LANCZOS)
     save(sheet, path)
 

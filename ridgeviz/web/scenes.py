@@ -7,6 +7,7 @@ import numpy as np
 from ridgeviz.analysis import Result
 from ridgeviz.types import Arrays
 from ridgeviz.web.drawing import Pending, Results, chosen_name
+from ridgeviz.web.figures.colours import CLASSES
 from ridgeviz.web.figures.flat import Plane, flat_plane
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.steady import flat_points
@@ -55,8 +56,7 @@ def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
 
     def variable(name: str) -> Variable:
         if name == "basin":
-            shades = basin_shades(results.get("modes", state), Result.from_arrays(arrays))
-            return replace(labels_variable(name, arrays["basins"]), shades=shades)
+            return _basins(state, results, Result.from_arrays(arrays))
         return _result_variable(name, arrays) if name in RESULTS else results.variable(state, name, titles)
 
     colour = variable(chosen_name(colour_name, titles))
@@ -93,6 +93,15 @@ def probe_of(state: State, results: Results) -> Arrays | str | None:
     if state.show == "geodesic" and not state.pick:
         return results.find("geodesic", state)
     return results.find("probe", state) if state.pick or state.drop else None
+
+
+def _basins(state: State, results: Results, result: Result) -> Variable:
+    """If the tree of modes could not be computed, the basins take the colours in order of size."""
+    tree = results.find("modes", state)
+    if tree is None:
+        raise Pending
+    shades = basin_shades(tree, result) if isinstance(tree, dict) else np.arange(len(result.modes)) % len(CLASSES)
+    return replace(labels_variable("basin", result.basins), shades=shades)
 
 
 def _result_variable(name: str, arrays: Arrays) -> Variable:

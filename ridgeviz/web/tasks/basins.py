@@ -51,7 +51,7 @@ def _distinct_shades(places: Floats) -> Ints:
 
 def basin_shades(tree: Arrays, result: Result) -> Ints:
     """Each basin's colour: that of the longest track that lies in it at the tree's next narrower bandwidth."""
-    level = max(np.searchsorted(tree["bandwidths"], result.bandwidth * (1 + 1e-9)) - 1, 0)
+    level = max(int(np.searchsorted(tree["bandwidths"], result.bandwidth * (1 + 1e-9))) - 1, 0)
     basins, tracks = np.unique(result.basins[tree["rows"][level]], return_index=True)
     shades = np.arange(len(result.modes)) % len(CLASSES)  # for the basins of a kernel narrower than any in the tree
     shades[basins] = tree["shades"][tracks]
