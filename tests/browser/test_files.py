@@ -53,7 +53,7 @@ def test_a_file_is_previewed_and_its_text_stays_text(tab, tmp_path):
     expect(page.locator(".tip")).to_have_text("Row 10$kind$: <b>1</b>")
     expect(page.locator("#legend")).to_contain_text("<b>0</b>")
     assert page.locator("img[src=x]").count() == 0
-    assert tab.go(f"/sweep?dataset={tab.state['dataset']}").page.locator("#rungs canvas").count() == 16
+    assert tab.go(f"/sweep?dataset={tab.state['dataset']}").page.locator("#rungs canvas").count() == 8
 
 
 def test_cells_in_columns_are_ordered_by_their_time(tab, shared_data):

@@ -62,7 +62,7 @@ def test_a_bad_typed_value_is_refused_and_undone(tab):
 def test_every_download_holds_what_is_drawn(tab, new_tab, tmp_path):
     drawn = tab.go("/?size=700&h=2.2&method=charts&debias=0").points("flat")
     table = np.genfromtxt(download(tab, "Coordinates (CSV)", tmp_path), delimiter=",", names=True)
-    assert np.allclose(np.c_[table["length along"], table["u2"]], drawn, atol=1e-3)
+    assert np.allclose(np.c_[table["u1"], table["u2"]], drawn, atol=1e-3)
     assert np.allclose(runpy.run_path(download(tab, "Python code", tmp_path))["coordinates"], drawn, atol=1e-3)
     assert np.allclose(load_analysis(download(tab, "Analysis, to", tmp_path)).result.embedding, drawn, atol=1e-3)
 
