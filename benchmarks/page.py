@@ -1,5 +1,6 @@
 """The page in a real browser, beside earlier releases: launching, moving the slider, and Compare's first table."""
 
+import shutil
 import tempfile
 import time
 from contextlib import ExitStack
@@ -9,7 +10,7 @@ from statistics import median
 import numpy as np
 from playwright.sync_api import Browser
 
-from benchmarks.releases import RELEASE_1, RELEASE_2, serve, unpack
+from benchmarks.releases import RELEASE_1, RELEASE_3, serve, unpack
 from benchmarks.report import Report
 from tests.harness.browser import Tab, chromium
 from tests.harness.servers import ROOT
@@ -41,7 +42,8 @@ STOPWATCH = """() => {
     window.sketches.push([caption, (performance.now() - since) / 1000]);
   }).observe(line, { childList: true });
 }"""
-ALL_COMPARED = "document.querySelector('#rivals figure') && !rivals.textContent.includes('Computing')"
+ALL_COMPARED = "rivals.querySelector('canvas') && !rivals.textContent.includes('Computing')"
+BOTH_SIDES = "['left', 'right'].every(side => document.getElementById(`${side}-note`)?.textContent)"
 
 
 def slide(tab: Tab, share: float, *, rests: bool = False) -> float:
@@ -119,14 +121,30 @@ def launches(report: Report, browser: Browser, versions: list[tuple[Path, Path]]
         report.say(f"that picture can be turned after {ready:.1f} s")
 
 
-def first_table(browser: Browser, root: Path, cache: Path) -> float:
-    """Seconds from opening Compare until every method has a result."""
+def compare_times(browser: Browser, root: Path, cache: Path, stages: list[str]) -> list[float]:
+    """Seconds from opening Compare until each of these conditions holds, with compiled kernels and no result stored."""
+    shutil.rmtree(cache / "results", ignore_errors=True)
     with serve(root, cache) as server:
         tab = Tab(browser, server.url).open()
-        began = time.perf_counter()
-        tab.go("/compare", wait=False).page.wait_for_function(ALL_COMPARED, polling=300, timeout=600_000)
+        began, times = time.perf_counter(), []
+        tab.go("/compare", wait=False)
+        for stage in stages:
+            tab.page.wait_for_function(stage, polling=100, timeout=600_000)
+            times.append(time.perf_counter() - began)
         tab.page.close()
-        return time.perf_counter() - began
+        return times
+
+
+def comparisons(report: Report, browser: Browser, release: Path, folder: Path) -> None:
+    """Beside release 3's first full table. The first turn only compiles."""
+    times = [
+        compare_times(browser, ROOT, folder / "now", [BOTH_SIDES, ALL_COMPARED])
+        + compare_times(browser, release, folder / "then", [ALL_COMPARED])
+        for _ in range(1 + LAUNCHES)
+    ]
+    pair, table, then = np.median(times[1:], axis=0)
+    for what, now, target in (("ours and Isomap", pair, 0.1), ("the default table", table, 0.25)):
+        report.at_most(f"Compare: {what}, {now:.1f} s, over release 3's table, {then:.0f} s", now / then, target)
 
 
 def main() -> int:
@@ -135,9 +153,7 @@ def main() -> int:
         folder = Path(name)
         versions = [(ROOT, folder / "now"), (unpack(RELEASE_1, folder / "release"), folder / "then")]
         launches(report, browser, versions)
-        now = first_table(browser, ROOT, folder / "now" / "0")
-        then = first_table(browser, unpack(RELEASE_2, folder / "release 2"), folder / "second")
-        report.at_most(f"Compare's first full table, {now:.0f} s, over release 2's {then:.0f} s", now / then, 0.5)
+        comparisons(report, browser, unpack(RELEASE_3, folder / "release 3"), folder / "compare")
         tabs = [Tab(browser, running.enter_context(serve(root, cache / "0")).url).open() for root, cache in versions]
         tabs[0].sketched()
         (fresh, rested, cached), (old_fresh, old_rested, old_cached) = release_times(tabs, MOVES)

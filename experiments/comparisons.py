@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from experiments.common import Numbers, Panels, Report, Run, digit_scores, truth_of
-from ridgeviz.analysis import Settings
+from ridgeviz import Dataset, Outcome, compare_embeddings
 from ridgeviz.compare.methods import METHODS
-from ridgeviz.compare.run import Outcome, run_method
 from ridgeviz.compare.scores import align
+from ridgeviz.types import Floats
 
 #: The neighbour counts that the paper shows for the digits. It has none for Laplacian eigenmaps or PCA.
 DIGIT_COUNTS = {"charts": None, "global": None, "isomap": 20, "lle": 20, "ltsa": 150, "mvu": 12}
@@ -17,6 +17,10 @@ def _affordable(run: Run, names: Iterable[str]) -> list[str]:
     return [name for name in names if not run.quick or METHODS[name].cost <= METHODS["isomap"].cost]
 
 
+def _run(name: str, data: Dataset, *, neighbours: int | None, truth: Floats | None = None) -> Outcome:
+    return compare_embeddings(data.points, 2, methods=[name], truth=truth, n_neighbors=neighbours)[0]
+
+
 def _scores(outcome: Outcome) -> Numbers:
     return {name: value for name, value in vars(outcome).items() if name not in ("method", "embedding") and value}
 
@@ -24,7 +28,7 @@ def _scores(outcome: Outcome) -> Numbers:
 def compare_mnist(run: Run) -> Report:
     data, panels, numbers = run.load("mnist-ones"), Panels(3, 2, height=2.8), {}
     for name in _affordable(run, DIGIT_COUNTS):
-        outcome = run_method(name, data.points, Settings(2), neighbours=12 if run.quick else DIGIT_COUNTS[name])
+        outcome = _run(name, data, neighbours=12 if run.quick else DIGIT_COUNTS[name])
         numbers[name] = _scores(outcome)
         if outcome.embedding is not None:
             numbers[name] |= digit_scores(outcome.embedding, data)
@@ -36,12 +40,12 @@ def _compare_surface(run: Run, dataset: str, noise: float, size: int) -> Report:
     data, panels, numbers = run.load(dataset, noise, size), Panels(4, 2, height=2.4), {}
     truth = truth_of(data)
     for name in _affordable(run, SURFACE_METHODS):
-        outcome = run_method(name, data.points, Settings(2), truth=truth, neighbours=12 if run.quick else None)
+        outcome = _run(name, data, truth=truth, neighbours=12 if run.quick else None)
         numbers[name] = _scores(outcome)
         if outcome.neighbours and not run.quick:
-            numbers[name]["error at 12"] = run_method(name, data.points, Settings(2), truth=truth, neighbours=12).error
+            numbers[name]["error at 12"] = _run(name, data, truth=truth, neighbours=12).error
         if outcome.embedding is not None:
-            layout = align(outcome.embedding, truth, rescale=outcome.rescaled)
+            layout = align(outcome.embedding, truth, rescale=outcome.rescaled, affine=outcome.whitened)
             panels.scatter(f"{METHODS[name].title}: error {outcome.error:.3f}", (layout, truth[:, 0]))
     return panels.figure, numbers
 

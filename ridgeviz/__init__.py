@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ridgeviz.analysis import Analysis, Result, Settings, analyse_dataset
     from ridgeviz.annotating import annotate
-    from ridgeviz.compare.run import Outcome, compare_embeddings
+    from ridgeviz.compare.outcome import Outcome
+    from ridgeviz.compare.run import compare_embeddings
     from ridgeviz.data.builtin import load_dataset
     from ridgeviz.data.dataset import Dataset
     from ridgeviz.data.prepare import read_dataset
@@ -32,7 +33,7 @@ _HOMES = {
     "DensityRidge": "estimators.ridge",
     "Feature": "ridge.bootstrap",
     "InputError": "errors",
-    "Outcome": "compare.run",
+    "Outcome": "compare.outcome",
     "Result": "analysis",
     "RidgeUnwrapper": "estimators.unwrapper",
     "RidgeWarning": "errors",

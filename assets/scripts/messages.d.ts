@@ -13,6 +13,7 @@ export interface Config {
   lessons: number[][];
   lanes: number;
   checking: string;
+  cancelled: string;
   fileBytes: number;
   still: string | null;
 }
@@ -57,6 +58,17 @@ export interface Tile {
   extent: number[];
   pictured?: number[];
   images?: string[];
+  order?: Numbers;
+  shades?: Numbers;
+  palette?: string[];
+  folds?: number[][];
+  tears?: number[][];
+}
+
+export interface Knob {
+  changes: Record<string, string | null>[];
+  labels: string[];
+  at: number;
 }
 
 export interface Card {

@@ -8,6 +8,7 @@ import { byId, onClick, setProps, unpacked } from "./dom.js";
 import "./downloads.js";
 import * as files from "./files.js";
 import * as jobs from "./jobs.js";
+import "./knobs.js";
 import * as plots from "./plots.js";
 import * as pointing from "./pointing.js";
 import * as scrubber from "./scrubber.js";
@@ -131,7 +132,7 @@ function refuse(reason) {
 
 /** Go back to the settings of the picture that is there, if there is one. */
 function cancel() {
-  jobs.giveUp("Cancelled.");
+  jobs.giveUp(address.config.cancelled);
   if (flags.stale !== "settings") return ask();
   address.go(drawn, { replace: true });
   status.say("Cancelled. The settings are again those of this picture.");

@@ -7,7 +7,10 @@ import * as lessons from "./lessons.js";
 import * as plots from "./plots.js";
 import * as pointing from "./pointing.js";
 import { loadStills } from "./stills.js";
+import * as tiles from "./tiles.js";
 import { showVerdicts } from "./track.js";
+
+const COMPARED = ["noise", "left_at", "right", "right_at"]; // the fields that name a picture of Compare
 
 const flags = document.body.dataset;
 /** For each dataset: its bandwidths in order, and which of them it opens on. */
@@ -23,21 +26,30 @@ function wanted() {
   }
   const named = address.field("dataset") ?? "";
   const file = Object.hasOwn(ladders, named) ? named : Object.keys(ladders)[0];
+  if (address.view() === "compare") return { file: `compare-${file}`, dataset: file, stop: 0, stops: 1 };
   const { bandwidths, opening } = ladders[file];
   const [h] = address.numbers("h");
   const distances = bandwidths.map((each) => Math.abs(Math.log(each / h)));
-  return { file, stop: h > 0 ? distances.indexOf(Math.min(...distances)) : opening, stops: bandwidths.length };
+  const stop = h > 0 ? distances.indexOf(Math.min(...distances)) : opening;
+  return { file, dataset: file, stop, stops: bandwidths.length };
 }
 
 /** The names that a stop's picture may have, the best first. A dataset that has no landscape has no view from above. */
 function names(stop) {
   if (address.view() === "learn") return [String(stop)];
+  if (address.view() === "compare") {
+    // For settings that were not drawn, leave out one field after another, from the last.
+    const values = COMPARED.map((name) => address.field(name) ?? "");
+    return [...values, ""].map((_, dropped) =>
+      values.map((text, at) => (at < values.length - dropped ? text : "")).join(),
+    );
+  }
   const shows = [address.field("show"), "ridge", "unwrapped", "basins", "geodesic"];
   return shows.flatMap((show) => [address.field("above"), 0, 1].map((above) => `${stop} ${show} ${above}`));
 }
 
 async function follow() {
-  const { file, stop, stops } = wanted();
+  const { file, dataset, stop, stops } = wanted();
   const name = `${file} ${names(stop)[0]}`;
   if (name === shown) return plots.refresh();
   shown = name;
@@ -55,10 +67,11 @@ async function follow() {
     for (const [attribute, value] of Object.entries(attributes)) byId(id).setAttribute(attribute, value);
   }
   document.title = `${picture.title} · ridgeviz`;
-  Object.assign(slider, { max: stops - 1, value: stop, ariaValueText: picture.label });
-  for (const button of all("[data-dataset]")) button.ariaPressed = String(button.dataset.dataset === file);
+  if (slider) Object.assign(slider, { max: stops - 1, value: stop, ariaValueText: picture.label });
+  for (const button of all("[data-dataset]")) button.ariaPressed = String(button.dataset.dataset === dataset);
   if (ladders[file]) await showLadder(file, stop);
   pointing.setSamples(picture.samples);
+  tiles.show(picture.tiles, picture.paints);
   await plots.show(picture);
   if (shown === name) flags.activity = "done";
 }
@@ -82,7 +95,7 @@ async function pictureAt(file, stop) {
 }
 
 // Plotly is too slow to follow a drag, so each bandwidth is painted on a canvas until the slider is released.
-slider.addEventListener("input", async () => {
+slider?.addEventListener("input", async () => {
   if (address.view() === "learn") return;
   const stop = slider.valueAsNumber;
   const picture = await pictureAt(wanted().file, stop);
@@ -90,7 +103,7 @@ slider.addEventListener("input", async () => {
   byId("bandwidth-value").textContent = picture.label;
   plots.paintOver(picture);
 });
-slider.addEventListener("change", async () => {
+slider?.addEventListener("change", async () => {
   const ladder = ladders[wanted().file];
   const stop = slider.valueAsNumber;
   address.change(ladder ? { h: stop === ladder.opening ? null : ladder.bandwidths[stop] } : { knob: stop });

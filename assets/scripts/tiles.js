@@ -1,4 +1,4 @@
-// Paints the small plots of a grid on plain canvases. ridgeviz/web/figures/tiles.py describes a tile.
+// Paints Compare's plots on plain canvases. ridgeviz/web/messages.py describes a tile.
 
 import * as address from "./address.js";
 import { all, around, onTheme, theme, visible } from "./dom.js";
@@ -6,8 +6,11 @@ import { all, around, onTheme, theme, visible } from "./dom.js";
 
 const MARGIN = 4; // pixels
 const THUMBNAIL = 0.085; // of the longer side of the points
-const LARGEST_THUMBNAIL = 30; // pixels
+const LARGEST_THUMBNAIL = 34; // pixels
 const FADED = 0.15;
+const LARGE = 200; // pixels of width, from which a tile has room for pictures and marks
+const ROUND = 3; // pixels. A smaller dot is a square, which is quicker
+const RING = 6; // pixels
 
 /** @type {Record<string, Tile>} */
 let tiles = {};
@@ -55,63 +58,89 @@ function paintAll() {
 }
 
 /** @param {Tile} tile */
-function paint(canvas, tile) {
-  if (!paints) return;
-  const { shades, chosen } = paints;
-  const palette = paints.palette.map(theme);
+async function paint(canvas, tile) {
   painted.set(canvas, tile);
+  const isLarge = canvas.clientWidth >= LARGE;
+  const images = (isLarge ? (tile.images ?? []) : []).map((src) => Object.assign(new Image(), { src }));
+  if (images.length) await Promise.all(images.map((image) => image.decode()));
+  if (!paints || painted.get(canvas) !== tile) return;
   const [place, scale] = placer(canvas, tile);
+  const placeOf = (at) => place(tile.points, at);
   const pixels = Math.max(devicePixelRatio, 2);
   [canvas.width, canvas.height] = [canvas.clientWidth * pixels, canvas.clientHeight * pixels];
-  const context = canvas.getContext("2d");
+  const context = canvas.getContext("2d", { willReadFrequently: true }); // avoids an emulated GPU
   context.scale(pixels, pixels);
-  const side = Math.min(Math.max((0.45 * scale) / Math.sqrt(tile.points[0].length), 1.7), 4);
-  const dots = (points, colourOf, opacity, wanted = (_) => true) => {
-    context.globalAlpha = opacity;
-    points[0].forEach((_, at) => {
-      if (!wanted(at)) return;
-      const [x, y] = place(points, at);
-      context.fillStyle = colourOf(at);
-      context.fillRect(x - side / 2, y - side / 2, side, side);
-    });
-  };
-  dots(tile.points, (at) => palette[shades[at]], chosen ? FADED : 1);
-  if (chosen)
-    dots(
-      tile.points,
-      (at) => palette[shades[at]],
-      1,
-      (at) => chosen[at] > 0,
-    );
-  stroke(
-    context,
-    address.lasso(canvas.dataset.tile).map(([x, y]) => place([[x], [y]], 0)),
-    true,
-  );
-  tile.images?.forEach(async (source, index) => {
-    const image = Object.assign(new Image(), { src: source });
-    const stamp = canvas.width;
-    await image.decode();
-    if (painted.get(canvas) !== tile || canvas.width !== stamp) return;
-    const [x, y] = place(tile.points, tile.pictured?.[index]);
+  const side = Math.min(Math.max((0.5 * scale) / Math.sqrt(tile.points[0].length), isLarge ? 3.4 : 1.5), 5);
+  dots(context, tile, paints, placeOf, side);
+  images.forEach((image, index) => {
+    const [x, y] = placeOf(tile.pictured?.[index]);
     const zoom = Math.min(THUMBNAIL * scale, LARGEST_THUMBNAIL) / Math.max(image.width, image.height);
     const [width, height] = [image.width * zoom, image.height * zoom];
     context.drawImage(image, x - width / 2, y - height / 2, width, height);
   });
+  if (isLarge) flaws(context, tile, placeOf);
+  const lasso = address.lasso(lassoName(canvas)).map(([x, y]) => place([[x], [y]], 0));
+  stroke(context, lasso, true);
+}
+
+const lassoName = (canvas) => `tile-${canvas.dataset.tile}`;
+
+/** @param {Tile} tile @param {Paints} colours */
+function dots(context, tile, colours, placeOf, side) {
+  const { chosen } = colours;
+  const [shades, palette] = [tile.shades ?? colours.shades, (tile.palette ?? colours.palette).map(theme)];
+  const order = Array.from(tile.order ?? tile.points[0].keys());
+  const dot = (at) => {
+    const [x, y] = placeOf(at);
+    context.fillStyle = palette[shades[at]];
+    if (side < ROUND) return context.fillRect(x - side / 2, y - side / 2, side, side);
+    context.beginPath();
+    context.arc(x, y, side / 2, 0, 2 * Math.PI);
+    context.fill();
+  };
+  context.globalAlpha = chosen ? FADED : 1;
+  order.forEach(dot);
+  context.globalAlpha = 1;
+  if (chosen) order.filter((at) => chosen[at]).forEach(dot);
+}
+
+/** A tear is a line between its two points. A fold is a ring round each, and a line if they are drawn apart. */
+function flaws(context, { folds = [], tears = [] }, placeOf) {
+  const marks = (pairs, colour, hasRings) => {
+    context.beginPath();
+    for (const [from, to] of pairs.map((pair) => pair.map(placeOf))) {
+      const areApart = Math.hypot(to[0] - from[0], to[1] - from[1]) > 2 * RING;
+      if (areApart) {
+        context.moveTo(...from);
+        context.lineTo(...to);
+      }
+      for (const [x, y] of hasRings || !areApart ? [from, ...(areApart ? [to] : [])] : []) {
+        context.moveTo(x + RING, y);
+        context.arc(x, y, RING, 0, 2 * Math.PI);
+      }
+    }
+    for (const [strokeStyle, lineWidth] of [
+      [theme("var(--panel)"), 3.5],
+      [theme(colour), 1.8],
+    ])
+      Object.assign(context, { strokeStyle, lineWidth }).stroke();
+  };
+  marks(tears, "var(--seam)", false);
+  marks(folds, "var(--mark)", true);
 }
 
 function stroke(context, corners, closed) {
-  context.strokeStyle = theme("var(--muted)");
+  Object.assign(context, { strokeStyle: theme("var(--muted)"), lineWidth: 1 });
   context.beginPath();
   for (const [x, y] of corners) context.lineTo(x, y);
   if (closed) context.closePath();
   context.stroke();
 }
 
-/** In Compare, a drag over a tile draws a lasso. A finger scrolls the page instead, unless the tile is enlarged. */
+/** A drag over a large tile draws a lasso, which needs the server. A finger scrolls the page instead. */
 document.addEventListener("pointerdown", (press) => {
-  const canvas = around(press, "#rivals canvas");
-  if (!canvas || press.button) return;
+  const canvas = around(press, "#duel canvas");
+  if (!canvas || press.button || address.config.still || !tiles[canvas.dataset.tile]) return;
   const { left, top, width, height } = canvas.getBoundingClientRect();
   const [, scale] = placer(canvas, tiles[canvas.dataset.tile]);
   const [corners, done] = [[[press.clientX - left, press.clientY - top]], new AbortController()];
@@ -124,7 +153,7 @@ document.addEventListener("pointerdown", (press) => {
     done.abort();
     address.keepLasso(
       corners.map(([x, y]) => [(x - width / 2) / scale, (height / 2 - y) / scale]),
-      canvas.dataset.tile,
+      lassoName(canvas),
     );
   });
   listen("pointercancel", () => {

@@ -152,8 +152,10 @@ def _write_annotated(
 
 
 def compare(arguments: Namespace) -> None:
-    from ridgeviz.compare.methods import METHODS
-    from ridgeviz.compare.run import run_method, score_embedding, score_rows
+    from ridgeviz.compare.marking import Marker
+    from ridgeviz.compare.methods import METHODS, Problem
+    from ridgeviz.compare.outcome import name_apart, score_rows
+    from ridgeviz.compare.run import run_method, score_embedding
 
     check_destinations([arguments.source, arguments.metadata], arguments.output)
     kind = _output_kind(arguments.output)
@@ -164,24 +166,21 @@ def compare(arguments: Namespace) -> None:
         dataset, settings, _, embeddings = load_source(arguments)
         reporting.report_input(dataset, arguments.quiet)
         truth, periods = (dataset.truth, dataset.truth_periods) if dataset.flat else (None, None)
+        marker = Marker(dataset.points, truth, periods)
         own = [
-            score_embedding(name, dataset.points, embedding, settings.dim, truth=truth, periods=periods)
+            score_embedding(name_apart(name, {*names, *embeddings.keys() - {name}}), embedding, settings.dim, marker)
             for name, embedding in embeddings.items()
         ]
         warm_up(progress)  # otherwise the first method's time would include compilation
         outcomes = []
         for index, name in enumerate(names):
             progress(METHODS[name].title, index / len(names))
-            outcomes.append(
-                run_method(
-                    name, dataset.points, settings, truth=truth, periods=periods, neighbours=arguments.neighbours
-                )
-            )
+            outcomes.append(run_method(name, Problem(marker.points, settings), marker, arguments.neighbours))
         progress("Compared", 1)
     rows = score_rows([*outcomes, *own])
     if any(row["rescaled"] for row in rows):
         say(
-            ["note: A method marked rescaled has no scale of its own, and is scored at its best scale."],
+            ["note: A rescaled method is scored at its best scale, and a whitened one after its best affine map."],
             arguments.quiet,
         )
     write([table_parquet(rows) if kind == ".parquet" else table_csv(rows)], arguments.output)

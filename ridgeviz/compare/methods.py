@@ -13,7 +13,6 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ridgeviz import analysis
-from ridgeviz.context import Cache
 from ridgeviz.errors import InputError
 from ridgeviz.estimators.inspection import space_of
 from ridgeviz.types import Floats, Ints
@@ -27,31 +26,50 @@ DENSE_LIMIT = 10_000  # an n by n matrix of doubles takes 0.8 GB at this n, and 
 SPARSE_LIMIT = 50_000  # beyond this one sparse factorisation or descent takes many minutes
 
 
+OWN_DISTANCES = "Its folds and tears are measured round its loops and along its branches. No other score is."
+
+
 @dataclass
 class Problem:
-    """What a method is given, and the remarks that it leaves."""
+    """What the methods are given, and the remarks that the last one left."""
 
     points: Floats
     settings: analysis.Settings
-    cache: Cache | None = None
     notes: tuple[str, ...] = ()
     #: For a result that may have loops or branches: gives its own distances between some of the rows.
     space_of: Callable[[Ints], Space] | None = None
+    #: The bandwidth, for a method that has one.
+    bandwidth: float | None = None
+
+    def forget_remarks(self) -> None:
+        self.notes, self.space_of, self.bandwidth = (), None, None
 
     def fit(self, method: str) -> RidgeUnwrapper:
-        return analysis.fit(self.points, replace(self.settings, method=method), cache=self.cache)
+        model = analysis.fit(self.points, replace(self.settings, method=method))
+        self.bandwidth = model.ridge_.bandwidth_
+        return model
+
+
+#: Takes a problem and a neighbour count.
+Embed = Callable[[Problem, int], Floats]
 
 
 @dataclass(frozen=True)
 class Method:
     title: str
-    embed: Callable[[Problem, int], Floats]
-    #: A rough measure of its time, search included, so that the quick ones can start first.
+    embed: Embed
+    #: A rough measure of its time, so that the quick ones can start first.
     cost: float
     #: The neighbour counts to try; empty for a method that takes none.
     counts: tuple[int, ...] = ()
+    #: What its one setting is called, if it has one.
+    setting: str | None = None
+    #: What stands in for `embed` while the counts are tried. With None, each count is run and scored in full.
+    trial: Embed | None = None
     #: Whether its output has no scale, and so is scored at its best one.
     rescaled: bool = False
+    #: Whether it gives all its axes one variance, and so is scored after the best affine map.
+    whitened: bool = False
     max_points: int | None = None
     uses_ridge: bool = False
     #: Loads and compiles whatever a first run would, so that this is not timed.
@@ -76,13 +94,14 @@ GraphMethod = Callable[[Floats, int, int], Floats]
 
 
 def _unwrap(method: str, problem: Problem, _: int) -> Floats:
-    model = analysis.judge(problem.fit(method), cache=problem.cache)
-    problem.notes = model.notes_
+    model = analysis.judge(problem.fit(method))
+    has_forks = model.branch_labels_.max() > model.piece_labels_.max()
+    problem.notes = (*model.notes_, *([OWN_DISTANCES] if has_forks or np.isfinite(model.periods_).any() else []))
     problem.space_of = partial(space_of, model)
     return model.embedding_
 
 
-def _on_graph(embed: GraphMethod, *, ridge: bool = False, connected: bool = True) -> Callable[[Problem, int], Floats]:
+def _on_graph(embed: GraphMethod, *, ridge: bool = False, connected: bool = True) -> Embed:
     """Run `embed` on the distinct rows, since repeats fill up neighbourhoods, and refuse a disconnected graph."""
 
     def run(problem: Problem, neighbours: int) -> Floats:
@@ -116,13 +135,29 @@ def _isomap(points: Floats, dim: int, neighbours: int) -> Floats:
     return Isomap(n_neighbors=neighbours, n_components=dim).fit_transform(points)
 
 
-def _lle(variant: str, points: Floats, dim: int, neighbours: int) -> Floats:
-    from sklearn.manifold import LocallyLinearEmbedding
+def _landmark_isomap(points: Floats, dim: int, neighbours: int) -> Floats:
+    from ridgeviz.compare.landmark_isomap import lay_out
 
+    return lay_out(points, dim, neighbours)
+
+
+def _check_patch(dim: int, neighbours: int) -> None:
     if neighbours <= dim:
         raise InputError(f"A patch of {dim} dimensions needs more than {neighbours} neighbours.")
-    model = LocallyLinearEmbedding(n_neighbors=neighbours, n_components=dim, method=variant, random_state=0)
-    return model.fit_transform(points)
+
+
+def _lle(points: Floats, dim: int, neighbours: int) -> Floats:
+    from sklearn.manifold import LocallyLinearEmbedding
+
+    _check_patch(dim, neighbours)
+    return LocallyLinearEmbedding(n_neighbors=neighbours, n_components=dim, random_state=0).fit_transform(points)
+
+
+def _ltsa(points: Floats, dim: int, neighbours: int) -> Floats:
+    from ridgeviz.compare.ltsa import align_tangents
+
+    _check_patch(dim, neighbours)
+    return align_tangents(points, dim, neighbours)
 
 
 def _laplacian(points: Floats, dim: int, neighbours: int) -> Floats:
@@ -132,10 +167,10 @@ def _laplacian(points: Floats, dim: int, neighbours: int) -> Floats:
     return SpectralEmbedding(dim, n_neighbors=neighbours + 1, random_state=0).fit_transform(points)
 
 
-def _mvu(points: Floats, dim: int, neighbours: int) -> Floats:
+def _mvu(points: Floats, dim: int, neighbours: int, *, rough: bool = False) -> Floats:
     from ridgeviz.compare.mvu import unfold
 
-    return unfold(points, neighbours, dim)[:, :dim]
+    return unfold(points, neighbours, dim, rough=rough)[:, :dim]
 
 
 def _pca(problem: Problem, _: int) -> Floats:
@@ -165,35 +200,51 @@ def _compile_umap() -> None:
     _umap(np.random.default_rng(0).normal(size=(40, 3)), 2, 5)
 
 
-def _ridge_method(title: str, method: str, cost: float) -> Method:
-    return Method(title, partial(_unwrap, method), cost, uses_ridge=True, prepare=_compile_ridge)
-
-
 _compile_ridge = cache(analysis.warm_up)
 
+
+def _ridge_method(title: str, method: str, cost: float) -> Method:
+    return Method(title, partial(_unwrap, method), cost, setting="bandwidth", uses_ridge=True, prepare=_compile_ridge)
+
+
+def _by_distances(title: str, embed: Embed, cost: float, trial: Embed, counts: tuple[int, ...] = COUNTS) -> Method:
+    return Method(title, embed, cost, counts, "neighbours", trial, max_points=DENSE_LIMIT)
+
+
+def _by_eigenvectors(title: str, embed: GraphMethod, cost: float, max_points: int) -> Method:
+    """These are quick enough to be their own trial runs."""
+    run = _on_graph(embed)
+    return Method(title, run, cost, COUNTS, "neighbours", run, rescaled=True, whitened=True, max_points=max_points)
+
+
+def _by_descent(title: str, embed: GraphMethod, cost: float, setting: str) -> Method:
+    return Method(
+        title, _on_graph(embed, connected=False), cost, (15, 40), setting, rescaled=True, max_points=SPARSE_LIMIT
+    )
+
+
 METHODS: dict[str, Method] = {
-    "global": _ridge_method("Ridge, global", "global", 0.2),
+    "global": _ridge_method("Ridge, global", "global", 0.3),
     "charts": _ridge_method("Ridge, charts", "charts", 0.4),
     "orthogonal": _ridge_method("Ridge, orthogonal curves", "orthogonal", 1),
-    "isomap": Method("Isomap", _on_graph(_isomap), 5, COUNTS, False, DENSE_LIMIT),
-    "lle": Method("LLE", _on_graph(partial(_lle, "standard")), 2, COUNTS, True, SPARSE_LIMIT),
-    "ltsa": Method("LTSA", _on_graph(partial(_lle, "ltsa")), 8, COUNTS, True, DENSE_LIMIT),
-    "laplacian": Method("Laplacian eigenmaps", _on_graph(_laplacian), 0.6, COUNTS, True, SPARSE_LIMIT),
-    "mvu": Method("Maximum variance unfolding", _on_graph(_mvu), 20, COUNTS[:4], False, DENSE_LIMIT),
+    "isomap": _by_distances("Isomap", _on_graph(_isomap), 1.5, _on_graph(_landmark_isomap)),
+    "lle": _by_eigenvectors("LLE", _lle, 0.3, SPARSE_LIMIT),
+    "ltsa": _by_eigenvectors("LTSA", _ltsa, 0.1, DENSE_LIMIT),
+    "laplacian": _by_eigenvectors("Laplacian eigenmaps", _laplacian, 0.1, SPARSE_LIMIT),
+    "mvu": _by_distances(
+        "Maximum variance unfolding", _on_graph(_mvu), 3, _on_graph(partial(_mvu, rough=True)), COUNTS[:4]
+    ),
     "pca": Method("PCA", _pca, 0),
-    "tsne": Method("t-SNE", _on_graph(_tsne, connected=False), 15, (15, 40), True, SPARSE_LIMIT),
-    "umap": Method(
-        "UMAP",
-        _on_graph(_umap, connected=False),
-        40,
-        (15, 40),
-        True,
-        SPARSE_LIMIT,
+    "tsne": _by_descent("t-SNE", _tsne, 8, "perplexity"),
+    "umap": replace(
+        _by_descent("UMAP", _umap, 30, "neighbours"),
         prepare=_compile_umap,
         remark=", which first compiles",
         extra="umap",
     ),
-    "ridge-isomap": Method(
-        "Ridge, then Isomap", _on_graph(_isomap, ridge=True), 6, COUNTS, False, DENSE_LIMIT, True, _compile_ridge
+    "ridge-isomap": replace(
+        _by_distances("Ridge, then Isomap", _on_graph(_isomap, ridge=True), 2, _on_graph(_landmark_isomap, ridge=True)),
+        uses_ridge=True,
+        prepare=_compile_ridge,
     ),
 }

@@ -18,10 +18,11 @@ SPARE_COLUMNS = 3  # columns of Y beyond the rank. Without them the factored pro
 SLOW_MODES = 60  # how many of the graph Laplacian's lowest eigenvectors the preconditioner uses
 PENALTIES = (3, 10, 30, 100, 100, 300)  # low penalties unfold quickly, and high ones then enforce the lengths
 STEPS = 200  # L-BFGS steps for each penalty
+ROUGH_PENALTIES, ROUGH_STEPS = PENALTIES[:2], 80  # enough to show whether a neighbour count unfolds the data
 SHORT_EDGE = 0.2  # shorter edges, as a share of the mean, are weighted as if this long
 
 
-def unfold(points: Floats, neighbours: int, rank: int) -> Floats:
+def unfold(points: Floats, neighbours: int, rank: int, *, rough: bool = False) -> Floats:
     """The factor Y on its principal axes, for distinct points whose neighbour graph is connected."""
     edges = incidence(points, neighbours)
     lengths = np.linalg.norm(edges @ points, axis=1)
@@ -42,8 +43,8 @@ def unfold(points: Floats, neighbours: int, rank: int) -> Floats:
     start = modes[:, : rank + SPARE_COLUMNS]
     state = (start * np.sqrt(limits.sum() / values[-1] / start.shape[1])).ravel()
     tensions = np.zeros(len(limits))
-    options = {"maxiter": STEPS, "maxcor": 5, "ftol": 1e-12}
-    for penalty in PENALTIES:
+    options = {"maxiter": ROUGH_STEPS if rough else STEPS, "maxcor": 5, "ftol": 1e-12}
+    for penalty in ROUGH_PENALTIES if rough else PENALTIES:
         state = minimize(lagrangian, state, (tensions, penalty), "L-BFGS-B", jac=True, options=options).x
         layout = precondition(state.reshape(len(points), -1))
         tensions = np.maximum(tensions + penalty * weights * (np.sum((edges @ layout) ** 2, axis=1) - limits), 0)

@@ -2,8 +2,9 @@
 
 import time
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,75 +13,14 @@ from scipy.sparse.linalg import ArpackError
 from threadpoolctl import threadpool_limits
 
 from ridgeviz.analysis import Settings
-from ridgeviz.compare import scores
-from ridgeviz.compare.methods import METHODS, Problem
-from ridgeviz.context import Cache
+from ridgeviz.compare.marking import Marker
+from ridgeviz.compare.methods import METHODS, Embed, Problem
+from ridgeviz.compare.outcome import Outcome, badness
 from ridgeviz.errors import InputError, message_of
 from ridgeviz.estimators import validation
 from ridgeviz.options import RIDGE_OPTIONS
-from ridgeviz.types import Arrays, Floats
+from ridgeviz.types import Floats
 from ridgeviz.wording import counted, named, quoted
-
-SCORE_COLUMNS = (
-    *("method", "error", "trustworthiness", "continuity", "distortion"),
-    *("seconds", "neighbours", "rescaled", "message", "folds", "tears"),
-)
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """One method's embedding and scores. What is unknown is None.
-
-    Attributes
-    ----------
-    method : str
-    embedding : ndarray of shape (n, d)
-    message : str
-        Why there is no embedding, or remarks on the one there is.
-    neighbours : int
-        The neighbour count of the run that was kept.
-    rescaled : bool
-        Whether the method has no scale, so that `error` and `distortion` are taken at the scale that suits it best.
-    error : float
-        The RMS distance to the true coordinates after the best rigid motion, over their RMS radius.
-    trustworthiness, continuity : float
-        Trustworthiness is 1 when neighbours in the embedding are neighbours in the data. Continuity is 1 when
-        neighbours in the data are neighbours in the embedding.
-    distortion : float
-        The RMS change in the distances to neighbours, over their RMS distance.
-    seconds : float
-        The processor time of the run that was kept.
-    folds, tears : float
-        Folds is large if distant points are laid together, and tears if neighbours are laid apart. Both are 1 at best,
-        need no true coordinates, and do not depend on the embedding's scale.
-    """
-
-    method: str
-    embedding: Floats | None = None
-    message: str = ""
-    neighbours: int | None = None
-    rescaled: bool = False
-    error: float | None = None
-    trustworthiness: float | None = None
-    continuity: float | None = None
-    distortion: float | None = None
-    seconds: float | None = None
-    folds: float | None = None
-    tears: float | None = None
-
-    @property
-    def flaws(self) -> float:
-        """Folds times tears, by which results are ranked; infinite if there is no embedding."""
-        return (self.folds or np.inf) * (self.tears or np.inf)
-
-    def to_arrays(self) -> Arrays:
-        return {name: np.asarray(value) for name, value in vars(self).items() if value is not None}
-
-    @classmethod
-    def from_arrays(cls, arrays: Arrays) -> "Outcome":
-        known = {field.name: arrays[field.name] for field in fields(cls) if field.name in arrays}
-        values: dict[str, Any] = {name: array if array.ndim else array.item() for name, array in known.items()}
-        return cls(**values)
 
 
 def compare_embeddings(
@@ -110,7 +50,7 @@ def compare_embeddings(
         The length of each closed direction of `truth`; infinite for an open one.
     n_neighbors : int, optional
         By default each method tries several counts and keeps its best: by error where `truth` is given, and
-        otherwise by folds times tears.
+        otherwise by the mean of the local and the global score.
     bandwidth : float, "auto" or "knn"
         As for `DensityRidge`, for the methods that use the ridge.
     embeddings : dict of str to array-like of shape (n, k), optional
@@ -131,7 +71,7 @@ def compare_embeddings(
     --------
     >>> from ridgeviz import compare_embeddings, load_dataset
     >>> ours, pca = compare_embeddings(load_dataset("swiss-roll").points, 2, methods=["global", "pca"])
-    >>> ours.flaws < pca.flaws
+    >>> ours.local_score > pca.local_score
     True
     """
     if methods is None:
@@ -149,121 +89,96 @@ def compare_embeddings(
     settings = Settings(n_components, bandwidth, **options)
     if not isinstance(embeddings, Mapping | None):
         raise InputError(f"{named('embeddings')} takes names with their coordinates, such as {{'mine': Y}}.")
+    marker = Marker(X, truth, periods)
     own = [
-        score_embedding(str(name), X, embedding, n_components, truth=truth, periods=periods)
-        for name, embedding in (embeddings or {}).items()
+        score_embedding(str(name), embedding, n_components, marker) for name, embedding in (embeddings or {}).items()
     ]
-    return [run_method(name, X, settings, truth=truth, periods=periods, neighbours=n_neighbors) for name in names] + own
+    problem = Problem(marker.points, settings)
+    return [run_method(name, problem, marker, n_neighbors) for name in names] + own
 
 
-def score_embedding(
-    name: str,
-    points: ArrayLike,
-    embedding: ArrayLike,
-    dim: int,
-    *,
-    truth: ArrayLike | None = None,
-    periods: ArrayLike | None = None,
-) -> Outcome:
+def score_embedding(name: str, embedding: ArrayLike, dim: int, marker: Marker) -> Outcome:
     """Score coordinates that were found elsewhere, for comparison with methods that give `dim` coordinates."""
-    points = validation.check_points(points)
     given = np.asanyarray(embedding)
     flat = validation.check_points(given[:, None] if given.ndim == 1 else given, f"The embedding {quoted(name)}")
-    if len(flat) != len(points):
-        raise InputError(f"The embedding {quoted(name)} has {len(flat):,} rows, but there are {len(points):,} points.")
-    truth = None if truth is None else _check_truth(truth, periods, len(points))
+    count = len(marker.points)
+    if len(flat) != count:
+        raise InputError(f"The embedding {quoted(name)} has {len(flat):,} rows, but there are {count:,} points.")
     remark = (
         f"It has {counted(flat.shape[1], 'coordinate')} where the others have {dim}. "
         "With more coordinates it is easier to score well."
     )
-    outcome = Outcome(name, flat, remark if flat.shape[1] != dim else "", rescaled=True)
-    return _scored(outcome, Problem(points, Settings(dim)), truth, periods)
-
-
-def score_rows(outcomes: Iterable[Outcome]) -> list[dict[str, Any]]:
-    """A table with a row for each method."""
-    return [{column: getattr(outcome, column) for column in SCORE_COLUMNS} for outcome in outcomes]
+    return marker.marked(Outcome(name, flat, remark if flat.shape[1] != dim else "", rescaled=True))
 
 
 def run_method(
     name: str,
-    points: ArrayLike,
-    settings: Settings,
-    *,
-    truth: ArrayLike | None = None,
-    periods: ArrayLike | None = None,
+    problem: Problem,
+    marker: Marker,
     neighbours: int | None = None,
-    cache: Cache | None = None,
+    run_in_full: Callable[[int], Outcome] | None = None,
 ) -> Outcome:
-    """Run one method. Bad arguments raise `InputError`; the method's own failure becomes its message."""
-    method = METHODS[validation.check_choice("method", name, METHODS)]
-    points = validation.check_points(points)
-    validation.check_dimension(settings.dim, points.shape[1])
-    counts = method.counts if neighbours is None else (validation.check_integer("n_neighbors", neighbours, 1),)
-    truth = None if truth is None else _check_truth(truth, periods, len(points))
-    if method.max_points and len(points) > method.max_points:
-        return Outcome(
-            name,
-            message=f"{method.title} takes at most {method.max_points:,} points, as its cost grows steeply, and "
-            f"there are {len(points):,}. Compare on a sample.",
-            rescaled=method.rescaled,
-        )
-    problem = Problem(points, settings, cache)
-    attempts = [_attempt(name, problem, count, truth, periods) for count in (counts if method.counts else (None,))]
-    return best_attempt(attempts, len(points))
+    """Run one method, at its best neighbour count unless one is given.
 
-
-def best_attempt(attempts: list[Outcome], point_count: int) -> Outcome:
-    """The best of one method's runs, which are in order of rising neighbour count.
-
-    If all failed, return the last run that had more points than neighbours, since its message says why.
+    Bad arguments raise `InputError`; the method's own failure becomes its message. `run_in_full` gives the outcome at
+    one count, for a caller that may have it already.
     """
-    succeeded = [each for each in attempts if each.embedding is not None]
-    if succeeded:
-        return min(succeeded, key=_badness)
-    return next((each for each in attempts[::-1] if (each.neighbours or 0) < point_count), attempts[0])
+    method = METHODS[validation.check_choice("method", name, METHODS)]
+    count, columns = problem.points.shape
+    validation.check_dimension(problem.settings.dim, columns)
+    if neighbours is not None:
+        neighbours = validation.check_integer("n_neighbors", neighbours, 1)
+    if method.max_points and count > method.max_points:
+        reason = f"takes at most {method.max_points:,} points, as its cost grows steeply, and there are {count:,}"
+        return replace(_blank(name, None), message=f"{method.title} {reason}. Compare on a sample.")
+    if not method.counts:
+        return _in_full(name, problem, marker, None)
+    if neighbours is not None:
+        return _in_full(name, problem, marker, neighbours)
+    return _search(name, problem, marker, run_in_full or partial(_in_full, name, problem, marker))
 
 
-def _check_truth(truth: ArrayLike, periods: ArrayLike | None, count: int) -> Floats:
-    table = np.asanyarray(truth)
-    table = validation.check_points(table[:, None] if table.ndim == 1 else table, "truth")
-    if len(table) != count:
-        raise InputError(f"{named('truth')} has {len(table)} rows, but there are {count} points.")
-    if periods is not None and (np.size(periods) != table.shape[1] or not (np.asarray(periods) > 0).all()):
-        raise InputError(f"{named('periods')} needs a positive length, or infinity, for each true coordinate.")
-    return table
+def _search(name: str, problem: Problem, marker: Marker, run_in_full: Callable[[int], Outcome]) -> Outcome:
+    """Try each neighbour count, by a trial run where the method has one, and run only the best in full."""
+    method = METHODS[name]
+    if method.trial is None:
+        attempts = list(map(run_in_full, method.counts))
+    else:
+        trials = [_attempt(name, method.trial, problem, count, marker.ranked) for count in method.counts]
+        attempts = [trial for trial in trials if trial.embedding is None]
+        for trial in sorted((trial for trial in trials if trial.embedding is not None), key=badness):
+            attempts.append(run_in_full(trial.neighbours or 0))
+            if attempts[-1].embedding is not None:
+                break
+    if any(attempt.embedding is not None for attempt in attempts):
+        return min(attempts, key=badness)
+    # The message of the largest count that the points allow says best why all failed.
+    allowed = [attempt for attempt in attempts if (attempt.neighbours or 0) < len(problem.points)]
+    return max(allowed, key=lambda attempt: attempt.neighbours or 0, default=attempts[0])
+
+
+def _blank(name: str, neighbours: int | None) -> Outcome:
+    return Outcome(name, neighbours=neighbours, rescaled=METHODS[name].rescaled, whitened=METHODS[name].whitened)
+
+
+def _in_full(name: str, problem: Problem, marker: Marker, neighbours: int | None) -> Outcome:
+    return _attempt(
+        name, METHODS[name].embed, problem, neighbours, lambda found: marker.marked(found, problem.space_of)
+    )
 
 
 def _attempt(
-    name: str, problem: Problem, neighbours: int | None, truth: Floats | None, periods: ArrayLike | None
+    name: str, embed: Embed, problem: Problem, neighbours: int | None, score: Callable[[Outcome], Outcome]
 ) -> Outcome:
-    method = METHODS[name]
-    blank = Outcome(name, neighbours=neighbours, rescaled=method.rescaled)
+    blank = _blank(name, neighbours)
+    problem.forget_remarks()
     try:
-        embedding, seconds = _embed(name, problem, neighbours)
-        outcome = replace(blank, embedding=embedding, message=" ".join(problem.notes), seconds=seconds)
-        return _scored(outcome, problem, truth, periods)
+        embedding, seconds = _timed(name, partial(embed, problem, neighbours or 0))
+        return score(replace(blank, embedding=embedding, message=" ".join(problem.notes), seconds=seconds))
     except InputError as error:
         return replace(blank, message=message_of(error))
     except Exception as error:  # other libraries' solvers fail in many ways, and none may stop the comparison
-        return replace(blank, message=_failure(method.title, error, neighbours))
-
-
-def _scored(outcome: Outcome, problem: Problem, truth: Floats | None, periods: ArrayLike | None) -> Outcome:
-    points = problem.points
-    embedding = outcome.embedding
-    rescale = outcome.rescaled
-    assert embedding is not None
-    folds, tears = scores.folds_and_tears(points, embedding, space_of=problem.space_of)
-    return replace(
-        outcome,
-        error=None if truth is None else scores.truth_error(embedding, truth, periods=periods, rescale=rescale),
-        trustworthiness=scores.trustworthiness(points, embedding),
-        continuity=scores.continuity(points, embedding),
-        distortion=scores.distortion(points, embedding, rescale=rescale),
-        folds=folds,
-        tears=tears,
-    )
+        return replace(blank, message=_failure(METHODS[name].title, error, neighbours))
 
 
 def _failure(title: str, error: Exception, neighbours: int | None) -> str:
@@ -278,19 +193,15 @@ def _failure(title: str, error: Exception, neighbours: int | None) -> str:
     return f"{title} failed on these data. Its library says: {cause}"
 
 
-def _embed(name: str, problem: Problem, neighbours: int | None) -> tuple[Floats, float]:
+def _timed(name: str, embed: Callable[[], Floats]) -> tuple[Floats, float]:
     from sklearn import config_context
 
     # The matrices are thin, and threads only slow them. A thread that waits would also count as processor time.
     with warnings.catch_warnings(action="ignore"), threadpool_limits(1), config_context(transform_output="default"):
         METHODS[name].prepare()
         began = time.process_time()
-        embedding = METHODS[name].embed(problem, neighbours or 0)
+        embedding = embed()
         seconds = time.process_time() - began
     if not np.isfinite(embedding).all():
         raise InputError(f"{METHODS[name].title} gave coordinates that are not finite.")
     return embedding, seconds
-
-
-def _badness(outcome: Outcome) -> float:
-    return outcome.flaws if outcome.error is None else outcome.error

@@ -1,11 +1,13 @@
 """How good an embedding is: against true coordinates, and against the data's own neighbourhoods."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
+from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap import neighbourhoods
@@ -14,22 +16,50 @@ from ridgeviz.unwrap.neighbourhoods import NEIGHBOURHOOD, Euclidean, Space
 MAX_QUERIES = 500  # neighbourhoods are scored around this many rows, which gives about two decimals
 MAX_PAIRS = 5_000_000  # fewer rows at large n, to bound time and memory
 MIN_QUERIES = 20
+WORST_RATIO = 1000  # of folds or tears. Points that coincide make a ratio infinite, and more digits say nothing more
+THINNEST_AXIS = 1e-12  # as a share of the largest variance: a thinner axis holds only rounding errors
+MANY_COLUMNS = 100  # from which distances come from a matrix product
+PRODUCT_ROUNDING = 1e-13  # the relative error of such a product
 CUTS = 48  # cuts tried per round; three rounds place one to within a 25,000th of the rows
 
 
-def align(embedding: ArrayLike, target: ArrayLike, *, rescale: bool = False) -> Floats:
-    """Move, turn and mirror `embedding` onto `target`; with `rescale`, also by the best single scale."""
+def align(embedding: ArrayLike, target: ArrayLike, *, rescale: bool = False, affine: bool = False) -> Floats:
+    """Move, turn and mirror `embedding` onto `target`; with `rescale` also scale it, and with `affine` shear it too."""
     found, wanted = _pair(embedding, target)
     centre = wanted.mean(axis=0)
     found = found - found.mean(axis=0)
+    if affine:
+        return found @ np.linalg.lstsq(found, wanted - centre)[0] + centre
     left, overlap, right = np.linalg.svd(found.T @ (wanted - centre))
     spread = np.sum(found**2)
     scale = overlap.sum() / spread if rescale and spread > 0 else 1.0
     return scale * found @ left @ right + centre
 
 
+def unwhitened(points: Floats, embedding: Floats) -> Floats:
+    """The embedding after the linear map that, of all that keep its volume, lays the data's neighbours closest.
+
+    That makes the steps between neighbours equally long in every direction, as they are in the data. It gives a sheet
+    its proportions back, without knowing the true coordinates.
+    """
+    rows = distinct_rows(points)
+    data, layout = points[rows] - points.mean(axis=0), embedding[rows]
+    asked = queries(len(rows))
+    near = Neighbours(data)(data[asked], NEIGHBOURHOOD + 1)[1]
+    steps = (layout[near] - layout[asked, None]).reshape(-1, layout.shape[1])
+    variances, axes = np.linalg.eigh(steps.T @ steps)
+    if variances[-1] <= 0:
+        return embedding
+    return embedding @ (axes / np.sqrt(np.maximum(variances / variances[-1], THINNEST_AXIS))) @ axes.T
+
+
 def truth_error(
-    embedding: ArrayLike, truth: ArrayLike, *, periods: ArrayLike | None = None, rescale: bool = False
+    embedding: ArrayLike,
+    truth: ArrayLike,
+    *,
+    periods: ArrayLike | None = None,
+    rescale: bool = False,
+    affine: bool = False,
 ) -> float:
     """The RMS distance to `truth` after `align`, over the truth's RMS radius.
 
@@ -41,13 +71,14 @@ def truth_error(
         raise InputError("The true coordinates are all equal, so there is no error to measure.")
     lengths = np.array([]) if periods is None else np.asarray(periods, dtype=float).ravel()
     closed = np.flatnonzero(np.isfinite(lengths))
+    aligned_to = partial(align, found, rescale=rescale, affine=affine)
     for axis in np.tile(closed, len(closed)):
-        wanted = _best_cut(found, wanted, axis, lengths[axis], rescale)
+        wanted = _best_cut(aligned_to, wanted, axis, lengths[axis])
     radius = _radius(wanted)
     for axis in np.tile(closed, 3):
-        turns = np.round((align(found, wanted, rescale=rescale) - wanted)[:, axis] / lengths[axis])
+        turns = np.round((aligned_to(wanted) - wanted)[:, axis] / lengths[axis])
         wanted[:, axis] += lengths[axis] * turns
-    return float(np.linalg.norm(align(found, wanted, rescale=rescale) - wanted) / radius)
+    return float(np.linalg.norm(aligned_to(wanted) - wanted) / radius)
 
 
 def trustworthiness(points: ArrayLike, embedding: ArrayLike, neighbours: int = NEIGHBOURHOOD) -> float:
@@ -79,10 +110,10 @@ def folds_and_tears(
     A method with its own distance between rows, such as the path length along a tree, supplies it through `space_of`.
     """
     data, layout = _pair(points, embedding, pad=False)
-    distinct = np.unique(data, axis=0, return_index=True)[1]  # repeats would be each other's only neighbours
+    distinct = distinct_rows(data)
     flat = space_of(distinct) if space_of else Euclidean(layout[distinct] - layout.mean(axis=0), periods)
-    found = neighbourhoods.folds_and_tears(Euclidean(data[distinct] - data.mean(axis=0)), flat, _queries(len(distinct)))
-    return found.folds, found.tears
+    found = neighbourhoods.folds_and_tears(Euclidean(data[distinct] - data.mean(axis=0)), flat, queries(len(distinct)))
+    return min(found.folds, WORST_RATIO), min(found.tears, WORST_RATIO)
 
 
 def distortion(
@@ -118,8 +149,8 @@ def _radius(table: Floats) -> float:
     return float(np.linalg.norm(table - table.mean(axis=0)))
 
 
-def _best_cut(found: Floats, wanted: Floats, axis: int, period: float, rescale: bool) -> Floats:
-    """`wanted` with its closed `axis` opened where that suits `found` best."""
+def _best_cut(aligned_to: Callable[[Floats], Floats], wanted: Floats, axis: int, period: float) -> Floats:
+    """`wanted` with its closed `axis` opened where that suits the embedding best."""
     starts = np.sort(wanted[:, axis] % period)
 
     def opened(row: int) -> Floats:
@@ -129,7 +160,7 @@ def _best_cut(found: Floats, wanted: Floats, axis: int, period: float, rescale: 
 
     def misfit(row: int) -> float:
         target = opened(row)
-        return float(np.linalg.norm(align(found, target, rescale=rescale) - target))
+        return float(np.linalg.norm(aligned_to(target) - target))
 
     best = 0
     reach = len(starts) / 2
@@ -139,16 +170,31 @@ def _best_cut(found: Floats, wanted: Floats, axis: int, period: float, rescale: 
     return opened(best)
 
 
-def _queries(count: int) -> Ints:
+def distinct_rows(points: Floats) -> Ints:
+    """The first of each set of equal rows. Repeats would be each other's only neighbours."""
+    return np.unique(points, axis=0, return_index=True)[1]
+
+
+def queries(count: int) -> Ints:
     """The rows around which neighbourhoods are scored: a fixed random sample from `count` rows."""
     size = min(count, MAX_QUERIES, max(MAX_PAIRS // count, MIN_QUERIES))
     return np.random.default_rng(0).choice(count, size, replace=False)
 
 
+def distances_between(first: Floats, second: Floats) -> Floats:
+    """As `cdist`, but in many columns by a matrix product, which is far quicker. Equal rows still give exactly 0."""
+    if first.shape[1] < MANY_COLUMNS:
+        return cdist(first, second)
+    first, second = first - second.mean(axis=0), second - second.mean(axis=0)
+    lengths = np.sum(first**2, axis=1)[:, None] + np.sum(second**2, axis=1)
+    squares = lengths - 2 * first @ second.T
+    return np.sqrt(np.where(squares > PRODUCT_ROUNDING * lengths, squares, 0))
+
+
 def _distances(table: Floats) -> Floats:
     """From the sampled rows to all rows; infinite from a row to itself."""
-    rows = _queries(len(table))
-    distances = cdist(table[rows], table)
+    rows = queries(len(table))
+    distances = distances_between(table[rows], table)
     distances[np.arange(len(rows)), rows] = np.inf
     return distances
 

@@ -41,8 +41,6 @@ MEANINGS = {
     "knn": "The paper's bandwidth: the mean distance to the 12th neighbour.",
     "drawn": "The points that each small plot shows. Every point is fitted.",
     "compared on": "Every method gets these same points.",
-    "across": "What each small plot's horizontal axis shows.",
-    "up": "What each small plot's vertical axis shows. A straight diagonal is agreement.",
 }
 
 

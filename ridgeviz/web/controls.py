@@ -22,7 +22,6 @@ from ridgeviz.web.widgets import attributes, entry, field_id, labelled, menu, op
 
 SLIDER_REACH = 1.0  # decades on each side of the automatic bandwidth
 SLIDER_STEP = 0.02
-NEIGHBOUR_COUNTS = (5, 8, 12, 20, 30, 50, 100)
 LISTED_FILES = 8
 CLICKED = " "  # the value, in the menu of roots, of a root that was chosen by clicking a point
 
@@ -90,7 +89,7 @@ def layout() -> html.Aside:
             menu("dataset", "Dataset", "", DATASETS, maxHeight=640),
             html.Div(id="file-picker", title="Or drop a file anywhere on the page"),
             _only(
-                "explore compare",
+                "explore",
                 labelled(
                     "h",
                     "Bandwidth",
@@ -108,7 +107,6 @@ def layout() -> html.Aside:
             ),
             _only(
                 "compare",
-                menu("k", "Neighbours", "The other methods' neighbour count. Best tries several per method.", {}),
                 menu("score", "Score against", "Such as a time, an angle or a label.", {}, searchable=True),
                 menu(
                     "own",
@@ -183,8 +181,6 @@ def show_state(state: State, files: list[Any], picture: Picture) -> None:
         else:
             picture.set(field_id(name), value=["1"] if value else [])
     picture.set(field_id("find"), value=state.find or "")
-    counts = {str(count): str(count) for count in sorted({*NEIGHBOUR_COUNTS, state.k or NEIGHBOUR_COUNTS[0]})}
-    picture.set(field_id("k"), options=options({"": "Best for each"} | counts), value=str(state.k or ""))
     for rule in ("auto", "knn"):
         picture.set(f"rule-{rule}", **attributes(aria_pressed=str(state.h == rule).lower()))
 

@@ -49,6 +49,7 @@ SKETCH_SECONDS = _setting("RIDGEVIZ_SKETCH_SECONDS", 60)
 SKETCHED_POINTS = 4_000
 
 OWN_EMBEDDINGS = 12  # in a comparison
+EXTRA_METHODS = 20  # that an address may name: more than there are
 NAMED_CLASSES = 60  # in a legend
 LISTED_VARIABLES = 200  # in a menu, whose search finds the others
 LISTED_ROWS = 50  # in the table of chosen rows

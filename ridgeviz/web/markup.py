@@ -8,7 +8,7 @@ from typing import Any
 from dash.development.base_component import Component
 
 #: The fields of the address that work without a server.
-_STILL_FIELDS = {"lesson", "knob", "camera", "pan", "zoom", "t", "dataset", "show", "above"}
+_STILL_FIELDS = {"lesson", "knob", "camera", "pan", "zoom", "t", "dataset", "show", "above", "right"}
 _ATTRIBUTES = {"className": "class", "tabIndex": "tabindex"}
 
 
@@ -40,7 +40,7 @@ def _works_alone(button: dict[str, Any]) -> bool:
     if "data-set" in button:
         changes = json.loads(button["data-set"])
         return "show" in changes or changes.keys() <= _STILL_FIELDS
-    return bool(button["id"] == "play" or "data-step" in button)
+    return bool(button["id"] in ("play", "left-free", "right-free") or "data-step" in button)
 
 
 def _attribute(name: str, value: Any) -> str:

@@ -9,6 +9,7 @@ from typing import Any, NotRequired, TypedDict
 from numpy.typing import NDArray
 
 CHECKING = "Checking"  # the stage of a job whose picture can be drawn, though its verdict is still to come
+CANCELLED = "Cancelled."  # the failure of a job that the user stopped
 
 
 class Config(TypedDict):
@@ -25,6 +26,7 @@ class Config(TypedDict):
     lessons: list[list[int]]  # for each, its number of steps and the one that it opens on
     lanes: int
     checking: str
+    cancelled: str
     fileBytes: int
     still: str | None  # on a page with no server, its one view
 
@@ -71,6 +73,19 @@ class Tile(TypedDict):
     extent: list[float]
     pictured: NotRequired[list[int]]
     images: NotRequired[list[str]]
+    order: NotRequired[NDArray[Any]]  # in which to paint the points: the farthest first
+    shades: NotRequired[NDArray[Any]]  # with `palette`, in the place of the picture's `Paints`
+    palette: NotRequired[list[str]]
+    folds: NotRequired[list[list[int]]]  # pairs of points
+    tears: NotRequired[list[list[int]]]
+
+
+class Knob(TypedDict):
+    """A slider. For each stop, it has the changes to the address and a label."""
+
+    changes: list[dict[str, str | None]]
+    labels: list[str]
+    at: int
 
 
 class Card(TypedDict):

@@ -7,7 +7,7 @@ from dash import dcc, html
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.web import controls
 from ridgeviz.web.limits import LANES
-from ridgeviz.web.messages import CHECKING, Config
+from ridgeviz.web.messages import CANCELLED, CHECKING, Config
 from ridgeviz.web.state import DATA, EARLIER_DEFAULTS, FIT, LOCAL, RESETS, VERSION
 from ridgeviz.web.views import VIEWS
 from ridgeviz.web.views.lessons import LESSONS
@@ -46,6 +46,7 @@ def config(prefix: str, still: str | None = None) -> Config:
         "lessons": [[len(lesson.stops), lesson.start] for lesson in LESSONS],
         "lanes": LANES,
         "checking": CHECKING,
+        "cancelled": CANCELLED,
         "fileBytes": UPLOAD.file_bytes,
         "still": still,
     }

@@ -15,7 +15,7 @@ from ridgeviz.data.atomic import atomic_write
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.errors import InputError
 from ridgeviz.types import Progress
-from ridgeviz.web import controls, shell, stills
+from ridgeviz.web import controls, shell, site_compare, stills
 from ridgeviz.web.article import CLAIMS, OPENING_DATASET, Claim, Shown, article
 from ridgeviz.web.drawing import Pending, Picture, Results, View
 from ridgeviz.web.figures.plots import Json, packed
@@ -25,20 +25,24 @@ from ridgeviz.web.state import SHOWS, State, read_state
 from ridgeviz.web.stills import Ladder
 from ridgeviz.web.tasks import compute
 from ridgeviz.web.text import short
-from ridgeviz.web.views import explore, learn
+from ridgeviz.web.views import compare, explore, learn
 from ridgeviz.web.views.lessons import LESSONS
 from ridgeviz.web.widgets import attributes, setter
 
 DATASETS = ("swiss-roll", "spiral", "helix", "hemisphere", "mnist-ones", "frey-faces")
 STRIDE = 2  # the site's slider has every second one of the bandwidths that the app sketches
-PAGES = {"index.html": "Read", "learn.html": "Learn", "explore.html": "Explore"}
+PAGES = {"index.html": "Read", "learn.html": "Learn", "explore.html": "Explore", "compare.html": "Compare"}
 
 #: Draws a view, or raises `Pending`.
 Draw = Callable[[View, State], Picture]
 
 
 def export(
-    folder: Path, progress: Progress, datasets: Sequence[str] = DATASETS, lessons: int = len(LESSONS)
+    folder: Path,
+    progress: Progress,
+    datasets: Sequence[str] = DATASETS,
+    lessons: int = len(LESSONS),
+    compared_points: int = site_compare.POINTS,
 ) -> list[str]:
     """Write the site. Returns why any dataset was left out. Files of other names in the folder are left as they are."""
     (folder / "pictures").mkdir(parents=True, exist_ok=True)
@@ -59,6 +63,12 @@ def export(
             continue
         write(f"pictures/{name}.js", script)
 
+    choices = [setter(BUILTINS[name].title, {"dataset": name}, **attributes(data_dataset=name)) for name in ladders]
+    compare_body = _body("compare.html", [html.Div(choices, id="still-controls"), *compare.layout()])
+    for index, name in enumerate(ladders):
+        progress(f"Comparing on {BUILTINS[name].title}", index / len(ladders))
+        write(f"pictures/compare-{name}.js", site_compare.script(name, compare_body, _computed, compared_points))
+
     lesson_body = _body("learn.html", learn.layout_with(stills.SLIDER, html.Div(id="stop-labels")))
     for number in range(1, lessons + 1):
         progress("Drawing the lessons", (number - 1) / lessons)
@@ -70,10 +80,10 @@ def export(
     )
     write("pictures/article.js", stills.stills_script("article", {"cards": packed(cards)}))
 
-    choices = [setter(BUILTINS[name].title, {"dataset": name}, **attributes(data_dataset=name)) for name in ladders]
     config = shell.config("", "learn")
     write("plotly.js", stills.plotly_script())
     write("explore.html", stills.page(_explore_body("explore.html", choices), shell.config("", "explore"), ladders))
+    write("compare.html", stills.page(compare_body, shell.config("", "compare"), ladders))
     write("learn.html", stills.page(lesson_body, {**config, "lessons": config["lessons"][:lessons]}, {}))
     write("index.html", stills.page([_header("index.html"), html.Main(parts)], shell.config("", "article"), {}))
     write(".nojekyll", "")  # which tells GitHub Pages to serve the files as they are

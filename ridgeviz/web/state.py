@@ -22,7 +22,10 @@ EARLIER_DEFAULTS = {
 }
 FILE_ID = re.compile(r"file-[0-9a-f]{32}")
 
-SCORES = ("method", "folds", "tears", "error", "agreement", "trustworthiness", "continuity", "distortion", "seconds")
+SCORES = (
+    *("method", "error", "local_score", "global_score", "agreement"),
+    *("folds", "tears", "trustworthiness", "continuity", "distortion", "seconds"),
+)
 LADDERS = ("around", "table1", "table1-noisy")
 LESSONS = 11
 SHOWS = ("ridge", "basins", "geodesic", "unwrapped")
@@ -172,11 +175,22 @@ class State(Options):
     zoom: tuple[float, ...] = _read_by(_list(_COORDINATE, (4,)), ())
 
     ladder: str = _read_by(_choice(LADDERS), "around")
+    #: The neighbour count of every method that has none from a side's slider.
     k: int | None = _read_by(_whole(*limits.NEIGHBOURS))
     sort: str | None = _read_by(_choice([sign + score for score in SCORES for sign in ("", "-")]))
     score: str | None = _read_by(_text)
     #: The file's own embeddings that are compared. The single columns among them are combined into one embedding.
     own: tuple[str, ...] = _read_by(_list(_text, range(limits.OWN_EMBEDDINGS + 1)), ())
+    #: What each side of Compare shows, and its slider's setting: a bandwidth, or a neighbour count.
+    left: str | None = _read_by(_text)
+    left_at: float | None = _read_by(_number(*limits.BANDWIDTHS))
+    right: str | None = _read_by(_text)
+    right_at: float | None = _read_by(_number(*limits.BANDWIDTHS))
+    #: The methods that are compared besides the default ones.
+    extra: tuple[str, ...] = _read_by(_list(_text, range(limits.EXTRA_METHODS + 1)), ())
+    #: Who is given the pixels of a set of pictures, in the place of its coordinates.
+    pixels: tuple[str, ...] = _read_by(_list(_choice(("ours", "rivals")), range(3)), ())
+    #: The enlarged tile in a link of version 1 or 2. It is shown on the right.
     large: str | None = _read_by(_text)
     rival: str | None = _read_by(_text)
     lesson: int = _read_by(_whole(1, LESSONS), 1)
@@ -226,22 +240,26 @@ LOCAL = ("t", "camera", "pan", "zoom")
 _IN_THE_FLAT = ("lasso", "lasso_on", "zoom")
 _MARKS = ("ref", "only", "check", *_IN_THE_FLAT)
 _PLACES = (*_MARKS, "pick", "drop", "root", "pan")
+_SCALE = ("h", "left_at", "right_at")
 _VARIABLES = ("colour", "against", "score", "start", "over", "own", "rank")
 #: Changing a field returns these others to their defaults, since they would no longer mean the same.
 RESETS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("dim", "h", *OPTIONS), _MARKS),
     **dict.fromkeys(("size", "noise", "seed"), (*_PLACES, "ladder")),
-    "columns": (*_PLACES, "h", "dim"),
-    **dict.fromkeys(("standardize", "pca"), (*_PLACES, "h", "dim", "globe")),
-    "globe": (*_PLACES, "h", "dim", "standardize", "pca", "camera", *_VARIABLES),
-    **dict.fromkeys(READING, (*_PLACES, "h", "dim", "columns", *_VARIABLES)),
-    "dataset": (*DATA[1:], *_PLACES, "h", "dim", *_VARIABLES, "find", "camera", "ladder"),
+    "columns": (*_PLACES, *_SCALE, "dim"),
+    **dict.fromkeys(("standardize", "pca"), (*_PLACES, *_SCALE, "dim", "globe")),
+    "globe": (*_PLACES, *_SCALE, "dim", "standardize", "pca", "camera", *_VARIABLES),
+    **dict.fromkeys(READING, (*_PLACES, *_SCALE, "dim", "columns", *_VARIABLES)),
+    "dataset": (*DATA[1:], *_PLACES, *_SCALE, "dim", *_VARIABLES, "pixels", "find", "camera", "ladder"),
     "metadata": (*_MARKS, *_VARIABLES),
     **dict.fromkeys(("ref", "against", "k"), _IN_THE_FLAT),
     "root": (*_IN_THE_FLAT, "start"),
     "start": (*_IN_THE_FLAT, "root"),
     **dict.fromkeys(("over", "above"), ("camera", "pan")),
     "show": ("pick", "t", "only"),
+    "left": ("left_at",),
+    "right": ("right_at", "large"),
+    "pixels": ("left_at", "right_at"),
     "colour": ("only",),
     "lesson": ("knob", "camera"),
 }

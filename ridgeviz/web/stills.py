@@ -26,7 +26,7 @@ from ridgeviz.web.markup import Markup, markup
 from ridgeviz.web.messages import Config
 from ridgeviz.web.widgets import attributes
 
-_PROPERTIES = ("className", "hidden", "href", "disabled")  # those of a component that a still may set
+_PROPERTIES = ("className", "hidden", "href", "disabled", "title")  # those of a component that a still may set
 LONG_TEXT = 200  # characters. A longer text, such as a packed array, is stored once however many stills have it
 SLIDER = Markup('<input type="range" id="stop" min="0" step="1" aria-labelledby="label-knob">')
 
@@ -56,7 +56,9 @@ def still(picture: Picture, label: str, body: Any) -> Json:
             parts[name]["attributes"] = {key: value for key, value in properties.items() if "-" in key}
             if "children" in properties:
                 parts[name]["markup"] = markup(properties["children"])
-    drawn = packed({"figures": picture.figures, "paints": picture.paints, "samples": picture.samples})
+    drawn = packed(
+        {"figures": picture.figures, "paints": picture.paints, "samples": picture.samples, "tiles": picture.tiles}
+    )
     return {**drawn, "parts": parts, "label": label, "title": picture.title}
 
 
@@ -88,7 +90,9 @@ def page(body: Any, config: Config, ladders: Mapping[str, Ladder], inline: Seque
     styles = "".join(path.read_text(encoding="utf-8") for path in sorted(assets.glob("*.css")))
     about = json.dumps({name: ladder._asdict() for name, ladder in ladders.items()})
     content = html.Div(body, id="page", **attributes(data_config=json.dumps(config), data_ladders=about))
-    entries = {"explore": ("still", "scrubber"), "article": ("article",)}.get(config["still"] or "", ("still",))
+    entries = {"explore": ("still", "scrubber"), "compare": ("still", "knobs"), "article": ("article",)}.get(
+        config["still"] or "", ("still",)
+    )
     scripts = "".join(f"<script>{script}</script>" for script in ("var stills = {};", *inline))
     return f"""<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>ridgeviz</title>

@@ -17,7 +17,7 @@ PAINTED = "canvas => canvas.getContext('2d').getImageData(0, 0, canvas.width, ca
 @pytest.fixture(scope="module")
 def site(private_cache, tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
-    assert export(folder, silent, datasets=("spiral", "helix"), lessons=2) == []
+    assert export(folder, silent, datasets=("spiral", "helix"), lessons=2, compared_points=200) == []
     return folder
 
 
@@ -38,6 +38,22 @@ def test_the_front_page_is_an_article_whose_pictures_open_their_scenes(new_tab, 
         tab.page.wait_for_function("name => space.data?.some(trace => trace.name === name)", arg=trace)
     tab.done().page.click("#from-above")
     tab.page.wait_for_function("space.data && !space.layout.scene")
+
+
+def test_compare_has_a_picture_for_each_rival_and_each_stop_of_its_sliders(new_tab, site):
+    tab = new_tab("http://no-server")
+    tab.page.goto((site / "compare.html").as_uri())
+    expect(tab.done().page.locator("#outcome")).to_contain_text("Of all 7")
+    assert all(canvas.evaluate(PAINTED) for canvas in tab.page.locator("canvas.tile").all())
+    tab.page.click("#rival-tsne button")
+    for slider, note in (("Perplexity", "#right-note"), ("Bandwidth", "#left-note"), ("Noise", "#left-note")):
+        before = tab.page.locator(note).text_content()
+        track = tab.page.get_by_role("slider", name=slider)
+        track.press("Home" if track.input_value() != "0" else "End")
+        expect(tab.page.locator(note)).not_to_have_text(before)
+    expect(tab.page.locator("#right-title")).to_have_text("Isomap")
+    tab.page.click("[data-dataset=helix]")
+    expect(tab.page.locator("#cloud-note")).to_have_text("Helix")
 
 
 def test_a_link_to_a_lesson_on_the_front_page_still_opens_it(new_tab, site):

@@ -1,29 +1,14 @@
-"""Sweep, Compare and Learn, and what holds for every view."""
-
-from urllib.parse import urlencode
+"""Sweep and Learn, and what holds for every view."""
 
 import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from ridgeviz.compare.methods import METHODS
 from ridgeviz.web.views.lessons import LESSONS
 
 COMPARE = "/compare?dataset=half-cylinder&size=250&k=12"
 PAINTED = "canvas => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)"
-
-
-def compared(tab, address):
-    """UMAP, where it is installed, compiles for a minute. The others must not wait for it."""
-    tab.go(address, wait=False)
-    tab.page.wait_for_function(
-        """count => !document.body.dataset.stale &&
-          document.querySelectorAll("#rivals figure:not(#rival-umap, #rival-truth) canvas").length === count""",
-        arg=len(METHODS) - 1,
-    )
-    tab.page.locator("#cancel").dispatch_event("click")
-    return tab.settle()
 
 
 def test_the_sweep_fills_in_and_opens_a_result(tab):
@@ -64,37 +49,6 @@ def test_table_1_is_a_preset(tab):
     tab.page.click("#measures summary")
 
 
-def test_compare_sorts_and_marks_a_sample_in_every_panel(tab):
-    compared(tab, COMPARE)
-    canvases = tab.page.locator("#rivals canvas")
-    assert all(canvas.evaluate(PAINTED) for canvas in canvases.all())
-    tab.page.mouse.move(*tab.within("#rival-truth canvas"))
-    expect(tab.page.locator(".ring")).to_have_count(canvases.count())
-    tab.orders.clear()
-    for sign, order in ((1, "ascending"), (-1, "descending")):
-        tab.page.click("#sort-error")
-        expect(tab.page.locator("th:has(#sort-error)")).to_have_attribute("aria-sort", order)
-        errors = np.array(tab.page.locator("#scores tbody td:nth-child(4)").all_text_contents(), float)
-        assert (sign * np.diff(errors) >= 0).all()
-    tab.page.get_by_label("Enlarge PCA").click()
-    expect(tab.page.locator("#rival-pca")).to_have_class("panel large")
-    tab.page.wait_for_function("document.querySelector('#rival-pca canvas').width > 800")
-    tab.drag(
-        *(tab.within("#rival-pca canvas", *corner) for corner in ((0.02, 0.02), (0.5, 0.02), (0.5, 0.98), (0.02, 0.98)))
-    )
-    assert 100 < int(tab.page.locator("#chosen-count").text_content().split()[0]) < 150
-    table = tab.page.request.get(f"{tab.url}/download/compare.csv?{urlencode(tab.state)}").text().splitlines()
-    assert len(table) == 251
-    assert {"row", "global_u1", "isomap_u2"} <= set(table[0].split(","))
-    assert all("rival=umap" in order["query"] for order in tab.orders)
-
-
-def test_a_method_that_fails_says_so_in_its_own_panel(tab):
-    tab.go("/compare?dataset=helix&size=300&k=3", wait=False)
-    expect(tab.page.locator("#rival-isomap")).to_contain_text("disconnected")
-    expect(tab.page.locator("#rival-pca canvas")).to_be_visible(timeout=60_000)
-
-
 def test_page_down_goes_through_every_step_of_every_lesson_and_each_changes_the_figure(tab):
     tab.go("/learn")
     drawn = "graph => JSON.stringify(graph.data.map(trace => Array.from(trace.x)))"
@@ -123,7 +77,7 @@ def test_page_down_goes_through_every_step_of_every_lesson_and_each_changes_the_
     "address", ["/?dataset=mnist-ones&size=500", "/sweep?dataset=spiral&size=400", COMPARE, "/learn"]
 )
 def test_each_view_fits_the_window_and_is_accessible(tab, address):
-    (compared(tab, address) if address == COMPARE else tab.go(address))
+    tab.go(address)
     fits = "[...document.querySelectorAll('html, main')].every(node => node.scrollHeight <= node.clientHeight)"
     assert tab.page.evaluate(fits)
     folds = tab.page.locator("#controls details")

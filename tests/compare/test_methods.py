@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 from sklearn import manifold
 
-from ridgeviz import RidgeUnwrapper
-from ridgeviz.analysis import Settings
-from ridgeviz.compare import mvu, scores
+from ridgeviz import Outcome, RidgeUnwrapper, compare_embeddings
+from ridgeviz.compare import landmark_isomap, ltsa, mvu, scores
 from ridgeviz.compare.agreement import agreement, kind_of
-from ridgeviz.compare.methods import METHODS
-from ridgeviz.compare.run import Outcome, compare_embeddings, run_method
+from ridgeviz.compare.methods import METHODS, OWN_DISTANCES
+from ridgeviz.compare.outcome import badness
 from ridgeviz.data.builtin import load_dataset
 from ridgeviz.errors import InputError
 
@@ -59,7 +58,7 @@ def test_mvu_solves_the_semidefinite_programme(name):
 
 @pytest.mark.parametrize("name", [name for name in METHODS if name != "umap"])
 def test_each_method_lays_out_a_sheet(name):
-    outcome = run_method(name, SHEET.points, Settings(2), truth=SHEET.truth, neighbours=12)
+    outcome = compare_embeddings(SHEET.points, 2, methods=[name], truth=SHEET.truth, n_neighbors=12)[0]
     assert outcome.embedding.shape == (250, 2)
     assert outcome.trustworthiness > 0.7
     if name in {"global", "isomap", "mvu", "ridge-isomap"}:
@@ -73,6 +72,15 @@ def test_a_tree_is_measured_along_its_skeleton_and_as_the_verdict_measures_it():
     (outcome,), model = compare_embeddings(X, 1, methods=["global"]), RidgeUnwrapper(1).fit(X)
     assert outcome.tears < 2 < scores.folds_and_tears(X, outcome.embedding)[1]
     assert outcome.folds == pytest.approx(model.checks_["folds"][0], rel=0.1)
+
+
+@pytest.mark.parametrize(("name", "is_told"), [("tree", True), ("pentagon", True), ("spiral", False)])
+def test_own_distances_are_told_of_and_do_not_reach_the_ranking(name, is_told):
+    X = load_dataset(name, size=600).points
+    (ours,) = compare_embeddings(X, 1, methods=["global"])
+    (plain,) = compare_embeddings(X, 1, methods=[], embeddings={"plain": ours.embedding})
+    assert (OWN_DISTANCES in ours.message) == is_told
+    assert badness(ours) == badness(plain)
 
 
 def test_folds_and_tears_tell_each_other_apart():
@@ -110,11 +118,41 @@ def test_agreement_knows_an_order_from_an_angle():
     assert agreement(ring, degrees // 90, "label") > 0.9 > 0.3 > agreement(ring, rng.integers(4, size=500), "label")
 
 
-def test_the_best_neighbour_count_is_kept():
-    def error(count):
-        return run_method("isomap", SHEET.points, Settings(2), truth=SHEET.truth, neighbours=count).error
+@pytest.mark.parametrize("name", ["isomap", "lle", "ltsa", "laplacian", "mvu"])
+@pytest.mark.parametrize("truth", [SHEET.truth, None])
+def test_the_best_neighbour_count_is_kept(name, truth):
+    def run(count):
+        return compare_embeddings(SHEET.points, 2, methods=[name], truth=truth, n_neighbors=count)[0]
 
-    assert error(None) == pytest.approx(min(filter(None, map(error, METHODS["isomap"].counts))))
+    kept, in_full = run(None), {count: run(count) for count in METHODS[name].counts}
+    assert badness(kept) == pytest.approx(min(map(badness, in_full.values())), abs=0.003)
+    assert kept.embedding == pytest.approx(in_full[kept.neighbours].embedding, abs=1e-6)
+
+
+@pytest.mark.parametrize(("size", "columns", "dim", "count"), [(150, 3, 2, 12), (600, 3, 2, 15), (400, 30, 1, 20)])
+def test_ltsa_is_scikit_learns_to_a_millionth(size, columns, dim, count):
+    points = np.pad(load_dataset("half-cylinder", size=size, noise=0.02).points, ((0, 0), (0, columns - 3)))
+    theirs = manifold.LocallyLinearEmbedding(n_neighbors=count, n_components=dim, method="ltsa", random_state=0)
+    assert np.abs(ltsa.align_tangents(points, dim, count).T @ theirs.fit_transform(points)) == pytest.approx(
+        np.eye(dim), abs=1e-6
+    )
+
+
+@pytest.mark.parametrize(("size", "tolerance"), [(150, 1e-6), (900, 0.02)])
+def test_landmarks_give_isomaps_layout(size, tolerance):
+    points = load_dataset("half-cylinder", size=size).points
+    theirs = manifold.Isomap(n_neighbors=10).fit_transform(points)
+    assert scores.truth_error(landmark_isomap.lay_out(points, 2, 10), theirs) < tolerance
+
+
+def test_a_whitened_method_is_scored_after_its_best_affine_map():
+    roll = load_dataset("swiss-roll", size=1200, noise=0.02)
+    (found,) = compare_embeddings(roll.points, 2, methods=["ltsa"], truth=roll.truth, n_neighbors=12)
+    (as_given,) = compare_embeddings(roll.points, 2, methods=[], truth=roll.truth, embeddings={"": found.embedding})
+    assert found.whitened
+    assert found.error < 0.05 < 0.3 < as_given.error
+    assert found.local_score > as_given.local_score + 0.15
+    assert found.distortion < as_given.distortion / 2
 
 
 def test_a_failure_spoils_no_other_method(monkeypatch):
@@ -139,7 +177,7 @@ def test_repeated_rows_share_a_place():
 
 
 def test_a_quadratic_method_refuses_large_data():
-    outcome = run_method("isomap", np.zeros((10_001, 2)), Settings(1))
+    outcome = compare_embeddings(np.zeros((10_001, 2)), 1, methods=["isomap"])[0]
     assert outcome.embedding is None
     assert "at most 10,000" in outcome.message
 

@@ -45,7 +45,9 @@ def test_a_lasso_ranks_the_columns_and_outlasts_a_click_and_an_own_embedding_is_
         assert plotted["paints"]["chosen"] == picture["paints"]["chosen"]
 
         query += "&own=embedding1,column2,column3"
-        for job in visitor.ask({"view": "compare", "query": query})["needed"][:3]:
+        for job in visitor.ask({"view": "compare", "query": query})["needed"]:
+            if job["task"] != "own":
+                continue
             visitor.order(job)
             assert visitor.wait()["error"] is None
         assert {"embedding1", "columns"} <= visitor.ask({"view": "compare", "query": f"{query}&sort=seconds"})[

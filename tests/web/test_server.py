@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 from ridgeviz import RidgeUnwrapper, load_dataset
-from ridgeviz.compare.methods import METHODS
 from ridgeviz.data.memory import FROM_PYTHON, file_of
 from ridgeviz.web import limits
 from tests.harness.servers import Server, wait_for
@@ -139,27 +138,12 @@ def test_the_code_for_data_from_python_reads_the_saved_analysis(visitor, tmp_pat
     assert np.allclose(script["coordinates"], drawn[:, :1], atol=1e-5)
 
 
-def test_the_sweeps_and_the_comparisons_code_reproduce_them(visitor, monkeypatch):
+def test_the_sweeps_code_reproduces_it(visitor):
     query, lines = "dataset=spiral&size=100&k=8&debias=0", []
     visitor.see(query, "sweep")
     table = visitor.fetch(f"/download/sweep.csv?{query}")[1].decode().splitlines()[1:]
     exec(visitor.fetch(f"/download/sweep.py?{query}")[1], {"print": lambda *values: lines.append(values)})
     assert lines == [tuple(map(float, row.split(",")[:3])) for row in table]
-
-    methods = ("global", "isomap", "pca")
-    visitor.order({"task": "dataset", "query": query})
-    visitor.wait()
-    for job in visitor.ask({"view": "compare", "query": query})["needed"]:
-        if re.search(f"rival=({'|'.join(methods)})", job["query"]):
-            visitor.order(job)
-            assert not visitor.wait()["error"]
-    shown = json.dumps(visitor.ask({"view": "compare", "query": query})["props"]["scores"])
-    for name in set(METHODS) - set(methods):  # the script runs every method that there is, and some take minutes
-        monkeypatch.delitem(METHODS, name)
-    exec(visitor.fetch(f"/download/compare.py?{query}")[1], {"print": lambda *values: lines.append(values)})
-    assert [line[0] for line in lines[-3:]] == list(methods)
-    for _, folds, tears, error, *_ in lines[-3:]:
-        assert all(f'"{text}"' in shown for text in (f"{folds:.2f}", f"{tears:.2f}", f"{error:.3f}"))
 
 
 def test_the_flat_view_keeps_its_direction_and_its_scale(visitor):

@@ -47,6 +47,9 @@ class Colouring:
     ends: tuple[float, float] = (0, 0)  # the values at the two ends of a numeric scale
     clipped: tuple[bool, bool] = (False, False)  # whether values lie beyond each end
 
+    def of(self, points: Ints) -> list[str]:
+        return [self.palette[shade] for shade in self.shades[points]]
+
     def marker(self, shades: NDArray[np.uint8] | None = None) -> dict[str, Any]:
         return {"color": self.shades if shades is None else shades, **self.scale()}
 

@@ -1,24 +1,16 @@
 """The flat view of pictures as a mosaic: each cell of a grid shows the sample nearest to its middle, in its colour."""
 
-import re
-from functools import cache
-
 import numpy as np
-from numpy.typing import NDArray
-from PIL import ImageColor
 
 from ridgeviz.arrays import best_of_each
 from ridgeviz.types import Floats
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.figures.scene import Scene
-from ridgeviz.web.figures.thumbnails import thumbnail
+from ridgeviz.web.figures.thumbnails import tinted
 
 CELLS = 120  # in the whole plot, so that one is about 45 pixels wide on a laptop
 PANEL_ASPECTS = {"unwrapped": 1.6, "": 1.15}  # about the width of the flat view over its height
 FILLED = 0.94  # the share of a cell's side that its picture takes
-DARKEST = 0.3  # black becomes this share of the point's colour, and white stays white
-GROUND = 0.8  # or this share, in a picture that is mostly black, as a digit is
-TINTED_GREY = 0.55  # the grey that becomes that colour itself
 
 
 def mosaic(scene: Scene, flat: Floats, bounds: Floats, *, equal: bool) -> list[Json]:
@@ -39,22 +31,8 @@ def mosaic(scene: Scene, flat: Floats, bounds: Floats, *, equal: bool) -> list[J
     frame |= {"sizex": FILLED * cell[0], "sizey": FILLED * cell[1]}
     centres = bounds.mean(axis=1) + cell * nodes
     chosen = chosen[is_inside[chosen]]
-    pictures = images[scene.rows[chosen]]
-    darkest = GROUND if len(pictures) and np.median(pictures) == 0 else DARKEST
-    colours = [scene.colours.palette[shade] for shade in scene.colours.shades[chosen]]
+    sources = tinted(images[scene.rows[chosen]], scene.colours.of(chosen))
     return [
-        {"source": thumbnail(picture, _tint(colour, darkest)), "x": x, "y": y} | frame
-        for picture, colour, (x, y) in zip(pictures, colours, centres[chosen].tolist(), strict=True)
+        {"source": source, "x": x, "y": y} | frame
+        for source, (x, y) in zip(sources, centres[chosen].tolist(), strict=True)
     ]
-
-
-@cache
-def _tint(colour: str, darkest: float) -> NDArray[np.uint8]:
-    """(256, 3) the colour for each grey of a picture. Where the two schemes differ, it is the light one's."""
-    light_scheme = re.search(r"#\w+|rgb\([^)]*\)", colour)
-    assert light_scheme
-    greys = np.linspace(0, 1, 256)
-    parts = ImageColor.getrgb(light_scheme[0])
-    return np.column_stack(
-        [np.interp(greys, [0, TINTED_GREY, 1], [darkest * part, part, 255]) for part in parts]
-    ).astype(np.uint8)

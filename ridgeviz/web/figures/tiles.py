@@ -1,4 +1,4 @@
-"""The small plots of a grid. The browser paints them on plain canvases, since a page has few WebGL contexts."""
+"""Compare's plots. The browser paints them on plain canvases, since a page has few WebGL contexts."""
 
 import numpy as np
 from dash import html
@@ -8,7 +8,7 @@ from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import Colouring
 from ridgeviz.web.figures.steady import plane_of
-from ridgeviz.web.figures.thumbnails import spread, thumbnail
+from ridgeviz.web.figures.thumbnails import spread, tinted
 from ridgeviz.web.messages import Paints, Samples, Tile
 from ridgeviz.web.variables import Variable
 from ridgeviz.web.widgets import attributes
@@ -25,13 +25,15 @@ def tile(points: Floats, bounds: Floats | None = None, *, equal: bool = True) ->
     return Tile(points=list(((points - bounds.mean(axis=1)) / scale).T), extent=(sides / scale).tolist())
 
 
-def with_thumbnails(made: Tile, images: NDArray[np.uint8]) -> Tile:
+def with_thumbnails(made: Tile, images: NDArray[np.uint8], colours: Colouring) -> Tile:
     pictured = spread(np.column_stack(made["points"]) * THUMBNAILS_ACROSS)
-    return {**made, "pictured": pictured.tolist(), "images": [thumbnail(image) for image in images[pictured]]}
+    return {**made, "pictured": pictured.tolist(), "images": tinted(images[pictured], colours.of(pictured))}
 
 
-def tile_canvas(name: str, description: str) -> html.Canvas:
-    return html.Canvas(className="tile", role="img", **attributes(data_tile=name, aria_label=description))
+def tile_canvas(name: str, description: str | None = None) -> html.Canvas:
+    """Without a description it is a decoration, as it is inside a button that has a name."""
+    role = "img" if description else None
+    return html.Canvas(className="tile", role=role, **attributes(data_tile=name, aria_label=description))
 
 
 def paints(colours: Colouring, chosen: Mask | None = None) -> Paints:

@@ -45,21 +45,21 @@ class Viewpoint:
         return cls(origin, np.eye(columns, max(columns, 2)), (*titles, "")[: max(columns, 2)], "")
 
 
-def opening_side(points: Floats, tangents: Floats) -> Floats:
+def opening_side(points: Floats, tangents: Floats, rolled_tilt: float = 38) -> Floats:
     """The direction to the camera and its up direction, as rows, for a ridge in three dimensions.
 
-    A rolled sheet is seen from near its axis, where its layers do not hide each other. Anything else stands on its
-    widest plane, and is seen from the side and a little above, where a dome does not look like a ball.
+    A rolled sheet is seen from `rolled_tilt` degrees off its axis, where its layers do not hide each other. Anything
+    else stands on its widest plane, and is seen from the side and a little above, where a dome is no ball.
     """
     axes = np.linalg.eigh(np.cov(points.T))[1]
-    tilt = 58 if tangents.shape[2] == 1 else 74
+    tilt: float = 58 if tangents.shape[2] == 1 else 74
     if tangents.shape[2] == 2:
         normals = unit_vectors(np.cross(tangents[:, :, 0], tangents[:, :, 1]))
         eigenvalues, directions = np.linalg.eigh(normals.T @ normals)
         is_rolled = eigenvalues[0] < ROLLED * eigenvalues[1] and eigenvalues[1] > ROLLED * eigenvalues[2]
         if is_rolled:
             axes = directions
-            tilt = 38
+            tilt = rolled_tilt
     up = _snapped(axes[:, 0])
     others = np.eye(3)[np.argsort(np.abs(up).round(6), kind="stable")[:2]]
     right = unit_vectors(max(others, key=lambda axis: np.ptp(points @ axis)) @ (np.eye(3) - np.outer(up, up)))

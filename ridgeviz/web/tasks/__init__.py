@@ -37,8 +37,8 @@ TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] =
     "uncertainty": (uncertainty.uncertainty, _ANY_REFERENCE),
     "refits": (uncertainty.refits, _ANY_REFERENCE),
     "rung": (sweep.rung, _ANY_REFERENCE),
-    "rival": (compare.rival, (*DATA, *RIDGE, "rival", "k")),
-    "own": (compare.own, (*DATA, "dim", "own")),
+    "rival": (compare.rival, (*DATA, *RIDGE, "rival", "k", "pixels")),
+    "own": (compare.own, (*DATA, "dim", "own", "pixels")),
 }
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.compare.run import Outcome
+from ridgeviz.compare.outcome import Outcome
 from ridgeviz.compare.scores import align
 from ridgeviz.compare.truth import shape_of
 from ridgeviz.data.shapes import circle
