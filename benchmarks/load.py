@@ -1,6 +1,6 @@
-"""Thirty visitors move the bandwidth slider for a minute: on release 1, with local jobs, and with Celery.
+"""Thirty visitors move the bandwidth slider for a minute: on release 3, with local jobs, and with Celery.
 
-The last two have equally many processes for jobs. The three take turns, since a machine's speed can drift by more than
+All have equally many processes for jobs. The three take turns, since a machine's speed can drift by more than
 they differ. Needs redis-server.
 """
 
@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.releases import RELEASE_1, unpack
+from benchmarks.releases import RELEASE_3, unpack
 from benchmarks.report import Report
 from ridgeviz import RidgeUnwrapper, load_dataset
 from ridgeviz.geometry import norms
@@ -32,21 +32,27 @@ THINKING = (1.0, 4.0)  # seconds between moves
 IDLE_SECONDS = 1.1  # that the page waits before it asks for a sketch
 HASTY = 0.25  # the share of moves that follow another before it has been answered
 
-#: The seed and bandwidth asked for, the seconds until the picture came, whether it was cached, and its points.
+#: The seed and bandwidth, the seconds until the picture and its verdict came, whether it was cached, and its points.
 Move = tuple[int, float, float, bool, Floats]
 
 
-def await_verdict(visitor: Visitor, query: str, seconds: float) -> float:
-    """Draw again once the verdict has come, as the page does. Returns how many of the seconds are left."""
-    until = time.monotonic() + seconds
-    while visitor.is_waiting and time.monotonic() < until:
-        if visitor.poll():
-            visitor.ask({"view": "explore", "query": query})
-    return until - time.monotonic()
+def awaited(visitor: Visitor, query: str) -> tuple[dict[str, Any], bool]:
+    """The picture once its verdict is there too, and whether it was cached.
+
+    Release 3's page also asks for the picture as soon as its job reaches the stage "Checking". Ours has no such stage.
+    """
+    question, was_cached = {"view": "explore", "query": query}, True
+    while (picture := visitor.ask(question))["needed"]:
+        visitor.order(picture["needed"][0])
+        visitor.stages.clear()
+        was_cached, is_drawn = False, picture["drawn"]
+        while visitor.poll() is None:
+            is_drawn = is_drawn or ("Checking" in visitor.stages and visitor.ask(question)["drawn"])
+    return picture, was_cached
 
 
 def idle(visitor: Visitor, seed: int, seconds: float, sketched: set[float]) -> None:
-    """Between two moves, ask for sketches as the page does. Release 1 has none."""
+    """Between two moves, ask for sketches as the page does while the hand is at the slider."""
     until, wait = time.monotonic() + seconds, IDLE_SECONDS
     while time.monotonic() + wait < until and (missing := [h for h in STOPS[::3] if h not in sketched]):
         time.sleep(wait)
@@ -63,13 +69,13 @@ def idle(visitor: Visitor, seed: int, seconds: float, sketched: set[float]) -> N
 def visit(url: str, number: int) -> list[Move]:
     visitor, rng, seed = Visitor(url), np.random.default_rng(number), number % SAMPLES
     moves, sketched, until = [], set[float](), time.monotonic() + SECONDS
-    query = ""
     while time.monotonic() < until:
-        idle(visitor, seed, await_verdict(visitor, query, rng.uniform(*THINKING)), sketched)
+        idle(visitor, seed, rng.uniform(*THINKING), sketched)
         if rng.uniform() < HASTY:
-            visitor.order({"task": "unwrap", "query": f"seed={seed}&h={rng.choice(STOPS)}"})
+            for job in visitor.ask({"view": "explore", "query": f"seed={seed}&h={rng.choice(STOPS)}"})["needed"]:
+                visitor.order(job)
         h, began = rng.choice(STOPS), time.perf_counter()
-        picture, was_cached = visitor.glance(query := f"seed={seed}&h={h}")
+        picture, was_cached = awaited(visitor, f"seed={seed}&h={h}")
         moves.append((seed, h, time.perf_counter() - began, was_cached, flat_points(picture)))
     return moves
 
@@ -89,7 +95,9 @@ def trial(report: Report, mode: str, root: Path) -> Floats:
             redis = running.enter_context(Redis())
             services += [running.enter_context(Worker(redis, name, PROCESSES // 2, **environment)) for name in "ab"]
             environment["RIDGEVIZ_BROKER"] = redis.url
-        services.append(server := running.enter_context(Server(root=root, **environment)))
+        services.append(
+            server := running.enter_context(Server(root=environment["RIDGEVIZ_CACHE"], **environment))
+        )  # as in `serve`
         for seed in range(SAMPLES):  # a page opens on the automatic bandwidth
             Visitor(server.url).see(f"seed={seed}")
         with ThreadPoolExecutor(VISITORS) as pool:  # any error in a visit ends the benchmark
@@ -115,11 +123,11 @@ def main() -> int:
     report = Report()
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as folder:
-        modes = {"release 1": unpack(RELEASE_1, Path(folder)), "local": ROOT, "Celery": ROOT}
+        modes = {"release 3": unpack(RELEASE_3, Path(folder)), "local": ROOT, "Celery": ROOT}
         turns = [[trial(report, mode, root) for mode, root in modes.items()] for _ in range(TURNS)]
     then, now, celery = np.mean(turns, axis=0)
     for name, local, remote in zip(("median", "95th percentile"), now / then, celery / now, strict=True):
-        report.at_most(f"the {name} with local jobs, over release 1's", local, 1)
+        report.at_most(f"the {name} with local jobs, over release 3's", local, 0.65 if name == "median" else 1)
         report.at_most(f"the {name} on Celery, over that with local jobs", remote, 1.3)
     return report.status
 

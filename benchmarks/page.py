@@ -3,11 +3,12 @@
 import shutil
 import tempfile
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from statistics import median
 
 import numpy as np
+import psutil
 from playwright.sync_api import Browser
 
 from benchmarks.releases import RELEASE_1, RELEASE_3, serve, unpack
@@ -21,7 +22,7 @@ PAUSE_MS = 700  # between moves, as a hand would
 DRAG_STEPS, DRAG_STEP_MS = 100, 60
 
 #: Times a release of the mouse until its picture has been painted, and a move until its sketch has. Release 1 has no
-#: sketches, and is done when it has its picture. This page stays busy until the verdict has come too.
+#: sketches, and is done when it has its picture.
 STOPWATCH = """() => {
   let released, moved;
   const painted = async () => { for (const _ of [1, 2]) await new Promise(requestAnimationFrame); };
@@ -98,27 +99,61 @@ def slow_drag(tab: Tab) -> tuple[int, float, float]:
     return len(sketches), median(sketches.values()), max(sketches.values())
 
 
-def launch(browser: Browser, root: Path, cache: Path) -> tuple[float, float]:
-    """Seconds to the first picture, and until it has its axes and can be turned. In release 1 those are one."""
+def launch(browser: Browser, root: Path, cache: Path) -> tuple[float, float, float]:
+    """Seconds to the first points on the screen, to the first result, and until plotly has drawn that."""
     began = time.time()
     with serve(root, cache) as server:
         tab = Tab(browser, server.url).open()
         ready = time.time()
-        pictured = float(tab.page.evaluate("document.body.dataset.pictured") or 1000 * ready) / 1000
+        flags = tab.page.evaluate("({ ...document.body.dataset })")
         tab.page.close()
-    return pictured - began, ready - began
+    pictured = float(flags.get("pictured", 1000 * ready)) / 1000
+    return float(flags.get("clouded", 1000 * pictured)) / 1000 - began, pictured - began, ready - began
 
 
 def launches(report: Report, browser: Browser, versions: list[tuple[Path, Path]]) -> None:
-    """The versions take turns. Each turn has empty caches for its first launch."""
+    """Ours, release 1 and release 3 take turns. Each turn has empty caches for its first launch."""
     times = [
         [[launch(browser, root, cache / str(turn)) for root, cache in versions] for _ in range(2)]
         for turn in range(LAUNCHES)
     ]
     first, later = np.median(times, axis=0)
-    for which, ((now, ready), (then, _)), target in (("first", first, 2 / 3), ("later", later, 1 / 2)):
-        report.at_most(f"{which} launch to a picture, {now:.1f} s, over release 1's {then:.1f} s", now / then, target)
-        report.say(f"that picture can be turned after {ready:.1f} s")
+    for which, (now, oldest, last), target in (("first", first, 2 / 3), ("later", later, 1 / 2)):
+        what = f"{which} launch to a result, {now[1]:.1f} s, over release 1's {oldest[1]:.1f} s"
+        report.at_most(what, now[1] / oldest[1], target)
+        report.say(f"plotly has drawn it after {now[2]:.1f} s; release 3 takes {last[1]:.1f} s and {last[2]:.1f} s")
+    cloud, picture = first[0, 0], later[2, 1]
+    report.at_most(f"first launch to the cloud, {cloud:.1f} s, over release 3's later one", cloud / picture, 1)
+
+
+def processor_seconds() -> float:
+    """Used so far by every process that this one started: servers, jobs and the browser."""
+    total = 0.0
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            total += sum(process.cpu_times()[:4])  # its own, and its ended children's
+    return total
+
+
+def cost_of_a_move(browser: Browser, root: Path, cache: Path, seed: int) -> float:
+    """The median processor time of a drag to a new bandwidth, with the sketches there and no other tab open."""
+    with serve(root, cache) as server:
+        tab = Tab(browser, server.url).open(f"/?seed={seed}").sketched()
+        tab.page.evaluate(STOPWATCH)
+        costs = []
+        for share in 0.39 + 0.03 * np.arange(MOVES):
+            before = processor_seconds()
+            slide(tab, share)
+            tab.page.wait_for_timeout(PAUSE_MS)  # for whatever a release does after it has answered
+            costs.append(processor_seconds() - before)
+        tab.page.close()
+    return median(costs)
+
+
+def move_costs(report: Report, browser: Browser, versions: list[tuple[Path, Path]]) -> None:
+    costs = [[cost_of_a_move(browser, root, cache / "0", seed) for root, cache in versions] for seed in (1, 2)]
+    now, then = np.mean(costs, axis=0)
+    report.at_most(f"the processor time of a move, {now:.2f} s, over release 3's {then:.2f} s", now / then, 0.55)
 
 
 def compare_times(browser: Browser, root: Path, cache: Path, stages: list[str]) -> list[float]:
@@ -129,7 +164,7 @@ def compare_times(browser: Browser, root: Path, cache: Path, stages: list[str]) 
         began, times = time.perf_counter(), []
         tab.go("/compare", wait=False)
         for stage in stages:
-            tab.page.wait_for_function(stage, polling=100, timeout=600_000)
+            tab.page.wait_for_function(stage, polling=100, timeout=400_000)
             times.append(time.perf_counter() - began)
         tab.page.close()
         return times
@@ -152,8 +187,10 @@ def main() -> int:
     with chromium() as browser, tempfile.TemporaryDirectory() as name, ExitStack() as running:
         folder = Path(name)
         versions = [(ROOT, folder / "now"), (unpack(RELEASE_1, folder / "release"), folder / "then")]
-        launches(report, browser, versions)
-        comparisons(report, browser, unpack(RELEASE_3, folder / "release 3"), folder / "compare")
+        last = unpack(RELEASE_3, folder / "release 3"), folder / "last"
+        launches(report, browser, [*versions, last])
+        move_costs(report, browser, [versions[0], last])
+        comparisons(report, browser, last[0], folder / "compare")
         tabs = [Tab(browser, running.enter_context(serve(root, cache / "0")).url).open() for root, cache in versions]
         tabs[0].sketched()
         (fresh, rested, cached), (old_fresh, old_rested, old_cached) = release_times(tabs, MOVES)

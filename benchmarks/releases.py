@@ -21,6 +21,10 @@ def unpack(commit: str, folder: Path) -> Path:
 
 
 def serve(root: Path, cache: Path, **environment: str) -> Server:
-    """A server of that checkout, with its results and its compiled kernels in a folder of its own."""
+    """A server of that checkout, with its results and its compiled kernels in a folder of its own.
+
+    It works in that folder. Started in its own, release 3 would give its jobs to the code that is installed.
+    """
+    cache.mkdir(parents=True, exist_ok=True)
     folders = {"RIDGEVIZ_CACHE": str(cache / "results"), "NUMBA_CACHE_DIR": str(cache / "kernels")}
-    return Server(root=root, PYTHONPATH=str(root), **folders, **environment)
+    return Server(root=cache, PYTHONPATH=str(root), **folders, **environment)

@@ -53,7 +53,7 @@ def visit(url: str, number: int) -> list[Move]:
     while time.monotonic() < until:
         time.sleep(rng.uniform(1, 4))
         if rng.uniform() < 0.25:
-            visitor.order({"task": "unwrap", "query": f"{source}&h={rng.choice(BANDWIDTHS)}"})
+            visitor.order({"task": "fit", "query": f"{source}&h={rng.choice(BANDWIDTHS)}"})
         picture = visitor.see(f"{source}&h={(h := float(rng.choice(BANDWIDTHS)))}")
         moves.append((seed, h, picture.get("error") or flat_points(picture)))
     return moves

@@ -27,9 +27,6 @@ if TYPE_CHECKING:
     from ridgeviz.estimators.functions import BandwidthScan
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
-#: The arrays of a `Result` that hold its verdict.
-VERDICT_ARRAYS = ("notes", "sound", "suggested_bandwidth", "check_names", "checks")
-
 
 @dataclass(frozen=True)
 class Settings(Options):

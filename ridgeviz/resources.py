@@ -25,8 +25,14 @@ def cache_folder() -> Path:
 def child_environment() -> dict[str, str]:
     """Environment variables that give a child Python this one's import path, with the standard library first.
 
-    By default Python would search the working folder first, where a user's random.py breaks NumPy.
+    By default Python would search the working folder first, where a user's random.py breaks NumPy. That folder is kept
+    only if this package lies in it, so that the child does not run another copy that is installed.
     """
     standard = Path(os.__file__).parent
-    folders = [str(standard), *(folder for folder in sys.path if folder and Path(folder) != Path.cwd())]
-    return {"PYTHONSAFEPATH": "1", "PYTHONPATH": os.pathsep.join([*folders, str(_PACKAGE.parent)])}
+    own = [Path(folder).resolve() for folder in sys.path]
+    folders = [
+        standard,
+        *(folder for folder in own if folder != Path.cwd() or folder == _PACKAGE.parent),
+        _PACKAGE.parent,
+    ]
+    return {"PYTHONSAFEPATH": "1", "PYTHONPATH": os.pathsep.join(map(str, folders))}

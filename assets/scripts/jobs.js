@@ -8,7 +8,7 @@ import { showProgress } from "./status.js";
 const FORGETFUL = "The server's cache did not keep this result. It may be full. Try fewer points.";
 const MOST_TRIES = 3;
 
-/** @typedef {{ id: string, job: (Order & { guessed?: boolean, drawable?: boolean }) | null }} Lane */
+/** @typedef {{ id: string, job: Order | null }} Lane */
 /** @type {Lane[]} */
 const lanes = Array.from({ length: config.lanes }, (_, index) => ({ id: `lane-${index}`, job: null }));
 /** An extra lane runs the low-priority jobs. The server stops its job when an ordinary job arrives. */
@@ -33,9 +33,6 @@ export function forgetFailures() {
 /** Start what is needed, in order, and stop whatever is not. @param {Job[]} jobs */
 export function need(jobs) {
   wanted = jobs;
-  if (lanes[0].job?.guessed && jobs[0]?.task === lanes[0].job.task && lanes[0].job.query === location.search) {
-    lanes[0].job = { ...jobs[0], ticket: lanes[0].job.ticket };
-  }
   const waiting = jobs.filter((job) => !lanes.some((lane) => lane.job?.key === job.key));
   for (const lane of lanes) {
     if (jobs.some((job) => job.key === lane.job?.key)) continue;
@@ -49,12 +46,6 @@ export function need(jobs) {
       setProps(`${lane.id}-cancel`, { data: ++tickets });
     }
   }
-}
-
-/** Start a job on the address as it is, before the server has said that it is needed. */
-export function guess(task) {
-  lanes[0].job = { task, query: location.search, guessed: true, ticket: String(++tickets) };
-  setProps("lane-0-order", { data: lanes[0].job });
 }
 
 /** @param {Job} job @returns {Promise<Answer>} */
@@ -82,9 +73,8 @@ export function heard(news, store) {
 /** @param {Answer} answer @param {Lane} lane */
 function answered(answer, lane) {
   if (!lane.job || (answer.ticket ?? lane.job.ticket) !== lane.job.ticket) return;
-  const { key = "", guessed } = lane.job;
+  const { key = "" } = lane.job;
   lane.job = null;
-  if (guessed) return; // the question that went with it is still open
   finishes[key] = (finishes[key] ?? 0) + 1;
   if (answer.error || finishes[key] >= MOST_TRIES) failures[key] = answer.error ?? FORGETFUL;
   listener();
@@ -92,12 +82,6 @@ function answered(answer, lane) {
 
 /** @param {Status} status @param {Lane} lane */
 function progressed(status, lane) {
-  const { job } = lane;
-  // The picture does not wait for the verdict. For a guessed job, the question that went with it is still open.
-  if (job?.task === "verdict" && status.stage === config.checking && !job.guessed && !job.drawable) {
-    job.drawable = true;
-    listener();
-  }
   if (lane !== lanes.find((each) => each.job)) return;
   showProgress(status.stage + (wanted.length > 1 ? ` (${wanted.length} to go)` : ""), status.done ?? 0);
 }

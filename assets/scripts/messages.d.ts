@@ -12,7 +12,6 @@ export interface Config {
   resets: Record<string, string[]>;
   lessons: number[][];
   lanes: number;
-  checking: string;
   cancelled: string;
   fileBytes: number;
   still: string | null;
@@ -25,7 +24,7 @@ export interface Question {
   failures: Record<string, string>;
   files: string[];
   webgl: boolean;
-  expected: string | null;
+  blank: boolean;
 }
 
 export interface Job {
@@ -98,7 +97,7 @@ export interface Sketching {
   query: string;
   bandwidths: number[];
   current: number;
-  sound: boolean | null;
+  sound: boolean;
   track: number[];
   seconds: number;
 }
@@ -121,10 +120,10 @@ export interface Reply {
   figures?: Record<string, any>;
   tiles?: Record<string, Tile>;
   cards?: Record<string, Card>;
+  cloud?: Card | null;
   paints?: Paints | null;
   samples?: Samples | null;
   sketching?: Sketching | null;
-  task?: string | null;
   title?: string;
   drawn?: boolean;
 }

@@ -21,14 +21,12 @@ const QUIET_MS = 3_000; // if a busy server is silent for this long, check that 
 const LOST_MS = 60_000;
 
 const flags = document.body.dataset;
-const seen = new Set(); // remote addresses
 let number = 0;
 let askedAt = 0;
 let asked = null; // the remote part of the address that was last asked for
-let bandwidth = null; // in that address
-let firstTask = null; // the task to order when the bandwidth changes, if the view names one
 let accepted = null; // the last address that the server did not refuse
 let drawn = null; // the address that the plots show
+let scene = null; // that address, without what the bandwidth slider changes
 let plotted = null; // what they were last given, as text
 
 export function start() {
@@ -36,7 +34,7 @@ export function start() {
   address.onChange(follow);
   jobs.onAnswer(ask);
   onClick("#cancel", cancel);
-  onClick("#retry", () => retry());
+  onClick("#retry", retry);
   setInterval(watchServer, QUIET_MS);
   follow();
 }
@@ -50,28 +48,23 @@ function follow() {
     flags.stale = "view";
     flags.view = address.view();
     plots.clear();
-    plotted = null;
+    plotted = scene = null;
     tiles.show({}, null);
     cards.show({});
     sketches.prepare(null);
-    firstTask = null;
   }
   flags.stale ??= "settings";
-  // A new bandwidth nearly always needs a job. Ordering it now, and having the server expect it, saves two round trips.
-  const expected = bandwidth !== address.field("h") && !seen.has(address.remote()) ? firstTask : null;
-  if (expected) jobs.guess(expected);
-  bandwidth = address.field("h");
-  seen.add((asked = address.remote()));
-  retry(expected);
+  asked = address.remote();
+  retry();
 }
 
-function retry(expected) {
+function retry() {
   status.clear();
   jobs.forgetFailures();
-  ask(expected);
+  ask();
 }
 
-function ask(expected = null) {
+function ask() {
   askedAt = performance.now();
   if (flags.activity !== "working") status.setActivity("drawing");
   /** @type {Question} */
@@ -82,7 +75,7 @@ function ask(expected = null) {
     failures: { ...jobs.failures },
     files: files.uploads(),
     webgl: plots.hasWebGL,
-    expected,
+    blank: !flags.pictured && !flags.clouded,
   };
   setProps("question", { data: question });
 }
@@ -95,17 +88,15 @@ export async function show(reply) {
   accepted = address.whole();
   files.remember();
   jobs.need(needed);
-  firstTask = reply.task;
-  if (needed.length) {
-    status.setActivity("working");
-    if (!scrubber.isIntroductionDue()) plots.loadPlotly().catch(reportError);
-  }
+  if (needed.length) status.setActivity("working");
   if (reply.error) {
     status.say(reply.error, "failure");
     sketches.end();
   } else status.clear("failure");
   controls.show(reply.props);
   if (reply.title) document.title = `${reply.title} · ridgeviz`;
+  if (reply.cloud) await plots.showCloud(unpacked(reply.cloud));
+  if (needed.length && !scrubber.isIntroductionDue()) plots.loadPlotly().catch(reportError);
   if (reply.drawn) {
     /** @type {Required<Reply>} */
     const picture = unpacked({ ...reply, props: null });
@@ -114,10 +105,11 @@ export async function show(reply) {
     pointing.setSamples(picture.samples);
     tiles.show(picture.tiles, picture.paints);
     cards.show(picture.cards);
-    // A verdict that comes after its picture changes no plot, and plots are slow to draw.
-    const before = plotted;
+    // A table or a remark that comes after its picture changes no plot, and plots are slow to draw.
+    const [before, isSameScene] = [plotted, scene === address.remote(sketches.MOVED_BY_SLIDER)];
+    scene = address.remote(sketches.MOVED_BY_SLIDER);
     plotted = JSON.stringify([asked, reply.figures, reply.paints]);
-    await (plotted === before ? plots.refresh() : plots.show(picture, scrubber.introduction()));
+    await (plotted === before ? plots.refresh() : plots.show(picture, scrubber.introduction(), isSameScene));
     if (reply.number === number) sketches.prepare(reply.sketching);
   }
   if (reply.number === number && !needed.length) status.setActivity("done");

@@ -1,6 +1,6 @@
 // Paints a figure on a plain canvas over its graph, from the graph's own point of view. This is several times quicker
-// than plotly, which lets a sketch follow the slider, and the first picture come before plotly has loaded. It knows
-// only the kinds of trace that Explore uses.
+// than plotly, which lets a sketch follow the slider, the first picture come before plotly has loaded, and a result
+// wait for the pointer where plotly is slow. It knows only the kinds of trace that Explore uses.
 
 import { all, element, theme } from "./dom.js";
 import { hidingFarSide, sceneProjector, traceOf } from "./figure.js";
@@ -45,14 +45,45 @@ export function paint(graph, figure, className = "sketch") {
     else if (trace.marker) dots(context, trace, places(trace));
     else if (trace.mode === "lines") lines(context, trace, places(trace));
   }
+  for (const note of figure.layout.scene?.annotations ?? []) label(context, note, places, bounds);
 }
+
+/** Words in a box, with a line to their place. `ax` and `ay` lead from that place to the middle of the box. */
+function label(context, { x, y, z, ax, ay, text, font, borderwidth, borderpad, bordercolor, bgcolor }, places, bounds) {
+  const [place] = places({ x: [x], y: [y], z: [z] });
+  Object.assign(context, { globalAlpha: 1, font: `${font.size}px ${theme("var(--font)")}`, textAlign: "center" });
+  const [width, height] = [context.measureText(text).width, font.size].map((side) => side + 3 * borderpad);
+  const across = Math.min(Math.max(place[0] + ax, bounds.left + width / 2 + 1), bounds.right - width / 2 - 1);
+  const down = Math.max(place[1] + ay, bounds.top + height);
+  Object.assign(context, { strokeStyle: theme(bordercolor), lineWidth: borderwidth, fillStyle: theme(bgcolor) });
+  context.setLineDash([]);
+  context.stroke(new Path2D(`M${place[0]} ${place[1]}L${across} ${down}`));
+  context.fillRect(across - width / 2, down - height / 2, width, height);
+  context.strokeRect(across - width / 2, down - height / 2, width, height);
+  context.fillStyle = theme(font.color);
+  context.fillText(text, across, down + font.size / 3);
+}
+
+/** Whether painting over what plotly last drew would show all of the figure, and nothing that is out of date. */
+export function canStandIn(graph, { data, layout }) {
+  const drawn = graph.layout;
+  if (drawn?.width !== graph.clientWidth || drawn.height !== graph.clientHeight) return false;
+  if (data.some(({ type }) => type === "contour") || Boolean(drawn.scene) !== Boolean(layout.scene)) return false;
+  if (layout.scene) return layout.scene.xaxis.visible === false;
+  const titles = ({ xaxis, yaxis }) => String([xaxis.title.text, yaxis.title.text]);
+  const hasWords = [drawn, layout].some(({ annotations }) => annotations?.length);
+  return hasOwnAxes(graph, layout) && titles(drawn) === titles(layout) && !hasWords;
+}
+
+const hasOwnAxes = (graph, { xaxis, yaxis }) =>
+  graph.layout && String([xaxis.range, yaxis.range]) === graph.dataset.ranges;
 
 /** Use the axes that plotly drew if the figure has the same ranges. Otherwise hide them. */
 function planeProjector(graph, { xaxis, yaxis, margin }, canvas, context) {
   const area = plotArea(graph, margin);
   context.rect(area.left, area.top, area.width, area.height);
   context.clip();
-  const ownAxes = graph.layout && String([xaxis.range, yaxis.range]) === graph.dataset.ranges;
+  const ownAxes = hasOwnAxes(graph, { xaxis, yaxis });
   canvas.classList.toggle("rescaled", !ownAxes);
   if (ownAxes) return projector(graph);
   const [[left, right], [bottom, top]] = [xaxis.range, yaxis.range];

@@ -21,12 +21,18 @@ export const OPTIONS = {
 };
 const RESORT_COSINE = 0.97; // a surface is sorted again once the camera has turned this far
 const GLIDE_MS = 450;
+const STAND_IN = "stand-in"; // the class of a canvas that shows a result which plotly has not drawn yet
 
-export const hasWebGL = (() => {
+const renderer = (() => {
   const context = document.createElement("canvas").getContext("webgl");
+  const names = context?.getExtension("WEBGL_debug_renderer_info");
+  const name = context && String(context.getParameter(names?.UNMASKED_RENDERER_WEBGL ?? context.RENDERER));
   context?.getExtension("WEBGL_lose_context")?.loseContext();
-  return Boolean(context);
+  return name;
 })();
+export const hasWebGL = renderer !== null;
+/** With no graphics card, plotly takes most of the time of a move. */
+const drawsInSoftware = /swiftshader|llvmpipe|softpipe|software|basic render/i.test(renderer ?? "");
 
 /** @type {Picture} As the server sent it. */
 let exact = { figures: {}, paints: null };
@@ -39,32 +45,45 @@ let queue = Promise.resolve();
 let library = null; // resolves once plotly has loaded
 const flags = document.body.dataset;
 let isPainted = false; // whether the first picture still stands in for plotly's
+let mayStandIn = new Set(); // the graphs whose next picture may be painted, and drawn when the pointer enters
 let moment = null; // the scrubber's position while it moves
 
 /**
  * `introduce` plays an introduction before the page's first picture, given a function that shows a moment.
+ * `isSameScene` says that only the bandwidth has changed.
  * @param {Picture} next @param {((show: (time: number) => void) => Promise<void>) | null} introduce
  */
-export async function show(next, introduce = null) {
+export async function show(next, introduce = null, isSameScene = false) {
   const [from, to] = [exact, next].map((picture) => Object.values(picture.figures)[0]?.journey);
   const glides = from?.scene === to?.scene && from?.time !== to?.time;
   [exact, figures, looks] = [next, next.figures, {}];
+  mayStandIn = new Set(isSameScene && drawsInSoftware ? Object.keys(figures) : []);
   if (glides) await glide(from.time, to.time, GLIDE_MS, () => exact === next);
   const isFirst = !isPainted && !flags.pictured && address.view() === "explore";
   if (isFirst) {
     isPainted = true;
     queue = queue.then(() => paintFirst(introduce)).catch(reportError);
   }
+  await nextPaint(); // by which time Dash has put in the words that came with the picture, and the plots have their size
   await refresh();
   if (isFirst) isPainted = false;
   if (isFirst || address.config.still) painter.clear();
 }
 
+/** Paint the noisy points, which the first picture then replaces. @param {import("./messages.js").Card} cloud */
+export async function showCloud({ figure, palette }) {
+  painter.paint(byId("space"), prepared("space", figure, /** @type {Paints} */ ({ palette })));
+  await nextPaint();
+  flags.clouded = String(Date.now());
+}
+
+const nextPaint = () => document.hidden || new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+
 /** Plotly takes seconds to load and to draw for the first time, during which the page stands still. */
 async function paintFirst(introduce) {
   moment = introduce ? 0 : null;
   paintAll();
-  if (!document.hidden) await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  await nextPaint();
   flags.pictured = String(Date.now());
   if (!introduce) return;
   await introduce((time) => {
@@ -109,6 +128,7 @@ export function clear() {
 function purge(graph) {
   Plotly.purge(graph);
   graph.classList.remove("js-plotly-plot");
+  standInOf(graph)?.remove();
 }
 
 /** Redraw the graphs that are out of date, once the drawing under way is done. */
@@ -180,16 +200,30 @@ async function draw(id) {
   const graph = byId(id);
   looks[id] = lookOf(id);
   const figure = prepared(id, figures[id], exact.paints);
-  edits.sortSurface(figure);
   turns[id] = { turn: figure.turn };
+  if (mayStandIn.delete(id) && !graph.matches(":hover") && painter.canStandIn(graph, figure)) {
+    graph.data = figure.data; // for whatever reads the plot's points. Plotly keeps its own copy of what it has drawn
+    return painter.paint(graph, figure, STAND_IN);
+  }
+  edits.sortSurface(figure);
   const layout = themed(figure.layout);
   graph.dataset.ranges = [layout.xaxis?.range, layout.yaxis?.range];
   if (address.config.still && layout.dragmode === "lasso") layout.dragmode = "pan"; // a lasso needs the server
   if (graph.layout && Boolean(graph.layout.scene) !== Boolean(layout.scene)) purge(graph);
   const isNew = !graph.layout;
   await Plotly.react(graph, figure.data, layout, { ...OPTIONS, scrollZoom: Boolean(edits.outlookField(id, layout)) });
+  standInOf(graph)?.remove();
   if (isNew) listen(graph);
 }
+
+const standInOf = (graph) => graph.querySelector(`.${STAND_IN}`);
+
+function wake({ target }) {
+  if (!standInOf(target)) return;
+  delete looks[target.id];
+  refresh();
+}
+all(".graph").forEach((graph) => graph.addEventListener("pointerenter", wake));
 
 function listen(graph) {
   graph.on("plotly_relayouting", () => resort(graph));

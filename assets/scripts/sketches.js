@@ -1,4 +1,5 @@
-// Follows the bandwidth slider while it is dragged, with sketches that were fetched while the page was idle.
+// Follows the bandwidth slider while it is dragged, with sketches. They are fetched while the hand is near the slider,
+// and a few of them while the machine is idle.
 
 import * as address from "./address.js";
 import { byId, unpacked } from "./dom.js";
@@ -8,10 +9,13 @@ import * as plots from "./plots.js";
 import { showVerdicts } from "./track.js";
 /** @import { Sketch, Sketching } from "./messages.js" */
 
-const IDLE_MS = 1100; // before the first is fetched, and after the server was busy
+const BUSY_MS = 350; // between tries while the server has no time, if the hand is near
+const IDLE_MS = 3000; // that the page has been left alone, before any is fetched unasked
+const UNASKED_REACH = 0.5; // decades from the bandwidth, within which every second sketch is fetched unasked
+const NEAR = 60; // pixels around the slider's control
 const DOWNLOAD_SECONDS = 90;
 const RESTING_MS = 120;
-const MOVED_BY_SLIDER = ["h", ...address.config.resets.h];
+export const MOVED_BY_SLIDER = ["h", ...address.config.resets.h];
 
 const flags = document.body.dataset;
 /** @type {Sketching | null} */
@@ -23,6 +27,8 @@ let spent = 0; // milliseconds, on this plan
 let fetching = false;
 let needed = false; // whether a download waits for the sketches, which overrides the plan's time limit
 let movedAt = 0;
+let isNear = false; // the pointer
+let stirredAt = 0; // when the user or a picture last did anything
 /** @type {number | null} The slider's position during a drag, as log10(bandwidth). */
 let hand = null;
 /** @type {Sketch | undefined} */
@@ -40,12 +46,13 @@ export function prepare(next) {
   if (next?.query !== plan?.query) [kept, spent] = [new Map(), 0];
   if (address.ofTheFit() !== judged.fit) judged = { fit: address.ofTheFit(), verdicts: new Map() };
   plan = next ?? null;
-  if (plan && plan.sound !== null) judged.verdicts.set(plan.current, plan.sound);
+  if (plan) judged.verdicts.set(plan.current, plan.sound);
   planned = address.remote(MOVED_BY_SLIDER);
   end();
   if (hand !== null) showNearest(); // a new drag has begun already
   report();
-  fetchAll(true);
+  stirredAt = performance.now();
+  fetchAll();
 }
 
 address.onChange(() => address.remote(MOVED_BY_SLIDER) === planned || end());
@@ -64,11 +71,29 @@ function missing() {
   return [...plan.bandwidths, ...(rests ? [sliderBandwidth(hand)] : [])].filter((bandwidth) => !kept.has(bandwidth));
 }
 
+const isAsked = () => needed || isNear || hand !== null || byId("control-h").matches(":has(:focus-visible)");
+
+/** Those of the missing that are worth their jobs now. */
+function wanted() {
+  if (isAsked() || !plan) return missing();
+  const { bandwidths, current } = plan;
+  const spread = bandwidths.filter((h, at) => at % 2 === 0 && distance(h, Math.log10(current)) <= UNASKED_REACH);
+  return missing().filter((bandwidth) => spread.includes(bandwidth));
+}
+
+document.addEventListener("pointermove", ({ clientX: x, clientY: y }) => {
+  const { left, right, top, bottom, width } = byId("control-h").getBoundingClientRect();
+  isNear = width > 0 && x > left - NEAR && x < right + NEAR && y > top - NEAR && y < bottom + NEAR;
+  stirredAt = performance.now();
+  if (isNear) fetchAll();
+});
+document.addEventListener("focusin", () => fetchAll());
+
 /** Fetch all the missing sketches now, or as many as the server gives within DOWNLOAD_SECONDS. */
 export async function complete() {
   const deadline = performance.now() + 1000 * DOWNLOAD_SECONDS;
   needed = true;
-  fetchAll(false);
+  fetchAll();
   while (missing().length && performance.now() < deadline) await pause(RESTING_MS);
   needed = false;
 }
@@ -79,24 +104,28 @@ function report() {
   flags.sketches = missing().length ? String(kept.size) : "all";
 }
 
-async function fetchAll(rest) {
+async function fetchAll() {
   if (fetching) return;
   fetching = true;
-  while (missing().length) {
-    if (rest) await pause(IDLE_MS);
-    rest =
-      flags.activity !== "done" || Boolean(flags.stale) || document.hidden || !(await fetchNext().catch(() => false));
-    report();
+  while (wanted().length) {
+    const isFree = flags.activity === "done" && !flags.stale && !document.hidden;
+    const isTime = isFree && (isAsked() || performance.now() - stirredAt > IDLE_MS);
+    if (!isTime) await pause(RESTING_MS);
+    else if (await fetchNext().catch(() => false)) report();
+    else {
+      stirredAt = performance.now();
+      await pause(BUSY_MS);
+    }
   }
   fetching = false;
 }
 
 /** Fetch the nearest missing sketch, or run a job that it needs. False if the server had no time. */
 async function fetchNext() {
-  if (!plan || !missing().length) return true;
+  if (!plan || !wanted().length) return true;
   const [into, began, { seconds }] = [kept, performance.now(), plan];
-  const bandwidth = nearest(missing(), hand ?? Math.log10(plan.current));
-  const query = `${plan.query}&h=${bandwidth}&webgl=${plots.hasWebGL}`;
+  const bandwidth = nearest(wanted(), hand ?? Math.log10(plan.current));
+  const query = `${plan.query}&h=${bandwidth}&webgl=${plots.hasWebGL}&unasked=${!isAsked()}`;
   const response = await fetch(address.at(`/sketch?${query}`));
   /** @type {Sketch} */
   const sketch = response.ok ? await response.json() : { needed: [], error: response.statusText || "Refused" };
@@ -129,5 +158,5 @@ export function follow(logarithm) {
   movedAt = performance.now();
   if (hand === null) return;
   showNearest();
-  setTimeout(fetchAll, RESTING_MS, false);
+  setTimeout(fetchAll, RESTING_MS);
 }

@@ -104,8 +104,12 @@ function dots(context, tile, colours, placeOf, side) {
   if (chosen) order.filter((at) => chosen[at]).forEach(dot);
 }
 
-/** A tear is a line between its two points. A fold is a ring round each, and a line if they are drawn apart. */
-function flaws(context, { folds = [], tears = [] }, placeOf) {
+/**
+ * A tear is a line between its two points. A fold is a ring round each, and a line if they are drawn apart.
+ * @param {Tile} tile
+ */
+function flaws(context, tile, placeOf) {
+  const { folds = [], tears = [] } = tile;
   const marks = (pairs, colour, hasRings) => {
     context.beginPath();
     for (const [from, to] of pairs.map((pair) => pair.map(placeOf))) {

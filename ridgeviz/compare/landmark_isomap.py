@@ -6,7 +6,7 @@ from sklearn.neighbors import kneighbors_graph
 
 from ridgeviz.types import Floats
 
-LANDMARKS = 200  # a tenth of the cost of Isomap at 2,000 points, for nearly the same layout
+LANDMARKS = 100  # a twentieth of the cost of Isomap at 2,000 points, for nearly the same layout
 
 
 def lay_out(points: Floats, dim: int, neighbours: int) -> Floats:

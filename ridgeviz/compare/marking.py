@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,8 @@ from ridgeviz.types import Floats, Ints
 from ridgeviz.unwrap.neighbourhoods import Space
 from ridgeviz.wording import named
 
+TRIAL_QUERIES = 60  # points around which trial runs are scored. All get the same ones, so few show which is best
+
 
 class Marker:
     """`points` are what embeddings are held against. `truth` and `periods` are as for `compare_embeddings`."""
@@ -25,6 +28,10 @@ class Marker:
         self._periods = periods
         self._ranks = Ranks(self.points)
 
+    @cached_property
+    def _trial_ranks(self) -> Ranks:
+        return Ranks(self.points, TRIAL_QUERIES)
+
     def layout(self, outcome: Outcome) -> Floats:
         """The coordinates that are scored against the points."""
         assert outcome.embedding is not None
@@ -32,26 +39,22 @@ class Marker:
 
     def ranked(self, outcome: Outcome) -> Outcome:
         """With only the scores that its rank needs, which is enough to choose among one method's runs."""
-        return (
-            self._with_rank_scores(outcome, self.layout(outcome)) if self._truth is None else self._with_error(outcome)
-        )
+        if self._truth is not None:
+            return self._with_error(outcome)
+        return _with_rank_scores(outcome, self.layout(outcome), self._trial_ranks)
 
     def marked(self, outcome: Outcome, space_of: Callable[[Ints], Space] | None = None) -> Outcome:
         """With every score. `space_of` is as for `scores.folds_and_tears`."""
         layout = self.layout(outcome)
         folds, tears = scores.folds_and_tears(self.points, layout, space_of=space_of)
         return replace(
-            self._with_error(self._with_rank_scores(outcome, layout)),
+            self._with_error(_with_rank_scores(outcome, layout, self._ranks)),
             trustworthiness=scores.trustworthiness(self.points, layout),
             continuity=scores.continuity(self.points, layout),
             distortion=scores.distortion(self.points, layout, rescale=outcome.rescaled),
             folds=folds,
             tears=tears,
         )
-
-    def _with_rank_scores(self, outcome: Outcome, layout: Floats) -> Outcome:
-        ranks = self._ranks
-        return replace(outcome, local_score=ranks.local_score(layout), global_score=ranks.global_score(layout))
 
     def _with_error(self, outcome: Outcome) -> Outcome:
         if self._truth is None or outcome.embedding is None:
@@ -60,6 +63,10 @@ class Marker:
         return replace(
             outcome, error=scores.truth_error(outcome.embedding, self._truth, periods=self._periods, **freedom)
         )
+
+
+def _with_rank_scores(outcome: Outcome, layout: Floats, ranks: Ranks) -> Outcome:
+    return replace(outcome, local_score=ranks.local_score(layout), global_score=ranks.global_score(layout))
 
 
 def _check_truth(truth: ArrayLike, periods: ArrayLike | None, count: int) -> Floats:

@@ -153,8 +153,15 @@ def _lle(points: Floats, dim: int, neighbours: int) -> Floats:
     return LocallyLinearEmbedding(n_neighbors=neighbours, n_components=dim, random_state=0).fit_transform(points)
 
 
+def _batched_lle(points: Floats, dim: int, neighbours: int) -> Floats:
+    from ridgeviz.compare.local_linear import embed_linearly
+
+    _check_patch(dim, neighbours)
+    return embed_linearly(points, dim, neighbours)
+
+
 def _ltsa(points: Floats, dim: int, neighbours: int) -> Floats:
-    from ridgeviz.compare.ltsa import align_tangents
+    from ridgeviz.compare.local_linear import align_tangents
 
     _check_patch(dim, neighbours)
     return align_tangents(points, dim, neighbours)
@@ -212,7 +219,7 @@ def _by_distances(title: str, embed: Embed, cost: float, trial: Embed, counts: t
 
 
 def _by_eigenvectors(title: str, embed: GraphMethod, cost: float, max_points: int) -> Method:
-    """These are quick enough to be their own trial runs."""
+    """It is its own trial run, which is then spared only the scoring."""
     run = _on_graph(embed)
     return Method(title, run, cost, COUNTS, "neighbours", run, rescaled=True, whitened=True, max_points=max_points)
 
@@ -228,7 +235,7 @@ METHODS: dict[str, Method] = {
     "charts": _ridge_method("Ridge, charts", "charts", 0.4),
     "orthogonal": _ridge_method("Ridge, orthogonal curves", "orthogonal", 1),
     "isomap": _by_distances("Isomap", _on_graph(_isomap), 1.5, _on_graph(_landmark_isomap)),
-    "lle": _by_eigenvectors("LLE", _lle, 0.3, SPARSE_LIMIT),
+    "lle": replace(_by_eigenvectors("LLE", _lle, 0.3, SPARSE_LIMIT), trial=_on_graph(_batched_lle)),
     "ltsa": _by_eigenvectors("LTSA", _ltsa, 0.1, DENSE_LIMIT),
     "laplacian": _by_eigenvectors("Laplacian eigenmaps", _laplacian, 0.1, SPARSE_LIMIT),
     "mvu": _by_distances(

@@ -12,13 +12,14 @@ from scipy.optimize import minimize
 from scipy.sparse.linalg import eigsh
 from sklearn.neighbors import kneighbors_graph
 
+from ridgeviz.compare.landmark_isomap import lay_out
 from ridgeviz.types import Floats
 
 SPARE_COLUMNS = 3  # columns of Y beyond the rank. Without them the factored problem has spurious local optima
 SLOW_MODES = 60  # how many of the graph Laplacian's lowest eigenvectors the preconditioner uses
-PENALTIES = (3, 10, 30, 100, 100, 300)  # low penalties unfold quickly, and high ones then enforce the lengths
-STEPS = 200  # L-BFGS steps for each penalty
-ROUGH_PENALTIES, ROUGH_STEPS = PENALTIES[:2], 80  # enough to show whether a neighbour count unfolds the data
+PENALTIES = (10, 30, 100, 300, 300)  # low penalties unfold quickly, and high ones then enforce the lengths
+STEPS = 140  # L-BFGS steps for each penalty
+ROUGH_PENALTIES, ROUGH_STEPS = (100,), 40  # enough to rank the neighbour counts
 SHORT_EDGE = 0.2  # shorter edges, as a share of the mean, are weighted as if this long
 
 
@@ -40,8 +41,9 @@ def unfold(points: Floats, neighbours: int, rank: int, *, rough: bool = False) -
         value = pull @ pull / (2 * penalty) - values[0] * np.vdot(layout, layout) / 2
         return value, precondition(gather @ (spans * (2 * weights * pull)[:, None]) - values[0] * layout).ravel()
 
-    start = modes[:, : rank + SPARE_COLUMNS]
-    state = (start * np.sqrt(limits.sum() / values[-1] / start.shape[1])).ravel()
+    start = lay_out(points, rank + SPARE_COLUMNS, neighbours) / unit  # Isomap's layout is near the answer
+    undo_precondition = _preconditioner(values[-1] ** 2 / values, modes)
+    state = undo_precondition(start).ravel()
     tensions = np.zeros(len(limits))
     options = {"maxiter": ROUGH_STEPS if rough else STEPS, "maxcor": 5, "ftol": 1e-12}
     for penalty in ROUGH_PENALTIES if rough else PENALTIES:
@@ -71,5 +73,7 @@ def _slow_modes(edges: sparse.csr_array) -> tuple[Floats, Floats]:
 
 def _preconditioner(values: Floats, modes: Floats) -> Callable[[Floats], Floats]:
     """A symmetric map that centres a layout and scales the Laplacian's mode k by sqrt(values[-1] / values[k])."""
-    gains = (np.sqrt(values[-1] / values) - 1)[:, None]
-    return lambda layout: layout - layout.mean(axis=0) + modes @ (gains * (modes.T @ layout))
+    # Centring is a gain of -1 on the constant mode.
+    modes = np.column_stack([modes, np.full(len(modes), len(modes) ** -0.5)])
+    gains = np.r_[np.sqrt(values[-1] / values) - 1, -1][:, None]
+    return lambda layout: layout + modes @ (gains * (modes.T @ layout))

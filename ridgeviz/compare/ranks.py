@@ -20,11 +20,11 @@ GRAPH_NEIGHBOURS = 6  # few, so that the graph seldom takes a short cut between 
 class Ranks:
     """Scores any number of layouts against the same points. A repeated row counts once."""
 
-    def __init__(self, points: Floats):
+    def __init__(self, points: Floats, most_queries: int | None = None):
         # A sort keeps equal distances in the order of their rows. Shuffling the rows breaks those ties at random.
         self._rows = np.random.default_rng(0).permutation(distinct_rows(points))
         self._points = points[self._rows] - points.mean(axis=0)
-        self._queries = queries(len(self._rows))
+        self._queries = queries(len(self._rows))[:most_queries]
 
     def local_score(self, layout: Floats) -> float:
         """The area under R_NX(K) against log K (Lee, Peluffo-Ordóñez and Verleysen 2015).

@@ -17,6 +17,7 @@ from ridgeviz.errors import InputError
 from ridgeviz.web import controls, limits
 from ridgeviz.web.drawing import Pending, Picture, Results
 from ridgeviz.web.figures.plots import packed
+from ridgeviz.web.first_sight import cloud_card
 from ridgeviz.web.jobs.work import run_job
 from ridgeviz.web.limits import LANES
 from ridgeviz.web.messages import Question, Reply
@@ -96,13 +97,13 @@ def draw(question: Question | Any) -> Reply:
     picture.set("verdict", children=[])
     picture.set("selection", children=[])
     try:
-        if question.get("expected") in ("verdict", "layers"):
-            results.expect("layers" if question["expected"] == "layers" else "unwrap", state)
         controls.show_state(state, files if isinstance(files, list) else [], picture)
         view = VIEWS.get(str(question.get("view")), VIEWS["explore"])
         picture.title = f"{view.title}: {controls.dataset_title(state)}"
         with suppress(Pending):
             view.draw(state, results, picture)
+        if view.name == "explore" and question.get("blank") is True and not picture.drawn:
+            picture.cloud = cloud_card(state, results)
     except InputError as error:
         reply["error"] = on_page(error)
     except Exception as error:  # a reply must come, or the page would wait for it

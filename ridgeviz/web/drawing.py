@@ -4,7 +4,6 @@ A view never computes. It asks `Results` for what it needs; whatever is not in t
 it computed by a background callback, and the view is then drawn again.
 """
 
-import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,13 +13,10 @@ from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.jobs.stores import results
-from ridgeviz.web.layers import LAYERS
 from ridgeviz.web.messages import Card, Paints, Samples, Sketching, Tile
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks import Request
 from ridgeviz.web.variables import Variable, column_variable, dataset_variable, variable_titles
-
-EXPECTING_SECONDS = 0.8
 
 
 class Pending(Exception):
@@ -43,14 +39,6 @@ class Results:
                 self._read[key] = found
         return self._read.get(key)
 
-    def expect(self, task: str, state: State) -> None:
-        """Wait a moment for a result whose job the browser has just ordered."""
-        until = time.monotonic() + EXPECTING_SECONDS
-        pause = 0.008
-        while self.peek(task, state) is None and time.monotonic() < until:
-            pause = min(1.2 * pause, 0.03)
-            time.sleep(pause)
-
     def find(self, task: str, state: State) -> Arrays | str | None:
         """The result, or why its job failed, or None while it is being computed."""
         request = Request.of(task, state)
@@ -65,25 +53,6 @@ class Results:
             raise Pending
         if isinstance(found, str):
             raise InputError(found)
-        return found
-
-    def unwrapping(self, state: State) -> Arrays:
-        """The unwrap task's result, merged with the layers task's result if a shown layer needs it."""
-        task = unwrapping_task(state)
-        if task == "layers":
-            return self.get("layers", state) | self.get("unwrap", state)
-        if self.peek("unwrap", state) is None:
-            self.get("verdict", state)  # the verdict's job also stores the unwrap task's result
-        self.verdict(state)
-        return self.get("unwrap", state)
-
-    def verdict(self, state: State) -> Arrays | str | None:
-        """Like `find`, but a missing verdict goes first in `needed`, and one that has since arrived is removed."""
-        request = Request.of("verdict", state)
-        self.needed = [each for each in self.needed if each != request]
-        found = self.peek("verdict", state) or self.failures.get(request.key)
-        if found is None:
-            self.needed.insert(0, request)
         return found
 
     def dataset(self, state: State) -> Dataset:
@@ -109,10 +78,10 @@ class Picture:
     figures: dict[str, Json] = field(default_factory=dict)  # of graphs, by id
     tiles: dict[str, Tile] = field(default_factory=dict)
     cards: dict[str, Card] = field(default_factory=dict)  # by the id of the element that shows each
+    cloud: Card | None = None  # for a page that has no picture yet
     paints: Paints | None = None
     samples: Samples | None = None
     sketching: Sketching | None = None
-    task: str | None = None  # the task that the browser may order at once when the bandwidth changes
     title: str = ""  # of the browser's tab
     drawn: bool = False  # whether the page now shows this state's results
 
@@ -134,11 +103,6 @@ class View:
     downloads: Mapping[str, Download] = field(default_factory=dict)  # by the kinds in `routes.DOWNLOADS`
     #: The state whose results the view shows, where that is not the page's own.
     shown: Callable[[State], State] = lambda state: state
-
-
-def unwrapping_task(state: State) -> str:
-    """The job that a new fit begins with."""
-    return "layers" if any(LAYERS[name].compute for name in state.drawn_layers) else "verdict"
 
 
 def chosen_name(name: str | None, titles: Mapping[str, str]) -> str:

@@ -57,11 +57,6 @@ def shown_layers(scene: Scene) -> dict[str, Layer]:
     return {name: layer for name, layer in chosen.items() if layer.task is None or layer.task in scene.tasks}
 
 
-def layer_arrays(model: RidgeUnwrapper, points: Floats) -> Arrays:
-    found = [layer.compute(model, points) for layer in LAYERS.values() if layer.compute]
-    return {name: array for arrays in found for name, array in arrays.items()}
-
-
 def contour_trace(axes: Floats, heights: Floats) -> Json:
     """The contour lines of a grid of heights between 0 and 1."""
     levels = {"coloring": "none", "start": 0.1, "end": 0.95, "size": 0.14}

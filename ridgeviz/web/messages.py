@@ -8,7 +8,6 @@ from typing import Any, NotRequired, TypedDict
 
 from numpy.typing import NDArray
 
-CHECKING = "Checking"  # the stage of a job whose picture can be drawn, though its verdict is still to come
 CANCELLED = "Cancelled."  # the failure of a job that the user stopped
 
 
@@ -25,7 +24,6 @@ class Config(TypedDict):
     resets: dict[str, list[str]]
     lessons: list[list[int]]  # for each, its number of steps and the one that it opens on
     lanes: int
-    checking: str
     cancelled: str
     fileBytes: int
     still: str | None  # on a page with no server, its one view
@@ -38,7 +36,7 @@ class Question(TypedDict):
     failures: dict[str, str]  # why each job failed, by its key
     files: list[str]  # the uploads that this tab has opened
     webgl: bool
-    expected: str | None  # a task that was ordered along with this question
+    blank: bool  # whether the page has shown nothing yet
 
 
 class Job(TypedDict):
@@ -119,7 +117,7 @@ class Sketching(TypedDict):
     query: str  # the address's query, without the bandwidth
     bandwidths: list[float]
     current: float
-    sound: bool | None  # the verdict at the current bandwidth, once it is known
+    sound: bool  # the verdict at the current bandwidth
     track: list[float]  # the slider's two ends, as log10(bandwidth)
     seconds: float  # that may be spent on them
 
@@ -146,9 +144,9 @@ class Reply(TypedDict):
     figures: NotRequired[dict[str, Any]]
     tiles: NotRequired[dict[str, Tile]]
     cards: NotRequired[dict[str, Card]]
+    cloud: NotRequired[Card | None]
     paints: NotRequired[Paints | None]
     samples: NotRequired[Samples | None]
     sketching: NotRequired[Sketching | None]
-    task: NotRequired[str | None]
     title: NotRequired[str]
     drawn: NotRequired[bool]

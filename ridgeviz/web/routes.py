@@ -13,6 +13,7 @@ from ridgeviz.saved import saved_settings
 from ridgeviz.web import limits, stills
 from ridgeviz.web.drawing import Pending, Results
 from ridgeviz.web.figures.thumbnails import png
+from ridgeviz.web.jobs import capacity
 from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.messages import Sketch
 from ridgeviz.web.site import single_page
@@ -104,9 +105,13 @@ def _state() -> State:
 
 @routes.get("/sketch")
 def sketch() -> Sketch:
-    """One of the pictures that the page shows while the slider is dragged, if the server has time for it."""
-    current_app.extensions["jobs"].warm()
-    if current_app.extensions["jobs"].is_busy():
+    """One of the pictures that the page shows while the slider is dragged, if the server has time for it.
+
+    One that is `unasked`, since the hand is far from the slider, also waits until the whole machine is idle.
+    """
+    jobs = current_app.extensions["jobs"]
+    jobs.warm()
+    if jobs.is_busy() or (request.args.get("unasked") == "true" and not capacity.is_idle()):
         return Sketch(needed=[])
     return draw_sketch(_state(), webgl=request.args.get("webgl") != "false")
 

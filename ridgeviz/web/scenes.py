@@ -16,6 +16,7 @@ from ridgeviz.web.selection import chosen_points
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.basins import basin_shades
 from ridgeviz.web.tasks.datasets import own_embeddings
+from ridgeviz.web.tasks.explore import further_parts, layer_parts, probe_parts
 from ridgeviz.web.tasks.lineages import trajectory_in
 from ridgeviz.web.variables import RESULTS, Variable, labels_variable
 
@@ -28,7 +29,7 @@ def lasso_plot(against: str | None) -> str:
 def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
     if "basin" in (state.colour, state.against) or state.show == "basins":
         results.find("modes", state)  # so that its job need not wait for the fit
-    arrays = results.unwrapping(state)
+    arrays = _fit_with_layers(state, results)
     probe = probe_of(state, results)
     if state.show == "geodesic":
         if probe is None:  # it is what the picture is about
@@ -73,7 +74,7 @@ def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
         path=trajectory_in(arrays),
         embedding=embedding,
         probe=probe if isinstance(probe, dict) else {},
-        verdict=results.peek("verdict", state) or {},
+        verdict=results.get("fit", state),
     )
     plane = flat_plane(scene)
     lassoed = None
@@ -83,16 +84,24 @@ def scene_of(state: State, results: Results) -> tuple[Scene, Plane]:
         name = state.lasso_on.removeprefix(lasso_plot(None))
         earlier = flat_plane(replace(scene, against=variable(name) if name in titles else None))
         lassoed = earlier.points @ earlier.turn.T
-    concerned = results.get("verdict", state).get(f"concerned-{state.check}") if state.check else None
+    concerned = arrays.get(f"concerned-{state.check}") if state.check else None
     chosen = chosen_points(state, scene.dataset, colour, lassoed, concerned)
     return scene if chosen is None else replace(scene, chosen=chosen), plane
 
 
+def _fit_with_layers(state: State, results: Results) -> Arrays:
+    """A new fit and whatever else its picture needs are ordered as one job."""
+    if further_parts(state) and results.peek("fit", state) is None:
+        results.get("scene", state)
+    arrays = results.get("fit", state)
+    for part in layer_parts(state):
+        arrays = arrays | results.get(*part)
+    return arrays
+
+
 def probe_of(state: State, results: Results) -> Arrays | str | None:
-    """The paths of the picked points, as `Results.find` gives them. Geodesic picks two by itself if none are."""
-    if state.show == "geodesic" and not state.pick:
-        return results.find("geodesic", state)
-    return results.find("probe", state) if state.pick or state.drop else None
+    """The paths of the picked points, as `Results.find` gives them."""
+    return next((results.find(*part) for part in probe_parts(state)), None)
 
 
 def _basins(state: State, results: Results, result: Result) -> Variable:

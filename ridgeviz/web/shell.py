@@ -7,7 +7,7 @@ from dash import dcc, html
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.web import controls
 from ridgeviz.web.limits import LANES
-from ridgeviz.web.messages import CANCELLED, CHECKING, Config
+from ridgeviz.web.messages import CANCELLED, Config
 from ridgeviz.web.state import DATA, EARLIER_DEFAULTS, FIT, LOCAL, RESETS, VERSION
 from ridgeviz.web.views import VIEWS
 from ridgeviz.web.views.lessons import LESSONS
@@ -45,7 +45,6 @@ def config(prefix: str, still: str | None = None) -> Config:
         "resets": {name: list(others) for name, others in RESETS.items()},
         "lessons": [[len(lesson.stops), lesson.start] for lesson in LESSONS],
         "lanes": LANES,
-        "checking": CHECKING,
         "cancelled": CANCELLED,
         "fileBytes": UPLOAD.file_bytes,
         "still": still,

@@ -158,8 +158,6 @@ def _cached(view: View, state: State) -> Picture:
     results = Results()
     picture = Picture(title=controls.dataset_title(state))
     view.draw(state, results, picture)
-    if results.peek("verdict", state) is None:
-        picture.set("verdict", children=[])
     return picture
 
 

@@ -1,6 +1,7 @@
 """The pictures that the page shows while the slider is dragged: Explore's figures at a range of bandwidths.
 
-The page fetches them when it is idle, and orders their jobs at low priority. A large dataset is fitted on a sample.
+The page fetches them when the hand nears the slider or the machine is idle, and orders their jobs at low
+priority. A large dataset is fitted on a sample.
 """
 
 from ridgeviz.errors import InputError
@@ -21,7 +22,6 @@ def draw_sketch(state: State, *, webgl: bool) -> Sketch:
     results = Results(webgl=webgl)
     try:
         scene, plane = scene_of(state, results)
-        verdict = results.get("verdict", state)
         if results.needed:  # such as a geodesic, which the scene does not wait for
             raise Pending
     except Pending:
@@ -38,6 +38,6 @@ def draw_sketch(state: State, *, webgl: bool) -> Sketch:
         needed=[],
         figures=packed(figures),
         paints=packed(paints(scene.colours)),
-        caption=f"Bandwidth {short(result.bandwidth)}{sample}: {counts}. {headline(verdict)}",
-        sound=bool(verdict["sound"]),
+        caption=f"Bandwidth {short(result.bandwidth)}{sample}: {counts}. {headline(scene.verdict)}",
+        sound=bool(scene.verdict["sound"]),
     )

@@ -31,30 +31,22 @@ def headline(verdict: Arrays) -> str:
     return PASSED if verdict["sound"] else re.sub(r", worst near u1 = \S+(?=\.$)", "", str(verdict["diagnosis"]))
 
 
-def verdict_line(verdict: Arrays | str | None, state: State | None, remarks: Sequence[str] = ()) -> list[Any]:
-    """The verdict's components. `verdict` is the task's result, or why its job failed, or None while it runs.
-
-    With a state, a button applies the advice, and the checks can be unfolded.
-    """
-    if not isinstance(verdict, dict):
-        parts: list[Any] = [html.B("Not checked. "), verdict] if verdict else [html.B("Checking the fit…")]
-        return [html.P([*parts, *map(html.Small, remarks)], className="sound")]
+def verdict_line(verdict: Arrays, state: State, remarks: Sequence[str]) -> list[Any]:
+    """The verdict, a button that applies its advice, and the checks in a fold."""
     notes = verdict["notes"].tolist()
     if verdict["sound"]:
-        parts = [html.B(f"{PASSED} ")]
+        parts: list[Any] = [html.B(f"{PASSED} ")]
     else:
         note = notes.pop(0)
-        button = _remedy(verdict) if state else None
+        button = _remedy(verdict)
         parts = [html.B(f"{FAILED} ")]
         parts += [headline(verdict), button] if button else [note]
     line = html.P([*parts, *map(html.Small, (*notes, *remarks))], className="sound" if verdict["sound"] else "doubtful")
-    return [line, _checks(verdict, state)] if state and len(verdict["checks"]) else [line]
+    return [line, _checks(verdict, state)] if len(verdict["checks"]) else [line]
 
 
-def finding_line(verdict: Arrays | str | None) -> list[Any]:
+def finding_line(verdict: Arrays) -> list[Any]:
     """For a lesson: what the checks or the notes found, with no advice."""
-    if not isinstance(verdict, dict):
-        return verdict_line(verdict, None)
     if verdict["sound"]:
         return [html.P([html.B("Warning. "), note], className="doubtful") for note in verdict["notes"][:1].tolist()]
     checks = zip(verdict["check_names"].tolist(), verdict["checks"], verdict["findings"].tolist(), strict=True)

@@ -27,6 +27,18 @@ def test_a_first_visit_plays_once_from_the_cloud(new_tab):
     assert set(tab.page.evaluate("times")) == {1}
 
 
+def test_the_cloud_is_there_before_any_job_and_the_progress_hides_no_words(new_tab):
+    tab = new_tab()
+    tab.page.route("**/_dash-update-component?*cacheKey*", lambda route: None)  # no job ever answers
+    tab.page.goto(f"{tab.url}/?seed=404")
+    expect(tab.page.locator("#busy")).to_be_visible()
+    painted = "canvas => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)"
+    assert tab.page.locator("#space canvas.sketch").evaluate(painted)
+    expect(tab.page.locator("#about")).to_be_visible()
+    about, busy = (tab.page.locator(each).bounding_box() for each in ("#about", "#busy"))
+    assert about["y"] + about["height"] < busy["y"]
+
+
 def test_with_reduced_motion_it_opens_still_on_a_few_facts(new_tab):
     tab = new_tab()
     tab.page.add_init_script(RECORD_TIMES)

@@ -63,7 +63,7 @@ def test_a_drag_shows_labelled_sketches_with_no_server_and_a_release_the_exact_r
         tab.drag(start, tab.within("#field-h .dash-slider-track", 0.1), start)
         assert_exact(tab)
 
-        tab.go("/?dataset=half-cylinder&size=200").page.wait_for_function("document.body.dataset.sketches > 3")
+        tab.go("/?dataset=half-cylinder&size=200")  # a first drag, with no sketch fetched ahead
         page.mouse.move(*tab.within("#field-h [role=slider]"))
         page.mouse.down()
         page.mouse.move(*tab.within("#field-h .dash-slider-track", 0.6))

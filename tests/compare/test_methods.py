@@ -7,7 +7,7 @@ import pytest
 from sklearn import manifold
 
 from ridgeviz import Outcome, RidgeUnwrapper, compare_embeddings
-from ridgeviz.compare import landmark_isomap, ltsa, mvu, scores
+from ridgeviz.compare import landmark_isomap, local_linear, mvu, scores
 from ridgeviz.compare.agreement import agreement, kind_of
 from ridgeviz.compare.methods import METHODS, OWN_DISTANCES
 from ridgeviz.compare.outcome import badness
@@ -130,12 +130,13 @@ def test_the_best_neighbour_count_is_kept(name, truth):
 
 
 @pytest.mark.parametrize(("size", "columns", "dim", "count"), [(150, 3, 2, 12), (600, 3, 2, 15), (400, 30, 1, 20)])
-def test_ltsa_is_scikit_learns_to_a_millionth(size, columns, dim, count):
+@pytest.mark.parametrize(
+    ("method", "ours"), [("ltsa", local_linear.align_tangents), ("standard", local_linear.embed_linearly)]
+)
+def test_ltsa_and_lle_are_scikit_learns_to_a_millionth(method, ours, size, columns, dim, count):
     points = np.pad(load_dataset("half-cylinder", size=size, noise=0.02).points, ((0, 0), (0, columns - 3)))
-    theirs = manifold.LocallyLinearEmbedding(n_neighbors=count, n_components=dim, method="ltsa", random_state=0)
-    assert np.abs(ltsa.align_tangents(points, dim, count).T @ theirs.fit_transform(points)) == pytest.approx(
-        np.eye(dim), abs=1e-6
-    )
+    theirs = manifold.LocallyLinearEmbedding(n_neighbors=count, n_components=dim, method=method, random_state=0)
+    assert np.abs(ours(points, dim, count).T @ theirs.fit_transform(points)) == pytest.approx(np.eye(dim), abs=1e-6)
 
 
 @pytest.mark.parametrize(("size", "tolerance"), [(150, 1e-6), (900, 0.02)])

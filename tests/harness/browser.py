@@ -81,7 +81,8 @@ class Tab:
         return self.settle()
 
     def sketched(self) -> "Tab":
-        """Wait until the page has every sketch that it will fetch."""
+        """Bring the pointer to the slider, and wait until the page has every sketch."""
+        self.page.mouse.move(*self.within("#field-h [role=slider]"))
         self.page.wait_for_function("document.body.dataset.sketches === 'all'", polling=100)
         return self
 

@@ -9,7 +9,6 @@ from urllib.parse import urlencode
 
 import numpy as np
 
-from ridgeviz.web.messages import CHECKING
 from tests.harness.servers import PATIENCE
 
 Json = dict[str, Any]
@@ -77,23 +76,6 @@ class Visitor:
             if error := self.wait()["error"]:
                 failures[job["key"]] = error
         return picture
-
-    def glance(self, query: str) -> tuple[Json, bool]:
-        """Explore's picture as soon as the page would draw it, and whether it was cached. The verdict may follow."""
-        was_cached = True
-        while not (picture := self.ask({"view": "explore", "query": query})).get("drawn"):
-            self.order(picture["needed"][0])
-            self.stages.clear()
-            was_cached = False
-            while self.poll() is None and CHECKING not in self.stages:
-                pass
-        if picture["needed"] and (was_cached or not self._job):
-            self.order(picture["needed"][0])
-        return picture, was_cached
-
-    @property
-    def is_waiting(self) -> bool:
-        return bool(self._job)
 
 
 def flat_points(picture: Json) -> np.ndarray:

@@ -46,16 +46,16 @@ def test_workers_share_uploads_and_results_and_survive_a_death(require, tmp_path
         def busy():
             return [worker for worker in workers if worker.log.count("] received") > worker.log.count("] succeeded")]
 
-        slow = {"task": "unwrap", "query": "size=1000000&solver=rkf45"}
+        slow = {"task": "fit", "query": "size=1000000&solver=rkf45"}
         wait_for(lambda: not busy(), "idle workers")
-        visitor.order({"task": "unwrap", "query": "size=40000"})
+        visitor.order({"task": "fit", "query": "size=40000"})
         (victim,) = wait_for(busy, "the job to start")
         victim.kill()
         assert visitor.wait()["error"] is None
         assert len(flat_points(visitor.see("size=40000"))) == 10_000  # a result of several megabytes
 
         # A full Redis costs old results alone, even while a job runs.
-        visitor.order({"task": "unwrap", "query": "size=9000"})
+        visitor.order({"task": "fit", "query": "size=9000"})
         client.config_set("maxmemory", "20mb")
         for index in range(60):
             client.set(f"old result {index}", bytes(500_000), ex=24 * 3600 - 600)
@@ -67,7 +67,7 @@ def test_workers_share_uploads_and_results_and_survive_a_death(require, tmp_path
         # The one that is left drops a job that is no longer wanted.
         visitor.order(slow)
         wait_for(lambda: not client.exists("ridgeviz:waiting"), "the other worker")
-        visitor.order({"task": "unwrap", "query": f"{query}&h=2"})
+        visitor.order({"task": "fit", "query": f"{query}&h=2"})
         assert visitor.wait()["error"] is None
         wanted = RidgeUnwrapper(bandwidth=2).fit_transform(points)
         assert np.allclose(flat_points(visitor.see(f"{query}&h=2")), wanted, atol=1e-3)

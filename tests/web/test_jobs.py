@@ -16,7 +16,7 @@ from ridgeviz.web.jobs import capacity
 from tests.harness.servers import ROOT, Server, wait_for
 from tests.harness.visitor import Visitor
 
-SLOW = {"task": "unwrap", "query": "size=600000&solver=rkf45"}
+SLOW = {"task": "fit", "query": "size=600000&solver=rkf45"}
 QUICK = {"task": "dataset", "query": ""}
 
 
@@ -39,7 +39,7 @@ def reach(visitor, stage):
 
 def test_an_interrupted_job_stops_itself_and_its_process_stays_warm(server):
     visitor = Visitor(server.url)
-    visitor.order({"task": "unwrap", "query": "size=19000&h=1&solver=rkf45&hessian=density"})
+    visitor.order({"task": "fit", "query": "size=19000&h=1&solver=rkf45&hessian=density"})
     reach(visitor, "Projecting")
     working = min(server.jobs("running") or server.jobs(), key=psutil.Process.create_time)
     visitor.order(QUICK)
@@ -64,7 +64,7 @@ def test_a_spare_job_gives_way_to_a_real_one(server):
 
 def test_jobs_wait_for_memory_or_a_core_and_one_that_can_never_fit_is_refused(server):
     first, second, third, fourth = visitors = [Visitor(server.url) for _ in range(4)]
-    first.order({"task": "unwrap", "query": "size=1000000"})
+    first.order({"task": "fit", "query": "size=1000000"})
     assert "About 820,000 points would fit" in first.poll()["error"]
     first.order(SLOW)
     second.order(SLOW)

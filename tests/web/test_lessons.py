@@ -105,10 +105,10 @@ def test_6_isomap_fails_exactly_where_there_is_a_short_cut():
 
 
 def test_7_each_failure_is_reported_and_no_bandwidth_mends_the_noisy_or_the_sparse_one():
-    assert all(len(compute(Request.of("verdict", scene.state))["notes"]) for scene in scenes(7))
+    assert all(len(compute(Request.of("fit", scene.state))["notes"]) for scene in scenes(7))
     for scene in scenes(7)[1:3]:
         for h in (1.5, 2.2, 3.3):
-            assert compute(Request.of("unwrap", replace(scene.state, h=h)))["error"] > 0.4
+            assert compute(Request.of("fit", replace(scene.state, h=h)))["error"] > 0.4
 
 
 def test_8_loops_close_and_the_tree_has_seven_branches():

@@ -60,12 +60,12 @@ def test_a_deleted_cache_costs_a_recomputation(server, visitor):
     ("order", "cause"),
     [
         (None, "A job is one of"),
-        ({"task": ["unwrap"]}, "A job is one of"),
-        ({"task": "unwrap", "query": "size=2000000000"}, "size must be"),
-        ({"task": "unwrap", "query": 5}, "An address is text"),
+        ({"task": ["fit"]}, "A job is one of"),
+        ({"task": "fit", "query": "size=2000000000"}, "size must be"),
+        ({"task": "fit", "query": 5}, "An address is text"),
         ({"task": "rival", "query": "rival=none"}, "The methods are"),
         ({"task": "probe", "query": "size=50&pick=50"}, "not among the 50"),
-        ({"task": "unwrap", "query": "dataset=spiral&dim=3"}, "from 1 to 2"),
+        ({"task": "fit", "query": "dataset=spiral&dim=3"}, "from 1 to 2"),
     ],
 )
 def test_a_hand_made_order_is_checked(visitor, order, cause):

@@ -1,14 +1,15 @@
-"""The verdict on the page: it follows the picture, lists its checks, and marks the points concerned."""
+"""The verdict on the page: it comes with the picture in one job, lists its checks, and marks the points concerned."""
+
+import base64
 
 import numpy as np
 import pytest
 
 from ridgeviz import RidgeUnwrapper, analysis, load_dataset
+from ridgeviz.estimators import inspection
 from ridgeviz.saved import read_analysis
 from ridgeviz.web.callbacks import draw
 from ridgeviz.web.drawing import Results
-from ridgeviz.web.jobs import work
-from ridgeviz.web.messages import CHECKING
 from ridgeviz.web.scenes import scene_of
 from ridgeviz.web.state import read_state
 from ridgeviz.web.tasks import Request, compute
@@ -25,44 +26,44 @@ def shown_verdict(reply):
     return str(reply["props"]["verdict"]["children"])
 
 
-def test_the_picture_does_not_wait_for_the_verdict_and_one_job_gives_both(monkeypatch):
-    query, judge, meanwhile, stages = "dataset=spiral&size=310", analysis.judge, [], []
-
-    def judge_after_a_look(model, **options):
-        meanwhile.append(ask(query))
-        return judge(model, **options)
-
-    monkeypatch.setattr(analysis, "judge", judge_after_a_look)
-    (job,) = ask(query)["needed"]
-    compute(Request.read(job), lambda stage, _: stages.append(stage))
-    (early,), late = meanwhile, ask(query)
-    assert (early["drawn"], early["needed"], late["needed"], stages[-1]) == (True, [job], [], CHECKING)
-    assert "Checking the fit" in shown_verdict(early)
-    assert "No fault found" in shown_verdict(late)
-    assert str(early["figures"]) == str(late["figures"])
+def run_jobs(query):
+    """Returns the jobs' tasks and the picture."""
+    tasks = []
+    while (reply := ask(query))["needed"]:
+        assert not reply["drawn"]
+        tasks += [job["task"] for job in reply["needed"]]
+        for job in reply["needed"]:
+            compute(Request.read(job))
+    return tasks, reply
 
 
-def test_a_busy_server_skips_a_new_fits_verdict_but_never_one_whose_picture_has_since_been_evicted(monkeypatch):
-    order = {"task": "verdict", "query": "dataset=spiral&size=315"}
-    first = work.as_received(order)
-    assert (work.is_late_verdict(first), work.picture_alone(first)["task"]) == (False, "unwrap")
-    compute(Request.read(work.picture_alone(first)))
-    second = work.as_received(order)
-    monkeypatch.setattr(work.results(), "get", lambda key: None)
-    assert (work.is_late_verdict(second), work.picture_alone(second)["task"]) == (True, "verdict")
+@pytest.mark.parametrize("shown", ["show=ridge", "show=basins", "show=geodesic", "layers=geodesics,flow&pick=3"])
+def test_one_move_is_one_job_and_one_fit_that_gives_the_picture_with_its_verdict(monkeypatch, shown):
+    query, fit, fits = f"dataset=spiral&size={300 + len(shown)}&{shown}", analysis.fit, []
+    run_jobs(query)
+    monkeypatch.setattr(analysis, "fit", lambda *given, **more: fits.append(given) or fit(*given, **more))
+    tasks, reply = run_jobs(f"{query}&h=0.3")
+    assert (len(tasks), len(fits), reply["drawn"]) == (1, 1, True)
+    assert "No fault found" in shown_verdict(reply)
 
 
-def test_a_verdict_that_was_cancelled_leaves_the_picture_and_claims_nothing():
-    query = "dataset=spiral&size=320"
-    compute(Request.of("unwrap", read_state(query)))
-    reply = draw({"query": query, "failures": {Request.of("verdict", read_state(query)).key: "Cancelled."}})
-    assert (reply["drawn"], reply["needed"]) == (True, [])
-    assert "Not checked" in shown_verdict(reply)
+def test_a_layer_is_computed_only_once_it_is_shown(monkeypatch):
+    monkeypatch.setattr(inspection, "flow_lines", lambda _: pytest.fail("No flow is shown."))
+    assert run_jobs("dataset=spiral&size=320")[0] == ["fit"]
+    assert run_jobs("dataset=spiral&size=320&layers=ridge,geodesics")[0] == ["layer"]
+
+
+def test_a_blank_page_gets_the_noisy_cloud_before_any_job():
+    reply = draw({"view": "explore", "query": "dataset=helix&size=333", "blank": True})
+    drawn = reply["cloud"]["figure"]["data"][0]
+    points = np.column_stack([np.frombuffer(base64.b64decode(drawn[axis]["bdata"]), "<f4") for axis in "xyz"])
+    assert np.allclose(points, load_dataset("helix", size=333).points, atol=1e-5)
+    assert ask("dataset=helix&size=333")["cloud"] is None
 
 
 def test_a_check_marks_the_points_concerned_and_the_download_has_every_check():
     state = read_state("dataset=ripples&size=1000&h=0.3&check=bias")
-    compute(Request.of("verdict", state))
+    compute(Request.of("fit", state))
     scene = scene_of(state, Results())[0]
     assert np.quantile(scene.dataset.clean[scene.chosen, 0], 0.25) > 4  # the small waves
     saved = read_analysis(b"".join(DOWNLOADS["ridgeviz"](state, Results()))).result

@@ -39,7 +39,7 @@ def sample_rows(count: int, most: int) -> Ints:
 class Scene:
     state: "State"
     dataset: Dataset
-    arrays: Arrays  # the results of the task "unwrap", and of any other task that the state needs
+    arrays: Arrays  # the results of the task "fit", and of any other task that the state needs
     webgl: bool
     colour: Variable
     against: Variable | None = None  # what the flat view plots against the coordinate

@@ -13,6 +13,7 @@ FAR_ORIGIN = 1000
 #: A sheet counts as rolled if its normals lie near a plane, but not near a line: with the eigenvalues l0 <= l1 <= l2
 #: of normals.T @ normals, l0 < this * l1 and l1 > this * l2.
 ROLLED = 0.15
+ROLLED_TILT = 38  # degrees between the camera and a roll's axis, at which both its spiral and its width show
 AZIMUTH = np.radians(16)  # enough to show a third side of the box
 UPRIGHT = 0.8  # the up direction snaps to a coordinate axis if their |cosine| > this, so that the box stands straight
 
@@ -45,7 +46,7 @@ class Viewpoint:
         return cls(origin, np.eye(columns, max(columns, 2)), (*titles, "")[: max(columns, 2)], "")
 
 
-def opening_side(points: Floats, tangents: Floats, rolled_tilt: float = 38) -> Floats:
+def opening_side(points: Floats, tangents: Floats, rolled_tilt: float = ROLLED_TILT) -> Floats:
     """The direction to the camera and its up direction, as rows, for a ridge in three dimensions.
 
     A rolled sheet is seen from `rolled_tilt` degrees off its axis, where its layers do not hide each other. Anything

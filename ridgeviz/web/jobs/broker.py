@@ -11,9 +11,9 @@ from dash import CeleryManager
 from kombu.exceptions import OperationalError
 
 from ridgeviz.web import limits
-from ridgeviz.web.jobs import job_state, work
-from ridgeviz.web.jobs.celery_task import LATER, QUEUES, SILENCE_SECONDS, SOON, celery, job_task
-from ridgeviz.web.jobs.manager import ABANDONED_SECONDS, QUICK_SECONDS, PlainJobs, poll_seconds
+from ridgeviz.web.jobs import job_state, policy, work
+from ridgeviz.web.jobs.celery_task import QUEUE, SILENCE_SECONDS, celery, job_task
+from ridgeviz.web.jobs.manager import PlainJobs
 from ridgeviz.web.jobs.redis_store import reaching_redis
 from ridgeviz.web.jobs.store import StoreError
 from ridgeviz.web.jobs.stores import results
@@ -36,17 +36,12 @@ class BrokerJobs(PlainJobs, CeleryManager):
         return results().secret(generate)
 
     def call_job_fn(self, key: str, job_fn: Callable[..., Answer], args: Any, context: Any) -> str:
-        order = work.as_received(args[0])
+        order = args[0]
         with suppress(StoreError):  # the first poll reports the failure
             job_state.create(key, order)
-            with reaching_redis() as redis:
-                redis.zremrangebyscore(job_state.WAITING, 0, time.time() - limits.JOB_SECONDS - ABANDONED_SECONDS)
-            if not work.is_spare(order):
-                job_state.mark(job_state.ACTIVE)
-            if work.is_spare(order) and (self.is_busy() or not job_state.mark(job_state.SPARE, only_if_new=True)):
-                job_state.finish(key, work.gave_way(order))
-            elif job_state.waiting_count() >= limits.WAITING_JOBS:
-                job_state.finish(key, work.answer(order, work.BUSY))
+            job_state.drop_stale_waiting()
+            if refusal := policy.turned_away(order, self):
+                job_state.finish(key, refusal)
             else:
                 _send(key, order, 1)
         return key
@@ -54,10 +49,20 @@ class BrokerJobs(PlainJobs, CeleryManager):
     def is_busy(self) -> bool:
         return job_state.is_busy()
 
+    def waiting_count(self) -> int:
+        return job_state.waiting_count()
+
+    def claim_spare_place(self) -> bool:
+        return job_state.mark(job_state.SPARE, only_if_new=True)
+
+    def put_spare_jobs_aside(self) -> None:
+        """A spare job sees this mark at its next heartbeat."""
+        job_state.mark(job_state.ACTIVE)
+
     def get_progress(self, key: str) -> list[Status] | None:
         with suppress(StoreError):
             state = job_state.stamp(key, "polled")
-            if "sent" not in state or work.is_spare(state["order"]) or state["polled"] - state["sent"] < QUICK_SECONDS:
+            if "sent" not in state or not policy.shows_progress(state["order"], state["polled"] - state["sent"]):
                 return None
             with reaching_redis() as redis:
                 return [state["status"] or work.waiting(redis.zrank(job_state.WAITING, key) or 0)]
@@ -70,7 +75,7 @@ class BrokerJobs(PlainJobs, CeleryManager):
         self._polls[key] = answered = threading.Event()
         try:
             answer = _answer(key)
-            if not answer and answered.wait(poll_seconds(crowded=job_state.waiting_count() > 1)):
+            if not answer and answered.wait(policy.poll_seconds(self)):
                 answer = _answer(key)
         except StoreError:
             answer = work.answer(None, UNREACHABLE)
@@ -117,14 +122,14 @@ def _send(key: str, order: Any, attempt: int) -> None:
 
 def _enqueue(key: str, order: Any, attempt: int) -> None:
     try:
-        job_task.apply_async((key, attempt), priority=LATER if work.is_late_verdict(order) else SOON)
+        job_task.apply_async((key, attempt))
     except OperationalError:
         job_state.finish(key, work.answer(order, UNREACHABLE))
 
 
 def _queue_is_empty() -> bool:
     with reaching_redis() as redis:
-        return not redis.exists(*QUEUES)
+        return not redis.exists(QUEUE)
 
 
 def _answer(key: str) -> Answer | None:

@@ -15,6 +15,8 @@ JOB_BYTES = 120e6  # the memory that every job takes, whatever its data
 #: A job on n points in D dimensions peaks at JOB_BYTES + n (POINT_BYTES + D VALUE_BYTES). Measured for D = 3 to 784.
 POINT_BYTES, VALUE_BYTES = 460, 110
 READING_BYTES = 25  # for each byte of a file whose shape is not known yet
+IDLE_SHARE = 0.25  # a machine is idle while less than this share of its cores is in use
+IDLE_WATCH_SECONDS = 0.2
 CGROUPS = Path("/sys/fs/cgroup")
 
 
@@ -24,6 +26,11 @@ def cores() -> int:
     from joblib import cpu_count
 
     return int(cpu_count())
+
+
+def is_idle() -> bool:
+    """Whether this machine has nothing to do, for any program. It takes a moment to see."""
+    return psutil.cpu_percent(IDLE_WATCH_SECONDS) * (psutil.cpu_count() or 1) / 100 < IDLE_SHARE * cores()
 
 
 def running_jobs() -> int:

@@ -11,30 +11,25 @@ from contextlib import suppress
 from typing import Any
 
 from celery import Celery
-from kombu.transport.redis import Channel
 
 from ridgeviz.errors import InputError
 from ridgeviz.web import limits
-from ridgeviz.web.jobs import capacity, job_state, work
-from ridgeviz.web.jobs.manager import ABANDONED_SECONDS
+from ridgeviz.web.jobs import capacity, job_state, policy, work
 from ridgeviz.web.jobs.redis_store import in_redis, reaching_redis
 from ridgeviz.web.jobs.store import StoreError
 from ridgeviz.web.messages import Status
-from ridgeviz.web.tasks import finish_leftovers
 
 BEAT_SECONDS = 0.2
 SILENCE_SECONDS = 6  # a job not heard from for this long has died
 GRACE_SECONDS = 2  # for a job to stop by itself, before its process is ended
 
-SOON, LATER = 0, 9  # Celery's priorities
-#: The lists in Redis that hold the jobs of those two priorities.
-QUEUES = ("ridgeviz", f"ridgeviz{Channel.sep}{LATER}")
+QUEUE = "ridgeviz"  # the list in Redis that holds the jobs
 
 celery = Celery("ridgeviz", broker=limits.BROKER, backend=limits.BROKER)
 celery.conf.update(
     accept_content=["json"],
     task_ignore_result=True,
-    task_default_queue=QUEUES[0],
+    task_default_queue=QUEUE,
     task_publish_retry=False,
     worker_concurrency=limits.RUNNING_JOBS or capacity.cores(),
     worker_prefetch_multiplier=1,
@@ -61,23 +56,22 @@ _CLAIMS = in_redis(f"memory:{socket.gethostname()}")
 def job_task(key: str, attempt: int) -> None:
     state = job_state.stamp(key, "taken", during=attempt)
     if not state or "answer" in state:
-        return None
+        return
     try:
         run = _Run(key, state["order"], attempt)
     except InputError as error:
-        return job_state.finish(key, work.refusal(state["order"], error))
+        job_state.finish(key, work.refusal(state["order"], error))
+        return
     with reaching_redis() as redis:
         ours, others = redis.pipeline().zrem(job_state.WAITING, key).exists(job_state.WAITING, _CLAIMS).execute()
     if not ours:  # it was queued twice, and the other copy came first
-        return None
+        return
     try:
         answer = run.compute(alone=not others)
     finally:
         run.end()
     if answer:
         job_state.finish(key, answer)
-    idle = bool(answer) and not run.is_spare and not job_state.waiting_count()
-    return finish_leftovers(idle=idle)
 
 
 class _Run:
@@ -85,7 +79,7 @@ class _Run:
         self._key = key
         self._order = order
         self._attempt = attempt
-        self.is_spare = work.is_spare(order)
+        self._is_spare = policy.is_spare(order)
         self._memory = int(work.memory_needed(order))
         self._status = work.status("Starting")
         self._admitted = threading.Event()
@@ -101,8 +95,7 @@ class _Run:
             self._status = work.status("Waiting for the server's memory")
         if self._unwanted.is_set():
             return None
-        order = work.picture_alone(self._order) if job_state.waiting_count() else self._order
-        return work.run_unless_cancelled(self._report, order, alone)
+        return work.run_unless_cancelled(self._report, self._order, alone)
 
     def end(self) -> None:
         self._ended.set()
@@ -110,7 +103,7 @@ class _Run:
             if self._watcher.is_alive():
                 self._watcher.join()
             redis.zrem(_CLAIMS, f"{self._memory} {self._key}")
-            if self.is_spare:
+            if self._is_spare:
                 redis.delete(job_state.SPARE)
 
     def _report(self, status: Status) -> None:
@@ -122,12 +115,12 @@ class _Run:
         state = job_state.stamp(self._key, "heard", during=self._attempt, status=self._status)
         if not state:
             self._unwanted.set()
-        elif state["heard"] - state.get("polled", state["sent"]) > ABANDONED_SECONDS:
+        elif state["heard"] - state.get("polled", state["sent"]) > policy.ABANDONED_SECONDS:
             job_state.forget(self._key)
-        elif self.is_spare and job_state.is_busy():
-            job_state.finish(self._key, work.gave_way(self._order))
+        elif self._is_spare and job_state.is_busy():
+            job_state.finish(self._key, policy.gave_way(self._order))
             self._unwanted.set()
-        job_state.mark(job_state.SPARE if self.is_spare else job_state.ACTIVE)
+        job_state.mark(job_state.SPARE if self._is_spare else job_state.ACTIVE)
         with reaching_redis() as redis:
             if redis.eval(_CLAIM, 1, _CLAIMS, self._memory, self._key, int(capacity.job_memory()), SILENCE_SECONDS):
                 self._admitted.set()

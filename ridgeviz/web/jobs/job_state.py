@@ -4,9 +4,11 @@ The server stamps it at each poll, and the worker at each heartbeat. Both use Re
 """
 
 import json
+import time
 from typing import Any
 
-from ridgeviz.web.jobs.manager import QUIET_SECONDS
+from ridgeviz.web import limits
+from ridgeviz.web.jobs.policy import ABANDONED_SECONDS, QUIET_SECONDS
 from ridgeviz.web.jobs.redis_store import JOB_STATE_SECONDS, in_redis, reaching_redis
 from ridgeviz.web.messages import Answer
 
@@ -57,6 +59,12 @@ def forget(key: str) -> None:
 def mark(flag: str, *, only_if_new: bool = False) -> bool:
     with reaching_redis() as redis:
         return bool(redis.set(flag, 1, ex=QUIET_SECONDS, nx=only_if_new))
+
+
+def drop_stale_waiting() -> None:
+    """Forget the waiting jobs that no visitor can still be waiting for."""
+    with reaching_redis() as redis:
+        redis.zremrangebyscore(WAITING, 0, time.time() - limits.JOB_SECONDS - ABANDONED_SECONDS)
 
 
 def waiting_count() -> int:

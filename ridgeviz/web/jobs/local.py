@@ -2,8 +2,6 @@
 
 Dash's own manager forks the threaded server, kills inside SQLite transactions, runs any number of jobs, and says
 nothing when one dies. This one uses warm processes, admits jobs by cores and memory, and always answers.
-
-Spare (low-priority) jobs run only on an idle server, one at a time, and the next ordinary job cancels them.
 """
 
 import logging
@@ -22,14 +20,13 @@ from dash.background_callback.managers import BaseBackgroundCallbackManager
 
 from ridgeviz.errors import InputError
 from ridgeviz.web import limits
-from ridgeviz.web.jobs import capacity, work
+from ridgeviz.web.jobs import capacity, policy, work
 from ridgeviz.web.jobs.disk_store import DiskStore
-from ridgeviz.web.jobs.manager import ABANDONED_SECONDS, QUICK_SECONDS, QUIET_SECONDS, PlainJobs, poll_seconds
-from ridgeviz.web.jobs.processes import BUSY, CANCEL, GRACE_SECONDS, IDLE, POOL, JobProcess
+from ridgeviz.web.jobs.manager import PlainJobs
+from ridgeviz.web.jobs.processes import CANCEL, GRACE_SECONDS, POOL, JobProcess
 from ridgeviz.web.jobs.stores import results, uploads
 from ridgeviz.web.messages import Answer, Status
 
-LEFTOVER_SECONDS = 10  # that a job may go on after it has answered
 WATCH_SECONDS = 0.05  # between checks of whether a job that reports nothing was cancelled
 SWEEP_SECONDS = 60  # between rounds of deleting what has expired
 
@@ -53,7 +50,7 @@ class _Job:
 
     def cancel(self) -> None:
         self.cancelled = not self.answer
-        self.finish(work.gave_way(self.order))
+        self.finish(policy.gave_way(self.order))
 
 
 class LocalJobs(PlainJobs, DiskcacheManager):
@@ -71,29 +68,39 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         return results().secret(generate)
 
     def call_job_fn(self, key: str, job_fn: Callable[..., Answer], args: Any, context: Any) -> str:
-        job = _Job(work.as_received(args[0]))
+        job = _Job(args[0])
         try:
             job.memory = work.memory_needed(job.order)
         except InputError as error:
             job.finish(work.refusal(job.order, error))
         with self._admitting:
-            if work.is_spare(job.order):
-                if self.is_busy() or self._waiting() or any(not other.answer for other in self._running):
-                    job.cancel()
-            elif not job.answer:
-                self._active = time.monotonic()
-                for other in (*self._running, *self._waiting()):
-                    if work.is_spare(other.order):
-                        other.cancel()
-                if len(self._waiting()) >= limits.WAITING_JOBS:
-                    job.finish(work.answer(job.order, work.BUSY))
+            if not job.answer and (refusal := policy.turned_away(job.order, self)):
+                job.finish(refusal)
             self._jobs[key] = job
         self._admit()
         return key
 
+    def _unanswered(self) -> list[_Job]:
+        return [job for job in list(self._jobs.values()) if not job.answer]
+
     def _waiting(self) -> list[_Job]:
-        waiting = [job for job in list(self._jobs.values()) if not (job.status or job.answer)]
-        return sorted(waiting, key=lambda job: work.is_late_verdict(job.order))
+        return [job for job in self._unanswered() if not job.status]
+
+    def is_busy(self) -> bool:
+        is_recent = time.monotonic() - self._active < policy.QUIET_SECONDS
+        return is_recent or not all(policy.is_spare(job.order) for job in self._unanswered())
+
+    def waiting_count(self) -> int:
+        return len(self._waiting())
+
+    def claim_spare_place(self) -> bool:
+        return not self._unanswered()
+
+    def put_spare_jobs_aside(self) -> None:
+        self._active = time.monotonic()
+        for job in self._unanswered():
+            if policy.is_spare(job.order):
+                job.cancel()
 
     def _admit(self) -> None:
         """Start the waiting jobs that fit in memory.
@@ -106,9 +113,6 @@ class LocalJobs(PlainJobs, DiskcacheManager):
             for job in self._waiting():
                 if len(self._running) >= capacity.running_jobs():
                     return
-                computing = sum(not other.answer for other in self._running)
-                if work.is_late_verdict(job.order) and computing >= capacity.cores():
-                    return  # it would slow the pictures that are being computed
                 if job.memory > min(free, capacity.job_memory() - reserved):
                     reserved = reserved or job.memory
                     continue
@@ -118,10 +122,6 @@ class LocalJobs(PlainJobs, DiskcacheManager):
                     reserved += job.memory
                 self._running.add(job)
                 threading.Thread(target=self._supervise, args=(job,), daemon=True).start()
-
-    def is_busy(self) -> bool:
-        running = any(not (job.answer or work.is_spare(job.order)) for job in list(self._jobs.values()))
-        return running or time.monotonic() - self._active < QUIET_SECONDS
 
     def _supervise(self, job: _Job) -> None:
         process = None
@@ -144,8 +144,7 @@ class LocalJobs(PlainJobs, DiskcacheManager):
 
     def _follow(self, job: _Job, process: JobProcess) -> bool:
         """Run the job, and return whether its process can be reused."""
-        is_alone = all(other is job or other.answer for other in list(self._jobs.values()))
-        process.pipe.send((work.picture_alone(job.order) if self._waiting() else job.order, is_alone))
+        process.pipe.send((job.order, self._unanswered() == [job]))
         deadline = time.monotonic() + limits.JOB_SECONDS
         cancel_sent = False
         while True:
@@ -162,12 +161,11 @@ class LocalJobs(PlainJobs, DiskcacheManager):
                     break
                 job.status = status
         job.finish(answer)
-        process.pipe.send(BUSY if job.cancelled or work.is_spare(job.order) or self._waiting() else IDLE)
-        return process.pipe.poll(LEFTOVER_SECONDS) and process.pipe.recv() is None
+        return True
 
     def get_progress(self, key: str) -> list[Status] | None:
         job = self._jobs.get(key)
-        if job is None or work.is_spare(job.order) or time.monotonic() - job.ordered < QUICK_SECONDS:
+        if job is None or not policy.shows_progress(job.order, time.monotonic() - job.ordered):
             return None
         if job.status is None:
             earlier = list(takewhile(lambda other: other is not job, self._waiting()))
@@ -179,7 +177,7 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         if found is None:
             return self.UNDEFINED if self.job_running(key) else work.answer(None, work.DIED)
         found.polled = time.monotonic()
-        if not found.finished.wait(poll_seconds(crowded=len(self._jobs) > capacity.running_jobs())):
+        if not found.finished.wait(policy.poll_seconds(self)):
             return self.UNDEFINED
         self._jobs.pop(key, None)
         return found.answer
@@ -208,7 +206,7 @@ class LocalJobs(PlainJobs, DiskcacheManager):
         stores[0].sweep()
         while not self._closed.wait(min(SWEEP_SECONDS, limits.UPLOAD_SECONDS)):
             for name, job in list(self._jobs.items()):
-                if time.monotonic() - job.polled > ABANDONED_SECONDS:
+                if time.monotonic() - job.polled > policy.ABANDONED_SECONDS:
                     self.terminate_job(name)
             for store in stores:
                 with suppress(InputError):

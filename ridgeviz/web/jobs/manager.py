@@ -14,15 +14,6 @@ import numpy as np
 from ridgeviz.web.jobs.store import StoreError
 from ridgeviz.web.jobs.stores import results
 
-QUIET_SECONDS = 1  # without an ordinary job, before spare (low-priority) jobs may run
-QUICK_SECONDS = 0.3  # before a job reports its progress, which costs the page a render
-ABANDONED_SECONDS = 90  # without a poll; a browser lets a hidden tab poll once a minute
-
-
-def poll_seconds(*, crowded: bool) -> float:
-    """How long a poll is held open: longer when jobs wait for a core, since many visitors' polls would slow them."""
-    return 2 if crowded else 0.4
-
 
 class PlainJobs:
     """A mixin, listed before Dash's manager in the base classes. Jobs are plain functions of one JSON value."""

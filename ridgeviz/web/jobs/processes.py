@@ -32,7 +32,7 @@ if FORKS:
     _CONTEXT.set_forkserver_preload([_PRELOAD])
 
 #: What the server may send, besides a job.
-PING, CANCEL, BUSY, IDLE = "ping", "cancel", "busy", "idle"
+PING, CANCEL = "ping", "cancel"
 
 
 class JobProcess:
@@ -155,38 +155,27 @@ def _serve_jobs(pipe: Connection) -> None:
     1. Receive (order, whether it is the only job).
     2. Send (status, None) as the job progresses, and stop if CANCEL arrives.
     3. Send (None, answer). The answer is None if the job was cancelled.
-    4. Receive IDLE or BUSY, finish the deferred work if IDLE, and send None.
 
-    Between jobs, reply to PING with None.
+    Between jobs, reply to PING with None, and ignore a CANCEL that came too late.
     """
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which ends its jobs
     threading.Thread(target=_die_with_server, daemon=True).start()
     import_module(_PRELOAD)
     from ridgeviz.web.jobs import work
-    from ridgeviz.web.tasks import finish_leftovers
 
     def report(status: object) -> None:
         if pipe.poll():
             raise work.Cancelled
         pipe.send((status, None))
 
-    def finish_politely(idle: bool) -> None:
-        if sys.platform == "linux":  # where each thread has its own priority
-            os.nice(19)
-        finish_leftovers(idle=idle)
-
     with suppress(EOFError, ConnectionError):
         pipe.send(None)
         while True:
-            while (heard := pipe.recv()) == PING:
+            heard = pipe.recv()
+            if heard == PING:
                 pipe.send(None)
-            pipe.send((None, work.run_unless_cancelled(report, *heard)))
-            while (heard := pipe.recv()) == CANCEL:
-                pass
-            finisher = threading.Thread(target=finish_politely, args=(heard == IDLE,))
-            finisher.start()
-            finisher.join()
-            pipe.send(None)
+            elif heard != CANCEL:
+                pipe.send((None, work.run_unless_cancelled(report, *heard)))
 
 
 def _die_with_server() -> None:

@@ -71,42 +71,6 @@ def refusal(order: Any, error: InputError) -> Answer:
     return answer(order, on_page(error))
 
 
-def is_spare(order: Any) -> bool:
-    """Whether an order has low priority, and is run only while the server is idle."""
-    return isinstance(order, dict) and order.get("spare") is True
-
-
-def as_received(order: Any) -> Any:
-    """The order, with a note of whether it is a late verdict: one on a picture that is stored already.
-
-    That is decided once, on arrival. If the picture is evicted while the order waits, the job must still give its
-    verdict, or the page would order picture and verdict in turn for ever.
-    """
-    with suppress(InputError):
-        request = Request.read(order)
-        is_late = request.task == "verdict" and results().get(Request("unwrap", request.query).key) is not None
-        return order | {"late": is_late}
-    return order
-
-
-def is_late_verdict(order: Any) -> bool:
-    """Other jobs go before a late verdict, since its visitor has a picture to look at."""
-    return isinstance(order, dict) and order.get("late") is True
-
-
-def picture_alone(order: Any) -> Any:
-    """The order to run while other jobs wait. For a new fit, this computes the picture and skips the verdict.
-
-    The page then orders the verdict again, unless the visitor has moved on.
-    """
-    is_new_fit = order["task"] == "verdict" and not is_late_verdict(order)
-    return order | {"task": "unwrap"} if is_new_fit else order
-
-
-def gave_way(order: Any) -> Answer:
-    return {**answer(order, None), "gaveWay": True}
-
-
 def status(stage: str, done: float | None = None) -> Status:
     return {"stage": stage, "done": done}
 

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +12,7 @@ from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.messages import Job
 from ridgeviz.web.state import DATA, FIT, READING, RIDGE, State, read_state
 from ridgeviz.web.tasks import basins, columns, compare, datasets, explore, geodesics, lineages, sweep, uncertainty
-from ridgeviz.web.tasks.workbench import Workbench
+from ridgeviz.web.tasks.workbench import LastFit, Workbench
 
 _ANY_REFERENCE = tuple(name for name in FIT if name != "ref")
 _AUTOMATIC = tuple(name for name in _ANY_REFERENCE if name != "h")  # for a task that is the same at every bandwidth
@@ -25,9 +24,9 @@ TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] =
     "source": (columns.source_column, (*DATA, "colour")),
     "columns": (columns.all_columns, DATA),
     "scan": (sweep.scan, (*DATA, "dim", "debias")),
-    "unwrap": (explore.unwrap, FIT),
-    "verdict": (explore.verdict, FIT),
-    "layers": (explore.layers, FIT),
+    "fit": (explore.fit, FIT),
+    "layer": (explore.layer, (*FIT, "layers")),
+    "scene": (explore.scene, (*FIT, "show", "layers", "pick", "drop", "root", "start")),
     "probe": (explore.probe, (*FIT, "pick", "drop")),
     "pair": (geodesics.telling_pair, _AUTOMATIC),
     "geodesic": (geodesics.geodesic, (*FIT, "drop")),
@@ -65,41 +64,26 @@ class Request:
         return hashlib.sha256(f"{self.task}?{self.query}".encode()).hexdigest()
 
 
-_leftovers: list[tuple[Request, Callable[[], Arrays]]] = []
-
-
-def compute(request: Request, progress: Progress = silent) -> Arrays:
+def compute(request: Request, progress: Progress = silent, last_fit: LastFit | None = None) -> Arrays:
     """The request's result, from the store if it is there."""
     store = results()
     state = read_state(request.query)
     arrays = store.get(request.key)
     if arrays is None:
+        shared: LastFit = [] if last_fit is None else last_fit
         bench = Workbench(
             progress,
             store,
-            need=lambda task, other: compute(Request.of(task, other), progress),
+            need=lambda task, other: compute(Request.of(task, other), progress, shared),
             keep=lambda task, found: store.put(Request.of(task, state).key, found),
-            later=lambda task, finish: _leftovers.append((Request.of(task, state), finish)),
+            last_fit=shared,
         )
         arrays = TASKS[request.task][0](state, bench)
         store.put(request.key, arrays)
     return arrays
 
 
-def finish_leftovers(*, idle: bool) -> None:
-    """Compute and store the results that tasks deferred with `Workbench.later`.
-
-    If other jobs are waiting, drop them instead. The page requests any result that it then finds missing.
-    """
-    if not idle:
-        _leftovers.clear()
-    while _leftovers:
-        request, finish = _leftovers.pop()
-        with suppress(Exception):
-            results().put(request.key, finish())
-
-
 def rehearse() -> None:
     """Run a small job with no store, so that whatever it imports or sets up on first use is done."""
-    bench = Workbench(silent, None, lambda task, state: TASKS[task][0](state, bench), lambda *_: None, lambda *_: None)
-    bench.need("layers", State(size=200))
+    bench = Workbench(silent, None, lambda task, state: TASKS[task][0](state, bench), lambda *_: None, [])
+    bench.need("fit", State(size=200))

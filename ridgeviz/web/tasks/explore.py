@@ -1,8 +1,9 @@
-"""The Explore view's tasks: the unwrapping with its layers, and the answers to clicks."""
+"""The Explore view's tasks: the fit, its layers, and the answers to clicks."""
 
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -27,8 +28,7 @@ from ridgeviz.types import Arrays, Floats
 from ridgeviz.web import limits
 from ridgeviz.web.figures.landscape import grid_axes
 from ridgeviz.web.figures.scene import sample_rows
-from ridgeviz.web.layers import layer_arrays
-from ridgeviz.web.messages import CHECKING
+from ridgeviz.web.layers import LAYERS
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import saved_analysis
 from ridgeviz.web.tasks.framing import framing
@@ -37,39 +37,57 @@ from ridgeviz.web.tasks.workbench import Workbench, ridge_dimension, settings_of
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
 
+#: A task, and the state that it is given.
+Part = tuple[str, State]
+
 FRESH_NOISE = 0.7  # the standard deviation of the noise on fresh points, in bandwidths; less above 3 dimensions
 FRESH_DRIFT = 2.0  # that of extra noise along the ridge, so that some fresh points fall past its edge
 
 
-def unwrap(state: State, bench: Workbench) -> Arrays:
-    """The result. Its layers are computed while the page draws it, so that switching one on needs no new job."""
+def fit(state: State, bench: Workbench) -> Arrays:
+    """The result, with its verdict."""
     model, dataset, arrays = _fitted(state, bench)
-    bench.later("layers", lambda: layer_arrays(model, dataset.points))
+    analysis.judge(model, progress=bench.progress, cache=bench.cache)
+    arrays |= fault_arrays(model)
+    saved = _saved_result(state, bench, settings_of(state, dataset))
+    if saved is None:
+        return arrays | analysis.with_verdict(Result.from_arrays(arrays), model).to_arrays()
+    if saved.notes != model.notes_:  # a saved analysis keeps the verdict that it was saved with
+        arrays |= {"diagnosis": np.array("".join(saved.notes[:1])), "automatic_passes": np.array(False)}
     return arrays
 
 
-def verdict(state: State, bench: Workbench) -> Arrays:
-    """The verdict. The result is stored first, and the stage `CHECKING` tells the page to draw it during the checks."""
-    model, dataset, arrays = _fitted(state, bench)
-    bench.keep("unwrap", arrays)
-    bench.later("layers", lambda: layer_arrays(model, dataset.points))
-    analysis.judge(model, progress=lambda _, done: bench.progress(CHECKING, done), cache=bench.cache)
-    found = fault_arrays(model)
-    result = _saved_result(state, bench, settings_of(state, dataset))
-    if result:  # a saved analysis keeps the verdict that it was saved with
-        if result.notes != model.notes_:
-            found |= {"diagnosis": np.array("".join(result.notes[:1])), "automatic_passes": np.array(False)}
-    else:
-        result = analysis.with_verdict(Result.from_arrays(arrays), model)
-    judged = result.to_arrays()
-    return found | {name: judged[name] for name in analysis.VERDICT_ARRAYS}
+def layer(state: State, bench: Workbench) -> Arrays:
+    """The arrays of the layers in `state.layers`."""
+    dataset = bench.dataset(state)
+    model = bench.fit(dataset, settings_of(state, dataset))
+    found = [compute(model, dataset.points) for name in state.layers if (compute := LAYERS[name].compute)]
+    return {name: array for arrays in found for name, array in arrays.items()}
 
 
-def layers(state: State, bench: Workbench) -> Arrays:
-    """The layers' arrays. The result is stored too, since a page that shows layers also needs it."""
-    model, dataset, arrays = _fitted(state, bench)
-    bench.keep("unwrap", arrays)
-    return layer_arrays(model, dataset.points)
+def layer_parts(state: State) -> list[Part]:
+    return [("layer", replace(state, layers=(name,))) for name in sorted(state.drawn_layers) if LAYERS[name].compute]
+
+
+def probe_parts(state: State) -> list[Part]:
+    """The paths of the picked points, if there are any. Geodesic picks two by itself if none are."""
+    if state.show == "geodesic" and not state.pick:
+        return [("geodesic", state)]
+    return [("probe", state)] if state.pick or state.drop else []
+
+
+def further_parts(state: State) -> list[Part]:
+    """The quick tasks that a picture needs besides its fit, and that use the same model."""
+    return [*layer_parts(state), *probe_parts(state), *([("distances", state)] if state.is_rooted else [])]
+
+
+def scene(state: State, bench: Workbench) -> Arrays:
+    """Store a new fit and its `further_parts` in one job, which fits once."""
+    bench.need("fit", state)
+    for part in further_parts(state):
+        with suppress(InputError):  # the page then orders that part by itself, and is given the reason
+            bench.need(*part)
+    return {"done": np.array(True)}
 
 
 def _fitted(state: State, bench: Workbench) -> tuple[RidgeUnwrapper, Dataset, Arrays]:

@@ -33,7 +33,7 @@ def framing(state: State, bench: Workbench, dataset: Dataset, arrays: Arrays, is
     automatic = replace(state, h="auto", ref=None, sampled=False)
     if (state.h, state.ref, state.sampled) != ("auto", None, False):
         with suppress(InputError):  # a result may exist where the automatic one does not
-            seen = bench.need("unwrap", automatic)
+            seen = bench.need("fit", automatic)
             reference = flat_points(Result.from_arrays(seen))[bench.need("dataset", state).get("rows", slice(None))]
             turn = matching_turn(flat_points(result), reference, curve=result.embedding.shape[1] == 1)
             shared = {name: seen[name] for name in ("frame", "side", "origin", "kernel_place")}

@@ -70,7 +70,7 @@ def _least_density(model: RidgeUnwrapper, ends: Floats) -> float:
 def _showing_the_bend(state: State, bench: Workbench, model: RidgeUnwrapper, pair: Ints) -> Floats:
     """The camera's usual directions, but moved if it would see the pair's geodesic edge on, as a straight line."""
     dataset = bench.dataset(state)
-    eye, up = usual = bench.need("unwrap", state)["side"]
+    eye, up = usual = bench.need("fit", state)["side"]
     if len(dataset.axes) < 3 or dataset.globe or pair[0] == pair[1]:
         return usual
     see = Viewpoint.of(dataset.points[sample_rows(len(dataset.points), limits.DRAWN_POINTS)], dataset.axes, 3)

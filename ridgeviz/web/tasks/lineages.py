@@ -37,7 +37,7 @@ def distances(state: State, bench: Workbench) -> Arrays:
     rows = root_rows(state, whole)
     model = bench.fit(dataset, settings_of(state, dataset))
     if not state.is_rooted:
-        origin = bench.need("unwrap", state)["origin"]
+        origin = bench.need("fit", state)["origin"]
         return {"distances": model.distance_from(origin), "root": origin, "root_row": np.array(-1)}
     row = rows[inspection.root_of(model, whole.points[rows])]
     shown = np.flatnonzero(loaded.get("rows", np.arange(len(whole.points))) == row)

@@ -21,10 +21,9 @@ def scan(state: State, bench: Workbench) -> Arrays:
 
 
 def rung(state: State, bench: Workbench) -> Arrays:
-    """One bandwidth's counts and errors. Its result and its verdict are stored too, for its picture."""
+    """One bandwidth's counts and errors. Its fit is stored too, for its picture."""
     dataset = bench.dataset(state)
-    bench.need("verdict", state)
-    arrays = bench.need("unwrap", state)
+    arrays = bench.need("fit", state)
     ridges = dict.fromkeys((True, False), arrays["ridge"])
     if dataset.clean is not None:  # without a true shape there is nothing to measure
         other = settings_of(replace(state, debias=not state.debias), dataset)

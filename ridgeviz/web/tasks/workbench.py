@@ -6,15 +6,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ridgeviz import analysis
 from ridgeviz.analysis import Settings
 from ridgeviz.context import Cache
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.types import Arrays, Progress
+from ridgeviz.types import Arrays, Floats, Progress
 from ridgeviz.web.state import State
 
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
+
+LastFit = list[tuple[Floats, Settings, "RidgeUnwrapper"]]
 
 
 @dataclass(frozen=True)
@@ -25,14 +29,20 @@ class Workbench:
     need: Callable[[str, State], Arrays]
     #: Stores another task's result for the same state, which this task computed as a by-product.
     keep: Callable[[str, Arrays], object]
-    #: Like `keep`, but takes a quick function that computes the result. It is called after this job has answered.
-    later: Callable[[str, Callable[[], Arrays]], object]
+    #: The last model that this job fitted, with its points and settings, so that its tasks share one fit.
+    last_fit: LastFit
 
     def dataset(self, state: State) -> Dataset:
         return Dataset.from_arrays(self.need("dataset", state))
 
     def fit(self, dataset: Dataset, settings: Settings) -> RidgeUnwrapper:
-        return analysis.fit(dataset.points, settings, progress=self.progress, cache=self.cache)
+        for points, fitted_with, model in self.last_fit:
+            if fitted_with == settings and np.array_equal(points, dataset.points):
+                return model
+        self.last_fit.clear()
+        model = analysis.fit(dataset.points, settings, progress=self.progress, cache=self.cache)
+        self.last_fit.append((dataset.points, settings, model))
+        return model
 
 
 def settings_of(state: State, dataset: Dataset) -> Settings:

@@ -25,7 +25,7 @@ from ridgeviz.ridge.trajectory import Trajectory
 from ridgeviz.saved import analysis_bytes
 from ridgeviz.web import captions, controls, limits, selection, showings, snippets
 from ridgeviz.web.captions import facts
-from ridgeviz.web.drawing import Download, Picture, Results, View, images_address, unwrapping_task
+from ridgeviz.web.drawing import Download, Picture, Results, View, images_address
 from ridgeviz.web.figures.flat import flat_figure, is_long
 from ridgeviz.web.figures.scene import Scene, sample_rows
 from ridgeviz.web.figures.space import space_figure
@@ -85,7 +85,6 @@ def layout() -> list[Any]:
 
 
 def draw(state: State, results: Results, picture: Picture) -> None:
-    picture.task = unwrapping_task(state)
     showings.press("explore", state, picture)
     try:
         scene, plane = scene_of(state, results)
@@ -137,7 +136,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     remarks = [*_missing_rows(scene), *_slow_layers(scene, results)]
     if state.start is not None and result.tangents.shape[2] > 1:
         remarks.append("Only a curve forks into lineages: choose the ridge dimension 1.")
-    picture.set("verdict", children=verdict_line(results.verdict(state), state, remarks))
+    picture.set("verdict", children=verdict_line(scene.verdict, state, remarks))
     picture.set("lineages", children=lineage_tables(scene, results, titles))
     picture.set("strips", children=_strips(scene))
     picture.set("probe-line", children=probe if isinstance(probe, str) else _probe_line(scene))
@@ -182,7 +181,7 @@ def _sketching(scene: Scene) -> Sketching:
         query=state.query((*FIT, "show", "above", "pick", "colour", "against", "root", "start", "over", "layers")),
         bandwidths=[float(f"{10 ** (stop * controls.SLIDER_STEP):.3g}") for stop in stops],
         current=scene.result.bandwidth,
-        sound=bool(scene.verdict["sound"]) if scene.verdict else None,
+        sound=bool(scene.verdict["sound"]),
         track=controls.track_ends(float(scene.arrays["auto"]), scene.result.bandwidth),
         seconds=limits.SKETCH_SECONDS,
     )
@@ -265,7 +264,7 @@ def _table(state: State, results: Results, *, all_rows: bool) -> Iterable[bytes]
     """
     dataset = results.dataset(state)
     extras = _extras(state, results)
-    result = Result.from_arrays(results.get("unwrap", state))
+    result = Result.from_arrays(results.get("fit", state))
     chosen = None if all_rows else scene_of(state, results)[0].chosen
     if not all_rows:
         extras["row"] = np.flatnonzero(dataset.kept) + 1
@@ -276,7 +275,7 @@ def _annotated(state: State, results: Results) -> Iterable[bytes]:
     """The result as an h5ad file. If the upload was AnnData, the result is added to everything that it held."""
     dataset = results.dataset(state)
     stream = io.BytesIO()
-    result = Result.from_arrays(results.get("unwrap", state) | results.get("verdict", state))
+    result = Result.from_arrays(results.get("fit", state))
     root = state.start if state.root is None else int(np.flatnonzero(dataset.kept)[state.root])
     parameters = snippets.changed_settings(state, dataset) | {"root": root, "key": state.key}
     content = decompressed(upload_content(state), UPLOAD) if state.is_file else b""
@@ -286,7 +285,7 @@ def _annotated(state: State, results: Results) -> Iterable[bytes]:
 
 
 def _mesh(state: State, results: Results) -> Iterable[bytes]:
-    arrays = results.get("unwrap", state)
+    arrays = results.get("fit", state)
     points = results.dataset(state).points
     points = points[sample_rows(len(points), limits.DRAWN_POINTS)]
     return [mesh_ply(arrays["vertices"], arrays["cells"], arrays["flat_vertices"], float(arrays["bandwidth"]), points)]
@@ -294,7 +293,7 @@ def _mesh(state: State, results: Results) -> Iterable[bytes]:
 
 def _analysis(state: State, results: Results) -> Iterable[bytes]:
     dataset = results.dataset(state)
-    result = Result.from_arrays(results.get("unwrap", state) | results.get("verdict", state))
+    result = Result.from_arrays(results.get("fit", state))
     return [analysis_bytes(dataset, settings_of(state, dataset), result)]
 
 

@@ -77,8 +77,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     facts |= {"radius": short(np.median(scene.arrays["radii"])) if "radii" in scene.arrays else ""}
     picture.set("facts", children=captions.facts({name: facts[name] for name in lesson.facts}))
     picture.set("legend", children=captions.legend(scene.colours) if lesson.coloured else [])
-    verdict = results.verdict(inner)  # requested even if it is not shown, since downloading the analysis needs it
-    picture.set("verdict", children=finding_line(verdict) if lesson.judged else [])
+    picture.set("verdict", children=finding_line(results.get("fit", inner)) if lesson.judged else [])
     picture.drawn = True
 
 

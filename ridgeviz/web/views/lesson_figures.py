@@ -224,7 +224,7 @@ class _Journey:
 
     def __init__(self, scene: Scene, results: Results):
         result = scene.result
-        found = results.get("layers", scene.state)
+        found = results.get("layer", replace(scene.state, layers=("geodesics",)))
         end = np.flatnonzero(np.isnan(found["geodesics"][:, 0]))[1]
         self.path = found["geodesics"][1:end][::-1]
         self.flat_path = scene.laid(self.path, found["flat_geodesics"][1:end][::-1])

@@ -133,7 +133,7 @@ def _scene(state: State, h: float, results: Results) -> Scene | None:
     colour = None if plain.colour == "uncertainty" else plain.colour
     with suppress(Pending, InputError):
         scene = scene_of(replace(plain, h=h, ref=None, colour=colour), results)[0]
-        if scene.verdict and (state.show != "geodesic" or scene.probe):
+        if state.show != "geodesic" or scene.probe:
             return replace(scene, most_points=limits.DRAWN_FLAT_POINTS)
     return None
 

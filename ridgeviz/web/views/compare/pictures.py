@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from ridgeviz.arrays import evenly
 from ridgeviz.compare.scores import align
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.types import Floats, Ints
+from ridgeviz.web.figures.cloud import seen
 from ridgeviz.web.figures.colours import RISING, Colouring
-from ridgeviz.web.figures.globe import globe_side
 from ridgeviz.web.figures.tiles import tile, with_thumbnails
-from ridgeviz.web.figures.viewpoint import Viewpoint, opening_side, screen_axes
+from ridgeviz.web.figures.viewpoint import screen_axes
 from ridgeviz.web.messages import Tile
 from ridgeviz.web.views.compare.contest import OURS, TRUTH, Contest, Entry
 
@@ -24,7 +22,6 @@ BAND_COLOURS = [
 ]
 MARKED_PAIRS = 10  # of each kind of flaw. More would hide the points
 ROLL_TILT = 10  # degrees off a roll's axis. A tile cannot be turned, so the gaps between the layers must show
-PATCHES, PATCH_POINTS = 200, 25  # the number and size of the neighbourhoods whose planes show how a sheet is turned
 
 
 def tiles_of(contest: Contest) -> dict[str, Tile]:
@@ -69,19 +66,11 @@ def _marked(pairs: Ints) -> list[list[int]]:
 
 
 def _data_tile(dataset: Dataset, dim: int) -> tuple[Floats, Tile]:
-    """The points on their three leading axes, and their tile. The side that it shows does not depend on the noise."""
-    shape = dataset.points if dataset.clean is None else dataset.clean
-    see = Viewpoint.of(shape, dataset.axes, 3)
-    points, shape = see(dataset.points), see(shape)
-    if points.shape[1] < 3:
+    """The points on their three leading axes, and their tile."""
+    points, side = seen(dataset, dim, ROLL_TILT)
+    if side is None:
         return points, tile(points)
-    side = globe_side(shape) if dataset.globe else opening_side(shape, _rough_tangents(shape, min(dim, 2)), ROLL_TILT)
     return points, {**tile(points @ screen_axes(side)), "order": np.argsort(points @ side[0])}
-
-
-def _rough_tangents(points: Floats, dim: int) -> Floats:
-    patches = points[Neighbours(points)(points[evenly(len(points), PATCHES)], PATCH_POINTS)[1]]
-    return np.linalg.svd(patches - patches.mean(axis=1, keepdims=True))[2][:, :dim].transpose(0, 2, 1)
 
 
 def lassoed_points(lasso_on: str | None, contest: Contest, tiles: dict[str, Tile]) -> Floats | None:
