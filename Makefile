@@ -33,7 +33,7 @@ lint: .venv/.dev
 	npx --yes prettier@3.6.2 --print-width 120 --log-level warn --check assets/scripts
 
 bench: .venv/.dev .venv/.bench
-	@status=0; for name in losses accuracy rough verdict detail real scans peeling compare lineages atlas library wide uncertainty_and_globe million reading page load soak; do \
+	@status=0; for name in losses accuracy rough verdict detail real scans peeling automatic compare lineages atlas library wide uncertainty_and_globe million reading page load soak; do \
 		$(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status
 

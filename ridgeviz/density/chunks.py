@@ -16,7 +16,7 @@ from ridgeviz.types import Floats
 Outputs = tuple[NDArray[Any], ...]
 Report = Callable[[float], None]
 
-SMALLEST = 128  # points in a chunk: with fewer, starting a thread costs more than it saves
+SMALLEST = 1000  # coordinates in a chunk: with fewer, starting a thread costs more than it saves
 LARGEST = 16_384  # points: bounds a chunk's memory, and the time between progress reports
 
 
@@ -32,7 +32,7 @@ def in_chunks(
         available = _cores() if threaded else joblib.effective_n_jobs(-1)
         workers = max(1, available + 1 + n_jobs)
     fewest_chunks = -(-len(points) // LARGEST)  # rounded up
-    count = max(1, min(workers, len(points) // SMALLEST), fewest_chunks)
+    count = max(1, min(workers, points.size // SMALLEST), fewest_chunks)
     chunks = np.array_split(points, count)
 
     def run(chunk: Floats) -> Outputs:

@@ -30,7 +30,7 @@ STRIDE = 0.3  # the length of a step towards a mode: short enough that a point s
 
 # These are NumPy integers, since numba would compile a function again for each Python integer constant passed to it.
 _EXPONENTS, _X, _Y, _Z = np.arange(-1, 3)
-_NO_LEAF = np.intp(-1)
+_NO_LEAF, _TOP = np.intp(-1), np.intp(0)
 
 _LOG2_E = math.log2(math.e)
 _NEGLIGIBLE = np.float32(-60)  # the smallest base-2 exponent: keeps products clear of slow denormal numbers
@@ -531,6 +531,113 @@ def _cover(tree: Tree, order: Ints, radii: Floats, owners: Ints) -> None:
                 if owners[row] < 0 and _row_square(tree, row, centre) <= radius**2:
                     owners[row] = chosen
             leaf = _next_leaf(tree, leaf, centre, radius**2)
+
+
+def split(points: Floats, nodes: int) -> tuple[Ints, Ints, Ints, Floats, Floats]:
+    """Build a k-d tree of this many nodes, each halved across its longest side. Node i has the children 2i + 1, 2i + 2.
+
+    Returns the rows in the tree's order, and each node's start, stop, and lowest and highest corner.
+
+    Samples and landmarks follow that order. A library's tree would leave the order within a leaf to its C++ runtime,
+    and results would then differ from one platform to the next.
+    """
+    order = np.arange(len(points))
+    starts, stops = np.zeros(nodes, np.intp), np.full(nodes, len(points))
+    low, high = np.full((nodes, points.shape[1]), np.inf), np.full((nodes, points.shape[1]), -np.inf)
+    _split(points, order, starts, stops, low, high, np.empty(len(points)))
+    return order, starts, stops, low, high
+
+
+@_entry
+def _split(points: Floats, order: Ints, starts: Ints, stops: Ints, low: Floats, high: Floats, keys: Floats) -> None:
+    for node in range(len(starts)):
+        start, stop = starts[node], stops[node]
+        for place in range(start, stop):
+            for axis in range(points.shape[1]):
+                low[node, axis] = min(low[node, axis], points[order[place], axis])
+                high[node, axis] = max(high[node, axis], points[order[place], axis])
+        left, right = 2 * node + 1, 2 * node + 2
+        if left >= len(starts):
+            continue
+        longest = 0
+        for axis in range(points.shape[1]):
+            if high[node, axis] - low[node, axis] > high[node, longest] - low[node, longest]:
+                longest = axis
+        for place in range(start, stop):
+            keys[place] = points[order[place], longest]
+        middle = (start + stop) // 2
+        _select(keys, order, start, stop, middle)
+        starts[left], stops[left], starts[right], stops[right] = start, middle, middle, stop
+
+
+@_inner
+def _is_before(keys: Floats, rows: Ints, first: int, second: int) -> bool:
+    return bool(keys[first] < keys[second] or (keys[first] == keys[second] and rows[first] < rows[second]))
+
+
+@_inner
+def _swap(keys: Floats, rows: Ints, first: int, second: int) -> None:
+    keys[first], keys[second] = keys[second], keys[first]
+    rows[first], rows[second] = rows[second], rows[first]
+
+
+@_inner
+def _middle_one(keys: Floats, rows: Ints, first: int, second: int, third: int) -> int:
+    rises = _is_before(keys, rows, first, second)
+    if rises == _is_before(keys, rows, second, third):
+        return second
+    return third if rises == _is_before(keys, rows, first, third) else first
+
+
+@_inner
+def _sift_down(keys: Floats, rows: Ints, start: int, size: int, node: int) -> None:
+    """In the heap of `size` entries from `start`, whose top is its greatest."""
+    while 2 * node + 1 < size:
+        child = 2 * node + 1
+        child += child + 1 < size and _is_before(keys, rows, start + child, start + child + 1)
+        if _is_before(keys, rows, start + child, start + node):
+            return
+        _swap(keys, rows, start + node, start + child)
+        node = child
+
+
+@_inner
+def _select_by_heap(keys: Floats, rows: Ints, start: int, stop: int, wanted: int) -> None:
+    size = wanted + 1 - start
+    for node in range(size // 2 - 1, -1, -1):
+        _sift_down(keys, rows, start, size, node)
+    for place in range(wanted + 1, stop):
+        if _is_before(keys, rows, place, start):
+            _swap(keys, rows, place, start)
+            _sift_down(keys, rows, start, size, _TOP)
+    _swap(keys, rows, start, wanted)
+
+
+@_inner
+def _select(keys: Floats, rows: Ints, start: int, stop: int, wanted: int) -> None:
+    """Introselect (Musser 1997): rearrange both arrays so that each (key, row) before `wanted` is below the rest."""
+    patience = 2 * int(math.log2(stop - start))  # rounds, after which the rows' order is defeating the median of three
+    while stop - start > 3:
+        if patience == 0:
+            _select_by_heap(keys, rows, start, stop, wanted)
+            return
+        patience -= 1
+        _swap(keys, rows, start, _middle_one(keys, rows, start + 1, (start + stop) // 2, stop - 1))  # the pivot
+        left, right = start + 1, stop - 1
+        while True:
+            while _is_before(keys, rows, left, start):
+                left += 1
+            while _is_before(keys, rows, start, right):
+                right -= 1
+            if left >= right:
+                break
+            _swap(keys, rows, left, right)
+            left, right = left + 1, right - 1
+        start, stop = (left, stop) if left <= wanted else (start, left)
+    for end in range(start + 1, stop):
+        for place in range(end, start, -1):
+            if _is_before(keys, rows, place, place - 1):
+                _swap(keys, rows, place, place - 1)
 
 
 def smallest(values: Floats, count: int) -> Ints:

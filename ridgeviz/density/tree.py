@@ -1,7 +1,5 @@
 """A k-d tree that the compiled loops can read, and thinning with it."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,18 +9,20 @@ from ridgeviz.types import Floats, Ints
 LEAF_SIZE = 16  # a leaf holds between LEAF_SIZE and 2 * LEAF_SIZE rows
 
 
-def _tree_arrays(points: Floats) -> Any:
-    from sklearn.neighbors import KDTree
+def _split(points: Floats) -> tuple[Ints, Ints, Ints, Floats, Floats]:
+    """The rows in the tree's order, and each node's start, stop, and lowest and highest corner."""
+    from ridgeviz.density import loops
 
-    return KDTree(points, LEAF_SIZE).get_arrays()
+    levels = max(1, (len(points) - 1) // LEAF_SIZE).bit_length()
+    return loops.split(np.require(points, float, ["C", "W", "E"]), 2**levels - 1)
 
 
 def build_tree(points: Floats, weights: Floats | None = None, values: Floats | None = None) -> tuple[Tree, Ints]:
     """Return the tree, and the row of `points` that each of its rows came from."""
-    _, order, nodes, boxes = _tree_arrays(points)
+    order, starts, stops, low, high = _split(points)
     rows = points[order] if values is None else np.hstack([points[order], values[order]])
     log_weights = np.zeros(len(points)) if weights is None else np.log(weights[order] / weights.max())
-    return Tree(rows, log_weights, nodes["idx_start"].copy(), nodes["idx_end"].copy(), *boxes.copy()), order
+    return Tree(rows, log_weights, starts, stops, low, high), order
 
 
 def shrunk(tree: Tree, factor: float) -> Tree:
@@ -34,7 +34,7 @@ def shrunk(tree: Tree, factor: float) -> Tree:
 
 def spatial_order(points: Floats) -> Ints:
     """An order of the rows in which consecutive points mostly lie close together."""
-    return _tree_arrays(points)[1] if len(points) else np.arange(0)
+    return _split(points)[0] if len(points) else np.arange(0)
 
 
 def thin(points: Floats, radius: float | Floats, priority: NDArray[np.floating] | None = None) -> tuple[Ints, Ints]:

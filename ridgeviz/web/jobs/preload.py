@@ -9,8 +9,6 @@ from ridgeviz.web.jobs.compile_ahead import compiling_ahead, report
 
 def _ready() -> None:
     with compiling_ahead():
-        import sklearn.neighbors  # noqa: F401
-
         import ridgeviz.estimators.unwrapper
         import ridgeviz.web.jobs.work  # noqa: F401
     from ridgeviz.analysis import warm_up
