@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from ridgeviz.context import Cache, Context
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.export import ridge_angles
 from ridgeviz.data.memory import table_of
 from ridgeviz.data.prepare import Preparation, prepare
 from ridgeviz.data.table import ReadOptions
@@ -120,10 +121,11 @@ def with_estimated_dimension(dataset: Dataset) -> Dataset:
     """The dataset with an estimated ridge dimension, at most its number of axes - 1, and a note that says so."""
     from ridgeviz.estimators import functions
 
-    if len(dataset.axes) <= 2 or dataset.globe:
+    coordinates = len(dataset.axes) - len(ridge_angles(dataset, dataset.points[:0]))  # an angle takes two axes
+    if coordinates <= 2 or dataset.globe:
         return dataset
     dim, clear = functions.estimate_dimension(dataset.points)
-    dim = min(dim, len(dataset.axes) - 1)
+    dim = min(dim, coordinates - 1)
     doubt = "" if clear else ", which is only a guess: no dimension stands out"
     note = f"The ridge dimension was estimated as {dim}{doubt}. To choose another, use {named('n_components')}."
     return replace(dataset, dim=dim, notes=(*dataset.notes, Message(note)))

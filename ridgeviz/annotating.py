@@ -77,7 +77,7 @@ def annotate(
     path = None if root_points is None else model.trajectory(root_points)
     found = annotations_of(dataset, result, path, model.get_params() | {"root": root, "use_rep": use_rep}, key_added)
 
-    for part, elements in found._asdict().items():
+    for part, elements in found.for_run_after(adata.uns)._asdict().items():
         for name, element in elements.items():
             if isinstance(element, Categories):
                 element = pd.Categorical.from_codes(element.codes, element.names)
@@ -85,7 +85,6 @@ def annotate(
                 getattr(adata, part)[name] = element
             elif name in getattr(adata, part):
                 del getattr(adata, part)[name]
-    adata.uns.pop(f"{key_added}_branch_colors", None)  # scanpy's colours for the branches of an earlier run
 
 
 def _dataset(adata: Any, use_rep: str) -> Dataset:

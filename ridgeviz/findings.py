@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ridgeviz.analysis import Result
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.export import ridge_angles
 from ridgeviz.data.h5ad import Annotations, Categories, for_all_rows
 from ridgeviz.data.table import Column
 
 if TYPE_CHECKING:
     from ridgeviz.ridge.trajectory import Trajectory
+
+OPTIONAL_COLUMNS = ("uncertainty", "offset", "stretch", "local_bandwidth", "inlier")
 
 
 def further_columns(result: Result, path: Trajectory | None) -> dict[str, Column]:
@@ -31,9 +35,21 @@ def further_columns(result: Result, path: Trajectory | None) -> dict[str, Column
 
 
 def annotations_of(
-    dataset: Dataset, result: Result, path: Trajectory | None, parameters: dict[str, Any], key: str = "ridge"
+    dataset: Dataset,
+    result: Result,
+    path: Trajectory | None,
+    parameters: dict[str, Any],
+    key: str = "ridge",
+    extras: Mapping[str, Column] | None = None,
 ) -> Annotations:
-    """`parameters` say how the result was made. A row that was not analysed has missing values."""
+    """`parameters` say how the result was made. A row that was not analysed has missing values.
+
+    Those `extras` that are `OPTIONAL_COLUMNS` are added too. The others of those are removed, as they would be stale.
+    """
+    optional = dict.fromkeys(OPTIONAL_COLUMNS) | {
+        name: for_all_rows(dataset, column) for name, column in (extras or {}).items() if name in OPTIONAL_COLUMNS
+    }
+    optional |= {name: for_all_rows(dataset, angles) for name, angles in ridge_angles(dataset, result.ridge).items()}
     branches = result.branches if path is None else path.branches
     summary = {
         "params": {name: value for name, value in parameters.items() if value is not None},
@@ -48,11 +64,12 @@ def annotations_of(
         obs={
             f"{key}_pseudotime": None if path is None else for_all_rows(dataset, path.pseudotime),
             f"{key}_branch": Categories(for_all_rows(dataset, branches, -1), list(map(str, range(branches.max() + 1)))),
+            **{f"{key}_{name}".replace("/", "\N{DIVISION SLASH}"): column for name, column in optional.items()},
         },
         obsm={
             f"X_{key}": for_all_rows(dataset, result.ridge),
             f"X_{key}_flat": for_all_rows(dataset, result.embedding),
             f"{key}_lineages": None if path is None else for_all_rows(dataset, path.lineages),
         },
-        uns={key: summary},
+        uns={key: summary, f"{key}_branch_colors": None},  # scanpy's colours for the branches of an earlier run
     )

@@ -1,4 +1,4 @@
-"""Where the shipped files and the cache live."""
+"""Where the shipped files and the cache live, and how other processes are started."""
 
 import os
 import sys
@@ -7,6 +7,8 @@ from pathlib import Path
 import platformdirs
 
 _PACKAGE = Path(__file__).resolve().parent
+#: Whether to fork. Windows cannot, and on macOS a fork is unsafe after numerical or network code has run.
+FORKS = sys.platform == "linux" and os.environ.get("RIDGEVIZ_START_METHOD") != "spawn"
 
 
 def shipped(folder: str) -> Path:

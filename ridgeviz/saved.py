@@ -14,6 +14,7 @@ from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.limits import LOCAL, Limits
 from ridgeviz.data.readers.files import MANIFEST, damage_reported, file_content, is_analysis
 from ridgeviz.data.readers.numpy_files import npz_variables
+from ridgeviz.data.table import is_numeric
 from ridgeviz.errors import InputError
 from ridgeviz.types import Arrays
 
@@ -151,6 +152,7 @@ def _check_consistent(analysis: Analysis) -> None:
     finite = all(np.isfinite(array).all() for array in (data.points, result.ridge, result.embedding, result.bandwidth))
     labels_valid = result.basins.max() < modes and result.pieces.max() < pieces and 0 <= result.reference_mode < modes
     globe_valid = data.globe is None or (width == 3 and data.columns.keys() >= set(data.globe))
+    angles_valid = all(is_numeric(data.columns[name]) and 0 < period < np.inf for name, period in data.angles.items())
     verdict_valid = (
         isinstance(result.sound, bool)
         and 0 <= (result.suggested_bandwidth or 0) < np.inf
@@ -160,5 +162,5 @@ def _check_consistent(analysis: Analysis) -> None:
     weights = result.inlier_weights
     in_range = np.all((bandwidths > 0) & (bandwidths < np.inf)) and np.all((weights >= 0) & (weights <= 1))
     notes_valid = all(isinstance(note, str) for note in result.notes)
-    if not (finite and labels_valid and globe_valid and verdict_valid and in_range and notes_valid):
+    if not (finite and labels_valid and globe_valid and angles_valid and verdict_valid and in_range and notes_valid):
         raise ValueError("it holds impossible values")

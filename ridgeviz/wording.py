@@ -42,6 +42,11 @@ def worded(text: str, spelling: Spelling) -> str:
     return _filled(text._template, spelling) if isinstance(text, Message) else text
 
 
+def template_of(text: str) -> str:
+    """A message with its placeholders, for use within another."""
+    return text._template if isinstance(text, Message) else text
+
+
 def _filled(template: str, spelling: Spelling) -> str:
     return _MENTION.sub(lambda mention: spelling(mention[1], json.loads(mention[2])), template)
 

@@ -39,6 +39,7 @@ function written(name, value) {
   if (name === "layers") return value;
   if (name === "own") return value?.length ? value : null;
   if (name === "columns") return spans(value) || "0";
+  if (name === "angles") return spans(value) || null;
   if (Array.isArray(value)) return value.length ? "1" : "0";
   return String(value ?? "").trim() || null;
 }

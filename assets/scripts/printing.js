@@ -9,6 +9,7 @@ export const DOTS_PER_INCH = 300;
 const PIXELS_PER_MM = 96 / 25.4;
 const FONT = "Inter, Helvetica, Arial, sans-serif";
 const [TYPE, LINE, GAP] = [11, 16, 12]; // pixels: the font size, the line height, and the gap between panels
+const NOT_IN_XML = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]/g; // a category's name may hold any of these
 const NAMESPACE = "http://www.w3.org/2000/svg";
 
 function select(id, label, choices) {
@@ -175,5 +176,5 @@ export async function printed() {
     svg.append(await panel(each, left));
     left += each.layout.width + GAP;
   }
-  return { text: new XMLSerializer().serializeToString(svg), size };
+  return { text: new XMLSerializer().serializeToString(svg).replace(NOT_IN_XML, " "), size };
 }

@@ -12,7 +12,7 @@ export function loadStills(file) {
     () => opened(stills[file]),
     () => {
       delete loading[file]; // so that it is asked for again
-      throw new Error(`pictures/${file}.js did not load.`);
+      throw new Error(`pictures/${file}.js did not load. Reload the page, or go back.`);
     },
   );
   return loading[file];

@@ -69,6 +69,13 @@ def parse(argv: Sequence[str]) -> Namespace:
     )
     export = command("export", "write an article, the lessons and six datasets as a site that needs no server")
     export.add_argument("folder", metavar="FOLDER", help="open its index.html, or put it on any static host")
+    export.add_argument(
+        "--leave-out",
+        action="append",
+        default=[],
+        metavar="DATASET",
+        help="such as frey-faces, which state no licence. May be repeated",
+    )
     export.add_argument("-q", "--quiet", action="store_true", help="print only warnings and errors")
 
     first = argv[0] if argv else ""
@@ -112,6 +119,9 @@ def _add_analysis(parser: ArgumentParser, formats: str) -> None:
     add = parser.add_argument_group("the coordinates").add_argument
     add("--columns", metavar="A,B,C", help="names, 1-based positions or ranges such as 2-10 (default: all numbers)")
     add("--globe", metavar="LON,LAT", help="these columns are degrees on a sphere; lengths are then in kilometres")
+    add("--angles", metavar="A,B", help="these columns wrap round, in degrees or radians; lengths keep their unit")
+    add("--normalize", action="store_true", default=None, help="scale each row to length 1, to compare by cosine")
+    add("--distances", action="store_true", default=None, help="the file is a square matrix of distances")
     add("--standardize", action="store_true", default=None, help="scale each column to mean 0 and standard deviation 1")
     add("--pca", type=int, metavar="K", help="keep K principal components")
 

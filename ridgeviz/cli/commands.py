@@ -10,11 +10,10 @@ from ridgeviz.cli import reporting
 from ridgeviz.cli.destinations import check_destinations, extension, write, writing
 from ridgeviz.cli.reporting import progress_bar, say
 from ridgeviz.cli.source import Source, load_source, root_points
-from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.export import NO_MESH, coordinate_chunks, coordinates_parquet, mesh_ply, table_csv, table_parquet
-from ridgeviz.data.h5ad import for_all_rows, is_anndata, write_h5ad
+from ridgeviz.data.h5ad import is_anndata, write_h5ad
 from ridgeviz.data.limits import LOCAL
-from ridgeviz.data.readers.archives import decompressed
+from ridgeviz.data.readers.files import unpacked_file
 from ridgeviz.data.table import Column
 from ridgeviz.errors import InputError
 from ridgeviz.estimators.inspection import distances_from_root, shape_arrays
@@ -56,11 +55,16 @@ def export(arguments: Namespace) -> None:
     folder = Path(arguments.folder)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{arguments.folder!r} is a file. Name a folder.")
-    if not (folder / "pictures" / "lesson-1.js").exists() and any((folder / name).exists() for name in site.PAGES):
-        raise InputError(f"{arguments.folder!r} holds the pages of some other site. Name a new folder.")
+    for name in arguments.leave_out:
+        if name not in site.DATASETS:
+            raise InputError(f"The site has no dataset {name!r}. --leave-out takes {', '.join(site.DATASETS)}.")
+    datasets = [name for name in site.DATASETS if name not in arguments.leave_out]
+    if not datasets:
+        raise InputError("The site needs at least one dataset.")
+    site.check_folder(folder)
     with progress_bar(arguments.quiet) as progress:
         warm_up(progress)
-        skipped = site.export(folder, progress)
+        skipped = site.export(folder, progress, datasets)
     say(f"warning: {reason}" for reason in skipped)
     say([f"Wrote {site.folder_bytes(folder) / 1e6:.0f} MB. Open {folder / 'index.html'}."], arguments.quiet)
 
@@ -73,7 +77,7 @@ def unwrap(arguments: Namespace) -> None:
         dataset, settings = source.dataset, source.settings
         reporting.report_input(dataset, arguments.quiet)
         root = None if arguments.root is None else root_points(dataset, arguments.root)
-        base = _h5ad_base(source) if kind == ".h5ad" else dataset
+        base = _h5ad_base(source, arguments.key) if kind == ".h5ad" else b""
         if kind == ".ply" and settings.dim > 2 and settings.method != "orthogonal":
             raise InputError(NO_MESH)
         warm_up(progress)
@@ -128,27 +132,25 @@ def _output_kind(output: str | None) -> str:
     return kind if kind in (".parquet", ".h5ad", ".ply") else ".csv"
 
 
-def _h5ad_base(source: Source) -> bytes | Dataset:
-    """What the annotations are added to: the input itself if that is an AnnData, and otherwise its dataset."""
-    content = decompressed(source.content, LOCAL)
-    return content if is_anndata(content) else source.dataset
+def _h5ad_base(source: Source, key: str | None) -> bytes:
+    """The input, if it is an AnnData. One that cannot be added to is refused here, before any work is done."""
+    content = unpacked_file(source.content, key, LOCAL)
+    return content if is_anndata(content) else b""
 
 
 def _write_annotated(
     arguments: Namespace,
     source: Source,
-    base: bytes | Dataset,
+    base: bytes,
     result: Result,
     path: Trajectory | None,
     extras: dict[str, Column],
 ) -> None:
     parameters = asdict(source.settings) | {"root": arguments.root, "key": arguments.key}
-    found = annotations_of(source.dataset, result, path, {"n_components": parameters.pop("dim")} | parameters)
-    for name, column in extras.items():
-        if name not in ("distance", "branch", "pseudotime") and not name.startswith("lineage"):
-            found.obs[f"ridge_{name}"] = for_all_rows(source.dataset, column)
+    parameters = {"n_components": parameters.pop("dim")} | parameters
+    found = annotations_of(source.dataset, result, path, parameters, extras=extras)
     with writing(arguments.output) as stream:
-        write_h5ad(stream, base, found)
+        write_h5ad(stream, base, source.dataset, source.joined, found)
 
 
 def compare(arguments: Namespace) -> None:
@@ -163,7 +165,7 @@ def compare(arguments: Namespace) -> None:
         raise InputError(f"The scores are a table, which a {kind} file cannot hold. Write .csv or .parquet.")
     names = _method_names(arguments, list(METHODS))
     with progress_bar(arguments.quiet) as progress:
-        dataset, settings, _, embeddings = load_source(arguments)
+        dataset, settings, _, embeddings, _ = load_source(arguments)
         reporting.report_input(dataset, arguments.quiet)
         truth, periods = (dataset.truth, dataset.truth_periods) if dataset.flat else (None, None)
         marker = Marker(dataset.points, truth, periods)

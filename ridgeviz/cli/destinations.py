@@ -18,18 +18,21 @@ def extension(destination: str | None) -> str:
 
 def check_destinations(sources: Iterable[str | None], *destinations: str | None) -> None:
     """Before any work is done, refuse a destination that cannot be written, or is an input or another output."""
-    taken = {Path(source).resolve() for source in sources if source and Path(source).is_file()}
+    inputs = [Path(source) for source in sources if source and Path(source).is_file()]
+    outputs: list[Path] = []
     for name in destinations:
         if name is None or name == "-" or Path(name).is_char_device() or Path(name).is_fifo():
             continue
         path = Path(name).resolve()
-        if path in taken:
+        # On a disk that ignores case, two names may be one file. Of files that do not exist yet, that cannot be asked.
+        is_input = path.exists() and any(map(path.samefile, inputs))
+        if is_input or any(str(path).casefold() == str(other).casefold() for other in outputs):
             raise InputError(f"Writing {name!r} would overwrite the input or the other output. Choose another name.")
         if path.is_dir():
             raise InputError(f"Cannot write {name!r}: it is a folder. Name a file.")
         if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
             raise InputError(f"Cannot write {name!r}: its folder does not exist, or is read-only.")
-        taken.add(path)
+        outputs.append(path)
 
 
 def write(chunks: Iterable[bytes], destination: str | None) -> None:

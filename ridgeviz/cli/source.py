@@ -1,5 +1,6 @@
 """From a command's SOURCE and options to a dataset and settings."""
 
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Mapping
@@ -32,6 +33,7 @@ class Source(NamedTuple):
     settings: Settings
     content: bytes = b""  # the file's bytes, if the source is a file of points
     embeddings: Mapping[str, Floats] = {}  # those that --embedding names, at the analysed rows
+    joined: tuple[str, ...] = ()  # the columns that came from --metadata
 
 
 def load_source(arguments: Namespace) -> Source:
@@ -43,7 +45,7 @@ def load_source(arguments: Namespace) -> Source:
     preparation = Preparation(**preparing)
     wanted = getattr(arguments, "embedding", [])
     if arguments.source in BUILTINS:
-        _refuse([*reading, *joining, *preparing.keys() & {"globe"}], "a built-in dataset")
+        _refuse([*reading, *joining, *preparing.keys() & {"globe", "distances"}], "a built-in dataset")
         dataset = load_dataset(arguments.source, **sampling)
         dataset = _prepared_again(dataset, preparation) if preparing else dataset
         return Source(dataset, settings_for(dataset, **chosen), embeddings=_carried_embeddings(dataset, wanted))
@@ -55,9 +57,9 @@ def load_source(arguments: Namespace) -> Source:
         embeddings = _carried_embeddings(analysis.dataset, wanted)
         return Source(analysis.dataset, replace(analysis.settings, **chosen), embeddings=embeddings)
 
-    table = read_table(content, options)
+    table = read_table(content, options, preparation.limited(LOCAL))
     if joining:
-        table = with_metadata(table, Path(arguments.metadata).name, file_content(arguments.metadata))
+        table = with_metadata(table, Path(arguments.metadata).name, file_content(arguments.metadata), options)
     embeddings = {}
     for name in wanted:
         if f"obsm.{name}" in table.keys or name in table.keys:
@@ -73,7 +75,7 @@ def load_source(arguments: Namespace) -> Source:
         if len(embedding) != table.rows:
             raise InputError(f"The embedding {quoted(name)} does not have a row for each point.")
     embeddings = {name: embedding[dataset.kept] for name, embedding in embeddings.items()}
-    return Source(dataset, settings_for(dataset, **chosen), content, embeddings)
+    return Source(dataset, settings_for(dataset, **chosen), content, embeddings, table.joined)
 
 
 def _stacked(table: Table, columns: list[str]) -> Floats:
@@ -87,10 +89,9 @@ def _carried_embeddings(dataset: Dataset, wanted: list[str]) -> dict[str, Floats
 
 def root_points(dataset: Dataset, root: str) -> Floats:
     """A whole number is an input row, which is counted from 1 as the output's rows are."""
-    try:
-        row = int(root)
-    except ValueError:
+    if not re.fullmatch(r"\s*[+-]?[0-9]{1,30}\s*", root):  # `int` would also read "3_7"
         return dataset.find(root)
+    row = int(root)
     if not 1 <= row <= len(dataset.kept):
         raise InputError(f"--root takes a row from 1 to {len(dataset.kept):,}, not {row}.")
     if not dataset.kept[row - 1]:

@@ -47,6 +47,8 @@ class Dataset:
         The keyword arguments with which `read_dataset` gives these points, if they were read from a file.
     globe : tuple of 2 str, or None
         The `columns` of longitude and latitude, if the points were put on the globe. Lengths are then in kilometres.
+    angles : dict of str to float
+        The `columns` that were taken as angles, with their periods: 360, or 2 pi.
     """
 
     name: str
@@ -63,6 +65,7 @@ class Dataset:
     notes: tuple[str, ...] = ()
     recipe: dict[str, Any] | None = None
     globe: tuple[str, str] | None = None
+    angles: dict[str, float] = field(default_factory=dict)
 
     def find(self, root: str) -> Floats:
         """The points, of shape (k, D), of the row with this name or of a group such as "stage=stem".
@@ -82,6 +85,7 @@ class Dataset:
             "notes": self.notes,
             "recipe": self.recipe,
             "globe": self.globe,
+            "angles": self.angles,
         }
         return {
             "about": np.frombuffer(json.dumps(about, default=int).encode(), dtype=np.uint8),
@@ -107,6 +111,7 @@ class Dataset:
             notes=tuple(map(str, about["notes"])),
             recipe=about["recipe"],
             globe=(str(globe[0]), str(globe[1])) if globe else None,
+            angles={str(name): float(period) for name, period in about.get("angles", {}).items()},
             **{name: arrays.get(name) for name in _OPTIONAL_ARRAYS},
         )
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from ridgeviz.data.angles import as_angles, circle_axes
 from ridgeviz.data.dataset import Dataset
 from ridgeviz.data.globe import in_degrees
 from ridgeviz.data.table import Column, distinct_names
@@ -56,9 +57,19 @@ def _layout(dataset: Dataset, result: Unwrapped, extras: Mapping[str, Column] | 
     if dataset.globe:
         degrees = in_degrees(result.ridge, dataset.columns[dataset.globe[0]])
         results |= zip(("ridge_lon", "ridge_lat"), degrees, strict=True)
+    results |= {f"ridge_{name}": angles for name, angles in ridge_angles(dataset, result.ridge).items()}
     results |= extras or {}
     names = distinct_names([*results, *dataset.columns])
     return _Layout(results, names, [*range(usual), *range(len(results), len(names)), *range(usual, len(results))])
+
+
+def ridge_angles(dataset: Dataset, ridge: Floats) -> dict[str, Floats]:
+    """The places on the ridge in each of the user's angles, unless PCA has mixed those."""
+    return {
+        name: as_angles(ridge, dataset.axes, name, period, dataset.columns[name])
+        for name, period in dataset.angles.items()
+        if set(circle_axes(name)) <= set(dataset.axes)
+    }
 
 
 def coordinates_parquet(dataset: Dataset, result: Unwrapped, extras: Mapping[str, Column]) -> bytes:

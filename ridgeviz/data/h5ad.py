@@ -5,14 +5,14 @@ h5py, and never loads the matrix.
 """
 
 import io
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, BinaryIO, NamedTuple
 
 import h5py
 import numpy as np
 
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.table import Column, is_numeric
+from ridgeviz.data.table import Column, distinct_names, is_numeric
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats, Ints
 
@@ -30,6 +30,13 @@ class Annotations(NamedTuple):
     obs: dict[str, Column | Categories | None]
     obsm: dict[str, Floats | None]
     uns: dict[str, Any]
+
+    def for_run_after(self, uns_keys: Collection[str]) -> "Annotations":
+        """If `uns` shows no earlier run, whatever has one of our names is the user's own, and nothing is removed."""
+        if any(name in uns_keys for name, summary in self.uns.items() if summary is not None):
+            return self
+        parts: list[Any] = [{name: each for name, each in part.items() if each is not None} for part in self]
+        return Annotations(*parts)
 
 
 def is_anndata(content: bytes) -> bool:
@@ -50,18 +57,30 @@ def is_anndata(content: bytes) -> bool:
     return True
 
 
-def write_h5ad(stream: BinaryIO, source: bytes | Dataset, annotations: Annotations) -> None:
-    """`source` is an AnnData file, or a dataset to make one of. The stream has to be readable too."""
-    if isinstance(source, bytes):
+def write_h5ad(
+    stream: BinaryIO, source: bytes, dataset: Dataset, joined: Collection[str], annotations: Annotations
+) -> None:
+    """Add the annotations to the `source` file if that is an AnnData, and otherwise to a new one of the dataset.
+
+    `joined` names the dataset's columns that came from a second file. The stream has to be readable too.
+    """
+    has_source = is_anndata(source)
+    if has_source:
         stream.write(source)
         stream.flush()
-    with h5py.File(stream, "r+" if isinstance(source, bytes) else "w") as file:
-        if isinstance(source, Dataset):
-            _write_dataset(file, source)
-        order = [str(name) for name in file["obs"].attrs["column-order"] if name not in annotations.obs]
-        order += [name for name, column in annotations.obs.items() if column is not None]
-        file["obs"].attrs["column-order"] = _texts(order)
-        for part, elements in annotations._asdict().items():
+    with h5py.File(stream, "r+" if has_source else "w") as file:
+        if has_source:
+            carried = {name: dataset.columns[name] for name in joined if name in dataset.columns}
+        else:
+            carried = _write_dataset(file, dataset)
+        if "encoding-type" in file.attrs and "encoding-version" not in file.attrs:
+            _encoded(file, "anndata", "0.1.0")
+        annotations = annotations.for_run_after(set(file.get("uns", ())))
+        own = [str(name) for name in file["obs"].attrs["column-order"] if name not in annotations.obs]
+        taken = [*annotations.obs, *file["obs"], "_index", "."]  # AnnData reserves "_index", and "." is the group
+        obs = _under_free_names(carried, taken) | annotations.obs
+        file["obs"].attrs["column-order"] = _texts(own + [name for name, column in obs.items() if column is not None])
+        for part, elements in annotations._replace(obs=obs)._asdict().items():
             if part not in file:
                 _write(file, part, {})
             for name, element in elements.items():
@@ -70,8 +89,19 @@ def write_h5ad(stream: BinaryIO, source: bytes | Dataset, annotations: Annotatio
                 _write(file[part], name, element)
 
 
-def _write_dataset(file: h5py.File, dataset: Dataset) -> None:
-    """X holds the coordinates. The rows are named by their numbers, unless `columns` starts with unique text."""
+def _under_free_names(columns: Mapping[str, Column], taken: list[str]) -> dict[str, Column | Categories | None]:
+    """A name that is taken gets a number, as in a CSV. In HDF5 a slash would begin a group."""
+    taken = list(dict.fromkeys(taken))
+    names = distinct_names([*taken, *(name.replace("/", "\N{DIVISION SLASH}") for name in columns)])[len(taken) :]
+    values = [column if is_numeric(column) else _categories(column) for column in columns.values()]
+    return dict(zip(names, values, strict=True))
+
+
+def _write_dataset(file: h5py.File, dataset: Dataset) -> dict[str, Column]:
+    """X holds the coordinates. Returns the columns that `obs` is still to get.
+
+    The rows are named by their numbers, unless `columns` starts with unique text.
+    """
     _encoded(file, "anndata", "0.1.0")
     _write(file, "X", for_all_rows(dataset, dataset.points))
     columns = dict(dataset.columns)
@@ -79,21 +109,15 @@ def _write_dataset(file: h5py.File, dataset: Dataset) -> None:
     first = next(iter(columns), None)
     if first is not None and not is_numeric(columns[first]) and len(np.unique(columns[first])) == len(names):
         names = columns.pop(first)
-    _write_frame(file, "obs", names, columns)
-    _write_frame(file, "var", np.array(dataset.axes), {})
+    _write_frame(file, "obs", names)
+    _write_frame(file, "var", np.array(dataset.axes))
+    return columns
 
 
-def _write_frame(file: h5py.File, name: str, index: Column, columns: Mapping[str, Column]) -> None:
-    # In HDF5 a slash would begin a group and "." is the group itself. AnnData reserves "_index".
-    keys = {
-        column: f"{column} " if column in ("_index", ".") else column.replace("/", "\N{DIVISION SLASH}")
-        for column in columns
-    }
+def _write_frame(file: h5py.File, name: str, index: Column) -> None:
     frame = _encoded(file.create_group(name), "dataframe", "0.2.0")
-    frame.attrs.update({"_index": "_index", "column-order": _texts(list(keys.values()))})
+    frame.attrs.update({"_index": "_index", "column-order": _texts([])})
     _write(frame, "_index", index)
-    for column, values in columns.items():
-        _write(frame, keys[column], values if is_numeric(values) else _categories(values))
 
 
 def _categories(texts: Column) -> Categories:

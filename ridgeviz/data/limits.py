@@ -17,6 +17,8 @@ class Limits:
     columns: int
     cells: int
     sparse_columns: int
+    #: What to say of too many rows or columns, in the place of the usual message.
+    too_long: str | None = None
 
     def check_file(self, size: int) -> None:
         if size > self.file_bytes:
@@ -33,8 +35,8 @@ class Limits:
 
     def check_shape(self, shape: Sequence[int]) -> None:
         """Check a table as it will be used: a point in each row, with any further axes flattened."""
-        _check_count(shape[0], self.rows, "rows")
-        _check_count(math.prod(shape[1:]), self.columns, "columns")
+        _check_count(shape[0], self.rows, "rows", self.too_long)
+        _check_count(math.prod(shape[1:]), self.columns, "columns", self.too_long)
         self.check_cells(math.prod(shape))
 
     def check_sparse(self, shape: Sequence[int], stored: int) -> None:
@@ -47,9 +49,9 @@ class Limits:
 _REMEDY = "Save a part of it, with fewer rows or columns."
 
 
-def _check_count(count: int, limit: int, what: str) -> None:
+def _check_count(count: int, limit: int, what: str, message: str | None = None) -> None:
     if count > limit:
-        raise InputError(f"The file has more than the limit of {limit:,} {what}. {_REMEDY}")
+        raise InputError(message or f"The file has more than the limit of {limit:,} {what}. {_REMEDY}")
 
 
 #: For the command line and Python, where the only memory at stake is the user's own.

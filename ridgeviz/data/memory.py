@@ -1,15 +1,15 @@
 """Data that are in memory already: arrays, sparse matrices, datasets, AnnData, and pandas or polars frames."""
 
 import io
-import warnings
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
+from ridgeviz.data.anndata_objects import anndata_file
 from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.limits import LOCAL, MB, UPLOAD, Limits
+from ridgeviz.data.limits import LOCAL, UPLOAD, Limits
 from ridgeviz.data.readers.archives import Archive
 from ridgeviz.data.readers.arrays import array_table
 from ridgeviz.data.readers.arrow import arrow_table
@@ -17,7 +17,7 @@ from ridgeviz.data.readers.files import damage_reported, read_table
 from ridgeviz.data.readers.numpy_files import npz_variables
 from ridgeviz.data.readers.sparse import sparse_table
 from ridgeviz.data.table import Table
-from ridgeviz.errors import InputError, RidgeWarning
+from ridgeviz.errors import InputError
 
 #: The suffix of the name under which `show` passes data to the page. It tells the page that there is no such file.
 FROM_PYTHON = " (from Python)"
@@ -31,7 +31,7 @@ def is_anndata_object(data: Any) -> bool:
 
 def table_of(data: Any) -> Table:
     if is_anndata_object(data):
-        return read_table(_anndata_file(data, LOCAL))
+        return read_table(anndata_file(data, LOCAL, whole=False))
     if sparse.issparse(data):
         return sparse_table(data, False, LOCAL)
     if (frame := _frame(data)) is not None:
@@ -47,7 +47,7 @@ def file_of(data: Any) -> bytes:
         np.savez(stream, **arrays)
         return _DATASET_MARK + stream.getvalue()
     if is_anndata_object(data):
-        return _anndata_file(data, UPLOAD)
+        return anndata_file(data, UPLOAD, whole=True)
     if sparse.issparse(data):
         sparse.save_npz(stream, sparse.csr_array(data), compressed=False)
     elif (frame := _frame(data)) is not None:
@@ -56,46 +56,6 @@ def file_of(data: Any) -> bytes:
     else:
         np.save(stream, _array(data), allow_pickle=False)
     return stream.getvalue()
-
-
-def _anndata_file(adata: Any, limits: Limits) -> bytes:
-    """An h5ad file with the annotations, embeddings and X.
-
-    If there is an "X_pca", X is left out when it would take the file over the size limit.
-    """
-    import h5py
-    from anndata import io as anndata_io
-
-    def written(parts: dict[str, Any]) -> bytes:
-        stream = io.BytesIO()
-        with h5py.File(stream, "w") as file:
-            file.attrs["encoding-type"] = "anndata"
-            for name, part in parts.items():
-                anndata_io.write_elem(file, name, part)
-        return stream.getvalue()
-
-    parts = {"obs": _writable(adata.obs), "var": _writable(adata.var[[]]), "obsm": dict(adata.obsm)}
-    if adata.X is None:
-        return written(parts)
-    matrix = adata.X.to_memory() if hasattr(adata.X, "to_memory") else adata.X  # a backed AnnData keeps X on disk
-    matrix = sparse.csr_matrix(matrix) if sparse.issparse(matrix) else np.asarray(matrix)
-    size = matrix.nbytes if isinstance(matrix, np.ndarray) else matrix.data.nbytes + matrix.indices.nbytes
-    if "X_pca" in adata.obsm:
-        without_genes = written(parts)
-        if size + len(without_genes) > 0.99 * limits.file_bytes:
-            message = f"X takes {size / MB:,.0f} MB, so its genes are left out. To see some, pass adata[:, genes]."
-            warnings.warn(message, RidgeWarning, stacklevel=4)
-            return without_genes
-    return written(parts | {"X": matrix})
-
-
-def _writable(frame: Any) -> Any:
-    """A copy in which text and mixed values are categories, which anndata can always write."""
-    frame = frame.set_axis(frame.index.astype(object))
-    for name, column in frame.items():
-        if column.dtype.kind not in "biuf":
-            frame[name] = column.astype(object).map(str, na_action="ignore").astype("category")
-    return frame
 
 
 def is_dataset(content: bytes) -> bool:

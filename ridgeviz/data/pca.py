@@ -30,7 +30,7 @@ def principal_components(points: Floats, count: int) -> tuple[Floats, float]:
     else:
         variances, axes = principal_axes(centred, weights, count)
     scores = np.zeros((len(points), count))
-    scores[:, : axes.shape[1]] = centred @ _signed(axes) * unit
+    scores[:, : axes.shape[1]] = centred @ signed(axes) * unit
     return scores, float(variances[:count].sum() / variances.sum())
 
 
@@ -45,11 +45,11 @@ def sparse_components(points: csc_array, count: int, *, standardize: bool) -> tu
     scaled = points @ diags_array(scales)
     origin = means * scales
     variances, axes = leading_axes(scaled, origin, np.ones(points.shape[0]), count)
-    axes = _signed(axes)
+    axes = signed(axes)
     return (scaled @ axes - origin @ axes) * unit, float(variances[:count].sum() / variances.sum())
 
 
-def _signed(axes: Floats) -> Floats:
+def signed(axes: Floats) -> Floats:
     """Each axis, with its sign chosen so that its largest loading is positive."""
     return axes * np.sign(axes[abs(axes).argmax(axis=0), np.arange(axes.shape[1])])
 

@@ -5,16 +5,21 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csc_array, diags_array
 
+from ridgeviz.data.angles import UNITS, circle_axes, on_circle, periods_of
 from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.distances import classical_scaling, for_distances
 from ridgeviz.data.globe import AXES, DEGREE, RADIUS, likely_pair, on_globe
+from ridgeviz.data.hints import hints
+from ridgeviz.data.limits import LOCAL, Limits
 from ridgeviz.data.pca import component_names, principal_components, sparse_components
 from ridgeviz.data.readers.files import file_content, read_table, with_metadata
-from ridgeviz.data.roles import default_columns, find_columns, hints
-from ridgeviz.data.table import ReadOptions, SparseColumns, Table, is_numeric
+from ridgeviz.data.roles import default_columns, find_columns
+from ridgeviz.data.table import ReadOptions, SparseColumns, Table, distinct_names, is_numeric
 from ridgeviz.errors import InputError
 from ridgeviz.types import Floats, Ints, Mask
 from ridgeviz.wording import Message, counted, listing, named, quoted
@@ -27,6 +32,12 @@ _LARGEST = 1e150
 _MOST_DENSE = 10_000_000
 #: The number of principal components that such a matrix is reduced to.
 _USUAL_COMPONENTS = 50
+#: For each step that makes the coordinates itself, the options that would spoil them.
+_EXCLUDES = {
+    "globe": ("columns", "standardize", "pca", "angles", "normalize", "distances"),
+    "distances": ("standardize", "angles", "normalize"),
+    "angles": ("normalize",),
+}
 _SET_ASIDE = "They are not analysed, and stay in the output with empty results."
 
 
@@ -38,13 +49,24 @@ class Preparation:
     standardize: bool = False
     pca: int | None = None
     globe: str | Sequence[str | int] | None = None
+    angles: str | Sequence[str | int] | None = None
+    normalize: bool = False
+    distances: bool = False
+
+    @property
+    def steps(self) -> set[str]:
+        """The fields that are set."""
+        return {name for name, value in vars(self).items() if value is not None and value is not False}
+
+    def limited(self, limits: Limits) -> Limits:
+        """The limits to read the file with."""
+        return for_distances(limits) if self.distances else limits
 
     def __post_init__(self) -> None:
-        if self.globe is not None:
-            for name in ("columns", "standardize", "pca"):
-                value = getattr(self, name)
-                if value is not None and value is not False:
-                    raise InputError(f"{named(name)} cannot go with {named('globe')}, which gives the coordinates.")
+        for step, others in _EXCLUDES.items():
+            for other in others:
+                if {step, other} <= self.steps:
+                    raise InputError(f"{named(other)} cannot go with {named(step)}, which gives the coordinates.")
         if self.pca is not None and (not isinstance(self.pca, Integral) or self.pca < 1):
             raise InputError(f"{named('pca')} is a whole number of components, 1 or more, not {self.pca!r}.")
 
@@ -65,6 +87,9 @@ def read_dataset(
     missing: str | None = None,
     globe: str | Sequence[str | int] | None = None,
     metadata: str | os.PathLike[str] | None = None,
+    angles: str | Sequence[str | int] | None = None,
+    normalize: bool = False,
+    distances: bool = False,
 ) -> Dataset:
     """Read points from a file or a folder, as the page and the command do.
 
@@ -101,6 +126,13 @@ def read_dataset(
         on a sphere of 6371 km. `analyse_dataset` keeps their ridge on it, and so do the estimators with `sphere=True`.
     metadata : str or path
         A second file with a row for each point, such as the Embedding Projector's. Its columns are carried along.
+        The rows are matched by a column that both files have, and otherwise by their order.
+    angles : sequence of str or int, or a comma-separated str
+        Coordinates that wrap round, in degrees or in radians. Each becomes two axes, and lengths keep its unit.
+    normalize : bool
+        Scale each row to length 1, for vectors that are compared by their cosine.
+    distances : bool
+        The file is a square matrix of the distances between at most 5,000 points, which classical scaling then places.
 
     Returns
     -------
@@ -116,11 +148,11 @@ def read_dataset(
     (('x', 'y'), [0.5, 1.0], ['kind'])
     """
     options = ReadOptions(key, transpose, encoding, delimiter, decimal, header, skip_rows, missing)
-    preparation = Preparation(columns, standardize, pca, globe)
-    table = read_table(file_content(path), options)
+    preparation = Preparation(columns, standardize, pca, globe, angles, bool(normalize), bool(distances))
+    table = read_table(file_content(path), options, preparation.limited(LOCAL))
     if metadata is None:
         return prepare(table, Path(path).absolute().name, options, preparation)
-    table = with_metadata(table, Path(metadata).name, file_content(metadata))
+    table = with_metadata(table, Path(metadata).name, file_content(metadata), options)
     dataset = prepare(table, Path(path).absolute().name, options, preparation)
     return replace(dataset, recipe=(dataset.recipe or {}) | {"metadata": Path(metadata).name})
 
@@ -129,7 +161,11 @@ def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparat
     """Make a dataset of a table that was read with `options`."""
     if preparation.globe is not None:
         return _globe_dataset(table, name, options, preparation)
+    angles = [] if preparation.angles is None else find_columns(table, preparation.angles, "angles")
     chosen = default_columns(table) if preparation.columns is None else find_columns(table, preparation.columns)
+    chosen += [name for name in angles if name not in chosen]
+    if preparation.distances and preparation.columns is None:
+        chosen = _matrix_columns(table)
     if not chosen:
         raise InputError(
             f"No column of numbers is chosen. Choose among {listing(table.names)} with {named('columns')}."
@@ -140,7 +176,7 @@ def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparat
     if others and preparation.columns is None:
         notes.append(f"The coordinates are {listing(chosen)}. Carried along: {listing(list(others))}.")
     pair = likely_pair(table.columns)
-    if pair and coordinates.issuperset(pair):
+    if pair and coordinates.issuperset(pair) and not angles:
         notes.append(
             f"{quoted(pair[0])} and {quoted(pair[1])} look like longitude and latitude, and were taken as flat. To put "
             f"the points on a sphere, use {named('globe')}."
@@ -148,24 +184,30 @@ def prepare(table: Table, name: str, options: ReadOptions, preparation: Preparat
     if table.sparse and not table.sparse.places.keys() <= coordinates:
         notes.append("The sparse matrix's other columns are not carried along.")
     count = _sparse_reduction(table.sparse, chosen, preparation) if table.sparse else None
-    if table.sparse and count:
-        points, kept, share = _reduce_sparse(table.sparse, chosen, count, preparation.standardize, notes)
+    if preparation.distances:
+        found = _from_distances(_stacked(table, chosen), preparation.pca, notes)
+    elif table.sparse and count:
+        found = _reduce_sparse(table.sparse, chosen, count, preparation, notes)
     else:
-        points, kept, share = _reduce_dense(table, chosen, preparation, notes)
-    axes = tuple(chosen) if share is None else component_names(points.shape[1])
-    if share is not None:
-        notes.append(f"PCA to {counted(len(axes), 'component')} keeps {share:.1%} of the variance.")
+        found = _reduce_dense(table, chosen, angles, preparation, notes)
     return Dataset(
         name=name,
-        points=np.ascontiguousarray(points),
-        axes=axes,
-        dim=1 if len(axes) <= 2 else 2,
-        kept=kept,
-        images=None if table.images is None else table.images[kept],
-        columns=others,
+        points=np.ascontiguousarray(found.points),
+        axes=found.axes,
+        dim=1 if min(len(found.axes), len(chosen)) <= 2 else 2,
+        kept=found.kept,
+        images=None if table.images is None else table.images[found.kept],
+        columns=others | {angle: column_numbers(table, angle) for angle in angles},
+        angles=found.periods or {},
         notes=tuple(map(Message, notes)),
         recipe=_changed(options) | _changed(preparation),
     )
+
+
+def _matrix_columns(table: Table) -> list[str]:
+    """Every column of numbers, however empty. One that looks like an index is left out only if it is one too many."""
+    numbers = [name for name in table.names if name in table.problems or is_numeric(table.column(name))]
+    return numbers if len(numbers) == table.rows else [name for name in numbers if name not in table.labels]
 
 
 def _globe_dataset(table: Table, name: str, options: ReadOptions, preparation: Preparation) -> Dataset:
@@ -197,30 +239,90 @@ def _globe_dataset(table: Table, name: str, options: ReadOptions, preparation: P
     )
 
 
-#: The points, the rows that they came from, and after PCA the share of the variance that they keep.
-_Reduced = tuple[Floats, Mask, float | None]
+class _Coordinates(NamedTuple):
+    points: Floats
+    axes: tuple[str, ...]
+    kept: Mask  # the rows that the points came from
+    periods: dict[str, float] | None = None  # of the columns that are angles
 
 
-def _reduce_dense(table: Table, chosen: list[str], preparation: Preparation, notes: list[str]) -> _Reduced:
+def _stacked(table: Table, chosen: list[str]) -> Floats:
     if table.sparse:
         table.sparse.limits.check_cells(table.rows * len(chosen))
     points = np.empty((table.rows, len(chosen)), order="F")  # every step from here goes column by column
     for index, column in enumerate(chosen):
         points[:, index] = column_numbers(table, column)
+    return points
+
+
+def _from_distances(matrix: Floats, count: int | None, notes: list[str]) -> _Coordinates:
+    points, kept, not_euclidean = classical_scaling(matrix, count)
+    _check_points(points, "")
+    notes.append(
+        f"Classical scaling placed the points on {points.shape[1]} axes, which keep {kept:.1%} of the variance. "
+        f"{not_euclidean:.1%} of the distances' spectrum is not Euclidean, and was left out."
+    )
+    return _Coordinates(points, tuple(f"MDS{axis + 1}" for axis in range(points.shape[1])), np.ones(len(points), bool))
+
+
+def _reduce_dense(
+    table: Table, chosen: list[str], angles: list[str], preparation: Preparation, notes: list[str]
+) -> _Coordinates:
+    points = _stacked(table, chosen)
     kept = np.all(np.isfinite(points), axis=1)
     incomplete = _incomplete_rows((~np.isfinite(points)).sum(axis=0), kept, chosen)
     if incomplete:
         notes.append(f"{incomplete} {_SET_ASIDE}")
-        points = points[kept]
+    if preparation.normalize:
+        kept &= _has_direction(np.count_nonzero(points, axis=1) > 0, notes)
+    points = points if kept.all() else points[kept]
     _check_points(points, incomplete)
-    reduced = preparation.pca is not None
-    pictures = table.images is not None
-    notes += hints(points, chosen, standardized=preparation.standardize, reduced=reduced, pictures=pictures)
-    points = _standardized(points) if preparation.standardize else points
+    if table.images is None:
+        notes += hints(points, chosen, preparation.steps)
+    if preparation.normalize:
+        points = points / abs(points).max(axis=1, keepdims=True)  # keeps the squares within range
+        points /= np.linalg.norm(points, axis=1, keepdims=True)
+    found = _Coordinates(points, tuple(chosen), kept)
+    if angles:
+        found = _with_circles(found, angles, preparation.standardize, notes)
+    elif preparation.standardize:
+        found = found._replace(points=_standardized(points))
     if preparation.pca is None:
-        return points, kept, None
-    points, share = principal_components(points, preparation.pca)
-    return points, kept, share
+        return found
+    points, share = principal_components(found.points, preparation.pca)
+    return found._replace(points=points, axes=_components(points, share, notes))
+
+
+def _has_direction(is_nonzero: Mask, notes: list[str]) -> Mask:
+    if not is_nonzero.all():
+        notes.append(
+            f"{(~is_nonzero).sum():,} of {len(is_nonzero):,} rows are all zeros, with no direction. {_SET_ASIDE}"
+        )
+    return is_nonzero
+
+
+def _with_circles(found: _Coordinates, angles: list[str], standardize: bool, notes: list[str]) -> _Coordinates:
+    """Replace each angle by its two axes. Standardising scales those two alike, so that they stay a circle."""
+    columns = dict(zip(found.axes, found.points.T, strict=True))
+    periods = periods_of({name: columns[name] for name in angles})
+    blocks, axes = [], list[str]()
+    for name, column in columns.items():
+        if name in periods:
+            circle = on_circle(column, periods[name])
+            blocks.append(circle / (np.sqrt(circle.var(axis=0).sum()) if standardize and np.ptp(column) else 1))
+            axes += circle_axes(name)
+        else:
+            blocks.append(_standardized(column[:, None]) if standardize else column[:, None])
+            axes.append(name)
+    for period, unit in UNITS.items():
+        if names := [name for name in angles if periods[name] == period]:
+            notes.append(f"Taken as angles in {unit}, each on a circle of one turn's length: {listing(names)}.")
+    return _Coordinates(np.hstack(blocks), tuple(distinct_names(axes)), found.kept, periods)
+
+
+def _components(points: Floats, share: float, notes: list[str]) -> tuple[str, ...]:
+    notes.append(f"PCA to {counted(points.shape[1], 'component')} keeps {share:.1%} of the variance.")
+    return component_names(points.shape[1])
 
 
 def _sparse_reduction(block: SparseColumns, chosen: list[str], preparation: Preparation) -> int | None:
@@ -228,15 +330,15 @@ def _sparse_reduction(block: SparseColumns, chosen: list[str], preparation: Prep
     rows = block.values.shape[0]
     is_large = block.reduces_unasked and rows * len(chosen) > min(_MOST_DENSE, block.limits.cells)
     count = preparation.pca or (_USUAL_COMPONENTS if is_large else None)
-    if not count or count >= min(rows, len(chosen)):
+    if not count or preparation.angles is not None or count >= min(rows, len(chosen)):
         return None
     all_sparse = block.places.keys() >= set(chosen)
     return count if all_sparse else None
 
 
 def _reduce_sparse(
-    block: SparseColumns, chosen: list[str], count: int, standardize: bool, notes: list[str]
-) -> _Reduced:
+    block: SparseColumns, chosen: list[str], count: int, preparation: Preparation, notes: list[str]
+) -> _Coordinates:
     matrix = block.values if chosen == list(block.places) else block.values[:, [block.places[name] for name in chosen]]
     block.limits.check_cells(matrix.shape[0] * count)
     kept = np.ones(matrix.shape[0], bool)
@@ -245,15 +347,19 @@ def _reduce_sparse(
     if len(faulty):
         gaps = np.bincount(np.searchsorted(matrix.indptr, faulty, side="right") - 1)
         notes.append(f"{_incomplete_rows(gaps, kept, chosen)} {_SET_ASIDE}")
-        matrix = matrix[kept]
+    if preparation.normalize:
+        lengths = np.sqrt((matrix * matrix).sum(axis=1))
+        kept &= _has_direction(lengths != 0, notes)
+        matrix = csc_array(diags_array(1 / np.where(kept, lengths, 1)) @ matrix)
+    matrix = matrix if kept.all() else matrix[kept]
     if matrix.shape[0] <= max(count, MIN_ROWS - 1):
         raise InputError(f"Too few complete rows for {named('pca')} to keep {count} components: {matrix.shape[0]}.")
     _check_range(*(np.ravel(ends.toarray()) for ends in (matrix.min(axis=0), matrix.max(axis=0))))
     notes.append(
         f"The matrix is sparse, and was reduced without making it dense. {named('pca')} sets the number of components."
     )
-    points, share = sparse_components(matrix, count, standardize=standardize)
-    return points, kept, share
+    points, share = sparse_components(matrix, count, standardize=preparation.standardize)
+    return _Coordinates(points, _components(points, share, notes), kept)
 
 
 def _changed(options: ReadOptions | Preparation) -> dict[str, Any]:
@@ -267,6 +373,8 @@ def column_numbers(table: Table, name: str) -> Floats:
         raise InputError(table.problems[name])
     column = table.column(name)
     try:
+        if not is_numeric(column) and (np.strings.find(column, "_") >= 0).any():  # Python reads "3_7" as 37
+            raise ValueError
         return (column if is_numeric(column) else np.where(column == "", "nan", column)).astype(np.float64)
     except ValueError:
         example = quoted(str(next((text for text in column if not str(text).isdigit() and text), "")))

@@ -52,5 +52,6 @@ def _equals(column: Column, value: str) -> Mask:
         same = column == value
         return same if same.any() else np.strings.lower(column) == value.lower()
     with suppress(ValueError):
-        return column == float(_TRUTH_VALUES.get(value.lower(), value))
+        if "_" not in value:  # Python reads "3_7" as 37
+            return column == float(_TRUTH_VALUES.get(value.lower(), value))
     return np.zeros(len(column), bool)

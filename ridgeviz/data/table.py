@@ -1,5 +1,6 @@
 """The options that a file reader takes, and the table that it returns."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -83,6 +84,12 @@ class Table:
     embeddings: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     #: For a single-cell file from which an embedding was read: where to find the genes.
     genes: Genes | None = None
+    #: The columns that came from a second file.
+    joined: tuple[str, ...] = ()
+    #: Whether a vector in each row gives the coordinates, so that the other numbers only describe it.
+    has_vectors: bool = False
+    #: The name of the file's format.
+    format: str = ""
 
     @property
     def rows(self) -> int:
@@ -111,6 +118,15 @@ class KeyNeeded(InputError):
 
 def is_numeric(column: Column) -> bool:
     return column.dtype.kind in "iuf"
+
+
+def is_whole(column: Column) -> bool:
+    return is_numeric(column) and bool(np.isfinite(column).all() and (column == np.round(column)).all())
+
+
+def is_unnamed(name: str) -> bool:
+    """Whether `distinct_names` made this name up, or pandas did."""
+    return bool(re.fullmatch(r"column \d+|Unnamed: \d+", name))
 
 
 def distinct_names(names: Iterable[str]) -> list[str]:

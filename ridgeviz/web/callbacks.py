@@ -14,7 +14,7 @@ from dash import State as DashState
 from dash.development.base_component import Component
 
 from ridgeviz.errors import InputError
-from ridgeviz.web import controls, limits
+from ridgeviz.web import controls, limits, numbered_columns
 from ridgeviz.web.drawing import Pending, Picture, Results
 from ridgeviz.web.figures.plots import packed
 from ridgeviz.web.first_sight import cloud_card
@@ -101,6 +101,9 @@ def draw(question: Question | Any) -> Reply:
         view = VIEWS.get(str(question.get("view")), VIEWS["explore"])
         picture.title = f"{view.title}: {controls.dataset_title(state)}"
         with suppress(Pending):
+            if view.name != "file":
+                state, are_found = results.with_named_columns(state)
+                reply.update({} if are_found else {"error": numbered_columns.UNKNOWN})
             view.draw(state, results, picture)
         if view.name == "explore" and question.get("blank") is True and not picture.drawn:
             picture.cloud = cloud_card(state, results)

@@ -14,9 +14,10 @@ from ridgeviz.types import Arrays
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.jobs.stores import results
 from ridgeviz.web.messages import Card, Paints, Samples, Sketching, Tile
+from ridgeviz.web.numbered_columns import has_numbered_columns, with_named_columns
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks import Request
-from ridgeviz.web.variables import Variable, column_variable, dataset_variable, variable_titles
+from ridgeviz.web.variables import Variable, column_variable, dataset_variable, numbered_name, variable_titles
 
 
 class Pending(Exception):
@@ -60,14 +61,23 @@ class Results:
 
     def titles(self, state: State, *, fitted: bool) -> dict[str, str]:
         """The titles of the variables, by name."""
+        return variable_titles(self.dataset(state), self._sources(state), fitted=fitted)
+
+    def _sources(self, state: State) -> list[str]:
         sources = self.get("dataset", state).get("sources")
-        return variable_titles(self.dataset(state), [] if sources is None else sources.tolist(), fitted=fitted)
+        return [] if sources is None else sources.tolist()
+
+    def with_named_columns(self, state: State) -> tuple[State, bool]:
+        """The state of an earlier link with its columns named, and whether all were found."""
+        return with_named_columns(state, self.get("dataset", state)) if has_numbered_columns(state) else (state, True)
 
     def variable(self, state: State, name: str, titles: Mapping[str, str]) -> Variable:
         """A variable that comes from the dataset, and so needs no fit."""
-        if name.startswith("source"):
-            return column_variable(name, titles[name], self.get("source", replace(state, colour=name))["values"])
-        return dataset_variable(name, titles, self.dataset(state))
+        dataset, sources = self.dataset(state), self._sources(state)
+        numbered = numbered_name(name, dataset, sources)
+        if numbered.startswith("source"):
+            return column_variable(name, titles[name], self.get("source", replace(state, colour=numbered))["values"])
+        return dataset_variable(name, titles, dataset, sources)
 
 
 @dataclass

@@ -126,8 +126,8 @@ def download(view_name: str, kind: str) -> Response:
         downloads["html"] = single_page
     if kind not in downloads:
         abort(404)
-    state = view.shown(replace(_state(), sampled=False))
     found = Results()
+    state = view.shown(found.with_named_columns(replace(_state(), sampled=False))[0])
     dataset = found.dataset(state)
     suffix, media_type = DOWNLOADS[kind]
     response = Response(downloads[kind](state, found), mimetype=media_type)

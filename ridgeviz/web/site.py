@@ -28,6 +28,7 @@ from ridgeviz.web.text import short
 from ridgeviz.web.views import compare, explore, learn
 from ridgeviz.web.views.lessons import LESSONS
 from ridgeviz.web.widgets import attributes, setter
+from ridgeviz.wording import listing
 
 DATASETS = ("swiss-roll", "spiral", "helix", "hemisphere", "mnist-ones", "frey-faces")
 STRIDE = 2  # the site's slider has every second one of the bandwidths that the app sketches
@@ -35,6 +36,26 @@ PAGES = {"index.html": "Read", "learn.html": "Learn", "explore.html": "Explore",
 
 #: Draws a view, or raises `Pending`.
 Draw = Callable[[View, State], Picture]
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse a folder in which the export would overwrite a file that no export wrote."""
+    scripts = ["article", *DATASETS, *(f"compare-{name}" for name in DATASETS)]
+    scripts += [f"lesson-{number}" for number in range(1, len(LESSONS) + 1)]
+    marks = dict.fromkeys(PAGES, '<body class="still"') | {
+        f"pictures/{name}.js": f'stills["{name}"]' for name in scripts
+    }
+    # Ours can only be told by what lies beside it.
+    marks["plotly.js"] = "plotly.js" if (folder / "pictures" / "lesson-1.js").exists() else stills.plotly_script()
+    foreign = [name for name, mark in marks.items() if (folder / name).exists() and not _holds(folder / name, mark)]
+    if (folder / "pictures").is_file():
+        foreign.append("pictures")
+    if foreign:
+        raise InputError(f"The export would overwrite {listing(foreign)} in {str(folder)!r}. Name a new folder.")
+
+
+def _holds(path: Path, mark: str) -> bool:
+    return path.is_file() and mark.encode() in path.read_bytes()
 
 
 def export(
@@ -50,6 +71,10 @@ def export(
     def write(name: str, text: str) -> None:
         with atomic_write(folder / name) as stream:
             stream.write(text.encode())
+
+    for name in set(DATASETS) - set(datasets):  # an earlier export's pictures of it are not to be published
+        for script in (name, f"compare-{name}"):
+            (folder / "pictures" / f"{script}.js").unlink(missing_ok=True)
 
     ladders: dict[str, Ladder] = {}
     skipped = []
@@ -86,7 +111,7 @@ def export(
     write("compare.html", stills.page(compare_body, shell.config("", "compare"), ladders))
     write("learn.html", stills.page(lesson_body, {**config, "lessons": config["lessons"][:lessons]}, {}))
     write("index.html", stills.page([_header("index.html"), html.Main(parts)], shell.config("", "article"), {}))
-    write(".nojekyll", "")  # which tells GitHub Pages to serve the files as they are
+    (folder / ".nojekyll").touch()  # which tells GitHub Pages to serve the files as they are
     progress("Exported", 1)
     return skipped
 

@@ -17,7 +17,7 @@ from ridgeviz.wording import quoted
 VERSION = 3
 #: For each earlier version, the defaults that differ from the current ones, as they are written in an address.
 EARLIER_DEFAULTS = {
-    "1": {"layers": "data,ridge,modes,images", "more": "1", "above": "1"},
+    "1": {"layers": "data,ridge,modes,images", "more": "1", "above": "1", "numbering": "1"},
     "2": {"layers": "data,ridge,images", "above": "1"},
 }
 FILE_ID = re.compile(r"file-[0-9a-f]{32}")
@@ -134,6 +134,9 @@ class State(Options):
     standardize: bool = _read_by(_flag, False)
     pca: int | None = _read_by(_whole(*limits.COMPONENTS))
     globe: bool = _read_by(_flag, False)
+    angles: str | None = _read_by(_positions)
+    normalize: bool = _read_by(_flag, False)
+    distances: bool = _read_by(_flag, False)
     #: Whether to fit only a sample of a large dataset, for the pictures that are shown while the slider is dragged.
     sampled: bool = _read_by(_flag, False)
 
@@ -145,6 +148,8 @@ class State(Options):
     #: Whether data in a plane are seen from above, and not on their density as a landscape.
     above: bool = _read_by(_flag, False)
     colour: str | None = _read_by(_text)
+    #: The version of the link whose way of counting holds for a column that is named by its place.
+    numbering: int = _read_by(_whole(1, 2), 2)
     layers: tuple[str, ...] = _read_by(
         _list(_choice(LAYER_NAMES), range(len(LAYER_NAMES) + 1)), ("data", "clutter", "uncorrected", "ridge", "images")
     )
@@ -230,7 +235,8 @@ _READERS = {entry.name: entry.metadata["read"] for entry in fields(State) if ent
 }
 
 READING = ("key", "transpose", "encoding", "delimiter", "decimal", "header", "skip_rows", "missing")
-DATA = ("dataset", "size", "noise", "seed", *READING, "metadata", "columns", "standardize", "pca", "globe", "sampled")
+PREPARING = ("columns", "standardize", "pca", "globe", "angles", "normalize", "distances")
+DATA = ("dataset", "size", "noise", "seed", *READING, "metadata", *PREPARING, "sampled")
 RIDGE = ("dim", "h", *RIDGE_OPTIONS)
 FIT = (*DATA, "dim", "h", *OPTIONS, "ref")
 
@@ -247,10 +253,13 @@ RESETS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("dim", "h", *OPTIONS), _MARKS),
     **dict.fromkeys(("size", "noise", "seed"), (*_PLACES, "ladder")),
     "columns": (*_PLACES, *_SCALE, "dim"),
-    **dict.fromkeys(("standardize", "pca"), (*_PLACES, *_SCALE, "dim", "globe")),
-    "globe": (*_PLACES, *_SCALE, "dim", "standardize", "pca", "camera", *_VARIABLES),
-    **dict.fromkeys(READING, (*_PLACES, *_SCALE, "dim", "columns", *_VARIABLES)),
-    "dataset": (*DATA[1:], *_PLACES, *_SCALE, "dim", *_VARIABLES, "pixels", "find", "camera", "ladder"),
+    "pca": (*_PLACES, *_SCALE, "dim", "globe"),
+    "standardize": (*_PLACES, *_SCALE, "dim", "globe", "distances"),
+    "globe": (*_PLACES, *_SCALE, "dim", *PREPARING[1:], "camera", *_VARIABLES),
+    **dict.fromkeys(("angles", "normalize"), (*_PLACES, *_SCALE, "dim", "globe", "angles", "normalize", "distances")),
+    "distances": (*_PLACES, *_SCALE, "dim", "standardize", "globe", "angles", "normalize"),
+    **dict.fromkeys(READING, (*_PLACES, *_SCALE, "dim", "columns", "angles", *_VARIABLES)),
+    "dataset": (*DATA[1:], *_PLACES, *_SCALE, "dim", *_VARIABLES, "pixels", "find", "camera", "ladder", "numbering"),
     "metadata": (*_MARKS, *_VARIABLES),
     **dict.fromkeys(("ref", "against", "k"), _IN_THE_FLAT),
     "root": (*_IN_THE_FLAT, "start"),

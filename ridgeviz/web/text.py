@@ -11,6 +11,7 @@ _CONTROLS = {
     "n_components": "Ridge dimension",
     "n_neighbors": "Neighbours",
     "standardize": "Standardise",
+    "normalize": "Normalise",
     "pca": "PCA",
 }
 

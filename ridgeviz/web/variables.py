@@ -16,6 +16,8 @@ from ridgeviz.wording import natural_order
 
 FEW_VALUES = 20  # a column of numbers with at most this many distinct values is categorical
 MISSING = "(none)"
+BY_NAME = "column:"  # begins the name of a column in the address
+LONGEST_NAME = 60  # characters: even with each one escaped, it fits in a field of the address
 
 RESULTS = {
     "u1": "First flat coordinate",
@@ -57,28 +59,52 @@ class Variable:
         return self.classes[int(value)] if self.kind == "class" else short(value, digits)
 
 
-def variable_titles(dataset: Dataset, sources: Sequence[str], *, fitted: bool) -> dict[str, str]:
-    """Each variable's name in the address and its title, with the default first.
+def numbered_titles(dataset: Dataset, sources: Sequence[str]) -> dict[str, str]:
+    """The title of each carried column, axis and source, under its kind and its place, such as column3.
 
-    `sources` are the file's columns that the coordinates were made from, by PCA or standardising.
+    `sources` are the file's columns that the coordinates were made from, as by PCA or standardising.
     """
+    columns = {f"column{index}": name for index, name in enumerate(dataset.columns, 1)}
+    axes = {f"x{index}": name for index, name in enumerate(dataset.axes, 1) if name not in sources[index - 1 : index]}
+    return columns | axes | {f"source{index}": name for index, name in enumerate(sources, 1)}
+
+
+def column_names(dataset: Dataset, sources: Sequence[str]) -> dict[str, str]:
+    """For each of `numbered_titles`, its name in the address. It keeps its number if its title is taken or too long."""
+    names: dict[str, str] = {}
+    taken = set()
+    for numbered, title in numbered_titles(dataset, sources).items():
+        name = BY_NAME + title.replace("%", "%25").replace(",", "%2C")  # a comma separates the names in a list
+        names[numbered] = numbered if name in taken or len(title) > LONGEST_NAME else name
+        taken.add(name)
+    return names
+
+
+def numbered_name(name: str, dataset: Dataset, sources: Sequence[str]) -> str:
+    """The key of `numbered_titles` that a name in the address stands for. Any other name stays as it is."""
+    if not name.startswith(BY_NAME):
+        return name
+    return next((numbered for numbered, own in column_names(dataset, sources).items() if own == name), name)
+
+
+def variable_titles(dataset: Dataset, sources: Sequence[str], *, fitted: bool) -> dict[str, str]:
+    """Each variable's name in the address and its title, with the default first."""
     titles = {} if dataset.truth is None else {"truth": "True coordinate"}
     if fitted:
         titles |= RESULTS
-    axes = {f"x{index}": name for index, name in enumerate(dataset.axes, 1) if name not in sources[index - 1 : index]}
-    columns = {f"column{index}": name for index, name in enumerate(dataset.columns, 1)}
+    names, numbered = column_names(dataset, sources), numbered_titles(dataset, sources)
     if not titles:  # the first axis is then the default
-        titles = dict(list(axes.items())[:1])
-    titles |= columns | axes
-    return titles | {f"source{index}": name for index, name in enumerate(sources, 1)}
+        titles = next(({names[name]: title} for name, title in numbered.items() if name.startswith("x")), {})
+    return titles | {names[name]: title for name, title in numbered.items()}
 
 
-def dataset_variable(name: str, titles: Mapping[str, str], dataset: Dataset) -> Variable:
+def dataset_variable(name: str, titles: Mapping[str, str], dataset: Dataset, sources: Sequence[str] = ()) -> Variable:
     if name == "truth" and dataset.truth is not None:
         closed = dataset.truth_periods is not None and np.isfinite(dataset.truth_periods[0])
         return Variable(name, titles[name], dataset.truth[:, 0], "cycle" if closed else "number")
-    if name.startswith("x"):
-        return Variable(name, titles[name], dataset.points[:, int(name[1:]) - 1])
+    numbered = numbered_name(name, dataset, sources)
+    if numbered.startswith("x"):
+        return Variable(name, titles[name], dataset.points[:, int(numbered[1:]) - 1])
     return column_variable(name, titles[name], dataset.columns[titles[name]][dataset.kept])
 
 
@@ -108,6 +134,7 @@ def column_variable(name: str, title: str, column: Column) -> Variable:
 def _sorted_labels(labels: list[str]) -> tuple[list[str], bool]:
     """The labels in natural order ("day 2" before "day 10"), and whether they differ only in their numbers."""
     with suppress(ValueError):
-        return sorted(labels, key=float), True
+        if "_" not in "".join(labels):  # Python reads "3_7" as 37
+            return sorted(labels, key=float), True
     keys = {label: natural_order(label, decimals=True) for label in labels}
     return sorted(labels, key=keys.__getitem__), len({tuple(key[::2]) for key in keys.values()}) == 1

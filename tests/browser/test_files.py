@@ -183,3 +183,19 @@ def test_degrees_go_on_a_globe_which_hides_its_far_side_and_takes_a_band(tab, tm
     points = tab.points("space", "data")
     tab.page.mouse.click(*tab.pixels("space", "data")[points[:, 0].argmax()])
     assert points[int(tab.until(pick=None).state["pick"]), 0] > 6000
+
+
+def test_a_label_is_left_out_and_angles_are_chosen_with_a_click_each(tab):
+    samples = Path(__file__).parents[1] / "data" / "samples"
+    page = upload(tab.go("/?size=600"), samples / "cycling_codes.csv").page
+    page.get_by_role("button", name="Leave out side").click()
+    expect(page.locator("#file-shape")).to_have_text("72 points in 2 dimensions")
+    upload(tab, samples / "dihedrals.csv")
+    expect(page.locator("#file-notes")).to_contain_text("use “Angles”")
+    for name, axes in (("phi", 3), ("psi", 4)):
+        page.locator("#field-angles").get_by_text(name).click()
+        expect(page.locator("#file-shape")).to_have_text(f"1,000 points in {axes} dimensions")
+    upload(tab, samples / "distances.csv")
+    expect(page.locator("#file-notes")).to_contain_text("use “Distances”")
+    page.locator("#field-distances input").click()
+    expect(page.locator("#file-notes")).to_contain_text("not Euclidean")

@@ -9,7 +9,8 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from ridgeviz import load_analysis
+from ridgeviz import load_analysis, load_dataset
+from tests.browser.test_files import upload
 
 
 def download(tab, label, folder):
@@ -87,6 +88,17 @@ def test_the_html_download_plays_and_slides_with_no_server(tab, new_tab, tmp_pat
     assert np.allclose(alone.points("flat"), tab.go(f"/?dataset=spiral&size=210&h={bandwidth}").points("flat"))
     alone.page.click("#play")
     alone.page.wait_for_function("location.search.includes('t=2')")
+
+
+def test_quotes_and_control_characters_in_a_file_spoil_no_figure(tab, tmp_path):
+    points = load_dataset("spiral", size=200).points
+    rows = [f"{x},{y},kind\x07{row % 2}" for row, (x, y) in enumerate(points)]
+    (tmp_path / "odd.csv").write_text("\n".join(['"5"" disk",y\x01,kind', *rows]))
+    dataset = upload(tab.go("/?size=600"), tmp_path / "odd.csv").state["dataset"]
+    tab.go(f"/?dataset={dataset}&above=1&colour=column:kind")
+    texts = set(ElementTree.parse(download(tab, "Figure (SVG)", tmp_path)).getroot().itertext())
+    assert {'5" disk', "kind 1"} <= texts
+    assert Image.open(download(tab, "Figure (PNG)", tmp_path)).width > 1000
 
 
 def test_a_figure_has_its_size_its_text_as_text_and_neither_time_nor_verdict(tab, tmp_path):

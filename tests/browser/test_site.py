@@ -62,6 +62,22 @@ def test_a_link_to_a_lesson_on_the_front_page_still_opens_it(new_tab, site):
     expect(tab.page.locator("#lesson-says")).to_have_text(LESSONS[1].stops[1].says)
 
 
+def test_a_picture_that_failed_to_load_hides_the_one_before_and_is_asked_for_again(new_tab, site):
+    tab, script = new_tab("http://no-server"), site / "pictures" / "lesson-2.js"
+    tab.page.goto(f"{(site / 'learn.html').as_uri()}?lesson=1&knob={len(LESSONS[0].stops) - 1}")
+    tab.done()
+    away = script.rename(script.with_suffix(".away"))
+    try:
+        tab.page.keyboard.press("PageDown")
+        expect(tab.page.locator("#trouble")).to_contain_text("did not load")
+        expect(tab.page.locator("#lesson-title")).to_be_hidden()
+    finally:
+        away.rename(script)
+    tab.page.keyboard.press("PageDown")
+    expect(tab.page.locator("#lesson-title")).to_have_text(LESSONS[1].title)
+    tab.faults.clear()  # the browser reports the missing file
+
+
 def test_the_site_steps_slides_and_hovers_with_no_request_elsewhere(new_tab, site):
     tab = new_tab("http://no-server")
     tab.page.goto((site / "learn.html").as_uri())

@@ -1,9 +1,11 @@
 """What a format declares about its values, names and columns is honoured, or the file is refused by that feature."""
 
 import json
+import signal
 import struct
 import subprocess
 import sys
+from functools import partial
 
 import h5py
 import laspy
@@ -357,6 +359,15 @@ def test_a_reader_that_never_returns_is_stopped(monkeypatch):
     monkeypatch.setattr("ridgeviz.data.readers.rehearsal.LEAST_SECONDS", 0.1)
     assert not survives(lambda: any(iter(int, 1)), 0)
     assert survives(lambda: 1 / 0, 0)
+
+
+def test_where_a_fork_is_unsafe_the_rehearsal_runs_in_a_new_process(monkeypatch, tmp_path):
+    monkeypatch.setattr("ridgeviz.data.readers.rehearsal.FORKS", False)
+    monkeypatch.delattr("os.fork")
+    assert not survives(partial(signal.raise_signal, signal.SIGKILL), 0)
+    with h5py.File(tmp_path / "points.h5", "w") as file:
+        file["points"] = XYZ
+    assert np.array_equal(read_dataset(tmp_path / "points.h5").points, XYZ)
 
 
 def test_a_feature_that_a_library_lacks_is_no_damage():

@@ -39,7 +39,7 @@ VERSION_1 = {
 
 @pytest.mark.parametrize("query", VERSION_1)
 def test_a_version_1_link_opens_whole(query):
-    defaults = {"more": True, "above": True} | (
+    defaults = {"more": True, "above": True, "numbering": 1} | (
         {} if "layers=" in query else {"layers": ("data", "ridge", "modes", "images")}
     )
     wanted = replace(VERSION_1[query], **defaults)

@@ -15,6 +15,7 @@ from ridgeviz.wording import quoted
 
 #: If the header's first name matches this, it may belong to the first column, even if that looks like row names.
 _LABEL_NAME = re.compile(r"(?i)(.+[ _.])?(id|index|name|label|sample|site|(?P<time>date|day|time|timestamp|datetime))")
+_CLASS_NAME = re.compile(r"(?i)(.+[ _.])?(class|group|category|type|kind|stage|species|cluster|condition|treatment)")
 _COUNT_NAME = re.compile(r"(?i)(.+[ _.])?(year|frame|step|epoch|count|number|n[or]?\.?|t)")
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?,?"
 _DAY = rf"\d{{1,4}}[-/.]\w{{1,3}}[-/.]\d{{1,4}}|\d\d? {_MONTH} \d{{4}}|{_MONTH} \d\d?,? \d{{4}}"
@@ -97,7 +98,7 @@ def _within_dates(cells: Cells, sample: Ints) -> set[int]:
 
 
 def _are_row_names(cells: Cells, grid: Ints, first_name: str, has_quotes: bool) -> bool | None:
-    """Whether the first column holds row names, which are all different, and are text or whole numbers.
+    """Whether the first column holds row names, which are text, or whole numbers that are all different.
 
     None if the header's first name could belong to either the first column or the second.
     """
@@ -106,8 +107,13 @@ def _are_row_names(cells: Cells, grid: Ints, first_name: str, has_quotes: bool) 
     is_whole = bool(cells.whole[first].all())
     numbers = cells.with_point[first]
     counts_rows = is_whole and numbers.min() in (0, 1) and numbers.max() <= 1.5 * len(numbers)
-    if len(cells.texts(first).unique()) < len(first):
-        return False
+    distinct = len(cells.texts(first).unique())
+    if distinct < len(first):
+        # A matrix's row names may repeat. Otherwise it is the last column that has no name, which is then a label.
+        is_label = (cells.whole | cells.wordy)[grid[:_JUDGED_ROWS]].all(axis=0)
+        are_measurements = not (is_label[1] or is_label[-1])
+        is_named = _LABEL_NAME.fullmatch(first_name) or _CLASS_NAME.fullmatch(first_name)
+        return bool(cells.wordy[first].all() and not is_named and (are_measurements or 2 * distinct > len(first)))
     if is_whole and has_quotes:
         return True
     if not (counts_rows or cells.wordy[first].any()):

@@ -1,18 +1,19 @@
 """From an array, or from named blocks of numbers and text, to a table."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ridgeviz.data.limits import Limits
-from ridgeviz.data.roles import index_columns
+from ridgeviz.data.roles import EMBEDDING_LENGTH, index_columns
 from ridgeviz.data.table import Column, Table, distinct_names, is_numeric
 from ridgeviz.errors import InputError
 
 #: An array is taken as a stack of images only if both sides have at least this many pixels.
-_LEAST_SIDE = 5
+LEAST_SIDE = 5
 #: The most pixels on each side of a thumbnail.
 THUMBNAIL_SIDE = 64
 COMPLEX = "The array holds complex numbers. Save their real and imaginary parts as columns."
@@ -41,6 +42,13 @@ def array_table(array: NDArray[Any], transpose: bool, limits: Limits) -> Table:
     return Table(columns, images=_thumbnails(array), notes=tuple(notes))
 
 
+def text_table(array: NDArray[Any], limits: Limits) -> Table:
+    """An array of text, such as labels."""
+    limits.check_shape(array.shape)
+    columns = plain_column(array.reshape(len(array), -1)).T
+    return Table(dict(zip(distinct_names(["label"] * len(columns)), columns, strict=True)))
+
+
 def records_table(fields: dict[str, NDArray[Any]], transpose: bool, limits: Limits) -> Table:
     """A table from named blocks of shape (rows, k), where a block wider than 1 is a list in each row."""
     limits.check_shape([max(map(len, fields.values()), default=0), sum(block.shape[1] for block in fields.values())])
@@ -51,11 +59,16 @@ def records_table(fields: dict[str, NDArray[Any]], transpose: bool, limits: Limi
     ]
     values = [column for block in fields.values() for column in plain_column(block).T]
     columns = dict(zip(distinct_names(names), values, strict=True))
+    widths = [block.shape[1] for block in fields.values() for _ in range(block.shape[1])]
+    beside_embedding = [name for name, width in zip(columns, widths, strict=True) if width == 1]
     table = Table(columns, labels=index_columns(columns, names))
-    return _transposed(table, limits) if transpose else table
+    displaced = {name for name in beside_embedding if is_numeric(columns[name])} - table.labels
+    if displaced and max(widths) >= EMBEDDING_LENGTH:
+        table = replace(table, labels=table.labels | displaced, has_vectors=True)
+    return transposed(table, limits) if transpose else table
 
 
-def _transposed(table: Table, limits: Limits) -> Table:
+def transposed(table: Table, limits: Limits) -> Table:
     points = {name: c for name, c in table.columns.items() if is_numeric(c) and name not in table.labels}
     if not points:
         raise InputError("The table has no column of numbers.")
@@ -78,10 +91,10 @@ def plain_column(values: NDArray[Any]) -> Column:
 
 def _thumbnails(array: NDArray[Any]) -> NDArray[np.uint8] | None:
     """Small grey pictures, if the array is a stack of grey or colour images, with channels first or last."""
-    if array.ndim == 4 and array.shape[1] in (1, 3) and array.shape[3] >= _LEAST_SIDE:
+    if array.ndim == 4 and array.shape[1] in (1, 3) and array.shape[3] >= LEAST_SIDE:
         array = np.moveaxis(array, 1, -1)
     array = array[..., None] if array.ndim == 3 else array
-    if array.ndim != 4 or array.shape[3] not in (1, 3, 4) or min(array.shape[1:3]) < _LEAST_SIDE:
+    if array.ndim != 4 or array.shape[3] not in (1, 3, 4) or min(array.shape[1:3]) < LEAST_SIDE:
         return None
     step = math.ceil(max(array.shape[1:3]) / THUMBNAIL_SIDE)
     grey = array[:, ::step, ::step, :3].mean(axis=3, dtype=np.float32)

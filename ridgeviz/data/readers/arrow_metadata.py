@@ -47,14 +47,23 @@ def with_geometry(table: pa.Table, metadata: Metadata) -> tuple[pa.Table, set[st
     if points is None:
         return table, set(), [f"The geometry {quoted(name)} has lines, areas or groups of points, and was left out."]
     properties = set(table.flatten().column_names)
-    system = about.get("crs", {"type": "GeographicCRS"})
-    in_degrees = isinstance(system, dict) and system.get("type") == "GeographicCRS"
+    # A file that names no system declares degrees, but some writers leave it out whatever the coordinates are.
+    is_in_range = not (np.abs(points[:, :2]) > (360, 90)).any()
+    in_degrees = is_in_range and _is_geographic(about.get("crs", {"type": "GeographicCRS"}))
     axes = ("longitude", "latitude", "height") if in_degrees else ("x", "y", "z")
     for index, axis in enumerate(axes if np.isfinite(points[:, 2]).any() else axes[:2]):
         table = table.add_column(
             place + index, f"{name} {axis}" if axis in properties else axis, pa.array(points[:, index])
         )
     return table, properties | {"height", f"{name} height"}, [f"The points are those of the geometry {quoted(name)}."]
+
+
+def _is_geographic(system: object) -> bool:
+    """Of a coordinate system as PROJJSON. It may be bound to another, or combined with one for the height."""
+    if not isinstance(system, dict):
+        return False
+    inner = system.get("source_crs") or next(iter(system.get("components", ())), None)
+    return _is_geographic(inner) if inner else system.get("type") == "GeographicCRS"
 
 
 def _points(column: pa.ChunkedArray, encoding: str) -> Floats | None:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -14,6 +15,7 @@ from ridgeviz.data.readers.cells import UNSPLIT, Cells, gather, matches
 from ridgeviz.data.readers.columns import tabulate
 from ridgeviz.data.readers.encoding import decode
 from ridgeviz.data.readers.layout import COMMENT_MARKS
+from ridgeviz.data.readers.vector_cells import VectorColumn, find_vector_column
 from ridgeviz.data.table import ReadOptions, Table
 from ridgeviz.errors import InputError
 from ridgeviz.wording import named, quoted
@@ -29,6 +31,7 @@ _AS_GOOD = 0.9
 DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "space": _BLANKS, "\\t": "\t"}
 #: The delimiter is judged on this many lines, each cut to this many characters.
 _SAMPLE_LINES, _SAMPLE_WIDTH = 400, 2000
+_VECTOR_ROWS = 6  # a column of vectors is known by this many records
 #: A line is rejected if it has more than this * limits.columns characters.
 _LINE_PER_COLUMN = 200
 
@@ -44,12 +47,46 @@ def read_text(content: bytes, options: ReadOptions, limits: Limits) -> Table:
         skipped = max(skipped, 1)
         delimiter = delimiter or declared[1]
     skipped = min(skipped, len(text))
+    head = list(islice(_lines(text, limits), skipped, skipped + _SAMPLE_LINES))
+    vectors = None
+    if not options.transpose:
+        delimiter, vectors = _find_vectors(head, delimiter)
     delimiter = delimiter or _find_delimiter(islice(_lines(text, limits), skipped, None), limits)
-    cells = _split(text, skipped, delimiter, options, limits)
+    if limits.too_long and head:  # refuse before the whole of it has been split
+        limits.check_shape([len(_single_record(head[-1].strip(), delimiter[0]))])
+    cells = _split(text, skipped, delimiter, options, limits, vectors)
+    if delimiter == "\t" and _is_aligned_by_tabs(cells):
+        cells = _split(re.sub(r"(?m)^\t+|\t+$|\t+(?=\t)", "", text), skipped, delimiter, options, limits, vectors)
+        notes.append("Runs of tabs were read as one, since every row then has the same cells.")
     # Does a line start with a quotation mark? Only the second half is searched, so that a quoted header does not count.
     has_quotes = bool(re.search(r'(?m)^[ \t]*"', text[len(text) // 2 :]))
     table = tabulate(cells, options, limits, delimiter=delimiter, has_quotes=has_quotes)
+    if vectors:
+        parts = table.names[vectors.place : vectors.place + vectors.length]
+        parts = vectors.names if table.columns.keys() >= set(vectors.names) else parts
+        table = replace(table, labels=frozenset(table.columns.keys() - set(parts)), has_vectors=True)
+        notes.append(
+            f"Each cell of {quoted(vectors.name)} holds a vector, which was read as {vectors.length:,} columns."
+        )
     return replace(table, notes=(*notes, *table.notes))
+
+
+def _find_vectors(head: list[str], delimiter: str | None) -> tuple[str | None, VectorColumn | None]:
+    """A column of vectors, with the delimiter that shows it. The marks inside it would mislead `_find_delimiter`."""
+    for mark in delimiter or ",;\t":
+        sample: list[list[str]] = []
+        with suppress(csv.Error):  # the head may end within a record
+            sample.extend(islice(filter(None, csv.reader(head, delimiter=mark, strict=True)), _VECTOR_ROWS))
+        if vectors := find_vector_column(sample):
+            return mark, vectors
+    return delimiter, None
+
+
+def _is_aligned_by_tabs(cells: Cells) -> bool:
+    """Whether the rows differ in length only by empty cells. A missing value would leave its row with fewer."""
+    lengths = cells.lengths[cells.lengths > 1]
+    filled = cells.count(~cells.blank)[cells.lengths > 1] if len(lengths) else lengths
+    return bool(len(set(lengths.tolist())) > 1 and (filled == lengths.min()).all())
 
 
 def _given_delimiter(name: str | None) -> str | None:
@@ -87,10 +124,12 @@ def _single_record(line: str, delimiter: str) -> list[str]:
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, quotechar=quote))
 
 
-def _split(text: str, skipped: int, delimiter: str, options: ReadOptions, limits: Limits) -> Cells:
+def _split(
+    text: str, skipped: int, delimiter: str, options: ReadOptions, limits: Limits, vectors: VectorColumn | None
+) -> Cells:
     def split(multiline: bool) -> Cells:
         records = _records(islice(_lines(text, limits), skipped, None), delimiter, multiline=multiline)
-        return gather(records, options.missing, limits)
+        return gather(vectors.spread(records) if vectors else records, options.missing, limits)
 
     try:
         try:

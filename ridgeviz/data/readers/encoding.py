@@ -67,6 +67,10 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"), notes
 
 
+def is_utf8(content: bytes) -> bool:
+    return not _ESCAPED.search(content.decode(errors="surrogateescape"))
+
+
 def _stray_bytes(content: bytes) -> str | None:
     """The text with its faulty bytes escaped, if it is mostly UTF-8. Code pages seldom form UTF-8 by chance."""
     text = content.decode(errors="surrogateescape")

@@ -11,15 +11,17 @@ from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 from ridgeviz.data.limits import LOCAL, Limits
 from ridgeviz.data.readers.archives import Archive, decompressed, is_zip, read_bounded, zipped_folder
-from ridgeviz.data.readers.encoding import plain_text
+from ridgeviz.data.readers.encoding import is_utf8, plain_text
 from ridgeviz.data.readers.formats import HEAD_BYTES, PICTURE_NAME, TEXT, Format, recognise
-from ridgeviz.data.readers.joining import joined, plain_table
+from ridgeviz.data.readers.joining import joined
+from ridgeviz.data.readers.word_lists import is_better_read_as_words, read_words
 from ridgeviz.data.table import KeyNeeded, ReadOptions, Table
-from ridgeviz.errors import InputError
-from ridgeviz.wording import listing, named, quoted
+from ridgeviz.errors import InputError, message_of
+from ridgeviz.wording import listing, named, quoted, template_of
 
 #: The member that marks an archive as a saved analysis. It holds the version and the settings, as JSON.
 MANIFEST = "ridgeviz"
@@ -55,18 +57,40 @@ def read_table(content: bytes, options: ReadOptions | None = None, limits: Limit
     return table
 
 
-def with_metadata(table: Table, name: str, content: bytes, limits: Limits = LOCAL) -> Table:
-    """The table with the columns of a second file, which has a row for each of its rows."""
+def with_metadata(table: Table, name: str, content: bytes, options: ReadOptions, limits: Limits = LOCAL) -> Table:
+    """The table with the columns of a second file. `options` are those of the first."""
     limits.check_file(len(content))
     with damage_reported("compressed"):
         content = decompressed(content, limits)
+    try:
+        second = _second_table(content, table, options, limits)
+    except InputError as error:
+        raise InputError(f"In {quoted(name)}: {template_of(message_of(error))}") from error
+    return joined(table, second, name)
+
+
+def _second_table(content: bytes, first: Table, options: ReadOptions, limits: Limits) -> Table:
+    if is_zip(content):
+        with damage_reported("compressed"):
+            archive = Archive(content, limits)
+            if len(archive.names) == 1 and not recognise(b"", archive.names):
+                content = archive.read(archive.names[0])
     if is_zip(content) or recognise(plain_text(content[:HEAD_BYTES])):
-        return joined(table, read_table(content, None, limits), name)
+        return read_table(content, None, limits)
+    own = ReadOptions(encoding=None if is_utf8(content) else options.encoding, missing=options.missing)
     with suppress(InputError):
-        second = read_table(content, None, limits)
-        if second.rows == table.rows:
-            return joined(table, second, name)
-    return joined(table, plain_table(content, table.rows, limits), name)
+        second = read_table(content, own, limits)
+        if not is_better_read_as_words(second, content, first):
+            return second
+    return read_words(content, own, first, limits)
+
+
+def unpacked_file(content: bytes, key: str | None, limits: Limits) -> bytes:
+    """The file that the points were read from, out of any compression and archive."""
+    content = decompressed(content, limits)
+    if not is_zip(content) or recognise(b"", _without_illustrations((archive := Archive(content, limits)).names)):
+        return content
+    return decompressed(archive.read(_chosen_member(archive, key).name), limits)
 
 
 @contextmanager
@@ -97,7 +121,7 @@ def _read(content: bytes, options: ReadOptions, limits: Limits, *, nested: bool)
     table = _reader(kind)(content, options, limits)
     if options.key is not None and not table.keys:
         raise InputError(f"This {kind.name} file has no variables or sheets to choose from. Leave {named('key')} out.")
-    return table
+    return replace(table, format=kind.name)
 
 
 def _unmarked(content: bytes) -> Format:
@@ -119,8 +143,15 @@ def _without_illustrations(names: list[str]) -> list[str]:
     return others if others and has_few_pictures else names
 
 
-def _read_member(archive: Archive, options: ReadOptions, limits: Limits) -> Table:
-    """Read the file that the key names, or the archive's only file. Read-mes, pictures and materials do not count.
+class _Member(NamedTuple):
+    name: str
+    key: str | None  # within that file
+    metadata: str | None  # the member whose columns are added to it
+    choices: list[str]
+
+
+def _chosen_member(archive: Archive, key: str | None) -> _Member:
+    """The file that the key names, or the archive's only file. Read-mes, pictures and materials do not count.
 
     If there are two files and one has a name like "metadata" or "labels", its columns are added to the other's.
     """
@@ -128,23 +159,33 @@ def _read_member(archive: Archive, options: ReadOptions, limits: Limits) -> Tabl
     names = [name for name in archive.names if not re.fullmatch(about, name)] or archive.names
     if not names:
         raise InputError("This archive or folder is empty.")
+    for name in names:
+        if key is not None and (key == name or key.startswith(f"{name}/")):
+            return _Member(name, key[len(name) + 1 :] or None, None, names)
     described = [name for name in names if _METADATA_NAME.fullmatch(name)]
-    if options.key is None and len(names) == 2 and len(described) == 1:
+    if len(names) == 2 and len(described) == 1:
         (points,) = set(names) - set(described)
-        with damage_reported("compressed"):
-            content = archive.read(points)
-            metadata = archive.read(described[0])
-        return with_metadata(_read(content, options, limits, nested=True), described[0], metadata, limits)
-    if len(names) > 1 and options.key not in names:
+        return _Member(points, key, described[0], [points])
+    if len(names) > 1:
         raise KeyNeeded("The archive or folder holds several files.", names)
-    name = options.key if options.key in names else names[0]
+    return _Member(names[0], key, None, names)
+
+
+def _read_member(archive: Archive, options: ReadOptions, limits: Limits) -> Table:
+    member = _chosen_member(archive, options.key)
     with damage_reported("compressed"):
-        content = archive.read(name)
-    table = _read(content, replace(options, key=None) if options.key == name else options, limits, nested=True)
-    others = [other for other in archive.names if other != name]
+        content = archive.read(member.name)
+        metadata = archive.read(member.metadata) if member.metadata else b""
+    table = _read(content, replace(options, key=member.key), limits, nested=True)
+    if member.metadata:
+        return with_metadata(table, member.metadata, metadata, options, limits)
+    others = [other for other in archive.names if other != member.name]
     if others:
-        table = table.noting(f"Read {quoted(name)}, and left out {listing(others)}.")
-    return replace(table, keys=tuple(names), key=name) if len(names) > 1 else table
+        table = table.noting(f"Read {quoted(member.name)}, and left out {listing(others)}.")
+    if len(member.choices) == 1:
+        return table
+    genes = table.genes and table.genes._replace(key=f"{member.name}/{table.genes.key}")
+    return replace(table, keys=tuple(member.choices), key=member.name, genes=genes)
 
 
 def _reader(kind: Format) -> Callable[[bytes, ReadOptions, Limits], Table]:

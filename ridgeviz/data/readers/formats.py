@@ -32,7 +32,11 @@ _JSON = (
     rb"""(?:\s*(?://|#|```)[^\n]*\n)*+\s*(?:\[\s*[\[{\]]|\{\s*["}]|\[\s*(?:-?\d[\d.eE+-]*|"[^"\n]*"|null|NaN)\s*,)"""
 )
 # Version 4 has no signature: five 32-bit numbers (type, rows, columns, whether complex, name length), then a name.
-_MATLAB = rb"MATLAB 5\.0 MAT-file|.{124}(?:\0\x01IM|\x01\0MI)|[\0-\x34]\0\0\0.{8}[\0\x01]\0\0\0[\x02-\x40]\0\0\0\w+\0"
+_MATLAB = rb"MATLAB 5\.0 MAT-file|.{124}(?:\0\x01IM|\x01\0MI)"
+_MATLAB += rb"|[\0-\x34]\0\0\0.{8}[\0\x01]\0\0\0[\x02-\x40]\0\0\0\w+\0"  # little-endian
+_MATLAB += (
+    rb"|\0\0(?:\x03[\xe8-\xff]|\x04[\0-\x1c]).{8}\0\0\0[\0\x01]\0\0\0[\x02-\x40]\w+\0"  # big-endian: the type + 1000
+)
 _IPAC = rb"(?:(?:\\[^\n]*|\s*)\n)*+\|[^\n]*\|\s*\n\|[ -]*(?:char|double|float|real|int|long|date|[cdfril])[ -]*\|"
 _AS_PLY = "Save it as PLY or OBJ"
 _AS_NUMPY = "Save the array with numpy.save, or as CSV"

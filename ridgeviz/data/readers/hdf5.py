@@ -1,5 +1,7 @@
 """HDF5 files: plain ones, and those laid out as AnnData, 10x, loom or pandas' frames."""
 
+from functools import partial
+
 from ridgeviz.data.limits import Limits
 from ridgeviz.data.readers import single_cell
 from ridgeviz.data.readers.hdf5_nodes import Nodes, read_nodes
@@ -9,11 +11,12 @@ from ridgeviz.data.table import ReadOptions, Table
 
 
 def read_hdf5(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    def read(nodes: Nodes) -> Table:
-        reader = single_cell.reader_of(nodes) or (read_frame if frames_in(nodes) else _read_plain)
-        return reader(nodes, options)
+    return read_nodes(content, limits, partial(_read_any, options=options))
 
-    return read_nodes(content, limits, read)
+
+def _read_any(nodes: Nodes, options: ReadOptions) -> Table:
+    reader = single_cell.reader_of(nodes) or (read_frame if frames_in(nodes) else _read_plain)
+    return reader(nodes, options)
 
 
 def _read_plain(nodes: Nodes, options: ReadOptions) -> Table:

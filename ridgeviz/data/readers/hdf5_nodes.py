@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import h5py
@@ -166,13 +167,14 @@ class Nodes:
 def read_nodes(content: bytes, limits: Limits, read: Callable[[Nodes], Table]) -> Table:
     """Apply `read` to the file's nodes.
 
-    The HDF5 library can hang or crash on a damaged file, so the file is first read in a forked process.
+    The HDF5 library can hang or crash on a damaged file, so the file is first read in another process.
     """
-
-    def attempt() -> Table:
-        with h5py.File(io.BytesIO(content), "r") as file:
-            return read(Nodes(file, limits))
-
+    attempt = partial(_attempt, content, limits, read)
     if not survives(attempt, len(content)):
         raise ValueError("the HDF5 library hangs or crashes on it")
     return attempt()
+
+
+def _attempt(content: bytes, limits: Limits, read: Callable[[Nodes], Table]) -> Table:
+    with h5py.File(io.BytesIO(content), "r") as file:
+        return read(Nodes(file, limits))

@@ -21,6 +21,7 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|[kcmMnµμu]?(m|s|g|V|A|Hz|Pa|pc|Jy|mag|as)(/s|/yr)?|°[CF]?|K|%|deg|arcsec|rad|px|units?|-|\d*[NS]|"
 )
 _RULE = re.compile(r"[-=_+:]{2,}|")
+_DECLARATION = re.compile(r"(?i)(fields|columns|cols|variables|names|header):?")
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 #: A header is looked for in this many rows above the data.
 _HEADER_REACH = 50
@@ -158,6 +159,7 @@ def _find_header(
         return top, cells.strings(cells.row(top)), _names_note(cells, top)
     commented = [row for row in fitting if rows.comment[row] and len(above[row]) == rows.width]
     commented = [row for row in commented if not cells.numeric[cells.row(row)].any() or delimiter != " "]
+    commented = [row for row in commented if _declares_names(cells, rows, row)] or commented
     if commented:
         # The last of them, unless it is written like a sentence and another is not.
         row = max(commented, key=lambda row: (not re.fullmatch(r"[A-Z][a-z]*( [a-z]+)+\.?", " ".join(above[row])), row))
@@ -204,9 +206,15 @@ def _names(cells: Cells, rows: _Rows, row: int) -> list[str]:
     """A row as names. NumPy and gnuplot write the header as a comment: "# x y z"."""
     names = cells.strings(cells.row(row))
     if rows.comment[row] and not (names[0] in COMMENT_MARKS and len(names) == rows.width):
-        first = names[0].lstrip("#%/ ")
-        return [first, *names[1:]] if first else names[1:]
-    return names
+        first = names[0].lstrip("#%/! ")
+        names = [first, *names[1:]] if first else names[1:]
+    return names[1:] if _declares_names(cells, rows, row) else names
+
+
+def _declares_names(cells: Cells, rows: _Rows, row: int) -> bool:
+    """Whether a comment says that it lists the columns, as in PLUMED's "#! FIELDS time phi psi"."""
+    words = [word for text in cells.strings(cells.row(row)) if (word := text.lstrip("#%/! "))]
+    return bool(rows.comment[row] and len(words) == rows.width + 1 and _DECLARATION.fullmatch(words[0]))
 
 
 def _is_preamble(cells: Cells, rows: _Rows, row: int, delimiter: str | None) -> bool:

@@ -6,6 +6,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ def read_mat(content: bytes, options: ReadOptions, limits: Limits) -> Table:
     unread = [name for name in values if name not in variables]
     if "__function_workspace__" in found:  # where the values of tables and other objects are
         unread = [*(name for name in unread if name != "None"), "MATLAB objects, such as tables"]
-    table = variables_table(variables, options, limits, unread)
+    table = variables_table(variables, options, limits, unread, from_matlab=True)
     # Programs that read a sparse MATLAB matrix expect all its columns, so it is reduced by PCA only on request.
     return replace(table, sparse=replace(table.sparse, reduces_unasked=False)) if table.sparse else table
 
@@ -110,19 +111,20 @@ def _check_element(kind: int, body: memoryview, order: str, limits: Limits) -> N
 
 
 def read_version_7_3(content: bytes, options: ReadOptions, limits: Limits) -> Table:
-    def read(nodes: Nodes) -> Table:
-        variables = {}
-        unread = list(nodes.unread)
-        for path in nodes.paths:
-            if path.startswith("#") or nodes.attribute(path.rpartition("/")[0], "MATLAB_sparse") is not None:
-                continue
-            if variable := _hdf5_variable(nodes, path):
-                variables[path.replace("/", ".")] = variable
-            elif nodes.dataset(path) is not None:
-                unread.append(path.replace("/", "."))
-        return variables_table(variables, options, limits, unread)
+    return read_nodes(content, limits, partial(_read_nodes, options=options))
 
-    return read_nodes(content, limits, read)
+
+def _read_nodes(nodes: Nodes, options: ReadOptions) -> Table:
+    variables = {}
+    unread = list(nodes.unread)
+    for path in nodes.paths:
+        if path.startswith("#") or nodes.attribute(path.rpartition("/")[0], "MATLAB_sparse") is not None:
+            continue
+        if variable := _hdf5_variable(nodes, path):
+            variables[path.replace("/", ".")] = variable
+        elif nodes.dataset(path) is not None:
+            unread.append(path.replace("/", "."))
+    return variables_table(variables, options, nodes.limits, unread, from_matlab=True)
 
 
 def _hdf5_variable(nodes: Nodes, path: str) -> Variable | None:

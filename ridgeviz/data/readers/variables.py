@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ridgeviz.data.limits import Limits
-from ridgeviz.data.readers.arrays import array_table, plain_column
+from ridgeviz.data.readers.arrays import LEAST_SIDE, array_table, plain_column, text_table, transposed
 from ridgeviz.data.readers.sparse import sparse_table
 from ridgeviz.data.roles import index_columns
 from ridgeviz.data.table import Column, KeyNeeded, ReadOptions, Table, distinct_names
@@ -17,6 +17,8 @@ from ridgeviz.errors import InputError
 from ridgeviz.wording import listing, named, quoted
 
 NO_PICKLES = "holds Python objects, which only unpickling could read, and that could run code. Save plain numbers."
+_MOST_CHANNELS = 4  # of a picture: red, green, blue and alpha
+_USUAL_VECTORS = 6  # a file with more vectors than this may have one for each point, and not for each coordinate
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class Variable:
         return self.load() if self.stored is None else self.load().toarray()
 
     def table(self, transpose: bool, limits: Limits) -> Table:
+        if self.dtype.kind in "SU" and self.size > 1:
+            return text_table(np.squeeze(self.read(limits)), limits)
         if self.stored is None:
             return array_table(self.read(limits), transpose, limits)
         limits.check_sparse(self.shape[::-1] if transpose else self.shape, self.stored)
@@ -56,7 +60,12 @@ class Variable:
 
 
 def variables_table(
-    variables: dict[str, Variable], options: ReadOptions, limits: Limits, unread: Sequence[str] = ()
+    variables: dict[str, Variable],
+    options: ReadOptions,
+    limits: Limits,
+    unread: Sequence[str] = (),
+    *,
+    from_matlab: bool = False,
 ) -> Table:
     """Read the variable or the group of vectors that the key names, or the only one.
 
@@ -83,7 +92,10 @@ def variables_table(
     key = key if key is not None else next(iter(tables), None)
     if key in variables:
         vectors.pop(key, None)
-        table = variables[key].table(options.transpose, limits)
+        count_is_last = _count_is_last(variables[key].shape, {each.size for each in vectors.values()}, from_matlab)
+        table = variables[key].table(options.transpose or count_is_last, limits)
+        if count_is_last and not options.transpose:
+            table = table.noting(f"The last axis of {quoted(key)} was taken to count its points.")
         used = [name for name, vector in vectors.items() if vector.size == table.rows]
         table = with_columns(table, _read_vectors(vectors, used, len(table.columns), limits))
     else:  # a vector for each coordinate
@@ -94,12 +106,30 @@ def variables_table(
         names = [name.removeprefix(f"{key}.") for name in used]
         columns = dict(zip(distinct_names(names), columns.values(), strict=True))
         table = Table(columns, labels=index_columns(columns, list(columns)))
+        if options.transpose:
+            table = transposed(table, limits)
+        elif len(columns) > _USUAL_VECTORS:
+            table = table.noting(f"Each variable is a column. If each is a point, use {named('transpose', True)}.")
     left = [name for name, variable in variables.items() if name != key and name not in used and variable.size > 1]
     left += unread
     if left:
         remedy = f" To read another, set {named('key')}." if len(keys) > 1 else ""
         table = table.noting(f"Left out: {listing(left)}.{remedy}")
     return table if key is None else replace(table, keys=tuple(dict.fromkeys([*keys, key])), key=key)
+
+
+def _count_is_last(shape: tuple[int, ...], vector_sizes: set[int], from_matlab: bool) -> bool:
+    """Whether a stack has its points along its last axis, as MATLAB's stacks of pictures have.
+
+    A vector with a value for each says so. Without one, a MATLAB file may still have been written from Python.
+    """
+    if len(shape) < 3:
+        return False
+    if shape[0] in vector_sizes or shape[-1] in vector_sizes:
+        return shape[0] not in vector_sizes and shape[-1] > _MOST_CHANNELS
+    is_picture = min(shape[:2]) >= LEAST_SIDE and (len(shape) == 3 or shape[2] <= _MOST_CHANNELS)
+    stands_out = shape[-1] > max(shape[:2]) or shape[0] == shape[1] != shape[-1]
+    return from_matlab and is_picture and stands_out and shape[-1] > _MOST_CHANNELS
 
 
 def _groups(vectors: dict[str, Variable]) -> dict[str, list[str]]:

@@ -41,7 +41,7 @@ def _packed_type(own: np.dtype[Any]) -> str:
 
 def as_text(text: str) -> str:
     """Escape text for a 2D plot, where plotly interprets HTML, TeX between dollar signs, and templates after "%"."""
-    return html.escape(text[:60]).replace("$", "&#36;").replace("%", "&#37;")
+    return html.escape(_printable(text)[:60], quote=False).replace("$", "&#36;").replace("%", "&#37;")
 
 
 def as_text_in_space(text: str) -> str:
@@ -49,7 +49,12 @@ def as_text_in_space(text: str) -> str:
 
     A zero-width space after the "<" or "%" disables them.
     """
-    return re.sub(r"(?i)(<(?=/?(b|i|br|sub|sup)\b)|%(?=\{))", "\\1\N{ZERO WIDTH SPACE}", text)
+    return re.sub(r"(?i)(<(?=/?(b|i|br|sub|sup)\b)|%(?=\{))", "\\1\N{ZERO WIDTH SPACE}", _printable(text))
+
+
+def _printable(text: str) -> str:
+    """Plotly exports a plot as SVG, which may hold no control character."""
+    return re.sub("[\0-\x1f\ufffe\uffff]", " ", text)
 
 
 @dataclass(frozen=True)

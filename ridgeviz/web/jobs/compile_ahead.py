@@ -10,7 +10,7 @@ import numpy as np
 from ridgeviz.density import loops
 from ridgeviz.density.arguments import PROJECT, Rule, Tree
 from ridgeviz.density.compiling import compiling_reported
-from ridgeviz.web.jobs.processes import FORKS
+from ridgeviz.resources import FORKS
 from ridgeviz.web.jobs.store import StoreError
 from ridgeviz.web.jobs.stores import results
 

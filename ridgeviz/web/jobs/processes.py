@@ -1,13 +1,12 @@
 """The processes that jobs run in. This module is light, so that they can start to load before all else does.
 
 On Linux they are forked from one warm process. Elsewhere each is spawned and loads for itself, which takes seconds, so
-a few are kept warm: Windows cannot fork, and on macOS a fork is unsafe after numerical or network code has run.
+a few are kept warm.
 """
 
 import multiprocessing
 import os
 import signal
-import sys
 import threading
 from contextlib import suppress
 from importlib import import_module
@@ -16,13 +15,12 @@ from typing import Any
 
 import psutil
 
-from ridgeviz.resources import child_environment
+from ridgeviz.resources import FORKS, child_environment
 
 LARGEST_KEPT = 500e6  # bytes
 REPLY_SECONDS = 10  # after which an idle process counts as hung
 _PRELOAD = "ridgeviz.web.jobs.preload"
 
-FORKS = sys.platform == "linux" and os.environ.get("RIDGEVIZ_START_METHOD") != "spawn"
 #: How long a cancelled job has to stop by itself. After that, it is quicker to kill it and start a new process.
 GRACE_SECONDS = 0.5 if FORKS else 3.0
 _KEPT_WARM = 0 if FORKS else 2  # one for a job, and one for the job that interrupts it

@@ -18,7 +18,7 @@ _ANY_REFERENCE = tuple(name for name in FIT if name != "ref")
 _AUTOMATIC = tuple(name for name in _ANY_REFERENCE if name != "h")  # for a task that is the same at every bandwidth
 #: Each task, and the fields of the state that its result depends on.
 TASKS: dict[str, tuple[Callable[[State, Workbench], Arrays], tuple[str, ...]]] = {
-    "preview": (datasets.preview, ("dataset", *READING, "metadata")),
+    "preview": (datasets.preview, ("dataset", *READING, "metadata", "distances")),
     "dataset": (datasets.load, DATA),
     "shape": (datasets.shape, DATA[:-1]),
     "source": (columns.source_column, (*DATA, "colour")),

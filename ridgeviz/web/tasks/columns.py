@@ -15,7 +15,7 @@ from ridgeviz.web.figures.scene import sample_rows
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import read_options, upload_content, upload_table
 from ridgeviz.web.tasks.workbench import Workbench
-from ridgeviz.web.variables import variable_titles
+from ridgeviz.web.variables import column_names
 
 RANKED_VALUES = 5_000_000  # if the matrix has more nonzero values than this, the ranking uses a sample of the rows
 LEAST_ROWS = 2_000  # the smallest such sample
@@ -51,13 +51,13 @@ def all_columns(state: State, bench: Workbench) -> Arrays:
     arrays = bench.need("dataset", state)
     dataset = Dataset.from_arrays(arrays)
     sources = arrays.get("sources", np.empty(0, str)).tolist()
-    titles = variable_titles(dataset, sources, fitted=False)
+    in_address = column_names(dataset, sources)
     lines = np.flatnonzero(dataset.kept)
     bench.progress("Reading the columns", 0.0)
     own = {f"column{index}": column[lines] for index, column in enumerate(dataset.columns.values(), 1)}
     if not sources:  # with sources, skip the coordinates: principal components would outrank the named columns
         own |= {f"x{index}": column for index, column in enumerate(dataset.points.T, 1)}
-    own = {name: column for name, column in own.items() if name in titles and is_numeric(column)}
+    own = {name: column for name, column in own.items() if name in in_address and is_numeric(column)}
     blocks = [_block(list(own.values()), len(lines))]
     for genes, names in ((False, sources[: _first_gene(arrays)]), (True, sources[_first_gene(arrays) :])):
         if names:
@@ -68,7 +68,7 @@ def all_columns(state: State, bench: Workbench) -> Arrays:
     matrix.data[~np.isfinite(matrix.data)] = 0
     names = [*own, *(f"source{index + 1}" for index in range(len(sources)))]
     return {
-        "names": np.array(names, str),
+        "names": np.array([in_address[name] for name in names], str),
         "rows": rows,
         "data": matrix.data,
         "indices": matrix.indices,

@@ -19,6 +19,7 @@ from ridgeviz.web import limits
 from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import own_embeddings
 from ridgeviz.web.tasks.workbench import Workbench, settings_of
+from ridgeviz.web.variables import column_names
 
 
 def compared_rows(dataset: Dataset) -> Ints:
@@ -88,9 +89,10 @@ def _drawable(outcome: Outcome, dataset: Dataset, marker: Marker) -> Arrays:
 
 def own_choices(arrays: Arrays) -> dict[str, str]:
     """What the dataset in these arrays offers as an embedding: each one's name in the address, and its title."""
-    columns = enumerate(Dataset.from_arrays(arrays).columns.items(), 1)
+    dataset = Dataset.from_arrays(arrays)
+    names, columns = column_names(dataset, []), enumerate(dataset.columns.items(), 1)
     embeddings = {f"embedding{index}": name for index, name in enumerate(own_embeddings(arrays), 1)}
-    return embeddings | {f"column{index}": name for index, (name, column) in columns if is_numeric(column)}
+    return embeddings | {names[f"column{index}"]: name for index, (name, column) in columns if is_numeric(column)}
 
 
 def own(state: State, bench: Workbench) -> Arrays:

@@ -11,12 +11,14 @@ import numpy as np
 from ridgeviz.analysis import Analysis, with_estimated_dimension
 from ridgeviz.data.builtin import load_dataset
 from ridgeviz.data.dataset import Dataset, sampled
+from ridgeviz.data.distances import for_distances
 from ridgeviz.data.embeddings import column_embeddings
 from ridgeviz.data.export import cell
 from ridgeviz.data.globe import likely_pair
+from ridgeviz.data.hints import unlikely_coordinates
 from ridgeviz.data.limits import UPLOAD
 from ridgeviz.data.memory import dataset_in, is_dataset
-from ridgeviz.data.prepare import Preparation, prepare
+from ridgeviz.data.prepare import Preparation, column_numbers, prepare
 from ridgeviz.data.readers.files import read_table, with_metadata
 from ridgeviz.data.roles import default_columns
 from ridgeviz.data.table import Genes, KeyNeeded, ReadOptions, Table, is_numeric
@@ -28,6 +30,7 @@ from ridgeviz.web.figures.scene import sample_rows
 from ridgeviz.web.figures.thumbnails import thumbnail
 from ridgeviz.web.jobs import capacity
 from ridgeviz.web.jobs.stores import uploads
+from ridgeviz.web.numbered_columns import earlier_numbering
 from ridgeviz.web.state import READING, State
 from ridgeviz.web.tasks.workbench import Workbench
 from ridgeviz.web.text import on_page
@@ -80,11 +83,11 @@ def read_options(state: State) -> ReadOptions:
 
 
 def upload_table(state: State) -> Table:
-    table = read_table(upload_content(state), read_options(state), UPLOAD)
+    table = read_table(upload_content(state), read_options(state), for_distances(UPLOAD) if state.distances else UPLOAD)
     if state.metadata is None:
         return table
     second = upload_content(replace(state, dataset=state.metadata))
-    return with_metadata(table, upload_name(state.metadata) or "file", second, UPLOAD)
+    return with_metadata(table, upload_name(state.metadata) or "file", second, read_options(state), UPLOAD)
 
 
 def own_embeddings(arrays: Arrays) -> dict[str, Floats]:
@@ -101,7 +104,7 @@ def load(state: State, bench: Workbench) -> Arrays:
 
     If the coordinates were derived from the file's columns, by standardising or PCA, `sources` names those columns.
     Its last `gene_count` entries name genes whose values were not read. `embedding_names[i]` is the name of the array
-    `embedding_{i}`.
+    `embedding_{i}`. `unlikely` names the coordinates that look like labels, and `joined` a second file's columns.
     """
     bench.progress("Loading the data", 0.0)
     if state.sampled:
@@ -120,30 +123,47 @@ def load(state: State, bench: Workbench) -> Arrays:
     table = upload_table(state)
     names = table.names
     columns = None if state.columns is None else [names[at - 1] for at in positions(state.columns, len(names))]
+    angles = [names[at - 1] for at in positions(state.angles or "0", len(names))]
+    preparation = Preparation(
+        columns, state.standardize, state.pca, None, angles or None, state.normalize, state.distances
+    )
     if state.globe:
-        preparation = Preparation(None, state.standardize, state.pca, _degree_columns(table, columns))
-    else:
-        preparation = Preparation(columns, state.standardize, state.pca)
+        preparation = replace(preparation, columns=None, globe=_degree_columns(table, columns))
     dataset = prepare(table, upload_name(state.dataset) or "file", read_options(state), preparation)
     bench.keep("shape", {"shape": np.array(dataset.points.shape)})
     capacity.memory_for(*dataset.points.shape)
     bench.progress("Estimating the dimension", 0.0)
     sources = columns or default_columns(table)
-    is_derived = state.standardize or dataset.axes != tuple(sources)
-    if state.globe or not is_derived:
+    unlikely = _unlikely(table, sources, dataset) if not (state.globe or state.distances) else []
+    is_derived = state.standardize or state.normalize or dataset.axes != tuple(sources)
+    if state.globe or state.distances or not is_derived or (angles and state.pca is None):
         sources = []
     dataset = with_estimated_dimension(dataset)
     dataset = replace(dataset, notes=tuple(map(on_page, dataset.notes)))
     if state.metadata:
         dataset = replace(dataset, recipe=(dataset.recipe or {}) | {"metadata": upload_name(state.metadata)})
     genes = table.genes or Genes("", [])
-    return dataset.to_arrays() | {
-        "sources": np.array([*sources, *genes.names], str),
-        "gene_key": np.array(genes.key),
-        "gene_count": np.array(len(genes.names)),
-        "embedding_names": np.array(list(table.embeddings), str),
-        **{f"embedding_{index}": values for index, values in enumerate(table.embeddings.values())},
-    }
+    return (
+        dataset.to_arrays()
+        | (earlier_numbering(table) if columns is None else {})
+        | {
+            "unlikely": np.array(unlikely, str),
+            "joined": np.array(table.joined, str),
+            "sources": np.array([*sources, *genes.names], str),
+            "gene_key": np.array(genes.key),
+            "gene_count": np.array(len(genes.names)),
+            "embedding_names": np.array(list(table.embeddings), str),
+            **{f"embedding_{index}": values for index, values in enumerate(table.embeddings.values())},
+        }
+    )
+
+
+def _unlikely(table: Table, chosen: list[str], dataset: Dataset) -> list[str]:
+    """The coordinates that the notes advise leaving out."""
+    if table.sparse or table.images is not None:
+        return []
+    points = np.array([column_numbers(table, name)[dataset.kept] for name in chosen]).T
+    return list(unlikely_coordinates(points, chosen))
 
 
 def _degree_columns(table: Table, columns: list[str] | None) -> Sequence[str]:
@@ -168,6 +188,12 @@ def positions(text: str, count: int) -> list[int]:
     if any(not 1 <= span[0] <= span[-1] <= count for span in spans):
         raise InputError(f"The file's columns are numbered from 1 to {count}. Choose the coordinates again.")
     return list(dict.fromkeys(at for span in spans for at in range(span[0], span[-1] + 1)))
+
+
+def spans(numbers: Sequence[int]) -> str:
+    """The text that `positions` reads as these numbers."""
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs if len(run)) or "0"
 
 
 def preview(state: State, bench: Workbench) -> Arrays:

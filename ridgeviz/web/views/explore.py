@@ -13,9 +13,9 @@ from dash import html
 from ridgeviz.analysis import Result
 from ridgeviz.data.builtin import BUILTINS
 from ridgeviz.data.export import coordinate_chunks, mesh_ply
-from ridgeviz.data.h5ad import is_anndata, write_h5ad
+from ridgeviz.data.h5ad import write_h5ad
 from ridgeviz.data.limits import UPLOAD
-from ridgeviz.data.readers.archives import decompressed
+from ridgeviz.data.readers.files import unpacked_file
 from ridgeviz.data.table import Column
 from ridgeviz.errors import InputError
 from ridgeviz.findings import annotations_of, further_columns
@@ -278,9 +278,9 @@ def _annotated(state: State, results: Results) -> Iterable[bytes]:
     result = Result.from_arrays(results.get("fit", state))
     root = state.start if state.root is None else int(np.flatnonzero(dataset.kept)[state.root])
     parameters = snippets.changed_settings(state, dataset) | {"root": root, "key": state.key}
-    content = decompressed(upload_content(state), UPLOAD) if state.is_file else b""
+    content = unpacked_file(upload_content(state), state.key, UPLOAD) if state.is_file else b""
     found = annotations_of(dataset, result, _trajectory(state, results), parameters)
-    write_h5ad(stream, content if is_anndata(content) else dataset, found)
+    write_h5ad(stream, content, dataset, results.get("dataset", state).get("joined", np.empty(0)).tolist(), found)
     return [stream.getvalue()]
 
 

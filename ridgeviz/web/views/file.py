@@ -1,6 +1,8 @@
 """File: a preview of how an upload was read, and the options that turn it into a dataset."""
 
 import json
+from collections.abc import Iterable
+from itertools import islice
 from typing import Any
 
 from dash import dcc, html
@@ -8,11 +10,12 @@ from dash import dcc, html
 from ridgeviz.errors import InputError
 from ridgeviz.web.drawing import Picture, Results, View
 from ridgeviz.web.state import State
-from ridgeviz.web.tasks.datasets import positions, upload_name
+from ridgeviz.web.tasks.datasets import positions, spans, upload_name
 from ridgeviz.web.widgets import attributes, entry, field_id, labelled, menu, options, setter, switch
 from ridgeviz.wording import counted
 
 MOST_LISTED = 300  # at most this many columns get a checkbox
+MOST_OFFERED = 6  # buttons to leave a column out
 MOST_ORDERED = 12  # the chosen columns can be reordered if there are at most this many
 
 DELIMITERS = {"": "Detect", "comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "space": "Spaces"}
@@ -33,10 +36,18 @@ def layout() -> list[Any]:
         html.Div(id="column-order", className="tools"),
         aside=html.Span(shortcuts, className="rules"),
     )
+    angles = labelled(
+        "angles",
+        "Angles",
+        "The coordinates that wrap round, in degrees or radians.",
+        dcc.Checklist(id=field_id("angles"), options=[], value=[]),
+    )
     shaping = [
         menu("key", "Key", "The variable, sheet, table or file to read.", {}),
         switch("transpose", "Transpose", "The points are the file's columns."),
         switch("globe", "Globe", "The coordinates are longitude and latitude, in degrees."),
+        switch("distances", "Distances", "The file is a square matrix of distances between the points."),
+        switch("normalize", "Normalise", "Scale each row to length 1, to compare rows by their cosine."),
         switch("standardize", "Standardise", "Give every coordinate the same spread."),
         entry("pca", "PCA", "Keep this many principal components.", placeholder="all", inputMode="numeric"),
     ]
@@ -68,6 +79,7 @@ def layout() -> list[Any]:
                     [
                         html.Div(id="file-table", tabIndex=0),
                         columns,
+                        angles,
                         html.Div([*shaping, second], className="fields"),
                         more,
                     ],
@@ -91,20 +103,36 @@ def draw(state: State, results: Results, picture: Picture) -> None:
         return
     _show_options(state, picture)
     try:
-        _show_preview(state, json.loads(results.get("preview", state)["json"].tobytes()), picture)
+        preview = json.loads(results.get("preview", state)["json"].tobytes())
+        _show_preview(state, preview, picture)
     except InputError:
         picture.set("file-table", children=[])
         picture.set(field_id("columns"), options=[], value=[])
+        picture.set("control-angles", hidden=True)
         picture.set("fold-reading", open=True)
         raise
     dataset = results.dataset(state)
     picture.set("file-shape", children=f"{len(dataset.points):,} points in {counted(len(dataset.axes), 'dimension')}")
-    picture.set("file-notes", children=[html.P(note) for note in dataset.notes])
+    offers = _leaving_out(state, preview, results.get("dataset", state).get("unlikely", ()))
+    picture.set("file-notes", children=[*(html.P(note) for note in dataset.notes), *offers])
     picture.set("unwrap-file", disabled=False)
 
 
+def _chosen(state: State, preview: dict[str, Any]) -> list[int]:
+    return list(preview["chosen"]) if state.columns is None else positions(state.columns, len(preview["names"]))
+
+
+def _leaving_out(state: State, preview: dict[str, Any], unlikely: Iterable[str]) -> list[Any]:
+    """A button for each coordinate that looks like a label, which carries it along instead."""
+    buttons = []
+    for name in islice(unlikely, MOST_OFFERED):
+        others = [at for at in _chosen(state, preview) if preview["names"][at - 1] != name]
+        buttons.append(setter(f"Leave out {name[:40]}", {"columns": spans(others)}))
+    return [html.Div(buttons, className="tools")] if buttons else []
+
+
 def _show_options(state: State, picture: Picture) -> None:
-    for name in ("transpose", "globe", "standardize"):
+    for name in ("transpose", "globe", "distances", "normalize", "standardize"):
         picture.set(field_id(name), value=["1"] if getattr(state, name) else [])
     for name in ("pca", "skip_rows", "encoding", "missing", "delimiter", "decimal"):
         picture.set(field_id(name), value=str(getattr(state, name) or ""))
@@ -123,11 +151,15 @@ def _show_preview(state: State, preview: dict[str, Any], picture: Picture) -> No
     if "saved" in preview:
         return
     names = preview["names"]
-    chosen = preview["chosen"] if state.columns is None else positions(state.columns, len(names))
+    chosen = _chosen(state, preview)
     if state.globe and preview["degrees"] and set(preview["degrees"]) <= set(chosen):
         chosen = preview["degrees"]
     numeric = {at: name[:40] for at, name in enumerate(names, 1) if preview["numeric"][at - 1]}
     picture.set(field_id("columns"), options=options(dict(list(numeric.items())[:MOST_LISTED])), value=chosen)
+    angles = positions(state.angles or "0", len(names))
+    could_wrap = {at: numeric[at] for at in [*chosen[:MOST_LISTED], *angles] if at in numeric}
+    picture.set(field_id("angles"), options=options(could_wrap), value=angles)
+    picture.set("control-angles", hidden="pictures" in preview or state.distances or state.globe)
     picture.set("column-order", children=_order(chosen, names))
     picture.set("control-columns", hidden="pictures" in preview)
     if "pictures" in preview:
