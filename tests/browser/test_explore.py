@@ -70,7 +70,7 @@ def test_the_scrubber_moves_the_points_with_no_request(tab):
     assert not tab.requests
 
 
-def test_layers_and_colours_start_no_job(tab):
+def test_layers_and_colours_start_no_new_fit(tab):
     tab.go("/?dataset=spiral&seed=4&above=1")
     tab.page.click("#fold-layers summary")
     tab.orders.clear()
@@ -101,7 +101,8 @@ def test_layers_and_colours_start_no_job(tab):
         assert left == right
         seen.add(left)
     assert len(seen) >= 4
-    assert [order["task"] for order in tab.orders] == ["modes"]  # which gives the basins their lasting colours
+    # The tree of modes gives the basins their lasting colours.
+    assert {order["task"] for order in tab.orders} == {"layer", "modes"}
 
 
 def test_clicks_show_a_path_then_a_geodesic_and_choose_the_reference(tab):

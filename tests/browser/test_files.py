@@ -80,7 +80,7 @@ def test_genes_labels_and_rows_of_a_wide_file_can_be_found(tab, tmp_path):
     page.get_by_placeholder("Search").fill("gene287")
     page.get_by_role("option", name="gene287").click()
     expect(page.locator("#flat .ytitle")).to_have_text("gene287")
-    assert np.allclose(tab.until(against="source288").points("flat")[:, 1], genes[:, 287], atol=1e-4)
+    assert np.allclose(tab.until(against="column:gene287").points("flat")[:, 1], genes[:, 287], atol=1e-4)
 
     legend = tab.go(f"/?dataset={file}&pca=2&colour=column2").page.locator("#legend button")
     expect(legend).to_have_text([f"day {day}" for day in range(14)])

@@ -56,7 +56,7 @@ def test_sketches_wait_for_the_hand_or_an_idle_machine_and_come_nearest_first(ne
 
         tab.page.route("**/sketch?*", as_if_busy)
         with tab.page.expect_request("**/sketch?*unasked=true"):
-            tab.open("/?dataset=spiral&size=200")
+            tab.open("/?dataset=spiral&size=210")
         assert not asked
         tab.page.mouse.move(*tab.within("#label-h"))
         tab.page.wait_for_function("document.body.dataset.sketches > 4")
