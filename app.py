@@ -7,7 +7,7 @@ if __name__ == "__main__":
 
 # Python runs the main file again, under this name, in every job's process.
 if __name__ != "__mp_main__":
-    from ridgeviz.web.app import create_app
+    from ridgeviz.web.server.app import create_app
 
     app, _ = create_app()
     server = app.server

@@ -17,7 +17,7 @@ from scipy.stats import spearmanr
 
 from benchmarks.cells import simulate_cells
 from benchmarks.report import Report
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
 
 CELLS, GENES, EXPRESSED = 100_000, 20_000, 1_000  # the last in each cell
 GIB = 2**30

@@ -9,8 +9,8 @@ import numpy as np
 from benchmarks import drawings
 from benchmarks.curved_cases import folded
 from ridgeviz import RidgeUnwrapper, load_dataset
-from ridgeviz.data.shapes import circle
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
+from ridgeviz.data.builtin.shapes import circle
 
 DRAWINGS = drawings.PATHS | drawings.LOOPS | drawings.TREES | drawings.NETWORKS
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ridgeviz.data.pca import principal_components
-from ridgeviz.types import Floats, Ints
+from ridgeviz.common.types import Floats, Ints
+from ridgeviz.data.tables.pca import principal_components
 
 #: For each number of fates, some trees. Each lists the branch that each branch follows, with -1 for the first.
 TREES: dict[int, list[tuple[int, ...]]] = {

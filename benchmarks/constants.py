@@ -1,7 +1,7 @@
 """Halve and double each named number of the numerics, and report which results move. It has no target.
 
-`python -m benchmarks.constants NAME ...` tries only those. The numbers in `density/loops.py` are left out: they are
-compiled in, and the oracle tests hold them. So are those of the mesh, which no fit uses.
+`python -m benchmarks.constants NAME ...` tries only those. Those of the compiled loops are left out: they are
+compiled in, and the oracle tests hold them.
 """
 
 import ast
@@ -23,10 +23,11 @@ import ridgeviz
 from benchmarks.cases import CASES, Case, drawn
 from benchmarks.drawings import cyclic_order, order
 from ridgeviz import RidgeUnwrapper, load_dataset
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
 
 MOVED = 0.02  # a change of score, or a relative change of size, that is reported
 PANEL = ("vee", "horseshoe", "triangle", "cross", "eight", "turntable", "noisy roll", "sparse roll", "split barrel")
+PACKAGES = ("density", "cloud", "graph", "ridge", "manifold", "bandwidth", "lineages", "unwrap", "checks")
 REAL = ("endoderm", "graves")
 
 
@@ -73,11 +74,10 @@ def _ordered_from(root: Floats, truth: Floats, model: RidgeUnwrapper) -> float:
 
 def numbers() -> Iterator[Number]:
     root = Path(ridgeviz.__file__).parent
-    for path in sorted(path for package in ("density", "ridge", "unwrap") for path in (root / package).glob("*.py")):
-        module = f"ridgeviz.{path.parent.name}.{path.stem}"
-        for statement in (
-            ast.parse(path.read_text()).body if path.stem not in ("loops", "mesh", "triangulation") else ()
-        ):
+    paths = [path for package in PACKAGES for path in (root / package).rglob("*.py") if path.stem != "compiled_loops"]
+    for path in sorted(paths):
+        module = ".".join(path.relative_to(root.parent).with_suffix("").parts)
+        for statement in ast.parse(path.read_text()).body:
             target = statement.targets[0] if isinstance(statement, ast.Assign) else getattr(statement, "target", None)
             if isinstance(target, ast.Name) and target.id.isupper() and not target.id.startswith("_"):
                 value = getattr(import_module(module), target.id)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.spatial import KDTree
 
-from ridgeviz.data.shapes import circle
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
+from ridgeviz.data.builtin.shapes import circle
 
 #: Draws this many points of a surface, without noise.
 Surface = Callable[[Generator, int], Floats]

@@ -12,8 +12,8 @@ from scipy.spatial import KDTree
 
 from benchmarks.report import Report
 from ridgeviz import DensityRidge, load_dataset
-from ridgeviz.data.shapes import circle
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
+from ridgeviz.data.builtin.shapes import circle
 
 FINE = 400_000  # points that stand for a true shape
 TIMING = """

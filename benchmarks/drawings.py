@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.stats import rankdata, spearmanr
 
-from ridgeviz.types import Floats, Ints, Mask
+from ridgeviz.common.types import Floats, Ints, Mask
 
 Strokes = Sequence[ArrayLike]
 

@@ -13,8 +13,8 @@ from umap import UMAP
 
 from benchmarks.report import Report, best_time
 from ridgeviz import RidgeUnwrapper, load_dataset, project_to_ridge
+from ridgeviz.common.types import Floats
 from ridgeviz.density.kernel import KernelDensity
-from ridgeviz.types import Floats
 
 BANDWIDTH = 1.5
 #: For each neighbour of a query: 6 for its exponent, 13 for the exponential, and 19 for the ten sums.

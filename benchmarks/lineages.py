@@ -24,7 +24,7 @@ from sklearn.metrics import adjusted_rand_score
 from benchmarks.cells import simulate_cells
 from benchmarks.report import Report
 from ridgeviz import RidgeUnwrapper
-from ridgeviz.types import Floats, Ints
+from ridgeviz.common.types import Floats, Ints
 
 REAL = ("blood", "worm-fork", "lung", "heart", "endoderm", "human-embryos", "monocytes")
 LEAST_AGREEMENT = {"blood": 0.8, "worm-fork": 0.25}

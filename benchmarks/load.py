@@ -19,8 +19,8 @@ import numpy as np
 from benchmarks.releases import RELEASE_3, unpack
 from benchmarks.report import Report
 from ridgeviz import RidgeUnwrapper, load_dataset
-from ridgeviz.geometry import norms
-from ridgeviz.types import Floats
+from ridgeviz.common.geometry import norms
+from ridgeviz.common.types import Floats
 from tests.harness.servers import ROOT, Redis, Server, Service, Worker
 from tests.harness.visitor import Visitor, flat_points
 

@@ -29,8 +29,8 @@ from benchmarks.random_cases import Problem
 from benchmarks.releases import LAST_RELEASE, unpack
 from benchmarks.report import Report
 from ridgeviz import Dataset, RidgeUnwrapper, load_dataset, scan_bandwidth
+from ridgeviz.common.types import Floats
 from ridgeviz.compare.scores import truth_error
-from ridgeviz.types import Floats
 from tests.harness.servers import ROOT
 
 DRAWINGS, SHEETS, HARD = 140, 45, 200  # random problems

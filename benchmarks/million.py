@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.report import Report
 from ridgeviz import RidgeUnwrapper, load_dataset
-from ridgeviz.analysis import warm_up
+from ridgeviz.analysis.fitting import warm_up
 from ridgeviz.compare.scores import truth_error
 
 REPEATS = 2

@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks import curved_cases, releases, scans
 from benchmarks.checkout import Checkout
 from benchmarks.report import Report
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
 from tests.harness.servers import ROOT
 
 NOISE = 0.02

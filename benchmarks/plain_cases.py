@@ -17,10 +17,10 @@ from scipy.stats import ortho_group
 from benchmarks.drawings import arc, polygon
 from benchmarks.random_cases import WRONG_ERROR, Problem, log_uniform, mesh_counts
 from ridgeviz import RidgeUnwrapper
+from ridgeviz.common.geometry import arc_lengths, norms, path_length, points_along
+from ridgeviz.common.types import Floats
 from ridgeviz.compare.scores import truth_error
-from ridgeviz.data.shapes import circle
-from ridgeviz.geometry import arc_lengths, norms, path_length, points_along
-from ridgeviz.types import Floats
+from ridgeviz.data.builtin.shapes import circle
 
 WRONG_LENGTH = 0.1
 LEAST_POINTS = 100

@@ -24,10 +24,10 @@ from benchmarks import drawings
 from benchmarks.cases import photographs
 from benchmarks.real import COUNTS, score
 from ridgeviz import RidgeUnwrapper
+from ridgeviz.common.geometry import arc_lengths, points_along
+from ridgeviz.common.types import Floats, Ints
 from ridgeviz.compare.scores import truth_error
-from ridgeviz.data.shapes import circle
-from ridgeviz.geometry import arc_lengths, points_along
-from ridgeviz.types import Floats, Ints
+from ridgeviz.data.builtin.shapes import circle
 
 WRONG_ERROR = 0.15
 LEAST_AGREEMENT = 0.9

@@ -30,7 +30,7 @@ from scipy import sparse
 from scipy.io import mmwrite, savemat
 
 from ridgeviz import read_dataset
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
 
 REPEATS = 2
 #: Ratios may exceed the files' own by this factor, which is about how much repeated timings differ.

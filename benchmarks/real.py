@@ -13,7 +13,7 @@ from sklearn.manifold import Isomap
 from benchmarks.drawings import explained, order
 from benchmarks.report import Report
 from ridgeviz import RidgeUnwrapper
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
 
 COUNTS = (5, 8, 12, 20)
 #: Each file, and whether its order is measured from a root, because it forks.

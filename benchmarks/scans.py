@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 from benchmarks.report import Report
 from ridgeviz import DensityRidge
-from ridgeviz.types import Floats, Ints
+from ridgeviz.common.types import Floats, Ints
 
 POINTS, FINE_POINTS = 10_000, 500_000
 NOISES = (0.003, 0.01)  # of the diagonal of the mesh's box

@@ -20,8 +20,8 @@ from redis import Redis as Client
 
 from benchmarks.report import Report
 from ridgeviz import RidgeUnwrapper, load_dataset
-from ridgeviz.geometry import norms
-from ridgeviz.types import Floats
+from ridgeviz.common.geometry import norms
+from ridgeviz.common.types import Floats
 from ridgeviz.web.jobs.work import DIED
 from tests.harness.servers import Redis, Server, Service, Worker
 from tests.harness.visitor import Visitor, flat_points

@@ -14,8 +14,8 @@ from sconce.DirSCMS import DirSCMSLog
 
 from benchmarks.report import Report, best_time
 from ridgeviz import DensityRidge, load_dataset, read_dataset
-from ridgeviz.data.globe import RADIUS
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
+from ridgeviz.data.tables.globe import RADIUS
 
 SEEDS, NOISE = range(100, 110), 0.08
 QUAKES, BANDWIDTH = 1500, 450.0  # kilometres, which is about the automatic one

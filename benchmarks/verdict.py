@@ -14,7 +14,7 @@ from joblib import Parallel, delayed
 
 from benchmarks.random_cases import MAKERS, problem
 from benchmarks.report import Report
-from ridgeviz import analysis
+from ridgeviz.analysis import fitting
 
 CHOSEN_ON, HELD_BACK = range(2500), range(3000, 3500)
 
@@ -29,9 +29,9 @@ class Trial(NamedTuple):
 def trial(number: int) -> Trial:
     warnings.simplefilter("ignore")
     case, began = problem(number), time.perf_counter()
-    model = analysis.fit(case.points, analysis.Settings(case.dim))
+    model = fitting.fit(case.points, fitting.Settings(case.dim))
     fitted = time.perf_counter()
-    analysis.judge(model)
+    fitting.judge(model)
     judged = time.perf_counter()
     return Trial(case.is_wrong(model), not model.sound_, fitted - began, judged - fitted)
 

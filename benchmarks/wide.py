@@ -9,8 +9,8 @@ from umap import UMAP
 from benchmarks.drawings import order
 from benchmarks.report import Report, best_time
 from ridgeviz import RidgeUnwrapper, suggest_dimension
-from ridgeviz.data.images import describe_digits, mnist_ones
-from ridgeviz.data.pca import principal_components
+from ridgeviz.data.builtin.images import describe_digits, mnist_ones
+from ridgeviz.data.tables.pca import principal_components
 
 
 def main() -> int:

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from PIL import Image
 
-from ridgeviz.data.builtin import BUILTINS
-from ridgeviz.web.layers import LAYERS
-from ridgeviz.web.state import SHOWS
+from ridgeviz.data.builtin.catalogue import BUILTINS
+from ridgeviz.web.common.state import SHOWS
+from ridgeviz.web.figures.layers import LAYERS
 from ridgeviz.web.views.lessons import LESSONS
 from tests.harness.browser import Tab, chromium
 from tests.harness.servers import Server

@@ -4,8 +4,8 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from ridgeviz import DensityRidge, load_dataset
-from ridgeviz.data.builtin import BUILTINS
-from ridgeviz.resources import shipped
+from ridgeviz.common.resources import shipped
+from ridgeviz.data.builtin.catalogue import BUILTINS
 from ridgeviz.web.figures.viewpoint import opening_side, screen_axes
 
 WIDTH, HEIGHT, FINER = 168, 112, 3  # pixels; each is drawn so many times finer, and then reduced

@@ -13,7 +13,7 @@ from PIL import Image
 
 from experiments import comparisons, ridges, unwrapping
 from experiments.common import Run
-from ridgeviz.errors import InputError, RidgeWarning
+from ridgeviz.common.errors import InputError, RidgeWarning
 
 EXPERIMENTS = {
     experiment.__name__.replace("_", "-"): experiment

@@ -9,10 +9,10 @@ from matplotlib.offsetbox import AnnotationBbox, OffsetImage
 from scipy.spatial import KDTree
 from scipy.stats import spearmanr
 
+from ridgeviz.common.types import Floats
 from ridgeviz.compare.scores import truth_error
-from ridgeviz.data.builtin import load_dataset
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.types import Floats
+from ridgeviz.data.builtin.catalogue import load_dataset
+from ridgeviz.data.tables.dataset import Dataset
 
 QUICK_SIZE = 700
 RIDGE, SECOND, DATA, TRUTH = "#d55e00", "#0072b2", "#b5b5b5", "#222222"

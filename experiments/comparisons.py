@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from experiments.common import Numbers, Panels, Report, Run, digit_scores, truth_of
 from ridgeviz import Dataset, Outcome, compare_embeddings
+from ridgeviz.common.types import Floats
 from ridgeviz.compare.methods import METHODS
 from ridgeviz.compare.scores import align
-from ridgeviz.types import Floats
 
 #: The neighbour counts that the paper shows for the digits. It has none for Laplacian eigenmaps or PCA.
 DIGIT_COUNTS = {"charts": None, "global": None, "isomap": 20, "lle": 20, "ltsa": 150, "mvu": 12}

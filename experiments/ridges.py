@@ -7,9 +7,9 @@ from scipy.spatial import KDTree
 
 from experiments.common import DATA, END_ON, RIDGE, SECOND, TRUTH, Panels, Report, Run, off_sphere, truth_of
 from ridgeviz import DensityRidge, project_to_ridge
+from ridgeviz.common.types import Floats
 from ridgeviz.compare.table1 import KERNEL_VARIANCES, PUBLISHED, RADIUS
-from ridgeviz.data.builtin import BUILTINS
-from ridgeviz.types import Floats
+from ridgeviz.data.builtin.catalogue import BUILTINS
 
 
 def _paper_ridge(points: Floats, bandwidth: float, dim: int) -> Floats:

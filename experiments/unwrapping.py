@@ -19,7 +19,7 @@ from experiments.common import (
 )
 from ridgeviz import RidgeUnwrapper
 from ridgeviz.compare.scores import align
-from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.tables.dataset import Dataset
 
 WIDE = 1.5  # the paper's "large" kernel for the digits, which it does not give
 

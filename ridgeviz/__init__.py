@@ -8,48 +8,48 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ridgeviz.analysis import Analysis, Result, Settings, analyse_dataset
-    from ridgeviz.annotating import annotate
+    from ridgeviz.analysis.annotate import annotate
+    from ridgeviz.analysis.fitting import Analysis, Result, Settings, analyse_dataset
+    from ridgeviz.analysis.saved import load_analysis, save_analysis
+    from ridgeviz.common.errors import InputError, RidgeWarning
     from ridgeviz.compare.outcome import Outcome
     from ridgeviz.compare.run import compare_embeddings
-    from ridgeviz.data.builtin import load_dataset
-    from ridgeviz.data.dataset import Dataset
+    from ridgeviz.data.builtin.catalogue import load_dataset
     from ridgeviz.data.prepare import read_dataset
-    from ridgeviz.errors import InputError, RidgeWarning
+    from ridgeviz.data.tables.dataset import Dataset
     from ridgeviz.estimators.functions import BandwidthScan, project_to_ridge, scan_bandwidth, suggest_dimension
     from ridgeviz.estimators.ridge import DensityRidge
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
-    from ridgeviz.ridge.bootstrap import Feature
-    from ridgeviz.ridge.trajectory import Trajectory
-    from ridgeviz.saved import load_analysis, save_analysis
-    from ridgeviz.web.plotting import plot
-    from ridgeviz.web.showing import show
+    from ridgeviz.lineages.trajectory import Trajectory
+    from ridgeviz.uncertainty.bootstrap import Feature
+    from ridgeviz.web.notebook.plot import plot
+    from ridgeviz.web.notebook.show import show
 
 # Each name is imported on first use, so that `ridgeviz --help` does not wait for numba and scikit-learn.
 _HOMES = {
-    "Analysis": "analysis",
+    "Analysis": "analysis.fitting",
     "BandwidthScan": "estimators.functions",
-    "Dataset": "data.dataset",
+    "Dataset": "data.tables.dataset",
     "DensityRidge": "estimators.ridge",
-    "Feature": "ridge.bootstrap",
-    "InputError": "errors",
+    "Feature": "uncertainty.bootstrap",
+    "InputError": "common.errors",
     "Outcome": "compare.outcome",
-    "Result": "analysis",
+    "Result": "analysis.fitting",
     "RidgeUnwrapper": "estimators.unwrapper",
-    "RidgeWarning": "errors",
-    "Settings": "analysis",
-    "Trajectory": "ridge.trajectory",
-    "analyse_dataset": "analysis",
-    "annotate": "annotating",
+    "RidgeWarning": "common.errors",
+    "Settings": "analysis.fitting",
+    "Trajectory": "lineages.trajectory",
+    "analyse_dataset": "analysis.fitting",
+    "annotate": "analysis.annotate",
     "compare_embeddings": "compare.run",
-    "load_analysis": "saved",
-    "load_dataset": "data.builtin",
-    "plot": "web.plotting",
+    "load_analysis": "analysis.saved",
+    "load_dataset": "data.builtin.catalogue",
+    "plot": "web.notebook.plot",
     "project_to_ridge": "estimators.functions",
     "read_dataset": "data.prepare",
-    "save_analysis": "saved",
+    "save_analysis": "analysis.saved",
     "scan_bandwidth": "estimators.functions",
-    "show": "web.showing",
+    "show": "web.notebook.show",
     "suggest_dimension": "estimators.functions",
 }
 

@@ -9,7 +9,7 @@ import pytest
 
 import ridgeviz
 from ridgeviz.cli import main
-from ridgeviz.data.readers.formats import FORMATS
+from ridgeviz.data.readers.common.formats import FORMATS
 from tests.harness.servers import ROOT
 
 PUBLIC = {name: getattr(ridgeviz, name) for name in ridgeviz.__all__}

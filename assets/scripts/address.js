@@ -1,4 +1,4 @@
-// The address is the page's whole state. ridgeviz/web/state.py defines its fields, and checks them.
+// The address is the page's whole state. ridgeviz/web/common/state.py defines its fields, and checks them.
 
 import { byId } from "./dom.js";
 

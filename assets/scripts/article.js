@@ -1,4 +1,4 @@
-// The exported site's front page. It paints its pictures, and needs no plotly. See ridgeviz/web/article.py.
+// The exported site's front page. It paints its pictures, and needs no plotly. See ridgeviz/web/static_site/article.py.
 
 import * as cards from "./cards.js";
 import { byId, unpacked } from "./dom.js";

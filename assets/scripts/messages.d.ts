@@ -1,4 +1,4 @@
-// What the server and the scripts say to each other. ridgeviz/web/messages.py explains each field, and a test holds the
+// What the server and the scripts say to each other. ridgeviz/web/common/messages.py explains each field, and a test holds the
 // two files together. Arrays are given as they are once unpacked.
 
 export interface Config {

@@ -1,5 +1,5 @@
 // The loop of a page with no server: the address names one of the pictures that were computed ahead, and it is shown.
-// ridgeviz/web/stills.py describes them.
+// ridgeviz/web/static_site/stills.py describes them.
 
 import * as address from "./address.js";
 import { all, byId, onClick, unpacked } from "./dom.js";

@@ -1,4 +1,4 @@
-// Loads the pictures that were drawn ahead for a page with no server. ridgeviz/web/stills.py packs them.
+// Loads the pictures that were drawn ahead for a page with no server. ridgeviz/web/static_site/stills.py packs them.
 
 import { element, rebuilt } from "./dom.js";
 

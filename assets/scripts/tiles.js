@@ -1,4 +1,4 @@
-// Paints Compare's plots on plain canvases. ridgeviz/web/messages.py describes a tile.
+// Paints Compare's plots on plain canvases. ridgeviz/web/common/messages.py describes a tile.
 
 import * as address from "./address.js";
 import { all, around, onTheme, theme, visible } from "./dom.js";

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Sequence
 
 from ridgeviz.cli.arguments import as_flag, parse
-from ridgeviz.errors import InputError, message_of
-from ridgeviz.wording import worded
+from ridgeviz.common.errors import InputError, message_of
+from ridgeviz.common.wording import worded
 
 BAD_INPUT = 2
 #: As a shell reports a command that SIGINT or SIGPIPE ended.

@@ -6,8 +6,8 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from ridgeviz.data.readers.formats import readable
-from ridgeviz.options import OPTIONS
+from ridgeviz.common.options import OPTIONS
+from ridgeviz.data.readers.common.formats import readable
 
 _SOURCE_HELP = (
     f"a file or folder ({readable()}), a saved analysis, - for standard input, or a built-in: "

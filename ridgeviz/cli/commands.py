@@ -5,23 +5,30 @@ from argparse import Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from ridgeviz.analysis import Result, fit, judge, result_of, warm_up, with_verdict
+from ridgeviz.analysis.fitting import Result, fit, judge, result_of, warm_up, with_verdict
+from ridgeviz.analysis.result_columns import annotations_of, further_columns
+from ridgeviz.analysis.saved import analysis_bytes
 from ridgeviz.cli import reporting
 from ridgeviz.cli.destinations import check_destinations, extension, write, writing
 from ridgeviz.cli.reporting import progress_bar, say
 from ridgeviz.cli.source import Source, load_source, root_points
-from ridgeviz.data.export import NO_MESH, coordinate_chunks, coordinates_parquet, mesh_ply, table_csv, table_parquet
-from ridgeviz.data.h5ad import is_anndata, write_h5ad
-from ridgeviz.data.limits import LOCAL
-from ridgeviz.data.readers.files import unpacked_file
-from ridgeviz.data.table import Column
-from ridgeviz.errors import InputError
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.options import OPTIONS
+from ridgeviz.data.readers.dispatch import unpacked_file
+from ridgeviz.data.tables.limits import LOCAL
+from ridgeviz.data.tables.table import Column
+from ridgeviz.data.writers.export import (
+    NO_MESH,
+    coordinate_chunks,
+    coordinates_parquet,
+    mesh_ply,
+    table_csv,
+    table_parquet,
+)
+from ridgeviz.data.writers.h5ad import is_anndata, write_h5ad
 from ridgeviz.estimators.inspection import distances_from_root, shape_arrays
-from ridgeviz.findings import annotations_of, further_columns
-from ridgeviz.options import OPTIONS
-from ridgeviz.ridge.bootstrap import WHAT_IT_COVERS
-from ridgeviz.ridge.trajectory import Trajectory
-from ridgeviz.saved import analysis_bytes
+from ridgeviz.lineages.trajectory import Trajectory
+from ridgeviz.uncertainty.bootstrap import WHAT_IT_COVERS
 
 #: An output with one of these extensions gets CSV like any other, and a warning, since its name says otherwise.
 _NOT_WRITTEN = (
@@ -44,13 +51,13 @@ _NOT_WRITTEN = (
 def serve(arguments: Namespace) -> None:
     if arguments.file is not None and not Path(arguments.file).exists():
         raise InputError(f"{arguments.file!r} is neither a file nor a command. See ridgeviz --help.")
-    from ridgeviz.web.serve import serve as run_server
+    from ridgeviz.web.server.serve import serve as run_server
 
     run_server(arguments.host, arguments.port, not arguments.no_browser, arguments.file, arguments.prefix)
 
 
 def export(arguments: Namespace) -> None:
-    from ridgeviz.web import site
+    from ridgeviz.web.static_site import site
 
     folder = Path(arguments.folder)
     if folder.exists() and not folder.is_dir():

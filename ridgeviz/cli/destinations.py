@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from ridgeviz.data.atomic import atomic_write
-from ridgeviz.errors import InputError
+from ridgeviz.common.atomic_write import atomic_write
+from ridgeviz.common.errors import InputError
 
 
 def extension(destination: str | None) -> str:

@@ -7,16 +7,16 @@ from contextlib import contextmanager
 import numpy as np
 from tqdm import tqdm
 
-from ridgeviz.analysis import Result
+from ridgeviz.analysis.fitting import Result
+from ridgeviz.checks.verdict import STRETCHED
 from ridgeviz.cli.arguments import as_flag
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.globe import DEGREE
-from ridgeviz.ridge.bootstrap import Feature
-from ridgeviz.ridge.scales import FEW_POINTS
-from ridgeviz.ridge.trajectory import Trajectory
-from ridgeviz.types import Progress
-from ridgeviz.unwrap.verdict import STRETCHED
-from ridgeviz.wording import counted, worded
+from ridgeviz.cloud.scales import FEW_POINTS
+from ridgeviz.common.types import Progress
+from ridgeviz.common.wording import counted, worded
+from ridgeviz.data.tables.dataset import Dataset
+from ridgeviz.data.tables.globe import DEGREE
+from ridgeviz.lineages.trajectory import Trajectory
+from ridgeviz.uncertainty.bootstrap import Feature
 
 LISTED_LINEAGES = 10
 #: Seconds between redraws of the progress bar: on a terminal, and in a log, which keeps every one.

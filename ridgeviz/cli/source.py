@@ -11,19 +11,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ridgeviz import saved
-from ridgeviz.analysis import Settings, settings_for, with_estimated_dimension
-from ridgeviz.data.builtin import BUILTINS, load_dataset
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.limits import LOCAL
+from ridgeviz.analysis import saved
+from ridgeviz.analysis.fitting import Settings, settings_for, with_estimated_dimension
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.types import Floats
+from ridgeviz.common.wording import Message, named, quoted
+from ridgeviz.data.builtin.catalogue import BUILTINS, load_dataset
 from ridgeviz.data.prepare import Preparation, column_numbers, prepare
-from ridgeviz.data.readers.archives import read_bounded
-from ridgeviz.data.readers.files import file_content, is_analysis, read_table, with_metadata
-from ridgeviz.data.roles import default_columns, find_columns
-from ridgeviz.data.table import ReadOptions, Table, distinct_names
-from ridgeviz.errors import InputError
-from ridgeviz.types import Floats
-from ridgeviz.wording import Message, named, quoted
+from ridgeviz.data.readers.common.archives import read_bounded
+from ridgeviz.data.readers.dispatch import file_content, is_analysis, read_table, with_metadata
+from ridgeviz.data.tables.column_roles import default_columns, find_columns
+from ridgeviz.data.tables.dataset import Dataset
+from ridgeviz.data.tables.limits import LOCAL
+from ridgeviz.data.tables.table import ReadOptions, Table, distinct_names
 
 _SAMPLING = ("size", "noise", "seed")
 

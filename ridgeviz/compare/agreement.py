@@ -4,9 +4,9 @@ from typing import Literal
 
 import numpy as np
 
+from ridgeviz.common.types import Floats
 from ridgeviz.compare.scores import NEIGHBOURHOOD
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.types import Floats
 
 Kind = Literal["order", "angle", "label"]
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.arrays import evenly
+from ridgeviz.common.arrays import evenly
+from ridgeviz.common.types import Floats, Ints
 from ridgeviz.compare.scores import distances_between, distinct_rows
-from ridgeviz.types import Floats, Ints
-from ridgeviz.unwrap.neighbourhoods import Euclidean
+from ridgeviz.unwrap.shared.neighbourhoods import Euclidean
 
 NEAR_COUNT = 6  # a point's neighbours are this many of the nearest
 FAR_SHARE = 0.1  # a point is far from another if this share of all the points lie nearer

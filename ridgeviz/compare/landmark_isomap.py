@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from sklearn.neighbors import kneighbors_graph
 
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
 
 LANDMARKS = 100  # a twentieth of the cost of Isomap at 2,000 points, for nearly the same layout
 

@@ -8,9 +8,9 @@ from scipy import sparse
 from scipy.linalg import eigh
 from scipy.sparse.linalg import eigsh
 
-from ridgeviz.arrays import BLOCK
+from ridgeviz.common.arrays import BLOCK
+from ridgeviz.common.types import Floats, Ints
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.types import Floats, Ints
 
 DENSE_POINTS = 200  # up to this many, the eigenvectors come from a dense solver, as they do in scikit-learn
 REGULARISATION = 1e-3  # of LLE's weights, as a share of a neighbourhood's spread: scikit-learn's default

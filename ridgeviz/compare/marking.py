@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.types import Floats, Ints
+from ridgeviz.common.wording import named
 from ridgeviz.compare import scores
 from ridgeviz.compare.outcome import Outcome
 from ridgeviz.compare.ranks import Ranks
-from ridgeviz.errors import InputError
 from ridgeviz.estimators import validation
-from ridgeviz.types import Floats, Ints
-from ridgeviz.unwrap.neighbourhoods import Space
-from ridgeviz.wording import named
+from ridgeviz.unwrap.shared.neighbourhoods import Space
 
 TRIAL_QUERIES = 60  # points around which trial runs are scored. All get the same ones, so few show which is best
 

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ridgeviz import analysis
-from ridgeviz.errors import InputError
+from ridgeviz.analysis import fitting
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.types import Floats, Ints
 from ridgeviz.estimators.inspection import space_of
-from ridgeviz.types import Floats, Ints
-from ridgeviz.unwrap.neighbourhoods import Space
+from ridgeviz.unwrap.shared.neighbourhoods import Space
 
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
@@ -34,7 +34,7 @@ class Problem:
     """What the methods are given, and the remarks that the last one left."""
 
     points: Floats
-    settings: analysis.Settings
+    settings: fitting.Settings
     notes: tuple[str, ...] = ()
     #: For a result that may have loops or branches: gives its own distances between some of the rows.
     space_of: Callable[[Ints], Space] | None = None
@@ -45,7 +45,7 @@ class Problem:
         self.notes, self.space_of, self.bandwidth = (), None, None
 
     def fit(self, method: str) -> RidgeUnwrapper:
-        model = analysis.fit(self.points, replace(self.settings, method=method))
+        model = fitting.fit(self.points, replace(self.settings, method=method))
         self.bandwidth = model.ridge_.bandwidth_
         return model
 
@@ -94,7 +94,7 @@ GraphMethod = Callable[[Floats, int, int], Floats]
 
 
 def _unwrap(method: str, problem: Problem, _: int) -> Floats:
-    model = analysis.judge(problem.fit(method))
+    model = fitting.judge(problem.fit(method))
     has_forks = model.branch_labels_.max() > model.piece_labels_.max()
     problem.notes = (*model.notes_, *([OWN_DISTANCES] if has_forks or np.isfinite(model.periods_).any() else []))
     problem.space_of = partial(space_of, model)
@@ -207,7 +207,7 @@ def _compile_umap() -> None:
     _umap(np.random.default_rng(0).normal(size=(40, 3)), 2, 5)
 
 
-_compile_ridge = cache(analysis.warm_up)
+_compile_ridge = cache(fitting.warm_up)
 
 
 def _ridge_method(title: str, method: str, cost: float) -> Method:

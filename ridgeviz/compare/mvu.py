@@ -12,8 +12,8 @@ from scipy.optimize import minimize
 from scipy.sparse.linalg import eigsh
 from sklearn.neighbors import kneighbors_graph
 
+from ridgeviz.common.types import Floats
 from ridgeviz.compare.landmark_isomap import lay_out
-from ridgeviz.types import Floats
 
 SPARE_COLUMNS = 3  # columns of Y beyond the rank. Without them the factored problem has spurious local optima
 SLOW_MODES = 60  # how many of the graph Laplacian's lowest eigenvectors the preconditioner uses

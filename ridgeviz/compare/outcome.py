@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ridgeviz.types import Arrays, Floats
+from ridgeviz.common.types import Arrays, Floats
 
 SCORE_COLUMNS = (
     *("method", "error", "trustworthiness", "continuity", "distortion"),

@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+from ridgeviz.common.geometry import norms
+from ridgeviz.common.types import Floats, Ints
 from ridgeviz.compare.scores import distances_between, distinct_rows, queries
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.geometry import norms
-from ridgeviz.ridge.forests import components, distinct_edges, edge_matrix, joining_edges
-from ridgeviz.types import Floats, Ints
+from ridgeviz.graph.algorithms import components, distinct_edges, edge_matrix, joining_edges
 
 GRAPH_NEIGHBOURS = 6  # few, so that the graph seldom takes a short cut between two layers
 

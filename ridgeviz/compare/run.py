@@ -12,15 +12,15 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import ArpackError
 from threadpoolctl import threadpool_limits
 
-from ridgeviz.analysis import Settings
+from ridgeviz.analysis.fitting import Settings
+from ridgeviz.common.errors import InputError, message_of
+from ridgeviz.common.options import RIDGE_OPTIONS
+from ridgeviz.common.types import Floats
+from ridgeviz.common.wording import counted, named, quoted
 from ridgeviz.compare.marking import Marker
 from ridgeviz.compare.methods import METHODS, Embed, Problem
 from ridgeviz.compare.outcome import Outcome, badness
-from ridgeviz.errors import InputError, message_of
 from ridgeviz.estimators import validation
-from ridgeviz.options import RIDGE_OPTIONS
-from ridgeviz.types import Floats
-from ridgeviz.wording import counted, named, quoted
 
 
 def compare_embeddings(

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.types import Floats, Ints
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.errors import InputError
-from ridgeviz.types import Floats, Ints
-from ridgeviz.unwrap import neighbourhoods
-from ridgeviz.unwrap.neighbourhoods import NEIGHBOURHOOD, Euclidean, Space
+from ridgeviz.unwrap.shared import neighbourhoods
+from ridgeviz.unwrap.shared.neighbourhoods import NEIGHBOURHOOD, Euclidean, Space
 
 MAX_QUERIES = 500  # neighbourhoods are scored around this many rows, which gives about two decimals
 MAX_PAIRS = 5_000_000  # fewer rows at large n, to bound time and memory

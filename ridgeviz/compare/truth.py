@@ -4,14 +4,14 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from ridgeviz.analysis import Result
-from ridgeviz.arrays import evenly
+from ridgeviz.analysis.fitting import Result
+from ridgeviz.common.arrays import evenly
+from ridgeviz.common.geometry import norms
+from ridgeviz.common.types import Floats
 from ridgeviz.compare.scores import truth_error
-from ridgeviz.data.builtin import BUILTINS
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.shapes import Cap, Moons, Shape, Sheet, Torus, Tree
-from ridgeviz.geometry import norms
-from ridgeviz.types import Floats
+from ridgeviz.data.builtin.catalogue import BUILTINS
+from ridgeviz.data.builtin.shapes import Cap, Moons, Shape, Sheet, Torus, Tree
+from ridgeviz.data.tables.dataset import Dataset
 
 SURFACE_POINTS = 20_000  # the size of the sample that stands for the true manifold
 MEASURED_POINTS = 5_000

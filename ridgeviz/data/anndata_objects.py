@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ridgeviz.data.limits import MB, Limits
-from ridgeviz.errors import RidgeWarning
-from ridgeviz.wording import listing
+from ridgeviz.common.errors import RidgeWarning
+from ridgeviz.common.wording import listing
+from ridgeviz.data.tables.limits import MB, Limits
 
 _ROOM = 0.99  # of the size limit. The rest is for HDF5's own records
 _FURTHER_PARTS = ("uns", "obsp", "varm", "varp", "layers")

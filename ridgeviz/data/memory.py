@@ -7,17 +7,17 @@ import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
+from ridgeviz.common.errors import InputError
 from ridgeviz.data.anndata_objects import anndata_file
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.limits import LOCAL, UPLOAD, Limits
-from ridgeviz.data.readers.archives import Archive
-from ridgeviz.data.readers.arrays import array_table
-from ridgeviz.data.readers.arrow import arrow_table
-from ridgeviz.data.readers.files import damage_reported, read_table
-from ridgeviz.data.readers.numpy_files import npz_variables
-from ridgeviz.data.readers.sparse import sparse_table
-from ridgeviz.data.table import Table
-from ridgeviz.errors import InputError
+from ridgeviz.data.readers.arrow.tables import arrow_table
+from ridgeviz.data.readers.common.archives import Archive
+from ridgeviz.data.readers.common.arrays import array_table
+from ridgeviz.data.readers.common.sparse import sparse_table
+from ridgeviz.data.readers.dispatch import damage_reported, read_table
+from ridgeviz.data.readers.other.numpy_files import npz_variables
+from ridgeviz.data.tables.dataset import Dataset
+from ridgeviz.data.tables.limits import LOCAL, UPLOAD, Limits
+from ridgeviz.data.tables.table import Table
 
 #: The suffix of the name under which `show` passes data to the page. It tells the page that there is no such file.
 FROM_PYTHON = " (from Python)"

@@ -10,19 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csc_array, diags_array
 
-from ridgeviz.data.angles import UNITS, circle_axes, on_circle, periods_of
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.distances import classical_scaling, for_distances
-from ridgeviz.data.globe import AXES, DEGREE, RADIUS, likely_pair, on_globe
-from ridgeviz.data.hints import hints
-from ridgeviz.data.limits import LOCAL, Limits
-from ridgeviz.data.pca import component_names, principal_components, sparse_components
-from ridgeviz.data.readers.files import file_content, read_table, with_metadata
-from ridgeviz.data.roles import default_columns, find_columns
-from ridgeviz.data.table import ReadOptions, SparseColumns, Table, distinct_names, is_numeric
-from ridgeviz.errors import InputError
-from ridgeviz.types import Floats, Ints, Mask
-from ridgeviz.wording import Message, counted, listing, named, quoted
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.types import Floats, Ints, Mask
+from ridgeviz.common.wording import Message, counted, listing, named, quoted
+from ridgeviz.data.readers.dispatch import file_content, read_table, with_metadata
+from ridgeviz.data.tables.angles import UNITS, circle_axes, on_circle, periods_of
+from ridgeviz.data.tables.column_roles import default_columns, find_columns
+from ridgeviz.data.tables.dataset import Dataset
+from ridgeviz.data.tables.distances import classical_scaling, for_distances
+from ridgeviz.data.tables.globe import AXES, DEGREE, RADIUS, likely_pair, on_globe
+from ridgeviz.data.tables.hints import hints
+from ridgeviz.data.tables.limits import LOCAL, Limits
+from ridgeviz.data.tables.pca import component_names, principal_components, sparse_components
+from ridgeviz.data.tables.table import ReadOptions, SparseColumns, Table, distinct_names, is_numeric
 
 #: With fewer points than this, not even a curve can be distinguished from noise.
 MIN_ROWS = 4

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc
 
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
 
 STRETCH_STEADINESS = 12.0  # the rate in one stretch departs from its trend by 1 / sqrt(this), which is about 30%
 SURROUNDINGS_STEADINESS = 48.0  # the same for the surroundings, which are wider and so depart half as far

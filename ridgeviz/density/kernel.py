@@ -12,11 +12,11 @@ from functools import cache
 
 import numpy as np
 
-from ridgeviz.arrays import group_means
-from ridgeviz.density.arguments import FEW_AXES, PROJECT, Projection, Rule
-from ridgeviz.density.chunks import Report, in_chunks
-from ridgeviz.density.tree import build_tree, shrunk, thin
-from ridgeviz.types import Floats, Ints
+from ridgeviz.common.arrays import group_means
+from ridgeviz.common.types import Floats, Ints
+from ridgeviz.density.kd_tree import build_tree, shrunk, thin
+from ridgeviz.density.loop_types import FEW_AXES, PROJECT, Projection, Rule
+from ridgeviz.density.parallel import Report, in_chunks
 
 MANY = 20_000  # points: above this, close ones are pooled
 POOL_RADIUS = 0.4  # bandwidths: pooling within this moves the ridge by a few thousandths of a bandwidth

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ridgeviz.arrays import BLOCK
-from ridgeviz.density.arguments import FEW_AXES
-from ridgeviz.types import Floats, Ints
+from ridgeviz.common.arrays import BLOCK
+from ridgeviz.common.types import Floats, Ints
+from ridgeviz.density.loop_types import FEW_AXES
 
 
 class Neighbours:
@@ -20,7 +20,7 @@ class Neighbours:
         count = min(count, len(self.points))
         if self._tree is not None:
             return self._tree.query(queries, np.arange(1, count + 1))
-        from ridgeviz.density import loops
+        from ridgeviz.density import compiled_loops
 
         distances, rows = np.empty((len(queries), count)), np.empty((len(queries), count), np.intp)
         # [q, 1] . [-p, |p|^2 / 2] = |q - p|^2 / 2 - |q|^2 / 2, so this product ranks the points p for each query q.
@@ -29,7 +29,7 @@ class Neighbours:
         size = max(1, BLOCK // len(self.points))
         for begin in range(0, len(queries), size):
             block = slice(begin, begin + size)
-            rows[block] = loops.smallest(lifted[block] @ points, count)
+            rows[block] = compiled_loops.smallest(lifted[block] @ points, count)
             # Compute the distances from differences, which lose no digits and do not depend on the rest of the block.
             chords = self.points[rows[block]] - queries[block, None]
             distances[block] = np.sqrt(np.einsum("nkd,nkd->nk", chords, chords))

@@ -7,9 +7,9 @@ is no larger than at those places. If it is much larger at the midpoint, there i
 
 import numpy as np
 
+from ridgeviz.common.types import Floats
 from ridgeviz.density.emptiness import surprise
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.types import Floats
 
 SPARE_NEIGHBOURS = 6  # k is at least log(n) + this, since random sampling leaves gaps of log(n) spacings on a curve
 FEATURE_SHARE = 1 / 12  # however few the points, this share of them is enough for an arm or a piece

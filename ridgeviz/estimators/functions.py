@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ridgeviz.context import Context
+from ridgeviz.bandwidth.choose import choose_bandwidth
+from ridgeviz.bandwidth.dimension import best_dimension
+from ridgeviz.bandwidth.ladder import knn_bandwidth
+from ridgeviz.checks.of_ridge import UNCONVERGED
+from ridgeviz.cloud.cloud import Cloud, make_cloud, workable
+from ridgeviz.common.context import Context
+from ridgeviz.common.errors import RidgeWarning
+from ridgeviz.common.types import Floats
+from ridgeviz.density.kd_tree import spatial_order
 from ridgeviz.density.kernel import KernelDensity
-from ridgeviz.density.tree import spatial_order
-from ridgeviz.errors import RidgeWarning
 from ridgeviz.estimators import validation
-from ridgeviz.ridge.cloud import Cloud, make_cloud, workable
-from ridgeviz.ridge.dimension import best_dimension
-from ridgeviz.ridge.doubts import UNCONVERGED
-from ridgeviz.ridge.ladder import knn_bandwidth
-from ridgeviz.ridge.search import choose_bandwidth
-from ridgeviz.types import Floats
 
 
 @dataclass(frozen=True)

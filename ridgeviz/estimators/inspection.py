@@ -10,26 +10,26 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ridgeviz.arrays import dense, evenly
-from ridgeviz.context import Context
+from ridgeviz.checks.of_ridge import concerned
+from ridgeviz.common.arrays import dense, evenly
+from ridgeviz.common.context import Context
+from ridgeviz.common.geometry import farthest_points, joined, norms, path_length, points_along
+from ridgeviz.common.types import Arrays, Floats, Ints, Progress
 from ridgeviz.estimators.validation import check_seeds
-from ridgeviz.geometry import farthest_points, joined, norms, path_length, points_along
-from ridgeviz.ridge import bootstrap
-from ridgeviz.ridge.doubts import concerned
-from ridgeviz.ridge.forests import split_into_chains
-from ridgeviz.ridge.geodesics import geodesics
-from ridgeviz.ridge.manifold import Manifold
-from ridgeviz.ridge.mesh import Mesh
+from ridgeviz.graph.algorithms import split_into_chains
+from ridgeviz.lineages.trajectory import trajectory
+from ridgeviz.manifold.geodesics import geodesics
+from ridgeviz.manifold.manifold import Manifold
+from ridgeviz.manifold.mesh import Mesh
 from ridgeviz.ridge.mode_tree import mode_tree
 from ridgeviz.ridge.modes import climb_stepwise
-from ridgeviz.ridge.trajectory import trajectory
-from ridgeviz.types import Arrays, Floats, Ints, Progress
+from ridgeviz.uncertainty import bootstrap
 from ridgeviz.unwrap.opened_mesh import opened_mesh
-from ridgeviz.unwrap.peeling.atlas import PeeledAtlas
+from ridgeviz.unwrap.ours.peeling.atlas import PeeledAtlas
 
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
-    from ridgeviz.unwrap.neighbourhoods import Space
+    from ridgeviz.unwrap.shared.neighbourhoods import Space
 
 FLOW_LINES = 60
 FLOW_CANDIDATES = 1000  # they start from those of this many points that lie farthest apart

@@ -10,25 +10,25 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ridgeviz.context import Cache, Context
+from ridgeviz.bandwidth.choose import Choice, choose_bandwidth
+from ridgeviz.bandwidth.ladder import knn_bandwidth
+from ridgeviz.checks.of_ridge import ridge_checks, unconverged_note, wrong_size
+from ridgeviz.cloud.cloud import make_cloud
+from ridgeviz.common.context import Cache, Context
+from ridgeviz.common.errors import InputError, RidgeWarning
+from ridgeviz.common.types import Floats, Ints, Mask, Matrix, Progress, silent
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.errors import InputError, RidgeWarning
 from ridgeviz.estimators import validation
-from ridgeviz.ridge import bootstrap
-from ridgeviz.ridge.bootstrap import Feature
-from ridgeviz.ridge.cloud import make_cloud
-from ridgeviz.ridge.doubts import ridge_checks, unconverged_note, wrong_size
-from ridgeviz.ridge.field import UNIFORM
-from ridgeviz.ridge.geodesics import geodesics
-from ridgeviz.ridge.ladder import knn_bandwidth
-from ridgeviz.ridge.locating import Location
-from ridgeviz.ridge.manifold import Manifold
-from ridgeviz.ridge.mesh import ridge_mesh
-from ridgeviz.ridge.model import Ridge
+from ridgeviz.graph.feet import Location
+from ridgeviz.graph.out_of_sample import project_on_tangents
+from ridgeviz.manifold.geodesics import geodesics
+from ridgeviz.manifold.manifold import Manifold
+from ridgeviz.manifold.mesh import ridge_mesh
+from ridgeviz.ridge.bandwidth_field import UNIFORM
 from ridgeviz.ridge.modes import Basins, climb_stepwise
-from ridgeviz.ridge.out_of_sample import project_on_tangents
-from ridgeviz.ridge.search import Choice, choose_bandwidth
-from ridgeviz.types import Floats, Ints, Mask, Matrix, Progress, silent
+from ridgeviz.ridge.ridge import Ridge
+from ridgeviz.uncertainty import bootstrap
+from ridgeviz.uncertainty.bootstrap import Feature
 
 LOG_RANGE = 700  # the exponential of more than this overflows
 

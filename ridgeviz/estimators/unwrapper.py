@@ -10,20 +10,20 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ridgeviz.arrays import group_sums
-from ridgeviz.context import Cache, Context
-from ridgeviz.errors import InputError, RidgeWarning
+from ridgeviz.checks.of_coordinates import all_checks
+from ridgeviz.checks.of_ridge import Check
+from ridgeviz.checks.verdict import judge
+from ridgeviz.common.arrays import group_sums
+from ridgeviz.common.context import Cache, Context
+from ridgeviz.common.errors import InputError, RidgeWarning
+from ridgeviz.common.options import OPTIONS, RIDGE_OPTIONS
+from ridgeviz.common.types import Floats, Ints, Matrix, Progress, silent
+from ridgeviz.common.wording import named
 from ridgeviz.estimators import validation
 from ridgeviz.estimators.ridge import DensityRidge
-from ridgeviz.options import OPTIONS, RIDGE_OPTIONS
-from ridgeviz.ridge.doubts import Check
-from ridgeviz.ridge.model import Landing
-from ridgeviz.ridge.trajectory import Trajectory, trajectory
-from ridgeviz.types import Floats, Ints, Matrix, Progress, silent
-from ridgeviz.unwrap.faults import all_checks
-from ridgeviz.unwrap.model import Unwrapping
-from ridgeviz.unwrap.verdict import judge
-from ridgeviz.wording import named
+from ridgeviz.lineages.trajectory import Trajectory, trajectory
+from ridgeviz.ridge.ridge import Landing
+from ridgeviz.unwrap.unwrapping import Unwrapping
 
 
 class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):

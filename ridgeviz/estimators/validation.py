@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ridgeviz.arrays import dense
-from ridgeviz.errors import InputError
-from ridgeviz.options import OPTIONS
+from ridgeviz.common.arrays import dense
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.options import OPTIONS
+from ridgeviz.common.types import Floats, Ints, Matrix
+from ridgeviz.common.wording import named
 from ridgeviz.ridge.projection import FINEST_TOL, Projector
-from ridgeviz.types import Floats, Ints, Matrix
-from ridgeviz.wording import named
 
 if TYPE_CHECKING:
     from sklearn.base import BaseEstimator

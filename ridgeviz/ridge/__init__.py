@@ -1,1 +1,1 @@
-"""The ridge of a kernel density: projection, bandwidth, bias, modes, the ridge graph and geodesics."""
+"""The ridge of a kernel density at one bandwidth: projection, the correction of its bias, clutter, and modes."""

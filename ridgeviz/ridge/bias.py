@@ -16,10 +16,10 @@ alone would smooth the residuals of a tight bend too much, so m adds the mean of
 
 import numpy as np
 
-from ridgeviz.arrays import group_means
+from ridgeviz.common.arrays import group_means
+from ridgeviz.common.geometry import across, norms
+from ridgeviz.common.types import Floats, Ints
 from ridgeviz.density.kernel import KernelAverage
-from ridgeviz.geometry import across, norms
-from ridgeviz.types import Floats, Ints
 
 WIGGLE = 0.43  # measured on straight lines and planes of any noise and density: see `excess_length`
 MOST_EXCESS = 0.03  # the cap on `excess_length`: beyond this the ridge is too rough for its formula

@@ -11,9 +11,9 @@ plays no part, so a sparse stretch of the shape is no clutter.
 
 import numpy as np
 
-from ridgeviz.arrays import group_sums
-from ridgeviz.ridge.scales import NEAR, ROUNDS, SAME_PLACE
-from ridgeviz.types import Floats, Ints
+from ridgeviz.cloud.scales import NEAR, ROUNDS, SAME_PLACE
+from ridgeviz.common.arrays import group_sums
+from ridgeviz.common.types import Floats, Ints
 
 
 def inlier_weights(distances: Floats, masses: Floats, groups: Ints, near: Ints) -> Floats:

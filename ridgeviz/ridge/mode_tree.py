@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.arrays import best_of_each, group_sums
+from ridgeviz.cloud.cloud import Cloud
+from ridgeviz.cloud.scales import SAME_PLACE
+from ridgeviz.common.arrays import best_of_each, group_sums
+from ridgeviz.common.types import Floats, Ints
+from ridgeviz.density.kd_tree import thin
 from ridgeviz.density.kernel import KernelDensity
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.density.tree import thin
-from ridgeviz.ridge.cloud import Cloud
 from ridgeviz.ridge.modes import climb
-from ridgeviz.ridge.scales import SAME_PLACE
-from ridgeviz.types import Floats, Ints
 
 MOST_POINTS = 5000  # the density is that of a sample of this size
 START_SPACING = 0.7  # bandwidths between the points that first climb. Modes that are closer are about to merge

@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ridgeviz.context import Context
-from ridgeviz.density.arguments import CLIMB, Rule
+from ridgeviz.cloud.scales import ROUNDS, SAME_PLACE, SPACING
+from ridgeviz.common.context import Context
+from ridgeviz.common.types import Arrays, Floats, Ints, Progress
+from ridgeviz.density.kd_tree import thin
 from ridgeviz.density.kernel import MANY, KernelDensity
+from ridgeviz.density.loop_types import CLIMB, Rule
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.density.tree import thin
-from ridgeviz.ridge.model import Landing, Ridge
 from ridgeviz.ridge.projection import Projector
-from ridgeviz.ridge.scales import ROUNDS, SAME_PLACE, SPACING
-from ridgeviz.types import Arrays, Floats, Ints, Progress
+from ridgeviz.ridge.ridge import Landing, Ridge
 
 SLOW_FLOW = 0.01  # bandwidths of mean shift: at this speed a bandwidth takes fifty Runge-Kutta steps
 

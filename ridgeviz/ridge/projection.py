@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ridgeviz.density.arguments import PROJECT, Projection, Rule
-from ridgeviz.density.chunks import Report
+from ridgeviz.common.types import Floats, Ints
 from ridgeviz.density.kernel import KernelDensity
-from ridgeviz.types import Floats, Ints
+from ridgeviz.density.loop_types import PROJECT, Projection, Rule
+from ridgeviz.density.parallel import Report
 
 FINEST_TOL = 2e-6  # bandwidths: the float32 sums cannot resolve a shorter step
 FLOW_ERROR = 1e-4  # bandwidths: the local error that a Runge-Kutta step may make

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.arrays import weighted_median
+from ridgeviz.common.arrays import weighted_median
+from ridgeviz.common.geometry import arc_lengths, drop_on_segments, norms
+from ridgeviz.common.types import Floats, Ints, Mask
 from ridgeviz.density.emptiness import surprise
 from ridgeviz.density.kernel import MANY
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.geometry import arc_lengths, drop_on_segments, norms
-from ridgeviz.types import Floats, Ints, Mask
 
 LIGHT = (
     0.25  # a point with under this share of the typical weight counts in proportion to its weight; others count once

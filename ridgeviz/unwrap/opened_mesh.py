@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.ridge.mesh import Mesh
-from ridgeviz.types import Floats, Ints
-from ridgeviz.unwrap.atlas import Atlas, Placement
-from ridgeviz.unwrap.layout import Layout
-from ridgeviz.unwrap.peeling.atlas import PeeledAtlas
+from ridgeviz.common.types import Floats, Ints
+from ridgeviz.manifold.mesh import Mesh
+from ridgeviz.unwrap.ours.peeling.atlas import PeeledAtlas
+from ridgeviz.unwrap.shared.atlas import Atlas, Placement
+from ridgeviz.unwrap.shared.layout import Layout
 
 
 class OpenedMesh(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from ridgeviz.data.builtin import BUILTINS
+from ridgeviz.data.builtin.catalogue import BUILTINS
 
 RECORD_TIMES = """window.times = [];
   setInterval(() => document.querySelector("#time") && times.push(document.querySelector("#time").valueAsNumber), 30)"""

@@ -8,7 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from ridgeviz import load_dataset
-from ridgeviz.web.site import DATASETS
+from ridgeviz.web.static_site.site import DATASETS
 from tests.harness.browser import Tab
 
 ORANGE, SEAM = (0xE0, 0x48, 0x0F), (0xA3, 0x15, 0x9B)  # the light scheme's --mark and --seam

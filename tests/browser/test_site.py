@@ -5,8 +5,8 @@ import pytest
 from playwright.sync_api import expect
 
 from ridgeviz import RidgeUnwrapper, load_dataset
-from ridgeviz.types import silent
-from ridgeviz.web.site import export
+from ridgeviz.common.types import silent
+from ridgeviz.web.static_site.site import export
 from ridgeviz.web.views.lessons import LESSONS
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgeviz.RidgeWarning")

@@ -13,8 +13,8 @@ from scipy import sparse
 import ridgeviz
 from ridgeviz.cli import main
 from ridgeviz.data.memory import file_of
-from ridgeviz.web.drawing import Results
-from ridgeviz.web.state import State
+from ridgeviz.web.common.state import State
+from ridgeviz.web.panels.drawing import Results
 from ridgeviz.web.tasks import Request, compute
 from ridgeviz.web.tasks.datasets import keep_upload
 from ridgeviz.web.views.explore import DOWNLOADS

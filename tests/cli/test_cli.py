@@ -11,7 +11,7 @@ from scipy.stats import spearmanr
 from ridgeviz import analyse_dataset, load_analysis, load_dataset
 from ridgeviz.cli import main
 from ridgeviz.cli.arguments import parse
-from ridgeviz.data.builtin import BUILTINS
+from ridgeviz.data.builtin.catalogue import BUILTINS
 
 
 @pytest.fixture

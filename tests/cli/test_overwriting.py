@@ -3,7 +3,7 @@
 import pytest
 
 from ridgeviz.cli import main
-from ridgeviz.web import site
+from ridgeviz.web.static_site import site
 
 
 def test_the_input_is_known_under_another_name(tmp_path, capsys):

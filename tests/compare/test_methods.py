@@ -7,12 +7,12 @@ import pytest
 from sklearn import manifold
 
 from ridgeviz import Outcome, RidgeUnwrapper, compare_embeddings
+from ridgeviz.common.errors import InputError
 from ridgeviz.compare import landmark_isomap, local_linear, mvu, scores
 from ridgeviz.compare.agreement import agreement, kind_of
 from ridgeviz.compare.methods import METHODS, OWN_DISTANCES
 from ridgeviz.compare.outcome import badness
-from ridgeviz.data.builtin import load_dataset
-from ridgeviz.errors import InputError
+from ridgeviz.data.builtin.catalogue import load_dataset
 
 SHEET = load_dataset("half-cylinder", size=250, noise=0.02)
 

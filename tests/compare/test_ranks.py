@@ -11,7 +11,7 @@ from ridgeviz.compare import scores
 from ridgeviz.compare.flaws import find_flaws
 from ridgeviz.compare.outcome import badness, score_rows
 from ridgeviz.compare.ranks import Ranks
-from ridgeviz.data.export import table_csv
+from ridgeviz.data.writers.export import table_csv
 
 ROLL = load_dataset("swiss-roll", size=1200, noise=0.1)
 RNG = np.random.default_rng(0)

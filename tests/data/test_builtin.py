@@ -3,8 +3,8 @@ import pytest
 from scipy.stats import kstest, spearmanr
 
 from ridgeviz import Dataset, InputError, load_dataset
-from ridgeviz.data.builtin import BUILTINS
-from ridgeviz.data.images import mnist_ones
+from ridgeviz.data.builtin.catalogue import BUILTINS
+from ridgeviz.data.builtin.images import mnist_ones
 
 SHAPES = [name for name, builtin in BUILTINS.items() if builtin.shape]
 

@@ -23,8 +23,8 @@ from scipy.io import mmwrite
 
 from ridgeviz import InputError, read_dataset
 from ridgeviz.cli import main
-from ridgeviz.data.readers.files import damage_reported
-from ridgeviz.data.readers.rehearsal import survives
+from ridgeviz.data.readers.dispatch import damage_reported
+from ridgeviz.data.readers.hdf5.rehearsal import survives
 from tests.data.writers import picture, written, zipped
 
 RNG = np.random.default_rng(0)
@@ -326,8 +326,8 @@ def test_pandas_index_categories_times_and_flags_are_no_coordinates(tmp_path, ki
 UNDER_A_CAP = """
 import resource, sys
 from ridgeviz import InputError
-from ridgeviz.data.limits import UPLOAD
-from ridgeviz.data.readers.files import file_content, read_table
+from ridgeviz.data.tables.limits import UPLOAD
+from ridgeviz.data.readers.dispatch import file_content, read_table
 resource.setrlimit(resource.RLIMIT_DATA, (3 << 30, 3 << 30))
 for path in sys.argv[1:]:
     try:
@@ -356,13 +356,13 @@ def test_text_that_many_rows_share_is_refused_before_it_is_unpacked(tmp_path):
 
 
 def test_a_reader_that_never_returns_is_stopped(monkeypatch):
-    monkeypatch.setattr("ridgeviz.data.readers.rehearsal.LEAST_SECONDS", 0.1)
+    monkeypatch.setattr("ridgeviz.data.readers.hdf5.rehearsal.LEAST_SECONDS", 0.1)
     assert not survives(lambda: any(iter(int, 1)), 0)
     assert survives(lambda: 1 / 0, 0)
 
 
 def test_where_a_fork_is_unsafe_the_rehearsal_runs_in_a_new_process(monkeypatch, tmp_path):
-    monkeypatch.setattr("ridgeviz.data.readers.rehearsal.FORKS", False)
+    monkeypatch.setattr("ridgeviz.data.readers.hdf5.rehearsal.FORKS", False)
     monkeypatch.delattr("os.fork")
     assert not survives(partial(signal.raise_signal, signal.SIGKILL), 0)
     with h5py.File(tmp_path / "points.h5", "w") as file:

@@ -5,7 +5,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from ridgeviz import InputError
-from ridgeviz.data.download import RemoteFile, fetch
+from ridgeviz.data.builtin.download import RemoteFile, fetch
 
 CONTENT = b"faces" * 1000
 

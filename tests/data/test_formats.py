@@ -19,9 +19,9 @@ from sklearn.decomposition import PCA
 
 from ridgeviz import InputError, read_dataset
 from ridgeviz.cli import main
-from ridgeviz.data.limits import UPLOAD
-from ridgeviz.data.readers.files import read_table
-from ridgeviz.data.readers.formats import FORMATS
+from ridgeviz.data.readers.common.formats import FORMATS
+from ridgeviz.data.readers.dispatch import read_table
+from ridgeviz.data.tables.limits import UPLOAD
 from tests.data.writers import LABELS, NORMALS, POINTS, WRITERS, hdf5, mat_7_3, picture, written, zipped
 
 
@@ -136,7 +136,7 @@ def test_nothing_is_rescaled_unasked_but_hints_are_given(read):
 
 
 def test_each_front_end_names_a_parameter_in_its_own_way(tmp_path, capsys):
-    from ridgeviz.web.text import on_page
+    from ridgeviz.web.common.text import on_page
 
     (path := tmp_path / "points.csv").write_text("x,y\n" + "1.5,2.5\n" * 6 + "1.5,--key \x02pca=null\x03\n")
     with pytest.raises(InputError, match=r"'--key .x02pca.*with `missing`.*`header=True`") as raised:

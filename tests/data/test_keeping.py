@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ridgeviz import InputError, analyse_dataset, load_analysis, load_dataset, save_analysis, saved
-from ridgeviz.data.atomic import atomic_write
-from ridgeviz.data.export import coordinate_chunks
+from ridgeviz import InputError, analyse_dataset, load_analysis, load_dataset, save_analysis
+from ridgeviz.analysis import saved
+from ridgeviz.common.atomic_write import atomic_write
+from ridgeviz.data.writers.export import coordinate_chunks
 
 SAMPLE = Path(__file__).with_name("version1.ridgeviz")
 

@@ -11,7 +11,7 @@ from scipy.stats import spearmanr
 
 from ridgeviz import InputError, analyse_dataset, load_analysis, load_dataset, read_dataset
 from ridgeviz.cli import main
-from ridgeviz.data.builtin import BUILTINS
+from ridgeviz.data.builtin.catalogue import BUILTINS
 
 SAMPLES = Path(__file__).with_name("samples")
 CLOUD = np.random.default_rng(0).normal(size=(30, 3))

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from ridgeviz import InputError
 from ridgeviz.data.prepare import Preparation, prepare
-from ridgeviz.data.readers.files import read_table
-from ridgeviz.data.table import ReadOptions
+from ridgeviz.data.readers.dispatch import read_table
+from ridgeviz.data.tables.table import ReadOptions
 
 POINTS = np.array([[0.5, 1200.25], [-1.5, 3.5], [2.25, -4.5], [3.5, 5.75], [0.125, 6.5]])
 BODY = "".join(f"{x},{y}\n" for x, y in POINTS)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ridgeviz.arrays import evenly
-from ridgeviz.data.dataset import Dataset
+from ridgeviz.common.arrays import evenly
+from ridgeviz.common.types import Floats
+from ridgeviz.data.tables.dataset import Dataset
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import Colouring
 from ridgeviz.web.figures.globe import globe_side

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from plotly.colors import hex_to_rgb, sample_colorscale, sequential
 
-from ridgeviz.types import Ints
-from ridgeviz.web.variables import Variable
+from ridgeviz.common.types import Ints
+from ridgeviz.web.common.variables import Variable
 
 SHADES = 32
 GREY = "#8a8f98"

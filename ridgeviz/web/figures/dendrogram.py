@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ridgeviz.arrays import evenly
+from ridgeviz.common.arrays import evenly
+from ridgeviz.common.geometry import drop_on_segments, norms
+from ridgeviz.common.types import Floats, Ints
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.geometry import drop_on_segments, norms
-from ridgeviz.ridge import forests
-from ridgeviz.types import Floats, Ints
+from ridgeviz.graph import algorithms
 
 HEIGHT = 0.9  # the tree's height / its width
 MOST_TIPS = 30  # at most this many tips are tried as the default root
@@ -35,7 +35,7 @@ class Dendrogram:
 
 def trunk_tip(vertices: Floats, segments: Ints) -> Floats:
     """The default root: the tip of the largest connected component whose longest shortest path is smallest."""
-    pieces = forests.components(len(vertices), segments)
+    pieces = algorithms.components(len(vertices), segments)
     main = pieces == np.bincount(pieces).argmax()
     tips = np.flatnonzero(main & (np.bincount(segments.ravel()) == 1))
     tips = tips[evenly(len(tips), MOST_TIPS)] if len(tips) else np.flatnonzero(main)[:1]
@@ -44,15 +44,15 @@ def trunk_tip(vertices: Floats, segments: Ints) -> Floats:
 
 def dendrogram(vertices: Floats, segments: Ints, root: Floats, heights: Floats) -> Dendrogram:
     """Arms are stacked in the order of their vertices' mean `heights`. Components are joined by straight edges."""
-    edges = np.vstack([segments, forests.joining_edges(vertices, forests.components(len(vertices), segments))])
+    edges = np.vstack([segments, algorithms.joining_edges(vertices, algorithms.components(len(vertices), segments))])
     start = int(norms(vertices - root).argmin())
-    depths, parents = forests.grow_forest(_lengths(vertices, edges), np.array([start]))
+    depths, parents = algorithms.grow_forest(_lengths(vertices, edges), np.array([start]))
     below = np.flatnonzero(parents != np.arange(len(parents)))
     arms: dict[int, list[Ints]] = {}
     # Two further edges make the root a junction, wherever it lies.
     count = len(vertices)
     links = np.vstack([np.column_stack([below, parents[below]]), [[start, count], [start, count + 1]]])
-    for run in forests.split_into_chains(count + 2, links):
+    for run in algorithms.split_into_chains(count + 2, links):
         if run.max() < count:
             leads_away_from_root = parents[run[-1]] == run[-2] and run[-1] != start
             if not leads_away_from_root:
@@ -78,4 +78,4 @@ def dendrogram(vertices: Floats, segments: Ints, root: Floats, heights: Floats) 
 
 
 def _lengths(vertices: Floats, edges: Ints) -> sparse.csr_array:
-    return forests.edge_matrix(len(vertices), edges, norms(vertices[edges[:, 0]] - vertices[edges[:, 1]]) + 1e-300)
+    return algorithms.edge_matrix(len(vertices), edges, norms(vertices[edges[:, 0]] - vertices[edges[:, 1]]) + 1e-300)

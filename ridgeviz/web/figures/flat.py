@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
+from ridgeviz.web.common.variables import Variable
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import CLASSES
+from ridgeviz.web.figures.layers import shown_layers
 from ridgeviz.web.figures.marks import marked_rows, marks_in_flat, point_marks
 from ridgeviz.web.figures.mosaic import mosaic
 from ridgeviz.web.figures.plots import Json
@@ -14,8 +16,6 @@ from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.shape import grid_step
 from ridgeviz.web.figures.steady import framed
 from ridgeviz.web.figures.viewpoint import FAR_ORIGIN
-from ridgeviz.web.layers import shown_layers
-from ridgeviz.web.variables import Variable
 
 #: The view may be turned or mirrored to match the automatic result's, so its axes are not called u1 and u2.
 CURVE_TITLES, SHEET_TITLES = ("length along the ridge", "offset across it"), ("length along", "length across")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ridgeviz.geometry import arc_lengths, joined, points_along, unit_vectors
-from ridgeviz.types import Floats
+from ridgeviz.common.geometry import arc_lengths, joined, points_along, unit_vectors
+from ridgeviz.common.types import Floats
 from ridgeviz.web.figures.landscape import Landscape
 from ridgeviz.web.figures.marks import laid_lines
 from ridgeviz.web.figures.plots import Json

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ridgeviz.data.globe import RADIUS, on_globe
-from ridgeviz.geometry import joined, unit_vectors
-from ridgeviz.types import Floats
+from ridgeviz.common.geometry import joined, unit_vectors
+from ridgeviz.common.types import Floats
+from ridgeviz.data.tables.globe import RADIUS, on_globe
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.plots import Canvas, Json
 from ridgeviz.web.figures.world import coasts_on_globe

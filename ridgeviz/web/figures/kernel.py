@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.linalg import null_space
 
-from ridgeviz.data.globe import RADIUS
-from ridgeviz.data.shapes import circle
-from ridgeviz.geometry import joined, unit_vectors
-from ridgeviz.types import Floats
+from ridgeviz.common.geometry import joined, unit_vectors
+from ridgeviz.common.types import Floats
+from ridgeviz.data.builtin.shapes import circle
+from ridgeviz.data.tables.globe import RADIUS
 from ridgeviz.web.figures.landscape import Landscape
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, PAGE, Canvas, Json, as_text
 from ridgeviz.web.figures.scene import Scene

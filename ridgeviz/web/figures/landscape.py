@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.figures.viewpoint import Viewpoint

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ridgeviz.geometry import joined, norms
-from ridgeviz.types import Floats
+from ridgeviz.common.geometry import joined, norms
+from ridgeviz.common.types import Floats
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
 from ridgeviz.web.figures.scene import Scene
 

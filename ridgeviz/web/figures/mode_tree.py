@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ridgeviz.arrays import group_members
-from ridgeviz.types import Arrays, Floats, Ints
+from ridgeviz.common.arrays import group_members
+from ridgeviz.common.types import Arrays, Floats, Ints
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import CLASSES
 from ridgeviz.web.figures.plots import Json

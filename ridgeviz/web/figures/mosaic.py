@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ridgeviz.arrays import best_of_each
-from ridgeviz.types import Floats
+from ridgeviz.common.arrays import best_of_each
+from ridgeviz.common.types import Floats
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.thumbnails import tinted

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ridgeviz.arrays import evenly
+from ridgeviz.common.arrays import evenly
+from ridgeviz.common.types import Floats, Ints
 from ridgeviz.density.neighbours import Neighbours, fading_weights
-from ridgeviz.types import Floats, Ints
 
 ANCHORS = 400  # at most this many ridge points are placed by a median; the others are interpolated between them
 SMOOTHED_SHARE = 0.04  # each median is over this share of the sampled rows,

@@ -13,9 +13,9 @@ from scipy.sparse.csgraph import connected_components, laplacian
 from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
-from ridgeviz.arrays import evenly
-from ridgeviz.geometry import farthest_points, nearest_rotation, norms
-from ridgeviz.types import Floats, Ints, Mask
+from ridgeviz.common.arrays import evenly
+from ridgeviz.common.geometry import farthest_points, nearest_rotation, norms
+from ridgeviz.common.types import Floats, Ints, Mask
 from ridgeviz.web.figures.unrolling import SHARES
 
 HANDLES = 90

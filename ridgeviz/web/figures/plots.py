@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ridgeviz.types import Floats
+from ridgeviz.common.types import Floats
 
 Json = dict[str, Any]
 

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ridgeviz.analysis import Result
-from ridgeviz.data.dataset import Dataset
+from ridgeviz.analysis.fitting import Result
+from ridgeviz.common.types import Arrays, Floats, Ints, Mask
+from ridgeviz.data.tables.dataset import Dataset
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.types import Arrays, Floats, Ints, Mask
-from ridgeviz.web import limits
+from ridgeviz.web.common import limits
+from ridgeviz.web.common.variables import Variable
 from ridgeviz.web.figures import landscape
 from ridgeviz.web.figures.colours import Colouring, colouring
 from ridgeviz.web.figures.dendrogram import Dendrogram, dendrogram
@@ -21,11 +22,10 @@ from ridgeviz.web.figures.plots import Canvas
 from ridgeviz.web.figures.steady import flat_points, plane_of
 from ridgeviz.web.figures.viewpoint import Viewpoint
 from ridgeviz.web.figures.world import WORLD_MAP, WorldMap
-from ridgeviz.web.variables import Variable
 
 if TYPE_CHECKING:
-    from ridgeviz.ridge.trajectory import Trajectory
-    from ridgeviz.web.state import State
+    from ridgeviz.lineages.trajectory import Trajectory
+    from ridgeviz.web.common.state import State
 
 MOST_ADDED = 500  # if at most this many rows are chosen, all are drawn, even those outside the sample
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ridgeviz.common.types import Floats, Ints, Mask
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.ridge import forests
-from ridgeviz.types import Floats, Ints, Mask
+from ridgeviz.graph import algorithms
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import SHADES
 from ridgeviz.web.figures.landscape import Landscape
@@ -85,7 +85,7 @@ def polylines(vertices: Floats, segments: Ints) -> tuple[Floats, Ints]:
 
     Each path is followed by a row of NaN, whose index is -1.
     """
-    order = np.concatenate([np.r_[run, -1] for run in forests.split_into_chains(len(vertices), segments)])
+    order = np.concatenate([np.r_[run, -1] for run in algorithms.split_into_chains(len(vertices), segments)])
     return np.where(order[:, None] < 0, np.nan, vertices[order]), order
 
 
@@ -102,7 +102,7 @@ def chained(segments: Floats, cut: Mask | None = None) -> Floats:
     places = places.reshape(-1, 2)
     if cut is not None:
         points[places[cut], 3:] = np.nan
-    edges = forests.distinct_edges(*places.T)
+    edges = algorithms.distinct_edges(*places.T)
     return polylines(points, edges)[0] if len(edges) else np.full((2, ends.shape[1]), np.nan)
 
 

@@ -2,19 +2,19 @@
 
 import numpy as np
 
+from ridgeviz.common.types import Floats
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.types import Floats
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.globe import globe_figure, globe_traces
 from ridgeviz.web.figures.kernel import fault_labels, kernel_traces
 from ridgeviz.web.figures.landscape import Landscape
+from ridgeviz.web.figures.layers import shown_layers
 from ridgeviz.web.figures.marks import marks_in_space
 from ridgeviz.web.figures.peeling_open import PeelingOpen, peeling_open
 from ridgeviz.web.figures.plots import Json
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.unrolling import SHARES, Unrolling, unrolling
 from ridgeviz.web.figures.world import WorldMap, cut_at_the_edge, is_earth
-from ridgeviz.web.layers import shown_layers
 
 FAINT = 0.3  # the data's opacity, where they could hide the ridge
 ROOM_FOR_KERNEL = 0.2  # around the data, as a share of their size

@@ -7,10 +7,10 @@ rules, but on a symmetric shape a small change of bandwidth can flip them.
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ridgeviz.analysis import Result
-from ridgeviz.arrays import evenly
-from ridgeviz.geometry import nearest_rotation, unit_vectors
-from ridgeviz.types import Floats
+from ridgeviz.analysis.fitting import Result
+from ridgeviz.common.arrays import evenly
+from ridgeviz.common.geometry import nearest_rotation, unit_vectors
+from ridgeviz.common.types import Floats
 from ridgeviz.web.figures import plots
 
 MATCHED_POINTS = 300

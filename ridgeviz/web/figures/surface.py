@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ridgeviz.geometry import norms
-from ridgeviz.ridge.triangulation import boundary_edges
-from ridgeviz.types import Floats, Ints, Mask
+from ridgeviz.common.geometry import norms
+from ridgeviz.common.types import Floats, Ints, Mask
+from ridgeviz.manifold.triangulation import boundary_edges
 
 MOST_LEVELS = 200
 

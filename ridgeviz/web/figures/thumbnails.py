@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageColor
 
-from ridgeviz.types import Floats, Ints
+from ridgeviz.common.types import Floats, Ints
 
 LARGEST_SIDE = 96  # pixels
 TINT_STEP = 8  # a tinted picture has one colour for this many greys, which makes its file a third the size

@@ -4,14 +4,14 @@ import numpy as np
 from dash import html
 from numpy.typing import NDArray
 
-from ridgeviz.types import Floats, Ints, Mask
+from ridgeviz.common.types import Floats, Ints, Mask
+from ridgeviz.web.common.messages import Paints, Samples, Tile
+from ridgeviz.web.common.variables import Variable
+from ridgeviz.web.common.widgets import attributes
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.colours import Colouring
 from ridgeviz.web.figures.steady import plane_of
 from ridgeviz.web.figures.thumbnails import spread, tinted
-from ridgeviz.web.messages import Paints, Samples, Tile
-from ridgeviz.web.variables import Variable
-from ridgeviz.web.widgets import attributes
 
 THUMBNAILS_ACROSS = 7
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ridgeviz.common.geometry import unit_vectors
+from ridgeviz.common.types import Floats
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.geometry import unit_vectors
-from ridgeviz.ridge import forests
-from ridgeviz.types import Floats
+from ridgeviz.graph import algorithms
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, Json
 from ridgeviz.web.figures.scene import Scene
@@ -24,7 +24,7 @@ def band_in_space(scene: Scene) -> list[Json]:
         return _labels(scene)
     vertices = scene.see(scene.arrays["vertices"])
     radii = _vertex_radii(scene)
-    runs = forests.split_into_chains(len(vertices), scene.arrays["cells"])
+    runs = algorithms.split_into_chains(len(vertices), scene.arrays["cells"])
     if vertices.shape[1] == 3:
         return [_tubes([(vertices[run], radii[run]) for run in runs]), *_labels(scene)]
     sides = [radii[run, None] * unit_vectors(np.gradient(vertices[run], axis=0))[:, ::-1] * [-1, 1] for run in runs]
@@ -37,7 +37,7 @@ def band_in_flat(scene: Scene) -> list[Json]:
         return []
     places = scene.laid(scene.arrays["vertices"], scene.arrays["flat_vertices"])
     radii = _vertex_radii(scene)
-    runs = [run[np.argsort(places[run, 0])] for run in forests.split_into_chains(len(places), scene.arrays["cells"])]
+    runs = [run[np.argsort(places[run, 0])] for run in algorithms.split_into_chains(len(places), scene.arrays["cells"])]
     return [_ribbons([(places[run], radii[run, None] * [0, 1]) for run in runs])]
 
 

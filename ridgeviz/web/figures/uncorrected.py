@@ -1,8 +1,8 @@
 """The density's own ridge, which is the paper's, drawn faintly beside the corrected one."""
 
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.ridge.triangulation import boundary_edges
-from ridgeviz.web import limits
+from ridgeviz.manifold.triangulation import boundary_edges
+from ridgeviz.web.common import limits
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.plots import OWN_RIDGE, Json
 from ridgeviz.web.figures.scene import Scene, sample_rows

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ridgeviz.arrays import evenly
-from ridgeviz.geometry import norms
-from ridgeviz.types import Floats
+from ridgeviz.common.arrays import evenly
+from ridgeviz.common.geometry import norms
+from ridgeviz.common.types import Floats
 
 SHARES = np.linspace(0, 1, 7)[1:]  # the fraction of the unrolling that is done at each keyframe
 MOST_SEGMENTS, POINTS_PER_SEGMENT = 100, 12

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ridgeviz.geometry import unit_vectors
-from ridgeviz.principal import principal_axes
-from ridgeviz.types import Floats
+from ridgeviz.common.geometry import unit_vectors
+from ridgeviz.common.principal_axes import principal_axes
+from ridgeviz.common.types import Floats
 
 #: If |the data's mean| > this * their span on some axis, its origin is moved, since float32 would lose their digits.
 FAR_ORIGIN = 1000

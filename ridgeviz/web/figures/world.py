@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.globe import on_globe
-from ridgeviz.resources import shipped
-from ridgeviz.types import Floats
+from ridgeviz.common.resources import shipped
+from ridgeviz.common.types import Floats
+from ridgeviz.data.tables.dataset import Dataset
+from ridgeviz.data.tables.globe import on_globe
 from ridgeviz.web.figures.plots import MUTED, Canvas, Json
 
 WORLD_MAP = "world map"  # the value of `over` in the address that selects the map

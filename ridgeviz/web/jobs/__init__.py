@@ -1,1 +1,1 @@
-"""What runs under the page: the result store, and the managers that run background callbacks."""
+"""The background callback, and the two managers that run it under one policy."""

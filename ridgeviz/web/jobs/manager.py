@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ridgeviz.web.jobs.store import StoreError
-from ridgeviz.web.jobs.stores import results
+from ridgeviz.web.store.store import StoreError
+from ridgeviz.web.store.stores import results
 
 
 class PlainJobs:

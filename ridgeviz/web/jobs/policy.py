@@ -6,9 +6,9 @@ time, and is stopped when an ordinary job arrives.
 
 from typing import Any, Protocol
 
-from ridgeviz.web import limits
+from ridgeviz.web.common import limits
+from ridgeviz.web.common.messages import Answer
 from ridgeviz.web.jobs import work
-from ridgeviz.web.messages import Answer
 
 QUIET_SECONDS = 1  # without an ordinary job, after which the server counts as quiet
 QUICK_SECONDS = 0.6  # before a job reports its progress, which costs the page a render

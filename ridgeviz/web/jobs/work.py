@@ -5,16 +5,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from ridgeviz.data.builtin import BUILTINS
-from ridgeviz.errors import InputError
-from ridgeviz.web import limits
-from ridgeviz.web.jobs import capacity
-from ridgeviz.web.jobs.stores import results
-from ridgeviz.web.messages import Answer, Status
-from ridgeviz.web.state import read_state
+from ridgeviz.common.errors import InputError
+from ridgeviz.data.builtin.catalogue import BUILTINS
+from ridgeviz.web.common import limits, machine
+from ridgeviz.web.common.messages import Answer, Status
+from ridgeviz.web.common.state import read_state
+from ridgeviz.web.common.text import on_page
+from ridgeviz.web.store.stores import results
 from ridgeviz.web.tasks import Request, compute
 from ridgeviz.web.tasks.datasets import upload_bytes
-from ridgeviz.web.text import on_page
 
 DIED = "The job stopped unexpectedly, perhaps for lack of memory. Try again, or with fewer points."
 BUSY = "The server has too many jobs waiting. Try again in a minute."
@@ -31,11 +30,11 @@ def memory_needed(order: Any) -> float:
     state = read_state(request.query)
     if not state.is_file:
         builtin = BUILTINS[state.dataset]
-        return capacity.memory_for(state.size or builtin.size, builtin.ambient_dim)
+        return machine.memory_for(state.size or builtin.size, builtin.ambient_dim)
     shape = results().get(Request.of("shape", state).key)
     if shape and request.task not in ("source", "columns"):  # which read the file again
-        return capacity.memory_for(*shape["shape"].tolist())
-    return capacity.memory_for_reading(upload_bytes(state.dataset) + upload_bytes(state.metadata or ""))
+        return machine.memory_for(*shape["shape"].tolist())
+    return machine.memory_for_reading(upload_bytes(state.dataset) + upload_bytes(state.metadata or ""))
 
 
 def run_unless_cancelled(set_progress: Callable[[Status], None], order: Any, alone: bool) -> Answer | None:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ridgeviz.errors import InputError
-from ridgeviz.types import Arrays, Progress, silent
-from ridgeviz.web.jobs.stores import results
-from ridgeviz.web.messages import Job
-from ridgeviz.web.state import DATA, FIT, READING, RIDGE, State, read_state
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.types import Arrays, Progress, silent
+from ridgeviz.web.common.messages import Job
+from ridgeviz.web.common.state import DATA, FIT, READING, RIDGE, State, read_state
+from ridgeviz.web.store.stores import results
 from ridgeviz.web.tasks import basins, columns, compare, datasets, explore, geodesics, lineages, sweep, uncertainty
 from ridgeviz.web.tasks.workbench import LastFit, Workbench
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ridgeviz.analysis import Result
-from ridgeviz.arrays import dense
+from ridgeviz.analysis.fitting import Result
+from ridgeviz.common.arrays import dense
+from ridgeviz.common.geometry import norms
+from ridgeviz.common.types import Arrays, Floats, Ints
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.estimators import inspection
-from ridgeviz.geometry import norms
-from ridgeviz.types import Arrays, Floats, Ints
+from ridgeviz.web.common.state import State
 from ridgeviz.web.figures.colours import CLASSES
-from ridgeviz.web.state import State
 from ridgeviz.web.tasks.workbench import Workbench, settings_of
 
 FACTORS = 2 ** (np.arange(-8, 13) / 4)  # modes are followed through these multiples of the automatic bandwidth

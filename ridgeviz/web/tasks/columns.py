@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.limits import UPLOAD
-from ridgeviz.data.readers.files import read_table
-from ridgeviz.data.table import Table, is_numeric
-from ridgeviz.errors import InputError
-from ridgeviz.types import Arrays, Floats, Ints
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.types import Arrays, Floats, Ints
+from ridgeviz.data.readers.dispatch import read_table
+from ridgeviz.data.tables.dataset import Dataset
+from ridgeviz.data.tables.limits import UPLOAD
+from ridgeviz.data.tables.table import Table, is_numeric
+from ridgeviz.web.common.state import State
+from ridgeviz.web.common.variables import column_names
 from ridgeviz.web.figures.scene import sample_rows
-from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import read_options, upload_content, upload_table
 from ridgeviz.web.tasks.workbench import Workbench
-from ridgeviz.web.variables import column_names
 
 RANKED_VALUES = 5_000_000  # if the matrix has more nonzero values than this, the ranking uses a sample of the rows
 LEAST_ROWS = 2_000  # the smallest such sample

@@ -4,22 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from ridgeviz.arrays import evenly
+from ridgeviz.common.arrays import evenly
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.types import Arrays, Floats, Ints
 from ridgeviz.compare.flaws import find_flaws
 from ridgeviz.compare.marking import Marker
 from ridgeviz.compare.methods import METHODS, Problem
 from ridgeviz.compare.outcome import Outcome
 from ridgeviz.compare.run import run_method, score_embedding
 from ridgeviz.compare.truth import flat_truth
-from ridgeviz.data.dataset import Dataset, sampled
-from ridgeviz.data.table import is_numeric
-from ridgeviz.errors import InputError
-from ridgeviz.types import Arrays, Floats, Ints
-from ridgeviz.web import limits
-from ridgeviz.web.state import State
+from ridgeviz.data.tables.dataset import Dataset, sampled
+from ridgeviz.data.tables.table import is_numeric
+from ridgeviz.web.common import limits
+from ridgeviz.web.common.state import State
+from ridgeviz.web.common.variables import column_names
 from ridgeviz.web.tasks.datasets import own_embeddings
 from ridgeviz.web.tasks.workbench import Workbench, settings_of
-from ridgeviz.web.variables import column_names
 
 
 def compared_rows(dataset: Dataset) -> Ints:

@@ -8,33 +8,32 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from ridgeviz.analysis import Analysis, with_estimated_dimension
-from ridgeviz.data.builtin import load_dataset
-from ridgeviz.data.dataset import Dataset, sampled
-from ridgeviz.data.distances import for_distances
-from ridgeviz.data.embeddings import column_embeddings
-from ridgeviz.data.export import cell
-from ridgeviz.data.globe import likely_pair
-from ridgeviz.data.hints import unlikely_coordinates
-from ridgeviz.data.limits import UPLOAD
+from ridgeviz.analysis.fitting import Analysis, with_estimated_dimension
+from ridgeviz.analysis.saved import is_analysis, read_analysis
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.types import Arrays, Floats
+from ridgeviz.common.wording import named
+from ridgeviz.data.builtin.catalogue import load_dataset
 from ridgeviz.data.memory import dataset_in, is_dataset
 from ridgeviz.data.prepare import Preparation, column_numbers, prepare
-from ridgeviz.data.readers.files import read_table, with_metadata
-from ridgeviz.data.roles import default_columns
-from ridgeviz.data.table import Genes, KeyNeeded, ReadOptions, Table, is_numeric
-from ridgeviz.errors import InputError
-from ridgeviz.saved import is_analysis, read_analysis
-from ridgeviz.types import Arrays, Floats
-from ridgeviz.web import limits
+from ridgeviz.data.readers.dispatch import read_table, with_metadata
+from ridgeviz.data.tables.column_roles import default_columns
+from ridgeviz.data.tables.dataset import Dataset, sampled
+from ridgeviz.data.tables.distances import for_distances
+from ridgeviz.data.tables.embeddings import column_embeddings
+from ridgeviz.data.tables.globe import likely_pair
+from ridgeviz.data.tables.hints import unlikely_coordinates
+from ridgeviz.data.tables.limits import UPLOAD
+from ridgeviz.data.tables.table import Genes, KeyNeeded, ReadOptions, Table, is_numeric
+from ridgeviz.data.writers.export import cell
+from ridgeviz.web.common import limits, machine
+from ridgeviz.web.common.numbered_columns import earlier_numbering
+from ridgeviz.web.common.state import READING, State
+from ridgeviz.web.common.text import on_page
 from ridgeviz.web.figures.scene import sample_rows
 from ridgeviz.web.figures.thumbnails import thumbnail
-from ridgeviz.web.jobs import capacity
-from ridgeviz.web.jobs.stores import uploads
-from ridgeviz.web.numbered_columns import earlier_numbering
-from ridgeviz.web.state import READING, State
+from ridgeviz.web.store.stores import uploads
 from ridgeviz.web.tasks.workbench import Workbench
-from ridgeviz.web.text import on_page
-from ridgeviz.wording import named
 
 PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_TEXT = 8, 60, 40
 PREVIEW_PICTURES = 30
@@ -131,7 +130,7 @@ def load(state: State, bench: Workbench) -> Arrays:
         preparation = replace(preparation, columns=None, globe=_degree_columns(table, columns))
     dataset = prepare(table, upload_name(state.dataset) or "file", read_options(state), preparation)
     bench.keep("shape", {"shape": np.array(dataset.points.shape)})
-    capacity.memory_for(*dataset.points.shape)
+    machine.memory_for(*dataset.points.shape)
     bench.progress("Estimating the dimension", 0.0)
     sources = columns or default_columns(table)
     unlikely = _unlikely(table, sources, dataset) if not (state.globe or state.distances) else []

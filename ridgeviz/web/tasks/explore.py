@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ridgeviz import analysis
-from ridgeviz.analysis import Result, Settings
+from ridgeviz.analysis import fitting
+from ridgeviz.analysis.fitting import Result, Settings
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.geometry import norms, path_length
+from ridgeviz.common.types import Arrays, Floats
 from ridgeviz.compare.truth import true_distance, unwrapping_error
-from ridgeviz.data.dataset import Dataset
+from ridgeviz.data.tables.dataset import Dataset
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.errors import InputError
 from ridgeviz.estimators.inspection import (
     fault_arrays,
     lines_across_seams,
@@ -23,13 +25,11 @@ from ridgeviz.estimators.inspection import (
     shape_arrays,
     uncorrected_ridge,
 )
-from ridgeviz.geometry import norms, path_length
-from ridgeviz.types import Arrays, Floats
-from ridgeviz.web import limits
+from ridgeviz.web.common import limits
+from ridgeviz.web.common.state import State
 from ridgeviz.web.figures.landscape import grid_axes
+from ridgeviz.web.figures.layers import LAYERS
 from ridgeviz.web.figures.scene import sample_rows
-from ridgeviz.web.layers import LAYERS
-from ridgeviz.web.state import State
 from ridgeviz.web.tasks.datasets import saved_analysis
 from ridgeviz.web.tasks.framing import framing
 from ridgeviz.web.tasks.workbench import Workbench, ridge_dimension, settings_of
@@ -47,11 +47,11 @@ FRESH_DRIFT = 2.0  # that of extra noise along the ridge, so that some fresh poi
 def fit(state: State, bench: Workbench) -> Arrays:
     """The result, with its verdict."""
     model, dataset, arrays = _fitted(state, bench)
-    analysis.judge(model, progress=bench.progress, cache=bench.cache)
+    fitting.judge(model, progress=bench.progress, cache=bench.cache)
     arrays |= fault_arrays(model)
     saved = _saved_result(state, bench, settings_of(state, dataset))
     if saved is None:
-        return arrays | analysis.with_verdict(Result.from_arrays(arrays), model).to_arrays()
+        return arrays | fitting.with_verdict(Result.from_arrays(arrays), model).to_arrays()
     if saved.notes != model.notes_:  # a saved analysis keeps the verdict that it was saved with
         arrays |= {"diagnosis": np.array("".join(saved.notes[:1])), "automatic_passes": np.array(False)}
     return arrays
@@ -95,7 +95,7 @@ def _fitted(state: State, bench: Workbench) -> tuple[RidgeUnwrapper, Dataset, Ar
     settings = settings_of(state, dataset)
     began = time.perf_counter()
     model = bench.fit(dataset, settings)
-    fresh = analysis.result_of(model, began)
+    fresh = fitting.result_of(model, began)
     result = _saved_result(state, bench, settings) or fresh
     scan = bench.need("scan", replace(state, dim=ridge_dimension(settings), sampled=False))
     extras = {"auto": scan["auto"], "knn": scan["knn"], "error": unwrapping_error(dataset, result)}

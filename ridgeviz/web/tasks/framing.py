@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ridgeviz.analysis import Result
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.errors import InputError
-from ridgeviz.types import Arrays, Floats, Ints
-from ridgeviz.web import limits
+from ridgeviz.analysis.fitting import Result
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.types import Arrays, Floats, Ints
+from ridgeviz.data.tables.dataset import Dataset
+from ridgeviz.web.common import limits
+from ridgeviz.web.common.state import State
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.dendrogram import trunk_tip
 from ridgeviz.web.figures.globe import globe_side
 from ridgeviz.web.figures.scene import sample_rows
 from ridgeviz.web.figures.steady import flat_points, matching_turn
 from ridgeviz.web.figures.viewpoint import Viewpoint, opening_side
-from ridgeviz.web.state import State
 from ridgeviz.web.tasks.workbench import Workbench
 
 

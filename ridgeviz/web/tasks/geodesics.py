@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ridgeviz.geometry import farthest_points, norms, unit_vectors
-from ridgeviz.types import Arrays, Floats, Ints
-from ridgeviz.web import limits
+from ridgeviz.common.geometry import farthest_points, norms, unit_vectors
+from ridgeviz.common.types import Arrays, Floats, Ints
+from ridgeviz.web.common import limits
+from ridgeviz.web.common.state import State
 from ridgeviz.web.figures.scene import sample_rows
 from ridgeviz.web.figures.viewpoint import Viewpoint
-from ridgeviz.web.state import State
 from ridgeviz.web.tasks.explore import probe
 from ridgeviz.web.tasks.workbench import Workbench, settings_of
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.roots import find_rows
-from ridgeviz.errors import InputError
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.types import Arrays, Ints
+from ridgeviz.data.tables.dataset import Dataset
+from ridgeviz.data.tables.find_root import find_rows
 from ridgeviz.estimators import inspection
-from ridgeviz.ridge.trajectory import Trajectory
-from ridgeviz.types import Arrays, Ints
-from ridgeviz.web.state import State
+from ridgeviz.lineages.trajectory import Trajectory
+from ridgeviz.web.common.state import State
 from ridgeviz.web.tasks.workbench import Workbench, settings_of
 
 _PREFIX = "path_"  # of a trajectory's arrays

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ridgeviz import analysis
+from ridgeviz.analysis import fitting
+from ridgeviz.common.types import Arrays
 from ridgeviz.compare.truth import ridge_error
-from ridgeviz.types import Arrays
-from ridgeviz.web.state import State
+from ridgeviz.web.common.state import State
 from ridgeviz.web.tasks.workbench import Workbench, settings_of
 
 
 def scan(state: State, bench: Workbench) -> Arrays:
     dataset = bench.dataset(state)
     dim = state.dim or dataset.dim
-    found = analysis.scan(
+    found = fitting.scan(
         dataset.points, dim, debias=state.debias, sphere=bool(dataset.globe), progress=bench.progress, cache=bench.cache
     )
     return {name: np.asarray(value) for name, value in vars(found).items()}

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ridgeviz.common.geometry import path_length
+from ridgeviz.common.types import Arrays
 from ridgeviz.estimators import inspection
-from ridgeviz.geometry import path_length
-from ridgeviz.types import Arrays
-from ridgeviz.web.state import State
+from ridgeviz.web.common.state import State
 from ridgeviz.web.tasks.workbench import Workbench, settings_of
 
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ridgeviz import analysis
-from ridgeviz.analysis import Settings
-from ridgeviz.context import Cache
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.types import Arrays, Floats, Progress
-from ridgeviz.web.state import State
+from ridgeviz.analysis import fitting
+from ridgeviz.analysis.fitting import Settings
+from ridgeviz.common.context import Cache
+from ridgeviz.common.types import Arrays, Floats, Progress
+from ridgeviz.data.tables.dataset import Dataset
+from ridgeviz.web.common.state import State
 
 if TYPE_CHECKING:
     from ridgeviz.estimators.unwrapper import RidgeUnwrapper
@@ -40,7 +40,7 @@ class Workbench:
             if fitted_with == settings and np.array_equal(points, dataset.points):
                 return model
         self.last_fit.clear()
-        model = analysis.fit(dataset.points, settings, progress=self.progress, cache=self.cache)
+        model = fitting.fit(dataset.points, settings, progress=self.progress, cache=self.cache)
         self.last_fit.append((dataset.points, settings, model))
         return model
 
@@ -48,7 +48,7 @@ class Workbench:
 def settings_of(state: State, dataset: Dataset) -> Settings:
     default_dim = min(2, len(dataset.axes)) if state.method == "orthogonal" else dataset.dim
     dim = state.dim or default_dim
-    return analysis.settings_for(dataset, dim=dim, bandwidth=state.h, reference_mode=state.ref, **state.options())
+    return fitting.settings_for(dataset, dim=dim, bandwidth=state.h, reference_mode=state.ref, **state.options())
 
 
 def ridge_dimension(settings: Settings) -> int:

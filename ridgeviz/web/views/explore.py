@@ -10,42 +10,43 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from ridgeviz.analysis import Result
-from ridgeviz.data.builtin import BUILTINS
-from ridgeviz.data.export import coordinate_chunks, mesh_ply
-from ridgeviz.data.h5ad import write_h5ad
-from ridgeviz.data.limits import UPLOAD
-from ridgeviz.data.readers.files import unpacked_file
-from ridgeviz.data.table import Column
-from ridgeviz.errors import InputError
-from ridgeviz.findings import annotations_of, further_columns
-from ridgeviz.geometry import path_length, points_along
-from ridgeviz.ridge.bootstrap import WHAT_IT_COVERS
-from ridgeviz.ridge.trajectory import Trajectory
-from ridgeviz.saved import analysis_bytes
-from ridgeviz.web import captions, controls, limits, selection, showings, snippets
-from ridgeviz.web.captions import facts
-from ridgeviz.web.drawing import Download, Picture, Results, View, images_address
+from ridgeviz.analysis.fitting import Result
+from ridgeviz.analysis.result_columns import annotations_of, further_columns
+from ridgeviz.analysis.saved import analysis_bytes
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.geometry import path_length, points_along
+from ridgeviz.data.builtin.catalogue import BUILTINS
+from ridgeviz.data.readers.dispatch import unpacked_file
+from ridgeviz.data.tables.limits import UPLOAD
+from ridgeviz.data.tables.table import Column
+from ridgeviz.data.writers.export import coordinate_chunks, mesh_ply
+from ridgeviz.data.writers.h5ad import write_h5ad
+from ridgeviz.lineages.trajectory import Trajectory
+from ridgeviz.uncertainty.bootstrap import WHAT_IT_COVERS
+from ridgeviz.web.common import limits
+from ridgeviz.web.common.messages import Sketching
+from ridgeviz.web.common.state import FIT, State
+from ridgeviz.web.common.text import sample_note, short
+from ridgeviz.web.common.widgets import attributes, panel, setter
 from ridgeviz.web.figures.flat import flat_figure, is_long
+from ridgeviz.web.figures.layers import LAYERS
 from ridgeviz.web.figures.scene import Scene, sample_rows
 from ridgeviz.web.figures.space import space_figure
 from ridgeviz.web.figures.thumbnails import nearest, thumbnail
 from ridgeviz.web.figures.tiles import paints, samples
 from ridgeviz.web.figures.uncertainty import support_summary
 from ridgeviz.web.figures.world import WORLD_MAP
-from ridgeviz.web.layers import LAYERS
-from ridgeviz.web.messages import Sketching
-from ridgeviz.web.ranked_columns import contrasts
-from ridgeviz.web.scenes import probe_of, scene_of
-from ridgeviz.web.state import FIT, State
+from ridgeviz.web.panels import captions, controls, four_buttons, selection, snippets
+from ridgeviz.web.panels.captions import facts
+from ridgeviz.web.panels.drawing import Download, Picture, Results, View, images_address
+from ridgeviz.web.panels.ranked_columns import contrasts
+from ridgeviz.web.panels.scenes import probe_of, scene_of
+from ridgeviz.web.panels.verdict_line import verdict_line
 from ridgeviz.web.tasks import Request
 from ridgeviz.web.tasks.datasets import own_embeddings, upload_content
 from ridgeviz.web.tasks.lineages import trajectory_in
 from ridgeviz.web.tasks.workbench import settings_of
-from ridgeviz.web.text import sample_note, short
-from ridgeviz.web.verdicts import verdict_line
 from ridgeviz.web.views.lineage_tables import lineage_tables
-from ridgeviz.web.widgets import attributes, panel, setter
 
 STRIP = 14  # the number of images in a strip
 SKETCH_STRIDE = 3  # previews (sketches) are fetched for bandwidths this many slider stops apart
@@ -76,7 +77,7 @@ def layout() -> list[Any]:
     ]
     above = setter("From above", {"above": 1}, id="from-above", hidden=True)
     return [
-        showings.buttons("explore"),
+        four_buttons.buttons("explore"),
         html.Div([panel("space", "Data and ridge", above), panel("flat", "Unwrapped")], id="pair", className="pair"),
         html.Div(id="strips"),
         html.Div([html.Div(tools, className="tools"), html.P(id="probe-line", role="status")], id="toolbar"),
@@ -85,7 +86,7 @@ def layout() -> list[Any]:
 
 
 def draw(state: State, results: Results, picture: Picture) -> None:
-    showings.press("explore", state, picture)
+    four_buttons.press("explore", state, picture)
     try:
         scene, plane = scene_of(state, results)
     except InputError:
@@ -122,7 +123,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     title = dataset.name if state.is_file else BUILTINS[state.dataset].title
     notes = (title, sample_note(len(scene.rows), len(dataset.points)), scene.see.note)
     picture.set("pair", className=f"pair {_arrangement(scene)}")
-    picture.set("explore-says", children=showings.sentence(scene))
+    picture.set("explore-says", children=four_buttons.sentence(scene))
     _show_tools(scene, picture)
     picture.set("space-note", children=" · ".join(filter(None, notes)))
     picture.set("space-key", children=captions.key(space))

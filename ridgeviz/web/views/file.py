@@ -7,12 +7,12 @@ from typing import Any
 
 from dash import dcc, html
 
-from ridgeviz.errors import InputError
-from ridgeviz.web.drawing import Picture, Results, View
-from ridgeviz.web.state import State
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.wording import counted
+from ridgeviz.web.common.state import State
+from ridgeviz.web.common.widgets import attributes, entry, field_id, labelled, menu, options, setter, switch
+from ridgeviz.web.panels.drawing import Picture, Results, View
 from ridgeviz.web.tasks.datasets import positions, spans, upload_name
-from ridgeviz.web.widgets import attributes, entry, field_id, labelled, menu, options, setter, switch
-from ridgeviz.wording import counted
 
 MOST_LISTED = 300  # at most this many columns get a checkbox
 MOST_OFFERED = 6  # buttons to leave a column out

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from ridgeviz.common.geometry import path_length, points_along
+from ridgeviz.common.types import Floats
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.geometry import path_length, points_along
-from ridgeviz.types import Floats
-from ridgeviz.web.drawing import Results
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.plots import INK, MARK, PAGE
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.space import space_figure
 from ridgeviz.web.figures.thumbnails import thumbnail
+from ridgeviz.web.panels.drawing import Results
 from ridgeviz.web.views.lesson_figures import Panel
 
 STOPS = 5  # of the lesson's slider, each with a picture on either way

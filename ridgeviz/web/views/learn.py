@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from ridgeviz.web import captions
-from ridgeviz.web.drawing import Picture, Results, View
+from ridgeviz.web.common.state import FIT, State
+from ridgeviz.web.common.text import short
+from ridgeviz.web.common.widgets import attributes, field_id, labelled, panel, setter, slider
 from ridgeviz.web.figures.tiles import paints
-from ridgeviz.web.scenes import scene_of
-from ridgeviz.web.state import FIT, State
-from ridgeviz.web.text import short
-from ridgeviz.web.verdicts import finding_line
+from ridgeviz.web.panels import captions
+from ridgeviz.web.panels.drawing import Picture, Results, View
+from ridgeviz.web.panels.scenes import scene_of
+from ridgeviz.web.panels.verdict_line import finding_line
 from ridgeviz.web.views import explore
 from ridgeviz.web.views.lessons import LESSONS
-from ridgeviz.web.widgets import attributes, field_id, labelled, panel, setter, slider
 
 PANELS = ("lesson-first", "lesson-second", "lesson-third")
 

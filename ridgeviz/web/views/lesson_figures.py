@@ -6,26 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.geometry import joined, norms, path_length, unit_vectors
+from ridgeviz.common.types import Floats, Ints
 from ridgeviz.compare.outcome import Outcome
 from ridgeviz.compare.scores import align
 from ridgeviz.compare.truth import shape_of
-from ridgeviz.data.shapes import circle
+from ridgeviz.data.builtin.shapes import circle
 from ridgeviz.density.neighbours import Neighbours
-from ridgeviz.errors import InputError
-from ridgeviz.geometry import joined, norms, path_length, unit_vectors
-from ridgeviz.ridge.forests import distinct_edges
-from ridgeviz.types import Floats, Ints
-from ridgeviz.unwrap.charts import parallel_transport
-from ridgeviz.web.drawing import Results
+from ridgeviz.graph.algorithms import distinct_edges
+from ridgeviz.unwrap.paper.charts import parallel_transport
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.flat import SHEET_TITLES, flat_figure, flat_plane
 from ridgeviz.web.figures.landscape import SIDE, Landscape, grid_axes
+from ridgeviz.web.figures.layers import chart_outlines, contour_trace
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, PAGE, Json
 from ridgeviz.web.figures.scene import Scene
 from ridgeviz.web.figures.shape import polylines
 from ridgeviz.web.figures.space import space_figure
 from ridgeviz.web.figures.viewpoint import Viewpoint
-from ridgeviz.web.layers import chart_outlines, contour_trace
+from ridgeviz.web.panels.drawing import Results
 
 HILLS = (1, 10)  # the number of kernels summed at the first two stops of lesson 1; later stops sum all of them
 WALKERS = 90  # the points that are drawn while they walk uphill

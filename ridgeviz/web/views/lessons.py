@@ -1,9 +1,9 @@
-"""What each lesson says, and what its one control changes. tests/web/test_lessons.py checks what it says."""
+"""What each lesson says, and what its one control changes. tests/web/views/test_lessons.py checks what it says."""
 
 from dataclasses import dataclass
 from typing import Any
 
-from ridgeviz.web.state import State
+from ridgeviz.web.common.state import State
 from ridgeviz.web.views import geodesic_lesson
 from ridgeviz.web.views import lesson_figures as drawn
 

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from ridgeviz.ridge.trajectory import Trajectory
-from ridgeviz.web import limits
-from ridgeviz.web.drawing import Results
+from ridgeviz.lineages.trajectory import Trajectory
+from ridgeviz.web.common import limits
+from ridgeviz.web.common.text import short
+from ridgeviz.web.common.widgets import attributes, setter
 from ridgeviz.web.figures.colours import CLASSES
 from ridgeviz.web.figures.scene import Scene
-from ridgeviz.web.ranked_columns import contrasts, groups_of, ranking
-from ridgeviz.web.scenes import lasso_plot
+from ridgeviz.web.panels.drawing import Results
+from ridgeviz.web.panels.ranked_columns import contrasts, groups_of, ranking
+from ridgeviz.web.panels.scenes import lasso_plot
 from ridgeviz.web.tasks.columns import matrix_in
-from ridgeviz.web.text import short
-from ridgeviz.web.widgets import attributes, setter
 
 RANKED = 30  # columns that are listed
 NO_TEST = "By the share of each column's variance that this explains. It is a ranking, not a significance test."

@@ -9,26 +9,27 @@ from typing import Any
 import numpy as np
 from dash import html
 
+from ridgeviz.common.errors import InputError
+from ridgeviz.common.types import Arrays
+from ridgeviz.common.wording import counted
 from ridgeviz.compare import table1
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.export import table_csv
-from ridgeviz.errors import InputError
-from ridgeviz.types import Arrays
-from ridgeviz.web import captions, controls, limits, showings, snippets
-from ridgeviz.web.cards import canvas_place, card, grade
-from ridgeviz.web.drawing import Pending, Picture, Results, View
+from ridgeviz.data.tables.dataset import Dataset
+from ridgeviz.data.writers.export import table_csv
+from ridgeviz.web.common import limits
+from ridgeviz.web.common.state import FIT, RESETS, State, read_state
+from ridgeviz.web.common.text import sample_note, short
+from ridgeviz.web.common.variables import RESULTS
+from ridgeviz.web.common.widgets import attributes, panel, setter
 from ridgeviz.web.figures import plots
 from ridgeviz.web.figures.mode_tree import MOST_TRACKS, mode_tree_figure
 from ridgeviz.web.figures.plots import ACCENT, INK, MARK, MUTED, PAGE, Json
 from ridgeviz.web.figures.scene import Scene
-from ridgeviz.web.scenes import scene_of
-from ridgeviz.web.state import FIT, RESETS, State, read_state
+from ridgeviz.web.panels import captions, controls, four_buttons, snippets
+from ridgeviz.web.panels.cards import canvas_place, card, grade
+from ridgeviz.web.panels.drawing import Pending, Picture, Results, View
+from ridgeviz.web.panels.scenes import scene_of
+from ridgeviz.web.panels.verdict_line import headline
 from ridgeviz.web.tasks.workbench import ridge_dimension, settings_of
-from ridgeviz.web.text import sample_note, short
-from ridgeviz.web.variables import RESULTS
-from ridgeviz.web.verdicts import headline
-from ridgeviz.web.widgets import attributes, panel, setter
-from ridgeviz.wording import counted
 
 FACTORS = 2 ** (np.arange(-4, 4) / 2)  # the ladder is the automatic bandwidth times these
 #: The noise variance of each preset. Our sphere has radius 1, so Table 1's lengths are divided by `table1.RADIUS`.
@@ -64,7 +65,7 @@ def layout() -> list[Any]:
         html.Div(id="table1", tabIndex=0),
     ]
     return [
-        showings.buttons("sweep"),
+        four_buttons.buttons("sweep"),
         html.Div(rungs, id="rungs"),
         panel("mode-tree", "The modes merge as the kernel widens"),
         html.Details(measures, id="measures"),
@@ -87,7 +88,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
         picture.set(f"ladder-{name}", **attributes(aria_pressed=str(state.ladder == name).lower()))
     if state.ladder in PRESETS:
         picture.set("measures", open=True)
-    showings.press("sweep", state, picture)
+    four_buttons.press("sweep", state, picture)
     controls.show_dataset(state, results.dataset(state), picture)
     dataset, scan = _scan(state, results)
     ladder = _ladder(state, float(scan["auto"]))
@@ -117,7 +118,7 @@ def draw(state: State, results: Results, picture: Picture) -> None:
     if scenes:
         scene = scenes.get(automatic) or next(iter(scenes.values()))
         controls.show_variables("colour", results.titles(state, fitted=True), scene.colour.name, picture)
-        picture.set("sweep-says", children=showings.sentence(scene))
+        picture.set("sweep-says", children=four_buttons.sentence(scene))
         is_shared = scene.colour.name not in RESULTS  # a result has another scale at each bandwidth
         picture.set("legend", children=captions.legend(scene.colours) if is_shared else [])
     picture.set("table1", children=_table1(state, ladder, done), hidden=state.ladder not in PRESETS)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from ridgeviz.types import Mask
-from ridgeviz.web import captions, controls, selection, snippets
-from ridgeviz.web.drawing import Download, Picture, Results, View, chosen_name, images_address
+from ridgeviz.common.types import Mask
+from ridgeviz.web.common.messages import Tile
+from ridgeviz.web.common.state import State
+from ridgeviz.web.common.text import sample_note
+from ridgeviz.web.common.variables import Variable
 from ridgeviz.web.figures.colours import colouring
 from ridgeviz.web.figures.tiles import paints, samples, tile_canvas
-from ridgeviz.web.messages import Tile
-from ridgeviz.web.state import State
+from ridgeviz.web.panels import captions, controls, selection, snippets
+from ridgeviz.web.panels.drawing import Download, Picture, Results, View, chosen_name, images_address
 from ridgeviz.web.tasks.compare import offers_pixels, own_choices
-from ridgeviz.web.text import sample_note
-from ridgeviz.web.variables import Variable
 from ridgeviz.web.views.compare import downloads, knobs, panels
 from ridgeviz.web.views.compare.contest import SIDES, Contest, contest_of
 from ridgeviz.web.views.compare.pictures import DATA, lassoed_points, tiles_of, with_pictures

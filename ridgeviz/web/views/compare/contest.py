@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ridgeviz.common.options import Options
+from ridgeviz.common.types import Arrays, Floats, Ints
 from ridgeviz.compare.methods import METHODS
 from ridgeviz.compare.outcome import Outcome
 from ridgeviz.compare.truth import flat_truth
-from ridgeviz.data.dataset import Dataset, sampled
-from ridgeviz.options import Options
-from ridgeviz.types import Arrays, Floats, Ints
-from ridgeviz.web import limits
-from ridgeviz.web.drawing import Results
-from ridgeviz.web.messages import CANCELLED
-from ridgeviz.web.state import State
+from ridgeviz.data.tables.dataset import Dataset, sampled
+from ridgeviz.web.common import limits
+from ridgeviz.web.common.messages import CANCELLED
+from ridgeviz.web.common.state import State
+from ridgeviz.web.panels.drawing import Results
 from ridgeviz.web.tasks.compare import compared_rows, gets_pixels, offers_pixels, own_choices
 from ridgeviz.web.tasks.workbench import settings_of
 

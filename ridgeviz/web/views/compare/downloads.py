@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ridgeviz.common.types import Mask
 from ridgeviz.compare.methods import METHODS
 from ridgeviz.compare.outcome import Outcome, name_apart, score_rows
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.data.export import table_csv
-from ridgeviz.types import Mask
-from ridgeviz.web import snippets
-from ridgeviz.web.state import State
+from ridgeviz.data.tables.dataset import Dataset
+from ridgeviz.data.writers.export import table_csv
+from ridgeviz.web.common.state import State
+from ridgeviz.web.panels import snippets
 from ridgeviz.web.tasks.compare import gets_pixels, offers_pixels
 from ridgeviz.web.views.compare.contest import AGAIN, Contest
 

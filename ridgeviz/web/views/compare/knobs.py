@@ -9,13 +9,13 @@ from typing import Any
 from dash import html
 
 from ridgeviz.compare.methods import METHODS
-from ridgeviz.data.builtin import BUILTINS
-from ridgeviz.web.drawing import Picture, Results
-from ridgeviz.web.messages import Knob
-from ridgeviz.web.state import State
-from ridgeviz.web.text import short
+from ridgeviz.data.builtin.catalogue import BUILTINS
+from ridgeviz.web.common.messages import Knob
+from ridgeviz.web.common.state import State
+from ridgeviz.web.common.text import short
+from ridgeviz.web.common.widgets import attributes
+from ridgeviz.web.panels.drawing import Picture, Results
 from ridgeviz.web.views.compare.contest import DEFAULT_METHODS, Entry
-from ridgeviz.web.widgets import attributes
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,14 @@ from typing import Any
 from dash import html
 
 from ridgeviz.compare.methods import METHODS, OWN_DISTANCES
-from ridgeviz.web.drawing import Picture
+from ridgeviz.web.common.state import State
+from ridgeviz.web.common.widgets import attributes, setter
 from ridgeviz.web.figures.tiles import tile_canvas
-from ridgeviz.web.state import State
+from ridgeviz.web.panels.drawing import Picture
 from ridgeviz.web.tasks.compare import gets_pixels, offers_pixels
 from ridgeviz.web.views.compare import knobs
 from ridgeviz.web.views.compare.contest import AGAIN, TRUTH, Contest, Entry
 from ridgeviz.web.views.compare.ranking import Ranking, headline
-from ridgeviz.web.widgets import attributes, setter
 
 FLAWS = {
     "fold": "Points that are laid beside one that is far from them in the data. A few are ringed.",

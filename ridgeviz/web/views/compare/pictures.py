@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from ridgeviz.common.types import Floats, Ints
 from ridgeviz.compare.scores import align
-from ridgeviz.data.dataset import Dataset
-from ridgeviz.types import Floats, Ints
+from ridgeviz.data.tables.dataset import Dataset
+from ridgeviz.web.common.messages import Tile
 from ridgeviz.web.figures.cloud import seen
 from ridgeviz.web.figures.colours import RISING, Colouring
 from ridgeviz.web.figures.tiles import tile, with_thumbnails
 from ridgeviz.web.figures.viewpoint import screen_axes
-from ridgeviz.web.messages import Tile
 from ridgeviz.web.views.compare.contest import OURS, TRUTH, Contest, Entry
 
 DATA = "data"  # the name of the data's tile

@@ -9,10 +9,10 @@ from ridgeviz.compare.agreement import agreement, kind_of
 from ridgeviz.compare.methods import OWN_DISTANCES
 from ridgeviz.compare.outcome import Outcome, badness
 from ridgeviz.compare.scores import NEIGHBOURHOOD
-from ridgeviz.web.captions import MEANINGS
-from ridgeviz.web.variables import Variable
+from ridgeviz.web.common.variables import Variable
+from ridgeviz.web.common.widgets import attributes, setter
+from ridgeviz.web.panels.captions import MEANINGS
 from ridgeviz.web.views.compare.contest import Contest, Entry
-from ridgeviz.web.widgets import attributes, setter
 
 LEVEL = 0.005  # two errors or two scores that differ by less are a tie. Scores from a sample are no more exact
 POOR_ERROR = 0.2  # above this, a layout is plainly not the true one

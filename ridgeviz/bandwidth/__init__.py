@@ -1,0 +1,1 @@
+"""Choose the bandwidth, first for the whole cloud and then place by place, and suggest the dimension."""

@@ -1,0 +1,1 @@
+"""Test a fit against its own data, and put the result into words. No step of a fit reads these."""

@@ -1,0 +1,1 @@
+"""What several readers share: the table of formats, archives, encodings, and arrays as tables."""

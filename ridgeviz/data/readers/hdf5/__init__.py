@@ -1,0 +1,1 @@
+"""HDF5, plain or laid out by AnnData, 10x, loom or pandas."""

@@ -1,0 +1,1 @@
+"""Delimited text, and the cells of a sheet: split, laid out as a table, and typed."""

@@ -1,0 +1,1 @@
+"""Write results as CSV, Parquet, PLY and AnnData."""

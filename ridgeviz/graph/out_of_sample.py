@@ -1,0 +1,24 @@
+"""The paper's fast projection of new points (its equation 10), which needs no density. Lengths are in bandwidths."""
+
+import numpy as np
+
+from ridgeviz.cloud.scales import ROUNDS, SPACING, SURROUNDINGS
+from ridgeviz.common.geometry import along, norms
+from ridgeviz.common.types import Floats, Mask
+from ridgeviz.graph.ridge_graph import RidgeGraph
+
+
+def project_on_tangents(graph: RidgeGraph, points: Floats) -> tuple[Floats, Mask]:
+    """Project each point on the tangent space of the ridge near it, and flag those that fall beyond the ridge."""
+    feet = points
+    for _ in range(ROUNDS):  # each round uses the landmark nearest to the previous round's foot
+        nearest = graph.index.nearest(feet)[1]
+        feet = graph.points[nearest] + along(points - graph.points[nearest], graph.tangents[nearest])
+
+    # Past the boundary, all nearby landmarks lie to one side: behind the foot, as seen from their centre.
+    around = graph.points[graph.index(feet, SURROUNDINGS)[1]]
+    outward = along(feet - around.mean(axis=1), graph.tangents[nearest])
+    overhang = np.einsum("nkd,nd->nk", feet[:, None] - around, outward).min(axis=1)
+    past_boundary = overhang > SPACING * graph.scales[nearest] * norms(outward)
+    far_from_landmarks = norms(feet - graph.points[nearest]) > 2 * graph.reach[nearest]
+    return feet, past_boundary | far_from_landmarks

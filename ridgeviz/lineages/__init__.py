@@ -1,0 +1,1 @@
+"""A curve as seen from a root: pseudotime, branches and lineages."""

@@ -1,0 +1,1 @@
+"""How much the ridge depends on the sample."""

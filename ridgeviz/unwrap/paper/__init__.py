@@ -1,0 +1,1 @@
+"""The paper's two methods: charts at the modes, and orthogonal curves."""

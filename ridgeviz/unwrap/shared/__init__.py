@@ -1,0 +1,1 @@
+"""What every method of unwrapping starts from, gives, and is scored by."""

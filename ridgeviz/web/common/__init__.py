@@ -1,0 +1,1 @@
+"""What all of the page shares: its state, limits, messages, variables and widgets."""

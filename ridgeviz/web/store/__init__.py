@@ -1,0 +1,1 @@
+"""The stores of results and uploads, on disk or in Redis."""
