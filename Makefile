@@ -1,5 +1,4 @@
-# Each target makes its own environment in .venv.
-PYTHON ?= python3
+# Each target makes its own environment in .venv. PYTHON may name the Python to make it with.
 # The test tools are installed uncompiled, which is quick only if Python may keep the bytecode that it makes.
 unexport PYTHONDONTWRITEBYTECODE
 BIN := .venv/bin
@@ -7,7 +6,7 @@ PIP ?= $(BIN)/python -m pip
 INSTALL := $(PIP) install --quiet --constraint constraints.txt --editable
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: run test test-browser test-versions lint docs bench
+.PHONY: run test test-browser test-versions lint docs types bench
 
 run: .venv/.run
 	$(BIN)/ridgeviz $(ARGS)
@@ -24,6 +23,9 @@ test-versions: .venv/.dev
 docs: .venv/.dev
 	$(BIN)/python -m docs.api
 
+types: .venv/.dev
+	$(BIN)/python -m ridgeviz.web.common.declarations
+
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -37,18 +39,19 @@ bench: .venv/.dev .venv/.bench
 		$(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+.venv/.python:
+	@.ci/venv
+	@touch $@
 
-.venv/.run: pyproject.toml constraints.txt | $(BIN)/python
+.venv/.run: pyproject.toml constraints.txt | .venv/.python
 	@echo "Installing ridgeviz and its dependencies in .venv, once."
 	$(INSTALL) '.[formats,umap]'
 	touch $@
 
-.venv/.dev: pyproject.toml constraints.txt tests/constraints.txt | $(BIN)/python
+.venv/.dev: pyproject.toml constraints.txt tests/constraints.txt | .venv/.python
 	$(INSTALL) '.[dev]' --no-compile --constraint tests/constraints.txt
 	touch $@
 
-.venv/.bench: pyproject.toml constraints.txt | $(BIN)/python
+.venv/.bench: pyproject.toml constraints.txt | .venv/.python
 	$(INSTALL) '.[bench]' --no-compile
 	touch $@

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 MAIN_DATASETS = ("spiral", "helix", "swiss-roll", "hemisphere", "mnist-ones", "frey-faces")
-TURNS, FITS = 5, 4  # the checkouts take turns, and the best time of each counts
+TURNS, FITS = 4, 4  # the checkouts take turns, and the best time of each counts
 
 
 def best_seconds(name: str) -> float:

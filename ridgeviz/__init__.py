@@ -7,6 +7,8 @@ Every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ridgeviz import former_modules
+
 if TYPE_CHECKING:
     from ridgeviz.analysis.annotate import annotate
     from ridgeviz.analysis.fitting import Analysis, Result, Settings, analyse_dataset
@@ -15,7 +17,7 @@ if TYPE_CHECKING:
     from ridgeviz.compare.outcome import Outcome
     from ridgeviz.compare.run import compare_embeddings
     from ridgeviz.data.builtin.catalogue import load_dataset
-    from ridgeviz.data.prepare import read_dataset
+    from ridgeviz.data.reading import read_dataset
     from ridgeviz.data.tables.dataset import Dataset
     from ridgeviz.estimators.functions import BandwidthScan, project_to_ridge, scan_bandwidth, suggest_dimension
     from ridgeviz.estimators.ridge import DensityRidge
@@ -24,6 +26,10 @@ if TYPE_CHECKING:
     from ridgeviz.uncertainty.bootstrap import Feature
     from ridgeviz.web.notebook.plot import plot
     from ridgeviz.web.notebook.show import show
+
+__version__ = "1.3.0"
+
+former_modules.install()
 
 # Each name is imported on first use, so that `ridgeviz --help` does not wait for numba and scikit-learn.
 _HOMES = {
@@ -46,7 +52,7 @@ _HOMES = {
     "load_dataset": "data.builtin.catalogue",
     "plot": "web.notebook.plot",
     "project_to_ridge": "estimators.functions",
-    "read_dataset": "data.prepare",
+    "read_dataset": "data.reading",
     "save_analysis": "analysis.saved",
     "scan_bandwidth": "estimators.functions",
     "show": "web.notebook.show",
@@ -88,4 +94,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

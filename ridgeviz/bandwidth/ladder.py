@@ -17,11 +17,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ridgeviz.cloud.cloud import Cloud
+from ridgeviz.cloud.scales import LARGE_CLOUD
 from ridgeviz.common.arrays import group_means
 from ridgeviz.common.context import Context
 from ridgeviz.common.types import Floats, Mask
 from ridgeviz.density.kd_tree import thin
-from ridgeviz.density.kernel import MANY, POOL_RADIUS, KernelDensity
+from ridgeviz.density.kernel import POOL_RADIUS, KernelDensity
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.ridge.projection import Projector, eigenvalue_gap
 
@@ -82,7 +83,7 @@ class Ladder(NamedTuple):
         return beyond | np.r_[beyond[1:], False]
 
 
-def knn_bandwidth(cloud: Cloud, most: int = MANY) -> float:
+def knn_bandwidth(cloud: Cloud, most: int = LARGE_CLOUD) -> float:
     """The mean distance to the 12th nearest distinct point, over a sample of up to `most` points."""
     sample = cloud.sample(most)
     distances = Neighbours(cloud.points)(cloud.points[sample], NEIGHBOUR + 1)[0]

@@ -6,7 +6,7 @@ place is
     loss(k) = (D - d)^(1/3) log hypot(mean r, e) + mean a,    a = d - |T1' T2|^2.
 
 D is the number of kept axes, d is the ridge's dimension, and the means are over the points near the place. r is a
-point's distance to the ridge of the half that it is not in, capped at 2 NEAR sqrt(D - d) times the bandwidth tried.
+point's distance to the ridge of the half that it is not in, capped at 5 sqrt(D - d) times the bandwidth tried.
 T1 and T2 are the two halves' tangents at the point's projections, and |.| is the Frobenius norm, so a measures how much
 they disagree. Without the term in a, a ridge that wanders through the noise would score best. e is a small share of h.
 Without it, the loss would fall without limit on data with no noise, and the kernel would shrink to a few points.
@@ -20,7 +20,7 @@ from scipy.spatial.distance import cdist
 
 from ridgeviz.bandwidth.ladder import LADDER_RATIO, MOST_RUNGS, PROBES, rough_projector
 from ridgeviz.cloud.cloud import Cloud
-from ridgeviz.cloud.scales import FEW_POINTS, LEAST_NEIGHBOURS, NEAR
+from ridgeviz.cloud.scales import LEAST_NEIGHBOURS
 from ridgeviz.common.arrays import evenly
 from ridgeviz.common.context import Context
 from ridgeviz.common.geometry import norms, squared_sines
@@ -32,8 +32,9 @@ from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.ridge.bandwidth_field import UNIFORM, BandwidthField
 from ridgeviz.ridge.bias import BiasCorrection
 
-#: The points per centre, and the centres in a local mean. The mean is taken twice, so it covers a few hundred points.
-GROUP = 10
+#: The centres in a local mean. The mean is taken twice, so it covers a few hundred points. A probe is one point, so
+#: their means take more.
+NEAR_CENTRES, NEAR_PROBES = 10, 20
 CLEAR_CHANGE = 0.15  # a change in the loss of more than this is significant
 SLIGHT_CHANGE = 0.05  # a place keeps the first guess unless the loss falls by this much, so that noise does not decide
 LEAST_GAIN = 0.01  # local bandwidths are used only if they significantly lower the loss at this share of the points
@@ -48,6 +49,11 @@ NORMALS_POWER = 1 / 3
 #: e, as a share of the first guess. A curve is refitted to its data afterwards, so its ridge need not come as close.
 CLOSE_ENOUGH_CURVE, CLOSE_ENOUGH_SHEET = 0.1, 0.02
 SLOPE = 0.25  # the most that the bandwidth changes per unit of distance, so that it is nearly constant under one kernel
+POINTS_PER_CENTRE = 10
+MOST_CENTRES = 600  # since the distances of all their pairs are needed
+FEWEST_POINTS = 100  # with fewer, one local mean covers them all
+FARTHEST_RESIDUAL = 5.0  # bandwidths on each normal. No noise that leaves a ridge reaches this far
+FEW_PROBES = 0.03  # if a smaller share of the probes wants another level, that is chance
 
 
 def local_bandwidths(cloud: Cloud, dim: int, guess: float, context: Context, *, may_widen: bool) -> BandwidthField:
@@ -58,14 +64,16 @@ def local_bandwidths(cloud: Cloud, dim: int, guess: float, context: Context, *, 
     correction, which makes their preferred level too low by about one.
     """
     count = len(cloud.points)
-    if dim == cloud.frame.kept or count < GROUP**2:
+    if dim == cloud.frame.kept or count < FEWEST_POINTS:
         return UNIFORM
     halves = _Halves(cloud, dim, guess, context.n_jobs)
-    preferred = _explore(_Losses(halves, cloud.sample(PROBES), PROBES, 2 * GROUP, corrected=False), may_widen)
-    if np.mean(preferred != 0) < FEW_POINTS:
+    preferred = _explore(_Losses(halves, cloud.sample(PROBES), PROBES, NEAR_PROBES, corrected=False), may_widen)
+    if np.mean(preferred != 0) < FEW_PROBES:
         return UNIFORM
 
-    losses = _Losses(halves, np.arange(count), min(count // GROUP, 2 * PROBES), GROUP, corrected=True)
+    losses = _Losses(
+        halves, np.arange(count), min(count // POINTS_PER_CENTRE, MOST_CENTRES), NEAR_CENTRES, corrected=True
+    )
     losses.add(0)
     levels = _worth_scoring(losses, preferred[preferred < 0], range(preferred.min(), 0))
     if may_widen:
@@ -121,7 +129,7 @@ class _Halves:
             effective_neighbours += np.exp(walk.log_density) * self.cloud.masses[own].sum()
             tangents.append(walk.tangents)
         # No ridge predicts an outlier, so its distance is capped, or it would outweigh hundreds of other points.
-        offsets /= np.maximum(norms(offsets) / (2 * NEAR * np.sqrt(self.normals)), 1)[:, None]
+        offsets /= np.maximum(norms(offsets) / (FARTHEST_RESIDUAL * np.sqrt(self.normals)), 1)[:, None]
         scatter = offsets[:, :, None] * offsets[:, None, :]
         return _Evidence(norms(offsets), squared_sines(*tangents), effective_neighbours, scatter)
 
@@ -239,6 +247,6 @@ def _explore(losses: _Losses, may_widen: bool) -> Ints:
         if losses.halves.guess * LADDER_RATIO**level > losses.halves.cloud.radius:
             break
         no_ridge &= losses.has_no_ridge(losses.add(level))
-        if np.mean(no_ridge | (losses.best_levels() == level)) < FEW_POINTS:
+        if np.mean(no_ridge | (losses.best_levels() == level)) < FEW_PROBES:
             break
     return losses.best_levels(CLEAR_CHANGE)

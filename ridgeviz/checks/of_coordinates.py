@@ -6,9 +6,9 @@ In the formulas, d(i, j) is the distance between two inliers in the data, and f(
 
 import numpy as np
 
-from ridgeviz.bandwidth.ladder import LADDER_RATIO, rough_projector
+from ridgeviz.bandwidth.ladder import rough_projector
 from ridgeviz.checks.of_ridge import Check, ridge_checks
-from ridgeviz.cloud.scales import LEAST_NEIGHBOURS, NEAR, SAME_PLACE
+from ridgeviz.cloud.scales import LEAST_NEIGHBOURS, SAME_PLACE
 from ridgeviz.common.arrays import evenly
 from ridgeviz.common.context import Context
 from ridgeviz.common.geometry import norms
@@ -16,7 +16,7 @@ from ridgeviz.common.types import Floats, Ints, Mask
 from ridgeviz.graph.along_skeleton import AlongSkeleton
 from ridgeviz.graph.feet import OnCurve, on_curve
 from ridgeviz.graph.shortest_paths import Routes
-from ridgeviz.manifold.manifold import Manifold
+from ridgeviz.manifold.manifold import Manifold, find_manifold
 from ridgeviz.ridge.ridge import Ridge
 from ridgeviz.unwrap.ours.choose import Flattening
 from ridgeviz.unwrap.ours.peeling.atlas import PeeledAtlas
@@ -33,6 +33,9 @@ WIDE_STRAIN = 0.6  # its limit in wide data, whose edges also lead off the sheet
 ORIGINS = 12  # the points from which distances are measured, to compare two curves or to size a result
 MOST_DRIFT = 0.16  # the limit of drift. The Frey faces give 0.12, and a short cut across one turn of a coil 0.3
 WIDE_DRIFT = 0.6  # its limit in wide data, where a narrower kernel holds far fewer points and often goes astray
+LEAST_SLACK = 5.0  # bandwidths. Under this, a distance along the ridge differs from a straight one by its bends alone
+LONGEST_BREAK = 5.0  # bandwidths: the longest gap by which a narrower kernel breaks a curve by chance
+OTHER_BANDWIDTH = 2**0.5  # the factor by which the bandwidth is changed to measure drift
 
 
 def all_checks(flattening: Flattening, context: Context) -> list[Check]:
@@ -62,7 +65,7 @@ def _jumps(flattening: Flattening) -> Check:
 
         jumps        = mean_(i, j) [f(i, j) > DETOUR * across(i, j) + slack(i)]
         across(i, j) = max(d(i, j), |foot_i - foot_j|)
-        slack(i)     = max(FAR * RMS(f), 2 * NEAR * h_i)
+        slack(i)     = max(FAR * RMS(f), LEAST_SLACK * h_i)
 
     A foot is a point's projection on the ridge, and h_i is the local bandwidth. RMS(f) is over the distances from a
     few points to all. The term in h_i allows for the kernel's blurring of a corner. A seam makes no jumps.
@@ -75,7 +78,7 @@ def _jumps(flattening: Flattening) -> Check:
     rows = manifold.checked_inliers
     everyone = np.arange(len(rows))
     size = np.sqrt(np.mean(_from_origins(flat, len(rows)) ** 2))
-    slack = np.maximum(FAR * size, 2 * NEAR * manifold.ridge.fitted.scales[rows, None])
+    slack = np.maximum(FAR * size, LEAST_SLACK * manifold.ridge.fitted.scales[rows, None])
     near = data.neighbours(everyone, 2)
     feet = manifold.fitted.feet[rows]
     across = np.maximum(data.distances(everyone, near), norms(feet[near] - feet[:, None]))
@@ -117,9 +120,9 @@ def _drift(manifold: Manifold, context: Context) -> Check:
     The fault is located at the points j where sqrt(n) * |column j of (A / |A| - B / |B|)| > the limit.
     """
     limit = WIDE_DRIFT if manifold.ridge.cloud.wide else MOST_DRIFT
-    changes = _changes_of_distance(manifold, 1 / LADDER_RATIO, context)
+    changes = _changes_of_distance(manifold, 1 / OTHER_BANDWIDTH, context)
     if np.linalg.norm(changes) > limit and np.median(manifold.ridge.effective_neighbours) < LEAST_NEIGHBOURS:
-        changes = min(changes, _changes_of_distance(manifold, LADDER_RATIO, context), key=np.linalg.norm)
+        changes = min(changes, _changes_of_distance(manifold, OTHER_BANDWIDTH, context), key=np.linalg.norm)
     rows = manifold.checked_inliers
     local = np.sqrt(len(rows) * np.sum(changes**2, axis=0))
     finding = "the curve takes another course at a narrower bandwidth"
@@ -135,7 +138,7 @@ def _changes_of_distance(manifold: Manifold, factor: float, context: Context) ->
     rows = manifold.checked_inliers
     sample = ridge.cloud.thinned
     quiet = Context(context.n_jobs)
-    other = Manifold(Ridge(sample, ridge.bandwidth * factor, ridge.field, rough_projector(1), False, quiet))
+    other = find_manifold(Ridge(sample, ridge.bandwidth * factor, ridge.field, rough_projector(1), False, quiet))
     sample_rows = rows if sample is ridge.cloud else np.searchsorted(sample.rows, rows)
     routes = Routes(other.graph, np.vstack([other.routes.links, _breaks(other, manifold, factor)]))
     pieces = manifold.graph.components()[manifold.fitted.anchors[rows]]
@@ -157,7 +160,7 @@ def _breaks(other: Manifold, manifold: Manifold, factor: float) -> Ints:
     every_tip = np.arange(len(tips))
     along = AlongSkeleton(manifold.routes, location, every_tip)
     nearest = along.neighbours(every_tip, 1)
-    close = along.distances(every_tip, nearest)[:, 0] < 2 * NEAR * manifold.graph.scales[location.anchors]
+    close = along.distances(every_tip, nearest)[:, 0] < LONGEST_BREAK * manifold.graph.scales[location.anchors]
     return np.column_stack([tips, tips[nearest[:, 0]]])[close]
 
 

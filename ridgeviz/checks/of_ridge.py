@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.bandwidth.ladder import CLEAR, LADDER_RATIO
-from ridgeviz.cloud.scales import NEAR, SAME_PLACE, SURROUNDINGS
+from ridgeviz.bandwidth.ladder import CLEAR
+from ridgeviz.cloud.scales import SAME_PLACE
 from ridgeviz.common.geometry import norms, points_along
 from ridgeviz.common.types import Floats, Ints, Mask
 from ridgeviz.density.emptiness import SIGNIFICANT
@@ -37,6 +37,9 @@ BRIDGEHEAD = 5  # the points that are marked at each end of a bridge
 #: The limits of the bias check. A thick, bent cloud such as the Frey faces gives 0.2. In wide data a few clusters lie
 #: off even a right curve. A sheet has fewer directions to miss.
 CURVE_BIAS, WIDE_CURVE_BIAS, SHEET_BIAS = 0.23, 0.46, 0.16
+LONGEST_RESIDUAL = 2.5  # a residual counts as at most this long, so that a few outliers do not dominate a mean
+LOCATING_POINTS = 40  # a fault is located by a mean over this many points, since one point's value is mostly noise
+OTHER_SIZE = 2**0.5  # a bandwidth within this factor of the automatic one is not called too small or too large
 
 
 class Check(NamedTuple):
@@ -104,21 +107,21 @@ def _bias(manifold: Manifold) -> Check:
         value = sum(o . m) / sum(o . o + SAME_PLACE^2)
         limit = CURVE_BIAS, WIDE_CURVE_BIAS or SHEET_BIAS,  and twice that without the bias correction
 
-    o is a point's residual from the ridge, in local bandwidths and shortened to at most `NEAR`. m is the mean o of the
-    `BIAS_NEIGHBOURS` other points whose places on the ridge are nearest.
+    o is a point's residual from the ridge, in local bandwidths and shortened to `LONGEST_RESIDUAL`. m is the mean o of
+    the `BIAS_NEIGHBOURS` other points whose places on the ridge are nearest.
     """
     ridge = manifold.ridge
     rows = _inliers_and_dense_outliers(manifold, 1)
     feet = _nearest_places(manifold, rows)
     offsets = (ridge.fitted.starts[rows] - feet) / ridge.fitted.scales[rows, None]
-    offsets /= np.maximum(norms(offsets) / NEAR, 1)[:, None]  # capped, so that a few outliers do not dominate
+    offsets /= np.maximum(norms(offsets) / LONGEST_RESIDUAL, 1)[:, None]
     index = Neighbours(feet)
     shared = np.einsum("nd,nd->n", offsets, offsets[index.others(BIAS_NEIGHBOURS)[1]].mean(axis=1))
     squares = norms(offsets) ** 2 + SAME_PLACE**2  # in data with no noise, a tiny offset is no fault
     limit = SHEET_BIAS if ridge.dim > 1 else WIDE_CURVE_BIAS if ridge.cloud.wide else CURVE_BIAS
     if not ridge.debiased:  # the uncorrected ridge is known to lie inside its bends
         limit *= 2
-    around = index(feet, 2 * SURROUNDINGS)[1]
+    around = index(feet, LOCATING_POINTS)[1]
     excess = (shared - limit * squares)[around].mean(axis=1)
     return Check("bias", float(shared.sum() / squares.sum()), limit, "the ridge misses detail", rows, excess)
 
@@ -135,7 +138,7 @@ def _noise(manifold: Manifold) -> Check:
     ridge = manifold.ridge
     rows = _inliers_and_dense_outliers(manifold, AS_DENSE)
     distances = norms(ridge.fitted.starts[rows] - manifold.fitted.feet[rows]) / ridge.fitted.scales[rows]
-    widths = (distances / np.sqrt(ridge.frame.kept - ridge.dim)).clip(max=NEAR)  # so that a few do not dominate
+    widths = (distances / np.sqrt(ridge.frame.kept - ridge.dim)).clip(max=LONGEST_RESIDUAL)
     finding = "the kernel is narrower than the noise"
     return Check("noise", float(widths.mean()), MOST_NOISE, finding, rows, widths - MOST_NOISE)
 
@@ -193,10 +196,10 @@ def concerned(ridge: Ridge, check: Check) -> Mask:
 
 
 def wrong_size(bandwidth: float, automatic: float) -> str:
-    """ "small" or "large" if a bandwidth is over a factor `LADDER_RATIO` from the automatic one, and otherwise ""."""
-    if bandwidth > LADDER_RATIO * automatic:
+    """ "small" or "large" if a bandwidth is over a factor `OTHER_SIZE` from the automatic one, and otherwise ""."""
+    if bandwidth > OTHER_SIZE * automatic:
         return "large"
-    return "small" if LADDER_RATIO * bandwidth < automatic else ""
+    return "small" if OTHER_SIZE * bandwidth < automatic else ""
 
 
 def unconverged_note(ridge: Ridge) -> list[str]:

@@ -13,10 +13,10 @@ from ridgeviz.bandwidth.choose import Choice
 from ridgeviz.checks.of_coordinates import all_checks
 from ridgeviz.checks.of_ridge import Check, unconverged_note, wrong_size
 from ridgeviz.checks.reasons import survey, too_large, too_small
+from ridgeviz.cloud.scales import LARGE_CLOUD
 from ridgeviz.common.context import Context
 from ridgeviz.common.types import Arrays, Floats
-from ridgeviz.density.kernel import MANY
-from ridgeviz.manifold.manifold import Manifold
+from ridgeviz.manifold.manifold import find_manifold
 from ridgeviz.manifold.sheet_graph import smooth_patches
 from ridgeviz.ridge.bandwidth_field import UNIFORM, BandwidthField
 from ridgeviz.ridge.modes import Basins
@@ -126,12 +126,12 @@ def _trial(unwrapping: Unwrapping, bandwidth: float, field: BandwidthField, cont
     ridge = unwrapping.ridge
     method = unwrapping.method
     columns = unwrapping.flat_landmarks.shape[1]
-    cloud = ridge.cloud.thinned if len(ridge.cloud.points) > MANY else ridge.cloud
+    cloud = ridge.cloud.thinned if len(ridge.cloud.points) > LARGE_CLOUD else ridge.cloud
 
     def fit() -> Arrays:
         quiet = Context(context.n_jobs, cache=context.cache)
         other = Ridge(cloud, bandwidth, field, ridge.projector, ridge.debiased, quiet)
-        manifold = Manifold(other, via_density=method != "global")
+        manifold = find_manifold(other, via_density=method != "global")
         checks = all_checks(Unwrapping(manifold, Basins(other, quiet), method, columns, None).flattening, quiet)
         passes = not any(check.fails for check in checks)
         return {"passes": np.array(passes)} | (survey(manifold) if passes else {})

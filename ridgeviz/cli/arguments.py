@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from ridgeviz import __version__
 from ridgeviz.common.options import OPTIONS
 from ridgeviz.data.readers.common.formats import readable
 
@@ -80,9 +81,7 @@ def parse(argv: Sequence[str]) -> Namespace:
 
     first = argv[0] if argv else ""
     if first == "--version":
-        from importlib.metadata import version
-
-        print(f"ridgeviz {version('ridgeviz')}")
+        print(f"ridgeviz {__version__}")
         parser.exit()
     if first not in (*commands.choices, "-h", "--help"):
         meant = get_close_matches(first, commands.choices, 1)

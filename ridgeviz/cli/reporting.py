@@ -10,7 +10,6 @@ from tqdm import tqdm
 from ridgeviz.analysis.fitting import Result
 from ridgeviz.checks.verdict import STRETCHED
 from ridgeviz.cli.arguments import as_flag
-from ridgeviz.cloud.scales import FEW_POINTS
 from ridgeviz.common.types import Progress
 from ridgeviz.common.wording import counted, worded
 from ridgeviz.data.tables.dataset import Dataset
@@ -23,6 +22,7 @@ LISTED_LINEAGES = 10
 _REDRAW, _REDRAW_IN_LOG = 0.1, 2.0
 #: Clears the progress bar from a terminal, before a line is printed over it.
 _ERASE_LINE = "\r\x1b[K"
+MUCH_CLUTTER = 0.03  # with more than this share, the inlier weights are worth suggesting
 
 
 @contextmanager
@@ -105,7 +105,7 @@ def further_columns_note(result: Result, path: Trajectory | None) -> Iterator[st
         "branch": result.branches.max() >= len(result.periods) or (path is not None and path.branches.any()),
         "stretch": result.embedding.shape[1] > 1 and np.quantile(result.stretch, 0.9) > STRETCHED,
         "local bandwidth": np.ptp(result.local_bandwidths) > 0,
-        "inlier weight": np.mean(result.inlier_weights < 1 / 2) > FEW_POINTS,
+        "inlier weight": np.mean(result.inlier_weights < 1 / 2) > MUCH_CLUTTER,
         "pseudotime and lineages": path is not None,
     }
     names = [name for name, matters in worthwhile.items() if matters]

@@ -11,21 +11,24 @@ from functools import cached_property
 import numpy as np
 
 from ridgeviz.cloud.frame import MOST_AXES, Frame, signal_axes
-from ridgeviz.cloud.scales import SURROUNDINGS
+from ridgeviz.cloud.scales import LARGE_CLOUD
 from ridgeviz.common.arrays import dense, evenly
 from ridgeviz.common.errors import InputError
 from ridgeviz.common.principal_axes import leading_axes, principal_axes
 from ridgeviz.common.types import Floats, Ints, Matrix
 from ridgeviz.density.kd_tree import spatial_order
-from ridgeviz.density.kernel import MANY
 from ridgeviz.density.loop_types import FEW_AXES
 from ridgeviz.density.neighbours import Neighbours
 
 SMALLEST_RADIUS = 1e-100  # squares of smaller distances could underflow
 BANDWIDTH_RANGE = (1e-9, 1e6)  # times the cloud's radius: outside this, only rounding errors would change the ridge
-FEW = 1200  # points: enough to judge axes and fits by, and the most that a kernel sums where a k-d tree cannot prune
 POOLED_DIMENSIONS = 3  # above this intrinsic dimension, points are seldom close enough to each other to be pooled
 HEAVY = 0.95  # in judging the shape, no point counts for more than this quantile of the weights
+JUDGED_POINTS = 1200  # enough to judge axes and fits by
+SUMMED_POINTS = 1200  # the most that a kernel sums where a k-d tree cannot prune, which keeps such a fit to seconds
+EXACT_SIDE = 1200  # a table with more rows and more columns than this is too slow to decompose in full
+DENSE_VALUES = 24_000_000  # a sparse matrix of up to this many values, 200 MB, may be made dense
+DIMENSION_NEIGHBOURS = 20  # for the estimate of the intrinsic dimension, as Levina and Bickel advise
 
 
 @dataclass(frozen=True)
@@ -54,14 +57,14 @@ class Cloud:
     def is_costly(self) -> bool:
         """Whether the kernel must sum over a sample of the points, since neither a tree nor pooling would save much.
 
-        This is true of wide data, and of more than `MANY` points whose intrinsic dimension is above
+        This is true of wide data, and of more than `LARGE_CLOUD` points whose intrinsic dimension is above
         `POOLED_DIMENSIONS`. That dimension is Levina and Bickel's estimate, from the k-NN distances in a sample.
         """
         if self.wide:
             return True
-        if len(self.points) <= MANY or self.points.shape[1] <= POOLED_DIMENSIONS:
+        if len(self.points) <= LARGE_CLOUD or self.points.shape[1] <= POOLED_DIMENSIONS:
             return False
-        distances = Neighbours(self.points[self.sample(FEW)]).others(SURROUNDINGS)[0]
+        distances = Neighbours(self.points[self.sample(JUDGED_POINTS)]).others(DIMENSION_NEIGHBOURS)[0]
         return bool(1 / np.log(distances[:, -1:] / distances[:, :-1]).mean() > POOLED_DIMENSIONS)
 
     def sample(self, count: int) -> Ints:
@@ -70,7 +73,7 @@ class Cloud:
 
     @cached_property
     def _thinned(self) -> "Cloud | None":
-        rows = self.sample(FEW if self.is_costly else MANY)
+        rows = self.sample(SUMMED_POINTS if self.is_costly else LARGE_CLOUD)
         return Cloud(self.frame, self.points[rows], self.weights[rows], rows) if len(rows) < len(self.points) else None
 
     @property
@@ -81,7 +84,7 @@ class Cloud:
     @property
     def checked_rows(self) -> Ints:
         """The points on which results are checked. The thinned cloud checks the same ones, so results compare."""
-        return self._thinned.rows[self._thinned.sample(FEW)] if self._thinned else self.sample(FEW)
+        return self._thinned.rows[self._thinned.sample(JUDGED_POINTS)] if self._thinned else self.sample(JUDGED_POINTS)
 
 
 def workable(bandwidth: float, radius: float) -> float:
@@ -105,8 +108,8 @@ def make_cloud(X: Matrix, weights: Floats, dim: int, *, drop_noise: bool, sphere
     masses = _capped(weights)
     leading = 2 * max(MOST_AXES, dim + 1)
     # For a large table, only the leading axes are computed.
-    long_and_wide = min(points.shape) > FEW
-    sparse_and_large = not isinstance(points, np.ndarray) and math.prod(points.shape) > MANY * FEW
+    long_and_wide = min(points.shape) > EXACT_SIDE
+    sparse_and_large = not isinstance(points, np.ndarray) and math.prod(points.shape) > DENSE_VALUES
     if drop_noise and (long_and_wide or sparse_and_large) and min(points.shape) > leading:
         origin = masses @ points / masses.sum()
         variances, axes = leading_axes(points, origin, masses, leading)
@@ -118,7 +121,7 @@ def make_cloud(X: Matrix, weights: Floats, dim: int, *, drop_noise: bool, sphere
     points = frame.inward(points)
     order = np.argsort(points[:, 0])
     if drop_noise:
-        frame = replace(frame, kept=signal_axes(points[order[evenly(count, FEW)]], variances, count, dim))
+        frame = replace(frame, kept=signal_axes(points[order[evenly(count, JUDGED_POINTS)]], variances, count, dim))
         points = points[:, : frame.kept]
     order = order[spatial_order(points[order])]
     places = np.full(count + 1, -1)

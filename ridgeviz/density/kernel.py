@@ -18,7 +18,7 @@ from ridgeviz.density.kd_tree import build_tree, shrunk, thin
 from ridgeviz.density.loop_types import FEW_AXES, PROJECT, Projection, Rule
 from ridgeviz.density.parallel import Report, in_chunks
 
-MANY = 20_000  # points: above this, close ones are pooled
+POOLED_ABOVE = 20_000  # points: with fewer, pooling the close ones costs more than it saves
 POOL_RADIUS = 0.4  # bandwidths: pooling within this moves the ridge by a few thousandths of a bandwidth
 SPARE_VECTORS = 4  # eigenvectors iterated beyond those needed, which speeds their convergence
 
@@ -26,9 +26,9 @@ SPARE_VECTORS = 4  # eigenvectors iterated beyond those needed, which speeds the
 class KernelDensity:
     """The density of weighted points under a Gaussian kernel of unit width.
 
-    With more than `MANY` points, those within `POOL_RADIUS` are pooled: replaced by their centroid. The kernel widens
-    by the variance that pooling removes. If `groups` is given, the points of each group are pooled instead, at any
-    size. If the kernel will be `widened` by a factor that varies with place, `scales` has that factor for each point.
+    With more than `POOLED_ABOVE` points, those within `POOL_RADIUS` are pooled: replaced by their centroid. The kernel
+    widens by the variance that pooling removes. If `groups` is given, the points of each group are pooled instead, at
+    any size. If the kernel will be `widened` by a factor that varies with place, `scales` has it for each point.
     """
 
     def __init__(
@@ -42,7 +42,7 @@ class KernelDensity:
     ):
         self.n_jobs = n_jobs
         self._width = 1.0
-        if groups is None and len(points) > MANY:
+        if groups is None and len(points) > POOLED_ABOVE:
             _, groups = thin(points, POOL_RADIUS * scales)
         if groups is not None:
             totals, centroids = group_means(groups, weights, points)

@@ -23,7 +23,7 @@ LARGEST = 16_384  # points: bounds a chunk's memory, and the time between progre
 def in_chunks(
     loop: str, tree: Tree, points: Floats, *options: Any, n_jobs: int | None, report: Report | None
 ) -> Outputs:
-    """Return ``compiled_loops.<loop>(tree, points, *options)``, computed chunk by chunk. `n_jobs=None` uses every core."""
+    """Return ``compiled_loops.<loop>(tree, points, *options)``, chunk by chunk. `n_jobs=None` uses every core."""
     threaded = isinstance(_backend(), ThreadingBackend)
     n_jobs = _job_count(n_jobs)
     if n_jobs > 0:

@@ -15,6 +15,7 @@ SPARE_NEIGHBOURS = 6  # k is at least log(n) + this, since random sampling leave
 FEATURE_SHARE = 1 / 12  # however few the points, this share of them is enough for an arm or a piece
 BALL = 0.45  # the radius of the ball that `emptiness` tests, as a share of the edge: it stays clear of both ends
 VOID = 2.0  # a `contrast` above this is a void: a chance gap on a curve gives less
+KERNEL_SHARE = 6  # k is also at least the effective neighbours over this, so that its ball keeps its size in bandwidths
 
 
 class Voids:
@@ -23,7 +24,7 @@ class Voids:
     def __init__(self, points: Floats, effective_neighbours: float = 0):
         """k grows with the `effective_neighbours`. With a fixed k, more data would only resolve finer noise."""
         self._index = Neighbours(points)
-        count = max(np.log(len(points)) + SPARE_NEIGHBOURS, effective_neighbours / SPARE_NEIGHBOURS)
+        count = max(np.log(len(points)) + SPARE_NEIGHBOURS, effective_neighbours / KERNEL_SHARE)
         self.count = min(int(count), len(points) // 2)
         #: The fewest points that can make an arm, a piece or a hole. It is k, unless there are very few points.
         self.handful = min(self.count, max(int(FEATURE_SHARE * len(points)), 2))

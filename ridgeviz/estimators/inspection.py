@@ -80,10 +80,7 @@ def lines_across_seams(model: RidgeUnwrapper, lines: Floats) -> tuple[Floats, Fl
 
 def fitted_points(model: RidgeUnwrapper) -> Floats:
     """The rows that the model was fitted to."""
-    if model._wider is not None:
-        return dense(model._wider)
-    ridge = model.ridge_
-    return ridge._ridge.frame.outward(ridge._landing.starts)[ridge._rows]
+    return dense(model.ridge_._training.points)
 
 
 def shape_arrays(model: RidgeUnwrapper, modes: Floats) -> Arrays:

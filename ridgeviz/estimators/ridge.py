@@ -11,21 +11,19 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ridgeviz.bandwidth.choose import Choice, choose_bandwidth
-from ridgeviz.bandwidth.ladder import knn_bandwidth
 from ridgeviz.checks.of_ridge import ridge_checks, unconverged_note, wrong_size
-from ridgeviz.cloud.cloud import make_cloud
 from ridgeviz.common.context import Cache, Context
 from ridgeviz.common.errors import InputError, RidgeWarning
 from ridgeviz.common.types import Floats, Ints, Mask, Matrix, Progress, silent
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.estimators import validation
+from ridgeviz.estimators.pickling import Restorable, Training
+from ridgeviz.estimators.steps import Fit, FlatPlan, RidgePlan, fit_steps
 from ridgeviz.graph.feet import Location
 from ridgeviz.graph.out_of_sample import project_on_tangents
 from ridgeviz.manifold.geodesics import geodesics
-from ridgeviz.manifold.manifold import Manifold
 from ridgeviz.manifold.mesh import ridge_mesh
-from ridgeviz.ridge.bandwidth_field import UNIFORM
-from ridgeviz.ridge.modes import Basins, climb_stepwise
+from ridgeviz.ridge.modes import climb_stepwise
 from ridgeviz.ridge.ridge import Ridge
 from ridgeviz.uncertainty import bootstrap
 from ridgeviz.uncertainty.bootstrap import Feature
@@ -33,7 +31,7 @@ from ridgeviz.uncertainty.bootstrap import Feature
 LOG_RANGE = 700  # the exponential of more than this overflows
 
 
-class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+class DensityRidge(Restorable, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """The ridge of a Gaussian kernel density: the smooth manifold that noisy points scatter about.
 
     Parameters
@@ -163,9 +161,9 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         sample_weight: ArrayLike | None,
         progress: Progress,
         cache: Cache | None,
-        as_in_paper: bool = False,
-    ) -> None:
-        """Fit, without setting `notes_`. `as_in_paper` says that one of the paper's methods will lay the ridge flat."""
+        flat: FlatPlan | None = None,
+    ) -> Fit:
+        """Fit, without setting `notes_`. With `flat`, the fit goes on to lay the ridge flat."""
         points = validation.check_data(self, X, fitting=True)
         count, columns = points.shape
         projector = validation.check_projector(
@@ -176,18 +174,10 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         context = Context(validation.check_jobs(self.n_jobs), progress, cache)
         weights = validation.check_weights(sample_weight, count)
         sphere = validation.check_sphere(points, self.sphere)
-        cloud = make_cloud(points, weights, projector.dim, drop_noise=debias, sphere=sphere)
-        self._choice: Choice | None = None
-        field = UNIFORM
-        if bandwidth == "auto":
-            self._choice = choice = choose_bandwidth(cloud, projector.dim, context)
-            self.bandwidth_ = choice.bandwidth
-            field = choice.field if debias and not as_in_paper else UNIFORM
-        else:
-            self.bandwidth_ = knn_bandwidth(cloud) if bandwidth == "knn" else float(bandwidth)
-        ridge = Ridge(cloud, self.bandwidth_, field, projector, debias, context)
-        self._manifold = Manifold(ridge, via_density=as_in_paper)
-        self._basins = Basins(ridge, context)
+        fit = fit_steps(points, weights, RidgePlan(projector, bandwidth, debias, sphere), flat, context)
+        self._training = Training(points.copy(), weights.copy())
+        self._choice, self.bandwidth_, self._manifold, self._basins, _ = fit
+        ridge = self._ridge
         landing, rows = ridge.land_rows(points)
         self._landing, self._rows = landing, rows
         for stale in ("points_", "tangents_", "inlier_weights_", "_location"):
@@ -198,6 +188,7 @@ class DensityRidge(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.modes_ = ridge.frame.outward(self._basins.modes)
         self.labels_ = self._basins.of(landing)[rows]
         self.n_iter_ = ridge.most_steps
+        return fit
 
     def _automatic(self, context: Context) -> Choice:
         """The automatic bandwidth. If the fit was given another bandwidth, the search runs on the first call."""

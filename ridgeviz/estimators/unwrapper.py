@@ -20,13 +20,14 @@ from ridgeviz.common.options import OPTIONS, RIDGE_OPTIONS
 from ridgeviz.common.types import Floats, Ints, Matrix, Progress, silent
 from ridgeviz.common.wording import named
 from ridgeviz.estimators import validation
+from ridgeviz.estimators.pickling import Restorable
 from ridgeviz.estimators.ridge import DensityRidge
+from ridgeviz.estimators.steps import FlatPlan
 from ridgeviz.lineages.trajectory import Trajectory, trajectory
 from ridgeviz.ridge.ridge import Landing
-from ridgeviz.unwrap.unwrapping import Unwrapping
 
 
-class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class RidgeUnwrapper(Restorable, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """Flat coordinates, true to length, for points that scatter about a curved manifold.
 
     Parameters
@@ -138,36 +139,27 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         return self
 
     def _fit(self, X: ArrayLike, sample_weight: ArrayLike | None, progress: Progress, cache: Cache | None) -> Self:
-        """Fit without the verdict, so that the page can draw the result before the checks have run."""
+        """Fit without the verdict, for a caller that only needs paths or layers."""
         points = validation.check_data(self, X, fitting=True)
         method = validation.check_choice("method", self.method, OPTIONS["method"].choices)
         self._n_features_out = n_components = validation.check_dimension(self.n_components, points.shape[1])
         shared = {name: getattr(self, name) for name in ("bandwidth", "n_jobs", "sphere", *RIDGE_OPTIONS)}
         ridge_dim = 1 if method == "orthogonal" else n_components
         self.ridge_ = DensityRidge(ridge_dim, **shared)
-        self.ridge_._fit(points, sample_weight, progress, cache, as_in_paper=method != "global")
+        flat = FlatPlan(method, n_components, self._checked_reference())
+        unwrapping = self.ridge_._fit(points, sample_weight, progress, cache, flat).unwrapping
+        assert unwrapping is not None
         if hasattr(self, "feature_names_in_"):
             self.ridge_.feature_names_in_ = self.feature_names_in_
         ridge = self.ridge_._ridge
         landing = self.ridge_._landing
         rows = self.ridge_._rows
-        kept = ridge.frame.kept
-        if n_components > kept:
-            raise InputError(
-                f"Only {kept} of the data's axes are more than noise. Use {named('n_components')} <= {kept}."
-            )
-
-        progress("Unwrapping", 0.0)
-        unwrapping = Unwrapping(
-            self.ridge_._manifold, self.ridge_._basins, method, n_components, self._checked_reference()
-        )
         self._unwrapping = unwrapping
         placement = unwrapping.flattening.placement if landing is ridge.fitted else unwrapping.place(landing)
         self._placement = placement
         self.embedding_ = unwrapping.layout(placement)[rows] * ridge.true_unit
         self._label(rows)
         self.stretch_ = unwrapping.stretch[placement.anchors[rows]]
-        self._wider = points.copy() if kept < points.shape[1] else None
         for stale in ("offsets_", "_checks"):
             self.__dict__.pop(stale, None)
         self.reference_mode_ = unwrapping.reference
@@ -198,8 +190,8 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
         starts = self.ridge_._landing.starts
         across = self._unwrapping.topology.offsets(starts, placed.anchors, placed.feet)[self.ridge_._rows]
         columns = [across * frame.unit]
-        if self._wider is not None:
-            columns.append(frame.left_out(self._wider))
+        if frame.kept < self.n_features_in_:
+            columns.append(frame.left_out(self.ridge_._training.points))
         return np.hstack(columns)
 
     def __sklearn_tags__(self) -> Tags:
@@ -210,14 +202,7 @@ class RidgeUnwrapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEsti
     def _checked_reference(self) -> int | None:
         if self.reference_mode is None:
             return None
-        reference = validation.check_integer("reference_mode", self.reference_mode, 0)
-        count = len(self.ridge_.modes_)
-        if reference >= count:
-            raise InputError(
-                f"{named('reference_mode')} is {reference}, but at this bandwidth the modes are numbered "
-                f"from 0 to {count - 1}."
-            )
-        return reference
+        return validation.check_integer("reference_mode", self.reference_mode, 0)
 
     def _label(self, rows: Ints) -> None:
         """Number branches and pieces by falling weight, and give each piece its periods."""

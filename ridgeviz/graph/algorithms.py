@@ -56,8 +56,13 @@ def joining_edges(points: Floats, labels: Ints) -> Ints:
 
 def grow_forest(matrix: sparse.csr_array, roots: Ints) -> tuple[Floats, Ints]:
     """Each node's distance from the nearest root, and its parent on the shortest path to that root."""
-    depths, parents, _ = dijkstra(matrix, False, roots, return_predecessors=True, min_only=True)
-    return depths, np.where(parents < 0, np.arange(len(parents)), parents)
+    return nearest_roots(matrix, roots)[:2]
+
+
+def nearest_roots(matrix: sparse.csr_array, roots: Ints) -> tuple[Floats, Ints, Ints]:
+    """What `grow_forest` gives, and each node's root. That is negative for a node that no root reaches."""
+    depths, parents, sources = dijkstra(matrix, False, roots, return_predecessors=True, min_only=True)
+    return depths, np.where(parents < 0, np.arange(len(parents)), parents), sources
 
 
 def path_to_root(parents: Ints, node: int) -> Ints:

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.cloud.scales import SPACING, SURROUNDINGS
 from ridgeviz.common.arrays import in_batches
 from ridgeviz.common.geometry import across, along, drop_on_segments, norms, unit_vectors
 from ridgeviz.common.types import Floats, Ints, Mask
 from ridgeviz.graph.ridge_graph import RidgeGraph
+
+OFF_TANGENT = 0.25  # the farthest that a point of the ridge lies off its landmark's tangents
+CANDIDATE_LANDMARKS = 40  # the nearest in space, which hold the nearest when distance along the ridge counts half
 
 
 class OnCurve(NamedTuple):
@@ -94,7 +96,7 @@ def on_sheet(graph: RidgeGraph, starts: Floats, landed: Floats) -> OnSheet:
     def locate(starts: Floats, landed: Floats) -> OnSheet:
         distances, near = graph.index(landed, count)
         heights = norms(across(landed - graph.points[near[:, 0]], graph.tangents[near[:, 0]]))
-        astray = (heights > SPACING * graph.scales[near[:, 0]]) | (distances[:, 0] > graph.reach[near[:, 0]])
+        astray = (heights > OFF_TANGENT * graph.scales[near[:, 0]]) | (distances[:, 0] > graph.reach[near[:, 0]])
         near[astray] = _beneath(graph, starts[astray], count)
         anchors = near[:, 0]
         feet = landed.copy()
@@ -110,7 +112,7 @@ def _beneath(graph: RidgeGraph, points: Floats, count: int) -> Ints:
 
     Where the data thin out, a point may lie far along the ridge from a landmark. Noise takes it only a little across.
     """
-    near = graph.index(points, max(2 * SURROUNDINGS, count))[1]
+    near = graph.index(points, max(CANDIDATE_LANDMARKS, count))[1]
     chords = points[:, None] - graph.points[near]
     lateral = norms(np.einsum("nkij,nki->nkj", graph.tangents[near], chords))
     squares = norms(chords) ** 2 - lateral**2 + (lateral / 2) ** 2

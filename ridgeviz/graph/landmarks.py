@@ -6,7 +6,6 @@ of a sheet and along its boundary, where their tangents disagree with the sheet'
 
 import numpy as np
 
-from ridgeviz.cloud.cloud import FEW
 from ridgeviz.cloud.scales import NEAR, SPACING
 from ridgeviz.common.arrays import evenly, weighted_median
 from ridgeviz.common.geometry import across, norms, squared_sines
@@ -24,6 +23,7 @@ LONGEST_TOLERATED = 2.5  # that tolerance stops growing at this length, or a sla
 OWN_TANGENTS = 6.0  # a sheet's landmark needs this many effective neighbours for tangents of its own
 BORROWING_WIDTH = 2.0  # in local bandwidths: the standard deviation of the weights with which it borrows tangents
 LEAST_SUPPORT = 0.4  # a landmark is kept if its support is at least this share of the best in its surroundings
+CLUTTER_PLACES = 1200  # the landmarks at which the clutter's level is measured: plenty for a median
 
 
 def choose_landmarks(points: Floats, dim: int, scales: Floats, effective_neighbours: Floats) -> tuple[Ints, Ints]:
@@ -48,7 +48,7 @@ def above_clutter(graph: RidgeGraph, prominence: Floats, clutter: Floats, clutte
     `clutter` has the points of low inlier weight. Clutter is spread widely, so its level b is the median, over the
     landmarks, of the effective neighbours among those points. sqrt(b) allows for its random variation.
     """
-    places = graph.points[evenly(len(graph.points), FEW)]
+    places = graph.points[evenly(len(graph.points), CLUTTER_PLACES)]
     log_density = KernelDensity(clutter, clutter_masses, n_jobs=1).look(places).log_density
     level = np.exp(np.median(log_density)) * clutter_masses.sum()
     return prominence >= min(CLUTTER_MARGIN * (level + np.sqrt(level)), weighted_median(prominence, graph.masses) / 2)

@@ -2,16 +2,19 @@
 
 import numpy as np
 
-from ridgeviz.cloud.scales import ROUNDS, SPACING, SURROUNDINGS
+from ridgeviz.cloud.scales import SURROUNDINGS
 from ridgeviz.common.geometry import along, norms
 from ridgeviz.common.types import Floats, Mask
 from ridgeviz.graph.ridge_graph import RidgeGraph
+
+PROJECTIONS = 4  # each uses the landmark nearest to the foot that the one before gave
+LEAST_OVERHANG = 0.25  # a foot is past the boundary if it is this far beyond every landmark, which is one spacing
 
 
 def project_on_tangents(graph: RidgeGraph, points: Floats) -> tuple[Floats, Mask]:
     """Project each point on the tangent space of the ridge near it, and flag those that fall beyond the ridge."""
     feet = points
-    for _ in range(ROUNDS):  # each round uses the landmark nearest to the previous round's foot
+    for _ in range(PROJECTIONS):
         nearest = graph.index.nearest(feet)[1]
         feet = graph.points[nearest] + along(points - graph.points[nearest], graph.tangents[nearest])
 
@@ -19,6 +22,6 @@ def project_on_tangents(graph: RidgeGraph, points: Floats) -> tuple[Floats, Mask
     around = graph.points[graph.index(feet, SURROUNDINGS)[1]]
     outward = along(feet - around.mean(axis=1), graph.tangents[nearest])
     overhang = np.einsum("nkd,nd->nk", feet[:, None] - around, outward).min(axis=1)
-    past_boundary = overhang > SPACING * graph.scales[nearest] * norms(outward)
+    past_boundary = overhang > LEAST_OVERHANG * graph.scales[nearest] * norms(outward)
     far_from_landmarks = norms(feet - graph.points[nearest]) > 2 * graph.reach[nearest]
     return feet, past_boundary | far_from_landmarks

@@ -2,12 +2,11 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from ridgeviz.common.arrays import best_of_each
 from ridgeviz.common.geometry import norms, unit_vectors
 from ridgeviz.common.types import Floats, Ints, Mask
-from ridgeviz.graph.algorithms import edge_matrix
+from ridgeviz.graph.algorithms import edge_matrix, grow_forest
 from ridgeviz.graph.feet import Location, OnCurve
 from ridgeviz.graph.ridge_graph import RidgeGraph
 
@@ -37,9 +36,8 @@ class Routes:
         exits, lengths = self._exits(location, np.array([row]))
         edges = np.vstack([self.edges, np.column_stack([np.full(exits.shape[1], count), exits[0]])])
         matrix = edge_matrix(count + 1, edges, np.r_[self.lengths, lengths[0] + 1e-12])
-        distances, previous = dijkstra(matrix, False, count, return_predecessors=True)
-        is_first = (previous[:-1] < 0) | (previous[:-1] == count)
-        return distances[:-1], np.where(is_first, np.arange(count), previous[:-1])
+        distances, previous = grow_forest(matrix, np.array([count]))
+        return distances[:-1], np.where(previous[:-1] == count, np.arange(count), previous[:-1])
 
     def arrivals(self, to_landmarks: Floats, location: Location, rows: Ints) -> tuple[Floats, Ints]:
         """Extend the distances from the landmarks to some feet. Also return the last landmark on the path to each."""
@@ -84,7 +82,8 @@ def _skipping_edges(graph: RidgeGraph) -> tuple[Ints, Floats]:
     middles, ends = both[np.argsort(both[:, 0], kind="stable")].T
     chords = graph.points[ends] - graph.points[middles]
     steps = unit_vectors(np.einsum("nij,ni->nj", graph.tangents[middles], chords)) * norms(chords)[:, None]
-    leaving = sparse.csr_array((np.ones(len(both)), (np.arange(len(both)), middles)), (len(both), len(graph.points)))
+    count = len(both)
+    leaving = sparse.csr_array((np.ones(count), (np.arange(count), middles)), (count, len(graph.points)))
     first, second = sparse.triu(leaving @ leaving.T, 1).coords
     # A turn of over 90 degrees is never on a shortest path, and at a crease its length would come out too short.
     onward = np.einsum("nd,nd->n", steps[first], steps[second]) < 0

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from ridgeviz.cloud.scales import ROUNDS
-from ridgeviz.common.geometry import nearest_rotation, unit_vectors
-from ridgeviz.common.types import Floats, Ints
+from ridgeviz.common.geometry import nearest_rotation, norms, unit_vectors
+from ridgeviz.common.types import Floats, Ints, Mask
+from ridgeviz.graph.algorithms import accumulate, paths_round
 from ridgeviz.graph.laplacian import factor_laplacian
 from ridgeviz.graph.ridge_graph import RidgeGraph
+
+INVERSE_ITERATIONS = 4  # towards the connection Laplacian's lowest eigenvectors, from which the rest are far
 
 
 def turn_towards(frames: Floats, targets: Floats) -> Floats:
@@ -32,7 +34,7 @@ def align(graph: RidgeGraph, roots: Ints) -> Floats:
     solver = factor_laplacian(graph, weights, blocks, np.full(count, 1e-9))
     field = np.zeros((count, dim, dim))
     field[roots] = np.eye(dim)
-    for _ in range(ROUNDS):  # inverse iterations towards the connection Laplacian's lowest eigenvectors
+    for _ in range(INVERSE_ITERATIONS):
         field = nearest_rotation(solver.solve(field.reshape(-1, dim)).reshape(field.shape))
     return graph.tangents @ field
 
@@ -44,3 +46,13 @@ def frames_of_steps(graph: RidgeGraph, steps: Floats) -> Floats:
     sums = graph.at_landmarks(np.einsum("ni,nj->nij", unit_vectors(graph.chords), steps)) + 1e-6 * graph.tangents
     left, _, right = np.linalg.svd(sums, full_matrices=False)
     return left @ right
+
+
+def winds(graph: RidgeGraph, parents: Ints, edges: Mask, gaps: Floats, share: float) -> Mask:
+    """Whether each of these edges closes a loop that cannot lie flat.
+
+    `gaps` are the distances between their ends when the forest of `parents` is unrolled. Round a mere hole, errors in
+    the tangents open a gap of less than this `share` of the loop's length.
+    """
+    depths = accumulate(norms(graph.points - graph.points[parents]), parents)
+    return gaps > share * paths_round(depths, parents, graph.edges[edges])

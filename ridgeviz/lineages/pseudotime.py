@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ridgeviz.cloud.cloud import FEW
 from ridgeviz.common.arrays import evenly
 from ridgeviz.common.geometry import norms
 from ridgeviz.common.types import Floats, Ints, Mask
@@ -11,6 +10,8 @@ from ridgeviz.graph import algorithms
 from ridgeviz.graph.feet import OnCurve
 from ridgeviz.graph.ridge_graph import RidgeGraph
 from ridgeviz.manifold import loops_and_arms
+
+MEDOID_ROWS = 1200  # the medoid needs the distances of all pairs, which at this size take 12 MB
 
 
 class RootedCurve:
@@ -71,8 +72,8 @@ class RootedCurve:
 
 
 def medoid(points: Floats) -> int:
-    """The row with the least sum of distances to the others, within a sample of up to `FEW` rows."""
-    rows = evenly(len(points), FEW)
+    """The row with the least sum of distances to the others, within a sample of up to `MEDOID_ROWS` rows."""
+    rows = evenly(len(points), MEDOID_ROWS)
     return int(rows[cdist(points[rows], points[rows]).sum(axis=1).astype(np.float32).argmin()])
 
 
@@ -90,8 +91,10 @@ def rooted_at_group(curve: RidgeGraph, links: Ints, group: OnCurve, data: OnCurv
     sides = algorithms.accumulate(first_steps.astype(float), both_ways.parents)
     distances, group_vertices = both_ways.place(group)
     data_distances, data_vertices = both_ways.place(data)
-    for side in sorted(np.unique(sides[group_vertices]), key=lambda side: np.sum(sides[data_vertices] == side)):
-        members, others = sides[group_vertices] == side, sides[data_vertices] == side
+    group_sides, data_sides = sides[group_vertices], sides[data_vertices]
+    emptiest_first = sorted(np.unique(group_sides), key=lambda side: np.sum(data_sides == side))
+    for side in emptiest_first:
+        members, others = group_sides == side, data_sides == side
         extent = 2 * np.median(distances[members])  # a median, so that a few outliers do not change it
         ends_a_loop = (rooted.cuts == [rooted.root, side]).all(axis=1).any()  # pseudotime reaches this side last
         if ends_a_loop:

@@ -16,7 +16,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
 from ridgeviz.common.geometry import arc_lengths, norms, points_along, unit_vectors
 from ridgeviz.common.types import Floats, Ints, Mask
@@ -122,8 +121,7 @@ class GapTest:
         """The longest path away from each end of a stretch, as far as it is needed. Also whether the two ways meet."""
         ends = stretch[[0, -1]]
         matrix = rest.matrix(discounted_spans(rest))
-        depths, parents, sources = dijkstra(matrix, False, ends, return_predecessors=True, min_only=True)
-        parents[ends] = ends
+        depths, parents, sources = algorithms.nearest_roots(matrix, ends)
         enough = FLANK_POINTS * self.spacing.mass + 2 * rest.masses[stretch].sum()
         flanks = []
         for end in ends:

@@ -10,6 +10,7 @@ from ridgeviz.common.geometry import norms
 from ridgeviz.common.types import Floats, Ints
 from ridgeviz.density.voids import Voids
 from ridgeviz.graph import algorithms
+from ridgeviz.graph.algorithms import nearest_roots
 from ridgeviz.graph.ridge_graph import RidgeGraph
 from ridgeviz.manifold.curve_gaps import GapTest
 from ridgeviz.manifold.curve_links import squared_cosines
@@ -58,7 +59,7 @@ def with_joins(skeleton: RidgeGraph, candidates: RidgeGraph, tips: Ints, test: G
 def _ends(skeleton: RidgeGraph, tips: Ints) -> list[Ints]:
     """For each tip, the sorted landmarks that are nearest to it along the skeleton."""
     matrix = skeleton.matrix(skeleton.lengths)
-    depths, _, sources = dijkstra(matrix, False, tips, return_predecessors=True, min_only=True)
+    depths, _, sources = nearest_roots(matrix, tips)
     reached = np.argsort(depths, kind="stable")[: np.isfinite(depths).sum()]
     members = group_members(np.searchsorted(tips, sources[reached]), len(tips))
     return [np.sort(reached[own[:END_LANDMARKS]]) for own in members]

@@ -7,7 +7,7 @@ split into small k-means clusters, and the edges of the data's k-NN graph are co
 import numpy as np
 from scipy import sparse
 
-from ridgeviz.cloud.scales import NEAR, ROUNDS, SURROUNDINGS
+from ridgeviz.cloud.scales import NEAR, SURROUNDINGS
 from ridgeviz.common.arrays import best_of_each, evenly, group_means, weighted_median
 from ridgeviz.common.geometry import norms, unit_vectors
 from ridgeviz.common.types import Floats, Ints
@@ -19,6 +19,7 @@ from ridgeviz.graph.ridge_graph import RidgeGraph
 
 NEIGHBOURS = 10  # the k of the k-NN graph. Two clusters with 2 k edges between them are linked with confidence 1
 LEAST_CLUSTERS = 20  # fewer clusters could not follow a curve
+K_MEANS_STEPS = 4  # the centres only have to reach the middle of the cloud, and need not settle
 
 
 def linked(landmarks: RidgeGraph, data: Floats, voids: Voids, thickness: float, blur: float) -> RidgeGraph:
@@ -56,7 +57,7 @@ def linked(landmarks: RidgeGraph, data: Floats, voids: Voids, thickness: float, 
 def _k_means(data: Floats, count: int) -> tuple[Floats, Ints]:
     """The centres of at most `count` clusters, and each point's cluster."""
     centres = data[evenly(len(data), count)]
-    for _ in range(ROUNDS):
+    for _ in range(K_MEANS_STEPS):
         clusters = np.unique(Neighbours(centres).nearest(data)[1], return_inverse=True)[1]
         centres = group_means(clusters, np.ones(len(data)), data)[1]
     return centres, clusters

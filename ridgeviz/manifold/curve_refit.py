@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ridgeviz.cloud.scales import LEAST_NEIGHBOURS, ROUNDS, SETTLED, SPACING, SURROUNDINGS
+from ridgeviz.cloud.scales import LEAST_NEIGHBOURS, SETTLED, SPACING, SURROUNDINGS
 from ridgeviz.common.arrays import group_means, group_sums
 from ridgeviz.common.geometry import across, norms, unit_vectors
 from ridgeviz.common.types import Floats, Ints
@@ -32,12 +32,13 @@ CORNER = 0.33  # above this curvature * local bandwidth, the penalty is relaxed.
 END_WEIGHT = (
     0.3  # the weight a at a tip or in a gap, as a share of the mass at the tip or the mass missing from the gap
 )
+VERTICES_PER_LANDMARK = 8  # at most. A tiny bandwidth would otherwise make very many
 
 
 def refit(skeleton: RidgeGraph, data: Floats, masses: Floats, scales: Floats) -> RidgeGraph:
     """The same paths, loops and junctions, through the middle of these points, with evenly spaced vertices."""
     masses, data = group_means(thin(data, SPACING * scales)[1], masses, data)
-    budget = 2 * ROUNDS * len(skeleton.points)  # limits the vertices, of which a tiny bandwidth would make very many
+    budget = VERTICES_PER_LANDMARK * len(skeleton.points)
     skeleton = replace(skeleton, origins=skeleton.points)
     for _ in range(MOST_REFITS):
         before = _respaced(skeleton, budget)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ridgeviz.cloud.scales import NEAR, SPACING
+from ridgeviz.cloud.scales import SPACING
 from ridgeviz.common.arrays import group_means
 from ridgeviz.common.geometry import path_length
 from ridgeviz.density.voids import Voids
@@ -24,6 +24,7 @@ from ridgeviz.ridge.spacing import Spacing
 #: The most rounds of joins, with cuts before and after each. Closing a loop can turn a tip into a junction, or a spur
 #: into part of the curve, and a cut makes new tips.
 JOINS = 2
+ONE_CROSSING = 1.25  # two junctions closer than this are one crossing that the kernel has split
 
 
 def find_skeleton(candidates: RidgeGraph, spacing: Spacing, voids: Voids, blur: float) -> RidgeGraph:
@@ -55,8 +56,9 @@ def find_skeleton(candidates: RidgeGraph, spacing: Spacing, voids: Voids, blur: 
 def _with_junctions_merged(graph: RidgeGraph) -> RidgeGraph:
     """The kernel splits a crossing into junctions that lie close. Make them one, at their mean."""
     degrees = graph.degrees()
-    runs = [run for run in algorithms.split_into_chains(len(degrees), graph.edges) if degrees[run[[0, -1]]].min() > 2]
-    short = [run for run in runs if path_length(graph.points[run]) < NEAR / 2 * graph.scales[run].mean()]
+    runs = algorithms.split_into_chains(len(degrees), graph.edges)
+    inner = [run for run in runs if min(degrees[run[0]], degrees[run[-1]]) > 2]
+    short = [run for run in inner if path_length(graph.points[run]) < ONE_CROSSING * graph.scales[run].mean()]
     if not short:
         return graph
     groups = algorithms.components(len(degrees), np.vstack([np.column_stack([run[:-1], run[1:]]) for run in short]))

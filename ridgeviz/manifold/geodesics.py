@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import solve_banded
 
-from ridgeviz.cloud.scales import SETTLED, SPACING
+from ridgeviz.cloud.scales import SETTLED
 from ridgeviz.common.errors import InputError
 from ridgeviz.common.geometry import along, arc_lengths, norms, points_along
 from ridgeviz.common.types import Floats, Ints, Mask
@@ -12,7 +12,7 @@ from ridgeviz.graph.feet import Location
 from ridgeviz.graph.ridge_graph import RidgeGraph
 from ridgeviz.manifold.manifold import Manifold
 
-STEP = 2 * SPACING  # bandwidths between the points of a path, and the most that one moves in a round
+STEP = 0.5  # bandwidths between the points of a path, and the most that one moves in a round
 STIFFNESS = 0.004  # each round straightens bends up to about STEP / sqrt(STIFFNESS) long
 MOST_ROUNDS = 25
 WORK = 1_000_000  # the budget of point projections: with very many paths, there are fewer rounds

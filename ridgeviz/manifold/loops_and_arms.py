@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ridgeviz.cloud.scales import NEAR
 from ridgeviz.common.types import Floats, Ints
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.graph import algorithms
 from ridgeviz.graph.ridge_graph import RidgeGraph
 
-SAME_COURSE = NEAR / 2  # a skeleton follows a loop or an arm where it passes within this distance
+SAME_COURSE = 1.25  # a skeleton follows a loop or an arm where it passes within this distance
 MOSTLY = 0.8  # a loop or an arm is found again if a skeleton follows this share of its points
 
 

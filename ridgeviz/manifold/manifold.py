@@ -23,45 +23,53 @@ from ridgeviz.ridge.inliers import inlier_weights
 from ridgeviz.ridge.ridge import Landing, Ridge
 
 
+def find_manifold(ridge: Ridge, *, via_density: bool = False) -> "Manifold":
+    """Join the ridge's landmarks into a curve's skeleton, or into a sheet's graph."""
+    is_curve = ridge.dim == 1 and ridge.frame.kept > 1
+    if not is_curve:
+        neighbours = float(np.median(ridge.effective_neighbours))
+        return Manifold(ridge, sheet_graph(ridge.landmarks(), ridge.voids, neighbours), None, via_density)
+    candidates = _linked_landmarks(ridge)
+    skeleton = find_skeleton(candidates, ridge.spacing, ridge.voids, ridge.blur)
+    if ridge.debiased:  # the refit is part of the correction, since the kernel is what rounds the corners
+        skeleton = refit(skeleton, ridge.fitted.starts, ridge.cloud.masses, ridge.fitted.scales)
+        skeleton = replace(skeleton, points=ridge.frame.on_sphere(skeleton.points))
+    return Manifold(ridge, _with_tangents(skeleton), candidates, via_density)
+
+
+def _linked_landmarks(ridge: Ridge) -> RidgeGraph:
+    rows = ridge.cloud.sample(len(ridge.cloud.thinned.points))
+    inliers = rows[ridge.inliers[rows]]
+    thickness = float(np.average(ridge.offsets**2, weights=ridge.inlier_masses))
+    return linked(ridge.landmarks(), ridge.fitted.starts[inliers], ridge.voids, thickness, ridge.blur)
+
+
+def _with_tangents(skeleton: RidgeGraph) -> RidgeGraph:
+    tangents = np.empty_like(skeleton.points)
+    for run in split_into_chains(len(tangents), skeleton.edges):
+        tangents[run] = unit_vectors(np.gradient(skeleton.points[run], axis=0))
+    return replace(skeleton, tangents=tangents[:, :, None])
+
+
 class Manifold:
-    """A ridge and its graph, which is built when it is first needed.
+    """A ridge and its graph. `candidates` has every edge that might have joined a curve's landmarks.
 
     A point is projected directly on a refitted curve. With `via_density` it is first projected on the density's ridge,
     as the paper's methods assume.
     """
 
-    def __init__(self, ridge: Ridge, *, via_density: bool = False):
+    def __init__(self, ridge: Ridge, graph: RidgeGraph, candidates: RidgeGraph | None, via_density: bool):
         self.ridge = ridge
+        self.graph = graph
+        self._linked = candidates
         self._via_density = via_density or not ridge.debiased
-
-    @cached_property
-    def graph(self) -> RidgeGraph:
-        ridge = self.ridge
-        is_curve = ridge.dim == 1 and ridge.frame.kept > 1
-        if not is_curve:
-            return sheet_graph(ridge.landmarks(), ridge.voids, float(np.median(ridge.effective_neighbours)))
-        skeleton = find_skeleton(self._linked, ridge.spacing, ridge.voids, ridge.blur)
-        if ridge.debiased:  # the refit is part of the correction, since the kernel is what rounds the corners
-            skeleton = refit(skeleton, ridge.fitted.starts, ridge.cloud.masses, ridge.fitted.scales)
-            skeleton = replace(skeleton, points=ridge.frame.on_sphere(skeleton.points))
-        tangents = np.empty_like(skeleton.points)
-        for run in split_into_chains(len(tangents), skeleton.edges):
-            tangents[run] = unit_vectors(np.gradient(skeleton.points[run], axis=0))
-        return replace(skeleton, tangents=tangents[:, :, None])
-
-    @cached_property
-    def _linked(self) -> RidgeGraph:
-        ridge = self.ridge
-        rows = ridge.cloud.sample(len(ridge.cloud.thinned.points))
-        inliers = rows[ridge.inliers[rows]]
-        thickness = float(np.average(ridge.offsets**2, weights=ridge.inlier_masses))
-        return linked(ridge.landmarks(), ridge.fitted.starts[inliers], ridge.voids, thickness, ridge.blur)
 
     @cached_property
     def routes(self) -> Routes:
         if not self.graph.components().any():
             return Routes(self.graph, np.empty((0, 2), np.intp))
-        return Routes(self.graph, between_pieces(self.graph, spanning_tree(self._linked)))
+        candidates = getattr(self, "_linked", None) or _linked_landmarks(self.ridge)  # a sheet needs them only here
+        return Routes(self.graph, between_pieces(self.graph, spanning_tree(candidates)))
 
     @cached_property
     def fitted(self) -> Location:

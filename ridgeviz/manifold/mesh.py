@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import log_ndtr
 
-from ridgeviz.cloud.scales import NEAR, SAME_PLACE, SPACING, SURROUNDINGS
+from ridgeviz.cloud.scales import SAME_PLACE
 from ridgeviz.common.arrays import group_means, group_sums
 from ridgeviz.common.geometry import along, norms, unit_vectors
 from ridgeviz.common.types import Floats, Ints
@@ -23,6 +23,12 @@ from ridgeviz.manifold.manifold import Manifold
 from ridgeviz.manifold.triangulation import CORNERS, boundary_edges, triangulate
 
 MOST_VERTICES = 1500  # of a surface: enough for a picture
+CELL_SPACING = 0.5  # between a surface's vertices at the finest, which is that of a sheet's landmarks
+EXTRA_WIDENING = 0.1  # added to the factor by which the spacing grows, so that one round usually suffices
+CANDIDATE_VERTICES = 20  # the nearest ones, among which a vertex finds its triangles
+WIDEST_OFFSET = 2.5  # an offset counts as at most this in the estimate of the noise, so that outliers do not set it
+FARTHEST_Z = 2.5  # standard deviations. Farther inside a boundary, the mean shift is lost in its own noise
+PAST_THE_END = 0.125  # a curve's vertex is cut off if it lies this far past the boundary, which is half a segment
 
 
 class Mesh(NamedTuple):
@@ -54,14 +60,14 @@ class _Boundary:
         totals, centres = group_means(thin(feet, SAME_PLACE * ridge.fitted.scales)[1], masses, feet)
         self._mean = KernelAverage(centres, totals, centres, n_jobs=1)
         offsets = norms(ridge.fitted.starts - feet) / ridge.fitted.scales
-        noise = np.average(offsets.clip(max=NEAR) ** 2, weights=masses) / max(ridge.frame.kept - ridge.dim, 1)
+        noise = np.average(offsets.clip(max=WIDEST_OFFSET) ** 2, weights=masses) / max(ridge.frame.kept - ridge.dim, 1)
         self._width = np.sqrt(1 + noise)
 
     def __call__(self, points: Floats, tangents: Floats) -> tuple[Floats, Floats]:
         """The distance past the boundary, which is negative inside, and the direction inwards."""
         scales = self._ridge.scales_at(points)
         shifts = along(self._mean(points, scales) - points, tangents) / scales[:, None]
-        z = np.linspace(-NEAR, NEAR)
+        z = np.linspace(-FARTHEST_Z, FARTHEST_Z)
         expected = np.exp(-(z**2) / 2 - log_ndtr(-z)) / np.sqrt(2 * np.pi) / self._width
         return np.interp(norms(shifts), expected, z) * self._width * scales, unit_vectors(shifts)
 
@@ -72,8 +78,9 @@ def _curve(graph: RidgeGraph, boundary: _Boundary) -> Mesh:
     past = np.zeros(len(graph.points), bool)
     degrees = graph.degrees()
     runs = algorithms.split_into_chains(len(graph.points), graph.edges)
-    tips = [run[: (len(run) - 1) // 2 + 1] for each in runs for run in (each, each[::-1]) if degrees[run[0]] == 1]
-    beyond = boundary(graph.points, graph.tangents)[0] > graph.scales * SPACING / 2
+    from_tips = [run for each in runs for run in (each, each[::-1]) if degrees[run[0]] == 1]
+    tips = [run[: (len(run) + 1) // 2] for run in from_tips]  # as far as its middle
+    beyond = boundary(graph.points, graph.tangents)[0] > graph.scales * PAST_THE_END
     for run in tips:
         first_inside = np.r_[beyond[run[:-1]], False].argmin()
         past[run[:first_inside]] = True
@@ -84,12 +91,12 @@ def _surface(graph: RidgeGraph, boundary: _Boundary, chance_gap: int) -> Mesh:
     """A disc on the surface may be empty by chance if it is expected to hold at most `chance_gap` points."""
     past, inwards = boundary(graph.points, graph.tangents)
     points = graph.points + past.clip(0)[:, None] * inwards
-    spacing = 2 * SPACING
+    spacing = CELL_SPACING
     # The vertices nearest the boundary are chosen first, so that thinning does not move the boundary inwards.
     priority = (past / graph.scales).astype(np.float32)
     chosen, groups = thin(points, spacing * graph.scales, priority)
     while len(chosen) > MOST_VERTICES:
-        spacing *= np.sqrt(len(chosen) / MOST_VERTICES) + SAME_PLACE
+        spacing *= np.sqrt(len(chosen) / MOST_VERTICES) + EXTRA_WIDENING
         chosen, groups = thin(points, spacing * graph.scales, priority)
     if len(chosen) < CORNERS:
         return Mesh(points, np.empty((0, CORNERS), np.intp))
@@ -97,7 +104,7 @@ def _surface(graph: RidgeGraph, boundary: _Boundary, chance_gap: int) -> Mesh:
     tangents = graph.tangents[chosen]
     masses = group_sums(groups, graph.masses)
 
-    distances, near = Neighbours(points).others(SURROUNDINGS)
+    distances, near = Neighbours(points).others(CANDIDATE_VERTICES)
     adjacent = algorithms.edge_matrix(len(points), groups[graph.edges], np.ones(len(graph.edges)))
     adjacent = adjacent + adjacent.T + sparse.eye_array(len(points))
     rows = np.arange(len(points)).repeat(near.shape[1])
@@ -105,11 +112,12 @@ def _surface(graph: RidgeGraph, boundary: _Boundary, chance_gap: int) -> Mesh:
     # The area per data point around each vertex.
     room = np.pi * distances[:, -1] ** 2 / (masses + masses[near].sum(axis=1))
     # An empty disc is a hole if it is too large to come from chance, or from thinning to landmarks and then vertices.
-    largest = np.hypot(np.sqrt(chance_gap * room / np.pi), (spacing + 2 * SPACING) * graph.scales[chosen])
+    largest = np.hypot(np.sqrt(chance_gap * room / np.pi), (spacing + CELL_SPACING) * graph.scales[chosen])
     cells = triangulate(points, tangents, near, allowed, largest)
 
     # With few points the outermost fall short of the boundary, by about half their spacing. Move those vertices out.
     rim = np.unique(boundary_edges(cells))
-    short = np.minimum(-past[chosen[rim]], (np.sqrt(room[rim]) + spacing * graph.scales[chosen[rim]]) / 2).clip(0)
+    rim_spacing = np.sqrt(room[rim]) + spacing * graph.scales[chosen[rim]]
+    short = np.minimum(-past[chosen[rim]], rim_spacing / 2).clip(0)
     points[rim] -= short[:, None] * inwards[chosen[rim]]
     return Mesh(points, cells)

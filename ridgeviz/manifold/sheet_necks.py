@@ -6,19 +6,20 @@ so it changes fastest along the neck's edges.
 
 import numpy as np
 
-from ridgeviz.cloud.scales import ROUNDS, SURROUNDINGS
 from ridgeviz.common.arrays import best_of_each
 from ridgeviz.common.geometry import norms
 from ridgeviz.common.types import Mask
 from ridgeviz.density.voids import Voids
-from ridgeviz.graph.algorithms import accumulate, grow_forest, paths_round, spanning_edges
+from ridgeviz.graph.algorithms import accumulate, grow_forest, spanning_edges
 from ridgeviz.graph.laplacian import factor_laplacian
 from ridgeviz.graph.ridge_graph import RidgeGraph
-from ridgeviz.graph.transport import carry
+from ridgeviz.graph.transport import carry, winds
 
-LEAK = 1 / SURROUNDINGS**2  # regularises the Laplacian, so that a field is smoothed over about `SURROUNDINGS` edges
+LEAK = 0.0025  # regularises the Laplacian, so that a field is smoothed over about 1 / sqrt(LEAK) = 20 edges
 NECK = 3.0  # an edge is in a neck if the fields change along it by more than this times the median over all edges
 DRIFT = 0.12  # a share of a path's length. Errors in the tangents move the end of an unrolled path by up to half of it
+FIELDS = 20  # random fields. With this many, an edge's mean change is known to about a sixth
+CUTS = 4  # rounds of cutting, since cutting some of a neck's edges exposes the rest
 
 
 def false_necks(graph: RidgeGraph, voids: Voids) -> Mask:
@@ -27,7 +28,7 @@ def false_necks(graph: RidgeGraph, voids: Voids) -> Mask:
     if not len(cut):
         return cut
     rng = np.random.default_rng(0)
-    for _ in range(ROUNDS):  # cutting some of a neck's edges exposes the rest
+    for _ in range(CUTS):
         rest = graph.subgraph(edges=~cut)
         necks = _narrow(rest, rng)
         if necks.any():  # a crease also looks like a neck in the graph, but the data are dense there
@@ -59,7 +60,7 @@ def _far_apart_when_unrolled(graph: RidgeGraph, cut: Mask) -> Mask:
     chords = graph.points - graph.points[parents]
     positions = accumulate(np.einsum("nij,ni->nj", carry(graph.tangents, parents), chords), parents)
     gaps = norms(positions[graph.edges[cut, 0]] - positions[graph.edges[cut, 1]])
-    return gaps > DRIFT * paths_round(accumulate(norms(chords), parents), parents, graph.edges[cut])
+    return winds(graph, parents, cut, gaps, DRIFT)
 
 
 def _narrow(graph: RidgeGraph, rng: np.random.Generator) -> Mask:
@@ -67,7 +68,7 @@ def _narrow(graph: RidgeGraph, rng: np.random.Generator) -> Mask:
     conductances = np.sqrt(graph.trust)
     masses = graph.degrees().clip(1) * conductances.mean()
     solver = factor_laplacian(graph, conductances, conductances[:, None, None], LEAK * masses)
-    fields = solver.solve(rng.standard_normal((len(masses), SURROUNDINGS)) * np.sqrt(masses)[:, None])
+    fields = solver.solve(rng.standard_normal((len(masses), FIELDS)) * np.sqrt(masses)[:, None])
     changes = norms(fields[graph.edges[:, 0]] - fields[graph.edges[:, 1]])
     return changes > NECK * np.median(changes)
 

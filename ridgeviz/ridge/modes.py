@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ridgeviz.cloud.scales import ROUNDS, SAME_PLACE, SPACING
+from ridgeviz.cloud.scales import LARGE_CLOUD, SAME_PLACE, SPACING
 from ridgeviz.common.context import Context
 from ridgeviz.common.types import Arrays, Floats, Ints, Progress
 from ridgeviz.density.kd_tree import thin
-from ridgeviz.density.kernel import MANY, KernelDensity
+from ridgeviz.density.kernel import KernelDensity
 from ridgeviz.density.loop_types import CLIMB, Rule
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.ridge.projection import Projector
@@ -18,6 +18,7 @@ from ridgeviz.ridge.ridge import Landing, Ridge
 SLOW_FLOW = 0.01  # bandwidths of mean shift: at this speed a bandwidth takes fifty Runge-Kutta steps
 
 _CLIMB = Rule(CLIMB, 0, 1, False, tol=1e-3, max_steps=400)
+FIRST_LEGS = (4, 8)  # steps of the climb, after each of which the points that have met are merged
 
 
 def climb(density: KernelDensity, starts: Floats) -> Floats:
@@ -64,7 +65,7 @@ class Basins:
         ridge = self.ridge
         if landing is ridge.fitted:
             return self.labels
-        if len(self.labels) > MANY:
+        if len(self.labels) > LARGE_CLOUD:
             return self.labels[Neighbours(ridge.fitted.raw).nearest(landing.raw)[1]]
         return Neighbours(self.modes).nearest(climb(ridge.density, landing.raw))[1]
 
@@ -72,11 +73,11 @@ class Basins:
 def _find_modes(ridge: Ridge, progress: Progress) -> Arrays:
     walkers = ridge.fitted.raw
     basins = np.arange(len(ridge.fitted.raw))
-    if len(walkers) > MANY:  # one point then stands for those that land beside it
+    if len(walkers) > LARGE_CLOUD:  # one point then stands for those that land beside it
         chosen, basins = thin(walkers, SPACING)
         walkers = walkers[chosen]
     # Paths converge long before they end. So climb in legs of increasing length, and merge the points that have met.
-    legs = (ROUNDS, 2 * ROUNDS, _CLIMB.max_steps)
+    legs = (*FIRST_LEGS, _CLIMB.max_steps)
     for done, steps in enumerate(legs):
         progress("Finding modes", done / len(legs))
         ends = ridge.density.walk(walkers, _CLIMB._replace(max_steps=steps))

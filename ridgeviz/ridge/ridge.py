@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.cloud.cloud import FEW, Cloud, workable
-from ridgeviz.cloud.scales import ALONE, LEAST_NEIGHBOURS, SURROUNDINGS
+from ridgeviz.cloud.cloud import SUMMED_POINTS, Cloud, workable
+from ridgeviz.cloud.scales import ALONE, SURROUNDINGS
 from ridgeviz.common.arrays import group_means, group_members
 from ridgeviz.common.context import Context
 from ridgeviz.common.geometry import norms
@@ -29,6 +29,7 @@ BLURRED_GAP, THIN_GAP = (
     0.5,
     0.75,
 )  # mean eigenvalue gaps: clouds of cells are under the first, drawn curves over the second
+WELL_ATTENDED = 8  # effective neighbours. If most points have this many, one that has none is clutter
 
 
 class Landing(NamedTuple):
@@ -69,8 +70,8 @@ class Ridge:
 
         context.progress("Projecting", 0.0)
         pools = None
-        if debias and cloud.is_costly and len(data) > FEW:
-            pools = np.unique(Neighbours(data[cloud.sample(FEW)]).nearest(data)[1], return_inverse=True)[1]
+        if debias and cloud.is_costly and len(data) > SUMMED_POINTS:
+            pools = np.unique(Neighbours(data[cloud.sample(SUMMED_POINTS)]).nearest(data)[1], return_inverse=True)[1]
         #: At the typical bandwidth. Its maxima are the modes.
         self.density = self._local_density = KernelDensity(data, cloud.weights, groups=pools, n_jobs=context.n_jobs)
         if field.varies:
@@ -90,7 +91,7 @@ class Ridge:
         distances = norms(data - walk.points) / scales
         weights = inlier_weights(distances, cloud.masses, self._groups, self._near)
         # An isolated point is its own ridge, so its distance says nothing. It is clutter if most have neighbours.
-        if np.median(self.effective_neighbours) > 2 * LEAST_NEIGHBOURS:
+        if np.median(self.effective_neighbours) > WELL_ATTENDED:
             weights[self.effective_neighbours < ALONE] = 1e-12
         self.inlier_masses = cloud.masses * weights
         self.inliers = weights >= 1 / 2

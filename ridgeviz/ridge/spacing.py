@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ridgeviz.cloud.scales import LARGE_CLOUD
 from ridgeviz.common.arrays import weighted_median
 from ridgeviz.common.geometry import arc_lengths, drop_on_segments, norms
 from ridgeviz.common.types import Floats, Ints, Mask
 from ridgeviz.density.emptiness import surprise
-from ridgeviz.density.kernel import MANY
 from ridgeviz.density.neighbours import Neighbours
 
 LIGHT = (
@@ -55,7 +55,7 @@ class Spacing:
     def __init__(self, data: Floats, landed: Floats, masses: Floats, inliers: Mask):
         # The test counts points, so draw them by their weights. The draw is systematic, and so adds no random gaps.
         chances = np.minimum(masses / (LIGHT * weighted_median(masses, masses)), 1)
-        chances *= min(MANY / chances.sum(), 1)
+        chances *= min(LARGE_CLOUD / chances.sum(), 1)
         rows = np.flatnonzero(np.diff(np.floor(chances.cumsum() + 1 / 2), prepend=0))
         self.points = data[rows]
         #: The mass that each point of the sample stands for.

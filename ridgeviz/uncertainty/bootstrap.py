@@ -12,17 +12,16 @@ from typing import NamedTuple, TypeVar
 import joblib
 import numpy as np
 
-from ridgeviz.cloud.scales import SPACING, SURROUNDINGS
+from ridgeviz.cloud.scales import LARGE_CLOUD, SPACING
 from ridgeviz.common.context import Context
 from ridgeviz.common.geometry import norms
 from ridgeviz.common.types import Floats, Ints, Mask
 from ridgeviz.density.kd_tree import thin
-from ridgeviz.density.kernel import MANY
 from ridgeviz.density.neighbours import Neighbours
 from ridgeviz.density.parallel import parallel
 from ridgeviz.lineages.trajectory import trajectory
 from ridgeviz.manifold import loops_and_arms
-from ridgeviz.manifold.manifold import Manifold
+from ridgeviz.manifold.manifold import Manifold, find_manifold
 from ridgeviz.ridge.ridge import Landing, Ridge
 
 T = TypeVar("T")
@@ -33,6 +32,7 @@ T = TypeVar("T")
 REACH = 0.75
 
 WHAT_IT_COVERS = "This shows sampling variability only, and not the bias of a bandwidth that is too wide."
+NEARBY_PLACES = 40  # searched for those within `REACH`. On a surface, about this many lie that close
 
 
 class Feature(NamedTuple):
@@ -59,7 +59,7 @@ def radii(manifold: Manifold, seeds: Ints, level: float, context: Context) -> Fl
     places = manifold.points(ridge.fitted)
     scales = ridge.fitted.scales
     rows, groups = thin(places, SPACING * scales)
-    gaps, near = Neighbours(places[rows])(places[rows], 2 * SURROUNDINGS)
+    gaps, near = Neighbours(places[rows])(places[rows], NEARBY_PLACES)
     beside = gaps <= REACH * scales[rows, None]
     moves = over_resamples(partial(_moves, places[rows]), ridge, seeds, context)
     farthest = [np.max(each[near], axis=1, where=beside, initial=0) for each in moves]
@@ -123,11 +123,11 @@ def over_resamples(measure: Callable[[Manifold], T], ridge: Ridge, seeds: Ints, 
 
 
 def _drawn_share(ridge: Ridge) -> float:
-    """The share of the points that a resample draws: about `MANY` of them in a large cloud.
+    """The share of the points that a resample draws: about `LARGE_CLOUD` of them in a large cloud.
 
     The ridge's error falls as 1 / sqrt(n), so `radii` multiplies by the square root of this share.
     """
-    return min(MANY / len(ridge.cloud.weights), 1)
+    return min(LARGE_CLOUD / len(ridge.cloud.weights), 1)
 
 
 def _measured(measure: Callable[[Manifold], T], ridge: Ridge, seed: int) -> T:
@@ -138,5 +138,5 @@ def _measured(measure: Callable[[Manifold], T], ridge: Ridge, seed: int) -> T:
     rows = np.flatnonzero(counts)
     drawn = replace(cloud, points=cloud.points[rows], weights=counts[rows].astype(float), rows=np.arange(len(rows)))
     return measure(
-        Manifold(Ridge(drawn, ridge.frame.unit, ridge.field, ridge.projector, ridge.debiased, Context(n_jobs=1)))
+        find_manifold(Ridge(drawn, ridge.frame.unit, ridge.field, ridge.projector, ridge.debiased, Context(n_jobs=1)))
     )

@@ -88,7 +88,10 @@ def _second_table(content: bytes, first: Table, options: ReadOptions, limits: Li
 def unpacked_file(content: bytes, key: str | None, limits: Limits) -> bytes:
     """The file that the points were read from, out of any compression and archive."""
     content = decompressed(content, limits)
-    if not is_zip(content) or recognise(b"", _without_illustrations((archive := Archive(content, limits)).names)):
+    if not is_zip(content):
+        return content
+    archive = Archive(content, limits)
+    if recognise(b"", _without_illustrations(archive.names)):  # the archive is itself the format, as an xlsx file is
         return content
     return decompressed(archive.read(_chosen_member(archive, key).name), limits)
 

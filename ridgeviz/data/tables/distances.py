@@ -62,7 +62,8 @@ def classical_scaling(matrix: Floats, count: int | None) -> Scaled:
     shares = np.cumsum(positive) / positive.sum()
     count = min(count or int(np.clip(np.searchsorted(shares, KEPT_SHARE) + 1, 2, MOST_AXES)), len(values))
     points = signed(vectors[:, :count]) * np.sqrt(positive[:count]) * unit
-    return Scaled(points, float(shares[count - 1]), float(abs(values.clip(max=0)).sum() / abs(values).sum()))
+    negative_share = abs(values.clip(max=0)).sum() / abs(values).sum()
+    return Scaled(points, float(shares[count - 1]), float(negative_share))
 
 
 def _checked(matrix: Floats) -> Floats:

@@ -147,7 +147,8 @@ def mesh_ply(vertices: Floats, cells: Ints, flat: Floats, bandwidth: float, poin
     if faces:  # a face starts with its number of vertices
         cell_rows = [[3, *row] for row in cell_rows]
     rows = [*np.hstack([vertices, flat]).tolist(), *cell_rows]
-    return "".join(f"{line}\n" for line in [*header, *(" ".join(map(str, row)) for row in rows)]).encode()
+    lines = header + [" ".join(map(str, row)) for row in rows]
+    return "".join(f"{line}\n" for line in lines).encode()
 
 
 def table_csv(rows: Sequence[Mapping[str, Any]]) -> bytes:

@@ -9,16 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.cloud.scales import NEAR, ROUNDS
 from ridgeviz.common.geometry import norms, unit_vectors
 from ridgeviz.common.types import Floats, Ints, Mask
-from ridgeviz.graph.algorithms import accumulate, grow_forest, paths_round
+from ridgeviz.graph.algorithms import accumulate, grow_forest
 from ridgeviz.graph.laplacian import factor_laplacian
 from ridgeviz.graph.ridge_graph import RidgeGraph
-from ridgeviz.graph.transport import align, frames_of_steps
+from ridgeviz.graph.transport import align, frames_of_steps, winds
 
 SOFT = 0.3  # an edge's weight in the next round is its trust / (1 + (misfit / SOFT)^2)
 WINDING = 0.3  # a loop is cut if, unrolled, its ends are over this share of its length apart. Less is drift at a hole
+TORN = 2.5  # an edge whose misfit is longer than this is torn, and no longer only bent
+REWEIGHTINGS = 4  # each shifts more of the misfit to the false edges, which have most of it after two
+LIKE_A_SEAM = 0.7  # an edge whose jump is this share of the winding edges' median lies on their seam
 
 
 class Flat(NamedTuple):
@@ -31,7 +33,7 @@ def flatten(graph: RidgeGraph, roots: Ints) -> Flat:
     """Lay each connected part flat, with its root at the origin."""
     frames = align(graph, roots)
     positions, misfit = _fit(graph, frames, roots)
-    winding = _winding_edges(graph, frames, roots, misfit > NEAR)
+    winding = _winding_edges(graph, frames, roots, misfit > TORN)
     if winding.any():
         cut = graph.subgraph(edges=~winding)
         frames = align(cut, roots)
@@ -80,7 +82,7 @@ def _fit(graph: RidgeGraph, frames: Floats, roots: Ints) -> tuple[Floats, Floats
     first, second = graph.edges.T
     steps = flat_steps(graph.points, frames, first, second)
     weights = graph.trust
-    for _ in range(ROUNDS):
+    for _ in range(REWEIGHTINGS):
         positions = _integrate(graph, weights, roots, steps)
         misfit = norms(positions[second] - positions[first] - steps) / graph.edge_scales
         if misfit.max(initial=0) < 2 * SOFT:
@@ -104,11 +106,10 @@ def _winding_edges(graph: RidgeGraph, frames: Floats, roots: Ints, torn: Mask) -
     parents = grow_forest(graph.matrix(graph.costs * np.where(torn, 1e6, 1)), roots)[1]
     positions = accumulate(flat_steps(graph.points, frames, parents, np.arange(len(parents))), parents)
     jumps = norms(misfits(graph, frames, positions))
-    winding = jumps > NEAR * graph.edge_scales
-    depths = accumulate(norms(graph.points - graph.points[parents]), parents)
-    winding[winding] = jumps[winding] > WINDING * paths_round(depths, parents, graph.edges[winding])
+    winding = jumps > TORN * graph.edge_scales
+    winding[winding] = winds(graph, parents, winding, jumps[winding], WINDING)
     if not winding.any():
         return winding
     # Along a ragged seam, some edges close such long loops that the test above misses them. Their jumps are about as
     # large as those of the edges that it found, so cut them too.
-    return winding | (jumps > np.maximum(NEAR * graph.edge_scales, 0.7 * np.median(jumps[winding])))
+    return winding | (jumps > np.maximum(TORN * graph.edge_scales, LIKE_A_SEAM * np.median(jumps[winding])))

@@ -5,7 +5,6 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
-from ridgeviz.bandwidth.ladder import PROBES
 from ridgeviz.common.arrays import evenly
 from ridgeviz.common.types import Ints
 from ridgeviz.graph.along_skeleton import AlongSkeleton
@@ -24,6 +23,7 @@ BLEMISH = 1.1  # if max(folds, tears, 1 + misfit) reaches this, the sheet is als
 CURVED = 0.07  # a misfit beyond chance of more than this shows curvature. A hemisphere has 0.1
 STRAIN_BY_TANGENTS = 0.1  # a layout by tangents with more strain is offered for peeling. A hemisphere has 0.12 to 0.15
 STRAIN_BY_DISTANCES = 0.16  # the same for one by distances, which give even a flat sheet with a hole 0.14
+SCORED_ON_CURVE = 300  # points. Their neighbours along a skeleton are costly to find, and few show a fold
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Flattening:
     def scored(self) -> Ints:
         """The checked inliers whose neighbourhoods are scored: for a curve a sample, as its k-NN search is slow."""
         count = len(self.manifold.checked_inliers)
-        return evenly(count, PROBES if self.manifold.graph.is_skeleton else count)
+        return evenly(count, SCORED_ON_CURVE if self.manifold.graph.is_skeleton else count)
 
     @cached_property
     def scores(self) -> FoldsAndTears:

@@ -39,7 +39,9 @@ class SheetAtlas(GlobalAtlas):
         steps *= np.minimum(distances / (norms(steps) + 1e-300), 1.1)[:, :, None]
         guesses = self.positions[near] + steps
         # Leave out a landmark whose guess is a bandwidth or more from the nearest landmark's: it lies across a cut.
-        agreeing = (parts[near] == parts[near[:, :1]]) & (norms(guesses - guesses[:, :1]) < graph.scales[near[:, :1]])
+        nearest = near[:, :1]
+        is_close = norms(guesses - guesses[:, :1]) < graph.scales[nearest]
+        agreeing = is_close & (parts[near] == parts[nearest])
         weights = fading_weights(distances) * agreeing
         return [np.einsum("nk,nkj->nj", weights / weights.sum(axis=1, keepdims=True), guesses)]
 

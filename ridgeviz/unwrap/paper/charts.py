@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ridgeviz.cloud.scales import NEAR, SPACING
+from ridgeviz.cloud.scales import SPACING
 from ridgeviz.common.geometry import norms, path_length
 from ridgeviz.common.types import Floats, Ints
 from ridgeviz.graph.algorithms import grow_forest, path_to_root
@@ -20,6 +20,8 @@ from ridgeviz.unwrap.shared.atlas import Placement
 from ridgeviz.unwrap.shared.periods import find_periods
 from ridgeviz.unwrap.shared.strands import strand_periods
 from ridgeviz.unwrap.shared.topology import Topology
+
+SEAM_JUMP = 5.0  # bandwidths. Neighbouring charts disagree by less, unless a seam lies between them
 
 
 class Flow(NamedTuple):
@@ -70,7 +72,7 @@ class Charts:
         frames = self._frames[self.basins.of(self._landed)]
         jumps = misfits(graph, frames, positions)
         parts = self.topology.parts[graph.edges[:, 0]]
-        is_seam = norms(jumps) > 2 * NEAR
+        is_seam = norms(jumps) > SEAM_JUMP
         is_parallel = np.einsum("nij,nij->nj", *frames[graph.edges.T]).min(axis=1) > 0
         for part in np.unique(parts[is_seam]).tolist():
             seam = is_seam & is_parallel & (parts == part)

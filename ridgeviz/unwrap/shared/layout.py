@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ridgeviz.cloud.scales import NEAR
 from ridgeviz.common.arrays import best_of_each, group_members, group_sums
 from ridgeviz.common.geometry import nearest_rotation, norms
 from ridgeviz.common.principal_axes import principal_axes, tail_signs
@@ -13,6 +12,8 @@ from ridgeviz.common.types import Floats, Ints
 from ridgeviz.unwrap.shared.atlas import Atlas, Placement
 
 WIDEST_GAP = 0.25  # the gap between two curves in the layout is capped at this share of the longest curve
+GAP = 2.5  # bandwidths between two parts that are set side by side, which the eye sees as apart
+NARROWEST_GAP = 1.25  # the same for pieces of one curve, whose gap otherwise follows the data
 
 
 @dataclass(frozen=True)
@@ -140,7 +141,7 @@ def _mirror(layout: Layout, part: int) -> None:
 
 def _by_size(pieces: Ints, masses: Floats) -> list[tuple[int, float, bool]]:
     order = np.lexsort((-masses, pieces, -np.bincount(pieces, masses)[pieces]))
-    return [(part, NEAR, False) for part in order]
+    return [(part, GAP, False) for part in order]
 
 
 def _by_proximity(atlas: Atlas, layout: Layout, masses: Floats, spans: Floats) -> list[tuple[int, float, bool]]:
@@ -157,7 +158,7 @@ def _by_proximity(atlas: Atlas, layout: Layout, masses: Floats, spans: Floats) -
     tips = np.column_stack([best_of_each(topology.parts, -along), best_of_each(topology.parts, along)])
     ends = topology.graph.points[tips]
     overhangs = np.abs(spans - along[tips])
-    widest = max(NEAR, WIDEST_GAP * np.ptp(spans, axis=1).max())
+    widest = max(GAP, WIDEST_GAP * np.ptp(spans, axis=1).max())
     waiting = np.isin(np.arange(len(pieces)), topology.main_parts)
     first = int(topology.main_parts[np.bincount(pieces, masses).argmax()])
     row = deque([(first, False)])
@@ -170,7 +171,7 @@ def _by_proximity(atlas: Atlas, layout: Layout, masses: Floats, spans: Floats) -
         outer = [(left_part, 1 if left_backwards else 0), (right_part, 0 if right_backwards else 1)]
         distances = np.where(waiting[:, None], norms(np.array([ends - ends[tip] for tip in outer])), np.inf)
         side, part, end = map(int, np.unravel_index(distances.argmin(), distances.shape))
-        gap = np.clip(distances.min() - overhangs[part, end] - overhangs[outer[side]], NEAR / 2, widest)
+        gap = np.clip(distances.min() - overhangs[part, end] - overhangs[outer[side]], NARROWEST_GAP, widest)
         if side == 0:
             row.appendleft((part, end == 0))
             gaps.appendleft(gap)
@@ -181,5 +182,5 @@ def _by_proximity(atlas: Atlas, layout: Layout, masses: Floats, spans: Floats) -
     chained = []
     for (main, backwards), gap in zip(row, [0.0, *gaps], strict=True):
         arms = np.flatnonzero(pieces == pieces[main])[1:]
-        chained += [(main, gap, backwards), *((arm, NEAR, layout.rotations[arm, 0, 0] < 0) for arm in arms)]
+        chained += [(main, gap, backwards), *((arm, GAP, layout.rotations[arm, 0, 0] < 0) for arm in arms)]
     return chained

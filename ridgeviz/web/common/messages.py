@@ -1,6 +1,6 @@
 """What the server and the page's scripts say to each other.
 
-assets/scripts/messages.d.ts declares the same types for the scripts, and a test checks that the two agree.
+`make types` writes the same types for the scripts, as assets/scripts/messages.d.ts.
 An array travels in plotly's binary form (`figures.plots.packed`).
 """
 

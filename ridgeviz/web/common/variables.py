@@ -94,7 +94,8 @@ def variable_titles(dataset: Dataset, sources: Sequence[str], *, fitted: bool) -
         titles |= RESULTS
     names, numbered = column_names(dataset, sources), numbered_titles(dataset, sources)
     if not titles:  # the first axis is then the default
-        titles = next(({names[name]: title} for name, title in numbered.items() if name.startswith("x")), {})
+        axes = [name for name in numbered if name.startswith("x")]
+        titles = {names[name]: numbered[name] for name in axes[:1]}
     return titles | {names[name]: title for name, title in numbered.items()}
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from dash import html
 
 from ridgeviz.analysis.fitting import Result
-from ridgeviz.cloud.scales import FEW_POINTS
 from ridgeviz.data.tables.globe import DEGREE
 from ridgeviz.web.common import limits
 from ridgeviz.web.common.state import State
@@ -42,6 +41,7 @@ MEANINGS = {
     "drawn": "The points that each small plot shows. Every point is fitted.",
     "compared on": "Every method gets these same points.",
 }
+WORTH_TELLING = 0.03  # the share of the points that must be clutter, or not converged, for the page to say so
 
 
 def facts(pairs: Mapping[str, str]) -> list[html.Span]:
@@ -68,7 +68,7 @@ def result_facts(result: Result, error: float, globe: object = None) -> dict[str
         "branches": f"{branches:,}" if branches > len(result.periods) else "",
         "period": " and ".join(f"{period:.4g}" for period in periods),
         "converged": f"{np.floor(result.converged.mean() * 1000) / 10:g}%",
-        "clutter": f"{clutter:.0%}" if clutter > FEW_POINTS else "",
+        "clutter": f"{clutter:.0%}" if clutter > WORTH_TELLING else "",
         "error": f"{error:.3f}" if np.isfinite(error) else "",
         "time": f"{result.seconds:.2f} s",
     }
@@ -79,7 +79,7 @@ def telling_facts(pairs: Mapping[str, str], state: State, result: Result) -> dic
     is_dull = {
         "modes": not ("modes" in state.drawn_layers or state.colour == "basin" or state.method != "global"),
         "pieces": len(result.periods) == 1,
-        "converged": result.converged.mean() > 1 - FEW_POINTS,
+        "converged": result.converged.mean() > 1 - WORTH_TELLING,
         "time": True,
     }
     return {name: value for name, value in pairs.items() if state.more or not is_dull.get(name)}

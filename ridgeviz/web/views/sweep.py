@@ -228,7 +228,8 @@ def table(state: State, results: Results) -> Iterable[bytes]:
     ladder = _ladder(state, float(_scan(state, results)[1]["auto"]))
     rungs = {h: results.get("rung", replace(state, h=h)) for h in ladder}
     names = ("modes", "pieces", "error", "uncorrected", "corrected")
-    return [table_csv([{"bandwidth": h} | {name: rung[name].item() for name in names} for h, rung in rungs.items()])]
+    rows = [{"bandwidth": h} | {name: rung[name].item() for name in names} for h, rung in rungs.items()]
+    return [table_csv(rows)]
 
 
 def snippet(state: State, dataset: Dataset) -> str:

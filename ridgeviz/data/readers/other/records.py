@@ -133,7 +133,8 @@ def _columns(rows: list[Any], limits: Limits) -> Columns:
     if odd := [number for number, row in enumerate(rows, 1) if len(row) != len(rows[0])]:
         raise InputError(f"Row {odd[0]:,} of this JSON is not as long as the first. Write null for a missing value.")
     limits.check_shape([len(rows), len(rows[0])])
-    has_names = len(rows) > 1 and all(isinstance(name, str) for name in rows[0]) and len(set(rows[0])) == len(rows[0])
+    begins_with_text = len(rows) > 1 and all(isinstance(name, str) for name in rows[0])
+    has_names = begins_with_text and len(set(rows[0])) == len(rows[0])
     has_names = has_names and not all(isinstance(value, str) for value in rows[1])
     names = rows[0] if has_names else [f"column {index + 1}" for index in range(len(rows[0]))]
     body = rows[1:] if has_names else rows

@@ -69,7 +69,7 @@ def _check_extent(sheet: bytes, limits: Limits) -> None:
             rows = max(rows, *map(int, set(down)))
             letters = letters.union(across)
         start = stop
-    columns = max((sum((code & 31) * 26**at for at, code in enumerate(each[::-1])) for each in letters), default=0)
+    columns = max(map(_column_number, letters), default=0)
     if re.search(rb"[<:]c(?! r=)[\s>](?!(?:[^>]*\s)?r\s*=)", sheet):  # a cell with no address follows the one before it
         starts = re.split(rb"<(?:\w+:)?row(?=[\s>])", sheet)
         columns += max(len(re.findall(rb"<(?:\w+:)?c[\s>/]", row)) for row in starts)
@@ -141,3 +141,8 @@ def _text(value: object) -> str:
     if isinstance(value, datetime) and value.time() == time():
         return str(value.date())
     return str(value)
+
+
+def _column_number(letters: bytes) -> int:
+    """A is 1, Z is 26 and AA is 27."""
+    return sum((code & 31) * 26**place for place, code in enumerate(letters[::-1]))

@@ -22,6 +22,7 @@ _UNIT = re.compile(
 )
 _RULE = re.compile(r"[-=_+:]{2,}|")
 _DECLARATION = re.compile(r"(?i)(fields|columns|cols|variables|names|header):?")
+_SENTENCE = re.compile(r"[A-Z][a-z]*( [a-z]+)+\.?")
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 #: A header is looked for in this many rows above the data.
 _HEADER_REACH = 50
@@ -162,7 +163,7 @@ def _find_header(
     commented = [row for row in commented if _declares_names(cells, rows, row)] or commented
     if commented:
         # The last of them, unless it is written like a sentence and another is not.
-        row = max(commented, key=lambda row: (not re.fullmatch(r"[A-Z][a-z]*( [a-z]+)+\.?", " ".join(above[row])), row))
+        row = ([row for row in commented if not _SENTENCE.fullmatch(" ".join(above[row]))] or commented)[-1]
         return row, above[row], [f"The names are from the comment in line {cells.lines[row]}."]
     return -1, None, []
 

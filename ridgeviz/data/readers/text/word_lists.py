@@ -67,7 +67,8 @@ def _split(text: str, row_names: Collection[str]) -> Records:
 
     A label may have spaces in it, so those part cells only if a row's name comes before one.
     """
-    begins_with_name = any(line.partition(" ")[0].strip('"') in row_names for line in text.split("\n") if " " in line)
+    first_words = [line.partition(" ")[0].strip('"') for line in text.split("\n") if " " in line]
+    begins_with_name = any(word in row_names for word in first_words)
     for delimiter in "\t,; " if begins_with_name else "\t,;":
         for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_NONE):  # in a list of words, a quotation mark may be a word
             with suppress(csv.Error):
@@ -113,6 +114,8 @@ def _typed(texts: Sequence[str], options: ReadOptions, limits: Limits) -> Column
     """Numbers if every cell is one or is missing, and otherwise text."""
     cells = gather(((0, (text, "0")) for text in texts), options.missing, limits)  # the "0" keeps an empty row
     values, missing = cells.with_point[:-1:2], cells.missing[:-1:2]
-    if not missing.all() and (missing | ~np.isnan(values)).all() and not any(re.match(r"0\d", text) for text in texts):
+    are_numbers = not missing.all() and (missing | ~np.isnan(values)).all()
+    has_leading_zeros = any(re.match(r"0\d", text) for text in texts)
+    if are_numbers and not has_leading_zeros:
         return values
     return text_column(pa.array(texts, pa.string()), limits)

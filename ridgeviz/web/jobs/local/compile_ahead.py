@@ -14,6 +14,7 @@ from ridgeviz.density.numba_cache import compiling_reported
 from ridgeviz.web.store.store import StoreError
 from ridgeviz.web.store.stores import results
 
+BEHIND_THE_PAGE = 10  # niceness: the server and the browser get the cores first, so the cloud is drawn at once
 _POINT = np.zeros((1, 2))
 _TREE = Tree(_POINT, np.zeros(1), np.zeros(1, np.intp), np.ones(1, np.intp), _POINT, _POINT)
 
@@ -37,6 +38,7 @@ def compiling_ahead() -> Iterator[None]:
         yield
         compiled_loops.cover(_TREE, _TREE.start, np.ones(1))
         compiled_loops.smallest(_POINT, 1)
+        compiled_loops.split(_POINT, 1)
 
 
 @contextmanager
@@ -45,6 +47,7 @@ def _meanwhile(work: Callable[[], object]) -> Iterator[None]:
     helper = os.fork()
     if helper == 0:
         try:
+            os.nice(BEHIND_THE_PAGE)
             work()
         finally:
             os._exit(0)
