@@ -5,6 +5,10 @@ from playwright.sync_api import expect
 
 COMPARE = "/compare?dataset=half-cylinder&size=250&k=12"
 PAINTED = "canvas => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)"
+FIRST_SAMPLE = """async id => {
+  const tiles = await import("./assets/scripts/tiles.js");
+  return tiles.surfaces().find(({ node }) => node.id === id).locate(0);
+}"""
 FOLD_PIXELS = """canvas => {
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   return data.filter((red, at) => at % 4 === 0 && red === 0xe0 && data[at + 1] === 0x48).length;
@@ -15,7 +19,7 @@ def test_hover_and_lasso_are_linked_and_outlast_a_change_of_rival(tab):
     canvases = tab.go(COMPARE).page.locator("canvas.tile")
     assert canvases.count() == 3 + 8
     assert all(canvas.evaluate(PAINTED) for canvas in canvases.all())
-    tab.page.mouse.move(*tab.within("#left-tile"))
+    tab.page.mouse.move(*tab.page.evaluate(FIRST_SAMPLE, "left-tile")[:2])
     expect(tab.page.locator(".ring")).to_have_count(canvases.count())
     tab.orders.clear()
     tab.drag(*(tab.within("#right-tile", *corner) for corner in ((0.01, 0.01), (0.5, 0.01), (0.5, 0.99), (0.01, 0.99))))

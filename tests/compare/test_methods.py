@@ -139,7 +139,7 @@ def test_ltsa_and_lle_are_scikit_learns_to_a_millionth(method, ours, size, colum
     assert np.abs(ours(points, dim, count).T @ theirs.fit_transform(points)) == pytest.approx(np.eye(dim), abs=1e-6)
 
 
-@pytest.mark.parametrize(("size", "tolerance"), [(150, 1e-6), (900, 0.02)])
+@pytest.mark.parametrize(("size", "tolerance"), [(landmark_isomap.LANDMARKS, 1e-6), (150, 0.02), (900, 0.02)])
 def test_landmarks_give_isomaps_layout(size, tolerance):
     points = load_dataset("half-cylinder", size=size).points
     theirs = manifold.Isomap(n_neighbors=10).fit_transform(points)

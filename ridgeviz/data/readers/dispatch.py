@@ -198,7 +198,7 @@ def _reader(kind: Format) -> Callable[[bytes, ReadOptions, Limits], Table]:
         raise InputError(
             f"Reading {kind.name} needs the extra “formats”. In a clone of ridgeviz, run: pip install '.[formats]'"
         )
-    module, function = kind.reader.split(".")
+    module, function = kind.reader.rsplit(".", 1)
     reader: Callable[[bytes, ReadOptions, Limits], Table]
     reader = getattr(import_module(f"{__package__}.{module}"), function)
     # Text is parsed by us alone, so an unexpected error there is our bug, and is not reported as a damaged file.

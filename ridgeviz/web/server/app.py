@@ -18,7 +18,7 @@ from ridgeviz.web.views import shell
 
 
 def create_app(prefix: str | None = None, own_host: str | None = None) -> tuple[Dash, Any]:
-    """The Dash app and its job manager, which the caller must close. `gate.py` explains the arguments."""
+    """The Dash app and its job manager, which the caller must close. `host_check.py` explains the arguments."""
     prefix = path_prefix(prefix)
     mimetypes.add_type("text/javascript", ".js")  # Windows may map it to another type, which blocks JS modules
     jobs = _job_manager()

@@ -86,7 +86,7 @@ def test_workers_share_uploads_and_results_and_survive_a_death(require, tmp_path
 
 
 STALE_COPY = """
-from ridgeviz.web.jobs import job_state
+from ridgeviz.web.jobs.celery import job_state
 from ridgeviz.web.jobs.celery.task import _Run, job_task
 job_state.create("key", order := {"task": "dataset", "query": ""})
 job_state.stamp("key", "sent", attempt=2)

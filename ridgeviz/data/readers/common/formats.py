@@ -14,7 +14,7 @@ class Format:
     mark: bytes | None = None
     #: For an archive: a regular expression that the name of one of its members matches.
     member: str | None = None
-    #: As "module.function" in this package. It is imported when needed, since some libraries load slowly.
+    #: As "folder.module.function" in `readers`. It is imported when needed, since some libraries load slowly.
     reader: str | None = None
     #: The module of the extra `formats` that the reader needs.
     library: str | None = None
