@@ -70,7 +70,7 @@ export function canStandIn(graph, { data, layout }) {
   if (drawn?.width !== graph.clientWidth || drawn.height !== graph.clientHeight) return false;
   if (data.some(({ type }) => type === "contour") || Boolean(drawn.scene) !== Boolean(layout.scene)) return false;
   if (layout.scene) return layout.scene.xaxis.visible === false;
-  const titles = ({ xaxis, yaxis }) => String([xaxis.title.text, yaxis.title.text]);
+  const titles = ({ xaxis, yaxis }) => String([xaxis.title?.text, yaxis.title?.text]);
   const hasWords = [drawn, layout].some(({ annotations }) => annotations?.length);
   return hasOwnAxes(graph, layout) && titles(drawn) === titles(layout) && !hasWords;
 }

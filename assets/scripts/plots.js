@@ -21,6 +21,7 @@ export const OPTIONS = {
 };
 const RESORT_COSINE = 0.97; // a surface is sorted again once the camera has turned this far
 const GLIDE_MS = 450;
+const PAINTABLE = ["space", "flat"]; // the painter draws these two graphs, and no chart
 const STAND_IN = "stand-in"; // the class of a canvas that shows a result which plotly has not drawn yet
 
 const renderer = (() => {
@@ -57,7 +58,7 @@ export async function show(next, introduce = null, isSameScene = false) {
   const [from, to] = [exact, next].map((picture) => Object.values(picture.figures)[0]?.journey);
   const glides = from?.scene === to?.scene && from?.time !== to?.time;
   [exact, figures, looks] = [next, next.figures, {}];
-  mayStandIn = new Set(isSameScene && drawsInSoftware ? Object.keys(figures) : []);
+  mayStandIn = new Set(isSameScene && drawsInSoftware ? PAINTABLE : []);
   if (glides) await glide(from.time, to.time, GLIDE_MS, () => exact === next);
   const isFirst = !isPainted && !flags.pictured && address.view() === "explore";
   if (isFirst) {

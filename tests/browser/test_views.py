@@ -46,6 +46,7 @@ def test_table_1_is_a_preset(tab):
     assert paper[0] == 0.0103
     assert plain.argmin() == paper.argmin()
     assert (corrected[2:] < plain[2:]).all()
+    assert not tab.go("/sweep?dataset=spiral&size=400&ladder=table1&h=0.3").page.locator(".stand-in").count()
     tab.page.click("#measures summary")
 
 
