@@ -103,6 +103,25 @@ def test_a_vector_in_a_cell_is_read_however_python_printed_it(tmp_path, written,
     assert dataset.columns["text"].tolist() == frame["text"].tolist()
 
 
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda lines: ["A report,,,", ",,,", *lines],
+        lambda lines: ["# Exported: 2024-09-23", "# by a, b, c, d", *lines],
+        lambda lines: ["```csv", *lines, "```"],
+        lambda lines: [*lines[:2], "   ", *lines[2:]],
+        lambda lines: [lines[0], *(line.replace(",", ".0,", 1).replace(',"', '.0,"') for line in lines[1:])],
+    ],
+    ids=["title", "comments", "fence", "spaces", "counts with a point"],
+)
+def test_vectors_are_found_in_an_untidy_file(tmp_path, edit):
+    rows = [f'{row},note {row},{7 * row % 11},"{point.tolist()}"' for row, point in enumerate(POINTS)]
+    (tmp_path / "untidy.csv").write_text("\n".join(edit([",text,n_tokens,embedding", *rows])))
+    dataset = read_dataset(tmp_path / "untidy.csv")
+    assert dataset.axes == ("embedding 1", "embedding 2", "embedding 3")
+    np.testing.assert_allclose(dataset.points, POINTS)
+
+
 def test_a_vector_that_numpy_abridged_is_refused(tmp_path):
     pd.DataFrame({"n": range(6), "embedding": list(np.ones((6, 1536)))}).to_csv(tmp_path / "file.csv")
     with pytest.raises(InputError, match="in the place of most of its numbers"):

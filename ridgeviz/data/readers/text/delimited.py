@@ -16,7 +16,7 @@ from ridgeviz.data.readers.common.encoding import decode
 from ridgeviz.data.readers.text.cells import UNSPLIT, Cells, gather, matches
 from ridgeviz.data.readers.text.columns import tabulate
 from ridgeviz.data.readers.text.layout import COMMENT_MARKS
-from ridgeviz.data.readers.text.vector_cells import VectorColumn, find_vector_column
+from ridgeviz.data.readers.text.vector_cells import Record, VectorColumn, find_vector_column
 from ridgeviz.data.tables.limits import Limits
 from ridgeviz.data.tables.table import ReadOptions, Table
 
@@ -31,7 +31,7 @@ _AS_GOOD = 0.9
 DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "space": _BLANKS, "\\t": "\t"}
 #: The delimiter is judged on this many lines, each cut to this many characters.
 _SAMPLE_LINES, _SAMPLE_WIDTH = 400, 2000
-_VECTOR_ROWS = 6  # a column of vectors is known by this many records
+_VECTOR_ROWS = 20  # a column of vectors is known by this many records, some of which may be a title
 #: A line is rejected if it has more than this * limits.columns characters.
 _LINE_PER_COLUMN = 200
 
@@ -74,9 +74,10 @@ def read_text(content: bytes, options: ReadOptions, limits: Limits) -> Table:
 def _find_vectors(head: list[str], delimiter: str | None) -> tuple[str | None, VectorColumn | None]:
     """A column of vectors, with the delimiter that shows it. The marks inside it would mislead `_find_delimiter`."""
     for mark in delimiter or ",;\t":
-        sample: list[list[str]] = []
+        sample: list[Record] = []
+        reader = csv.reader(head, delimiter=mark, strict=True)
         with suppress(csv.Error):  # the head may end within a record
-            sample.extend(islice(filter(None, csv.reader(head, delimiter=mark, strict=True)), _VECTOR_ROWS))
+            sample.extend(islice(((reader.line_num, cells) for cells in reader if cells), _VECTOR_ROWS))
         if vectors := find_vector_column(sample):
             return mark, vectors
     return delimiter, None

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
+from statistics import mode
 from typing import NamedTuple
 
 from ridgeviz.common.errors import InputError
 from ridgeviz.common.wording import counted, quoted
 from ridgeviz.data.readers.text.cells import MISSING
+from ridgeviz.data.readers.text.layout import COMMENT_MARKS
 from ridgeviz.data.tables.column_roles import EMBEDDING_LENGTH
 
 _NUMBER = re.compile(r"(?i)[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan|inf)")
@@ -20,7 +23,7 @@ class VectorColumn(NamedTuple):
     place: int
     length: int
     name: str
-    has_header: bool
+    header_line: int  # 0 if there is no header
 
     @property
     def names(self) -> list[str]:
@@ -28,15 +31,16 @@ class VectorColumn(NamedTuple):
 
     def spread(self, records: Iterable[Record]) -> Iterator[Record]:
         """The records with a cell for each number of the vector."""
-        awaits_header = self.has_header
         for line, cells in records:
             if len(cells) > self.place and "".join(cells).strip():
-                parts = self.names if awaits_header else self._numbers(cells[self.place], line)
-                cells = [*cells[: self.place], *parts, *cells[self.place + 1 :]]
-                awaits_header = False
+                cells = [*cells[: self.place], *self._in_place_of(cells[self.place], line), *cells[self.place + 1 :]]
             yield line, cells
 
-    def _numbers(self, cell: str, line: int) -> list[str]:
+    def _in_place_of(self, cell: str, line: int) -> list[str]:
+        if line < self.header_line:  # a title
+            return [cell] + [""] * (self.length - 1)
+        if line == self.header_line:
+            return self.names
         parts = _parts(cell)
         if not parts or _is_missing(cell):
             return [""] * self.length
@@ -53,34 +57,52 @@ class VectorColumn(NamedTuple):
         return parts
 
 
-def find_vector_column(sample: Sequence[list[str]]) -> VectorColumn | None:
+def find_vector_column(head: Sequence[Record]) -> VectorColumn | None:
     """The longest vectors among a file's first records, unless the other columns are more likely the coordinates."""
-    if len(sample) < 2 or len(set(map(len, sample))) > 1:
+    filled = [(line, cells) for line, cells in head if "".join(cells).strip()]
+    if len(filled) < 2:
         return None
-    columns = list(zip(*sample, strict=True))
-    found = [vector for place, cells in enumerate(columns) if (vector := _as_vectors(place, cells, len(columns)))]
+    width = mode(len(cells) for _, cells in reversed(filled))  # of the table, and not of a title above it
+    table = [(line, cells) for line, cells in filled if len(cells) == width]
+    found = [vector for place in range(width) if (vector := _as_vectors(table, place))]
     if not found:
         return None
     longest = max(found, key=lambda vector: vector.length)
-    measured = sum(all(map(_NUMBER.fullmatch, cells[1:])) and "." in "".join(cells[1:]) for cells in columns)
-    has_own_coordinates = measured > 1 or {"x", "y"} <= {name.lower() for name in sample[0]}
+    rows = [cells for line, cells in table if line > longest.header_line]
+    measured = sum(map(_is_measured, zip(*rows, strict=True)))
+    names = {name.lower() for name in dict(table).get(longest.header_line, [])}
+    has_own_coordinates = measured > 1 or {"x", "y"} <= names
     return None if has_own_coordinates and longest.length < EMBEDDING_LENGTH else longest
 
 
-def _as_vectors(place: int, cells: Sequence[str], columns: int) -> VectorColumn | None:
-    if not _is_vector(cells[-1]) and not _is_vector(cells[1]):  # spares a wide table of plain numbers
+def _as_vectors(table: Sequence[Record], place: int) -> VectorColumn | None:
+    last_row = table[-1][1]
+    if _NUMBER.fullmatch(last_row[place].strip()) and _is_given(last_row[place]):  # spares a wide table of numbers
         return None
-    has_header = not _is_vector(cells[0])
-    given = [cell.strip() for cell in cells[has_header:] if not _is_missing(cell) and _parts(cell)]
+    present = [(line, cells) for line, cells in table if _is_given(cells[place])]
+    above = list(takewhile(lambda record: not _is_vector(record[1][place]), present))
+    if not all(cells[0].startswith(COMMENT_MARKS) for _, cells in above[:-1]):
+        return None
+    header_line, header = (above[-1][0], above[-1][1][place].strip()) if above else (0, "")
+    given = [cells[place].strip() for _, cells in present[len(above) :]]
     if not given or not all(map(_is_vector, given)) or len({len(_parts(cell)) for cell in given}) > 1:
         return None
     length = len(_parts(given[0]))
     # With no brackets, the cell may be a date, or a part of a line that was split at the wrong delimiter.
-    is_named = has_header and columns > 1 and bool(re.fullmatch(r"[^\W\d][^,;|\t]*", cells[0].strip()))
-    is_plain_vector = is_named and length > 2 and "." in given[0] and len(cells[0].split()) < length
+    is_named = len(last_row) > 1 and bool(re.fullmatch(r"[^\W\d][^,;|\t]*", header))
+    is_plain_vector = is_named and length > 2 and "." in given[0] and len(header.split()) < length
     if not (_BRACKETED.fullmatch(given[0]) or is_plain_vector):
         return None
-    return VectorColumn(place, length, " ".join(cells[0].split() if has_header else ()) or "vector", has_header)
+    return VectorColumn(place, length, " ".join(header.split()) or "vector", header_line)
+
+
+def _is_measured(cells: Sequence[str]) -> bool:
+    """Whether they are numbers, and not all whole."""
+    return all(map(_NUMBER.fullmatch, cells)) and not all(float(cell).is_integer() for cell in cells)
+
+
+def _is_given(cell: str) -> bool:
+    return not _is_missing(cell) and bool(_parts(cell))
 
 
 def _is_missing(cell: str) -> bool:
