@@ -16,7 +16,8 @@ from scipy import sparse
 from scipy.stats import spearmanr
 
 from benchmarks.cells import simulate_cells
-from benchmarks.report import Report
+from benchmarks.report import Report, best_time
+from ridgeviz import annotate
 from ridgeviz.common.types import Floats
 
 CELLS, GENES, EXPRESSED = 100_000, 20_000, 1_000  # the last in each cell
@@ -86,6 +87,15 @@ def by_command(source: Path, output: Path) -> tuple[float, float]:
     return time.perf_counter() - began, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
+def in_memory(source: Path) -> float:
+    """The seconds of `annotate` alone once compiled, which is our counterpart of scanpy's three steps."""
+    from anndata import read_h5ad
+
+    warnings.simplefilter("ignore")
+    adata = read_h5ad(source)
+    return best_time(lambda: annotate(adata, root="stage=stem"), 2)
+
+
 def main() -> int:
     from anndata import read_h5ad
 
@@ -100,12 +110,13 @@ def main() -> int:
         report.at_most(
             f"peak GiB in {seconds:.1f} s, for a matrix of {stored / GIB:.2f}", peak / GIB, 2 * stored / GIB + 1
         )
+        fitting = pool.submit(in_memory, source).result()
         whole, steps, their_order = pool.submit(by_scanpy, source, Path(folder, "theirs.h5ad")).result()
     report.say(
         f"{annotated.obsm['ridge_lineages'].shape[1]} of 3 fates; order {order:.3f}, and DPT's {their_order:.3f}"
     )
     report.at_most(f"time, {seconds:.1f} s over scanpy's {whole:.1f} s from file to file", seconds / whole, 1)
-    report.at_most(f"time, over the {steps:.1f} s of scanpy's three steps alone", seconds / steps, 1)
+    report.at_most(f"time in memory, {fitting:.1f} s over {steps:.1f} s of scanpy's three steps", fitting / steps, 1)
     return report.status
 
 

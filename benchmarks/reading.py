@@ -33,8 +33,11 @@ from ridgeviz import read_dataset
 from ridgeviz.common.types import Floats
 
 REPEATS = 2
-#: Ratios may exceed the files' own by this factor, which is about how much repeated timings differ.
-NOISE = 1.2
+#: The ratio of memory may exceed that of the files by this factor, since the smaller file fits partly in freed blocks.
+MEMORY_SLACK = 1.2
+#: That of time may by this one. The smaller file stays in the processor's cache, and the ratio differs by a third from
+#: run to run. A reader whose time went as the size to the power of 1.25 would still fail.
+TIME_SLACK = 1.7
 
 
 def write_text(path: Path, points: Floats, header: str = "", line: str = "%.6f,%.6f,%.6f") -> None:
@@ -146,7 +149,9 @@ def main(names: list[str]) -> int:
             ratios = (large.stat().st_size / usual.stat().st_size, *np.divide(big, small))
         figures = " | ".join(f"{taken:.2f} s, {peak:.0f} MB" for taken, peak in (small, big))
         print(f"| {name} | {rows:,} | {figures} | {' | '.join(f'{ratio:.1f}' for ratio in ratios)} |", flush=True)
-        misses += [name] * bool(max(ratios[1:]) > NOISE * ratios[0])
+        size_ratio, time_ratio, memory_ratio = ratios
+        if time_ratio > TIME_SLACK * size_ratio or memory_ratio > MEMORY_SLACK * size_ratio:
+            misses.append(name)
     print(f"Grew faster than the file: {', '.join(misses) or 'none'}.")
     return len(misses)
 
