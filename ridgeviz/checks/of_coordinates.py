@@ -97,14 +97,16 @@ def _strain(flattening: Flattening) -> Check:
     neighbours of i in the data.
     """
     rows = flattening.manifold.checked_inliers
-    data, flat = flattening.checked
-    everyone = np.arange(len(rows))
-    near = data.neighbours(everyone, NEIGHBOURHOOD)
-    ratios = np.median(flat.distances(everyone, near) / data.distances(everyone, near), axis=1)
     value = strain(flattening.atlas.topology.graph, flattening.atlas.landmarks.coordinates)
     finding = "lengths are far from true"
     limit = PEELED_STRAIN if isinstance(flattening.atlas, PeeledAtlas) else MOST_STRAIN
     limit = WIDE_STRAIN if flattening.manifold.ridge.cloud.wide else limit
+    if value <= limit:
+        return Check("strain", value, limit, finding, rows, np.zeros(len(rows)))
+    data, flat = flattening.checked
+    everyone = np.arange(len(rows))
+    near = data.neighbours(everyone, NEIGHBOURHOOD)
+    ratios = np.median(flat.distances(everyone, near) / data.distances(everyone, near), axis=1)
     return Check("strain", value, limit, finding, rows, np.abs(ratios - 1) - limit)
 
 

@@ -50,7 +50,7 @@ class Check(NamedTuple):
     limit: float
     finding: str  # what a failure means, as a clause
     rows: Ints  # the points of the cloud that were tested
-    excess: Floats  # at each tested point: above 0 where the point adds to a failure, and largest where it is worst
+    excess: Floats  # if it fails: above 0 at each tested point that adds to that, and largest where it is worst
 
     @property
     def fails(self) -> bool:
@@ -121,9 +121,11 @@ def _bias(manifold: Manifold) -> Check:
     limit = SHEET_BIAS if ridge.dim > 1 else WIDE_CURVE_BIAS if ridge.cloud.wide else CURVE_BIAS
     if not ridge.debiased:  # the uncorrected ridge is known to lie inside its bends
         limit *= 2
-    around = index(feet, LOCATING_POINTS)[1]
-    excess = (shared - limit * squares)[around].mean(axis=1)
-    return Check("bias", float(shared.sum() / squares.sum()), limit, "the ridge misses detail", rows, excess)
+    value = float(shared.sum() / squares.sum())
+    excess = shared - limit * squares
+    if value > limit:
+        excess = excess[index(feet, LOCATING_POINTS)[1]].mean(axis=1)
+    return Check("bias", value, limit, "the ridge misses detail", rows, excess)
 
 
 def _noise(manifold: Manifold) -> Check:

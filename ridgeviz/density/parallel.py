@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from typing import Any
 
@@ -9,9 +10,10 @@ import joblib
 import numpy as np
 from joblib.parallel import ThreadingBackend, get_active_backend
 from numpy.typing import NDArray
+from threadpoolctl import ThreadpoolController
 
 from ridgeviz.common.types import Floats
-from ridgeviz.density.loop_types import Tree
+from ridgeviz.density.loop_types import FEW_AXES, Tree
 
 Outputs = tuple[NDArray[Any], ...]
 Report = Callable[[float], None]
@@ -59,6 +61,19 @@ def parallel(n_jobs: int | None) -> joblib.Parallel:
     """
     results = "generator" if _backend().supports_return_generator else "list"
     return joblib.Parallel(_job_count(n_jobs), prefer="threads", return_as=results)
+
+
+def sparing_blas(axes: int) -> AbstractContextManager[Any]:
+    """Keep BLAS to one thread while working on points with few axes.
+
+    Their matrix products are small, and after each one BLAS's idle threads spin on the cores that the loops need.
+    """
+    return _thread_pools().limit(limits=1, user_api="blas") if axes <= FEW_AXES else nullcontext()
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def _backend() -> Any:

@@ -19,10 +19,11 @@ from ridgeviz.estimators.validation import check_seeds
 from ridgeviz.graph.algorithms import split_into_chains
 from ridgeviz.lineages.trajectory import trajectory
 from ridgeviz.manifold.geodesics import geodesics
-from ridgeviz.manifold.manifold import Manifold
+from ridgeviz.manifold.manifold import find_manifold
 from ridgeviz.manifold.mesh import Mesh
 from ridgeviz.ridge.mode_tree import mode_tree
 from ridgeviz.ridge.modes import climb_stepwise
+from ridgeviz.ridge.ridge import Ridge
 from ridgeviz.uncertainty import bootstrap
 from ridgeviz.unwrap.opened_mesh import opened_mesh
 from ridgeviz.unwrap.ours.peeling.atlas import PeeledAtlas
@@ -228,10 +229,9 @@ def refitted_ridges(model: RidgeUnwrapper, progress: Progress) -> Floats:
     return ridge.frame.outward(np.vstack(found))
 
 
-def _outline(refit: Manifold) -> Floats:
-    ridge = refit.ridge
+def _outline(ridge: Ridge) -> Floats:
     if ridge.dim > 1:
         return ridge.fitted.points[ridge.cloud.sample(CURVE_POINTS)]
-    skeleton = refit.graph
+    skeleton = find_manifold(ridge).graph
     runs = [joined(skeleton.points[None, run]) for run in split_into_chains(len(skeleton.points), skeleton.edges)]
     return np.vstack([np.full((1, ridge.frame.kept), np.nan), *runs])

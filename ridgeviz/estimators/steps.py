@@ -9,6 +9,7 @@ from ridgeviz.common.context import Context
 from ridgeviz.common.errors import InputError
 from ridgeviz.common.types import Floats, Matrix
 from ridgeviz.common.wording import named
+from ridgeviz.density.parallel import sparing_blas
 from ridgeviz.manifold.manifold import Manifold, find_manifold
 from ridgeviz.ridge.bandwidth_field import UNIFORM
 from ridgeviz.ridge.modes import Basins
@@ -46,26 +47,27 @@ def fit_steps(points: Matrix, weights: Floats, plan: RidgePlan, flat: FlatPlan |
     # 1. Merge repeated rows, and turn the points to their principal axes.
     cloud = make_cloud(points, weights, dim, drop_noise=plan.debias, sphere=plan.sphere)
 
-    # 2. Choose the bandwidth. The paper's methods, and an uncorrected ridge, take the same one everywhere.
-    choice = choose_bandwidth(cloud, dim, context) if plan.bandwidth == "auto" else None
-    bandwidth = choice.bandwidth if choice else _given_bandwidth(cloud, plan.bandwidth)
-    field = choice.field if choice and plan.debias and not as_in_paper else UNIFORM
+    with sparing_blas(cloud.frame.kept):
+        # 2. Choose the bandwidth. The paper's methods, and an uncorrected ridge, take the same one everywhere.
+        choice = choose_bandwidth(cloud, dim, context) if plan.bandwidth == "auto" else None
+        bandwidth = choice.bandwidth if choice else _given_bandwidth(cloud, plan.bandwidth)
+        field = choice.field if choice and plan.debias and not as_in_paper else UNIFORM
 
-    # 3. Move the points onto the density's ridge, and correct its bias.
-    ridge = Ridge(cloud, bandwidth, field, plan.projector, plan.debias, context)
+        # 3. Move the points onto the density's ridge, and correct its bias.
+        ridge = Ridge(cloud, bandwidth, field, plan.projector, plan.debias, context)
 
-    # 4. Join landmarks on the ridge into one shape: a curve's skeleton, or a sheet's graph.
-    manifold = find_manifold(ridge, via_density=as_in_paper)
+        # 4. Join landmarks on the ridge into one shape: a curve's skeleton, or a sheet's graph.
+        manifold = find_manifold(ridge, via_density=as_in_paper)
 
-    # 5. Climb to the modes.
-    basins = Basins(ridge, context)
-    if flat is None:
-        return Fit(choice, bandwidth, manifold, basins, None)
+        # 5. Climb to the modes.
+        basins = Basins(ridge, context)
+        if flat is None:
+            return Fit(choice, bandwidth, manifold, basins, None)
 
-    # 6. Lay the shape flat.
-    _check_possible(flat, cloud, basins)
-    context.progress("Unwrapping", 0.0)
-    return Fit(choice, bandwidth, manifold, basins, Unwrapping(manifold, basins, *flat))
+        # 6. Lay the shape flat.
+        _check_possible(flat, cloud, basins)
+        context.progress("Unwrapping", 0.0)
+        return Fit(choice, bandwidth, manifold, basins, Unwrapping(manifold, basins, *flat))
 
 
 def _given_bandwidth(cloud: Cloud, bandwidth: float | str) -> float:

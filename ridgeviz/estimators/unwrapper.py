@@ -19,6 +19,7 @@ from ridgeviz.common.errors import InputError, RidgeWarning
 from ridgeviz.common.options import OPTIONS, RIDGE_OPTIONS
 from ridgeviz.common.types import Floats, Ints, Matrix, Progress, silent
 from ridgeviz.common.wording import named
+from ridgeviz.density.parallel import sparing_blas
 from ridgeviz.estimators import validation
 from ridgeviz.estimators.pickling import Restorable
 from ridgeviz.estimators.ridge import DensityRidge
@@ -168,7 +169,8 @@ class RidgeUnwrapper(Restorable, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     @cached_property
     def _checks(self) -> list[Check]:
-        return all_checks(self._unwrapping.flattening, Context(self.n_jobs))
+        with sparing_blas(self._unwrapping.ridge.frame.kept):
+            return all_checks(self._unwrapping.flattening, Context(self.n_jobs))
 
     def _judge(self, progress: Progress, cache: Cache | None) -> Self:
         progress("Checking", 0.0)

@@ -106,19 +106,10 @@ def longest_paths(matrix: sparse.csr_array, labels: Ints, scores: Floats) -> lis
     return [path_to_root(parents, end) for end in best_of_each(labels, depths)]
 
 
-def neighbour_lists(count: int, edges: Ints) -> list[list[int]]:
-    lists: list[list[int]] = [[] for _ in range(count)]
-    for first, second in edges.tolist():
-        lists[first].append(second)
-        lists[second].append(first)
-    return lists
-
-
 def core(count: int, edges: Ints) -> Mask:
     """The nodes that are left when tips are removed until there is none: the loops, and the paths between them."""
     degrees = np.bincount(edges.ravel(), minlength=count).tolist()
-    # The sum of a node's neighbours. That of a tip is its only neighbour.
-    sums = np.bincount(edges.ravel(), edges[:, ::-1].ravel(), count).astype(np.intp).tolist()
+    sums = _neighbour_sums(count, edges)
     for tip in range(count):
         while degrees[tip] == 1:
             neighbour = sums[tip]
@@ -131,14 +122,34 @@ def core(count: int, edges: Ints) -> Mask:
 
 def split_into_chains(count: int, edges: Ints) -> list[Ints]:
     """The runs: paths from one tip or junction to the next. A run that closes on itself ends where it began."""
-    exits = neighbour_lists(count, edges)
-    passing = [len(each) == 2 for each in exits]
+    tails, heads = edges.ravel(), edges[:, ::-1].ravel()
+    passing = np.bincount(tails, minlength=count) == 2
+    unvisited = passing.tolist()
+    sums = _neighbour_sums(count, edges)
+
+    def follow(start: int, node: int) -> Ints:
+        run = [start, node]
+        while unvisited[node]:
+            unvisited[node] = False
+            node = sums[node] - run[-2]  # its other neighbour
+            run.append(node)
+        return np.array(run)
+
+    exits: dict[int, list[int]] = {}
+    for tail, head in np.column_stack([tails, heads])[~passing[tails]].tolist():
+        exits.setdefault(tail, []).append(head)
     runs = []
-    for start in np.argsort(passing, kind="stable").tolist():
+    for start in sorted(exits):
         while exits[start]:
-            run = [start]
-            while len(run) == 1 or (passing[run[-1]] and exits[run[-1]]):
-                run.append(exits[run[-1]].pop())
-                exits[run[-1]].remove(run[-2])
-            runs.append(np.array(run))
+            runs.append(follow(start, exits[start].pop()))
+            exits[runs[-1][-1]].remove(runs[-1][-2])
+    while True in unvisited:  # a ring with no junction
+        start = unvisited.index(True)
+        unvisited[start] = False
+        runs.append(follow(start, int(heads[tails == start][-1])))
     return runs
+
+
+def _neighbour_sums(count: int, edges: Ints) -> list[int]:
+    """For each node, the sum of its neighbours' numbers. Given all its neighbours but one, that names the last."""
+    return np.bincount(edges.ravel(), edges[:, ::-1].ravel(), count).astype(np.intp).tolist()

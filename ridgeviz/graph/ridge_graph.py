@@ -82,6 +82,10 @@ class RidgeGraph:
         return sparse.csr_array(matrix + matrix.T + sparse.eye_array(len(self.points)))
 
     def components(self) -> Ints:
+        return self._components.copy()
+
+    @cached_property
+    def _components(self) -> Ints:
         return components(len(self.points), self.edges)
 
     def degrees(self) -> Ints:

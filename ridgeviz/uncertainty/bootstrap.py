@@ -67,10 +67,10 @@ def radii(manifold: Manifold, seeds: Ints, level: float, context: Context) -> Fl
     return np.quantile(farthest, level, axis=0, method="weibull")[groups] * np.sqrt(_drawn_share(ridge))
 
 
-def _moves(places: Floats, refit: Manifold) -> Floats:
-    landing = refit.ridge.land(places)
+def _moves(places: Floats, refit: Ridge) -> Floats:
+    landing = refit.land(places)
     # A sheet's points stay where they land, so its graph need not be built.
-    return norms((refit.points(landing) if refit.ridge.dim == 1 else landing.points) - places)
+    return norms((find_manifold(refit).points(landing) if refit.dim == 1 else landing.points) - places)
 
 
 def stability(manifold: Manifold, seeds: Ints, context: Context) -> list[Feature]:
@@ -84,9 +84,10 @@ def stability(manifold: Manifold, seeds: Ints, context: Context) -> list[Feature
     return [Feature(kind, points, float(share)) for (kind, points), share in zip(found, shares, strict=True)]
 
 
-def _found_again(found: list[tuple[str, Floats]], refit: Manifold) -> list[bool]:
+def _found_again(found: list[tuple[str, Floats]], refit: Ridge) -> list[bool]:
+    skeleton = find_manifold(refit).graph
     tests = {"loop": loops_and_arms.has_loop, "arm": loops_and_arms.has_arm}
-    return [tests[kind](refit.graph, points) for kind, points in found]
+    return [tests[kind](skeleton, points) for kind, points in found]
 
 
 def branch_support(manifold: Manifold, root: Landing, seeds: Ints, context: Context) -> Floats:
@@ -104,15 +105,15 @@ def branch_support(manifold: Manifold, root: Landing, seeds: Ints, context: Cont
     return np.mean(over_resamples(found, ridge, seeds, context), axis=0)
 
 
-def _branches_found_again(root: Floats, points: Floats, branches: Ints, count: int, refit: Manifold) -> Mask:
-    others = trajectory(refit, refit.ridge.land(root), refit.ridge.land(points)).branches
+def _branches_found_again(root: Floats, points: Floats, branches: Ints, count: int, refit: Ridge) -> Mask:
+    others = trajectory(find_manifold(refit), refit.land(root), refit.land(points)).branches
     shared = np.zeros((count, others.max() + 1))
     np.add.at(shared, (branches, others), 1)
     either = shared.sum(axis=1, keepdims=True) + shared.sum(axis=0) - shared
     return np.any(2 * shared > either, axis=1)
 
 
-def over_resamples(measure: Callable[[Manifold], T], ridge: Ridge, seeds: Ints, context: Context) -> list[T]:
+def over_resamples(measure: Callable[[Ridge], T], ridge: Ridge, seeds: Ints, context: Context) -> list[T]:
     """Apply `measure` to the refit for each seed, on threads or on the joblib backend that the caller configured."""
     found: list[T] = []
     context.progress("Resampling", 0.0)
@@ -130,13 +131,11 @@ def _drawn_share(ridge: Ridge) -> float:
     return min(LARGE_CLOUD / len(ridge.cloud.weights), 1)
 
 
-def _measured(measure: Callable[[Manifold], T], ridge: Ridge, seed: int) -> T:
+def _measured(measure: Callable[[Ridge], T], ridge: Ridge, seed: int) -> T:
     cloud = ridge.cloud
     counts = np.random.default_rng(seed).poisson(cloud.weights * _drawn_share(ridge))
     if np.count_nonzero(counts) < ridge.dim + 2:  # too few points for a ridge, so keep them all
         counts += 1
     rows = np.flatnonzero(counts)
     drawn = replace(cloud, points=cloud.points[rows], weights=counts[rows].astype(float), rows=np.arange(len(rows)))
-    return measure(
-        find_manifold(Ridge(drawn, ridge.frame.unit, ridge.field, ridge.projector, ridge.debiased, Context(n_jobs=1)))
-    )
+    return measure(Ridge(drawn, ridge.frame.unit, ridge.field, ridge.projector, ridge.debiased, Context(n_jobs=1)))
