@@ -22,7 +22,6 @@ from ridgeviz.data.tables.limits import UPLOAD
 from ridgeviz.web.common import limits
 from ridgeviz.web.jobs.local.processes import POOL
 from ridgeviz.web.server.host_check import path_prefix
-from ridgeviz.web.store.stores import results
 
 THREADS = 128  # each running or waiting job keeps one busy with a poll, most of the time
 HEAD_START_SECONDS = 8  # the longest delay in starting a job process; the first job or sketch starts it at once
@@ -99,9 +98,9 @@ def _serve(
 def _warm(*, at_once: bool) -> None:
     """Start the first job process.
 
-    After an earlier launch the opening picture is in the cache, so the start is delayed to let it be served first.
+    The page opens on a picture from the cache, or on the bare cloud, so the start is delayed to let that be drawn first.
     """
-    delay = 0 if at_once or not results().get("warming") else HEAD_START_SECONDS
+    delay = 0 if at_once else HEAD_START_SECONDS
     timer = threading.Timer(delay, POOL.warm)
     timer.daemon = True
     timer.start()

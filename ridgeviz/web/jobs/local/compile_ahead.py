@@ -14,7 +14,7 @@ from ridgeviz.density.numba_cache import compiling_reported
 from ridgeviz.web.store.store import StoreError
 from ridgeviz.web.store.stores import results
 
-BEHIND_THE_PAGE = 10  # niceness: the server and the browser get the cores first, so the cloud is drawn at once
+BEHIND_THE_PAGE = 10  # niceness: the server and the browser get the cores first, so the page stays responsive
 _POINT = np.zeros((1, 2))
 _TREE = Tree(_POINT, np.zeros(1), np.zeros(1, np.intp), np.ones(1, np.intp), _POINT, _POINT)
 
