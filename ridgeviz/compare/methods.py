@@ -189,8 +189,12 @@ def _pca(problem: Problem, _: int) -> Floats:
 def _tsne(points: Floats, dim: int, neighbours: int) -> Floats:
     from sklearn.manifold import TSNE
 
+    from ridgeviz.compare import tsne
+
     if dim > 3:
         raise InputError(f"t-SNE gives at most 3 coordinates, not {dim}.")
+    if dim < 3 and len(points) <= tsne.MOST_POINTS:
+        return tsne.embed(points, dim, neighbours)
     return TSNE(dim, perplexity=neighbours, random_state=0).fit_transform(points)
 
 
@@ -200,6 +204,11 @@ def _umap(points: Floats, dim: int, neighbours: int) -> Floats:
     except ImportError as error:
         raise InputError("UMAP is an optional extra. Install it from a clone with: pip install '.[umap]'") from error
     return UMAP(n_neighbors=neighbours, n_components=dim, random_state=0, n_jobs=1).fit_transform(points)
+
+
+@cache
+def _compile_tsne() -> None:
+    _tsne(np.eye(3), 2, 1)
 
 
 @cache
@@ -242,7 +251,7 @@ METHODS: dict[str, Method] = {
         "Maximum variance unfolding", _on_graph(_mvu), 3, _on_graph(partial(_mvu, rough=True)), COUNTS[:4]
     ),
     "pca": Method("PCA", _pca, 0),
-    "tsne": _by_descent("t-SNE", _tsne, 8, "perplexity"),
+    "tsne": replace(_by_descent("t-SNE", _tsne, 0.5, "perplexity"), prepare=_compile_tsne),
     "umap": replace(
         _by_descent("UMAP", _umap, 30, "neighbours"),
         prepare=_compile_umap,

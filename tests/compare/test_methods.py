@@ -4,11 +4,13 @@ import time
 import cvxpy
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist, squareform
+from scipy.special import rel_entr
 from sklearn import manifold
 
 from ridgeviz import Outcome, RidgeUnwrapper, compare_embeddings
 from ridgeviz.common.errors import InputError
-from ridgeviz.compare import landmark_isomap, local_linear, mvu, scores
+from ridgeviz.compare import landmark_isomap, local_linear, mvu, scores, tsne
 from ridgeviz.compare.agreement import agreement, kind_of
 from ridgeviz.compare.methods import METHODS, OWN_DISTANCES
 from ridgeviz.compare.outcome import badness
@@ -156,17 +158,39 @@ def test_a_whitened_method_is_scored_after_its_best_affine_map():
     assert found.distortion < as_given.distortion / 2
 
 
+@pytest.mark.parametrize(
+    ("name", "dim", "perplexity"), [("swiss-roll", 2, 15), ("hemisphere", 2, 40), ("helix", 1, 15)]
+)
+def test_tsne_reaches_scikit_learns_divergence_and_local_score(name, dim, perplexity):
+    points = load_dataset(name, size=400).points
+    theirs = manifold.TSNE(dim, perplexity=perplexity, random_state=0).fit(points)
+    (found,) = compare_embeddings(points, dim, methods=["tsne"], n_neighbors=perplexity)
+    (wanted,) = compare_embeddings(points, dim, methods=[], embeddings={"theirs": theirs.embedding_})
+    assert found.local_score == pytest.approx(wanted.local_score, abs=0.03)
+
+    # The divergence of their layout under our affinities is the one that they report, so the affinities agree too.
+    affinities = tsne._affinities(points, perplexity)
+
+    def divergence(layout):
+        kernel = squareform(1 / (1 + pdist(layout, "sqeuclidean")))
+        joint = kernel[affinities.row, affinities.col] / kernel.sum()
+        return 2 * rel_entr(affinities.data, joint).sum()
+
+    assert divergence(theirs.embedding_) == pytest.approx(theirs.kl_divergence_, abs=0.03)
+    assert divergence(tsne.embed(points, dim, perplexity)) < 1.1 * divergence(theirs.embedding_)
+
+
 def test_a_failure_spoils_no_other_method(monkeypatch):
     def fail(*_):
         raise RuntimeError("no convergence")
 
     monkeypatch.setitem(sys.modules, "umap", None)
-    monkeypatch.setattr(manifold.TSNE, "fit_transform", fail)
+    monkeypatch.setattr("ridgeviz.compare.tsne.embed", fail)
     apart = np.vstack([SHEET.points, SHEET.points + 100])
-    isomap, umap, tsne, pca = compare_embeddings(apart, 2, methods=["isomap", "umap", "tsne", "pca"])
+    isomap, umap, failed, pca = compare_embeddings(apart, 2, methods=["isomap", "umap", "tsne", "pca"])
     assert "disconnected" in isomap.message
     assert "[umap]" in umap.message
-    assert "no convergence" in tsne.message
+    assert "no convergence" in failed.message
     assert pca.embedding.shape == (500, 2)
     assert Outcome.from_arrays(isomap.to_arrays()) == isomap
 
