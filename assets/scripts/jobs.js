@@ -33,7 +33,7 @@ export function forgetFailures() {
 /** Start what is needed, in order, and stop whatever is not. @param {Job[]} jobs */
 export function need(jobs) {
   wanted = jobs;
-  const waiting = jobs.filter((job) => !lanes.some((lane) => lane.job?.key === job.key));
+  const waiting = jobs.filter((job) => !job.waits && !lanes.some((lane) => lane.job?.key === job.key));
   for (const lane of lanes) {
     if (jobs.some((job) => job.key === lane.job?.key)) continue;
     const next = waiting.shift();

@@ -33,6 +33,7 @@ export interface Job {
   key: string;
   task: string;
   query: string;
+  waits?: boolean;
 }
 
 export interface Order {

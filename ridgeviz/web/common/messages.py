@@ -43,6 +43,7 @@ class Job(TypedDict):
     key: str
     task: str
     query: str
+    waits: NotRequired[bool]  # it is needed, but is not to be started yet
 
 
 class Order(TypedDict):

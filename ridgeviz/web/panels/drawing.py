@@ -11,7 +11,7 @@ from typing import Any
 from ridgeviz.common.errors import InputError
 from ridgeviz.common.types import Arrays
 from ridgeviz.data.tables.dataset import Dataset
-from ridgeviz.web.common.messages import Card, Paints, Samples, Sketching, Tile
+from ridgeviz.web.common.messages import Card, Job, Paints, Samples, Sketching, Tile
 from ridgeviz.web.common.numbered_columns import has_numbered_columns, with_named_columns
 from ridgeviz.web.common.state import State
 from ridgeviz.web.common.variables import Variable, column_variable, dataset_variable, numbered_name, variable_titles
@@ -29,6 +29,8 @@ class Results:
     failures: dict[str, str] = field(default_factory=dict)  # why jobs failed, by key, as the browser reports it
     needed: list[Request] = field(default_factory=list)
     webgl: bool = True
+    #: How many of `needed` have the cores to themselves before the rest start. With None, all may start at once.
+    urgent: int | None = None
     _read: dict[str, Arrays] = field(default_factory=dict)
 
     def peek(self, task: str, state: State) -> Arrays | None:
@@ -47,6 +49,12 @@ class Results:
         if found is None and request not in self.needed:
             self.needed.append(request)
         return found
+
+    def jobs(self) -> list[Job]:
+        jobs = [request.job() for request in self.needed]
+        for job in jobs[self.urgent :] if self.urgent else []:
+            job["waits"] = True
+        return jobs
 
     def get(self, task: str, state: State) -> Arrays:
         found = self.find(task, state)

@@ -116,4 +116,4 @@ def draw(question: Question | Any) -> Reply:
     if not picture.drawn:
         del picture.props["verdict"], picture.props["selection"]
     reply.update(packed(vars(picture)))
-    return {**reply, "needed": [request.job() for request in results.needed]}
+    return {**reply, "needed": results.jobs()}

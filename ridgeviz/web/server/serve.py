@@ -98,7 +98,7 @@ def _serve(
 def _warm(*, at_once: bool) -> None:
     """Start the first job process.
 
-    The page opens on a picture from the cache, or on the bare cloud, so the start is delayed to let that be drawn first.
+    The page opens on a picture from the cache, or on the bare cloud, so the start waits until that is drawn.
     """
     delay = 0 if at_once else HEAD_START_SECONDS
     timer = threading.Timer(delay, POOL.warm)

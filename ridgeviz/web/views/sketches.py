@@ -25,7 +25,7 @@ def draw_sketch(state: State, *, webgl: bool) -> Sketch:
         if results.needed:  # such as a geodesic, which the scene does not wait for
             raise Pending
     except Pending:
-        return Sketch(needed=[request.job() for request in results.needed])
+        return Sketch(needed=results.jobs())
     except InputError as error:
         return Sketch(needed=[], error=str(error))
     result = scene.result

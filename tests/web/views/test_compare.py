@@ -58,6 +58,16 @@ def test_the_sides_come_first_and_nothing_is_claimed_of_a_method_that_has_not_fi
     assert "Of all 7" in text(found[0], "outcome")
 
 
+def test_the_other_methods_wait_only_until_both_sides_are_there():
+    state = replace(SHEET, seed=3)
+    compute(Request.of("dataset", state))
+    for due in (["global", "isomap"], ["isomap"], ["tsne", "pca", "ltsa", "laplacian", "lle", "isomap"]):
+        results = Results()
+        compare.draw(state, results, Picture())
+        assert [read_state(job["query"]).rival for job in results.jobs() if not job.get("waits")] == due
+        compute(results.needed[0])
+
+
 def test_cancel_keeps_every_result_and_starts_nothing():
     state = replace(SHEET, seed=2)
     compute(Request.of("dataset", state))

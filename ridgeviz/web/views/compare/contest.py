@@ -134,11 +134,15 @@ def _own_entries(state: State, choices: dict[str, str]) -> dict[str, Entry]:
 def _fill_in(entries: dict[str, Entry], shown: list[str], results: Results) -> None:
     """Give each entry its result so far. Jobs start in the order in which they are asked for here.
 
-    What is shown large comes first. Every method runs at one count before any that is not shown tries its others.
+    What is shown large runs first, and alone. Every method runs at one count before any that is not shown tries its
+    others.
     """
     large = [entries[key] for key in shown if entries[key].request]
     small = sorted((entry for key, entry in entries.items() if entry.request and key not in shown), key=_cost)
-    for entry in (*large, *small[-1:], *small[:-1]):  # the slowest starts early, and runs beside the rest
+    for entry in large:
+        _find_first(entry, results)
+    results.urgent = len(results.needed)
+    for entry in (*small[-1:], *small[:-1]):  # the slowest starts early, and runs beside the rest
         _find_first(entry, results)
     if CANCELLED in results.failures.values():
         return
