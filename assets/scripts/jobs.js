@@ -77,6 +77,7 @@ function answered(answer, lane) {
   lane.job = null;
   finishes[key] = (finishes[key] ?? 0) + 1;
   if (answer.error || finishes[key] >= MOST_TRIES) failures[key] = answer.error ?? FORGETFUL;
+  need(wanted.filter((job) => job.key !== key)); // the lane need not idle until the next picture has been drawn
   listener();
 }
 
