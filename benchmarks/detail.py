@@ -16,6 +16,8 @@ from ridgeviz.common.types import Floats
 from ridgeviz.data.builtin.shapes import circle
 
 FINE = 400_000  # points that stand for a true shape
+#: Over the time of release 2, which tries no local bandwidths and so leaves the ripples three times as noisy.
+MOST_TIME = 4
 TIMING = """
 import sys, time, warnings, numpy, ridgeviz
 warnings.simplefilter("ignore")
@@ -107,7 +109,7 @@ def main() -> int:
             report.say(f"  noise left by the median bandwidth alone {shape.noise_left(single.points_):.2f}")
             report.say(f"  noise left by release 2 {left_before:.2f}")
             report.at_most("  noise left", left, 0.5)
-            report.at_most(f"  time, {ours:.2f} s over release 2's {theirs:.2f} s", ours / theirs, 3)
+            report.at_most(f"  time, {ours:.2f} s over release 2's {theirs:.2f} s", ours / theirs, MOST_TIME)
     return report.status
 
 

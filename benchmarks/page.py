@@ -196,7 +196,9 @@ def main() -> int:
         (fresh, rested, cached), (old_fresh, old_rested, old_cached) = release_times(tabs, MOVES)
         for how, now, then in (("in passing", fresh, old_fresh), ("after a rest", rested, old_rested)):
             report.at_most(f"a new bandwidth {how}, {now:.2f} s, over release 1's {then:.2f} s", now / then, 1)
-        report.at_most(f"in passing, over a cached one's {cached:.2f} s", fresh / cached, 2)
+        report.say(f"a cached one takes {cached:.2f} s")
+        # Against our own cached time, making that quicker would count as a miss.
+        report.at_most(f"in passing, over release 1's cached {old_cached:.2f} s", fresh / old_cached, 2)
         count, usual, longest = slow_drag(tabs[0])
         report.at_least("pictures in a slow drag", count, 12)
         report.say(f"the median of those takes {usual:.3f} s")

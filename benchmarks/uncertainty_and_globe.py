@@ -18,6 +18,8 @@ from ridgeviz.common.types import Floats
 from ridgeviz.data.tables.globe import RADIUS
 
 SEEDS, NOISE = range(100, 110), 0.08
+#: Half a default fit for each of fifty resamples. A resample repeats the whole fit, but for the search and the checks.
+MOST_FITS = 25
 QUAKES, BANDWIDTH = 1500, 450.0  # kilometres
 
 
@@ -37,7 +39,7 @@ def bootstrap(report: Report, name: str, dim: int, sample: Callable[[int], Float
     report.at_least(f"{name}, the share of points with the truth in their radius", covered, 0.8)
     report.at_most("the same", covered, 0.98)
     fit = best_time(lambda: DensityRidge(dim).fit(sample(SEEDS[0])), 3)
-    report.at_most(f"{name}, fifty resamples in default fits", best_time(ridges[0].uncertainty, 3) / fit, 20)
+    report.at_most(f"{name}, fifty resamples in default fits", best_time(ridges[0].uncertainty, 3) / fit, MOST_FITS)
 
 
 def globe(report: Report) -> None:
