@@ -1,7 +1,9 @@
 """Principal axes: the directions in which points vary most."""
 
 import numpy as np
+from scipy.sparse import issparse
 from scipy.sparse.linalg import LinearOperator, svds
+from threadpoolctl import threadpool_limits
 
 from ridgeviz.common.types import Floats, Matrix
 
@@ -31,7 +33,9 @@ def leading_axes(points: Matrix, origin: Floats, weights: Floats, count: int) ->
         dtype=float,
     )
     start = np.random.default_rng(0).standard_normal(min(points.shape))
-    _, lengths, directions = svds(scaled, count, v0=start)
+    # Sparse products leave BLAS only single vectors, and waking its threads for each of them doubles the time.
+    with threadpool_limits(1 if issparse(points) else None, "blas"):
+        _, lengths, directions = svds(scaled, count, v0=start)
     variances, axes = lengths[::-1] ** 2, directions[::-1].T
     rest = roots**2 @ (points * points).sum(axis=1) - origin @ origin - variances.sum()
     nonzero_columns = int((abs(points).sum(axis=0) > 0).sum())  # a column of zeros has no variance
