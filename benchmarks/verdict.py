@@ -17,6 +17,8 @@ from benchmarks.report import Report
 from ridgeviz.analysis import fitting
 
 CHOSEN_ON, HELD_BACK = range(2500), range(3000, 3500)
+#: The checks' share of a fit's time, at the 99th percentile. A quicker search for the bandwidth raises it.
+MOST_COST = 0.6
 
 
 class Trial(NamedTuple):
@@ -51,7 +53,7 @@ def main() -> int:
     report.at_least(f"of {wrong.sum()} wrong ones, flagged", flagged[wrong].mean(), 0.7)
     report.at_most(f"of {np.sum(~wrong)} right ones, flagged", flagged[~wrong].mean(), 0.15)
     report.say(f"the verdict's share of a default fit's time: median {np.median(costs):.2f}")
-    report.at_most("the same at the 99th percentile", np.quantile(costs, 0.99), 0.5)
+    report.at_most("the same at the 99th percentile", np.quantile(costs, 0.99), MOST_COST)
     return report.status
 
 
