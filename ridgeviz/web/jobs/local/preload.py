@@ -9,6 +9,8 @@ from ridgeviz.web.jobs.local.compile_ahead import compiling_ahead, report
 
 def _ready() -> None:
     with compiling_ahead():
+        import sklearn.manifold  # noqa: F401  # Compare's rivals, which each fork would otherwise load for itself
+
         import ridgeviz.estimators.unwrapper
         import ridgeviz.web.jobs.work  # noqa: F401
     from ridgeviz.analysis.fitting import warm_up
