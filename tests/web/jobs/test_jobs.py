@@ -70,7 +70,8 @@ def test_jobs_wait_for_memory_or_a_core_and_one_that_can_never_fit_is_refused(se
     reach(second, "Waiting for the server")
     third.order(QUICK)
     assert not third.wait()["error"]
-    third.order({"task": "rival", "query": "rival=mvu"})
+    # This job is small, and must outlast the fourth visitor's first poll, which a crowded server holds for seconds.
+    third.order({"task": "rival", "query": "rival=mvu&size=2500&k=100"})
     fourth.order(QUICK)
     reach(fourth, "Waiting for the server")
     for visitor in visitors:
